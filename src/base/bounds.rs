@@ -1,0 +1,47 @@
+//! The three numbers that must not be mixed up: b, k and a search depth.
+
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// b: every covered process progresses in each window of b + 1 steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct FairnessBound(pub u32);
+
+/// k: `Fp φ` wants φ within k steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PromptBound(pub u32);
+
+/// A number of steps that a SAT engine unrolls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Depth(pub usize);
+
+macro_rules! display_as_number {
+    ($($name:ty),*) => {$(
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    )*};
+}
+display_as_number!(FairnessBound, PromptBound, Depth);
+
+/// The bounds of one query to an engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    /// `None` admits every fair run, whatever its b.
+    pub b: Option<FairnessBound>,
+    pub k: PromptBound,
+}
+
+impl Bounds {
+    /// Whether every counterexample under `self` is one under `other`.
+    pub fn is_within(self, other: Bounds) -> bool {
+        let fewer_runs = match (self.b, other.b) {
+            (_, None) => true,
+            (None, Some(_)) => false,
+            (Some(own), Some(theirs)) => own <= theirs,
+        };
+        fewer_runs && self.k >= other.k
+    }
+}

@@ -1,0 +1,107 @@
+//! Errors and warnings, with the place in the source where they have one.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use std::fmt;
+use std::ops::Range;
+
+/// Bad input or usage: what is wrong, where, and how to mend it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    message: String,
+    help: Option<String>,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    origin: String,
+    line: usize,
+    column: usize,
+    text: String,
+    span: Range<usize>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: None, place: None }
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Points at the bytes `span` of `source`, or at as much of them as lies on their first line.
+    pub(crate) fn at(mut self, origin: &str, source: &str, span: Range<usize>) -> Self {
+        let before = &source[..span.start];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
+        self.place = Some(Box::new(Place {
+            origin: origin.to_owned(),
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+            text: source[line_start..line_end].to_owned(),
+            span: span.start - line_start..span.end.min(line_end) - line_start,
+        }));
+        self
+    }
+
+    /// The cause, without the source excerpt.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The line and column in the spec, both from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.place.as_ref().map(|place| (place.line, place.column))
+    }
+
+    pub(crate) fn render(&self, level: Level<'static>, colour: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(self.message.as_str()));
+        if let Some(place) = &self.place {
+            let snippet = Snippet::source(place.text.as_str())
+                .path(place.origin.as_str())
+                .line_start(place.line)
+                .annotation(AnnotationKind::Primary.span(place.span.clone()));
+            group = group.element(snippet);
+        }
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help.as_str()));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(Level::ERROR, false))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Advice for a name that is not among `known`: the nearest one, or else a list.
+pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const LISTED: usize = 12;
+    const COMPARED_CHARS: usize = 64;
+    let fold = |text: &str| text.chars().take(COMPARED_CHARS).collect::<String>().to_lowercase();
+    let known: Vec<&str> = known.into_iter().collect();
+    let wanted = fold(name);
+    let nearest = known
+        .iter()
+        .map(|candidate| (strsim::damerau_levenshtein(&wanted, &fold(candidate)), candidate))
+        .min_by_key(|(distance, _)| *distance);
+    match nearest {
+        None => "there are none".to_owned(),
+        Some((0, near)) => format!("did you mean `{near}`? Case matters"),
+        Some((distance, near)) if distance <= wanted.chars().count().div_ceil(3) => {
+            format!("did you mean `{near}`?")
+        }
+        Some(_) => {
+            let listed: Vec<String> = known.iter().take(LISTED).map(|x| format!("`{x}`")).collect();
+            let more = if known.len() > LISTED { ", …" } else { "" };
+            format!("the choices are {}{more}", listed.join(", "))
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The documented limits on input, past which a question is refused at once.
+
+use super::error::Error;
+
+pub const SPEC_BYTES: usize = 1 << 20;
+pub const TRACE_BYTES: usize = 1 << 30;
+pub const FORMULA_DEPTH: usize = 256;
+pub const TEMPLATE_STATES: usize = 1_000;
+pub const COPIES: usize = 1_000;
+pub const BOUND: u32 = 100_000;
+pub const SWEEP_CELLS: u64 = 1_000_000;
+
+/// Refuses an n past the limit.
+pub fn check_copies(n: usize) -> Result<(), Error> {
+    if n > COPIES {
+        return Err(Error::new(format!("n = {n} is past the limit of 1,000 copies")));
+    }
+    Ok(())
+}
+
+/// Refuses a b or k past the limit.
+pub fn check_bound(name: &str, value: Option<u32>) -> Result<(), Error> {
+    match value {
+        Some(value) if value > BOUND => {
+            Err(Error::new(format!("{name} = {value} is past the limit of 100,000")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,8 @@
+//! What every stage shares: bounds, limits, errors, budgets, graph search and text decoding.
+
+pub mod bounds;
+pub mod budget;
+pub mod error;
+pub mod limits;
+pub mod paths;
+pub mod text;

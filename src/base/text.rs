@@ -1,0 +1,63 @@
+//! The one place where bytes become text, and names get one spelling.
+
+use super::error::Error;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
+
+/// Reads up to `limit` bytes and one more, so that an endless input is noticed and not swallowed.
+pub fn read_at_most(reader: impl Read, origin: &str, limit: usize) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let read = reader.take(limit as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|cause| Error::new(format!("cannot read {origin}: {cause}")))?;
+    Ok(bytes)
+}
+
+/// [`read_at_most`] for a file.
+pub fn read_file(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
+    let origin = path.display().to_string();
+    let file = std::fs::File::open(path)
+        .map_err(|cause| Error::new(format!("cannot read {origin}: {cause}")))?;
+    read_at_most(file, &origin, limit)
+}
+
+/// Decodes UTF-8, UTF-16 or else Windows-1252, and ends every line with `\n`.
+pub fn decode(bytes: &[u8], origin: &str) -> Result<String, Error> {
+    if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+        return Err(Error::new(format!("{origin} is in UTF-32")).help("save it as UTF-8"));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // DOS editors end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Without a byte-order mark, UTF-16 shows by the zero bytes beside its ASCII characters.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let zeros = |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&x| x == 0).count();
+    if zeros(1) * 4 > bytes.len() {
+        UTF_16LE
+    } else if zeros(0) * 4 > bytes.len() {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// The composed form of a name, so that both ways to type `é` name the same thing.
+pub fn normal_name(name: &str) -> String {
+    if name.is_ascii() { name.to_owned() } else { name.nfc().collect() }
+}
+
+/// "1 step", "2 steps".
+pub fn count(number: usize, noun: &str) -> String {
+    let ending = match (number, noun.ends_with('s')) {
+        (1, _) => "",
+        (_, true) => "es",
+        (_, false) => "s",
+    };
+    format!("{number} {noun}{ending}")
+}

@@ -1,0 +1,319 @@
+//! The commands and their flags. The doc comments are the help text.
+
+use super::range::{self, Shard, Values};
+use crate::base::bounds::Depth;
+use crate::base::budget::Cancel;
+use crate::base::error::Error;
+use crate::engine::portfolio::Engine;
+use crate::sat::SatSolver;
+use crate::search::question::{Options, Question};
+use crate::spec::model::Fairness;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  promptmc init                                   write a starter spec, protocol.pmc
+  promptmc check protocol.pmc                     for every n and every b, is there a k?
+  promptmc check protocol.pmc -n 3 -b 10          the least k
+  promptmc sweep protocol.pmc -n 2..4 -b 8..20    the least k for each n and b
+
+Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 unknown, 4 vacuous, 130 interrupted.";
+
+const CHECK_EXAMPLES: &str = "\
+What is left out is quantified: for every n, for every b, there is a k.
+
+Examples:
+  promptmc check lock.pmc -p served -n 6 -b 20 -k 41   does it hold with these bounds?
+  promptmc check lock.pmc -p served -n 6 -b 20         the least k
+  promptmc check lock.pmc -p served -n 6 -k 41         the least b that breaks this k
+  promptmc check lock.pmc -p served -n 6               a bound on k for every b
+  promptmc check lock.pmc --format json                all properties, for every n";
+
+const SWEEP_EXAMPLES: &str = "\
+A range is 3, 2..6 (inclusive), 4..40:4 (with a step), or a comma list of these.
+
+Examples:
+  promptmc sweep lock.pmc -p served -n 3 -b 8..20 -k 0..50 --plot map.svg
+  promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume";
+
+const EXPORT_EXAMPLES: &str = "\
+Examples:
+  promptmc export lock.pmc --format aiger --safety -p served -n 3 -b 6 -k 13 -o lock.aig
+  promptmc export lock.pmc --format dimacs --depth 20 -p served -n 3 -b 6 -k 13 | cadical
+  promptmc export lock.pmc --format dot | dot -Tsvg > lock.svg";
+
+/// Checks whether a protocol of n identical processes answers promptly under bounded fairness
+#[derive(Parser)]
+#[command(name = "promptmc", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check properties, with given bounds or for every n and b
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(CheckArgs),
+    /// Check ranges of n, b and k
+    #[command(after_help = SWEEP_EXAMPLES)]
+    Sweep(SweepArgs),
+    /// Find a shortest path to a state where nothing can move, or prove that there is none
+    #[command(after_help = "Example:\n  promptmc deadlock lock.pmc -n 4")]
+    Deadlock(DeadlockArgs),
+    /// Check from the definitions alone that a trace is a counterexample
+    #[command(after_help = "Example:\n  promptmc replay lock.pmc trace.json")]
+    Replay(TraceArgs),
+    /// Build the same violation with more copies, without search
+    #[command(
+        after_help = "Example:\n  promptmc lift lock.pmc trace.json -n 50 --format json > large.json"
+    )]
+    Lift(LiftArgs),
+    /// Show the class of a spec, its side conditions, and the cutoff of each property
+    #[command(after_help = "Example:\n  promptmc info lock.pmc --format json")]
+    Info(InfoArgs),
+    /// Write an instance for other tools, or draw the templates
+    #[command(after_help = EXPORT_EXAMPLES)]
+    Export(ExportArgs),
+    /// Write a starter spec
+    Init {
+        /// The file to create, or - for standard output
+        #[arg(default_value = "protocol.pmc")]
+        file: PathBuf,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page, or that of one command
+    Man { command: Option<String> },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    /// The spec, or - for standard input
+    pub spec: PathBuf,
+    /// A property to check; may repeat [default: all]
+    #[arg(short, long = "property", value_name = "NAME")]
+    pub properties: Vec<String>,
+    /// Which runs count, in place of the spec's own choice
+    #[arg(long, value_name = "MODE")]
+    pub fairness: Option<Fairness>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct BoundArgs {
+    /// The number of copies
+    #[arg(short, value_parser = range::copies)]
+    pub n: Option<usize>,
+    /// The fairness bound: nobody waits over B steps
+    #[arg(short, value_parser = range::bound)]
+    pub b: Option<u32>,
+    /// The prompt bound: Fp means within K steps
+    #[arg(short, value_parser = range::bound)]
+    pub k: Option<u32>,
+}
+
+impl BoundArgs {
+    pub fn question(&self, property: &str, fairness: Option<Fairness>) -> Question {
+        Question::new(property).n(self.n).b(self.b).k(self.k).fairness(fairness)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Search", allow_negative_numbers = true)]
+pub struct SearchArgs {
+    /// The methods to use
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: Engine,
+    /// The SAT solver
+    #[arg(long, value_enum, default_value_t)]
+    pub solver: SatSolver,
+    /// The most steps that a SAT engine unrolls
+    #[arg(long, value_name = "D")]
+    pub max_depth: Option<u32>,
+    /// Answer unknown after this time; in a sweep, for each cell
+    #[arg(long, value_name = "SECONDS", value_parser = range::seconds)]
+    pub timeout: Option<Duration>,
+    /// Answer unknown beyond this much memory: MiB, or with a unit as in 512M or 8G [default: 4G, or half of a smaller machine]
+    #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
+    pub max_memory: Option<u64>,
+}
+
+impl SearchArgs {
+    pub fn options(&self, minimize: Duration, cancel: Cancel) -> Result<Options, Error> {
+        self.solver.check_built_in()?;
+        let max_depth = self.max_depth.map(|depth| Depth(depth as usize));
+        Ok(Options {
+            engine: self.engine,
+            solver: self.solver,
+            max_depth,
+            timeout: self.timeout,
+            minimize,
+            max_memory: self.max_memory,
+            cancel,
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct ShowArgs {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    /// Show every step and every process of a run
+    #[arg(long)]
+    pub full: bool,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub show: ShowArgs,
+    /// Write the first counterexample here; as ITF if the name ends in .itf.json
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub bounds: BoundArgs,
+    #[command(flatten)]
+    pub output: RunArgs,
+    /// How long to go on shortening a run once the verdict is known; 0 for not at all
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = range::seconds)]
+    pub minimize: Duration,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Args)]
+pub struct DeadlockArgs {
+    /// The spec, or - for standard input
+    pub spec: PathBuf,
+    /// The number of copies; needed unless a graph fixes it
+    #[arg(short, value_parser = range::copies)]
+    pub n: Option<usize>,
+    #[command(flatten)]
+    pub output: RunArgs,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Args)]
+pub struct TraceArgs {
+    /// The spec, or - for standard input
+    pub spec: PathBuf,
+    /// The trace, or - for standard input
+    #[arg(id = "TRACE")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub show: ShowArgs,
+}
+
+#[derive(Args)]
+pub struct LiftArgs {
+    #[command(flatten)]
+    pub source: TraceArgs,
+    /// The new number of copies
+    #[arg(short, value_parser = range::copies)]
+    pub n: usize,
+    /// Also write the new trace here; as ITF if the name ends in .itf.json
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct InfoArgs {
+    #[command(flatten)]
+    pub subject: Subject,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SweepFormat {
+    Table,
+    Csv,
+    Json,
+    Jsonl,
+}
+
+#[derive(Args)]
+pub struct SweepArgs {
+    #[command(flatten)]
+    pub subject: Subject,
+    /// The numbers of copies; needed unless a graph fixes n
+    #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
+    pub n: Option<Values>,
+    /// The fairness bounds; needed if the fairness has one
+    #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
+    pub b: Option<Values>,
+    /// The prompt bounds; without them, the least k is sought
+    #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
+    pub k: Option<Values>,
+    /// How to write the rows [default: table; with --output by the extension, or else csv]
+    #[arg(long, value_enum)]
+    pub format: Option<SweepFormat>,
+    /// Write each result to this new file as soon as it is known
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Continue the sweep in --output, and try its unknown cells again
+    #[arg(long, requires = "output")]
+    pub resume: bool,
+    /// Also draw the result as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// How many walks run at once [default: the number of cores]
+    #[arg(short, long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..))]
+    pub jobs: Option<u16>,
+    /// Do only part I of M, counting from 1
+    #[arg(long, value_name = "I/M", value_parser = range::shard)]
+    pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ExportFormat {
+    /// Binary AIGER 1.9, with a justice property unless --safety or --prefix is given
+    Aiger,
+    /// CNF that is satisfiable exactly if a counterexample has at most --depth steps
+    Dimacs,
+    /// The templates, for Graphviz
+    Dot,
+}
+
+#[derive(Args)]
+pub struct ExportArgs {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub bounds: BoundArgs,
+    /// What to write
+    #[arg(long, value_enum)]
+    pub format: ExportFormat,
+    /// AIGER: the same question as a pure safety problem, which ABC can answer
+    #[arg(long)]
+    pub safety: bool,
+    /// AIGER: ask only for a late prefix, which is easier but may have no fair continuation
+    #[arg(long, conflicts_with = "safety")]
+    pub prefix: bool,
+    /// DIMACS: the number of steps
+    #[arg(long, alias = "max-depth", value_name = "D", value_parser = clap::value_parser!(u32).range(1..))]
+    pub depth: Option<u32>,
+    /// Write to this new file in place of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}

@@ -1,0 +1,73 @@
+//! `export`.
+
+use super::args::{ExportArgs, ExportFormat};
+use super::{Exit, files, terminal};
+use crate::base::bounds::Depth;
+use crate::base::budget::{Budget, Cancel, Stop, default_max_bytes};
+use crate::base::error::Error;
+use crate::encode::Counters;
+use crate::export::aiger::{self, Goal};
+use crate::export::{Instance, dimacs, dot};
+use crate::spec::Spec;
+use std::io::IsTerminal;
+
+pub fn run(args: &ExportArgs) -> Exit {
+    let spec = files::load_spec(&args.subject.spec)?;
+    let output = args.output.as_deref().filter(|path| !files::is_dash(path));
+    if (args.safety || args.prefix) && args.format != ExportFormat::Aiger {
+        return Err(Error::new("--safety and --prefix are for --format aiger").into());
+    }
+    if args.depth.is_some() != (args.format == ExportFormat::Dimacs) {
+        return Err(
+            Error::new("--format dimacs needs --depth D, and no other format takes it").into()
+        );
+    }
+    if args.format == ExportFormat::Aiger && output.is_none() && std::io::stdout().is_terminal() {
+        return Err(Error::new("AIGER is binary, and standard output is a terminal")
+            .help("add --output FILE.aig")
+            .into());
+    }
+    let bytes = if args.format == ExportFormat::Dot {
+        dot::write(&spec.model)
+    } else {
+        instance(&spec, args)?
+    };
+    match output {
+        Some(path) => files::write_new(path, &bytes)?,
+        None => terminal::print(bytes)?,
+    }
+    Ok(0)
+}
+
+fn instance(spec: &Spec, args: &ExportArgs) -> Result<Vec<u8>, Error> {
+    let [property] = &files::chosen_properties(spec, &args.subject.properties)?[..] else {
+        return Err(Error::new("an instance has one property").help("choose it with -p NAME"));
+    };
+    let posed = args.bounds.question(property, args.subject.fairness).pose(spec)?;
+    let n = posed.n.ok_or_else(|| Error::new("an instance has one size").help("add -n N"))?;
+    if posed.k.is_none() && posed.property.formula.is_prompt() {
+        return Err(Error::new(format!("`{property}` has Fp, so an instance needs its bound"))
+            .help("add -k K"));
+    }
+    let budget = Budget::new(Cancel::default(), default_max_bytes());
+    let goal = if args.safety {
+        Goal::Safety
+    } else if args.prefix {
+        Goal::Prefix
+    } else {
+        Goal::Justice
+    };
+    let written = match args.depth {
+        Some(depth) => Instance::new(&posed, n, Counters::Windows, &budget)
+            .and_then(|x| dimacs::write(x, Depth(depth as usize), &budget)),
+        None => Instance::new(&posed, n, Counters::Latched, &budget)
+            .map(|instance| aiger::write(instance, goal)),
+    };
+    written.map_err(|stop| {
+        Error::new(if stop == Stop::Memory {
+            "the instance is too large to fit in memory".to_owned()
+        } else {
+            stop.to_string()
+        })
+    })
+}

@@ -1,0 +1,117 @@
+//! Parses the values of flags: numbers within the limits, ranges, times, sizes and shards.
+
+use crate::base::limits;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+/// Ascending and without repeats.
+#[derive(Clone, Debug)]
+pub struct Values(pub Vec<u32>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    /// From 1.
+    pub index: usize,
+    pub count: usize,
+}
+
+type Limit = (u32, &'static str);
+const COPIES: Limit = (limits::COPIES as u32, "1,000 copies");
+const BOUND: Limit = (limits::BOUND, "100,000 for b and k");
+
+fn number(text: &str, (most, limit): Limit) -> Result<u32, String> {
+    let text = text.trim();
+    if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(format!("expected a whole number that is not negative, found `{text}`"));
+    }
+    text.parse()
+        .ok()
+        .filter(|&value| value <= most)
+        .ok_or_else(|| format!("{text} is past the limit of {limit}"))
+}
+
+fn single(text: &str, limit: Limit) -> Result<u32, String> {
+    if text.contains("..") {
+        Err("ranges are for `promptmc sweep`; give one number here".to_owned())
+    } else {
+        number(text, limit)
+    }
+}
+
+pub fn copies(text: &str) -> Result<usize, String> {
+    single(text, COPIES).map(|n| n as usize)
+}
+
+pub fn bound(text: &str) -> Result<u32, String> {
+    single(text, BOUND)
+}
+
+pub fn many_copies(text: &str) -> Result<Values, String> {
+    values(text, COPIES)
+}
+
+pub fn many_bounds(text: &str) -> Result<Values, String> {
+    values(text, BOUND)
+}
+
+fn values(text: &str, limit: Limit) -> Result<Values, String> {
+    let mut all = BTreeSet::new();
+    for part in text.split(',') {
+        let (span, step) =
+            part.split_once(':').filter(|(span, _)| span.contains("..")).unwrap_or((part, "1"));
+        let (first, last) = span.split_once("..").unwrap_or((span, span));
+        if let Some((first, last)) =
+            span.split_once(['-', ':']).filter(|(first, _)| !first.is_empty())
+        {
+            return Err(format!("write a range as `{first}..{last}`"));
+        }
+        let (first, last, step) = (
+            number(first, limit)?,
+            number(last.trim_start_matches('='), limit)?,
+            number(step, BOUND)?,
+        );
+        if first > last {
+            return Err(format!("the range {first}..{last} is reversed; write `{last}..{first}`"));
+        }
+        if step == 0 {
+            return Err("the step of a range must be at least 1".to_owned());
+        }
+        all.extend((first..=last).step_by(step as usize));
+    }
+    Ok(Values(all.into_iter().collect()))
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds that is not negative, such as 10 or 0.5".to_owned()),
+    }
+}
+
+pub fn bytes(text: &str) -> Result<u64, String> {
+    let lower = text.to_lowercase();
+    let amount = lower.trim_end_matches(char::is_alphabetic);
+    let shift = match &lower[amount.len()..] {
+        "k" | "kb" | "kib" => Some(10),
+        "" | "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        "t" | "tb" | "tib" => Some(40),
+        _ => None,
+    };
+    match (amount.trim().parse::<f64>(), shift) {
+        (Ok(amount), Some(shift)) if amount > 0.0 => Ok((amount * 2f64.powi(shift)) as u64),
+        _ => Err("expected a size above 0, such as 512M or 8G; a bare number is MiB".to_owned()),
+    }
+}
+
+pub fn shard(text: &str) -> Result<Shard, String> {
+    let parsed = text.split_once('/').and_then(|(index, count)| {
+        Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? })
+    });
+    parsed
+        .filter(|shard| (1..=shard.count).contains(&shard.index))
+        .ok_or_else(|| "expected I/M with I from 1 to M, such as 2/4".to_owned())
+}

@@ -1,0 +1,122 @@
+//! Conjunctive systems: the new copies share the run of an unobserved copy.
+//!
+//! One of them plays that copy while the rest wait in the initial state, where they block nobody.
+//! Each time the player is back in the initial state, the next one takes over.
+
+use super::{Follower, Made};
+use crate::spec::model::{Fairness, Model, Place, Quantifier, StateId};
+use crate::system::claim::Claim;
+use crate::system::{Mover, Process};
+use crate::trace::lasso::Run;
+use std::ops::Range;
+
+/// A state that some guard does not tolerate in another process, among `initial`.
+pub fn blocking(model: &Model, initial: impl IntoIterator<Item = Place>) -> Option<Place> {
+    let guards = || model.transitions().flat_map(|transition| &transition.guards);
+    initial.into_iter().find(|place| {
+        guards().any(|guard| match guard.quantifier {
+            Quantifier::None => guard.places.binary_search(place).is_ok(),
+            Quantifier::All => guard.places.binary_search(place).is_err(),
+            Quantifier::Some => false,
+        })
+    })
+}
+
+pub fn share(source: &Run, claim: Claim) -> Result<Made, String> {
+    let (system, lasso) = (&source.claim.system, &source.lasso);
+    let template = system.model.replicated();
+    let initial = template.initial[0].0;
+    let name = template.state_name(initial);
+    if blocking(&system.model, [template.place(initial)]).is_some() {
+        return Err(format!(
+            "a guard does not allow the initial state {name}, so a waiting copy would block others"
+        ));
+    }
+    let mut start = lasso.steps[0].state.clone();
+    start.local.resize(claim.system.len(), initial);
+    let mut sharer =
+        Sharer { follower: Follower::new(source, start), initial, players: Vec::new(), turn: 0 };
+    if claim.fairness != Fairness::None {
+        let shared = choose(source, initial)?;
+        sharer.players = std::iter::once(shared).chain(system.len()..claim.system.len()).collect();
+    }
+    sharer.play(0..lasso.loop_start)?;
+    let loop_start = sharer.follower.mark();
+    sharer.rotate(|sharer| sharer.play(lasso.loop_start..lasso.len()))?;
+    Ok(sharer.follower.finish(claim, loop_start))
+}
+
+/// An unobserved copy that returns to the initial state in the loop, and in each pump if the new
+/// copies have to move there too.
+fn choose(source: &Run, initial: StateId) -> Result<Process, String> {
+    let (claim, lasso) = (&source.claim, &source.lasso);
+    let mut unobserved =
+        claim.system.copies().filter(|copy| !claim.named.contains(copy)).peekable();
+    if unobserved.peek().is_none() {
+        let least = claim.named.len() + 1;
+        return Err(format!(
+            "the trace has no unobserved copy whose run could be shared; find one with -n {least}"
+        ));
+    }
+    let pumps = if claim.fairness == Fairness::Global { &lasso.pumps[..] } else { &[] };
+    let returns = |copy: Process, mut range: Range<usize>| {
+        range.any(|at| {
+            lasso.steps[at].mover == Mover::One(copy) && lasso.after(at).local[copy] == initial
+        })
+    };
+    let cycles = || std::iter::once(lasso.loop_start..lasso.len()).chain(pumps.iter().cloned());
+    unobserved.find(|&copy| cycles().all(|cycle| returns(copy, cycle))).ok_or_else(|| {
+        let name = claim.system.model.replicated().state_name(initial);
+        format!("no unobserved copy keeps returning to its initial state {name}: the template is not bounded initializing")
+    })
+}
+
+struct Sharer<'a> {
+    follower: Follower<'a>,
+    initial: StateId,
+    /// The shared copy, then the new ones; empty if the new ones need never move.
+    players: Vec<Process>,
+    turn: usize,
+}
+
+impl Sharer<'_> {
+    fn play(&mut self, range: Range<usize>) -> Result<(), String> {
+        for (piece, is_pump) in self.follower.source.pieces(range) {
+            if is_pump {
+                let start = self.follower.out.len();
+                self.rotate(|sharer| sharer.steps(piece.clone()))?;
+                self.follower.out.pumps.push(start..self.follower.out.len());
+            } else {
+                self.steps(piece)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Repeats a cycle until it is the same player's turn again.
+    fn rotate(&mut self, lap: impl Fn(&mut Self) -> Result<(), String>) -> Result<(), String> {
+        let first = self.turn;
+        lap(self)?;
+        while self.turn != first {
+            lap(self)?;
+        }
+        Ok(())
+    }
+
+    fn steps(&mut self, range: Range<usize>) -> Result<(), String> {
+        let source = self.follower.source;
+        for at in range {
+            self.follower.follow(at)?;
+            let (mover, next) = (source.steps[at].mover, source.after(at));
+            match self.players.first() {
+                Some(&shared) if mover == Mover::One(shared) => {
+                    self.follower.out.step(self.players[self.turn], next.local[shared]);
+                    self.turn = (self.turn + usize::from(next.local[shared] == self.initial))
+                        % self.players.len();
+                }
+                _ => self.follower.out.repeat(mover, next, |process| process),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! Which cutoff applies to a property, and why (Jacobs, Sakr, Zimmermann, arXiv 1911.03122).
+
+use crate::spec::model::{Fairness, Guard, Model, Property, Quantifier};
+use serde::Serialize;
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Class {
+    /// No guard is `some`. A system without guards is counted here, as this cutoff is the smaller.
+    Conjunctive,
+    /// Each guard is a single `some`.
+    Disjunctive,
+    Mixed,
+    Token,
+}
+
+impl Class {
+    pub fn of(model: &Model) -> Self {
+        let is_some = |guard: &Guard| guard.quantifier == Quantifier::Some;
+        if model.topology.is_some() {
+            Class::Token
+        } else if !model.transitions().flat_map(|x| &x.guards).any(is_some) {
+            Class::Conjunctive
+        } else if model.transitions().all(|x| x.guards.len() <= 1 && x.guards.iter().all(is_some)) {
+            Class::Disjunctive
+        } else {
+            Class::Mixed
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Class::Conjunctive => "conjunctive",
+            Class::Disjunctive => "disjunctive",
+            Class::Mixed => "mixed",
+            Class::Token => "token passing",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cutoff {
+    /// The sizes up to this one decide every size.
+    At(usize),
+    /// The paper's open case. This is the cutoff under local fairness, where a proof carries over.
+    Open(usize),
+    /// An explicit graph has one size.
+    Fixed(usize),
+    None,
+}
+
+/// The most indices for which kinds of nodes are computed.
+pub const MOST_OBSERVED: usize = 64;
+
+/// The cutoff for `property`, and the reason for it or for its absence.
+pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff, String) {
+    let (class, h, start) = (Class::of(model), property.indices.len(), model.least_size(property));
+    let prompt = property.formula.is_prompt();
+    if let Some(nodes) = model.fixed_size() {
+        return (Cutoff::Fixed(nodes), format!("the graph fixes n = {nodes}"));
+    }
+    let none = |why: &str| (Cutoff::None, format!("no cutoff is known for {why}"));
+    let reachability = property.formula.is_invariant() && class != Class::Token;
+    match fairness {
+        _ if class == Class::Mixed => return none("mixed guards"),
+        Fairness::Strong => return none("strong fairness"),
+        Fairness::Unconditional if prompt => return none("Fp under unconditional fairness"),
+        Fairness::None if class == Class::Token => return none("token passing without fairness"),
+        Fairness::None if !reachability => {
+            return none("properties other than invariants without fairness");
+        }
+        _ => {}
+    }
+    let states = model.replicated().states.len();
+    let (size, rule) = match class {
+        Class::Conjunctive => (h + 1, format!("h + 1 with h = {h}")),
+        Class::Disjunctive => {
+            (2 * states + h, format!("2|Q_B| + h with |Q_B| = {states}, h = {h}"))
+        }
+        _ if h > MOST_OBSERVED => return none("token passing with over 64 indices"),
+        // Where the named nodes are fixed, the gap after the last of them may be the one to open.
+        _ if property.literals.is_some() && h > 0 && (start + 1 > 2 * h) => {
+            (property.least_copies() + 1, format!("one more than the largest index, with h = {h}"))
+        }
+        _ => (2 * h, format!("2h with h = {h}")),
+    };
+    let raised =
+        if start > size { format!(", raised to the least n = {start}") } else { String::new() };
+    let (size, why) = (size.max(start), format!("{}: {rule}{raised}", class.name()));
+    if class == Class::Disjunctive && prompt && fairness == Fairness::Global {
+        let open = "no cutoff is known for Fp in a disjunctive system under global fairness";
+        return (
+            Cutoff::Open(size),
+            format!("{open}; a proof under local fairness at its cutoff {size} carries over"),
+        );
+    }
+    (Cutoff::At(size), why)
+}
+
+/// The sizes of a token system that show every reduced graph.
+pub fn token_sizes(model: &Model, property: &Property) -> RangeInclusive<usize> {
+    let start = model.least_size(property);
+    match (model.fixed_size(), &property.literals) {
+        (Some(nodes), _) => nodes..=nodes,
+        (_, Some(_)) => start..=start.max(property.least_copies() + 2),
+        (_, None) => start..=start.max(2 * property.indices.len() + 1),
+    }
+}

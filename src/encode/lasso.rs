@@ -1,0 +1,221 @@
+//! "There is a lasso of exactly L steps" as SAT, for any L in one solver; and the lasso extractor.
+//!
+//! The loop's start is copied to a set of variables of its own, as in the linear encoding of Biere,
+//! Heljanko, Junttila, Latvala and Schuppan (2006). Obligations are relaxed and the fairness windows
+//! wrap round the loop, so L is the length of the protocol's own lasso, with no lap to warm up.
+//! Frames past L do no harm, since a lasso goes on for ever.
+
+use super::Encoding;
+use super::circuit::Role;
+use super::unroll::{Start, Unroller};
+use crate::base::bounds::{Bounds, Depth};
+use crate::base::budget::{Budget, Stop};
+use crate::base::paths::gcd;
+use crate::sat::{Lit, Sink, Solver};
+use crate::system::claim::Claim;
+use crate::system::{Process, cycles};
+use crate::trace::lasso::Lasso;
+use itertools::Itertools;
+use std::rc::Rc;
+
+/// What the templates say about the length of any loop. A solver would have to find this out by
+/// pigeonhole and parity arguments.
+#[derive(Clone, Copy, Debug)]
+pub struct LoopShape {
+    pub shortest: usize,
+    pub period: usize,
+}
+
+impl LoopShape {
+    pub fn of(claim: &Claim) -> Self {
+        let (system, model) = (&claim.system, &claim.system.model);
+        if !claim.fairness.demands_progress() {
+            return Self { shortest: 1, period: 1 };
+        }
+        if system.graph.is_some() {
+            return Self { shortest: system.n, period: 1 };
+        }
+        // Each process goes round cycles of its own, at least one, and each step belongs to one.
+        let cycle = model
+            .templates
+            .iter()
+            .map(|template| cycles::shortest(template).unwrap_or(1))
+            .collect_vec();
+        Self {
+            shortest: system.processes().map(|process| cycle[process.min(model.singles())]).sum(),
+            period: model.templates.iter().map(cycles::period).fold(0, gcd).max(1),
+        }
+    }
+
+    fn allows(self, steps: usize) -> bool {
+        steps >= self.shortest && steps.is_multiple_of(self.period)
+    }
+}
+
+pub struct LassoEncoder<S> {
+    pub unroller: Unroller<S>,
+    shape: LoopShape,
+    /// The latches at the loop's start.
+    anchor: Vec<Lit>,
+    /// For each step: the loop starts here; it has started by here.
+    starts: Vec<Lit>,
+    inside: Vec<Lit>,
+    /// For each step and justice signal: it has been raised in the loop by the end of this step.
+    met: Vec<Vec<Lit>>,
+    /// For each j and process with windows: it progresses in the first j + 1 steps of the loop.
+    early: Vec<Vec<Lit>>,
+    /// Interchangeable copies, and whether each has moved yet.
+    twins: Vec<(Process, Lit)>,
+}
+
+impl<S: Sink> LassoEncoder<S> {
+    pub fn new(claim: &Claim, encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
+        let symmetric = matches!(start, Start::Initial) && claim.system.graph.is_none();
+        let twins = claim.system.copies().filter(|copy| symmetric && !claim.named.contains(copy));
+        let latches = encoding.circuit.latches.len();
+        let mut unroller = Unroller::new(encoding, solver, start, true);
+        Self {
+            anchor: (0..latches).map(|_| unroller.fresh()).collect(),
+            shape: LoopShape::of(claim),
+            twins: twins.map(|copy| (copy, Lit::FALSE)).collect(),
+            starts: Vec::new(),
+            inside: Vec::new(),
+            met: Vec::new(),
+            early: Vec::new(),
+            unroller,
+        }
+    }
+
+    /// If `condition`, the state `later` can stand in for the state `earlier`.
+    fn stand_in(&mut self, condition: Lit, later: &[Lit], earlier: &[Lit]) {
+        let encoding = Rc::clone(&self.unroller.encoding);
+        for ((latch, &later), &earlier) in encoding.circuit.latches.iter().zip(later).zip(earlier) {
+            if latch.role != Role::Scratch {
+                self.unroller.add([!condition, !later, earlier]);
+            }
+            if latch.role == Role::Exact {
+                self.unroller.add([!condition, later, !earlier]);
+            }
+        }
+    }
+
+    fn add_step(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let (time, encoding) = (self.starts.len(), Rc::clone(&self.unroller.encoding));
+        self.unroller.extend(time + 1, budget)?;
+        let (starts, before) =
+            (self.unroller.fresh(), self.inside.last().copied().unwrap_or(Lit::FALSE));
+        self.unroller.add([!starts, !before]);
+        let inside = self.unroller.or([before, starts]);
+        self.stand_in(starts, &self.anchor.clone(), &self.unroller.state(time).to_vec());
+        if let Some(pump) = &encoding.pump {
+            self.unroller.add([!starts, !self.unroller.at(pump.under_way, time)]);
+        }
+        let met = encoding
+            .justice
+            .iter()
+            .enumerate()
+            .map(|(nth, &signal)| {
+                let (met, before) =
+                    (self.unroller.fresh(), self.met.last().map_or(Lit::FALSE, |met| met[nth]));
+                self.unroller.add([!met, before, self.unroller.at(signal, time)]);
+                self.unroller.add([!met, inside]);
+                met
+            })
+            .collect_vec();
+        self.starts.push(starts);
+        self.inside.push(inside);
+
+        if encoding.span.most_b().is_some_and(|most| time < most) {
+            self.early.push(encoding.windows.iter().map(|_| self.unroller.fresh()).collect());
+        }
+        for (offset, early) in self.early.iter().enumerate() {
+            // Under a bound, justice signal number p is the progress of process p.
+            for (&process, &early) in encoding.windows.iter().zip(early) {
+                self.unroller.add([!early, !self.inside[time - offset], met[process]]);
+            }
+        }
+        self.met.push(met);
+
+        // Copies that the property does not name can be renamed so that they first move in order.
+        for nth in (0..self.twins.len()).rev() {
+            let (moves, moved) =
+                (self.unroller.progress(self.twins[nth].0, time), self.twins[nth].1);
+            if nth > 0 {
+                self.unroller.add([!moves, self.twins[nth - 1].1]);
+            }
+            self.twins[nth].1 = self.unroller.or([moved, moves]);
+        }
+        Ok(())
+    }
+
+    /// The assumptions under which the clauses describe the lassos of exactly `length` ≥ 1 steps.
+    pub fn close_after(
+        &mut self,
+        Depth(length): Depth,
+        bounds: Bounds,
+        budget: &Budget,
+    ) -> Result<Vec<Lit>, Stop> {
+        while self.starts.len() < length {
+            self.add_step(budget)?;
+        }
+        let (closes, encoding) = (self.unroller.fresh(), Rc::clone(&self.unroller.encoding));
+        self.stand_in(closes, &self.unroller.state(length).to_vec(), &self.anchor.clone());
+        for &goal in self.met[length - 1].iter().chain([&self.inside[length - 1]]) {
+            self.unroller.add([!closes, goal]);
+        }
+        for time in (0..length).filter(|time| !self.shape.allows(length - time)) {
+            self.unroller.add([!closes, !self.starts[time]]);
+        }
+        // A window has `late` steps before the end, and the rest after the loop's start.
+        let b = bounds.b.map_or(0, |b| b.0 as usize);
+        for (nth, &process) in encoding.windows.iter().enumerate() {
+            self.unroller.check(budget)?;
+            let mut clause = vec![!closes];
+            for late in 1..=b.min(length) {
+                clause.push(self.unroller.progress(process, length - late));
+                if b - late < length {
+                    self.unroller.add(clause.iter().copied().chain([self.early[b - late][nth]]));
+                }
+            }
+        }
+        let mut assumptions = self.unroller.select(bounds, budget)?;
+        assumptions.push(closes);
+        Ok(assumptions)
+    }
+}
+
+impl LassoEncoder<Box<dyn Solver>> {
+    /// A lasso of exactly `length` steps. As a lasso unrolls into a longer one, `None` rules out
+    /// all shorter ones too.
+    pub fn find(
+        &mut self,
+        length: Depth,
+        bounds: Bounds,
+        budget: &Budget,
+    ) -> Result<Option<Lasso>, Stop> {
+        if length.0 < self.shape.shortest {
+            return Ok(None);
+        }
+        let assumptions = self.close_after(length, bounds, budget)?;
+        let result = self.unroller.solver.solve(&assumptions, budget);
+        let lasso = result.map(|found| found.then(|| self.extract(length.0)));
+        self.unroller.add(assumptions.last().map(|&closes| !closes));
+        lasso
+    }
+
+    fn extract(&self, length: usize) -> Lasso {
+        let unroller = &self.unroller;
+        let times = |signal| (0..length).filter(move |&time| unroller.is_true(signal, time));
+        let pumps =
+            unroller.encoding.pump.iter().flat_map(|pump| times(pump.begins).zip(times(pump.ends)));
+        Lasso {
+            steps: (0..length).map(|time| unroller.step(time)).collect(),
+            loop_start: self
+                .starts
+                .iter()
+                .position(|&starts| unroller.solver.value(starts))
+                .unwrap_or(length),
+            pumps: pumps.map(|(first, last)| first..last + 1).collect(),
+        }
+    }
+}

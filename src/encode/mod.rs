@@ -1,0 +1,193 @@
+//! A problem as one symbolic transition system, and that system unrolled into SAT.
+//!
+//! A counterexample is an infinite path that keeps the constraints and raises each justice signal
+//! infinitely often. Fairness counters and the tableau are *obligations*: latches that only ever
+//! forbid paths by being set. So a state with fewer obligations can do all that one with more can.
+
+pub mod circuit;
+mod fairness;
+mod laps;
+pub mod lasso;
+pub mod problem;
+mod pump;
+mod safety;
+mod steps;
+mod tableau;
+pub mod unroll;
+
+use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
+use crate::base::budget::{Budget, Stop};
+use crate::system::Process;
+use circuit::{Circuit, LatchId, Role, Signal};
+use problem::{Clock, Problem};
+use steps::Steps;
+
+/// The values of b and k among which assumptions can choose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    b: Option<(u32, u32)>,
+    k: (u32, u32),
+}
+
+impl Span {
+    pub fn only(bounds: Bounds) -> Self {
+        Self { b: bounds.b.map(|b| (b.0, b.0)), k: (bounds.k.0, bounds.k.0) }
+    }
+
+    pub fn contains(self, bounds: Bounds) -> bool {
+        self.towards(bounds) == self
+    }
+
+    /// A span with `bounds` in it. A number that has moved once will move again, so it gets room.
+    pub fn towards(self, bounds: Bounds) -> Self {
+        let widen = |(low, high): (u32, u32), to: u32| match to {
+            _ if (low..=high).contains(&to) => (low, high),
+            _ => (0, high.max(to + to / 2 + 2)),
+        };
+        let b = bounds.b.map(|b| widen(self.b.unwrap_or((b.0, b.0)), b.0));
+        Self { b, k: widen(self.k, bounds.k.0) }
+    }
+
+    /// The largest b.
+    pub fn most_b(self) -> Option<usize> {
+        self.b.map(|(_, high)| high as usize)
+    }
+}
+
+/// How the fairness bound is enforced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counters {
+    /// By latches that count each wait.
+    Latched,
+    /// By the unroller, with one clause for each window of b + 1 steps. That is far smaller, but
+    /// serves only paths with a known start.
+    Windows,
+}
+
+/// A number that assumptions fix, in unary.
+#[derive(Clone, Debug)]
+struct Parameter {
+    /// Entry j says that the number is at least j.
+    at_least: Vec<Signal>,
+}
+
+impl Parameter {
+    fn new(circuit: &mut Circuit, (low, high): (u32, u32)) -> Self {
+        Self {
+            at_least: (0..=high)
+                .map(|j| if j <= low { Signal::TRUE } else { circuit.parameter() })
+                .collect(),
+        }
+    }
+
+    fn most(&self) -> usize {
+        self.at_least.len() - 1
+    }
+
+    fn at_least(&self, value: usize) -> Signal {
+        self.at_least.get(value).copied().unwrap_or(Signal::FALSE)
+    }
+
+    fn fixed_to(&self, value: u32) -> impl Iterator<Item = Signal> {
+        let signals =
+            self.at_least.iter().zip(0..).map(move |(&signal, j)| signal.equals(j <= value));
+        signals.filter(|&signal| signal != Signal::TRUE)
+    }
+}
+
+#[derive(Clone)]
+pub struct Encoding {
+    pub circuit: Circuit,
+    pub span: Span,
+    pub justice: Vec<Signal>,
+    /// The state owes nothing that a counterexample must be done with at some time. Once true it
+    /// stays true. For a response property it says that the run has been late.
+    pub settled: Signal,
+    /// Entry l says that the path has settled and then met all of justice l times.
+    pub laps: Vec<Signal>,
+    /// The processes whose windows are left to the unroller.
+    pub windows: Vec<Process>,
+    steps: Steps,
+    pump: Option<pump::Pump>,
+    b: Option<Parameter>,
+    k: Parameter,
+}
+
+impl Encoding {
+    pub fn new(
+        problem: &Problem,
+        span: Span,
+        counters: Counters,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        Self::any_of(&[problem], span, counters, budget)
+    }
+
+    /// A counterexample to any of `problems`, which differ only in their choice of indices.
+    pub fn any_of(
+        problems: &[&Problem],
+        span: Span,
+        counters: Counters,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let (claim, clock) = (&problems[0].claim, problems[0].clock);
+        let mut circuit = Circuit::new();
+        let steps = Steps::new(&mut circuit, &claim.system, claim.fairness, budget)?;
+        let b = span.b.map(|range| Parameter::new(&mut circuit, range));
+        let k = Parameter::new(&mut circuit, span.k);
+        let chosen = circuit.choose_once(problems.len());
+        let mut justice = fairness::justice(&mut circuit, &steps, claim.fairness);
+
+        let mut covered = vec![Signal::FALSE; claim.system.len()];
+        for (problem, &chosen) in problems.iter().zip(&chosen) {
+            problem
+                .claim
+                .covered()
+                .into_iter()
+                .for_each(|at| covered[at] = circuit.or([covered[at], chosen]));
+        }
+        // A pump has to compare the counters at its two ends, so it needs them as latches.
+        let latched = counters == Counters::Latched || clock == Clock::Pumps;
+        if let (Some(b), true) = (&b, latched) {
+            fairness::count_waits(&mut circuit, &steps, &covered, b, budget)?;
+        }
+        let tick = match clock {
+            Clock::Steps => Signal::TRUE,
+            Clock::Rounds => fairness::end_of_round(&mut circuit, &steps, &covered),
+            Clock::Pumps => Signal::FALSE,
+        };
+
+        let first = circuit.latch(Some(true), Role::Obligation);
+        let mut tableau =
+            tableau::Tableau::new(&steps, tick, (clock != Clock::Pumps).then_some(&k));
+        for (problem, &chosen) in problems.iter().zip(&chosen) {
+            let root = circuit.and([circuit.current(first), chosen]);
+            tableau.add(&mut circuit, &problem.negation, root, budget)?;
+        }
+        justice.extend(&tableau.justice);
+        let pump = (clock == Clock::Pumps)
+            .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &tableau.waits));
+        let owed: Vec<LatchId> = tableau.transient.iter().copied().chain([first]).collect();
+        let settled =
+            circuit.and(owed.iter().map(|&latch| !circuit.current(latch)).collect::<Vec<_>>());
+        let windows = if b.is_some() && !latched { claim.covered() } else { Vec::new() };
+        Ok(Self {
+            circuit,
+            span,
+            justice,
+            settled,
+            laps: vec![settled],
+            windows,
+            steps,
+            pump,
+            b,
+            k,
+        })
+    }
+
+    /// The values of the parameters that select these bounds.
+    fn selecting(&self, b: Option<FairnessBound>, k: PromptBound) -> Vec<Signal> {
+        let b = self.b.iter().zip(b).flat_map(|(parameter, b)| parameter.fixed_to(b.0));
+        b.chain(self.k.fixed_to(k.0)).collect()
+    }
+}

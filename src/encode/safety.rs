@@ -1,0 +1,33 @@
+//! Liveness as safety, by saving a state (Biere, Artho and Schuppan, FMICS 2002).
+
+use super::Encoding;
+use super::circuit::{Role, Signal};
+
+impl Encoding {
+    /// A signal that can become true exactly if there is a counterexample: the path has saved a
+    /// settled state, met all of justice since, and come to a state that can stand in for that one.
+    pub fn closed_loop(&mut self) -> Signal {
+        let circuit = &mut self.circuit;
+        let product = circuit.latches.clone();
+        let (saves, flag) = (circuit.input(), circuit.latch(Some(false), Role::Exact));
+        let saved = circuit.current(flag);
+        let saving = circuit.and([saves, self.settled]);
+        let inside = circuit.or([saved, saving]);
+        circuit.latches[flag].next = inside;
+
+        let mut closed = vec![saved];
+        for latch in product {
+            let copy = circuit.latch(Some(false), Role::Scratch);
+            let earlier = circuit.current(copy);
+            circuit.latches[copy].next = circuit.select(saved, earlier, latch.current);
+            closed.extend(circuit.stands_in(latch.role, latch.current, earlier));
+        }
+        for &condition in &self.justice {
+            let (met, now) =
+                (circuit.latch(Some(false), Role::Exact), circuit.and([inside, condition]));
+            circuit.latches[met].next = circuit.or([circuit.current(met), now]);
+            closed.push(circuit.current(met));
+        }
+        circuit.and(closed)
+    }
+}

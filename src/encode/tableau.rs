@@ -1,0 +1,143 @@
+//! The negated property as obligations.
+//!
+//! Each subformula gets a signal that says it is *needed* in this step. A need is met now, or
+//! passed on to a subformula, or kept in a latch for the next step.
+
+use super::Parameter;
+use super::circuit::{Circuit, LatchId, Role, Signal};
+use super::steps::Steps;
+use crate::base::budget::{Budget, Stop};
+use crate::logic::negation::{Negation, Node};
+use crate::system::claim::Fact;
+
+/// A wait that only a pump can end.
+pub struct OpenWait {
+    pub latch: LatchId,
+    /// It is needed anew in this step.
+    pub begins: Signal,
+}
+
+pub struct Tableau<'a> {
+    steps: &'a Steps,
+    tick: Signal,
+    /// `None` if waits are ended by pumps.
+    k: Option<&'a Parameter>,
+    pub justice: Vec<Signal>,
+    /// The latches that every counterexample clears for good at some time.
+    pub transient: Vec<LatchId>,
+    pub waits: Vec<OpenWait>,
+}
+
+impl<'a> Tableau<'a> {
+    pub fn new(steps: &'a Steps, tick: Signal, k: Option<&'a Parameter>) -> Self {
+        Self { steps, tick, k, justice: Vec::new(), transient: Vec::new(), waits: Vec::new() }
+    }
+
+    /// Makes `negation` hold wherever `root` is true.
+    pub fn add(
+        &mut self,
+        circuit: &mut Circuit,
+        negation: &Negation<Fact>,
+        root: Signal,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let values = self.values(circuit, negation);
+        let transient = negation.transient(self.k.is_none());
+        let mut requests = vec![Vec::new(); negation.nodes.len()];
+        requests[negation.root].push(root);
+        for (id, node) in negation.nodes.iter().enumerate().rev() {
+            budget.check()?;
+            let need = circuit.or(std::mem::take(&mut requests[id]));
+            if let Some(value) = values[id] {
+                circuit.require([!need, value]);
+                continue;
+            }
+            // A subformula about this state alone is used whenever it holds; for others, an input chooses.
+            let choice = |circuit: &mut Circuit, operand: usize| {
+                values[operand].unwrap_or_else(|| circuit.input())
+            };
+            let first_latch = circuit.latches.len();
+            match *node {
+                Node::Const(_) | Node::Literal(..) => {}
+                Node::And(ref parts) => parts.iter().for_each(|&part| requests[part].push(need)),
+                Node::Or(ref parts) => {
+                    let choices: Vec<Signal> =
+                        parts.iter().map(|&part| choice(circuit, part)).collect();
+                    circuit.require(choices.iter().copied().chain([!need]));
+                    parts.iter().zip(choices).for_each(|(&part, chosen)| {
+                        requests[part].push(circuit.and([need, chosen]))
+                    });
+                }
+                Node::Until(left, right) | Node::Release(left, right) => {
+                    let is_until = matches!(node, Node::Until(..));
+                    let latch = circuit.latch(Some(false), Role::Obligation);
+                    let due = circuit.or([need, circuit.current(latch)]);
+                    let ends = choice(circuit, if is_until { right } else { left });
+                    let (ending, postponed) = (circuit.and([due, ends]), circuit.and([due, !ends]));
+                    circuit.latches[latch].next = postponed;
+                    requests[left].push(if is_until { postponed } else { ending });
+                    requests[right].push(if is_until { ending } else { due });
+                    self.justice.extend(is_until.then_some(!postponed));
+                }
+                Node::Lasts(operand) => requests[operand].push(self.lasts(circuit, need, budget)?),
+            }
+            if transient[id] && first_latch < circuit.latches.len() {
+                self.transient.push(first_latch);
+            }
+        }
+        Ok(())
+    }
+
+    /// The signal of each subformula that speaks of the present state alone.
+    fn values(&self, circuit: &mut Circuit, negation: &Negation<Fact>) -> Vec<Option<Signal>> {
+        let mut values: Vec<Option<Signal>> = Vec::new();
+        for node in &negation.nodes {
+            let all = |parts: &[usize]| {
+                parts.iter().map(|&part| values[part]).collect::<Option<Vec<_>>>()
+            };
+            values.push(match node {
+                Node::Const(value) => Some(Signal::TRUE.equals(*value)),
+                Node::Literal(fact, value) => Some(self.steps.fact(circuit, *fact).equals(*value)),
+                Node::And(parts) => all(parts).map(|parts| circuit.and(parts)),
+                Node::Or(parts) => all(parts).map(|parts| circuit.or(parts)),
+                _ => None,
+            });
+        }
+        values
+    }
+
+    /// Counts down from k, and gives the signal that the operand is needed. Latch j says that it is
+    /// needed now and through j more ticks.
+    fn lasts(
+        &mut self,
+        circuit: &mut Circuit,
+        begins: Signal,
+        budget: &Budget,
+    ) -> Result<Signal, Stop> {
+        let Some(k) = self.k else {
+            let latch = circuit.latch(Some(false), Role::Obligation);
+            circuit.latches[latch].next = circuit.or([begins, circuit.current(latch)]);
+            self.waits.push(OpenWait { latch, begins });
+            return Ok(circuit.latches[latch].next);
+        };
+        // If every step ticks, no state is left with all k ticks still to come.
+        let len = k.most() + usize::from(self.tick != Signal::TRUE && k.most() > 0);
+        budget.reserve((circuit.latches.len() + len) as u64 * Circuit::BYTES_PER_LATCH)?;
+        let counter = circuit.counter(len);
+        let owed: Vec<Signal> = (0..=len)
+            .map(|ticks| {
+                let held = counter
+                    .clone()
+                    .nth(ticks)
+                    .map_or(Signal::FALSE, |latch| circuit.current(latch));
+                let anew = circuit.and([begins, k.at_least(ticks)]);
+                circuit.or([held, anew])
+            })
+            .collect();
+        for (ticks, latch) in counter.enumerate() {
+            let unticked = circuit.and([!self.tick, owed[ticks.max(1)]]);
+            circuit.latches[latch].next = circuit.or([owed[ticks + 1], unticked]);
+        }
+        Ok(owed[0])
+    }
+}

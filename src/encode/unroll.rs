@@ -1,0 +1,269 @@
+//! Copies the circuit into a solver, one frame for each step, folding constants as it goes.
+
+use super::Encoding;
+use super::circuit::{Clause, LatchId, Node, Role, Signal};
+use crate::base::bounds::{Bounds, FairnessBound};
+use crate::base::budget::{Budget, Stop};
+use crate::sat::{Lit, Sink, Solver};
+use crate::system::Process;
+use crate::trace::lasso::Step;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Several searches run side by side, so one unrolling may take a quarter of the memory.
+const SHARE: usize = 4;
+
+/// The state in frame 0.
+#[derive(Clone, Debug)]
+pub enum Start {
+    Initial,
+    /// Any state in which the one-hot groups and the counters are well formed.
+    Anywhere,
+    /// These latch values, after each of [`Encoding::windows`] has waited so many steps.
+    At {
+        latches: Vec<bool>,
+        waits: Vec<usize>,
+    },
+}
+
+pub struct Unroller<S> {
+    pub encoding: Rc<Encoding>,
+    pub solver: S,
+    start: Start,
+    /// Whether an obligation may be set without cause. That admits no new run, but it lets a loop
+    /// close after one lap: the loop's start can own up to what its end will owe.
+    relaxed: bool,
+    variables: i32,
+    literals: usize,
+    /// The latches before each step, and after the last.
+    states: Vec<Vec<Lit>>,
+    /// Each node in each step.
+    frames: Vec<Vec<Lit>>,
+    /// For a b, the literal that switches its windows on, and the frames that have them.
+    windows: FxHashMap<FairnessBound, (Lit, usize)>,
+    scratch: Vec<Lit>,
+}
+
+impl<S: Sink> Unroller<S> {
+    pub fn new(encoding: Rc<Encoding>, mut solver: S, start: Start, relaxed: bool) -> Self {
+        solver.add(&[Lit::TRUE]);
+        let mut unroller = Self {
+            encoding: Rc::clone(&encoding),
+            solver,
+            start,
+            relaxed,
+            variables: 1,
+            literals: 0,
+            states: Vec::new(),
+            frames: Vec::new(),
+            windows: FxHashMap::default(),
+            scratch: Vec::new(),
+        };
+        let latches = encoding.circuit.latches.iter().enumerate().map(|(id, latch)| {
+            let known = match &unroller.start {
+                Start::Initial => latch.init,
+                Start::Anywhere => None,
+                Start::At { latches, .. } => Some(latches[id]),
+            };
+            let value = known.map_or_else(|| unroller.fresh(), |value| Lit::TRUE.equals(value));
+            unroller.relax(value, latch.role)
+        });
+        let first = latches.collect_vec();
+        if matches!(unroller.start, Start::Anywhere) {
+            for group in &encoding.circuit.one_hot {
+                unroller.add(first[group.clone()].iter().copied());
+                unroller.at_most_one(&first[group.clone()]);
+            }
+            let higher =
+                encoding.circuit.counters.iter().flat_map(|counter| counter.clone().skip(1));
+            higher.for_each(|latch| unroller.add([!first[latch], first[latch - 1]]));
+        }
+        unroller.states.push(first);
+        unroller
+    }
+
+    pub fn fresh(&mut self) -> Lit {
+        self.variables += 1;
+        Lit(self.variables)
+    }
+
+    pub fn variables(&self) -> usize {
+        self.variables as usize
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.scratch.clear();
+        self.scratch.extend(clause.into_iter().filter(|&lit| lit != Lit::FALSE));
+        if !self.scratch.contains(&Lit::TRUE) {
+            self.literals += self.scratch.len();
+            self.solver.add(if self.scratch.is_empty() { &[Lit::FALSE] } else { &self.scratch });
+        }
+    }
+
+    pub fn and(&mut self, mut operands: Vec<Lit>) -> Lit {
+        operands.retain(|&lit| lit != Lit::TRUE);
+        match operands[..] {
+            [] => Lit::TRUE,
+            [only] => only,
+            _ if operands.contains(&Lit::FALSE) => Lit::FALSE,
+            _ => {
+                let gate = self.fresh();
+                operands.iter().for_each(|&operand| self.add([!gate, operand]));
+                self.add(operands.iter().map(|&operand| !operand).chain([gate]));
+                gate
+            }
+        }
+    }
+
+    pub fn or(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.and(operands.into_iter().map(|operand| !operand).collect())
+    }
+
+    fn at_most_one(&mut self, lits: &[Lit]) {
+        let mut earlier = Lit::FALSE;
+        for &lit in lits {
+            self.add([!earlier, !lit]);
+            earlier = self.or([earlier, lit]);
+        }
+    }
+
+    fn relax(&mut self, cause: Lit, role: Role) -> Lit {
+        if !self.relaxed || role != Role::Obligation || cause == Lit::TRUE {
+            return cause;
+        }
+        let owed = self.fresh();
+        self.add([!cause, owed]);
+        owed
+    }
+
+    /// Stops if the budget is spent, or if the clauses outgrow their share of the memory.
+    pub fn check(&self, budget: &Budget) -> Result<(), Stop> {
+        budget.reserve((SHARE * (200 * self.variables() + 20 * self.literals)) as u64)
+    }
+
+    /// Makes sure that there are frames for this many steps.
+    pub fn extend(&mut self, steps: usize, budget: &Budget) -> Result<(), Stop> {
+        let encoding = Rc::clone(&self.encoding);
+        let circuit = &encoding.circuit;
+        // Even a node that folds away takes its place in the frame.
+        budget.reserve((SHARE * steps * circuit.nodes.len() * size_of::<Lit>()) as u64)?;
+        while self.frames.len() < steps {
+            let time = self.frames.len();
+            let mut frame: Vec<Lit> = Vec::with_capacity(circuit.nodes.len());
+            for (id, node) in circuit.nodes.iter().enumerate() {
+                if id % 4096 == 0 {
+                    self.check(budget)?;
+                }
+                frame.push(match node {
+                    Node::False => Lit::FALSE,
+                    Node::Input => self.fresh(),
+                    Node::Parameter if time > 0 => self.frames[0][id],
+                    Node::Parameter => self.fresh(),
+                    Node::Latch(latch) => self.states[time][*latch],
+                    Node::And(operands) => {
+                        self.and(operands.iter().map(|&x| lit_in(&frame, x)).collect())
+                    }
+                });
+            }
+            let initial: &[Clause] = if time == 0 && matches!(self.start, Start::Initial) {
+                &circuit.initial
+            } else {
+                &[]
+            };
+            for clause in circuit.constraints.iter().chain(initial) {
+                self.add(clause.iter().map(|&signal| lit_in(&frame, signal)));
+            }
+            let next = circuit
+                .latches
+                .iter()
+                .map(|latch| self.relax(lit_in(&frame, latch.next), latch.role))
+                .collect();
+            self.states.push(next);
+            self.frames.push(frame);
+        }
+        Ok(())
+    }
+
+    /// A signal in a step that has its frame.
+    pub fn at(&self, signal: Signal, time: usize) -> Lit {
+        lit_in(&self.frames[time], signal)
+    }
+
+    /// The latches before step `time`.
+    pub fn state(&self, time: usize) -> &[Lit] {
+        &self.states[time]
+    }
+
+    pub fn progress(&self, process: Process, time: usize) -> Lit {
+        self.at(self.encoding.steps.progress[process], time)
+    }
+
+    /// The assumptions that choose `bounds` for all the frames so far, of which there must be one.
+    pub fn select(&mut self, bounds: Bounds, budget: &Budget) -> Result<Vec<Lit>, Stop> {
+        let parameters = self
+            .encoding
+            .selecting(bounds.b.filter(|_| self.encoding.windows.is_empty()), bounds.k);
+        let mut assumptions = parameters.into_iter().map(|signal| self.at(signal, 0)).collect_vec();
+        if let (Some(b), false) = (bounds.b, self.encoding.windows.is_empty()) {
+            assumptions.push(self.add_windows(b, budget)?);
+        }
+        Ok(assumptions)
+    }
+
+    fn add_windows(&mut self, b: FairnessBound, budget: &Budget) -> Result<Lit, Stop> {
+        let encoding = Rc::clone(&self.encoding);
+        let (switch, done) =
+            self.windows.get(&b).copied().unwrap_or_else(|| match encoding.span.b {
+                Some((low, high)) if low == high => (Lit::TRUE, 0),
+                _ => (self.fresh(), 0),
+            });
+        for last in done..self.frames.len() {
+            self.check(budget)?;
+            for (nth, &process) in encoding.windows.iter().enumerate() {
+                let waited = if let Start::At { waits, .. } = &self.start { waits[nth] } else { 0 };
+                if last >= b.0 as usize || last + waited == b.0 as usize {
+                    let window = (last.saturating_sub(b.0 as usize)..=last)
+                        .map(|time| self.progress(process, time));
+                    self.add(window.chain([!switch]).collect_vec());
+                }
+            }
+            self.windows.insert(b, (switch, last + 1));
+        }
+        Ok(switch)
+    }
+}
+
+fn lit_in(frame: &[Lit], signal: Signal) -> Lit {
+    frame[signal.node()].equals(signal.is_positive())
+}
+
+/// Reading the model just found.
+impl Unroller<Box<dyn Solver>> {
+    pub fn is_set(&self, latch: LatchId, time: usize) -> bool {
+        self.solver.value(self.states[time][latch])
+    }
+
+    pub fn is_true(&self, signal: Signal, time: usize) -> bool {
+        self.solver.value(self.at(signal, time))
+    }
+
+    pub fn step(&self, time: usize) -> Step {
+        let steps = &self.encoding.steps;
+        Step {
+            state: steps.state(|latch| self.is_set(latch, time)),
+            mover: steps.mover(|signal| self.is_true(signal, time)),
+        }
+    }
+
+    /// The state before step `time`, as the start of another unrolling.
+    pub fn resume_at(&self, time: usize) -> Start {
+        let waited = |&process: &Process| {
+            (0..time).rev().take_while(|&at| !self.solver.value(self.progress(process, at))).count()
+        };
+        Start::At {
+            latches: (0..self.states[time].len()).map(|latch| self.is_set(latch, time)).collect(),
+            waits: self.encoding.windows.iter().map(waited).collect(),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Bounded model checking: looks for whole lassos of growing length. Given time, it finds every
+//! violation.
+
+use super::member::{Member, Outcome, Query, Setup, Spanned};
+use crate::base::bounds::Depth;
+use crate::base::budget::{Budget, Stop};
+use crate::encode::lasso::{LassoEncoder, LoopShape};
+use crate::encode::unroll::Start;
+use crate::encode::{Counters, Encoding, Span};
+use crate::sat::{SatSolver, Solver};
+use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
+
+/// A search for lassos from the initial states.
+pub fn lasso_search(setup: &Setup, span: Span, budget: &Budget) -> Result<LassoSearch, Stop> {
+    let encoding = Rc::new(Encoding::new(&setup.problem, span, Counters::Windows, budget)?);
+    Ok(LassoEncoder::new(
+        &setup.problem.claim,
+        encoding,
+        setup.solver.or(SatSolver::Cadical).create(),
+        Start::Initial,
+    ))
+}
+
+pub struct Bmc {
+    setup: Setup,
+    search: Spanned<LassoSearch>,
+}
+
+impl Bmc {
+    pub fn new(setup: Setup) -> Self {
+        Self { setup, search: Spanned::new() }
+    }
+}
+
+impl Member for Bmc {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let search =
+            self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
+        // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
+        let mut patience = Duration::from_millis(200);
+        for length in query.depths(LoopShape::of(&self.setup.problem.claim).shortest + 2) {
+            let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
+            match query
+                .budget
+                .slice(time, |budget| search.find(Depth(length), query.bounds, budget))?
+            {
+                Some(Some(lasso)) => return Ok(Outcome::Found(lasso)),
+                Some(None) => query.cleared.store(length, Relaxed),
+                None => patience *= 2,
+            }
+        }
+        Err(Stop::GaveUp(format!("the search reached depth {}", query.max_depth)))
+    }
+}

@@ -1,0 +1,187 @@
+//! The accelerators: searches over explicit states that use what a general solver cannot know.
+//!
+//! The system is explored through several *views* at once, from one that keeps only the observed
+//! processes to an exact one, each for a growing number of states. Every run shows in every view,
+//! so a view without a counterexample is a proof. A view with one yields a run directly, or is
+//! refined, or guides a simulation of the real system.
+
+mod accept;
+mod concrete;
+mod explore;
+mod guide;
+mod marks;
+mod moves;
+mod policy;
+mod product;
+pub mod shortest;
+mod simulate;
+mod tableau;
+mod view;
+
+use super::member::{Member, Outcome, Query, Setup};
+use crate::base::budget::Stop;
+use crate::encode::problem::Problem;
+use accept::Accepting;
+use explore::Explorer;
+use guide::Guide;
+use product::Product;
+use view::View;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Methods {
+    pub abstractions: bool,
+    pub exact: bool,
+    pub simulation: bool,
+}
+
+pub struct Accelerator {
+    setup: Setup,
+    methods: Methods,
+}
+
+impl Accelerator {
+    pub fn new(setup: Setup, methods: Methods) -> Self {
+        Self { setup, methods }
+    }
+}
+
+impl Member for Accelerator {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        /// With no view left, simulation goes on until its rounds are this long.
+        const LAST_ROUND: usize = 1 << 17;
+        let problem = &*self.setup.problem;
+        let mut search = Search {
+            problem,
+            query,
+            methods: self.methods,
+            tried: Vec::new(),
+            open: Vec::new(),
+            guides: Vec::new(),
+            full: false,
+        };
+        View::ladder(problem, query.bounds)
+            .into_iter()
+            .for_each(|view| search.add(view, search.open.len()));
+        let mut quota = 256;
+        while !search.open.is_empty() || quota <= LAST_ROUND {
+            if let Some(outcome) = search.round(quota)? {
+                return Ok(outcome);
+            }
+            quota *= 2;
+        }
+        Err(if search.full {
+            Stop::Memory
+        } else {
+            Stop::GaveUp("the search without SAT found no answer".to_owned())
+        })
+    }
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    query: &'a Query,
+    methods: Methods,
+    tried: Vec<View>,
+    /// The views that are still being explored, coarsest first. One is set up when its turn comes.
+    open: Vec<(View, Option<Explorer<'a>>)>,
+    guides: Vec<Guide<'a>>,
+    /// Whether a view was given up for lack of memory.
+    full: bool,
+}
+
+impl<'a> Search<'a> {
+    fn add(&mut self, view: View, at: usize) {
+        let wanted = if view.is_exact(self.problem, self.query.bounds) {
+            self.methods.exact
+        } else {
+            self.methods.abstractions
+        };
+        if wanted && !self.tried.contains(&view) {
+            self.tried.push(view.clone());
+            self.open.insert(at, (view, None));
+        }
+    }
+
+    /// Gives each view and each simulation about `quota` more states.
+    fn round(&mut self, quota: usize) -> Result<Option<Outcome>, Stop> {
+        let known_guides = self.guides.len();
+        let mut at = 0;
+        while at < self.open.len() {
+            let (view, explorer) = self.open.remove(at);
+            let started = explorer
+                .or_else(|| Explorer::new(Product::new(self.problem, &view, self.query.bounds)?));
+            let Some(mut explorer) = started else { continue };
+            let others: usize = self.open.iter().flat_map(|x| &x.1).map(Explorer::bytes).sum();
+            let room = (self.query.budget.max_bytes() as usize / 6).saturating_sub(others);
+            match explorer.advance(quota, room, &self.query.budget) {
+                Err(stop @ (Stop::GaveUp(_) | Stop::Memory)) => {
+                    self.full |= stop == Stop::Memory;
+                    continue;
+                }
+                other => other?,
+            }
+            match Accepting::find(&explorer, &self.query.budget)? {
+                None if explorer.is_complete() => return Ok(Some(Outcome::Safe)),
+                None => {
+                    self.open.insert(at, (view, Some(explorer)));
+                    at += 1;
+                }
+                Some(accepting) => {
+                    if let Some(outcome) = self.follow_up(&view, explorer, &accepting, at, quota)? {
+                        return Ok(Some(outcome));
+                    }
+                }
+            }
+        }
+        for guide in (0..known_guides).map(Some).chain([None]) {
+            if let Some(outcome) = self.simulate(guide, quota)? {
+                return Ok(Some(outcome));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries to turn a view's counterexample into a real one.
+    fn follow_up(
+        &mut self,
+        view: &View,
+        mut explorer: Explorer<'a>,
+        accepting: &Accepting,
+        at: usize,
+        quota: usize,
+    ) -> Result<Option<Outcome>, Stop> {
+        if view.has_everyone() {
+            let plan = accepting.plan(&mut explorer, &self.query.budget)?;
+            if let Some(lasso) =
+                concrete::play(&self.problem.claim, view, &plan, &self.query.budget)?
+            {
+                let run = self.problem.run(lasso);
+                if view.is_exact(self.problem, self.query.bounds) {
+                    return Ok(Some(Outcome::Found(run.lasso)));
+                }
+                // The view ignores the waits of some process. Watch the one that waits longest.
+                let late = run
+                    .longest_wait()
+                    .filter(|wait| self.query.bounds.b.is_none_or(|b| wait.steps > b.0 as usize));
+                match late {
+                    Some(wait) => self.add(view.tracking(wait.process, self.query.bounds), at),
+                    None if self.query.bounds.b.is_some() => {
+                        return Ok(Some(Outcome::Found(run.lasso)));
+                    }
+                    None => {}
+                }
+            }
+        }
+        let Some(guide) = Guide::new(explorer, accepting) else { return Ok(None) };
+        self.guides.push(guide);
+        self.simulate(Some(self.guides.len() - 1), quota)
+    }
+
+    fn simulate(&self, guide: Option<usize>, quota: usize) -> Result<Option<Outcome>, Stop> {
+        if !self.methods.simulation {
+            return Ok(None);
+        }
+        let guide = guide.map(|at| &self.guides[at]);
+        Ok(simulate::search(self.problem, self.query, guide, quota)?.map(Outcome::Found))
+    }
+}

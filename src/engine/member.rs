@@ -1,0 +1,70 @@
+//! What all engines have in common.
+
+use crate::base::bounds::{Bounds, Depth};
+use crate::base::budget::{Budget, Stop};
+use crate::encode::Span;
+use crate::encode::problem::Problem;
+use crate::sat::SatSolver;
+use crate::trace::lasso::Lasso;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+pub enum Outcome {
+    Found(Lasso),
+    /// Proved: no run that counts breaks the property. There may be no run that counts.
+    Safe,
+}
+
+/// An engine for one problem. It keeps what it has learnt from one query to the next.
+pub trait Member {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop>;
+}
+
+#[derive(Clone)]
+pub struct Setup {
+    pub problem: Arc<Problem>,
+    pub solver: SatSolver,
+}
+
+#[derive(Clone)]
+pub struct Query {
+    pub bounds: Bounds,
+    pub budget: Budget,
+    pub max_depth: Depth,
+    /// It has been shown that no lasso has up to this many steps.
+    pub cleared: Arc<AtomicUsize>,
+}
+
+impl Query {
+    /// The depths to try, from `first` up to the limit. A result at one depth covers the smaller
+    /// ones, so each is half as large again as the last.
+    pub fn depths(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
+        let limit = self.max_depth.0;
+        let next = move |&depth: &usize| (depth < limit).then(|| limit.min(depth + depth / 2 + 1));
+        std::iter::successors(Some(first.min(limit)), next)
+    }
+}
+
+/// Something built for a span of bounds, and built again when a query falls outside it.
+pub struct Spanned<T>(Option<(Span, T)>);
+
+impl<T> Spanned<T> {
+    pub fn new() -> Self {
+        Self(None)
+    }
+
+    pub fn get(
+        &mut self,
+        bounds: Bounds,
+        build: impl FnOnce(Span) -> Result<T, Stop>,
+    ) -> Result<&mut T, Stop> {
+        let entry = match self.0.take() {
+            Some(entry) if entry.0.contains(bounds) => entry,
+            old => {
+                let span = old.map_or(Span::only(bounds), |(span, _)| span.towards(bounds));
+                (span, build(span)?)
+            }
+        };
+        Ok(&mut self.0.insert(entry).1)
+    }
+}

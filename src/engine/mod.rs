@@ -1,0 +1,11 @@
+//! The engines that decide one problem at given bounds, and the portfolio that runs them.
+
+mod bmc;
+pub mod graph;
+mod kind;
+pub mod member;
+mod pdr;
+pub mod portfolio;
+mod prefix;
+pub mod shorten;
+mod worker;

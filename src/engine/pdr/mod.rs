@@ -1,0 +1,129 @@
+//! Property-directed reachability (IC3: Bradley, VMCAI 2011; Eén, Mishchenko and Brayton, FMCAD 2011),
+//! with k-liveness on top: it proves that some number of laps is out of reach, trying 0, 1, 2, …
+//! on the same frames. That ends whenever there is no counterexample; finding one is left to BMC.
+
+mod certify;
+mod cube;
+mod frames;
+mod generalize;
+
+use super::member::{Member, Outcome, Query, Setup, Spanned};
+use crate::base::bounds::Bounds;
+use crate::base::budget::Stop;
+use crate::encode::circuit::Signal;
+use crate::encode::{Counters, Encoding};
+use crate::sat::SatSolver;
+use cube::Cube;
+use frames::{Frames, Lemmas, Step};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+pub struct Pdr {
+    setup: Setup,
+    kept: Spanned<Kept>,
+}
+
+struct Kept {
+    encoding: Rc<Encoding>,
+    /// The frames of earlier queries. A smaller b only removes steps, and a larger k only adds
+    /// obligations, which no lemma forbids; so they remain valid for bounds within theirs.
+    frames: Vec<(Bounds, Lemmas)>,
+}
+
+impl Pdr {
+    pub fn new(setup: Setup) -> Self {
+        Self { setup, kept: Spanned::new() }
+    }
+}
+
+impl Member for Pdr {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        const KEPT_QUERIES: usize = 4;
+        let kept = self.kept.get(query.bounds, |span| {
+            let encoding =
+                Encoding::new(&self.setup.problem, span, Counters::Latched, &query.budget)?;
+            Ok(Kept { encoding: Rc::new(encoding), frames: Vec::new() })
+        })?;
+        let earlier = kept.frames.iter().rev().find(|(bounds, _)| query.bounds.is_within(*bounds));
+        let mut lemmas = earlier.map_or_else(|| vec![Vec::new(); 2], |(_, lemmas)| lemmas.clone());
+        let result = count_laps(
+            &mut kept.encoding,
+            self.setup.solver.or(SatSolver::Varisat),
+            &mut lemmas,
+            query,
+        );
+        kept.frames.drain(..kept.frames.len().saturating_sub(KEPT_QUERIES - 1));
+        kept.frames.push((query.bounds, lemmas));
+        result
+    }
+}
+
+fn count_laps(
+    encoding: &mut Rc<Encoding>,
+    solver: SatSolver,
+    lemmas: &mut Lemmas,
+    query: &Query,
+) -> Result<Outcome, Stop> {
+    let mut laps = 0;
+    loop {
+        Rc::make_mut(encoding).count_laps(laps);
+        let target = encoding.laps[laps];
+        if let Some(invariant) =
+            prove(&mut Frames::new(encoding, solver, lemmas, query)?, target, query)?
+        {
+            return certify::check(encoding, solver, &invariant, target, query)
+                .map(|()| Outcome::Safe);
+        }
+        laps += 1 + laps / 4;
+    }
+}
+
+/// Cubes whose complement is an inductive invariant without the target; `None` if it is reachable.
+fn prove(frames: &mut Frames, target: Signal, query: &Query) -> Result<Option<Vec<Cube>>, Stop> {
+    loop {
+        while let Some(cube) = frames.state_with(target)? {
+            if !block(frames, cube)? {
+                return Ok(None);
+            }
+        }
+        if frames.last() >= query.max_depth.0 {
+            return Err(Stop::GaveUp(format!(
+                "PDR found no proof up to depth {}",
+                query.max_depth
+            )));
+        }
+        frames.add_frame();
+        if let Some(invariant) = frames.propagate()? {
+            return Ok(Some(invariant));
+        }
+    }
+}
+
+/// Excludes `bad` from the last frame; false if an initial state leads to it.
+fn block(frames: &mut Frames, bad: Cube) -> Result<bool, Stop> {
+    let mut open = BinaryHeap::from([(Reverse(frames.last()), 0, bad)]);
+    while let Some((Reverse(level), distance, cube)) = open.pop() {
+        if frames.meets_initial(&cube)? {
+            return Ok(false);
+        }
+        let blocked_up_to = match frames.blocked_up_to(&cube, level) {
+            Some(level) => level,
+            None => match frames.step_into(&cube, level - 1)? {
+                Step::From(_) if level == 1 => return Ok(false),
+                Step::From(predecessor) => {
+                    open.extend([
+                        (Reverse(level - 1), distance + 1, predecessor),
+                        (Reverse(level), distance, cube),
+                    ]);
+                    continue;
+                }
+                Step::Impossible(core) => generalize::learn(frames, core, level)?,
+            },
+        };
+        if blocked_up_to < frames.last() {
+            open.push((Reverse(blocked_up_to + 1), distance, cube));
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,65 @@
+//! A thread that owns one engine for as long as its problem is asked about, since a solver cannot
+//! move between threads.
+
+use super::member::{Member, Outcome, Query};
+use crate::base::budget::Stop;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Sender, channel};
+use std::time::{Duration, Instant};
+
+/// An engine's name and its result.
+pub type Report = (&'static str, Result<Outcome, Stop>);
+
+struct Job {
+    query: Query,
+    not_before: Instant,
+    reply: Sender<Report>,
+}
+
+/// The thread ends once this is dropped and its job is cancelled. Nobody waits for that: a verdict
+/// or a timeout must not be held up while a large solver is torn down.
+pub struct Worker {
+    name: &'static str,
+    jobs: Sender<Job>,
+}
+
+impl Worker {
+    pub fn spawn(name: &'static str, build: impl Fn() -> Box<dyn Member> + Send + 'static) -> Self {
+        let (jobs, inbox) = channel::<Job>();
+        // If the thread cannot start, `inbox` is dropped and `submit` reports it.
+        _ = std::thread::Builder::new().name(name.to_owned()).spawn(move || {
+            let mut member = build();
+            for job in inbox {
+                let result = wait(&job).and_then(|()| {
+                    let decided = catch_unwind(AssertUnwindSafe(|| member.decide(&job.query)));
+                    decided.unwrap_or_else(|_| Err(Stop::Bug(format!("the engine {name} crashed"))))
+                });
+                if matches!(result, Err(Stop::Memory | Stop::Bug(_))) {
+                    member = build();
+                }
+                _ = job.reply.send((name, result));
+            }
+        });
+        Self { name, jobs }
+    }
+
+    pub fn submit(&self, query: Query, delay: Duration, reply: &Sender<Report>) {
+        if self
+            .jobs
+            .send(Job { query, not_before: Instant::now() + delay, reply: reply.clone() })
+            .is_err()
+        {
+            _ = reply.send((
+                self.name,
+                Err(Stop::GaveUp("the system refused to start a thread".to_owned())),
+            ));
+        }
+    }
+}
+
+fn wait(job: &Job) -> Result<(), Stop> {
+    while job.query.budget.check().is_ok() && Instant::now() < job.not_before {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    job.query.budget.check()
+}

@@ -1,0 +1,63 @@
+//! The templates as a Graphviz drawing. Names appear only in quoted labels, so a state may be called
+//! `node` or `edge`; and no name can contain a quote.
+
+use crate::spec::model::{Action, Model, Quantifier, TokenGuard, Transition};
+use itertools::Itertools;
+
+pub fn write(model: &Model) -> Vec<u8> {
+    let mut lines = vec![
+        "digraph protocol {".to_owned(),
+        "  rankdir=LR;".to_owned(),
+        "  node [shape=ellipse];".to_owned(),
+    ];
+    for (nth, template) in model.templates.iter().enumerate() {
+        let copies = if nth == model.singles() { "[n]" } else { "" };
+        lines
+            .push(format!("  subgraph cluster_{nth} {{\n    label=\"{}{copies}\";", template.name));
+        lines.extend(template.state_ids().map(|state| {
+            format!("    s{} [label=\"{}\"];", template.place(state), template.state_name(state))
+        }));
+        lines.push(format!("    start{nth} [shape=point];"));
+        let edge = |from: String, to, label: String| {
+            format!("    {from} -> s{} [label=\"{label}\"];", template.place(to))
+        };
+        lines.extend(template.initial.iter().map(|&(state, token)| {
+            edge(format!("start{nth}"), state, token_guard(token).join(" & "))
+        }));
+        lines.extend(
+            template
+                .transitions
+                .iter()
+                .map(|x| edge(format!("s{}", template.place(x.from)), x.to, label(model, x))),
+        );
+        lines.push("  }".to_owned());
+    }
+    (lines.join("\n") + "\n}\n").into_bytes()
+}
+
+fn token_guard(guard: TokenGuard) -> impl Iterator<Item = String> {
+    [(guard.without, "token"), (guard.with, "!token")]
+        .into_iter()
+        .filter(|(allowed, _)| !allowed)
+        .map(|(_, text)| text.to_owned())
+}
+
+fn label(model: &Model, transition: &Transition) -> String {
+    let guards = transition.guards.iter().map(|guard| {
+        let quantifier = match guard.quantifier {
+            Quantifier::Some => "some",
+            Quantifier::None => "none",
+            Quantifier::All => "all",
+        };
+        format!(
+            "{quantifier} {{{}}}",
+            guard.places.iter().map(|&place| model.place_name(place)).join(", ")
+        )
+    });
+    let action = match transition.action {
+        Action::Internal => "",
+        Action::Send => " sends",
+        Action::Receive => " receives",
+    };
+    (guards.chain(token_guard(transition.token)).join(" & ") + action).trim_start().to_owned()
+}

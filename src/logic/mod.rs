@@ -1,0 +1,7 @@
+//! Prompt-LTL\X: formulas, their negation normal form, and their truth on lasso-shaped words.
+
+pub mod formula;
+pub mod negation;
+pub mod pumped;
+pub mod stutter;
+pub mod word;

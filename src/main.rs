@@ -1,0 +1,5 @@
+//! The `promptmc` command.
+
+fn main() -> std::process::ExitCode {
+    promptmc::run_command_line()
+}

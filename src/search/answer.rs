@@ -1,0 +1,103 @@
+//! What a check gives back.
+
+use super::question::Posed;
+use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::spec::model::Fairness;
+use crate::trace::file::Trace;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// The outcome of a check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Proved for all runs that count, and there is one.
+    Holds,
+    /// There is a counterexample, and it has passed the replay.
+    Violated,
+    /// Not decided; [`Answer::reason`] says why.
+    Unknown,
+    /// No run counts.
+    Vacuous,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Unknown => "unknown",
+            Verdict::Vacuous => "vacuous",
+        })
+    }
+}
+
+/// The answer to a [`Question`](crate::Question). It serializes to one of the `results` of the JSON report.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The name of the property.
+    pub property: String,
+    /// The outcome.
+    pub verdict: Verdict,
+    /// The fairness that was assumed.
+    pub fairness: Fairness,
+    /// The size that the answer is about; `None` for every n.
+    pub n: Option<usize>,
+    /// The question's b.
+    pub b: Option<FairnessBound>,
+    /// The question's k.
+    pub k: Option<PromptBound>,
+    /// The least k that works.
+    pub least_k: Option<PromptBound>,
+    /// The least b under which the given k fails.
+    pub least_b: Option<FairnessBound>,
+    /// A c for which k = c·(b + 1) suffices under every b.
+    pub k_factor: Option<u32>,
+    /// The size up to which the systems decide every n.
+    pub cutoff: Option<usize>,
+    /// The sizes, among those checked, at which no run counts.
+    pub vacuous_sizes: Option<Vec<usize>>,
+    /// Why the verdict is `unknown` or `vacuous`, or what limits it.
+    pub reason: Option<String>,
+    /// The engine that gave the deciding answer.
+    pub engine: Option<&'static str>,
+    /// The time taken.
+    pub seconds: f64,
+    /// A run that breaks the property.
+    pub counterexample: Option<Trace>,
+    /// A run that breaks the property with [`Answer::least_k`] − 1.
+    pub witness: Option<Trace>,
+    /// Doubts about a property that holds, such as a trigger that never occurs.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+    /// The argument that carries the answer to other sizes or graphs.
+    #[serde(skip)]
+    pub(crate) basis: Option<String>,
+}
+
+impl Answer {
+    /// An answer that says nothing yet.
+    pub(crate) fn open(posed: &Posed) -> Self {
+        Self {
+            property: posed.property.name.clone(),
+            verdict: Verdict::Unknown,
+            fairness: posed.fairness,
+            n: posed.n,
+            b: posed.b,
+            k: posed.k,
+            least_k: None,
+            least_b: None,
+            k_factor: None,
+            cutoff: None,
+            vacuous_sizes: None,
+            reason: None,
+            engine: None,
+            seconds: 0.0,
+            counterexample: None,
+            witness: None,
+            warnings: Vec::new(),
+            basis: None,
+        }
+    }
+}

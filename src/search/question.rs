@@ -1,0 +1,143 @@
+//! What to ask, and how hard to try.
+
+use crate::base::bounds::{Depth, FairnessBound, PromptBound};
+use crate::base::budget::Cancel;
+use crate::base::error::Error;
+use crate::base::limits;
+use crate::engine::portfolio::Engine;
+use crate::sat::SatSolver;
+use crate::spec::Spec;
+use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
+use crate::system::System;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// A property and its bounds. What is left out is quantified: for every n, for every b, there is a k.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Question {
+    pub(crate) property: String,
+    pub(crate) n: Option<usize>,
+    pub(crate) b: Option<FairnessBound>,
+    pub(crate) k: Option<PromptBound>,
+    pub(crate) fairness: Option<Fairness>,
+}
+
+impl Question {
+    /// Asks about the property with this name, under the spec's own fairness.
+    pub fn new(property: impl Into<String>) -> Self {
+        Self { property: property.into(), n: None, b: None, k: None, fairness: None }
+    }
+
+    /// Fixes the number of copies.
+    #[must_use]
+    pub fn n(self, n: impl Into<Option<usize>>) -> Self {
+        Self { n: n.into(), ..self }
+    }
+
+    /// Fixes the fairness bound.
+    #[must_use]
+    pub fn b(self, b: impl Into<Option<u32>>) -> Self {
+        Self { b: b.into().map(FairnessBound), ..self }
+    }
+
+    /// Fixes the prompt bound.
+    #[must_use]
+    pub fn k(self, k: impl Into<Option<u32>>) -> Self {
+        Self { k: k.into().map(PromptBound), ..self }
+    }
+
+    /// Overrides the spec's fairness.
+    #[must_use]
+    pub fn fairness(self, fairness: impl Into<Option<Fairness>>) -> Self {
+        Self { fairness: fairness.into(), ..self }
+    }
+
+    /// The question with its names looked up, if the spec can answer it.
+    pub(crate) fn pose(&self, spec: &Spec) -> Result<Posed, Error> {
+        self.pose_for(spec, spec.property(&self.property)?.clone())
+    }
+
+    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
+        let fairness = effective_fairness(&spec.model, self.fairness)?;
+        limits::check_bound("b", self.b.map(|b| b.0))?;
+        limits::check_bound("k", self.k.map(|k| k.0))?;
+        if self.b.is_some() && !fairness.is_bounded() {
+            let error = Error::new(format!("-b is given, but fairness {fairness} has no bound"));
+            return Err(
+                error.help("leave out -b, or use `--fairness global` or `--fairness local`")
+            );
+        }
+        if let Some(n) = self.n {
+            let (least, name) = (property.least_copies(), &property.name);
+            if n < least {
+                let why = match property.literals {
+                    Some(_) => format!("names copy {least}"),
+                    None => format!("has h = {least} distinct indices"),
+                };
+                return Err(Error::new(format!("n = {n} is too small: `{name}` {why}"))
+                    .help(format!("use -n {least} or more")));
+            }
+            System::check_size(&spec.model, n)?;
+        }
+        Ok(Posed {
+            model: Arc::clone(&spec.model),
+            property,
+            fairness,
+            n: self.n.or(spec.model.fixed_size()),
+            b: self.b,
+            k: self.k,
+        })
+    }
+}
+
+pub fn effective_fairness(model: &Model, chosen: Option<Fairness>) -> Result<Fairness, Error> {
+    match chosen.unwrap_or(model.fairness) {
+        Fairness::Strong if model.topology.is_some() => Err(Error::new(STRONG_WITH_TOKEN)),
+        fairness => Ok(fairness),
+    }
+}
+
+/// A question that fits its spec.
+#[derive(Clone, Debug)]
+pub struct Posed {
+    pub model: Arc<Model>,
+    pub property: Property,
+    pub fairness: Fairness,
+    pub n: Option<usize>,
+    pub b: Option<FairnessBound>,
+    pub k: Option<PromptBound>,
+}
+
+/// How to search. Start from [`Options::default`] and set what you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The methods to use.
+    pub engine: Engine,
+    /// The SAT solver to use.
+    pub solver: SatSolver,
+    /// The most steps that a SAT engine unrolls.
+    pub max_depth: Option<Depth>,
+    /// When to give up and answer `unknown`.
+    pub timeout: Option<Duration>,
+    /// How long to go on shortening a run once the verdict is known. The default is 2 seconds.
+    pub minimize: Duration,
+    /// The most bytes that the process may occupy. The default is 4 GiB, or half of a smaller machine.
+    pub max_memory: Option<u64>,
+    /// Keep a clone of this to stop the search from another thread.
+    pub cancel: Cancel,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            solver: SatSolver::Auto,
+            max_depth: None,
+            timeout: None,
+            minimize: Duration::from_secs(2),
+            max_memory: None,
+            cancel: Cancel::default(),
+        }
+    }
+}

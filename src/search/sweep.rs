@@ -1,0 +1,155 @@
+//! A sweep at one n, as a walk along the boundary between `violated` and `holds`.
+//!
+//! The least k grows with b, so each b starts from the last one's boundary and guesses that it goes
+//! on in a straight line. That mostly settles a whole row of cells with one lasso and one proof.
+
+use super::answer::Verdict;
+use super::bracket::Bracket;
+use super::context::{Context, Finding};
+use super::question::Posed;
+use super::size::Size;
+use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
+use crate::encode::problem::Clock;
+use std::time::Duration;
+
+/// What is known of one (n, b).
+#[derive(Clone, Copy, Debug)]
+pub struct Line {
+    /// Each k below this is violated; all are if it is `u32::MAX`.
+    violated_below: u32,
+    /// From this k on the verdict is `safe`.
+    safe_from: Option<u32>,
+    safe: Verdict,
+}
+
+impl Line {
+    /// The verdict of a cell, or of "some k works".
+    pub fn verdict(&self, k: Option<PromptBound>) -> Verdict {
+        match k.map_or(u32::MAX - 1, |k| k.0) {
+            k if k < self.violated_below => Verdict::Violated,
+            k if self.safe_from.is_some_and(|from| from <= k) => self.safe,
+            _ => Verdict::Unknown,
+        }
+    }
+
+    pub fn least_k(&self) -> Option<PromptBound> {
+        self.safe_from.filter(|_| self.safe == Verdict::Holds).map(PromptBound)
+    }
+}
+
+pub struct Walk {
+    size: Option<Size>,
+    prompt: bool,
+    /// Each k below this was violated at a smaller b.
+    violated_below: u32,
+    /// The last two points (b, least k) on the boundary.
+    boundary: Vec<(u32, u32)>,
+    /// For each query, or for each search for a least k.
+    timeout: Option<Duration>,
+}
+
+impl Walk {
+    pub fn new(posed: &Posed, n: usize, timeout: Option<Duration>) -> Self {
+        Self {
+            size: Size::of(posed, n).ok(),
+            prompt: posed.property.formula.is_prompt(),
+            violated_below: 0,
+            boundary: Vec::new(),
+            timeout,
+        }
+    }
+
+    fn bracket(&self, b: Option<FairnessBound>, low: u32) -> Bracket {
+        let b = b.map_or(1, |b| b.0);
+        match self.boundary[..] {
+            [.., (b0, k0), (b1, k1)] => {
+                let rise =
+                    u64::from(k1.saturating_sub(k0)) * u64::from(b - b1) / u64::from(b1 - b0);
+                Bracket::around(low, k1 + rise.min(u64::from(Bracket::OPEN)) as u32)
+            }
+            [(_, k)] => Bracket::around(low, k + 1),
+            [] => Bracket::from(low, b + 1),
+        }
+    }
+
+    /// Decides the cells of `b`, which must be larger than the last: those for `ks`, which are in
+    /// ascending order, or else the least k.
+    pub fn line(
+        &mut self,
+        b: Option<FairnessBound>,
+        ks: Option<&[PromptBound]>,
+        cx: &Context,
+    ) -> Line {
+        let mut line =
+            Line { violated_below: self.violated_below, safe_from: None, safe: Verdict::Holds };
+        if line.violated_below < u32::MAX {
+            match ks {
+                _ if !self.prompt => self.cells(b, &[PromptBound(0)], &mut line, cx),
+                Some(ks) => self.cells(b, ks, &mut line, cx),
+                None => self.least_k(b, &mut line, cx),
+            }
+        }
+        self.violated_below = line.violated_below;
+        self.boundary.extend(b.zip(line.least_k()).map(|(b, k)| (b.0, k.0)));
+        line
+    }
+
+    fn least_k(&mut self, b: Option<FairnessBound>, line: &mut Line, cx: &Context) {
+        let bracket = self.bracket(b, line.violated_below);
+        match self
+            .size
+            .as_mut()
+            .map(|size| size.least(Clock::Steps, b, bracket, &cx.within(self.timeout)))
+        {
+            Some(Ok(Finding::Violated(_))) => line.violated_below = u32::MAX,
+            Some(Ok(Finding::Vacuous(_))) => {
+                (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous)
+            }
+            Some(Ok(Finding::Holds(proof))) => {
+                line.safe_from = proof.least_k.map(|k| k.0);
+                line.violated_below = line.safe_from.unwrap_or(0);
+            }
+            _ => {}
+        }
+    }
+
+    fn cells(
+        &mut self,
+        b: Option<FairnessBound>,
+        ks: &[PromptBound],
+        line: &mut Line,
+        cx: &Context,
+    ) {
+        /// After so many cells have run out of time, those between them are left for `--resume`.
+        const MOST_UNDECIDED: usize = 3;
+        let mut bracket = self.bracket(b, line.violated_below);
+        let (Some(size), mut undecided) = (self.size.as_mut(), Vec::new()) else { return };
+        while undecided.len() < MOST_UNDECIDED && cx.budget.check().is_ok() {
+            let open = &ks[ks.partition_point(|k| k.0 < line.violated_below)..];
+            let open =
+                &open[..open.partition_point(|k| line.safe_from.is_none_or(|from| k.0 < from))];
+            (bracket.low, bracket.high) = (line.violated_below, line.safe_from);
+            let wanted = bracket.next().unwrap_or(0);
+            // Cells near one that was too hard are likely to be hard too.
+            let distance = |k: &&PromptBound| {
+                undecided.iter().map(|other: &PromptBound| other.0.abs_diff(k.0)).min()
+            };
+            let candidates = open.iter().filter(|k| !undecided.contains(k));
+            let Some(&k) =
+                candidates.min_by_key(|k| (std::cmp::Reverse(distance(k)), k.0.abs_diff(wanted)))
+            else {
+                return;
+            };
+            match size.at(Bounds { b, k }, &cx.within(self.timeout)) {
+                Ok(Finding::Violated(evidence)) => {
+                    line.violated_below = evidence.run.least_k().map_or(u32::MAX, |least| least.0)
+                }
+                Ok(Finding::Holds(_)) => line.safe_from = Some(k.0),
+                Ok(Finding::Vacuous(_)) => {
+                    (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous)
+                }
+                Err(_) => undecided.push(k),
+            }
+        }
+    }
+}

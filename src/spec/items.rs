@@ -1,0 +1,131 @@
+//! Puts the top-level items of a spec together, and checks that they fit each other.
+
+use super::model::{Fairness, Model, STRONG_WITH_TOKEN, Template, Topology};
+use super::names::Names;
+use super::syntax::{Pair, Rule, Source, child, children, name};
+use super::{property, template};
+use crate::base::error::{Error, suggest};
+use itertools::Itertools;
+
+pub fn read(source: &Source) -> Result<Model, Error> {
+    let items = source.parse()?;
+    let of = |rule: Rule| items.iter().filter(|item| item.as_rule() == rule).collect_vec();
+    for (rule, what) in [(Rule::process, "process"), (Rule::property, "property")] {
+        if let Some(again) =
+            of(rule).iter().map(|item| child(item, Rule::name)).duplicates_by(name).next()
+        {
+            let error = source.error(&again, format!("duplicate {what} name `{}`", name(&again)));
+            return Err(error.help("it is already defined above; rename one of the two"));
+        }
+    }
+    let at_most_one = |rule: Rule, what: &str| match of(rule)[..] {
+        [_, second, ..] => {
+            Err(source.error(second, format!("duplicate `{what}`: a spec has at most one")))
+        }
+        ref found => Ok(found.first().copied()),
+    };
+    let topology =
+        at_most_one(Rule::topology, "topology")?.map(|x| read_topology(source, x)).transpose()?;
+    let has_token = topology.is_some();
+    let fairness = match at_most_one(Rule::fairness, "fairness")? {
+        Some(item) => read_fairness(source, item, has_token)?,
+        None => Fairness::Global,
+    };
+
+    let processes = singles_then_replicated(source, &of(Rule::process), has_token)?;
+    let mut declared: Vec<Template> = Vec::new();
+    for process in &processes {
+        let first_place = declared.last().map_or(0, |last| last.first_place + last.states.len());
+        declared.push(template::declare(source, process, first_place)?);
+    }
+    let names = Names::new(source, &declared);
+    let define = |(declared, process)| template::define(&names, declared, process, has_token);
+    let templates = declared.iter().zip(processes).map(define).try_collect()?;
+    let read_property = |item| property::read(&names, item, topology.as_ref());
+    let properties = of(Rule::property).into_iter().map(read_property).try_collect()?;
+    Ok(Model { templates, topology, fairness, properties })
+}
+
+fn singles_then_replicated<'a, 'p>(
+    source: &Source,
+    processes: &[&'p Pair<'a>],
+    has_token: bool,
+) -> Result<Vec<&'p Pair<'a>>, Error> {
+    let (replicated, mut ordered): (Vec<&Pair>, Vec<&Pair>) =
+        processes.iter().partition(|process| children(process, Rule::copies).next().is_some());
+    let only = match replicated[..] {
+        [only] => only,
+        [_, second, ..] => {
+            return Err(source
+                .error(&child(second, Rule::copies), "a spec has exactly one replicated process"));
+        }
+        [] => {
+            let message = "the spec has no replicated process";
+            let error = match ordered.last() {
+                Some(last) => source.error(&child(last, Rule::name), message),
+                None => source.error_in(0..0, message),
+            };
+            return Err(error.help("mark exactly one with `[n]`, as in `process P[n] { … }`"));
+        }
+    };
+    if let Some(number) = children(&child(only, Rule::copies), Rule::number).next() {
+        let error = source.error(&number, "the number of copies is not part of a spec");
+        return Err(error.help("write `[n]`, and choose the size with -n"));
+    }
+    if let (true, Some(single)) = (has_token, ordered.first()) {
+        let message = "a token-passing system has one template, which is replicated";
+        return Err(source.error(&child(single, Rule::name), message));
+    }
+    ordered.push(only);
+    Ok(ordered)
+}
+
+fn read_fairness(source: &Source, item: &Pair, has_token: bool) -> Result<Fairness, Error> {
+    let word = child(item, Rule::name);
+    match Fairness::ALL.into_iter().find(|mode| mode.name() == word.as_str()) {
+        Some(Fairness::Strong) if has_token => Err(source.error(&word, STRONG_WITH_TOKEN)),
+        Some(mode) => Ok(mode),
+        None => Err(source
+            .error(&word, format!("unknown fairness `{}`", word.as_str()))
+            .help(suggest(word.as_str(), Fairness::ALL.map(Fairness::name)))),
+    }
+}
+
+fn read_topology(source: &Source, item: &Pair) -> Result<Topology, Error> {
+    let word = child(item, Rule::name);
+    let named = match word.as_str() {
+        "ring" => Topology::Ring,
+        "biring" => Topology::Biring,
+        "clique" => Topology::Clique,
+        "star" => Topology::Star,
+        "graph" => return read_graph(source, item),
+        other => {
+            let help = suggest(other, ["ring", "biring", "clique", "star", "graph"]);
+            return Err(source.error(&word, format!("unknown topology `{other}`")).help(help));
+        }
+    };
+    match children(item, Rule::open_brace).next() {
+        Some(brace) => Err(source.error(&brace, "only `topology graph` takes a list of links")),
+        None => Ok(named),
+    }
+}
+
+fn read_graph(source: &Source, item: &Pair) -> Result<Topology, Error> {
+    let mut links = Vec::new();
+    for link in children(item, Rule::link) {
+        let ends: Vec<usize> =
+            children(&link, Rule::number).map(|x| source.copy_number(&x)).try_collect()?;
+        if ends[0] == ends[1] {
+            return Err(
+                source.error(&link, "a graph has no self loops: a node cannot send to itself")
+            );
+        }
+        links.push((ends[0], ends[1]));
+    }
+    match links.iter().map(|&(from, to)| from.max(to)).max() {
+        Some(last) => Ok(Topology::Graph { nodes: last + 1, links }),
+        None => Err(source
+            .error(item, "the graph has no links")
+            .help("list them: `graph { 1 -> 2, 2 -> 1 }`")),
+    }
+}

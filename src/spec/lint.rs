@@ -1,0 +1,35 @@
+//! Warns of states that are unreachable or have no way out, since that is how a typo looks.
+
+use super::model::{Model, StateId, Template};
+use super::syntax::Source;
+use crate::base::error::{Error, suggest};
+
+const MOST_WARNINGS: usize = 20;
+
+pub fn warnings(model: &Model, source: &Source) -> Vec<Error> {
+    let mut faults = model.templates.iter().flat_map(|template| {
+        let reachable = template.reachable();
+        template.state_ids().filter_map(move |state| match reachable[usize::from(state)] {
+            false => Some((template, state, "is unreachable")),
+            true => {
+                template.leaving(state).is_empty().then_some((template, state, "has no way out"))
+            }
+        })
+    });
+    let first = faults.by_ref().take(MOST_WARNINGS);
+    let mut found: Vec<Error> =
+        first.map(|(template, state, fault)| warn(source, template, state, fault)).collect();
+    if let more @ 1.. = faults.count() {
+        found.push(Error::new(format!("{more} more states are unreachable or have no way out")));
+    }
+    found
+}
+
+fn warn(source: &Source, template: &Template, state: StateId, fault: &str) -> Error {
+    let name = template.state_name(state);
+    let span = template.spans[usize::from(state)].clone();
+    let warning = source.error_in(span, format!("state `{name}` of `{}` {fault}", template.name));
+    let advice =
+        suggest(name, template.states.iter().map(String::as_str).filter(|other| *other != name));
+    if advice.starts_with("did you mean") { warning.help(advice) } else { warning }
+}

@@ -1,0 +1,147 @@
+//! The trace format: a run by the names of its processes and states.
+
+use super::lasso::{Run, Step};
+use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::base::error::Error;
+use crate::base::{limits, text};
+use crate::spec::model::{Fairness, StateId};
+use crate::system::Process;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+const FORMAT: u32 = 1;
+
+/// A lasso-shaped run, as a counterexample or a witness. It serializes to the trace format.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trace {
+    format: u32,
+    /// The property that the run breaks.
+    pub property: String,
+    /// The fairness that the run keeps.
+    pub fairness: Fairness,
+    /// The number of copies.
+    pub n: usize,
+    /// A bound that the run keeps, where the fairness has one.
+    pub b: Option<FairnessBound>,
+    /// A bound that the run breaks. `None` claims every k, with each pump repeated k + 1 more times.
+    pub k: Option<PromptBound>,
+    /// The copy, from 1, that each index names.
+    #[serde(default)]
+    pub indices: BTreeMap<String, usize>,
+    /// The names of the processes.
+    pub processes: Vec<Arc<str>>,
+    /// The stem, then the loop.
+    pub steps: Vec<TraceStep>,
+    /// The step that the last one leads back to.
+    #[serde(rename = "loop")]
+    pub loop_start: usize,
+    /// Each `(a, z)` is the cycle of steps a to z − 1.
+    #[serde(default)]
+    pub pumps: Vec<(usize, usize)>,
+    /// Whether it was proved that no shorter lasso exists.
+    #[serde(default)]
+    pub minimal: bool,
+}
+
+/// A state of the whole system, and who moves from it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TraceStep {
+    /// The state of each of [`Trace::processes`].
+    pub state: Vec<Arc<str>>,
+    /// The mover; sender then receiver; or nobody, in a deadlock.
+    pub moves: Vec<Arc<str>>,
+    /// Who holds the token.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token: Option<Arc<str>>,
+}
+
+impl Trace {
+    /// Reads a trace file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::from_bytes(&text::read_file(path, limits::TRACE_BYTES)?, &path.display().to_string())
+    }
+
+    /// Reads a trace from the bytes of a file; errors call that file `origin`.
+    pub fn from_bytes(bytes: &[u8], origin: &str) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: Option<u32>,
+            results: Option<serde::de::IgnoredAny>,
+            vars: Option<serde::de::IgnoredAny>,
+        }
+        if bytes.len() > limits::TRACE_BYTES {
+            return Err(Error::new(format!("{origin} is past the limit of 1 GiB for a trace")));
+        }
+        // JSON knows only ASCII white space, and no name contains any other.
+        let json = text::normal_name(&text::decode(bytes, origin)?)
+            .replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ");
+        let malformed =
+            |cause: serde_json::Error| Error::new(format!("{origin} is not a trace: {cause}"));
+        let head: Head = serde_json::from_str(&json).map_err(malformed)?;
+        if head.results.is_some() || head.vars.is_some() {
+            let kind = if head.vars.is_some() { "an ITF file" } else { "a report" };
+            return Err(Error::new(format!("{origin} is {kind}, not a trace"))
+                .help("write one with `--trace FILE.json`"));
+        }
+        if let Some(format) = head.format.filter(|&format| format != FORMAT) {
+            return Err(Error::new(format!(
+                "{origin} has trace format {format}; this release reads format {FORMAT}"
+            )));
+        }
+        serde_json::from_str(&json).map_err(malformed)
+    }
+
+    pub(crate) fn of(
+        run: &Run,
+        property: &str,
+        indices: &[String],
+        b: Option<FairnessBound>,
+        k: Option<PromptBound>,
+    ) -> Self {
+        let (claim, system) = (&run.claim, &run.claim.system);
+        let singles = system.model.singles();
+        let processes: Vec<Arc<str>> =
+            system.processes().map(|process| system.name(process).into()).collect();
+        let shared =
+            |names: &[String]| names.iter().map(|name| Arc::from(name.as_str())).collect_vec();
+        let states: Vec<Vec<Arc<str>>> =
+            system.model.templates.iter().map(|x| shared(&x.states)).collect();
+        let state_name = |(process, &local): (Process, &StateId)| {
+            states[process.min(singles)][usize::from(local)].clone()
+        };
+        let step = |step: &Step| TraceStep {
+            state: step.state.local.iter().enumerate().map(state_name).collect(),
+            moves: step
+                .mover
+                .processes()
+                .into_iter()
+                .map(|process| processes[process].clone())
+                .collect(),
+            token: step.state.token.map(|holder| processes[holder].clone()),
+        };
+        Self {
+            format: FORMAT,
+            property: property.to_owned(),
+            fairness: claim.fairness,
+            n: system.n,
+            b,
+            k,
+            indices: indices
+                .iter()
+                .cloned()
+                .zip(claim.named.iter().map(|process| process - singles + 1))
+                .collect(),
+            steps: run.lasso.steps.iter().map(step).collect(),
+            processes,
+            loop_start: run.lasso.loop_start,
+            pumps: run.lasso.pumps.iter().map(|pump| (pump.start, pump.end)).collect(),
+            minimal: false,
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! An infinite run in finite form, and what can be read off it.
+
+use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::logic::pumped::{expand, expanded_loop};
+use crate::logic::word::Word;
+use crate::system::claim::{Claim, Fact};
+use crate::system::{Mover, Process, State};
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    pub state: State,
+    /// Who moves from this state.
+    pub mover: Mover,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lasso {
+    pub steps: Vec<Step>,
+    /// The step that the last one leads back to.
+    pub loop_start: usize,
+    /// Cycles that may be repeated: sorted, disjoint, and each inside the stem or the loop.
+    pub pumps: Vec<Range<usize>>,
+}
+
+impl Lasso {
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The state that step `at` leads to.
+    pub fn after(&self, at: usize) -> &State {
+        &self.steps.get(at + 1).unwrap_or(&self.steps[self.loop_start]).state
+    }
+
+    /// Splits a range that cuts no pump into pieces, and tells of each whether it is a pump.
+    pub fn pieces(&self, range: Range<usize>) -> Vec<(Range<usize>, bool)> {
+        let mut pieces = Vec::new();
+        let mut done = range.start;
+        for pump in self.pumps.iter().filter(|pump| range.contains(&pump.start)) {
+            pieces.extend([(done..pump.start, false), (pump.clone(), true)]);
+            done = pump.end;
+        }
+        pieces.push((done..range.end, false));
+        pieces.retain(|(piece, _)| !piece.is_empty());
+        pieces
+    }
+}
+
+/// The longest stretch of steps in which a process makes no progress.
+#[derive(Clone, Copy, Debug)]
+pub struct Wait {
+    pub process: Process,
+    /// The step at which it begins.
+    pub from: usize,
+    pub steps: usize,
+}
+
+/// A lasso together with the claim that it is about.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub claim: Arc<Claim>,
+    pub lasso: Lasso,
+}
+
+impl Run {
+    pub fn with(&self, lasso: Lasso) -> Self {
+        Self { claim: Arc::clone(&self.claim), lasso }
+    }
+
+    /// Calls `read` with the word of this run.
+    pub fn as_word<T>(&self, read: impl FnOnce(Word<Fact>) -> T) -> T {
+        let holds = |fact: &Fact, at: usize| self.claim.holds(*fact, &self.lasso.steps[at].state);
+        read(Word { len: self.lasso.len(), loop_start: self.lasso.loop_start, holds: &holds })
+    }
+
+    /// The least k that the lasso, unpumped, does not break; `None` if it breaks them all.
+    pub fn least_k(&self) -> Option<PromptBound> {
+        self.as_word(|word| word.least_k(&self.claim.formula))
+    }
+
+    pub fn progressing(&self, at: usize) -> Option<Process> {
+        self.claim.system.progressing(self.lasso.steps[at].mover)
+    }
+
+    /// The first of `processes` that makes no progress in the steps `range`.
+    pub fn idle_in(
+        &self,
+        range: Range<usize>,
+        processes: impl IntoIterator<Item = Process>,
+    ) -> Option<Process> {
+        let mut active = vec![false; self.claim.system.len()];
+        range.filter_map(|at| self.progressing(at)).for_each(|process| active[process] = true);
+        processes.into_iter().find(|&process| !active[process])
+    }
+
+    /// The longest wait of a covered process, the earliest among equals. Each of them must progress
+    /// in the loop and in every pump: then two laps of each show every wait that there is.
+    pub fn longest_wait(&self) -> Option<Wait> {
+        let lasso = &self.lasso;
+        let once = expand(lasso.len(), &lasso.pumps, 1);
+        let again = &once[expanded_loop(lasso.loop_start, &lasso.pumps, 1)..];
+        let mut since = vec![None; self.claim.system.len()];
+        self.claim.covered().into_iter().for_each(|process| since[process] = Some((0, 0)));
+        let mut longest: Option<Wait> = None;
+        for (time, &at) in once.iter().chain(again).enumerate() {
+            let Some(process) = self.progressing(at) else { continue };
+            let Some((began, from)) = &mut since[process] else { continue };
+            if longest.is_none_or(|wait| wait.steps < time - *began) {
+                longest = Some(Wait { process, from: *from, steps: time - *began });
+            }
+            (*began, *from) =
+                (time + 1, if at + 1 == lasso.len() { lasso.loop_start } else { at + 1 });
+        }
+        longest
+    }
+
+    /// The least b that this fair run keeps, if its fairness has one.
+    pub fn least_b(&self) -> Option<FairnessBound> {
+        let longest = || self.longest_wait().map_or(0, |wait| wait.steps as u32);
+        self.claim.fairness.is_bounded().then(|| FairnessBound(longest()))
+    }
+}

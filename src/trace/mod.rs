@@ -1,0 +1,9 @@
+//! Lassos, their file format and their replay. Nothing here knows of SAT, so it can judge the engines.
+
+pub mod blame;
+pub mod builder;
+pub mod file;
+pub mod lasso;
+pub mod replay;
+pub mod resolve;
+pub mod trim;
