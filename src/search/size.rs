@@ -6,6 +6,7 @@ use super::context::{Attempt, Context, Evidence, Finding, Proof};
 use super::family::{Family, Reply};
 use super::question::Posed;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
+use crate::base::budget::Stop;
 use crate::encode::problem::Clock;
 use crate::logic::formula::Formula;
 use crate::system::System;
@@ -160,6 +161,8 @@ impl Size {
     ) -> Attempt {
         /// While queries are quick, so many come before the search for pumps is started.
         const BEFORE_PUMPS: usize = 3;
+        /// If that search has given up, nothing would end the ascent where no k works.
+        const WITHOUT_PUMPS: usize = 8;
         if let Some(why) = self.claim.plainly_vacuous(b) {
             return Ok(Finding::Vacuous(why));
         }
@@ -168,11 +171,17 @@ impl Size {
         } else {
             (&mut self.rounds, "k factor")
         };
-        let mut pumps = PumpSearch { family: &mut self.pumps, bounds: any_k(b), over: false };
+        let mut pumps =
+            PumpSearch { family: &mut self.pumps, bounds: any_k(b), over: false, gave_up: None };
         let (mut proof, mut queries) = (Proof::default(), 0);
         while let Some(k) = bracket.next() {
             queries += 1;
             let topic = || format!("the least {what} is {bracket}");
+            if let Some(stop) =
+                pumps.gave_up.as_ref().filter(|_| queries > WITHOUT_PUMPS && bracket.high.is_none())
+            {
+                return Err(format!("{stop}; {}", topic()));
+            }
             let reply =
                 match (queries > BEFORE_PUMPS).then(|| pumps.poll(Duration::ZERO, cx)).flatten() {
                     Some(evidence) => Ok(Reply::Found(evidence)),
@@ -234,12 +243,13 @@ struct PumpSearch<'a> {
     family: &'a mut Family,
     bounds: Bounds,
     over: bool,
+    gave_up: Option<Stop>,
 }
 
 impl PumpSearch<'_> {
     fn poll(&mut self, wait: Duration, cx: &Context) -> Option<Evidence> {
         let result = if self.over { None } else { self.family.poll(self.bounds, wait, cx) }?;
-        self.over = true;
+        (self.over, self.gave_up) = (true, result.as_ref().err().cloned());
         if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
     }
 

@@ -22,8 +22,8 @@ pub fn spec(name: &str) -> Spec {
 pub fn options(engine: Engine, solver: SatSolver, minimize: bool) -> Options {
     let mut options = Options::default();
     (options.engine, options.solver) = (engine, solver);
-    options.minimize = Duration::from_secs(if minimize { 120 } else { 0 });
-    options.timeout = Some(Duration::from_secs(300));
+    options.minimize = Duration::from_secs(if minimize { 60 } else { 0 });
+    options.timeout = Some(Duration::from_secs(120));
     options
 }
 

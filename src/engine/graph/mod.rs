@@ -47,9 +47,10 @@ impl Accelerator {
 
 impl Member for Accelerator {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        /// With no view left, simulation goes on until its rounds are this long.
-        const LAST_ROUND: usize = 1 << 17;
-        let problem = &*self.setup.problem;
+        let (problem, bounds) = (&*self.setup.problem, query.bounds);
+        // With no view left, simulation goes on until its rounds are this long.
+        let steps = (bounds.k.0 + bounds.b.map_or(0, |b| b.0)) as usize + 4;
+        let last_round = (16 * problem.claim.system.len().pow(2) * steps).clamp(1 << 9, 1 << 21);
         let mut search = Search {
             problem,
             query,
@@ -63,7 +64,7 @@ impl Member for Accelerator {
             .into_iter()
             .for_each(|view| search.add(view, search.open.len()));
         let mut quota = 256;
-        while !search.open.is_empty() || quota <= LAST_ROUND {
+        while !search.open.is_empty() || quota <= last_round {
             if let Some(outcome) = search.round(quota)? {
                 return Ok(outcome);
             }

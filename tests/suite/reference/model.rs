@@ -22,7 +22,7 @@ pub struct Edge {
     pub token: Option<bool>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug)]
 pub enum Ltl {
     True,
     /// A state of the single process, or of the copy with this index.
