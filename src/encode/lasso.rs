@@ -193,11 +193,22 @@ impl LassoEncoder<Box<dyn Solver>> {
         bounds: Bounds,
         budget: &Budget,
     ) -> Result<Option<Lasso>, Stop> {
+        self.find_with(length, bounds, &[], budget)
+    }
+
+    /// [`Self::find`] among the lassos that satisfy further assumptions.
+    pub fn find_with(
+        &mut self,
+        length: Depth,
+        bounds: Bounds,
+        extra: &[Lit],
+        budget: &Budget,
+    ) -> Result<Option<Lasso>, Stop> {
         if length.0 < self.shape.shortest {
             return Ok(None);
         }
         let assumptions = self.close_after(length, bounds, budget)?;
-        let result = self.unroller.solver.solve(&assumptions, budget);
+        let result = self.unroller.solver.solve(&[extra, &assumptions].concat(), budget);
         let lasso = result.map(|found| found.then(|| self.extract(length.0)));
         self.unroller.add(assumptions.last().map(|&closes| !closes));
         lasso

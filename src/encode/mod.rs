@@ -13,6 +13,7 @@ mod pump;
 mod safety;
 mod steps;
 mod tableau;
+pub mod turns;
 pub mod unroll;
 
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};

@@ -120,7 +120,7 @@ impl<S: Sink> Unroller<S> {
         !self.and(operands.into_iter().map(|operand| !operand).collect())
     }
 
-    fn at_most_one(&mut self, lits: &[Lit]) {
+    pub fn at_most_one(&mut self, lits: &[Lit]) {
         let mut earlier = Lit::FALSE;
         for &lit in lits {
             self.add([!earlier, !lit]);

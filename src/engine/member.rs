@@ -36,6 +36,10 @@ pub struct Query {
 }
 
 impl Query {
+    pub fn new(bounds: Bounds, budget: Budget, max_depth: Depth) -> Self {
+        Self { bounds, budget, max_depth, cleared: Arc::default() }
+    }
+
     /// The depths to try, from `first` up to the limit. A result at one depth covers the smaller
     /// ones, so each is half as large again as the last.
     pub fn depths(&self, first: usize) -> impl Iterator<Item = usize> + use<> {

@@ -38,6 +38,21 @@ pub enum Engine {
     Graph,
 }
 
+impl Engine {
+    /// The accelerators that this choice includes; `None` if it is SAT alone.
+    pub(crate) fn methods(self) -> Option<Methods> {
+        let methods =
+            |abstractions, exact, simulation| Some(Methods { abstractions, exact, simulation });
+        match self {
+            Engine::Auto => methods(true, true, true),
+            Engine::Abstraction => methods(true, false, true),
+            Engine::Simulation => methods(false, false, true),
+            Engine::Graph => methods(false, true, false),
+            Engine::Bmc | Engine::Kind | Engine::Pdr => None,
+        }
+    }
+}
+
 /// A counterexample, or `None` for a proof that there is none; and the engine that gave it.
 pub struct Decision {
     pub run: Option<Run>,
@@ -76,18 +91,6 @@ impl Portfolio {
         Self { setup, engine, max_depth, workers: Vec::new(), race: None }
     }
 
-    fn methods(&self) -> Option<Methods> {
-        let methods =
-            |abstractions, exact, simulation| Some(Methods { abstractions, exact, simulation });
-        match self.engine {
-            Engine::Auto => methods(true, true, true),
-            Engine::Abstraction => methods(true, false, true),
-            Engine::Simulation => methods(false, false, true),
-            Engine::Graph => methods(false, true, false),
-            Engine::Bmc | Engine::Kind | Engine::Pdr => None,
-        }
-    }
-
     fn spawn(&self) -> Vec<Worker> {
         fn worker<M: Member + 'static>(
             name: &'static str,
@@ -99,7 +102,9 @@ impl Portfolio {
         }
         let (setup, engine) = (&self.setup, self.engine);
         let mut workers = Vec::from_iter(
-            self.methods().map(|x| worker("graph", setup, move |setup| Accelerator::new(setup, x))),
+            self.engine
+                .methods()
+                .map(|x| worker("graph", setup, move |setup| Accelerator::new(setup, x))),
         );
         let uses_sat = engine == Engine::Auto || workers.is_empty();
         workers.extend(uses_sat.then(|| worker("bmc", setup, Bmc::new)));
@@ -133,14 +138,9 @@ impl Portfolio {
     pub fn start(&mut self, bounds: Bounds, budget: &Budget) {
         let (cancel, (reply, reports)) = (Cancel::default(), channel());
         let max_depth = self.max_depth.unwrap_or_else(|| self.default_depth(bounds));
-        let query = Query {
-            bounds,
-            budget: budget.or_until(&cancel),
-            max_depth,
-            cleared: Default::default(),
-        };
+        let query = Query::new(bounds, budget.or_until(&cancel), max_depth);
         self.race = None;
-        let on_the_spot = self.methods().map(|methods| {
+        let on_the_spot = self.engine.methods().map(|methods| {
             let brief = Query { budget: budget.within(Some(ON_THE_SPOT)), ..query.clone() };
             Accelerator::new(self.setup.clone(), methods).decide(&brief)
         });

@@ -1,21 +1,26 @@
 //! Bounded model checking in two halves: first a prefix that is late, then a loop from its last
-//! state. Each half is far easier than the whole lasso. A prefix may be doomed; then another is sought.
+//! state. Each half is far easier than the whole lasso, and is first tried with the processes taking
+//! turns. A prefix may be doomed; then a longer one is sought.
 
 use super::member::{Member, Outcome, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
-use crate::base::budget::Stop;
-use crate::encode::circuit::Signal;
+use crate::base::budget::{Budget, Stop};
 use crate::encode::lasso::{LassoEncoder, LoopShape};
+use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
 use crate::sat::{SatSolver, Solver};
+use crate::system::Process;
 use crate::trace::lasso::Lasso;
+use itertools::Itertools;
 use std::rc::Rc;
 use std::time::Duration;
 
+type Paths = Unroller<Box<dyn Solver>>;
+
 pub struct Prefix {
     setup: Setup,
-    paths: Spanned<Unroller<Box<dyn Solver>>>,
+    paths: Spanned<(Paths, Turns)>,
 }
 
 impl Prefix {
@@ -24,41 +29,55 @@ impl Prefix {
     }
 }
 
+fn solver(setup: &Setup) -> Box<dyn Solver> {
+    setup.solver.or(SatSolver::Varisat).create()
+}
+
 impl Member for Prefix {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let (setup, bounds) = (&self.setup, query.bounds);
-        let paths = self.paths.get(bounds, |span| {
+        let (setup, bounds, claim) = (&self.setup, query.bounds, &self.setup.problem.claim);
+        let (paths, turns) = self.paths.get(bounds, |span| {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
-            Ok(Unroller::new(
-                Rc::new(encoding),
-                setup.solver.or(SatSolver::Cadical).create(),
-                Start::Initial,
-                false,
-            ))
+            let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial, false);
+            let others = claim.system.processes().filter(|process| !claim.named.contains(process));
+            let turns = Turns::new(&mut paths, others.collect());
+            Ok((paths, turns))
         })?;
-        let settled: Signal = paths.encoding.settled;
-        let k = if setup.problem.claim.formula.is_prompt() { bounds.k.0 as usize } else { 0 };
+        let settled = paths.encoding.settled;
+        // The least depth is the easiest, since it leaves no choice of when to be late; and the
+        // depths just below it fail by propagation. So the depth grows slowly at first.
+        let (mut depth, mut refuted) = (bounds.k.0 as usize + 1, 0);
         // A prefix that can go on for a while is less likely to be doomed.
-        let mut margin = bounds.b.map_or(1, |b| b.0 as usize + 1);
-        let mut patience = Duration::from_millis(500);
-        for depth in query.depths(k + k / 8 + 4) {
-            let found = query.budget.slice(patience, |budget| {
-                paths.extend(depth + margin, budget)?;
-                let mut assumptions = paths.select(bounds, budget)?;
-                assumptions.push(paths.at(settled, depth));
-                paths.solver.solve(&assumptions, budget)
-            })?;
-            if found == Some(true) {
+        let mut margin = claim.system.len() + 1;
+        let mut patience = Duration::from_millis(400);
+        while depth <= query.max_depth.0 {
+            let mut found = None;
+            for schedule in [Schedule::SingleSteps, Schedule::InOrder, Schedule::Free] {
+                found = query.budget.slice(patience, |budget| {
+                    paths.extend(depth + margin, budget)?;
+                    let mut assumptions = paths.select(bounds, budget)?;
+                    assumptions.push(paths.at(settled, depth));
+                    assumptions.extend(turns.select(paths, depth + margin, schedule));
+                    paths.solver.solve(&assumptions, budget)
+                })?;
+                if found != Some(true) {
+                    continue;
+                }
                 let late = (0..depth).find(|&time| paths.is_true(settled, time)).unwrap_or(depth);
                 if let Some(mut lasso) = close(setup, paths, late, query, patience)? {
                     lasso.steps.splice(0..0, (0..late).map(|time| paths.step(time)));
                     lasso.loop_start += late;
                     return Ok(Outcome::Found(lasso));
                 }
-                margin += margin / 2 + 1;
             }
-            if found != Some(false) {
-                patience *= 2;
+            match found {
+                Some(true) => (margin, patience) = (2 * margin, patience + patience / 2),
+                Some(false) => refuted += 1,
+                None => patience += patience / 2,
+            }
+            depth += 1 + refuted * refuted / 16;
+            if margin > query.max_depth.0 {
+                break;
             }
         }
         Err(Stop::GaveUp(format!("the search reached depth {}", query.max_depth)))
@@ -68,22 +87,36 @@ impl Member for Prefix {
 /// A lasso from the state before step `from` of the path just found, if one turns up soon.
 fn close(
     setup: &Setup,
-    paths: &Unroller<Box<dyn Solver>>,
+    paths: &Paths,
     from: usize,
     query: &Query,
     patience: Duration,
 ) -> Result<Option<Lasso>, Stop> {
-    const LENGTHS: usize = 4;
+    const LENGTHS: usize = 3;
     let claim = &setup.problem.claim;
-    let solver = setup.solver.or(SatSolver::Cadical).create();
     let mut search =
-        LassoEncoder::new(claim, Rc::clone(&paths.encoding), solver, paths.resume_at(from));
+        LassoEncoder::new(claim, Rc::clone(&paths.encoding), solver(setup), paths.resume_at(from));
+    let last_progress = |process: &Process| {
+        (0..from).rev().find(|&time| paths.solver.value(paths.progress(*process, time)))
+    };
+    let mut turns = Turns::new(
+        &mut search.unroller,
+        claim.system.processes().sorted_by_key(last_progress).collect(),
+    );
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
-    for length in room.depths(2 * LoopShape::of(claim).shortest + 2).take(LENGTHS) {
-        if let Some(Some(lasso)) = query
-            .budget
-            .slice(patience, |budget| search.find(Depth(length), query.bounds, budget))?
-        {
+    let lengths = room
+        .depths(LoopShape::of(claim).shortest + claim.system.len() + 2)
+        .take(LENGTHS)
+        .collect_vec();
+    for (schedule, &length) in
+        [Schedule::InOrder, Schedule::Free].into_iter().cartesian_product(&lengths)
+    {
+        let find = |budget: &Budget| {
+            search.unroller.extend(length, budget)?;
+            let schedule = turns.select(&mut search.unroller, length, schedule);
+            search.find_with(Depth(length), query.bounds, &schedule, budget)
+        };
+        if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
             return Ok(Some(lasso));
         }
     }

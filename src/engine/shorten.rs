@@ -1,71 +1,86 @@
 //! Shortens a counterexample, to a proved minimum if the time allows.
 
-use super::bmc::{LassoSearch, lasso_search};
-use super::member::Setup;
+use super::bmc::lasso_search;
+use super::graph::{Accelerator, Methods};
+use super::member::{Member, Outcome, Query, Setup};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
 use crate::encode::lasso::LoopShape;
+use crate::encode::problem::{Clock, Problem};
+use crate::system::claim::Claim;
 use crate::trace::lasso::Run;
 use crate::trace::trim::trim;
+use std::sync::Arc;
 use std::time::Duration;
 
-/// Looks for a shorter counterexample to any of `choices` until `budget` is spent, which is to take
-/// about `time`. Tells whether it proved that none is shorter than the result.
-pub fn shorten(
-    run: Run,
-    choices: impl Iterator<Item = Setup>,
-    bounds: Bounds,
-    time: Duration,
-    budget: &Budget,
-) -> (Run, bool) {
-    let mut best = run;
-    for (nth, setup) in choices.enumerate() {
-        let valid = |run: &Run| setup.problem.confirm(run, bounds).is_ok();
-        if nth == 0 {
-            best = trim(best, valid, &budget.within(Some(time / 8)));
-        }
-        let mut search = match lasso_search(&setup, Span::only(bounds), budget) {
-            Ok(search) => search,
-            Err(_) => return (best, false),
-        };
-        if descend(&mut best, &setup, &mut search, bounds, time / 8, budget).is_err() {
-            return (best, false);
-        }
-    }
-    (best, true)
+pub struct Shortening {
+    pub bounds: Bounds,
+    /// The accelerators that may help.
+    pub methods: Option<Methods>,
+    /// The time for any one attempt that the result does not hinge on.
+    pub patience: Duration,
+    pub budget: Budget,
 }
 
-/// Gallops up from below while `best` is far too long, then bisects. A length that is not decided
-/// within `patience` is passed over, unless it is the one that stands between `best` and a proof.
-fn descend(
-    best: &mut Run,
-    setup: &Setup,
-    search: &mut LassoSearch,
-    bounds: Bounds,
-    patience: Duration,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    // No lasso is shorter than `proved`, and none is expected to be shorter than `likely`.
-    let mut proved = LoopShape::of(&setup.problem.claim).shortest;
-    let mut likely = proved;
-    while proved < best.lasso.len() {
-        let last = best.lasso.len() - 1;
-        let length = likely.midpoint(last).min(2 * likely + 8).min(last);
-        let time = if length == last { Duration::MAX } else { patience };
-        match budget.slice(time, |budget| search.find(Depth(length), bounds, budget))? {
-            Some(Some(lasso)) => {
-                let valid = |run: &Run| setup.problem.confirm(run, bounds).is_ok();
-                let run = Some(setup.problem.run(lasso)).filter(valid);
-                *best = trim(
-                    run.ok_or_else(|| Stop::Bug("a shortened run failed its replay".to_owned()))?,
-                    valid,
-                    budget,
-                );
-            }
-            Some(None) => (proved, likely) = (length + 1, length + 1),
-            None => likely = length + 1,
-        }
+impl Shortening {
+    /// Looks for a shorter counterexample to any of `choices` until the budget is spent. Tells
+    /// whether it proved that none is shorter than the result.
+    pub fn run(&self, mut best: Run, mut choices: impl Iterator<Item = Setup>) -> (Run, bool) {
+        let proved = choices.try_for_each(|setup| self.descend(&mut best, &setup));
+        (best, proved.is_ok())
     }
-    Ok(())
+
+    /// A number of steps that every counterexample has.
+    fn lower_bound(&self, setup: &Setup) -> usize {
+        let (claim, k) = (&setup.problem.claim, self.bounds.k.0 as usize);
+        let shortest_loop = LoopShape::of(claim).shortest;
+        // On a lasso of at most k + 1 steps, `Fp` means `F`. So if the property holds with `F` in
+        // its place, every counterexample is longer.
+        let holds_unbounded = |methods| {
+            let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
+            let setup = Setup {
+                problem: Arc::new(Problem::new(Arc::new(claim), Clock::Steps)),
+                ..setup.clone()
+            };
+            let query =
+                Query::new(self.bounds, self.budget.within(Some(self.patience / 2)), Depth(0));
+            matches!(Accelerator::new(setup, methods).decide(&query), Ok(Outcome::Safe))
+        };
+        let may_help = claim.formula.is_prompt()
+            && setup.problem.clock == Clock::Steps
+            && k + 2 > shortest_loop;
+        if may_help && self.methods.is_some_and(holds_unbounded) { k + 2 } else { shortest_loop }
+    }
+
+    /// Gallops up from below while `best` is far too long, then bisects. A length that is not
+    /// decided soon is passed over, unless it is the one that stands between `best` and a proof.
+    fn descend(&self, best: &mut Run, setup: &Setup) -> Result<(), Stop> {
+        let valid = |run: &Run| setup.problem.confirm(run, self.bounds).is_ok();
+        let trimmed = |run: Run| trim(run, valid, &self.budget.within(Some(self.patience)));
+        *best = trimmed(best.clone());
+        // No lasso is shorter than `proved`, and none is expected to be shorter than `likely`.
+        let mut proved = self.lower_bound(setup);
+        let mut likely = proved;
+        let mut search = lasso_search(setup, Span::only(self.bounds), &self.budget)?;
+        while proved < best.lasso.len() {
+            let last = best.lasso.len() - 1;
+            let length = likely.midpoint(last).min(2 * likely + 8).min(last);
+            let time = if length == last { Duration::MAX } else { self.patience };
+            match self
+                .budget
+                .slice(time, |budget| search.find(Depth(length), self.bounds, budget))?
+            {
+                Some(Some(lasso)) => {
+                    let run = Some(setup.problem.run(lasso)).filter(valid);
+                    *best = trimmed(run.ok_or_else(|| {
+                        Stop::Bug("a shortened run failed its replay".to_owned())
+                    })?);
+                }
+                Some(None) => (proved, likely) = (length + 1, length + 1),
+                None => likely = length + 1,
+            }
+        }
+        Ok(())
+    }
 }

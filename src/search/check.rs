@@ -11,8 +11,7 @@ use crate::base::text::count;
 use crate::encode::problem::{Clock, Problem};
 use crate::engine::graph::shortest::nearest_cycle;
 use crate::engine::member::Setup;
-use crate::engine::portfolio::Engine;
-use crate::engine::shorten::shorten;
+use crate::engine::shorten::Shortening;
 use crate::logic::formula::Formula;
 use crate::spec::Spec;
 use crate::spec::model::{Atom, Fairness, Property};
@@ -152,7 +151,7 @@ fn shortest(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, bo
         })
         .peekable();
     if is_deadlock
-        && !matches!(cx.options.engine, Engine::Bmc | Engine::Kind | Engine::Pdr)
+        && cx.options.engine.methods().is_some()
         && let Ok(Some(mut lasso)) =
             nearest_cycle(&setups.peek()?.problem, evidence.bounds, &cx.budget)
     {
@@ -165,8 +164,13 @@ fn shortest(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, bo
         return None;
     }
     cx.listener.status(&format!("shortening a run of {}", count(evidence.run.lasso.len(), "step")));
-    let (run, proved) =
-        shorten(evidence.run.clone(), setups, evidence.bounds, time, &cx.budget.within(Some(time)));
+    let (run, proved) = Shortening {
+        bounds: evidence.bounds,
+        methods: cx.options.engine.methods(),
+        patience: time / 8,
+        budget: cx.budget.within(Some(time)),
+    }
+    .run(evidence.run.clone(), setups);
     // The encoding of pumps is sufficient for breaking every k, but not necessary.
     Some((needed_pumps(run, evidence), proved && evidence.clock != Clock::Pumps))
 }
