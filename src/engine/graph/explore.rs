@@ -7,31 +7,16 @@
 use super::marks::{Label, Marks};
 use super::moves::Moves;
 use super::product::{Move, Product};
+use super::rows::Rows;
 use crate::base::budget::{Budget, Stop};
 use crate::encode::problem::Clock;
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
-
-const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub to: u32,
     label: u32,
-}
-
-/// The rows found so far, numbered in the order of discovery.
-struct Rows {
-    width: usize,
-    numbers: Vec<u32>,
-    index: HashTable<u32>,
-    /// The latest unsettled row for each value of the part before the debts, and from each row a
-    /// link to an earlier one of that kind that it does not outdo.
-    latest: HashTable<u32>,
-    earlier: Vec<u32>,
-    outdone: Vec<bool>,
 }
 
 pub struct Explorer<'a> {
@@ -49,74 +34,10 @@ pub struct Explorer<'a> {
     moves: Moves,
 }
 
-pub fn hash(numbers: &[u32]) -> u64 {
-    FxBuildHasher.hash_one(numbers)
-}
-
-impl Rows {
-    fn get(&self, node: u32) -> &[u32] {
-        &self.numbers[node as usize * self.width..][..self.width]
-    }
-
-    fn find(&self, row: &[u32]) -> Option<u32> {
-        self.index.find(hash(row), |&node| self.get(node) == row).copied()
-    }
-
-    /// Adds a new row, unless `debts` says where its debts begin and another row has no more of them.
-    fn insert(&mut self, row: &[u32], debts: Option<usize>) -> Option<u32> {
-        /// Leaving a row out is optional, so only the latest rivals are looked at.
-        const RIVALS: usize = 48;
-        let (node, width, numbers) = (self.earlier.len() as u32, self.width, &self.numbers);
-        let get = |node: u32| &numbers[node as usize * width..][..width];
-        let mut earlier = NONE;
-        if let Some(debts) = debts {
-            let entry = self.latest.entry(
-                hash(&row[..debts]),
-                |&x| get(x)[..debts] == row[..debts],
-                |&x| hash(&get(x)[..debts]),
-            );
-            let head = entry.or_insert(NONE).into_mut();
-            let no_more =
-                |x: &[u32], y: &[u32]| x[debts..].iter().zip(&y[debts..]).all(|(x, y)| x <= y);
-            let rivals =
-                std::iter::successors(Some(*head), |&x| self.earlier.get(x as usize).copied());
-            if rivals.take_while(|&x| x != NONE).take(RIVALS).any(|rival| no_more(get(rival), row))
-            {
-                return None;
-            }
-            let (mut rival, mut linked_from) = (std::mem::replace(head, node), NONE);
-            earlier = rival;
-            for _ in 0..RIVALS {
-                let Some(&next) = self.earlier.get(rival as usize) else { break };
-                if no_more(row, get(rival)) {
-                    self.outdone[rival as usize] = true;
-                    *self.earlier.get_mut(linked_from as usize).unwrap_or(&mut earlier) = next;
-                } else {
-                    linked_from = rival;
-                }
-                rival = next;
-            }
-        }
-        self.index.insert_unique(hash(row), node, |&x| hash(get(x)));
-        self.numbers.extend_from_slice(row);
-        self.earlier.push(earlier);
-        self.outdone.push(false);
-        Some(node)
-    }
-}
-
 impl<'a> Explorer<'a> {
     /// `None` if the view has too many processes or initial states for this search.
     pub fn new(product: Product<'a>) -> Option<Self> {
         const MOST_INITIAL: usize = 1 << 16;
-        let rows = Rows {
-            width: product.width(),
-            numbers: Vec::new(),
-            index: HashTable::new(),
-            latest: HashTable::new(),
-            earlier: Vec::new(),
-            outdone: Vec::new(),
-        };
         let mut explorer = Self {
             marks: Marks::new(&product)?,
             moves: Moves::new(&product),
@@ -126,7 +47,7 @@ impl<'a> Explorer<'a> {
             first_edge: vec![0],
             labels: Vec::new(),
             label_ids: FxHashMap::default(),
-            rows,
+            rows: Rows::new(product.width()),
             product,
         };
         explorer.product.initial().take(MOST_INITIAL).for_each(|row| _ = explorer.node_for(&row));
@@ -143,7 +64,7 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.len() * (4 * self.rows.width + 32) + self.edges.len() * size_of::<Edge>()
+        self.len() * (4 * self.product.width() + 32) + self.edges.len() * size_of::<Edge>()
     }
 
     pub fn row(&self, node: usize) -> &[u32] {
@@ -187,7 +108,7 @@ impl<'a> Explorer<'a> {
                 budget.check().and(if self.bytes() > room { Err(Stop::Memory) } else { Ok(()) })?;
             }
             let node = self.first_edge.len() - 1;
-            if !self.rows.outdone[node] {
+            if !self.rows.is_outdone(node) {
                 row.clear();
                 row.extend_from_slice(self.row(node));
                 self.successors(&row, &mut next, |explorer, _, label, next| {
@@ -201,7 +122,8 @@ impl<'a> Explorer<'a> {
 
     fn add_edge(&mut self, label: Label, row: &[u32]) {
         if let Some(to) = self.node_for(row) {
-            let label = *self.label_ids.entry(label).or_insert_with(|| {
+            let label = self.label_ids.get(&label).copied().unwrap_or_else(|| {
+                self.label_ids.insert(label, self.labels.len() as u32);
                 self.labels.push(label);
                 self.labels.len() as u32 - 1
             });

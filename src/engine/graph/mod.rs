@@ -13,19 +13,22 @@ mod marks;
 mod moves;
 mod policy;
 mod product;
+mod rows;
 pub mod shortest;
 mod simulate;
 mod tableau;
 mod view;
 
 use super::member::{Member, Outcome, Query, Setup};
+use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::encode::problem::Problem;
+use crate::logic::formula::Formula;
 use accept::Accepting;
 use explore::Explorer;
 use guide::Guide;
 use product::Product;
-use view::View;
+use view::{Rest, View};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Methods {
@@ -49,8 +52,9 @@ impl Member for Accelerator {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (problem, bounds) = (&*self.setup.problem, query.bounds);
         // With no view left, simulation goes on until its rounds are this long.
-        let steps = (bounds.k.0 + bounds.b.map_or(0, |b| b.0)) as usize + 4;
-        let last_round = (16 * problem.claim.system.len().pow(2) * steps).clamp(1 << 9, 1 << 21);
+
+        let last_round =
+            (16 * problem.claim.system.len().pow(2) * steps_of(bounds)).clamp(1 << 9, 1 << 21);
         let mut search = Search {
             problem,
             query,
@@ -59,11 +63,18 @@ impl Member for Accelerator {
             open: Vec::new(),
             guides: Vec::new(),
             full: false,
+            attempts: vec![0],
         };
         View::ladder(problem, query.bounds)
             .into_iter()
             .for_each(|view| search.add(view, search.open.len()));
         let mut quota = 256;
+        // If any run that counts will do, as in the check for vacuity, the plainest one mostly does.
+        if problem.claim.formula == Formula::Const(false)
+            && let Some(outcome) = search.simulate(None, 1)?
+        {
+            return Ok(outcome);
+        }
         while !search.open.is_empty() || quota <= last_round {
             if let Some(outcome) = search.round(quota)? {
                 return Ok(outcome);
@@ -78,6 +89,11 @@ impl Member for Accelerator {
     }
 }
 
+/// About how many steps the clocks can run for.
+fn steps_of(bounds: Bounds) -> usize {
+    (bounds.k.0 + bounds.b.map_or(0, |b| b.0)) as usize + 4
+}
+
 struct Search<'a> {
     problem: &'a Problem,
     query: &'a Query,
@@ -88,6 +104,8 @@ struct Search<'a> {
     guides: Vec<Guide<'a>>,
     /// Whether a view was given up for lack of memory.
     full: bool,
+    /// How many attempts each simulation has made: the one without a guide, then those with one.
+    attempts: Vec<u64>,
 }
 
 impl<'a> Search<'a> {
@@ -114,7 +132,14 @@ impl<'a> Search<'a> {
             let Some(mut explorer) = started else { continue };
             let others: usize = self.open.iter().flat_map(|x| &x.1).map(Explorer::bytes).sum();
             let room = (self.query.budget.max_bytes() as usize / 6).saturating_sub(others);
-            match explorer.advance(quota, room, &self.query.budget) {
+            // The coarsest view is the likeliest to finish, and one without the unobserved processes
+            // does not grow with n at all.
+            let share = match view.rest {
+                Rest::Dropped => 32 * (quota + steps_of(self.query.bounds)),
+                _ if at == 0 => 8 * quota,
+                _ => quota,
+            };
+            match explorer.advance(share, room, &self.query.budget) {
                 Err(stop @ (Stop::GaveUp(_) | Stop::Memory)) => {
                     self.full |= stop == Stop::Memory;
                     continue;
@@ -175,14 +200,16 @@ impl<'a> Search<'a> {
         }
         let Some(guide) = Guide::new(explorer, accepting) else { return Ok(None) };
         self.guides.push(guide);
+        self.attempts.push(0);
         self.simulate(Some(self.guides.len() - 1), quota)
     }
 
-    fn simulate(&self, guide: Option<usize>, quota: usize) -> Result<Option<Outcome>, Stop> {
+    fn simulate(&mut self, guide: Option<usize>, quota: usize) -> Result<Option<Outcome>, Stop> {
         if !self.methods.simulation {
             return Ok(None);
         }
+        let attempts = &mut self.attempts[guide.map_or(0, |at| at + 1)];
         let guide = guide.map(|at| &self.guides[at]);
-        Ok(simulate::search(self.problem, self.query, guide, quota)?.map(Outcome::Found))
+        Ok(simulate::search(self.problem, self.query, guide, quota, attempts)?.map(Outcome::Found))
     }
 }

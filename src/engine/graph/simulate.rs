@@ -3,11 +3,11 @@
 //! It never proves anything, and a lasso is returned only once it has passed the replay.
 
 use super::concrete::{Player, Turn};
-use super::explore::hash;
 use super::guide::{Guide, Outlook};
 use super::moves::Moves;
 use super::policy::Policy;
 use super::product::{Move, Product};
+use super::rows::hash;
 use super::view::View;
 use crate::base::budget::Stop;
 use crate::encode::problem::Problem;
@@ -17,11 +17,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 /// Simulates for about `quota` steps, and at least long enough for one straight attempt.
+/// `attempts` counts those made so far, and seeds the next.
 pub fn search(
     problem: &Problem,
     query: &Query,
     guide: Option<&Guide>,
     quota: usize,
+    attempts: &mut u64,
 ) -> Result<Option<Lasso>, Stop> {
     let Some(product) = Product::new(problem, &View::concrete(problem, query.bounds), query.bounds)
     else {
@@ -29,7 +31,11 @@ pub fn search(
     };
     let waiting = problem.claim.formula.prompt_depth() * query.bounds.k.0 as usize;
     let most_steps = query.budget.max_bytes() as usize / 8 / (32 * product.width() + 200);
-    let straight = most_steps.min(2 * waiting.min(16 * quota) + 24 * product.system.len() + 64);
+    let straight = most_steps.min(
+        2 * waiting.min(if guide.is_some() { waiting } else { 16 * quota })
+            + 24 * product.system.len()
+            + 64,
+    );
     let starts: Vec<Vec<u32>> = product.initial().take(64).collect();
     let mut search = Search {
         moves: Moves::new(&product),
@@ -42,15 +48,15 @@ pub fn search(
         exhausted: FxHashSet::default(),
     };
     // Short attempts and long ones get equal shares, the more so as the quota grows.
-    let (mut spent, mut attempt) = (0, 0u32);
+    let mut spent = 0;
     while spent < quota && !starts.is_empty() {
-        let mut policy = Policy::new((quota / 256 - 1) as u64 + u64::from(attempt) * 7919);
-        attempt += 1;
-        let steps = most_steps.min(straight << attempt.trailing_zeros());
+        let mut policy = Policy::new(*attempts);
+        *attempts += 1;
+        let steps = most_steps.min(straight << attempts.trailing_zeros());
         let outlook = |row: &&Vec<u32>| {
             (
                 guide.map(|guide| guide.outlook(&search.product, row, &mut Vec::new())),
-                policy.shuffle_key(row),
+                policy.start_key(&search.product, row),
             )
         };
         let start = starts.iter().min_by_key(outlook).unwrap_or(&starts[0]);
