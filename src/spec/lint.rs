@@ -31,5 +31,10 @@ fn warn(source: &Source, template: &Template, state: StateId, fault: &str) -> Er
     let warning = source.error_in(span, format!("state `{name}` of `{}` {fault}", template.name));
     let advice =
         suggest(name, template.states.iter().map(String::as_str).filter(|other| *other != name));
-    if advice.starts_with("did you mean") { warning.help(advice) } else { warning }
+    // Very short names are all close to each other.
+    if name.len() > 3 && advice.starts_with("did you mean") {
+        warning.help(advice)
+    } else {
+        warning
+    }
 }

@@ -1,6 +1,18 @@
 //! The integration tests, as one program so that they share their helpers.
 
 mod cases;
+mod commands;
+mod consumers;
 mod differential;
+mod every_n;
+mod examples;
+mod input;
+mod language;
+mod limits;
+mod manual;
 mod reference;
+mod replay;
+mod report;
+mod stutter;
 mod support;
+mod sweep;

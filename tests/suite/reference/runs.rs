@@ -30,7 +30,7 @@ impl Lasso {
                 return self.steps.iter().map(|(state, _)| setting.holds(atom, state)).collect();
             }
         };
-        let ((Ltl::One(op, _) | Ltl::Two(op, ..)), [x, y]) = (formula, &operands[..]) else {
+        let (Ltl::One(op, _) | Ltl::Two(op, ..), [x, y]) = (formula, &operands[..]) else {
             unreachable!()
         };
         let at = |now: usize| {
@@ -142,4 +142,22 @@ pub fn has_lasso(
             .map(|start| Lasso { steps: path.clone(), start });
         lassos.any(|lasso| settings.iter().any(|&setting| lasso.is_counterexample(setting, b, k)))
     }))
+}
+
+/// Whether the formula of `protocol` holds on a word whose letters, below 18, each stand for the
+/// states of the single process and of two copies.
+pub fn satisfies(protocol: &Protocol, stem: &[u8], cycle: &[u8], k: u32) -> bool {
+    let state = |letter: &u8| State {
+        local: vec![('a', letter / 9), ('q', letter / 3 % 3), ('q', letter % 3)],
+        holder: None,
+    };
+    let lasso = Lasso {
+        steps: stem.iter().chain(cycle).map(|letter| (state(letter), Vec::new())).collect(),
+        start: stem.len(),
+    };
+    lasso.truth(
+        Setting { protocol, n: 2, fairness: Fairness::None, named: &[1, 2] },
+        &protocol.formula,
+        k,
+    )[0]
 }

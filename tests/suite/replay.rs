@@ -1,0 +1,149 @@
+//! The paper's run replays, and each way to spoil a trace is refused for the right reason.
+
+use crate::support::{Workspace, root};
+use serde_json::{Value, json};
+
+fn drained() -> Value {
+    serde_json::from_slice(&std::fs::read(root().join("tests/data/drained.json")).unwrap()).unwrap()
+}
+
+/// Replays `trace` with each change in turn, and looks for the exit code and the message.
+fn assert_changes(spec: &str, trace: &Value, changes: &[(&str, Value, i32, &str)]) {
+    let workspace = Workspace::new();
+    for (pointer, value, code, message) in changes {
+        let mut changed = trace.clone();
+        *changed.pointer_mut(pointer).unwrap() = value.clone();
+        workspace
+            .feed(&format!("promptmc replay specs/{spec}.pmc -"), changed.to_string().as_bytes())
+            .says(message)
+            .expect(*code);
+    }
+}
+
+#[test]
+fn the_papers_run_is_a_counterexample_and_its_variations_are_not() {
+    assert_changes(
+        "writer_and_readers",
+        &drained(),
+        &[
+            ("/b", json!(3), 0, "the trace is a counterexample"),
+            ("/k", json!(100_000), 0, "the trace is a counterexample"),
+            ("/b", json!(2), 1, "breaks the fairness bound b = 2: R[1] waits 3 steps from step 1"),
+            ("/loop", json!(2), 1, "step 6 does not lead back to the loop's start, step 2"),
+            ("/loop", json!(7), 1, "the loop starts at step 7, but the last step is 6"),
+            (
+                "/steps/0/state/1",
+                json!("r"),
+                1,
+                "step 0: R[1] starts in r, which is not an initial state",
+            ),
+            ("/steps/1/moves", json!(["W"]), 1, "step 1: W has no transition nw -> nw"),
+            ("/steps/1/state/2", json!("r"), 1, "step 0: R[2] goes nr -> r without moving"),
+            ("/steps/2/moves", json!([]), 1, "step 2: nobody moves"),
+            ("/steps/2/moves", json!(["W", "R[1]"]), 1, "step 2: two processes move"),
+            (
+                "/steps/4/state/0",
+                json!("w"),
+                1,
+                "step 4: the guard of r -> r does not let R[1] move",
+            ),
+            ("/steps/5/moves", json!(["R[1]"]), 1, "R[2] never progresses in the loop"),
+            ("/steps/3/state/1", json!("reading"), 1, "step 3: R[1] has no state \"reading\""),
+            ("/steps", json!([]), 1, "no steps"),
+            ("/property", json!("writer_rests"), 1, "no index `i`"),
+            ("/property", json!("yields"), 1, "the run satisfies the property with k = 1"),
+            ("/indices/i", json!(3), 1, "cannot name copy 3 of 2"),
+            ("/n", json!(3), 1, "each of the 4 processes"),
+            ("/fairness", json!("strong"), 1, "fairness strong has no bound"),
+            ("/pumps", json!([[3, 7]]), 0, "the trace is a counterexample"),
+            ("/pumps", json!([[0, 2]]), 1, "the pump [0, 2] is not a cycle"),
+            ("/pumps", json!([[2, 4]]), 1, "crosses the loop's start"),
+            ("/pumps", json!([[4, 5], [3, 7]]), 1, "overlaps another pump"),
+            ("/pumps", json!([[5, 99]]), 1, "is not a range of steps"),
+            ("/pumps", json!([[4, 5]]), 1, "W never progresses in it"),
+            ("/property", json!("draned"), 2, "did you mean `drained`?"),
+            ("/format", json!(2), 2, "trace format 2"),
+            ("/n", json!(1001), 2, "limit of 1,000"),
+            ("/loop", json!(-1), 2, "is not a trace"),
+        ],
+    );
+}
+
+fn retry(states: &[&str], pumps: Value) -> Value {
+    let steps: Vec<Value> =
+        states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();
+    json!({"format": 1, "property": "promptly", "fairness": "local", "n": 1, "b": 0, "k": null, "indices": {"i": 1},
+           "processes": ["P[1]"], "steps": steps, "loop": 0, "pumps": pumps, "minimal": false})
+}
+
+#[test]
+fn pumps_must_break_every_k() {
+    // The obligation begins in the first lap of this pump, so the quick proof does not apply.
+    assert_changes(
+        "retry_lock",
+        &retry(&["idle", "wait", "backoff", "wait", "crit"], json!([[1, 3]])),
+        &[
+            ("/k", json!(null), 0, "Steps 1 to 2 are a pump"),
+            ("/pumps", json!([]), 1, "satisfies the property with k = 3"),
+            (
+                "/pumps",
+                json!([[0, 5]]),
+                1,
+                "with each pump repeated k + 1 more times, the run satisfies the property with k = 3",
+            ),
+            ("/k", json!(3), 1, "satisfies the property with k = 3"),
+        ],
+    );
+}
+
+#[test]
+fn a_token_moves_only_from_its_holder_along_a_link() {
+    let step = |holder: usize| json!({"state": ["idle", "idle", "idle"], "moves": [format!("Node[{holder}]"), format!("Node[{}]", holder % 3 + 1)], "token": format!("Node[{holder}]")});
+    let trace = json!({"format": 1, "property": "enters", "fairness": "global", "n": 3, "b": 2, "k": null, "indices": {"i": 2},
+                       "processes": ["Node[1]", "Node[2]", "Node[3]"], "steps": [step(1), step(2), step(3)], "loop": 0});
+    assert_changes(
+        "token_ring",
+        &trace,
+        &[
+            ("/b", json!(2), 0, "Node[2] never reached crit"),
+            ("/b", json!(1), 1, "b = 1: Node[1] waits 2 steps from step 0"),
+            ("/steps/0/moves/1", json!("Node[3]"), 1, "no link from Node[1] to Node[3]"),
+            ("/steps/0/token", json!("Node[2]"), 1, "Node[1] sends, but does not hold the token"),
+            ("/steps/1/token", json!("Node[3]"), 1, "step 0: Node[2] should hold the token next"),
+            ("/steps/1/token", json!(null), 1, "must name the holder"),
+        ],
+    );
+}
+
+#[test]
+fn lift_reports_its_bounds_or_the_side_condition_that_fails() {
+    let workspace = Workspace::new();
+    workspace.write("drained.json", drained().to_string());
+    workspace
+        .run("promptmc lift specs/writer_and_readers.pmc drained.json -n 3")
+        .expect(0)
+        .says("(n = 3, b = 4, local fairness): lifted from n = 2, stutter factor d = 2");
+    let large = workspace
+        .run("promptmc lift specs/writer_and_readers.pmc drained.json -n 50 --format json")
+        .expect(0);
+    assert_eq!((&large.json()["n"], &large.json()["b"]), (&json!(50), &json!(51)));
+    workspace
+        .feed("promptmc replay specs/writer_and_readers.pmc -", large.out.as_bytes())
+        .expect(0);
+    workspace
+        .run("promptmc lift specs/writer_and_readers.pmc drained.json -n 1")
+        .expect(2)
+        .says("already has n = 2");
+
+    workspace.write("alone.pmc", "process P[n] { initial a  a -> b when none {a}  b -> a  a -> a } property p: forall i. G a[i]");
+    workspace.write("away.pmc", "process P[n] { initial a  a -> b when none {c}  b -> b  b -> c } property p: forall i. G a[i]");
+    for (spec, question, reason) in [
+        ("alone.pmc", "-n 1", "a guard does not allow the initial state a"),
+        ("away.pmc", "-n 2", "not bounded initializing"),
+        ("specs/readers_writers.pmc", "-p writes -n 1", "no unobserved copy"),
+        ("specs/bus_arbiter.pmc", "-p granted -n 2 -k 0", "mixed guards"),
+    ] {
+        workspace.run(&format!("promptmc check {spec} {question} --trace t.json")).expect(1);
+        workspace.run(&format!("promptmc lift {spec} t.json -n 5")).expect(1).says(reason);
+    }
+}
