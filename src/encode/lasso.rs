@@ -106,7 +106,8 @@ impl<S: Sink> LassoEncoder<S> {
             (self.unroller.fresh(), self.inside.last().copied().unwrap_or(Lit::FALSE));
         self.unroller.add([!starts, !before]);
         let inside = self.unroller.or([before, starts]);
-        self.stand_in(starts, &self.anchor.clone(), &self.unroller.state(time).to_vec());
+        let (anchor, state) = (self.anchor.clone(), self.unroller.state(time).to_vec());
+        self.stand_in(starts, &anchor, &state);
         if let Some(pump) = &encoding.pump {
             self.unroller.add([!starts, !self.unroller.at(pump.under_way, time)]);
         }
@@ -159,7 +160,8 @@ impl<S: Sink> LassoEncoder<S> {
             self.add_step(budget)?;
         }
         let (closes, encoding) = (self.unroller.fresh(), Rc::clone(&self.unroller.encoding));
-        self.stand_in(closes, &self.unroller.state(length).to_vec(), &self.anchor.clone());
+        let (anchor, state) = (self.anchor.clone(), self.unroller.state(length).to_vec());
+        self.stand_in(closes, &state, &anchor);
         for &goal in self.met[length - 1].iter().chain([&self.inside[length - 1]]) {
             self.unroller.add([!closes, goal]);
         }

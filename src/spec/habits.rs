@@ -16,7 +16,12 @@ const KEYWORDS: [(&str, Rule); 9] = [
     ("forall", Rule::forall_word),
 ];
 
+/// The operators that other logics give a bound.
+const TIMED: [&str; 5] = ["F", "Fp", "F_p", "F_", "G"];
+const GUARD_HELP: &str =
+    "write `some {…}`, `none {…}` or `all {…}`; with a topology, `token` or `!token`";
 const BOUND_HELP: &str = "write `Fp`, and give the bound with -k";
+const ALTERNATIVE_HELP: &str = "write one transition for each alternative";
 
 /// Symbols, longest first, and what to write instead.
 const SYMBOLS: [(&[&str], &str); 9] = [
@@ -35,7 +40,7 @@ const SYMBOLS: [(&[&str], &str); 9] = [
 pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
     let (text, found) = (source.text, word_at(source.text, at));
     let before = text[..at].trim_end();
-    let previous = &before[before.trim_end_matches(is_name_char).len()..];
+    let previous = last_word(before);
     let here = |len: usize, message: String| source.error_in(at..at + len, message);
     let back =
         |message: String| source.error_in(before.len() - previous.len()..before.len(), message);
@@ -43,13 +48,20 @@ pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
     let after_operand = expects(Rule::until);
 
     let bounded = ["<", "≤", "["].iter().any(|sign| text[at..].starts_with(sign));
-    if matches!(previous, "F" | "Fp" | "F_p" | "G" | "F_") && (bounded || found == "{") {
+    if TIMED.contains(&previous) && (bounded || found == "{") {
         return Some(back("a formula carries no bound".into()).help(BOUND_HELP));
     }
-    if matches!(before.as_bytes(), [.., b'F' | b'G', b'[', b'0'..=b'9'])
-        && expects(Rule::close_index)
+    // `F[0,5]` and `F[<=5]` are first taken for a state called F with an index.
+    let ahead_of_previous = before[..before.len() - previous.len()].trim_end();
+    if let Some(head) = ahead_of_previous.strip_suffix('[')
+        && TIMED.contains(&last_word(head))
     {
-        return Some(here(found.len(), "a formula carries no bound".into()).help(BOUND_HELP));
+        let operator = head.len() - last_word(head).len()..head.len();
+        return Some(source.error_in(operator, "a formula carries no bound").help(BOUND_HELP));
+    }
+    let starts_guard = last_word(ahead_of_previous) == "when" || ahead_of_previous.ends_with('&');
+    if starts_guard && expects(Rule::open_brace) && !matches!(previous, "some" | "none" | "all") {
+        return Some(back(format!("`{previous}` is not a guard")).help(GUARD_HELP));
     }
     if found == "○" || (after_operand && previous == "X") {
         let error =
@@ -62,6 +74,9 @@ pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
                 here(symbol.len(), format!("`{symbol}` is not part of the language")).help(help),
             );
         }
+    }
+    if found == "|" && expects(Rule::and) && !after_operand {
+        return Some(here(1, "a guard has no alternatives".into()).help(ALTERNATIVE_HELP));
     }
     if after_operand && let Some(help) = prefix_word(previous) {
         return Some(back(format!("`{previous}` is not an operator")).help(help));
@@ -94,6 +109,11 @@ pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
     }
     (found == ";" && top_level)
         .then(|| here(1, "`;` ends items inside a process only".into()).help("remove it"))
+}
+
+/// The name that `text` ends with, which may be empty.
+fn last_word(text: &str) -> &str {
+    &text[text.trim_end_matches(is_name_char).len()..]
 }
 
 pub const NO_NEXT: &str = "the next-step operator `X` is not part of Prompt-LTL\\X";
@@ -151,7 +171,7 @@ fn keyword_for(word: &str, wanted: impl Fn(Rule) -> bool) -> Option<String> {
         "proctype" | "module" | "template" => "process",
         "ltl" | "ltlspec" | "spec" | "assert" => "property",
         "and" => return Some("guards join with `&`".into()),
-        "or" => return Some("write one transition for each alternative".into()),
+        "or" => return Some(ALTERNATIVE_HELP.into()),
         other => other,
     };
     let close = |keyword: &str| {

@@ -41,7 +41,10 @@ impl<'a> Source<'a> {
     }
 
     fn unexpected(&self, at: usize, expected: &[Rule]) -> Error {
-        let wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
+        let mut wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
+        if wanted.contains(&"a formula") {
+            wanted.retain(|&what| what != "a name");
+        }
         let wanted = match wanted.split_last() {
             None => "something else".to_owned(),
             Some((last, [])) => (*last).to_owned(),

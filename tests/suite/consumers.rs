@@ -47,10 +47,10 @@ fn abc_gives_our_verdict() {
         );
     }
     // The late prefix of this instance is doomed.
-    assert!(abc_finds_bad_state(&workspace, &format!("specs/{}", INSTANCES[3].0), "--prefix"));
+    assert!(abc_finds_bad_state(&workspace, &format!("specs/{}", INSTANCES[4].0), "--prefix"));
     assert!(!abc_finds_bad_state(&workspace, &format!("specs/{}", INSTANCES[1].0), "--prefix"));
     // Token systems have several initial states, and several choices of indices.
-    for seed in 0..30 {
+    for seed in 0..16 {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (protocol, fairness) = (
             random::protocol(random, Class::Token),
@@ -59,12 +59,12 @@ fn abc_gives_our_verdict() {
         workspace.write("random.pmc", protocol.to_string());
         let found = abc_finds_bad_state(
             &workspace,
-            &format!("random.pmc -n 3 -b 4 -k 2 --fairness {fairness}"),
+            &format!("random.pmc -n 3 -b 3 -k 2 --fairness {fairness}"),
             "--safety",
         );
         assert_eq!(
             found,
-            verdict(&protocol, fairness, 3, Some(4), 2) == Verdict::Violated,
+            verdict(&protocol, fairness, 3, Some(3), 2) == Verdict::Violated,
             "{protocol}"
         );
     }

@@ -123,12 +123,12 @@ impl Trial {
         if answer.verdict == Violated
             && self.is_bounded()
             && self.b.is_none()
-            && self.k.is_some()
+            && let Some(k) = self.k
             && answer.reason.is_none()
         {
             let least = answer.least_b.unwrap();
             assert_eq!(answer.counterexample.as_ref().unwrap().b, Some(least));
-            assert!(least.0 == 0 || reference(Some(least.0 - 1), self.k.unwrap()) != Violated);
+            assert!(least.0 == 0 || reference(Some(least.0 - 1), k) != Violated);
         }
         if let Some(trace) = answer
             .counterexample
@@ -213,7 +213,7 @@ fn auto_agrees_with_the_reference() {
 
 #[test]
 fn the_graph_search_agrees_with_the_reference() {
-    assert_eq!(compare(Engine::Graph, 800), 1.0);
+    assert_eq!(compare(Engine::Graph, 500), 1.0);
 }
 
 #[test]

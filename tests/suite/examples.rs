@@ -2,7 +2,7 @@
 
 use crate::support::{options, quick, spec};
 use itertools::Itertools;
-use promptmc::Verdict::{self, Holds, Unknown, Vacuous, Violated};
+use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{
     Answer, Engine, Fairness, PromptBound, Question, SatSolver, Spec, check, deadlock, lift,
 };
@@ -13,7 +13,7 @@ fn ask(file: &str, question: Question) -> Answer {
 
 #[test]
 fn verdicts_for_every_n() {
-    let expected: [(&str, &str, Verdict, Option<usize>, Option<usize>); 18] = [
+    let expected = [
         ("writer_and_readers", "drained", Violated, Some(5), Some(1)),
         ("readers_writers", "served", Holds, Some(2), None),
         ("relay", "quiet", Violated, Some(9), Some(4)),
@@ -167,7 +167,7 @@ fn deadlocks_come_with_a_shortest_path() {
         ("msi_cache", 2, Some(6)),
         ("dead_end", 2, Some(8)),
         ("barrier", 3, None),
-        ("token_ring", 3, Some(3)),
+        ("token_ring", 3, None),
     ]) {
         let answer = deadlock(&spec(file), n, &options(engine, SatSolver::Auto, true)).unwrap();
         let trace = answer.counterexample.inspect(|trace| {
@@ -179,6 +179,10 @@ fn deadlocks_come_with_a_shortest_path() {
             "{file}"
         );
     }
+    // The token goes round once, and then nobody can receive it.
+    let once = "topology ring process P[n] { initial a  a -> b sends  a -> a receives }";
+    let stuck = deadlock(&Spec::parse(once).unwrap(), 3, &quick()).unwrap();
+    assert_eq!(stuck.counterexample.unwrap().loop_start, 2);
     assert_eq!(deadlock(&spec("readers_writers"), 1000, &quick()).unwrap().verdict, Holds);
 }
 

@@ -18,7 +18,7 @@ fn run_session(workspace: &Workspace, block: &str) -> usize {
         let mut printed = output.out.lines();
         let has_run = shown.contains('▸') || shown.contains('…');
         for expected in
-            shown.lines().filter(|line| !line.is_empty() && !(has_run && line.starts_with(' ')))
+            shown.lines().filter(|line| !(line.is_empty() || has_run && line.starts_with(' ')))
         {
             assert!(
                 printed.contains(&expected),

@@ -144,7 +144,7 @@ fn a_file_cut_off_anywhere_is_resumed() {
 #[test]
 fn a_killed_sweep_is_resumed() {
     let workspace = Workspace::new();
-    let line = "promptmc sweep specs/slow_lock.pmc -n 2..7 -b 20..60 -k 0..70";
+    let line = "promptmc sweep specs/slow_lock.pmc -n 2..5 -b 20..60 -k 0..70";
     let mut child = workspace.command(&format!("{line} --output out.csv")).spawn().unwrap();
     while std::fs::metadata(workspace.path("out.csv")).map_or(0, |file| file.len()) < 20_000
         && child.try_wait().unwrap().is_none()

@@ -52,7 +52,6 @@ impl Member for Accelerator {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (problem, bounds) = (&*self.setup.problem, query.bounds);
         // With no view left, simulation goes on until its rounds are this long.
-
         let last_round =
             (16 * problem.claim.system.len().pow(2) * steps_of(bounds)).clamp(1 << 9, 1 << 21);
         let mut search = Search {
