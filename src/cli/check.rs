@@ -1,9 +1,10 @@
 //! `check` and `deadlock`.
 
 use super::args::{CheckArgs, DeadlockArgs, Format, RunArgs};
+use super::exit::{Exit, Failure, exit_code};
+use super::files;
 use super::progress::Progress;
 use super::terminal::{self, Interrupts};
-use super::{Exit, Failure, exit_code, files};
 use crate::base::error::Error;
 use crate::report::{self, Screen, json};
 use crate::search::answer::Answer;

@@ -1,7 +1,8 @@
 //! `export`.
 
 use super::args::{ExportArgs, ExportFormat};
-use super::{Exit, files, terminal};
+use super::exit::Exit;
+use super::{files, terminal};
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Cancel, Stop, default_max_bytes};
 use crate::base::error::Error;

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod exit;
 mod export;
 mod files;
 mod progress;
@@ -11,31 +12,10 @@ mod terminal;
 mod tools;
 
 use crate::base::budget::Cancel;
-use crate::base::error::Error;
-use crate::search::answer::Verdict;
 use args::{Cli, Command};
 use clap::Parser;
+use exit::{BAD_INPUT, CLOSED_PIPE, Exit, Failure, INTERRUPTED};
 use std::process::ExitCode;
-
-const BAD_INPUT: u8 = 2;
-const INTERRUPTED: u8 = 130;
-/// What a shell reports for a program that SIGPIPE ended.
-const CLOSED_PIPE: u8 = 141;
-
-/// Why a command ended early.
-enum Failure {
-    Error(Error),
-    ClosedPipe,
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
-    }
-}
-
-/// An exit code, or a failure.
-type Exit = Result<u8, Failure>;
 
 /// Runs the `promptmc` command with the arguments of this process.
 pub fn run_command_line() -> ExitCode {
@@ -72,10 +52,4 @@ fn dispatch(command: Command, cancel: &Cancel) -> Exit {
         Command::Completions { shell } => tools::completions(shell),
         Command::Man { command } => tools::man(command.as_deref()),
     }
-}
-
-/// The first of 1, 3, 4 and 0 that one of the verdicts calls for.
-fn exit_code(verdicts: &[Verdict]) -> u8 {
-    let codes = [(Verdict::Violated, 1), (Verdict::Unknown, 3), (Verdict::Vacuous, 4)];
-    codes.into_iter().find(|(verdict, _)| verdicts.contains(verdict)).map_or(0, |(_, code)| code)
 }

@@ -1,6 +1,6 @@
 //! Standard output, standard error and Ctrl-C.
 
-use super::{Failure, INTERRUPTED};
+use super::exit::{Failure, INTERRUPTED};
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
 use crate::report::Screen;

@@ -1,7 +1,8 @@
 //! The commands that need no search: `replay`, `lift`, `info`, `init`, `completions` and `man`.
 
 use super::args::{Cli, Format, InfoArgs, LiftArgs, TraceArgs};
-use super::{Exit, files, terminal};
+use super::exit::Exit;
+use super::{files, terminal};
 use crate::base::error::{Error, suggest};
 use crate::cutoff::info::Info;
 use crate::report::{self, json, verdict};

@@ -1,7 +1,7 @@
 //! Fairness as justice signals, wait counters and rounds.
 
-use super::Parameter;
 use super::circuit::{Circuit, Role, Signal};
+use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
 use crate::spec::model::Fairness;

@@ -8,6 +8,7 @@ pub mod circuit;
 mod fairness;
 mod laps;
 pub mod lasso;
+mod parameter;
 pub mod problem;
 mod pump;
 mod safety;
@@ -20,6 +21,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::system::Process;
 use circuit::{Circuit, LatchId, Role, Signal};
+use parameter::Parameter;
 use problem::{Clock, Problem};
 use steps::Steps;
 
@@ -63,37 +65,6 @@ pub enum Counters {
     /// By the unroller, with one clause for each window of b + 1 steps. That is far smaller, but
     /// serves only paths with a known start.
     Windows,
-}
-
-/// A number that assumptions fix, in unary.
-#[derive(Clone, Debug)]
-struct Parameter {
-    /// Entry j says that the number is at least j.
-    at_least: Vec<Signal>,
-}
-
-impl Parameter {
-    fn new(circuit: &mut Circuit, (low, high): (u32, u32)) -> Self {
-        Self {
-            at_least: (0..=high)
-                .map(|j| if j <= low { Signal::TRUE } else { circuit.parameter() })
-                .collect(),
-        }
-    }
-
-    fn most(&self) -> usize {
-        self.at_least.len() - 1
-    }
-
-    fn at_least(&self, value: usize) -> Signal {
-        self.at_least.get(value).copied().unwrap_or(Signal::FALSE)
-    }
-
-    fn fixed_to(&self, value: u32) -> impl Iterator<Item = Signal> {
-        let signals =
-            self.at_least.iter().zip(0..).map(move |(&signal, j)| signal.equals(j <= value));
-        signals.filter(|&signal| signal != Signal::TRUE)
-    }
 }
 
 #[derive(Clone)]

@@ -3,8 +3,8 @@
 //! Each subformula gets a signal that says it is *needed* in this step. A need is met now, or
 //! passed on to a subformula, or kept in a latch for the next step.
 
-use super::Parameter;
 use super::circuit::{Circuit, LatchId, Role, Signal};
+use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::negation::{Negation, Node};

@@ -1,6 +1,6 @@
 //! CaDiCaL, stopped through its terminate callback.
 
-use super::{Lit, Sink, Solver};
+use super::solver::{Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 
 struct Watch(Budget);

@@ -4,7 +4,7 @@
 //! writer that discards everything and fails once the budget is spent. That leaves the solver
 //! unusable, and the next call builds a new one from the clauses kept here.
 
-use super::{Clauses, Lit, Sink, Solver};
+use super::solver::{Clauses, Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 use std::cell::RefCell;
 use std::io;

@@ -8,7 +8,7 @@ use crate::base::error::{Error, suggest};
 use itertools::Itertools;
 
 pub fn read(source: &Source) -> Result<Model, Error> {
-    let items = source.parse()?;
+    let items = super::parse::items(source)?;
     let of = |rule: Rule| items.iter().filter(|item| item.as_rule() == rule).collect_vec();
     for (rule, what) in [(Rule::process, "process"), (Rule::property, "property")] {
         if let Some(again) =

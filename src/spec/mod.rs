@@ -6,6 +6,7 @@ mod items;
 mod lint;
 pub mod model;
 mod names;
+mod parse;
 mod property;
 mod syntax;
 mod template;

@@ -5,9 +5,10 @@ mod pool;
 mod store;
 
 use super::args::{SweepArgs, SweepFormat};
+use super::exit::{Exit, Failure, exit_code};
+use super::files;
 use super::progress::Progress;
 use super::terminal::{self, Interrupts};
-use super::{Exit, Failure, exit_code, files};
 use crate::base::error::Error;
 use crate::base::text::count;
 use crate::report::rows::{Layout, Row};

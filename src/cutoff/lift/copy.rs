@@ -3,7 +3,7 @@
 //! Whoever satisfied the guard for the original is still there for the followers, and more processes
 //! never disable a `some`.
 
-use super::{Follower, Made};
+use super::follow::{Follower, Made};
 use crate::system::claim::Claim;
 use crate::trace::lasso::Run;
 

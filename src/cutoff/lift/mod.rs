@@ -1,6 +1,7 @@
 //! The same violation with more copies, by the paper's monotonicity constructions.
 
 mod copy;
+mod follow;
 mod relay;
 pub mod reroute;
 pub mod share;
@@ -8,19 +9,12 @@ pub mod share;
 use super::table::Class;
 use crate::base::bounds::PromptBound;
 use crate::base::error::Error;
-use crate::logic::stutter::stutter_factor;
 use crate::spec::Spec;
 use crate::system::claim::Claim;
-use crate::system::{Process, State, System};
-use crate::trace::builder::Builder;
+use crate::system::{Process, System};
 use crate::trace::file::Trace;
-use crate::trace::lasso::{Lasso, Run};
 use crate::trace::replay;
 use crate::trace::resolve::Refusal;
-use itertools::Itertools;
-use std::sync::Arc;
-
-const TOO_LONG: &str = "the lifted run would be too long to write down";
 
 /// A counterexample carried over to a larger system.
 #[derive(Clone, Debug)]
@@ -32,44 +26,6 @@ pub struct Lifted {
     pub stutter_factor: usize,
     /// The construction that was used.
     pub construction: &'static str,
-}
-
-/// A constructed run, and the steps of the source that it was made from.
-pub struct Made {
-    pub run: Run,
-    origin: Vec<usize>,
-    origin_loop: usize,
-}
-
-/// A run under construction that remembers which steps of the source it has followed.
-struct Follower<'a> {
-    source: &'a Lasso,
-    out: Builder,
-    origin: Vec<usize>,
-}
-
-impl<'a> Follower<'a> {
-    fn new(source: &'a Run, start: State) -> Self {
-        Self { source: &source.lasso, out: Builder::new(start), origin: Vec::new() }
-    }
-
-    /// Notes that source step `at` is about to be followed.
-    fn follow(&mut self, at: usize) -> Result<(), String> {
-        self.origin.push(at);
-        if self.out.is_too_long() { Err(TOO_LONG.to_owned()) } else { Ok(()) }
-    }
-
-    fn mark(&self) -> (usize, usize) {
-        (self.out.len(), self.origin.len())
-    }
-
-    fn finish(self, claim: Claim, (loop_start, origin_loop): (usize, usize)) -> Made {
-        Made {
-            run: Run { claim: Arc::new(claim), lasso: self.out.finish(loop_start) },
-            origin: self.origin,
-            origin_loop,
-        }
-    }
 }
 
 /// Builds, without search, the violation of `trace` in the system with `n` copies.
@@ -126,21 +82,4 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
         stutter_factor,
         construction,
     })
-}
-
-impl Made {
-    fn stutter_factor(&self, source: &Run) -> Option<usize> {
-        let word = |run: &Run, positions: &mut dyn Iterator<Item = usize>| {
-            let seen = (0..run.claim.system.model.singles())
-                .chain(run.claim.named.iter().copied())
-                .collect_vec();
-            let letter = |state: &State| {
-                seen.iter().map(|&x| (state.local[x], state.token == Some(x))).collect_vec()
-            };
-            positions.map(|at| letter(&run.lasso.steps[at].state)).collect_vec()
-        };
-        let old = word(source, &mut self.origin.iter().copied());
-        let new = word(&self.run, &mut (0..self.run.lasso.len()));
-        stutter_factor(old.split_at(self.origin_loop), new.split_at(self.run.lasso.loop_start))
-    }
 }

@@ -4,8 +4,8 @@
 //! becomes a walk through the other nodes of the new graph, which pass it straight on. The walks
 //! take in as many nodes as they can, and cycles are repeated until every node has had its turn.
 
+use super::follow::{Follower, Made, TOO_LONG};
 use super::relay::Relay;
-use super::{Follower, Made};
 use crate::base::paths::shortest_path;
 use crate::cutoff::hub;
 use crate::spec::model::{Action, Property, StateId};
@@ -44,7 +44,7 @@ pub fn grow(
         ) {
             Ok(made) if replay::check_run(&made.run, None).is_ok() => return Ok(made),
             Ok(_) => {}
-            Err(why) if why == super::TOO_LONG => return Err(why),
+            Err(why) if why == TOO_LONG => return Err(why),
             Err(why) => failure = why,
         }
     }

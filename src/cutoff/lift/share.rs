@@ -3,7 +3,7 @@
 //! One of them plays that copy while the rest wait in the initial state, where they block nobody.
 //! Each time the player is back in the initial state, the next one takes over.
 
-use super::{Follower, Made};
+use super::follow::{Follower, Made};
 use crate::spec::model::{Fairness, Model, Place, Quantifier, StateId};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process};

@@ -1,0 +1,71 @@
+//! Runs the pest grammar, and words its errors.
+
+use super::habits;
+use super::syntax::{Grammar, Pair, Rule, Source, word_at};
+use crate::base::error::Error;
+use itertools::Itertools;
+use pest::Parser as _;
+use pest::error::{ErrorVariant, InputLocation};
+
+/// The top-level items.
+pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
+    Grammar::parse(Rule::spec, source.text).map(Iterator::collect).map_err(|error| {
+        let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+        let expected = match &error.variant {
+            ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
+            ErrorVariant::CustomError { .. } => &[],
+        };
+        habits::explain(source, at, expected).unwrap_or_else(|| unexpected(source, at, expected))
+    })
+}
+
+fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
+    let mut wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
+    if wanted.contains(&"a formula") {
+        wanted.retain(|&what| what != "a name");
+    }
+    let wanted = match wanted.split_last() {
+        None => "something else".to_owned(),
+        Some((last, [])) => (*last).to_owned(),
+        Some((last, rest)) => format!("{} or {last}", rest.join(", ")),
+    };
+    match word_at(source.text, at) {
+        "" => {
+            let end = source.text.trim_end().len();
+            source.error_in(end..end, format!("expected {wanted}, found the end of the file"))
+        }
+        found => {
+            let shown: String = found.chars().take(40).flat_map(char::escape_debug).collect();
+            source.error_in(at..at + found.len(), format!("expected {wanted}, found `{shown}`"))
+        }
+    }
+}
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    use Rule::*;
+    Some(match rule {
+        process | process_word => "`process`",
+        topology | topology_word => "`topology`",
+        fairness | fairness_word => "`fairness`",
+        property | property_word => "`property`",
+        initial | initial_word => "`initial`",
+        guards | when_word => "`when`",
+        action => "`sends`, `receives`",
+        transition => "a transition",
+        state | place => "a state",
+        name => "a name",
+        number => "a number",
+        link => "a link such as `1 -> 2`",
+        token_guard | token_word | set_guard | quantifier => "a guard",
+        formula | atom | constant | open | promptly | always | eventually => "a formula",
+        and | or | implies | iff | until | release | weak_until => "an operator",
+        arrow => "`->`",
+        open_brace => "`{`",
+        close_brace => "`}`",
+        close_index => "`]`",
+        colon => "`:`",
+        comma => "`,`",
+        dot => "`.`",
+        _ => return None,
+    })
+}
