@@ -17,18 +17,36 @@ pub fn observed(named: &[usize]) -> &[usize] {
     if named.is_empty() { &[0] } else { named }
 }
 
+/// For each unobserved node, the set of observed nodes from which `links` lead to it through
+/// unobserved nodes only.
+fn spread(links: &[Vec<usize>], observed: &[usize]) -> Vec<u64> {
+    let (mut sets, mut open) = (vec![0; links.len()], Vec::with_capacity(links.len()));
+    // A full set is never entered.
+    observed.iter().for_each(|&node| sets[node] = u64::MAX);
+    for (bit, &start) in observed.iter().enumerate() {
+        open.push(start);
+        while let Some(node) = open.pop() {
+            for &next in &links[node] {
+                if sets[next] >> bit & 1 == 0 {
+                    sets[next] |= 1 << bit;
+                    open.push(next);
+                }
+            }
+        }
+    }
+    sets
+}
+
 /// Reduces a strongly connected graph. Node i of the result is `observed[i]`, of which there are
 /// at most 64; the hubs follow, in an order that depends on their kinds alone.
 fn reduce(graph: &Graph, observed: &[usize]) -> Graph {
-    let mut hidden = vec![true; graph.len()];
-    observed.iter().for_each(|&node| hidden[node] = false);
-    let mut kinds = vec![[0u64; 2]; graph.len()];
-    for ((bit, &start), side) in observed.iter().enumerate().cartesian_product([0, 1]) {
-        let near = graph.around(start, side == 0, |node| hidden[node]);
-        near.iter().positions(|&near| near).for_each(|node| kinds[node][side] |= 1 << bit);
+    let [from, to] = [&graph.successors, &graph.predecessors].map(|links| spread(links, observed));
+    let mut hubs = Vec::new();
+    for node in (0..graph.len()).filter(|node| !observed.contains(node)) {
+        if let Err(at) = hubs.binary_search(&[from[node], to[node]]) {
+            hubs.insert(at, [from[node], to[node]]);
+        }
     }
-    let hubs = (0..graph.len()).filter(|&node| hidden[node]).map(|node| kinds[node]);
-    let hubs = hubs.dedup().sorted_unstable().dedup().collect_vec();
     let h = observed.len();
     let direct =
         (0..h).cartesian_product(0..h).filter(|&(x, y)| graph.has_link(observed[x], observed[y]));
@@ -44,8 +62,16 @@ pub fn reductions<'a>(
     system: &'a System,
     property: &Property,
 ) -> impl Iterator<Item = (Vec<Process>, Graph)> + use<'a> {
-    bindings(system, property).filter_map(|named| {
-        let reduced = reduce(system.graph.as_ref()?, observed(&named));
+    // Hubs keep their kinds, so another order of the same nodes can start from the reduced graph.
+    let mut last: Option<(Vec<usize>, Graph)> = None;
+    bindings(system, property).filter_map(move |named| {
+        let (graph, observed) = (system.graph.as_ref()?, observed(&named));
+        let reordered = last.as_ref().and_then(|(nodes, reduced)| {
+            let order = observed.iter().map(|node| nodes.iter().position(|other| other == node));
+            Some(reduce(reduced, &order.collect::<Option<Vec<_>>>()?))
+        });
+        let reduced = reordered.unwrap_or_else(|| reduce(graph, observed));
+        last = Some((observed.to_vec(), reduced.clone()));
         Some((named, reduced))
     })
 }
@@ -60,4 +86,31 @@ pub fn connectivity_vector(reduced: &Graph) -> [u8; 6] {
     let half = |i, j| [through_hub(i, i), through_hub(i, j), reduced.has_link(i, j)].map(u8::from);
     let ([a, b, c], [d, e, f]) = (half(0, 1), half(1, 0));
     [a, b, c, d, e, f]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spec::Spec;
+
+    #[test]
+    fn reordering_a_reduced_graph_equals_reducing_the_whole_one() {
+        for seed in 0..50 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let chords = (0..5).map(|_| (random.usize(1..=8), random.usize(1..=8)));
+            let links = (1..=8).map(|node| (node, node % 8 + 1)).chain(chords);
+            let links = links.filter(|(x, y)| x != y).map(|(x, y)| format!("{x} -> {y}")).join(" ");
+            let spec = Spec::parse(&format!(
+                "topology graph {{ {links} }} process P[n] {{ initial a }}
+                 property p: forall i, j, l. a[i] | a[j] | a[l]"
+            ))
+            .unwrap();
+            let system = System::new(&spec.model, 8);
+            let all = reductions(&system, &spec.model.properties[0]).collect_vec();
+            assert_eq!(all.iter().map(|(named, _)| named).unique().count(), 8 * 7 * 6);
+            for (named, reduced) in all {
+                assert_eq!(reduced, reduce(system.graph.as_ref().unwrap(), &named), "{links}");
+            }
+        }
+    }
 }

@@ -45,13 +45,10 @@ fn draw(rows: &[Row], text: &mut String) -> Drawn {
     for (area, walk) in top.split_evenly((down, across)).iter().zip(panels) {
         panel(area, walk)?;
     }
-    for (verdict, x) in rows
-        .iter()
-        .map(|row| row.verdict)
-        .dedup()
-        .sorted_by_key(ToString::to_string)
-        .dedup()
-        .zip((60..).step_by(100))
+    // Below a least k, the plot has the colour of `violated`.
+    let below = rows.iter().find_map(|row| row.least_k).map(|_| Verdict::Violated);
+    let verdicts = rows.iter().map(|row| row.verdict).dedup().chain(below);
+    for (verdict, x) in verdicts.sorted_by_key(ToString::to_string).dedup().zip((60..).step_by(100))
     {
         legend.draw(&Rectangle::new([(x, 6), (x + 14, 20)], colour(verdict).filled()))?;
         legend.draw(&Text::new(verdict.to_string(), (x + 20, 7), (FONT, 16)))?;

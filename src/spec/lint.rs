@@ -3,6 +3,7 @@
 use super::model::{Model, StateId, Template};
 use super::syntax::Source;
 use crate::base::error::{Error, suggest};
+use crate::base::text::count;
 
 const MOST_WARNINGS: usize = 20;
 
@@ -19,8 +20,10 @@ pub fn warnings(model: &Model, source: &Source) -> Vec<Error> {
     let first = faults.by_ref().take(MOST_WARNINGS);
     let mut found: Vec<Error> =
         first.map(|(template, state, fault)| warn(source, template, state, fault)).collect();
-    if let more @ 1.. = faults.count() {
-        found.push(Error::new(format!("{more} more states are unreachable or have no way out")));
+    if let Some((template, state, _)) = faults.next() {
+        let more = count(faults.count() + 1, "more state");
+        let message = format!("{more}, from here on, cannot be reached or left");
+        found.push(source.error_in(template.spans[usize::from(state)].clone(), message));
     }
     found
 }

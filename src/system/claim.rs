@@ -116,6 +116,8 @@ pub fn bindings(system: &System, property: &Property) -> Box<dyn Iterator<Item =
             let with_centre = (0..h).map(move |at| (1..=at).chain([0]).chain(at + 1..h).collect());
             Box::new(with_centre.chain((h < n).then(|| (1..=h).collect())))
         }
-        Some(Topology::Graph { .. }) => Box::new((0..n).permutations(h)),
+        Some(Topology::Graph { .. }) => {
+            Box::new((0..n).combinations(h).flat_map(move |set| set.into_iter().permutations(h)))
+        }
     }
 }

@@ -194,3 +194,14 @@ fn a_typo_in_a_state_is_warned_of() {
     assert!(spec.warnings()[0].to_string().contains("did you mean `wait`?"));
     assert_eq!(Spec::parse(CYCLE).unwrap().warnings(), []);
 }
+
+#[test]
+fn the_warning_that_sums_up_the_rest_has_a_place_too() {
+    let lost: String = (0..21).map(|at| format!("\ns{at} -> a")).collect();
+    let spec = Spec::parse(&format!("process P[n] {{ initial a  a -> a {lost} }}")).unwrap();
+    let last = spec.warnings().last().unwrap();
+    assert_eq!(
+        (spec.warnings().len(), last.message(), last.position()),
+        (21, "1 more state, from here on, cannot be reached or left", Some((22, 1)))
+    );
+}

@@ -107,7 +107,7 @@ fn the_table_and_the_plot_show_the_boundary() {
             .map(str::trim)
             .collect_vec();
         assert!(
-            ["rests (n = 3, global fairness)", "k = 2b + 2 for b in 8..12", "vacuous"]
+            ["rests (n = 3, global fairness)", "k = 2b + 2 for b in 8..12", "vacuous", "violated"]
                 .iter()
                 .all(|label| labels.contains(label)),
             "{labels:?}"
