@@ -15,6 +15,8 @@ pub struct Steps {
     token: Range<LatchId>,
     /// For each process, whether it moves alone, sends, and receives.
     acts: Vec<[Signal; 3]>,
+    /// For each process and each transition of its template, whether it is taken.
+    pub fires: Vec<Vec<Signal>>,
     pub progress: Vec<Signal>,
     /// Empty unless the fairness speaks of who is enabled.
     pub enabled: Vec<Signal>,
@@ -40,6 +42,7 @@ impl Steps {
             local: Vec::new(),
             token,
             acts: Vec::new(),
+            fires: Vec::new(),
             progress: Vec::new(),
             enabled: Vec::new(),
             stuck: Signal::FALSE,
@@ -124,6 +127,7 @@ impl Steps {
         let (mut acts, mut can): ([Vec<Signal>; 3], [Vec<Signal>; 3]) = Default::default();
         let (mut entering, mut leaving) =
             (vec![Vec::new(); template.states.len()], vec![Vec::new(); template.states.len()]);
+        self.fires.push(Vec::new());
         for transition in &template.transitions {
             let mut needs = vec![self.is_in(circuit, process, transition.from)];
             needs.extend(
@@ -139,6 +143,7 @@ impl Steps {
                     .map(|guard| guards.passes(circuit, self, system, guard, process)),
             );
             let fires = circuit.input();
+            self.fires[process].push(fires);
             needs.iter().for_each(|&need| circuit.require([!fires, need]));
             let action = [Action::Internal, Action::Send, Action::Receive]
                 .iter()

@@ -2,18 +2,22 @@
 //! for as many steps as it likes.
 //!
 //! Left to itself, a solver puts off every process until its window closes and then has to refute
-//! pigeonhole formulas. With turns there is only one pointer to reason about. They exclude runs, so
-//! they can serve to find a run but never to show that there is none.
+//! pigeonhole formulas. With turns there is only one pointer to reason about. It also scatters the
+//! copies over their states, and then cannot bring them all round to close a loop; so the strictest
+//! schedule keeps them on one route. Turns exclude runs, so they can serve to find a run but never
+//! to show that there is none.
 
 use super::unroll::Unroller;
 use crate::sat::{Lit, Sink};
 use crate::system::Process;
+use crate::system::claim::Claim;
 use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Schedule {
-    /// In order, and each turn is one step.
-    SingleSteps,
+    /// In order, each turn is one step, and the copies that the property does not name all leave a
+    /// state in the same way.
+    Lockstep,
     InOrder,
     Free,
 }
@@ -21,18 +25,39 @@ pub enum Schedule {
 pub struct Turns {
     order: Vec<Process>,
     in_order: Lit,
-    brief: Lit,
+    lockstep: Lit,
+    /// The copies that keep to the route, and for each of their transitions whether it is on it.
+    followers: Vec<Process>,
+    route: Vec<Lit>,
     /// Whose turn it is in the last step so far.
     pointer: Vec<Lit>,
     steps: usize,
 }
 
+/// Lets the solver pick at most one of the transitions that differ only in their target and guards.
+fn any_route<S: Sink>(unroller: &mut Unroller<S>, claim: &Claim) -> Vec<Lit> {
+    let transitions = &claim.system.model.replicated().transitions;
+    let source = |&nth: &usize| {
+        let transition = &transitions[nth];
+        (transition.from, transition.action as u8, [false, true].map(|x| transition.suits(x)))
+    };
+    let mut route = vec![Lit::TRUE; transitions.len()];
+    let sorted = (0..transitions.len()).sorted_by_key(source).collect_vec();
+    for rivals in sorted.chunk_by(|a, b| source(a) == source(b)).filter(|x| x.len() > 1) {
+        rivals.iter().for_each(|&nth| route[nth] = unroller.fresh());
+        unroller.at_most_one(&rivals.iter().map(|&nth| route[nth]).collect_vec());
+    }
+    route
+}
+
 impl Turns {
-    pub fn new<S: Sink>(unroller: &mut Unroller<S>, order: Vec<Process>) -> Self {
+    pub fn new<S: Sink>(unroller: &mut Unroller<S>, claim: &Claim, order: Vec<Process>) -> Self {
         Self {
             order,
             in_order: unroller.fresh(),
-            brief: unroller.fresh(),
+            lockstep: unroller.fresh(),
+            followers: claim.system.copies().filter(|copy| !claim.named.contains(copy)).collect(),
+            route: any_route(unroller, claim),
             pointer: Vec::new(),
             steps: 0,
         }
@@ -52,7 +77,7 @@ impl Turns {
             unroller.at_most_one(&pointer);
             for (nth, &process) in self.order.iter().enumerate() {
                 unroller.add([!self.in_order, !unroller.progress(process, time), pointer[nth]]);
-                unroller.add([!self.brief, pointer[nth].equals(nth == time % count)]);
+                unroller.add([!self.lockstep, pointer[nth].equals(nth == time % count)]);
                 if time > 0 {
                     unroller.add([!self.pointer[nth], pointer[nth], pointer[(nth + 1) % count]]);
                     unroller.add([
@@ -63,11 +88,17 @@ impl Turns {
                 }
             }
             self.pointer = pointer;
+            for &copy in &self.followers {
+                for (nth, &on_route) in self.route.iter().enumerate() {
+                    let fires = unroller.at(unroller.encoding.steps.fires[copy][nth], time);
+                    unroller.add([!self.lockstep, !fires, on_route]);
+                }
+            }
         }
         self.steps = self.steps.max(steps);
         [
             self.in_order.equals(schedule != Schedule::Free),
-            self.brief.equals(schedule == Schedule::SingleSteps),
+            self.lockstep.equals(schedule == Schedule::Lockstep),
         ]
     }
 }

@@ -18,6 +18,9 @@ use std::time::Duration;
 
 type Paths = Unroller<Box<dyn Solver>>;
 
+/// Even an easy formula takes time in proportion to its size.
+const TIME_PER_VARIABLE: Duration = Duration::from_micros(50);
+
 pub struct Prefix {
     setup: Setup,
     paths: Spanned<(Paths, Turns)>,
@@ -40,7 +43,7 @@ impl Member for Prefix {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
             let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial, false);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
-            let turns = Turns::new(&mut paths, others.collect());
+            let turns = Turns::new(&mut paths, claim, others.collect());
             Ok((paths, turns))
         })?;
         let settled = paths.encoding.settled;
@@ -51,10 +54,11 @@ impl Member for Prefix {
         let mut margin = claim.system.len() + 1;
         let mut patience = Duration::from_millis(400);
         while depth <= query.max_depth.0 {
+            paths.extend(depth + margin, &query.budget)?;
+            patience = patience.max(TIME_PER_VARIABLE * paths.variables() as u32);
             let mut found = None;
-            for schedule in [Schedule::SingleSteps, Schedule::InOrder, Schedule::Free] {
+            for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
                 found = query.budget.slice(patience, |budget| {
-                    paths.extend(depth + margin, budget)?;
                     let mut assumptions = paths.select(bounds, budget)?;
                     assumptions.push(paths.at(settled, depth));
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
@@ -101,6 +105,7 @@ fn close(
     };
     let mut turns = Turns::new(
         &mut search.unroller,
+        claim,
         claim.system.processes().sorted_by_key(last_progress).collect(),
     );
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
@@ -108,9 +113,9 @@ fn close(
         .depths(LoopShape::of(claim).shortest + claim.system.len() + 2)
         .take(LENGTHS)
         .collect_vec();
-    for (schedule, &length) in
-        [Schedule::InOrder, Schedule::Free].into_iter().cartesian_product(&lengths)
-    {
+    let lockstep = lengths.first().map(|length| (Schedule::Lockstep, length));
+    let looser = [Schedule::InOrder, Schedule::Free].into_iter().cartesian_product(&lengths);
+    for (schedule, &length) in lockstep.into_iter().chain(looser) {
         let find = |budget: &Budget| {
             search.unroller.extend(length, budget)?;
             let schedule = turns.select(&mut search.unroller, length, schedule);
