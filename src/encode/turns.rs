@@ -77,9 +77,13 @@ impl Turns {
             unroller.at_most_one(&pointer);
             for (nth, &process) in self.order.iter().enumerate() {
                 unroller.add([!self.in_order, !unroller.progress(process, time), pointer[nth]]);
-                unroller.add([!self.lockstep, pointer[nth].equals(nth == time % count)]);
-                if time > 0 {
-                    unroller.add([!self.pointer[nth], pointer[nth], pointer[(nth + 1) % count]]);
+                if time == 0 {
+                    unroller.add([!self.lockstep, pointer[nth].equals(nth == 0)]);
+                } else {
+                    let (moved, next) = (unroller.progress(process, time - 1), (nth + 1) % count);
+                    unroller.add([!self.lockstep, !moved, pointer[next]]);
+                    unroller.add([!self.lockstep, moved, !self.pointer[nth], pointer[nth]]);
+                    unroller.add([!self.pointer[nth], pointer[nth], pointer[next]]);
                     unroller.add([
                         !pointer[nth],
                         self.pointer[nth],

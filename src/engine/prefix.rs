@@ -98,31 +98,28 @@ fn close(
 ) -> Result<Option<Lasso>, Stop> {
     const LENGTHS: usize = 3;
     let claim = &setup.problem.claim;
-    let mut search =
-        LassoEncoder::new(claim, Rc::clone(&paths.encoding), solver(setup), paths.resume_at(from));
     let last_progress = |process: &Process| {
         (0..from).rev().find(|&time| paths.solver.value(paths.progress(*process, time)))
     };
-    let mut turns = Turns::new(
-        &mut search.unroller,
-        claim,
-        claim.system.processes().sorted_by_key(last_progress).collect(),
-    );
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
-    let lengths = room
-        .depths(LoopShape::of(claim).shortest + claim.system.len() + 2)
-        .take(LENGTHS)
-        .collect_vec();
-    let lockstep = lengths.first().map(|length| (Schedule::Lockstep, length));
-    let looser = [Schedule::InOrder, Schedule::Free].into_iter().cartesian_product(&lengths);
-    for (schedule, &length) in lockstep.into_iter().chain(looser) {
-        let find = |budget: &Budget| {
-            search.unroller.extend(length, budget)?;
-            let schedule = turns.select(&mut search.unroller, length, schedule);
-            search.find_with(Depth(length), query.bounds, &schedule, budget)
-        };
-        if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
-            return Ok(Some(lasso));
+    let first = LoopShape::of(claim).shortest + claim.system.len() + 2;
+    for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
+        // Each schedule starts afresh, since the frames of a longer attempt slow a shorter one down.
+        let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
+        let mut search = LassoEncoder::new(claim, encoding, solver(setup), start);
+        let takes_turns =
+            |process: &Process| schedule != Schedule::Lockstep || !claim.named.contains(process);
+        let order = claim.system.processes().filter(takes_turns).sorted_by_key(last_progress);
+        let mut turns = Turns::new(&mut search.unroller, claim, order.collect());
+        for length in room.depths(first).take(LENGTHS) {
+            let find = |budget: &Budget| {
+                search.unroller.extend(length, budget)?;
+                let schedule = turns.select(&mut search.unroller, length, schedule);
+                search.find_with(Depth(length), query.bounds, &schedule, budget)
+            };
+            if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
+                return Ok(Some(lasso));
+            }
         }
     }
     Ok(None)
