@@ -1,12 +1,14 @@
 #!/usr/bin/env python3
 """Prints the tables of docs/performance.md. It compares with ABC and rIC3 where they are installed.
 
-Run it on an otherwise idle machine. With no argument it does all parts, in about 15 minutes.
+It needs GNU time and an otherwise idle machine. With no argument it does all parts, in about
+15 minutes.
 """
 
 import argparse
 import itertools
 import json
+import shutil
 import statistics
 import subprocess
 from collections.abc import Callable
@@ -152,6 +154,8 @@ def main() -> None:
     parts = parser.parse_args().parts or list(PARTS)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if not shutil.which("time"):
+        parser.error("GNU time is not installed (in Debian, the package `time`)")
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     for part in parts:
         print(f"\n## {part}\n", flush=True)

@@ -49,11 +49,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
-    """`code` is negative if the process was stopped at the time limit."""
+    """One process. `mebibytes` is its peak memory, or 0 if it was stopped at the time limit."""
 
     seconds: float
     mebibytes: float
-    code: int
     output: str
 
     def result(self, field: str) -> object:
@@ -62,19 +61,20 @@ class Run:
 
 
 def run_once(command: list[str], limit: float) -> Run:
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as peak:
+        # A child of this script would inherit the script's own peak memory; one of GNU time does not.
+        command = ["time", "--quiet", "--format=%M", f"--output={peak.name}", *command]
         began = time.perf_counter()
         child = subprocess.Popen(
             command, cwd=ROOT, stdout=output, stderr=subprocess.DEVNULL, start_new_session=True
         )
         timer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
         timer.start()
-        _, status, usage = os.wait4(child.pid, 0)
+        child.wait()
         seconds = time.perf_counter() - began
         timer.cancel()
-        child.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, child.returncode, output.read())
+        return Run(seconds, int(peak.read() or 0) / 1024, output.read())
 
 
 def run(command: list[str], limit: float = LIMIT) -> Run:
