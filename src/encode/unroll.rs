@@ -92,6 +92,11 @@ impl<S: Sink> Unroller<S> {
         self.variables as usize
     }
 
+    /// How many steps have their frames.
+    pub fn steps(&self) -> usize {
+        self.frames.len()
+    }
+
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.scratch.clear();
         self.scratch.extend(clause.into_iter().filter(|&lit| lit != Lit::FALSE));

@@ -38,11 +38,13 @@ impl Bmc {
 
 impl Member for Bmc {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let claim = &self.setup.problem.claim;
+        self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), claim));
         let search =
             self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = Duration::from_millis(200);
-        for length in query.depths(LoopShape::of(&self.setup.problem.claim).shortest + 2) {
+        for length in query.depths(LoopShape::of(claim).shortest + 2) {
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
             match query
                 .budget

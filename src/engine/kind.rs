@@ -34,6 +34,8 @@ impl Induction {
 
 impl Member for Induction {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let claim = &self.setup.problem.claim;
+        self.cases.discard_if(|[base, _]| query.is_burdened_by(base.steps(), claim));
         let [base, step] = self.cases.get(query.bounds, |span| {
             let mut encoding =
                 Encoding::new(&self.setup.problem, span, Counters::Latched, &query.budget)?;

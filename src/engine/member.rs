@@ -3,8 +3,10 @@
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
+use crate::encode::lasso::LoopShape;
 use crate::encode::problem::Problem;
 use crate::sat::SatSolver;
+use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -40,6 +42,13 @@ impl Query {
         Self { bounds, budget, max_depth, cleared: Arc::default() }
     }
 
+    /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
+    /// a model has to fill all its frames, and under a tight b that is hard.
+    pub fn is_burdened_by(&self, steps: usize, claim: &Claim) -> bool {
+        let waiting = self.bounds.k.0 + self.bounds.b.map_or(0, |b| b.0);
+        steps > 2 * (waiting as usize + LoopShape::of(claim).shortest)
+    }
+
     /// The depths to try, from `first` up to the limit. A result at one depth covers the smaller
     /// ones, so each is half as large again as the last.
     pub fn depths(&self, first: usize) -> impl Iterator<Item = usize> + use<> {
@@ -55,6 +64,11 @@ pub struct Spanned<T>(Option<(Span, T)>);
 impl<T> Spanned<T> {
     pub fn new() -> Self {
         Self(None)
+    }
+
+    /// Has the next query build afresh if `is_stale`.
+    pub fn discard_if(&mut self, is_stale: impl FnOnce(&T) -> bool) {
+        self.0.take_if(|(_, built)| is_stale(built));
     }
 
     pub fn get(

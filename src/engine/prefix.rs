@@ -39,6 +39,7 @@ fn solver(setup: &Setup) -> Box<dyn Solver> {
 impl Member for Prefix {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (setup, bounds, claim) = (&self.setup, query.bounds, &self.setup.problem.claim);
+        self.paths.discard_if(|(paths, _)| query.is_burdened_by(paths.steps(), claim));
         let (paths, turns) = self.paths.get(bounds, |span| {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
             let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial, false);
