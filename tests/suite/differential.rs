@@ -136,7 +136,9 @@ impl Trial {
             .or(answer.witness.as_ref())
             .filter(|trace| trace.minimal && trace.steps.len() > 1)
         {
-            let bounds = (self.b.or(answer.least_b.map(|b| b.0)), trace.k.map_or(0, |k| k.0));
+            // Where only k is given, the lasso is the shortest for the least b that was found.
+            let b = self.b.or(self.k.and(trace.b).map(|b| b.0));
+            let bounds = (b, trace.k.map_or(0, |k| k.0));
             assert_ne!(
                 has_lasso(&self.protocol, self.fairness, n, bounds, trace.steps.len() - 1),
                 Some(true)

@@ -215,3 +215,29 @@ fn a_graph_of_hundreds_of_nodes_costs_what_its_reductions_do() {
         check(&spec, &Question::new("alternate"), &quick()).unwrap().counterexample.unwrap();
     assert_eq!((trace.n, trace.replay(&spec)), (300, Ok(())));
 }
+
+/// At b = 3 there is no run, so BMC races to a great depth; at b = 4 the schedule is tight.
+#[test]
+fn the_frames_of_one_query_do_not_stall_the_next() {
+    let spec = Spec::parse(
+        "process P[n] { initial q0  q0 -> q1  q1 -> q2 when all {q0, q1, a0}  q2 -> q0 }
+         process A { initial a0  a0 -> a1  a1 -> a0 when none {q0, a1}  a1 -> a1 }
+         property p: forall i. G (q2[i] -> Fp a1)",
+    );
+    let options = options(Engine::Pdr, SatSolver::Varisat, false);
+    let answer = check(&spec.unwrap(), &Question::new("p").n(3).k(3), &options).unwrap();
+    assert_eq!((answer.least_b.map(|b| b.0), answer.reason), (Some(4), None));
+}
+
+/// Nearly every cycle that a simulation comes across here starves a process that is enabled.
+#[test]
+fn a_simulation_under_strong_fairness_ends_by_itself() {
+    let spec = Spec::parse(
+        "process P[n] { initial q0  q0 -> q1  q1 -> q2 when all {q0}  q2 -> q0 }
+         fairness strong
+         property p: forall i. G F q0[i] -> F G Fp !q0[i]",
+    );
+    let options = options(Engine::Simulation, SatSolver::Varisat, false);
+    let answer = check(&spec.unwrap(), &Question::new("p").n(4), &options).unwrap();
+    assert!(answer.reason.unwrap().starts_with("the search without SAT found no answer"));
+}

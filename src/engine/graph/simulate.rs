@@ -12,6 +12,7 @@ use super::view::View;
 use crate::base::budget::Stop;
 use crate::encode::problem::Problem;
 use crate::engine::member::Query;
+use crate::spec::model::Fairness;
 use crate::trace::lasso::Lasso;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -82,6 +83,8 @@ struct Frame {
     taken: (Move, u64),
     /// For each process, the time after its last progress and after its last move.
     times: Vec<[u32; 2]>,
+    /// Under strong fairness, for each process, the time after the last step that it could have taken.
+    enabled: Vec<usize>,
 }
 
 struct Search<'a> {
@@ -137,6 +140,7 @@ impl Search<'_> {
             .map_or(Outlook::Unseen, |guide| guide.outlook(&self.product, row, &mut self.seen));
         let choices = policy.allowed(choices, self.guide.is_some());
         self.path.push(Frame {
+            enabled: self.enabled_now(),
             row: row.to_vec(),
             key,
             outlook,
@@ -160,6 +164,19 @@ impl Search<'_> {
             step => step.progressing(false).into_iter().for_each(|slot| times[slot] = [now; 2]),
         }
         times
+    }
+
+    /// [`Frame::enabled`] for the frame that is being entered.
+    fn enabled_now(&self) -> Vec<usize> {
+        if self.product.problem.claim.fairness != Fairness::Strong {
+            return Vec::new();
+        }
+        let never = || vec![0; self.product.system.len()];
+        let mut enabled = self.path.last().map_or_else(never, |last| last.enabled.clone());
+        for slot in self.moves.list.iter().filter_map(|step| step.progressing(false)) {
+            enabled[slot] = self.path.len() + 1;
+        }
+        enabled
     }
 
     /// Takes the next untried step from the last frame, those that the guide likes best first.
@@ -216,7 +233,9 @@ impl Search<'_> {
                 self.path[start..].iter().fold(0, |all, frame| all | frame.taken.1)
                     == product.tableau.untils
             };
-            if !(owes_no_more && fulfilled() && self.keeps_b(start, row)) {
+            let starves = (self.path.last()?.enabled.iter().zip(&times))
+                .any(|(&enabled, times)| enabled > start && times[0] as usize <= start);
+            if starves || !(owes_no_more && fulfilled() && self.keeps_b(start, row)) {
                 return None;
             }
             let mut player = Player::new(claim, &product.view, &self.path[0].row);
