@@ -10,7 +10,7 @@ use crate::encode::{Counters, Encoding, Span};
 use crate::sat::{SatSolver, Solver};
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
@@ -45,13 +45,17 @@ impl Member for Bmc {
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = Duration::from_millis(200);
         for length in query.depths(LoopShape::of(claim).shortest + 2) {
+            let began = Instant::now();
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
             match query
                 .budget
                 .slice(time, |budget| search.find(Depth(length), query.bounds, budget))?
             {
                 Some(Some(lasso)) => return Ok(Outcome::Found(lasso)),
-                Some(None) => query.cleared.store(length, Relaxed),
+                Some(None) => {
+                    query.cleared.store(length, Relaxed);
+                    query.make_way(length, began)?;
+                }
                 None => patience *= 2,
             }
         }

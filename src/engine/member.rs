@@ -10,6 +10,7 @@ use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
+use std::time::{Duration, Instant};
 
 pub enum Outcome {
     Found(Lasso),
@@ -33,13 +34,15 @@ pub struct Query {
     pub bounds: Bounds,
     pub budget: Budget,
     pub max_depth: Depth,
+    /// No lasso is expected beyond this depth, and some other engine is working on a proof.
+    pub unlikely_from: Option<Depth>,
     /// It has been shown that no lasso has up to this many steps.
     pub cleared: Arc<AtomicUsize>,
 }
 
 impl Query {
     pub fn new(bounds: Bounds, budget: Budget, max_depth: Depth) -> Self {
-        Self { bounds, budget, max_depth, cleared: Arc::default() }
+        Self { bounds, budget, max_depth, unlikely_from: None, cleared: Arc::default() }
     }
 
     /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
@@ -47,6 +50,22 @@ impl Query {
     pub fn is_burdened_by(&self, steps: usize, claim: &Claim) -> bool {
         let waiting = self.bounds.k.0 + self.bounds.b.map_or(0, |b| b.0);
         steps > 2 * (waiting as usize + LoopShape::of(claim).shortest)
+    }
+
+    /// Rests after refuting an unlikely `depth` in the time since `began`. Otherwise a search for a
+    /// lasso that does not exist would take the proof's core, and soon its memory.
+    pub fn make_way(&self, depth: usize, began: Instant) -> Result<(), Stop> {
+        match self.unlikely_from {
+            Some(from) if depth > from.0 => self.wait_until(Instant::now() + 3 * began.elapsed()),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn wait_until(&self, time: Instant) -> Result<(), Stop> {
+        while self.budget.check().is_ok() && Instant::now() < time {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.budget.check()
     }
 
     /// The depths to try, from `first` up to the limit. A result at one depth covers the smaller

@@ -123,11 +123,8 @@ impl Portfolio {
         workers
     }
 
-    /// The incomplete engines stop by themselves, well past where a lasso is to be expected.
-    fn default_depth(&self, bounds: Bounds) -> Depth {
-        if !matches!(self.engine, Engine::Bmc | Engine::Kind) {
-            return Depth(usize::MAX / 2);
-        }
+    /// A depth well past where a lasso is to be expected.
+    fn ample_depth(&self, bounds: Bounds) -> Depth {
         let claim = &self.setup.problem.claim;
         let waiting = claim.formula.prompt_depth() * bounds.k.0 as usize
             + bounds.b.map_or(0, |b| b.0 as usize);
@@ -137,8 +134,14 @@ impl Portfolio {
     /// Begins a query, and abandons the last one.
     pub fn start(&mut self, bounds: Bounds, budget: &Budget) {
         let (cancel, (reply, reports)) = (Cancel::default(), channel());
-        let max_depth = self.max_depth.unwrap_or_else(|| self.default_depth(bounds));
-        let query = Query::new(bounds, budget.or_until(&cancel), max_depth);
+        // The incomplete engines stop by themselves; beside a complete one, BMC only slows down.
+        let (limit, unlikely_from) = match self.engine {
+            Engine::Bmc | Engine::Kind => (self.ample_depth(bounds), None),
+            _ => (Depth(usize::MAX / 2), Some(self.ample_depth(bounds))),
+        };
+        let max_depth = self.max_depth.unwrap_or(limit);
+        let query =
+            Query { unlikely_from, ..Query::new(bounds, budget.or_until(&cancel), max_depth) };
         self.race = None;
         let on_the_spot = self.engine.methods().map(|methods| {
             let brief = Query { budget: budget.within(Some(ON_THE_SPOT)), ..query.clone() };

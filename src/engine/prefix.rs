@@ -14,7 +14,7 @@ use crate::system::Process;
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 type Paths = Unroller<Box<dyn Solver>>;
 
@@ -55,6 +55,7 @@ impl Member for Prefix {
         let mut margin = claim.system.len() + 1;
         let mut patience = Duration::from_millis(400);
         while depth <= query.max_depth.0 {
+            let began = Instant::now();
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(TIME_PER_VARIABLE * paths.variables() as u32);
             let mut found = None;
@@ -80,6 +81,7 @@ impl Member for Prefix {
                 Some(false) => refuted += 1,
                 None => patience += patience / 2,
             }
+            query.make_way(depth + margin, began)?;
             depth += 1 + refuted * refuted / 16;
             if margin > query.max_depth.0 {
                 break;

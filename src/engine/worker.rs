@@ -30,7 +30,7 @@ impl Worker {
         _ = std::thread::Builder::new().name(name.to_owned()).spawn(move || {
             let mut member = build();
             for job in inbox {
-                let result = wait(&job).and_then(|()| {
+                let result = job.query.wait_until(job.not_before).and_then(|()| {
                     let decided = catch_unwind(AssertUnwindSafe(|| member.decide(&job.query)));
                     decided.unwrap_or_else(|_| Err(Stop::Bug(format!("the engine {name} crashed"))))
                 });
@@ -55,11 +55,4 @@ impl Worker {
             ));
         }
     }
-}
-
-fn wait(job: &Job) -> Result<(), Stop> {
-    while job.query.budget.check().is_ok() && Instant::now() < job.not_before {
-        std::thread::sleep(Duration::from_millis(2));
-    }
-    job.query.budget.check()
 }
