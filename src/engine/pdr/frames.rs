@@ -46,8 +46,8 @@ pub struct Frames<'a> {
     initial: OneStep,
     /// Switches on a frame's lemmas, and those of all later frames.
     switches: Vec<Lit>,
-    /// Variables spent on clauses that were needed for one call.
-    spent: usize,
+    /// The switches of the clauses that were needed for one call.
+    spent: Vec<Lit>,
 }
 
 impl<'a> Frames<'a> {
@@ -63,7 +63,7 @@ impl<'a> Frames<'a> {
             step: one_step(encoding, solver, Start::Anywhere, query)?,
             initial: one_step(encoding, solver, Start::Initial, query)?,
             switches: Vec::new(),
-            spent: 0,
+            spent: Vec::new(),
             lemmas,
             query,
             solver,
@@ -140,13 +140,14 @@ impl<'a> Frames<'a> {
     /// Whether a state of frame `level` outside `cube` has a step into it.
     pub fn step_into(&mut self, cube: &Cube, level: usize) -> Result<Step, Stop> {
         const MOST_SPENT: usize = 500;
-        if self.spent > MOST_SPENT {
+        /// varisat goes through all its clauses after each new unit, so these come in batches.
+        const BATCH: usize = 32;
+        if self.spent.len() > MOST_SPENT {
             self.step = one_step(&self.step.encoding, self.solver, Start::Anywhere, self.query)?;
-            self.spent = 0;
+            self.spent.clear();
             self.load();
         }
         let outside = self.step.fresh();
-        self.spent += 1;
         exclude(&mut self.step, cube, outside);
         let next = lits(cube, self.step.state(1)).collect_vec();
         let assumptions =
@@ -157,7 +158,10 @@ impl<'a> Frames<'a> {
             let core = self.step.solver.core(&assumptions, &self.query.budget)?;
             Step::Impossible(self.apart_from_initial(cube, |at| core.contains(&next[at]))?)
         };
-        self.step.add([!outside]);
+        self.spent.push(outside);
+        if self.spent.len().is_multiple_of(BATCH) {
+            self.spent.iter().rev().take(BATCH).for_each(|&switch| self.step.add([!switch]));
+        }
         Ok(result)
     }
 
