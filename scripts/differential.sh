@@ -6,6 +6,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seeds=${1:-15000} first=${2:-0}
+export PROMPTMC_SEEDS=$first..$((first + seeds))
 
-PROMPTMC_SEEDS=$first..$((first + seeds)) \
-  cargo test --release --test suite differential:: -- --show-output
+# The limit on memory is one for the whole process, so each engine gets a process of its own.
+cargo test --release --test suite differential:: -- --list | sed -n 's/: test$//p' |
+  xargs -P 2 -n 1 cargo test --quiet --release --test suite -- --exact --nocapture
