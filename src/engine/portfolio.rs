@@ -135,13 +135,10 @@ impl Portfolio {
     pub fn start(&mut self, bounds: Bounds, budget: &Budget) {
         let (cancel, (reply, reports)) = (Cancel::default(), channel());
         // The incomplete engines stop by themselves; beside a complete one, BMC only slows down.
-        let (limit, unlikely_from) = match self.engine {
-            Engine::Bmc | Engine::Kind => (self.ample_depth(bounds), None),
-            _ => (Depth(usize::MAX / 2), Some(self.ample_depth(bounds))),
-        };
-        let max_depth = self.max_depth.unwrap_or(limit);
-        let query =
-            Query { unlikely_from, ..Query::new(bounds, budget.or_until(&cancel), max_depth) };
+        let stops = matches!(self.engine, Engine::Bmc | Engine::Kind);
+        let limit = || if stops { self.ample_depth(bounds) } else { Depth(usize::MAX / 2) };
+        let max_depth = self.max_depth.unwrap_or_else(limit);
+        let mut query = Query::new(bounds, budget.or_until(&cancel), max_depth);
         self.race = None;
         let on_the_spot = self.engine.methods().map(|methods| {
             let brief = Query { budget: budget.within(Some(ON_THE_SPOT)), ..query.clone() };
@@ -151,6 +148,7 @@ impl Portfolio {
             _ = reply.send(("graph", result));
             1
         } else {
+            query.unlikely_from = (!stops).then(|| self.ample_depth(bounds));
             if self.workers.is_empty() {
                 self.workers = self.spawn();
             }
