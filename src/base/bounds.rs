@@ -35,6 +35,11 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// b and k together, where no b counts as 0.
+    pub fn sum(self) -> usize {
+        (self.k.0 + self.b.map_or(0, |b| b.0)) as usize
+    }
+
     /// Whether every counterexample under `self` is one under `other`.
     pub fn is_within(self, other: Bounds) -> bool {
         let fewer_runs = match (self.b, other.b) {

@@ -48,8 +48,7 @@ impl Query {
     /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
     /// a model has to fill all its frames, and under a tight b that is hard.
     pub fn is_burdened_by(&self, steps: usize, claim: &Claim) -> bool {
-        let waiting = self.bounds.k.0 + self.bounds.b.map_or(0, |b| b.0);
-        steps > 2 * (waiting as usize + LoopShape::of(claim).shortest)
+        steps > 2 * (self.bounds.sum() + LoopShape::of(claim).shortest)
     }
 
     /// Rests after refuting an unlikely `depth` in the time since `began`. Otherwise a search for a

@@ -90,7 +90,7 @@ impl Member for Accelerator {
 
 /// About how many steps the clocks can run for.
 fn steps_of(bounds: Bounds) -> usize {
-    (bounds.k.0 + bounds.b.map_or(0, |b| b.0)) as usize + 4
+    bounds.sum() + 4
 }
 
 struct Search<'a> {
