@@ -1,6 +1,7 @@
 //! Which cutoff applies to a property, and why (Jacobs, Sakr, Zimmermann, arXiv 1911.03122).
 
-use crate::spec::model::{Fairness, Guard, Model, Property, Quantifier};
+use crate::spec::expr::Quantifier;
+use crate::spec::model::{Fairness, Model, Place, Property};
 use serde::Serialize;
 use std::ops::RangeInclusive;
 
@@ -17,12 +18,15 @@ pub enum Class {
 
 impl Class {
     pub fn of(model: &Model) -> Self {
-        let is_some = |guard: &Guard| guard.quantifier == Quantifier::Some;
+        let is_some = |(quantifier, _): (Quantifier, &[Place])| quantifier == Quantifier::Some;
         if model.topology.is_some() {
             Class::Token
-        } else if !model.transitions().flat_map(|x| &x.guards).any(is_some) {
+        } else if !model.transitions().flat_map(|x| x.state_guards()).any(is_some) {
             Class::Conjunctive
-        } else if model.transitions().all(|x| x.guards.len() <= 1 && x.guards.iter().all(is_some)) {
+        } else if model
+            .transitions()
+            .all(|x| x.state_guards().count() <= 1 && x.state_guards().all(is_some))
+        {
             Class::Disjunctive
         } else {
             Class::Mixed

@@ -2,7 +2,8 @@
 
 use super::circuit::{Circuit, LatchId, Signal};
 use crate::base::budget::{Budget, Stop};
-use crate::spec::model::{Action, Fairness, Guard, Place, Quantifier, StateId};
+use crate::spec::expr::Quantifier;
+use crate::spec::model::{Action, Fairness, Place, StateId};
 use crate::system::claim::Fact;
 use crate::system::{Mover, Process, State, System};
 use itertools::Itertools;
@@ -138,8 +139,7 @@ impl Steps {
             );
             needs.extend(
                 transition
-                    .guards
-                    .iter()
+                    .state_guards()
                     .map(|guard| guards.passes(circuit, self, system, guard, process)),
             );
             let fires = circuit.input();
@@ -215,34 +215,31 @@ impl Guards {
         circuit: &mut Circuit,
         steps: &Steps,
         system: &System,
-        guard: &Guard,
+        (quantifier, places): (Quantifier, &[Place]),
         process: Process,
     ) -> Signal {
-        let outside = guard.quantifier == Quantifier::All;
-        let [before, after] =
-            self.seen.entry((guard.places.clone(), outside)).or_insert_with(|| {
-                let inside = system
-                    .processes()
-                    .map(|other| {
-                        let template = system.template(other);
-                        let own =
-                            template.first_place..template.first_place + template.states.len();
-                        let states = guard.places.iter().filter(|place| own.contains(place));
-                        let signals = states.map(|place| {
-                            steps.is_in(circuit, other, (place - own.start) as StateId)
-                        });
-                        circuit.or(signals.collect_vec()).equals(!outside)
-                    })
-                    .collect_vec();
-                [inside.clone(), inside.into_iter().rev().collect()].map(|row| {
-                    row.into_iter()
-                        .scan(Signal::FALSE, |any, next| {
-                            Some(std::mem::replace(any, circuit.or([*any, next])))
-                        })
-                        .collect()
+        let outside = quantifier == Quantifier::All;
+        let [before, after] = self.seen.entry((places.to_vec(), outside)).or_insert_with(|| {
+            let inside = system
+                .processes()
+                .map(|other| {
+                    let template = system.template(other);
+                    let own = template.first_place..template.first_place + template.states.len();
+                    let states = places.iter().filter(|place| own.contains(place));
+                    let signals = states
+                        .map(|place| steps.is_in(circuit, other, (place - own.start) as StateId));
+                    circuit.or(signals.collect_vec()).equals(!outside)
                 })
-            });
+                .collect_vec();
+            [inside.clone(), inside.into_iter().rev().collect()].map(|row| {
+                row.into_iter()
+                    .scan(Signal::FALSE, |any, next| {
+                        Some(std::mem::replace(any, circuit.or([*any, next])))
+                    })
+                    .collect()
+            })
+        });
         let another = circuit.or([before[process], after[system.len() - 1 - process]]);
-        another.equals(guard.quantifier == Quantifier::Some)
+        another.equals(quantifier == Quantifier::Some)
     }
 }

@@ -1,7 +1,8 @@
 //! The templates as a Graphviz drawing. Names appear only in quoted labels, so a state may be called
 //! `node` or `edge`; and no name can contain a quote.
 
-use crate::spec::model::{Action, Model, Quantifier, TokenGuard, Transition};
+use crate::spec::model::{Action, Model, TokenGuard, Transition};
+use crate::spec::show::Speller;
 use itertools::Itertools;
 
 pub fn write(model: &Model) -> Vec<u8> {
@@ -43,21 +44,12 @@ fn token_guard(guard: TokenGuard) -> impl Iterator<Item = String> {
 }
 
 fn label(model: &Model, transition: &Transition) -> String {
-    let guards = transition.guards.iter().map(|guard| {
-        let quantifier = match guard.quantifier {
-            Quantifier::Some => "some",
-            Quantifier::None => "none",
-            Quantifier::All => "all",
-        };
-        format!(
-            "{quantifier} {{{}}}",
-            guard.places.iter().map(|&place| model.place_name(place)).join(", ")
-        )
-    });
+    let mut speller = Speller { model, bound: Vec::new() };
+    let mut guards = transition.guard.conjuncts().into_iter().map(|guard| speller.show(guard));
     let action = match transition.action {
         Action::Internal => "",
         Action::Send => " sends",
         Action::Receive => " receives",
     };
-    (guards.chain(token_guard(transition.token)).join(" & ") + action).trim_start().to_owned()
+    (guards.join(" & ") + action).trim_start().to_owned()
 }

@@ -189,7 +189,7 @@ fn absent_triggers(posed: &Posed, answer: &Answer, cx: &Context) -> Vec<String> 
         "holds in part only because the"
     };
     let warn = |trigger: &Formula<Atom>| {
-        let shown = trigger.show(&|atom| posed.model.atom_name(property, *atom));
+        let shown = trigger.show(&|atom| posed.model.atom_name(&property.indices, atom));
         format!(
             "`{}` {which} trigger `{shown}` occurs on no fair run: that response is vacuously true",
             property.name

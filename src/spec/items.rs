@@ -43,7 +43,19 @@ pub fn read(source: &Source) -> Result<Model, Error> {
     let templates = declared.iter().zip(processes).map(define).try_collect()?;
     let read_property = |item| property::read(&names, item, topology.as_ref());
     let properties = of(Rule::property).into_iter().map(read_property).try_collect()?;
-    Ok(Model { templates, topology, fairness, properties })
+    Ok(Model {
+        origin: source.origin.to_owned(),
+        source: source.text.into(),
+        templates,
+        least_n: 1,
+        constants: Vec::new(),
+        defined: Default::default(),
+        variables: Vec::new(),
+        symbols: Vec::new(),
+        topology,
+        fairness,
+        properties,
+    })
 }
 
 fn singles_then_replicated<'a, 'p>(

@@ -1,5 +1,6 @@
 //! From the text of a `.pmc` file to a checked model, with errors that point at the source.
 
+pub mod expr;
 mod fairness;
 mod formula;
 mod habits;
@@ -9,6 +10,7 @@ pub mod model;
 mod names;
 mod parse;
 mod property;
+pub mod show;
 mod syntax;
 mod template;
 
@@ -22,7 +24,6 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub(crate) model: Arc<Model>,
-    pub(crate) source: Arc<str>,
     warnings: Arc<[Error]>,
 }
 
@@ -45,11 +46,7 @@ impl Spec {
         }
         let source = syntax::Source { origin, text: &text::decode(bytes, origin)? };
         let model = items::read(&source)?;
-        Ok(Self {
-            warnings: lint::warnings(&model, &source).into(),
-            model: Arc::new(model),
-            source: source.text.into(),
-        })
+        Ok(Self { warnings: lint::warnings(&model, &source).into(), model: Arc::new(model) })
     }
 
     /// The names of the properties, in the order of the file.

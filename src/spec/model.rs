@@ -1,30 +1,20 @@
 //! A spec with every name resolved.
 
+use super::expr::{Choice, Expr, Interval, Quantifier, Span, Update};
 pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
+use super::show::Speller;
+use crate::base::error::Error;
 use crate::base::paths::reach;
 use crate::logic::formula::Formula;
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A state of a template, numbered in the order of first mention.
 pub type StateId = u16;
 
 /// A state numbered across all templates, as guards see it.
 pub type Place = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Some,
-    None,
-    All,
-}
-
-/// A condition on the states of the other processes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Guard {
-    pub quantifier: Quantifier,
-    /// Sorted and without repeats.
-    pub places: Vec<Place>,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
@@ -41,8 +31,6 @@ pub struct TokenGuard {
 }
 
 impl TokenGuard {
-    pub const ANY: Self = Self { without: true, with: true };
-
     pub fn allows(self, has_token: bool) -> bool {
         if has_token { self.with } else { self.without }
     }
@@ -52,20 +40,29 @@ impl TokenGuard {
 pub struct Transition {
     pub from: StateId,
     pub to: StateId,
-    pub guards: Vec<Guard>,
-    pub token: TokenGuard,
+    pub choices: Vec<Choice>,
+    /// `true` if none is written.
+    pub guard: Expr,
     pub action: Action,
+    pub updates: Vec<Update>,
+    pub span: Span,
 }
 
 impl Transition {
-    /// Whether a process with, or without, the token may take this transition.
+    /// The guards on the other processes' states that the guard joins with `&`.
+    pub fn state_guards(&self) -> impl Iterator<Item = (Quantifier, &[Place])> {
+        self.guard.conjuncts().into_iter().filter_map(Expr::as_state_guard)
+    }
+
+    /// Whether a process with, or without, the token may take this transition, other guards aside.
     pub fn suits(&self, has_token: bool) -> bool {
         let needs = match self.action {
             Action::Internal => has_token,
             Action::Send => true,
             Action::Receive => false,
         };
-        needs == has_token && self.token.allows(has_token)
+        let mut guards = self.guard.conjuncts().into_iter().filter_map(Expr::as_token_guard);
+        needs == has_token && guards.all(|wanted| wanted == has_token)
     }
 }
 
@@ -76,6 +73,8 @@ pub struct Template {
     /// Where each state is first named.
     pub spans: Vec<Range<usize>>,
     pub first_place: Place,
+    /// For each state, whether it is a proper place to stop.
+    pub is_final: Vec<bool>,
     pub initial: Vec<(StateId, TokenGuard)>,
     /// Sorted by their source, and without repeats.
     pub transitions: Vec<Transition>,
@@ -142,22 +141,41 @@ impl Topology {
     }
 }
 
-/// A copy is named by its position in [`Property::indices`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub name: String,
+    /// It may use n and earlier constants. What `-D` sets stands here as a number.
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Bool,
+    Range(Interval),
+    /// Positions in [`Model::symbols`].
+    Enumeration(Vec<usize>),
+    Copy,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    /// The template that declares it; `None` if it is shared.
+    pub owner: Option<usize>,
+    /// The indices of an array.
+    pub indices: Option<Interval>,
+    pub values: Type,
+    /// `None` for `any`. It depends on constants, n and `self` alone.
+    pub initial: Option<Expr>,
+    pub span: Span,
+}
+
+/// What a formula can say about one state. No spec can write any but a condition.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Atom {
-    Single {
-        template: usize,
-        state: StateId,
-    },
-    Copy {
-        index: usize,
-        state: StateId,
-    },
-    Token {
-        index: usize,
-    },
-    /// Nothing can move. No spec can write this.
-    Stuck,
+    Condition(Arc<Expr>),
+    /// Nothing can move, and some process is not in a final state.
+    Deadlock,
 }
 
 #[derive(Clone, Debug)]
@@ -175,7 +193,7 @@ impl Property {
     pub const DEADLOCK_FREE: &str = "deadlock-free";
 
     pub fn deadlock_free() -> Self {
-        let formula = Formula::Atom(Atom::Stuck).never();
+        let formula = Formula::Atom(Atom::Deadlock).never();
         Self {
             name: Self::DEADLOCK_FREE.to_owned(),
             indices: Vec::new(),
@@ -192,56 +210,71 @@ impl Property {
 
 #[derive(Clone, Debug)]
 pub struct Model {
-    /// The single templates in the order of the file, then the replicated one.
+    /// The name of the file, and its text.
+    pub origin: String,
+    pub source: Arc<str>,
+    /// The single templates in the order of the file, then the replicated one if there is one.
     pub templates: Vec<Template>,
+    /// The least n that the replicated template allows; 0 if there is no such template.
+    pub least_n: usize,
+    pub constants: Vec<Constant>,
+    /// The constants that `-D` set.
+    pub defined: BTreeMap<String, i64>,
+    /// The shared ones in the order of the file, then those of each template in turn.
+    pub variables: Vec<Variable>,
+    /// The names of all enumerations, without repeats.
+    pub symbols: Vec<String>,
     pub topology: Option<Topology>,
     pub fairness: Fairness,
     pub properties: Vec<Property>,
 }
 
 impl Model {
-    pub fn singles(&self) -> usize {
-        self.templates.len() - 1
+    pub fn has_copies(&self) -> bool {
+        self.least_n > 0
     }
 
+    pub fn singles(&self) -> usize {
+        self.templates.len() - usize::from(self.has_copies())
+    }
+
+    /// The last template, which is the replicated one if the spec [has copies](Self::has_copies).
     pub fn replicated(&self) -> &Template {
-        &self.templates[self.singles()]
+        &self.templates[self.templates.len() - 1]
     }
 
     pub fn places(&self) -> usize {
         self.replicated().first_place + self.replicated().states.len()
     }
 
+    pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
+        Error::new(message).at(&self.origin, &self.source, span.0.clone())
+    }
+
     pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
         self.templates.iter().flat_map(|template| &template.transitions)
     }
 
-    /// The n that an explicit graph fixes.
+    /// The n that an explicit graph fixes; 0 without copies.
     pub fn fixed_size(&self) -> Option<usize> {
         match self.topology {
             Some(Topology::Graph { nodes, .. }) => Some(nodes),
-            _ => None,
+            _ => (!self.has_copies()).then_some(0),
         }
     }
 
     /// Where "every n" starts for a property.
     pub fn least_size(&self, property: &Property) -> usize {
-        property.least_copies().max(1 + usize::from(self.topology.is_some()))
+        property.least_copies().max(self.least_n).max(2 * usize::from(self.topology.is_some()))
     }
 
-    /// An atom as `property` spells it.
-    pub fn atom_name(&self, property: &Property, atom: Atom) -> String {
+    /// An atom as a spec would spell it, with these names for the indices.
+    pub fn atom_name(&self, indices: &[String], atom: &Atom) -> String {
         match atom {
-            Atom::Single { template, state } => {
-                self.place_name(self.templates[template].place(state))
+            Atom::Condition(expr) => {
+                Speller { model: self, bound: indices.to_vec() }.show_operand(expr)
             }
-            Atom::Copy { index, state } => format!(
-                "{}[{}]",
-                self.place_name(self.replicated().place(state)),
-                property.indices[index]
-            ),
-            Atom::Token { index } => format!("token[{}]", property.indices[index]),
-            Atom::Stuck => "deadlock".to_owned(),
+            Atom::Deadlock => "deadlock".to_owned(),
         }
     }
 

@@ -1,8 +1,9 @@
 //! Reads a `property`: its indices and its atoms.
 
+use super::expr::{Expr, Kind};
 use super::model::{Atom, Property, Topology};
 use super::names::Names;
-use super::syntax::{Pair, Rule, child, children, name};
+use super::syntax::{Pair, Rule, child, children, name, span};
 use super::{formula, habits, template};
 use crate::base::error::{Error, suggest};
 use crate::base::limits;
@@ -34,7 +35,9 @@ pub fn read(names: &Names, item: &Pair, topology: Option<&Topology>) -> Result<P
         used: vec![false; variables.len()],
         literals: Vec::new(),
     };
-    let formula = formula::read(source, &child(item, Rule::formula), |atom| reader.read(atom))?;
+    let formula = formula::read(source, &child(item, Rule::formula), |atom| {
+        Ok(Atom::Condition(Expr::new(reader.read(atom)?, span(atom)).into()))
+    })?;
     if let Some(unused) = reader.used.iter().position(|used| !used) {
         let error = source.error(
             &variables[unused],
@@ -65,7 +68,7 @@ struct AtomReader<'a> {
 }
 
 impl AtomReader<'_> {
-    fn read(&mut self, atom: &Pair) -> Result<Atom, Error> {
+    fn read(&mut self, atom: &Pair) -> Result<Kind, Error> {
         let source = self.names.source;
         let place = child(atom, Rule::place);
         let written = children(&place, Rule::name).map(|x| name(&x)).join(".");
@@ -84,7 +87,7 @@ impl AtomReader<'_> {
                 return Err(template::needs_topology(source, &place));
             }
             let index = index.ok_or_else(missing_index)?;
-            return Ok(Atom::Token { index: self.position(&index)? });
+            return Ok(Kind::HasToken(self.copy(&index)?));
         }
         let (template, state) =
             self.names.resolve(&place).map_err(|unknown| match written.as_str() {
@@ -92,9 +95,11 @@ impl AtomReader<'_> {
                 _ => unknown,
             })?;
         match (template + 1 == self.names.templates.len(), index) {
-            (true, Some(index)) => Ok(Atom::Copy { index: self.position(&index)?, state }),
+            (true, Some(index)) => {
+                Ok(Kind::InState { template, state, copy: Some(self.copy(&index)?) })
+            }
             (true, None) => Err(missing_index()),
-            (false, None) => Ok(Atom::Single { template, state }),
+            (false, None) => Ok(Kind::InState { template, state, copy: None }),
             (false, Some(index)) => {
                 let owner = &self.names.templates[template].name;
                 let error = source
@@ -102,6 +107,10 @@ impl AtomReader<'_> {
                 Err(error.help(format!("write `{written}`")))
             }
         }
+    }
+
+    fn copy(&mut self, index: &Pair) -> Result<Box<Expr>, Error> {
+        Ok(Box::new(Expr::new(Kind::Bound(self.position(index)?), span(index))))
     }
 
     /// The position of an index among those of the property.

@@ -1,6 +1,7 @@
 //! Reads a `process`: first its states, then, once all states are known, its transitions.
 
-use super::model::{Action, Guard, Place, Quantifier, StateId, Template, TokenGuard, Transition};
+use super::expr::{Expr, Kind, Quantifier, Span};
+use super::model::{Action, Place, StateId, Template, TokenGuard, Transition};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
 use crate::base::error::{Error, suggest};
@@ -22,6 +23,7 @@ pub fn declare(source: &Source, process: &Pair, first_place: Place) -> Result<Te
         states: states.iter().map(name).collect(),
         spans: states.iter().map(span).collect(),
         first_place,
+        is_final: vec![false; states.len()],
         initial: Vec::new(),
         transitions: Vec::new(),
         outgoing: Vec::new(),
@@ -42,8 +44,10 @@ pub fn define(
         |item: &Pair| children(item, Rule::state).map(|x| ids[name(&x).as_str()]).collect_vec();
     let mut template = declared.clone();
     for item in children(process, Rule::initial) {
-        let (guards, token) = read_guards(names, &item, has_token)?;
-        if !guards.is_empty() {
+        let guards = read_guards(names, &item, has_token)?;
+        let allows = |has: bool| guards.iter().all(|guard| guard.as_token_guard() == Some(has));
+        let token = TokenGuard { without: allows(false), with: allows(true) };
+        if guards.iter().any(|guard| guard.as_token_guard().is_none()) {
             return Err(
                 source.error(&child(&item, Rule::guards), "an initial state takes no guard")
             );
@@ -64,7 +68,8 @@ pub fn define(
         return Err(error.help("add a line such as `initial idle`"));
     }
     for item in children(process, Rule::transition) {
-        let (guards, token) = read_guards(names, &item, has_token)?;
+        let guards = read_guards(names, &item, has_token)?;
+        let guard = if guards.is_empty() { Kind::Truth(true) } else { Kind::And(guards) };
         let action = match children(&item, Rule::action).next() {
             None => Action::Internal,
             Some(action) if !has_token => return Err(needs_topology(source, &action)),
@@ -72,7 +77,15 @@ pub fn define(
             Some(_) => Action::Receive,
         };
         let ends = states(&item);
-        template.transitions.push(Transition { from: ends[0], to: ends[1], guards, token, action });
+        template.transitions.push(Transition {
+            from: ends[0],
+            to: ends[1],
+            choices: Vec::new(),
+            guard: Expr::new(guard, span(&item)),
+            action,
+            updates: Vec::new(),
+            span: Span(span(&item)),
+        });
     }
     template.transitions =
         template.transitions.into_iter().unique().sorted_by_key(|x| x.from).collect();
@@ -87,17 +100,17 @@ pub fn needs_topology(source: &Source, pair: &Pair) -> Error {
         .help("add a line such as `topology ring`")
 }
 
-fn read_guards(
-    names: &Names,
-    item: &Pair,
-    has_token: bool,
-) -> Result<(Vec<Guard>, TokenGuard), Error> {
-    let (mut guards, mut token) = (Vec::new(), TokenGuard::ANY);
+fn read_guards(names: &Names, item: &Pair, has_token: bool) -> Result<Vec<Expr>, Error> {
+    let mut guards = Vec::new();
     for guard in children(item, Rule::guards).flat_map(Pair::into_inner) {
         match guard.as_rule() {
             Rule::token_guard if !has_token => return Err(needs_topology(names.source, &guard)),
-            Rule::token_guard if children(&guard, Rule::not).next().is_some() => token.with = false,
-            Rule::token_guard => token.without = false,
+            Rule::token_guard => {
+                let here = |kind| Expr::new(kind, span(&guard));
+                let holds = here(Kind::HasToken(Box::new(here(Kind::Me))));
+                let negated = children(&guard, Rule::not).next().is_some();
+                guards.push(if negated { here(Kind::Not(Box::new(holds))) } else { holds });
+            }
             Rule::set_guard if has_token => {
                 let message = "the only guards of a token-passing system are `token` and `!token`";
                 return Err(names.source.error(&guard, message));
@@ -106,10 +119,10 @@ fn read_guards(
             _ => {}
         }
     }
-    Ok((guards, token))
+    Ok(guards)
 }
 
-fn read_set_guard(names: &Names, guard: &Pair) -> Result<Guard, Error> {
+fn read_set_guard(names: &Names, guard: &Pair) -> Result<Expr, Error> {
     let word = child(guard, Rule::quantifier);
     let quantifier = match word.as_str() {
         "some" => Quantifier::Some,
@@ -128,5 +141,8 @@ fn read_set_guard(names: &Names, guard: &Pair) -> Result<Guard, Error> {
     let place =
         |pair: Pair| names.resolve(&pair).map(|(owner, state)| names.templates[owner].place(state));
     let places: Vec<Place> = children(guard, Rule::place).map(place).try_collect()?;
-    Ok(Guard { quantifier, places: places.into_iter().sorted_unstable().dedup().collect() })
+    Ok(Expr::new(
+        Kind::Among(quantifier, places.into_iter().sorted_unstable().dedup().collect()),
+        span(guard),
+    ))
 }

@@ -4,6 +4,7 @@ use super::{Process, State, System, cycles};
 use crate::base::bounds::FairnessBound;
 use crate::base::text::count;
 use crate::logic::formula::Formula;
+use crate::spec::expr::{Expr, Kind};
 use crate::spec::model::{Atom, Fairness, Property, StateId, Topology};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -33,11 +34,16 @@ impl Claim {
         formula: &Formula<Atom>,
         named: Vec<Process>,
     ) -> Self {
-        let formula = formula.map(&|atom| match *atom {
-            Atom::Single { template, state } => Fact::In(template, state),
-            Atom::Copy { index, state } => Fact::In(named[index], state),
-            Atom::Token { index } => Fact::HasToken(named[index]),
-            Atom::Stuck => Fact::Stuck,
+        let process =
+            |copy: &Expr| if let Kind::Bound(index) = copy.kind { named[index] } else { 0 };
+        let formula = formula.map(&|atom| match atom {
+            Atom::Condition(expr) => match &expr.kind {
+                Kind::InState { template, state, copy } => {
+                    Fact::In(copy.as_deref().map_or(*template, process), *state)
+                }
+                _ => Fact::HasToken(process(expr.operands()[0])),
+            },
+            Atom::Deadlock => Fact::Stuck,
         });
         Self { system: Arc::clone(system), fairness, named, formula }
     }

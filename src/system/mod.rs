@@ -6,7 +6,8 @@ pub mod topology;
 
 use crate::base::error::Error;
 use crate::base::limits;
-use crate::spec::model::{Action, Guard, Model, Quantifier, StateId, Template, Transition};
+use crate::spec::expr::Quantifier;
+use crate::spec::model::{Action, Model, StateId, Template, Transition};
 use std::ops::Range;
 use std::sync::Arc;
 use topology::Graph;
@@ -51,13 +52,13 @@ pub struct Census {
 
 impl Census {
     /// Whether `guard` lets a process move that is itself counted in the place `own`.
-    pub fn passes(&self, guard: &Guard, own: usize) -> bool {
+    pub fn passes(&self, (quantifier, places): (Quantifier, &[usize]), own: usize) -> bool {
         let others = |&place: &usize| self.counts[place] - u32::from(place == own);
-        let inside: u32 = guard.places.iter().map(others).sum();
-        match guard.quantifier {
+        let inside: u32 = places.iter().map(others).sum();
+        match quantifier {
             Quantifier::Some => inside > 0,
             Quantifier::None => inside == 0,
-            Quantifier::All => inside + 1 == self.total,
+            _ => inside + 1 == self.total,
         }
     }
 }
@@ -145,7 +146,9 @@ impl System {
         template.leaving(local).iter().filter(move |transition| {
             transition.action == action
                 && transition.suits(has_token)
-                && transition.guards.iter().all(|guard| census.passes(guard, template.place(local)))
+                && transition
+                    .state_guards()
+                    .all(|guard| census.passes(guard, template.place(local)))
         })
     }
 

@@ -41,7 +41,7 @@ fn identity(spec: &Spec, args: &SweepArgs, plan: &Plan, layout: Layout) -> Value
     let values = |values: &Option<Values>| values.as_ref().map(|values| values.0.clone());
     json!({
         "format": 1,
-        "spec": Sha256::digest(spec.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
+        "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
         "properties": plan.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
         "n": values(&args.n),

@@ -55,10 +55,14 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
         Class::Token => {
             (reroute::grow(&source, property, &claim), "new nodes pass the token straight on")
         }
-        Class::Conjunctive if spec.model.transitions().any(|x| !x.guards.is_empty()) => (
-            share::share(&source, same_names),
-            "the new copies share the run of an unobserved copy",
-        ),
+        Class::Conjunctive
+            if spec.model.transitions().any(|x| x.state_guards().next().is_some()) =>
+        {
+            (
+                share::share(&source, same_names),
+                "the new copies share the run of an unobserved copy",
+            )
+        }
         Class::Mixed => (Err("no construction is known for mixed guards".to_owned()), ""),
         _ => {
             (copy::copy(&source, same_names), "the new copies repeat each move of an existing copy")

@@ -4,7 +4,8 @@
 //! Each time the player is back in the initial state, the next one takes over.
 
 use super::follow::{Follower, Made};
-use crate::spec::model::{Fairness, Model, Place, Quantifier, StateId};
+use crate::spec::expr::Quantifier;
+use crate::spec::model::{Fairness, Model, Place, StateId};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process};
 use crate::trace::lasso::Run;
@@ -12,12 +13,12 @@ use std::ops::Range;
 
 /// A state that some guard does not tolerate in another process, among `initial`.
 pub fn blocking(model: &Model, initial: impl IntoIterator<Item = Place>) -> Option<Place> {
-    let guards = || model.transitions().flat_map(|transition| &transition.guards);
+    let guards = || model.transitions().flat_map(|transition| transition.state_guards());
     initial.into_iter().find(|place| {
-        guards().any(|guard| match guard.quantifier {
-            Quantifier::None => guard.places.binary_search(place).is_ok(),
-            Quantifier::All => guard.places.binary_search(place).is_err(),
-            Quantifier::Some => false,
+        guards().any(|(quantifier, places)| match quantifier {
+            Quantifier::None => places.binary_search(place).is_ok(),
+            Quantifier::All => places.binary_search(place).is_err(),
+            Quantifier::Some | Quantifier::Count => false,
         })
     })
 }

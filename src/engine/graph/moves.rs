@@ -2,9 +2,8 @@
 
 use super::product::{Change, ELSEWHERE, HOLDER, LOCALS, Move, Product};
 use super::view::Rest;
-use crate::spec::model::{
-    Action, Fairness, Guard, Model, Quantifier, StateId, Template, Transition,
-};
+use crate::spec::expr::Quantifier;
+use crate::spec::model::{Action, Fairness, Model, StateId, Template, Transition};
 use crate::system::Census;
 use crate::system::topology::Graph;
 
@@ -139,13 +138,12 @@ impl Moves {
         from: StateId,
         fits: impl Fn(&Transition) -> bool + 'a,
     ) -> impl Iterator<Item = StateId> + 'a {
-        let passes = move |guard: &Guard| {
+        let passes = move |guard: (Quantifier, &[usize])| {
             self.census.passes(guard, template.place(from))
-                || (guard.quantifier == Quantifier::Some
-                    && guard.places.iter().any(|&place| self.hidden[place]))
+                || (guard.0 == Quantifier::Some && guard.1.iter().any(|&place| self.hidden[place]))
         };
         let open = move |x: &&Transition| {
-            fits(x) && product.viable[template.place(x.to)] && x.guards.iter().all(passes)
+            fits(x) && product.viable[template.place(x.to)] && x.state_guards().all(passes)
         };
         template.leaving(from).iter().filter(open).map(|transition| transition.to)
     }
@@ -161,15 +159,14 @@ fn attainable(model: &Model, viable: &[bool]) -> Vec<bool> {
     while std::mem::take(&mut changed) {
         for template in &model.templates {
             for transition in &template.transitions {
-                let may_pass = |guard: &Guard| {
-                    guard.quantifier != Quantifier::Some
-                        || guard.places.iter().any(|&place| reached[place])
+                let may_pass = |guard: (Quantifier, &[usize])| {
+                    guard.0 != Quantifier::Some || guard.1.iter().any(|&place| reached[place])
                 };
                 let to = template.place(transition.to);
                 if !reached[to]
                     && viable[to]
                     && reached[template.place(transition.from)]
-                    && transition.guards.iter().all(may_pass)
+                    && transition.state_guards().all(may_pass)
                 {
                     (reached[to], changed) = (true, true);
                 }
