@@ -1,0 +1,196 @@
+//! Ground expressions over the slots of a state. A term is a number, and a condition is a term
+//! that is 0 or 1. Terms share their parts, know their range, and are built with constants folded.
+
+pub mod build;
+pub mod compile;
+pub mod estimate;
+
+use rustc_hash::FxBuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+pub type SlotId = usize;
+
+/// What a slot holds: its number less the least one that it can hold.
+pub type Value = u16;
+
+/// The value of each slot.
+pub type State = Vec<Value>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Number(i64),
+    Slot(SlotId),
+    Is(SlotId, Value),
+    /// Some number from the first to the second. Only an abstraction has these, and it
+    /// [estimates](estimate) them away before an engine sees it.
+    Unknown(i64, i64),
+    Not(Term),
+    And(Vec<Term>),
+    Or(Vec<Term>),
+    /// How many of these conditions hold.
+    Count(Vec<Term>),
+    Offset(Term, i64),
+    Add(Term, Term),
+    Multiply(Term, Term),
+    /// Rounds down. The divisor is positive, as is that of `Remainder`.
+    Quotient(Term, i64),
+    Remainder(Term, i64),
+    Equal(Term, Term),
+    AtMost(Term, Term),
+    /// The condition, then the two values.
+    Select(Term, Term, Term),
+    /// The element at an index from 0; the first one if there is no such element.
+    Pick(Term, Vec<Term>),
+}
+
+#[derive(Debug)]
+struct Shared {
+    node: Node,
+    hash: u64,
+    low: i64,
+    high: i64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Term(Arc<Shared>);
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash
+                && self.range() == other.range()
+                && self.node() == other.node())
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl Term {
+    /// `node`, whose values lie from `low` to `high`.
+    fn new(node: Node, low: i64, high: i64) -> Self {
+        let node = if low == high { Node::Number(low) } else { node };
+        Self(Arc::new(Shared { hash: FxBuildHasher.hash_one(&node), node, low, high }))
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.0.node
+    }
+
+    pub fn low(&self) -> i64 {
+        self.0.low
+    }
+
+    pub fn high(&self) -> i64 {
+        self.0.high
+    }
+
+    pub fn range(&self) -> (i64, i64) {
+        (self.low(), self.high())
+    }
+
+    pub fn constant(&self) -> Option<i64> {
+        (self.low() == self.high()).then_some(self.low())
+    }
+
+    pub fn is_false(&self) -> bool {
+        self.constant() == Some(0)
+    }
+
+    pub fn is_true(&self) -> bool {
+        self.constant() == Some(1)
+    }
+
+    pub fn operands(&self) -> Vec<&Term> {
+        match self.node() {
+            Node::Number(_) | Node::Slot(_) | Node::Is(..) | Node::Unknown(..) => Vec::new(),
+            Node::Not(x) | Node::Offset(x, _) | Node::Quotient(x, _) | Node::Remainder(x, _) => {
+                vec![x]
+            }
+            Node::And(parts) | Node::Or(parts) | Node::Count(parts) => parts.iter().collect(),
+            Node::Add(x, y) | Node::Multiply(x, y) | Node::Equal(x, y) | Node::AtMost(x, y) => {
+                vec![x, y]
+            }
+            Node::Select(test, yes, no) => vec![test, yes, no],
+            Node::Pick(index, elements) => std::iter::once(index).chain(elements).collect(),
+        }
+    }
+
+    /// The conditions that must all hold for this one to.
+    pub fn conjuncts(&self) -> &[Term] {
+        match self.node() {
+            Node::And(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// The slot and the value, if this condition just says that the one has the other.
+    pub fn as_test(&self) -> Option<(SlotId, Value)> {
+        if let Node::Is(slot, value) = *self.node() { Some((slot, value)) } else { None }
+    }
+
+    /// The values that slots plainly have wherever this condition holds.
+    pub fn fixed(&self) -> impl Iterator<Item = (SlotId, Value)> {
+        self.conjuncts().iter().filter_map(Term::as_test)
+    }
+
+    pub fn fixes(&self, slot: SlotId) -> Option<Value> {
+        self.fixed().find(|fixed| fixed.0 == slot).map(|fixed| fixed.1)
+    }
+
+    /// The slots that the term reads, in ascending order.
+    pub fn slots(&self) -> Vec<SlotId> {
+        let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), vec![self]);
+        let mut slots = std::collections::BTreeSet::new();
+        while let Some(term) = open.pop() {
+            match *term.node() {
+                Node::Slot(slot) | Node::Is(slot, _) => _ = slots.insert(slot),
+                _ if seen.insert(term) => open.extend(term.operands()),
+                _ => {}
+            }
+        }
+        slots.into_iter().collect()
+    }
+
+    pub fn holds(&self, state: &[Value]) -> bool {
+        self.value(state) != 0
+    }
+
+    /// The meaning of a term.
+    pub fn value(&self, state: &[Value]) -> i64 {
+        let value = |term: &Term| term.value(state);
+        let holds = |term: &Term| term.holds(state);
+        match self.node() {
+            Node::Number(number) | Node::Unknown(number, _) => *number,
+            Node::Slot(slot) => state[*slot].into(),
+            Node::Is(slot, wanted) => (state[*slot] == *wanted).into(),
+            Node::Not(x) => (!holds(x)).into(),
+            Node::And(parts) => parts.iter().all(holds).into(),
+            Node::Or(parts) => parts.iter().any(holds).into(),
+            Node::Count(parts) => parts.iter().map(value).sum(),
+            Node::Offset(x, offset) => value(x) + offset,
+            Node::Add(x, y) => value(x) + value(y),
+            Node::Multiply(x, y) => value(x) * value(y),
+            Node::Quotient(x, divisor) => value(x).div_euclid(*divisor),
+            Node::Remainder(x, divisor) => value(x).rem_euclid(*divisor),
+            Node::Equal(x, y) => (value(x) == value(y)).into(),
+            Node::AtMost(x, y) => (value(x) <= value(y)).into(),
+            Node::Select(test, yes, no) => value(if holds(test) { yes } else { no }),
+            Node::Pick(index, elements) => value(element(elements, value(index))),
+        }
+    }
+}
+
+/// What [`Node::Pick`] picks.
+fn element<T>(elements: &[T], index: i64) -> &T {
+    usize::try_from(index).ok().and_then(|index| elements.get(index)).unwrap_or(&elements[0])
+}
+
+#[cfg(test)]
+pub mod tests;
