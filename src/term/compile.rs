@@ -1,0 +1,142 @@
+//! Terms compiled for a search that evaluates them in very many states. A part that several terms
+//! share is worked out once in a state.
+
+use super::{Node, Term, Value, element};
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
+use std::sync::Arc;
+
+/// The operand of an operation. The commonest ones need no call.
+#[derive(Clone, Copy, Debug)]
+pub enum Code {
+    Number(i64),
+    Slot(u32, i64),
+    Is(u32, Value),
+    IsNot(u32, Value),
+    Call(u32),
+    CallNot(u32),
+}
+
+#[derive(Clone)]
+enum Operation {
+    And(Arc<[Code]>),
+    Or(Arc<[Code]>),
+    Sum(Arc<[Code]>),
+    Multiply(Code, Code),
+    Quotient(Code, i64),
+    Remainder(Code, i64),
+    Equal(Code, Code),
+    AtMost(Code, Code),
+    Select(Code, Code, Code),
+    Pick(Code, Arc<[Code]>),
+}
+
+#[derive(Clone)]
+struct Entry {
+    operation: Operation,
+    /// The number of the state in which the value was last worked out, and that value.
+    known: Cell<(u64, i64)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Program {
+    entries: Vec<Entry>,
+    codes: FxHashMap<Term, Code>,
+    generation: Cell<u64>,
+}
+
+/// A program in one state.
+#[derive(Clone, Copy)]
+pub struct Evaluation<'a> {
+    entries: &'a [Entry],
+    state: &'a [Value],
+    generation: u64,
+}
+
+impl Program {
+    pub fn add(&mut self, term: &Term) -> Code {
+        match *term.node() {
+            Node::Number(number) | Node::Unknown(number, _) => Code::Number(number),
+            Node::Slot(slot) => Code::Slot(slot as u32, 0),
+            Node::Is(slot, value) => Code::Is(slot as u32, value),
+            _ => self.codes.get(term).copied().unwrap_or_else(|| {
+                let code = self.translate(term);
+                self.codes.insert(term.clone(), code);
+                code
+            }),
+        }
+    }
+
+    fn translate(&mut self, term: &Term) -> Code {
+        let codes: Vec<Code> = term.operands().into_iter().map(|part| self.add(part)).collect();
+        let operation = match (term.node(), codes[0]) {
+            (Node::Not(_), Code::Is(slot, value)) => return Code::IsNot(slot, value),
+            (Node::Not(_), Code::Slot(slot, 0)) => return Code::Is(slot, 0),
+            (Node::Not(_), Code::Call(entry)) => return Code::CallNot(entry),
+            (Node::Not(_), code) => Operation::Equal(code, Code::Number(0)),
+            (Node::Offset(_, by), Code::Slot(slot, own)) => return Code::Slot(slot, own + by),
+            (Node::Offset(_, by), code) => Operation::Sum([code, Code::Number(*by)].into()),
+            (Node::And(_), _) => Operation::And(codes.into()),
+            (Node::Or(_), _) => Operation::Or(codes.into()),
+            (Node::Multiply(..), first) => Operation::Multiply(first, codes[1]),
+            (Node::Quotient(_, divisor), code) => Operation::Quotient(code, *divisor),
+            (Node::Remainder(_, divisor), code) => Operation::Remainder(code, *divisor),
+            (Node::Equal(..), first) => Operation::Equal(first, codes[1]),
+            (Node::AtMost(..), first) => Operation::AtMost(first, codes[1]),
+            (Node::Select(..), test) => Operation::Select(test, codes[1], codes[2]),
+            (Node::Pick(..), index) => Operation::Pick(index, codes[1..].into()),
+            _ => Operation::Sum(codes.into()),
+        };
+        self.entries.push(Entry { operation, known: Cell::new((0, 0)) });
+        Code::Call(self.entries.len() as u32 - 1)
+    }
+
+    pub fn at<'a>(&'a self, state: &'a [Value]) -> Evaluation<'a> {
+        self.generation.set(self.generation.get() + 1);
+        Evaluation { entries: &self.entries, state, generation: self.generation.get() }
+    }
+}
+
+impl Evaluation<'_> {
+    #[inline]
+    pub fn holds(&self, code: Code) -> bool {
+        self.value(code) != 0
+    }
+
+    #[inline]
+    pub fn value(&self, code: Code) -> i64 {
+        match code {
+            Code::Number(number) => number,
+            Code::Slot(slot, offset) => i64::from(self.state[slot as usize]) + offset,
+            Code::Is(slot, value) => (self.state[slot as usize] == value).into(),
+            Code::IsNot(slot, value) => (self.state[slot as usize] != value).into(),
+            Code::Call(entry) => self.call(entry),
+            Code::CallNot(entry) => (self.call(entry) == 0).into(),
+        }
+    }
+
+    fn call(&self, entry: u32) -> i64 {
+        let entry = &self.entries[entry as usize];
+        if let (generation, value) = entry.known.get()
+            && generation == self.generation
+        {
+            return value;
+        }
+        let value = match &entry.operation {
+            Operation::And(parts) => parts.iter().all(|&part| self.holds(part)).into(),
+            Operation::Or(parts) => parts.iter().any(|&part| self.holds(part)).into(),
+            Operation::Sum(parts) => parts.iter().map(|&part| self.value(part)).sum(),
+            Operation::Multiply(x, y) => self.value(*x) * self.value(*y),
+            Operation::Quotient(x, divisor) => self.value(*x).div_euclid(*divisor),
+            Operation::Remainder(x, divisor) => self.value(*x).rem_euclid(*divisor),
+            Operation::Equal(x, y) => (self.value(*x) == self.value(*y)).into(),
+            Operation::AtMost(x, y) => (self.value(*x) <= self.value(*y)).into(),
+            Operation::Select(test, yes, no) => {
+                self.value(*if self.holds(*test) { yes } else { no })
+            }
+            Operation::Pick(index, elements) => self.value(*element(elements, self.value(*index))),
+        };
+        entry.known.set((self.generation, value));
+        value
+    }
+}

@@ -1,0 +1,144 @@
+//! Terms about what is not known: for each, a term that is never larger and one that is never
+//! smaller, both about what is known. For a condition these say that it must hold, and that it may.
+//!
+//! Every abstraction rests on this. A step that it allows wherever the guard may pass covers each
+//! step of the system that it stands for.
+
+use super::{Node, SlotId, Term};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    pub low: Term,
+    pub high: Term,
+}
+
+impl Estimate {
+    fn exact(term: Term) -> Self {
+        Self { low: term.clone(), high: term }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.low == self.high
+    }
+
+    /// The condition under which the term may be `number`.
+    pub fn may_be(&self, number: i64) -> Term {
+        match self.is_exact() {
+            true => self.low.is(number),
+            false => {
+                Term::and([self.low.at_most(&Term::number(number)), self.high.at_least(number)])
+            }
+        }
+    }
+
+    fn must_be(&self, number: i64) -> Term {
+        Term::and([self.low.is(number), self.high.is(number)])
+    }
+}
+
+pub struct Estimator<F> {
+    /// The new number of each slot; `None` for one that is not known.
+    renumber: F,
+    done: FxHashMap<Term, Estimate>,
+}
+
+fn all_of(term: &Term) -> Estimate {
+    Estimate { low: Term::number(term.low()), high: Term::number(term.high()) }
+}
+
+impl<F: Fn(SlotId) -> Option<SlotId>> Estimator<F> {
+    pub fn new(renumber: F) -> Self {
+        Self { renumber, done: FxHashMap::default() }
+    }
+
+    pub fn may(&mut self, condition: &Term) -> Term {
+        self.estimate(condition).high
+    }
+
+    pub fn must(&mut self, condition: &Term) -> Term {
+        self.estimate(condition).low
+    }
+
+    pub fn estimate(&mut self, term: &Term) -> Estimate {
+        let renamed = |slot: Option<SlotId>, make: &dyn Fn(SlotId) -> Term| {
+            slot.map_or_else(|| all_of(term), |slot| Estimate::exact(make(slot)))
+        };
+        match *term.node() {
+            Node::Number(_) => Estimate::exact(term.clone()),
+            Node::Unknown(..) => all_of(term),
+            Node::Slot(slot) => {
+                renamed((self.renumber)(slot), &|slot| Term::slot(slot, term.high() as usize + 1))
+            }
+            Node::Is(slot, value) => {
+                renamed((self.renumber)(slot), &|slot| Term::new(Node::Is(slot, value), 0, 1))
+            }
+            _ => self.done.get(term).cloned().unwrap_or_else(|| {
+                let parts: Vec<Estimate> =
+                    term.operands().into_iter().map(|part| self.estimate(part)).collect();
+                let estimate = combine(term, &parts);
+                self.done.insert(term.clone(), estimate.clone());
+                estimate
+            }),
+        }
+    }
+}
+
+fn combine(term: &Term, parts: &[Estimate]) -> Estimate {
+    let lows = || term.rebuilt(parts.iter().map(|part| part.low.clone()).collect());
+    let highs = || term.rebuilt(parts.iter().map(|part| part.high.clone()).collect());
+    if parts.iter().all(Estimate::is_exact) {
+        return Estimate::exact(lows());
+    }
+    let (low, high) = match (term.node(), parts) {
+        (Node::Not(_), _) => (highs(), lows()),
+        (Node::AtMost(..), [x, y]) => (x.high.at_most(&y.low), x.low.at_most(&y.high)),
+        (Node::Equal(..), [x, y]) => (
+            Term::and([x.high.at_most(&y.low), y.high.at_most(&x.low)]),
+            Term::and([x.low.at_most(&y.high), y.low.at_most(&x.high)]),
+        ),
+        (Node::Multiply(..), [x, y]) if x.low.low() < 0 || y.low.low() < 0 => {
+            match (x.is_exact() && x.low.high() <= 0, y.is_exact() && y.low.high() <= 0) {
+                (false, false) => return all_of(term),
+                _ => (highs(), lows()),
+            }
+        }
+        (Node::Select(..), [test, yes, no]) => {
+            let either = |yes: &Term, no: &Term, unsure: Term| {
+                Term::select(&test.low, yes, &Term::select(&test.high, &unsure, no))
+            };
+            match test.is_exact() {
+                true => (lows(), highs()),
+                false => (
+                    either(&yes.low, &no.low, smaller(&yes.low, &no.low)),
+                    either(&yes.high, &no.high, larger(&yes.high, &no.high)),
+                ),
+            }
+        }
+        (Node::Pick(..), [index, elements @ ..]) if !index.is_exact() => {
+            return pick_any(term, index, elements);
+        }
+        (Node::Remainder(..), _) => return all_of(term),
+        // All else grows with its operands.
+        _ => (lows(), highs()),
+    };
+    Estimate { low, high }
+}
+
+fn smaller(x: &Term, y: &Term) -> Term {
+    Term::select(&x.at_most(y), x, y)
+}
+
+fn larger(x: &Term, y: &Term) -> Term {
+    Term::select(&x.at_most(y), y, x)
+}
+
+/// The element where the index is known after all, and else any value.
+fn pick_any(term: &Term, index: &Estimate, elements: &[Estimate]) -> Estimate {
+    let known = Term::or((0..elements.len() as i64).map(|at| index.must_be(at)));
+    let end = |end: fn(&Estimate) -> &Term, otherwise: i64| {
+        let picked = Term::pick(&index.low, elements.iter().map(end).cloned().collect());
+        Term::select(&known, &picked, &Term::number(otherwise))
+    };
+    Estimate { low: end(|x| &x.low, term.low()), high: end(|x| &x.high, term.high()) }
+}
