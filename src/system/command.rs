@@ -1,0 +1,83 @@
+//! A transition of one process, with its choices made.
+
+use super::Process;
+use super::fault::{Hazard, conflicts};
+use super::ground::{Assignment, Grounder};
+use crate::spec::expr::Span;
+use crate::spec::model::{Action, Transition};
+use crate::term::Term;
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub process: Process,
+    /// Its position among the transitions of the template.
+    pub transition: usize,
+    pub choices: Vec<i64>,
+    pub action: Action,
+    /// The process is at the source, and has the token if it is to send it.
+    pub ready: Term,
+    pub guard: Term,
+    pub updates: Vec<(Assignment, Span)>,
+    /// What can go wrong once it is ready, and once the guard has passed too.
+    pub guard_hazards: Vec<Hazard>,
+    pub update_hazards: Vec<Hazard>,
+}
+
+impl Command {
+    /// `None` if it can be neither taken nor faulty.
+    pub fn new(
+        grounder: &mut Grounder,
+        process: Process,
+        (nth, transition): (usize, &Transition),
+        choices: Vec<i64>,
+    ) -> Option<Self> {
+        (grounder.mover, grounder.bound) = (Some((process, transition.from)), choices.clone());
+        let (ready, guard) =
+            (grounder.is_in(process, transition.from), grounder.term(&transition.guard));
+        let guard_hazards = std::mem::take(&mut grounder.hazards);
+        if ready.is_false() || (guard.is_false() && guard_hazards.is_empty()) {
+            return None;
+        }
+        let mut updates = Vec::new();
+        if transition.to != transition.from {
+            let target = Term::number(transition.to.into());
+            updates.push((Assignment::always(process, target), transition.span.clone()));
+        }
+        grounder.updates(&transition.updates, &mut updates);
+        let mut update_hazards = std::mem::take(&mut grounder.hazards);
+        update_hazards.extend(conflicts(updates.iter()));
+        Some(Self {
+            process,
+            transition: nth,
+            choices,
+            action: transition.action,
+            ready,
+            guard,
+            updates,
+            guard_hazards,
+            update_hazards,
+        })
+    }
+
+    pub fn is_open(&self) -> Term {
+        Term::and([self.ready.clone(), self.guard.clone()])
+    }
+}
+
+/// The hazards of a step that these commands take together. The guards are evaluated in turn once
+/// all are ready, and the updates once all have passed.
+pub fn hazards(commands: &[&Command]) -> Vec<Hazard> {
+    let mut reached: Vec<Term> = commands.iter().map(|command| command.ready.clone()).collect();
+    let mut found = Vec::new();
+    for command in commands {
+        found.extend(command.guard_hazards.iter().filter_map(|hazard| hazard.given(&reached)));
+        reached.push(command.guard.clone());
+    }
+    let between = match commands {
+        [_] => Vec::new(),
+        _ => conflicts(commands.iter().flat_map(|command| &command.updates)),
+    };
+    let in_updates = commands.iter().flat_map(|command| &command.update_hazards).chain(&between);
+    found.extend(in_updates.filter_map(|hazard| hazard.given(&reached)));
+    found
+}
