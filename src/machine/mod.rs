@@ -1,0 +1,182 @@
+//! What the engines search: slots, guarded moves, and who has to progress. A system under a
+//! fairness is a machine, and so is each abstraction of it, so every engine runs on all of them.
+
+pub mod problem;
+mod project;
+pub mod shape;
+pub mod starts;
+pub mod symmetry;
+pub mod view;
+
+use crate::base::budget::{Budget, Stop};
+use crate::base::paths::distances;
+use crate::system::claim::Claim;
+use crate::system::ground::Assignment;
+use crate::system::layout::Slot;
+use crate::system::{Mover, Process, System, Way, cycles};
+use crate::term::{SlotId, Term};
+use itertools::Itertools;
+use shape::LoopShape;
+use std::sync::Arc;
+use symmetry::Group;
+
+/// In the machine of a system, party p is process p.
+pub type PartyId = usize;
+
+/// Someone whose progress fairness speaks of.
+#[derive(Clone, Debug)]
+pub struct Party {
+    /// The states from which it progresses in any step.
+    pub excused: Term,
+    /// If a run is in such states infinitely often, the party must progress infinitely often.
+    pub demanded: Term,
+    /// Whether b bounds its waits, so that it has to progress in every pump.
+    pub covered: bool,
+    /// Whether this machine counts its waits, and has rounds wait for it. Only if it is covered.
+    pub tracked: bool,
+}
+
+/// A copy goes from one class to another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Flow {
+    pub from: usize,
+    pub to: usize,
+    pub when: Term,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Move {
+    pub guard: Term,
+    /// Those that apply to one slot agree, and stay within its size.
+    pub updates: Vec<Assignment>,
+    /// The parties that progress by this move, each if its condition holds before it.
+    pub credits: Vec<(PartyId, Term)>,
+    /// At any one n, a cycle that takes a copy out of a class also puts one in.
+    pub flows: Vec<Flow>,
+    /// The parties that take part; `Nobody` also where the machine has no party for them.
+    pub mover: Mover,
+    /// The transition that each of them takes.
+    pub transitions: Vec<usize>,
+}
+
+impl Move {
+    pub fn stutter(guard: Term) -> Self {
+        Self {
+            guard,
+            updates: Vec::new(),
+            credits: Vec::new(),
+            flows: Vec::new(),
+            mover: Mover::Nobody,
+            transitions: Vec::new(),
+        }
+    }
+}
+
+/// For each value of a slot and each party, a number of steps that must pass before it progresses.
+#[derive(Debug)]
+pub struct Delays {
+    pub slot: SlotId,
+    pub steps: Vec<Vec<u32>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub slots: Arc<[Slot]>,
+    /// Each is barred in a faulty state.
+    pub moves: Arc<[Move]>,
+    pub faulty: Term,
+    /// The states that may repeat with nobody moving, faulty or not.
+    pub resting: Term,
+    pub parties: Vec<Party>,
+    /// How many classes the flows speak of.
+    pub classes: usize,
+    /// Whether rounds also wait for someone who is not tracked here, and so may end later.
+    pub rounds_linger: bool,
+    /// The rest are facts that a search may use, and need not.
+    pub group: Option<Arc<Group>>,
+    pub shape: LoopShape,
+    pub delays: Option<Arc<Delays>>,
+    /// At most one party progresses in a step.
+    pub one_at_a_time: bool,
+}
+
+impl Machine {
+    /// Roughly what a move takes, here and in an engine's own form.
+    const BYTES_PER_MOVE: u64 = 1000;
+
+    pub fn of(claim: &Claim, budget: &Budget) -> Result<Self, Stop> {
+        let (system, fairness) = (&*claim.system, claim.fairness);
+        // Where everybody keeps moving, no run that counts enters a state that leads to no cycle.
+        let live = system.model.templates.iter().map(cycles::live).collect_vec();
+        let is_viable = |way: &Way| {
+            way.commands().all(|command| {
+                let to = system.template(command.process).transitions[command.transition].to;
+                live[command.process.min(system.model.singles())][usize::from(to)]
+            })
+        };
+        let mut moves = Vec::new();
+        for way in system.processes().flat_map(|process| system.ways(process)) {
+            budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
+            let credited = system.credited(way.mover(), fairness);
+            moves.extend((!fairness.demands_moves() || is_viable(&way)).then(|| Move {
+                guard: way.guard(),
+                updates: way.updates().cloned().collect(),
+                credits: Vec::from_iter(credited.map(|process| (process, Term::truth(true)))),
+                flows: Vec::new(),
+                mover: way.mover(),
+                transitions: way.commands().map(|command| command.transition).collect(),
+            }));
+        }
+        let covered = claim.covered();
+        let party = |process: Process| Party {
+            excused: system.excused(process, fairness),
+            demanded: system.demanded(process, fairness),
+            covered: covered.binary_search(&process).is_ok(),
+            tracked: covered.binary_search(&process).is_ok(),
+        };
+        Ok(Self {
+            slots: system.slots.as_slice().into(),
+            moves: moves.into(),
+            faulty: system.faulty.clone(),
+            resting: claim.resting(),
+            parties: system.processes().map(party).collect(),
+            classes: 0,
+            rounds_linger: false,
+            group: Group::of(claim, &claim.named).map(Arc::new),
+            shape: LoopShape::of(claim),
+            delays: fairness.demands_moves().then(|| token_delays(system)).flatten().map(Arc::new),
+            one_at_a_time: !fairness.is_weak(),
+        })
+    }
+
+    /// The moves and, last, the step in which nobody moves, each with its whole guard.
+    pub fn steps(&self) -> impl Iterator<Item = Move> {
+        let guarded = |step: &Move| Move {
+            guard: Term::and([step.guard.clone(), !&self.faulty]),
+            ..step.clone()
+        };
+        let rest = Move::stutter(self.resting.clone());
+        self.moves.iter().map(guarded).chain([rest]).filter(|step| !step.guard.is_false())
+    }
+
+    pub fn tracked(&self) -> Vec<PartyId> {
+        self.parties.iter().positions(|party| party.tracked).collect()
+    }
+}
+
+/// Where progress is to receive the token, it first has to make its way there.
+fn token_delays(system: &System) -> Option<Delays> {
+    /// The table takes time in proportion to this.
+    const MOST_NODES_TIMES_LINKS: usize = 1 << 20;
+    let graph = system.graph.as_ref()?;
+    let next = |node: usize| graph.successors[node].iter().copied();
+    let from = |holder: usize| {
+        distances(graph.len(), next(holder), next)
+            .into_iter()
+            .map(Option::unwrap_or_default)
+            .collect()
+    };
+    (graph.len() * graph.links().count() <= MOST_NODES_TIMES_LINKS).then(|| {
+        Some(Delays { slot: system.token?, steps: (0..graph.len()).map(from).collect() })
+    })?
+}

@@ -1,0 +1,49 @@
+//! The initial states of a machine, one at a time, since they can be very many.
+
+use crate::system::layout::Slot;
+use crate::term::{SlotId, State};
+use std::sync::Arc;
+
+pub struct Starts {
+    slots: Arc<[Slot]>,
+    /// The slots that need a choice, each with the number of its next start to try. Those whose
+    /// starts have conditions come last.
+    dials: Vec<(SlotId, usize)>,
+    /// The dial to turn next; `None` at the end.
+    turning: Option<usize>,
+    state: State,
+}
+
+impl Starts {
+    pub fn new(slots: &Arc<[Slot]>) -> Self {
+        let is_free = |id: SlotId| slots[id].starts.iter().all(|start| start.when.is_true());
+        let is_open = |id: &SlotId| slots[*id].starts.len() != 1 || !is_free(*id);
+        let mut dials: Vec<_> = (0..slots.len()).filter(is_open).map(|id| (id, 0)).collect();
+        dials.sort_by_key(|dial| !is_free(dial.0));
+        let first = |slot: &Slot| slot.starts.first().map_or(0, |start| start.value);
+        Self {
+            slots: Arc::clone(slots),
+            dials,
+            turning: Some(0),
+            state: slots.iter().map(first).collect(),
+        }
+    }
+
+    pub fn advance(&mut self) -> Option<&State> {
+        loop {
+            let at = self.turning?;
+            let Some((slot, next)) = self.dials.get_mut(at) else {
+                self.turning = at.checked_sub(1);
+                return Some(&self.state);
+            };
+            let starts = &self.slots[*slot].starts[*next..];
+            match starts.iter().position(|start| start.when.holds(&self.state)) {
+                Some(skipped) => {
+                    self.state[*slot] = starts[skipped].value;
+                    (*next, self.turning) = (*next + skipped + 1, Some(at + 1));
+                }
+                None => (*next, self.turning) = (0, at.checked_sub(1)),
+            }
+        }
+    }
+}
