@@ -1,0 +1,85 @@
+//! The clock of each tracked party: under a bound b the steps that it has waited, and otherwise
+//! whether it has progressed in this round.
+
+use super::space::{Link, Space};
+use crate::base::bounds::FairnessBound;
+use crate::machine::{Machine, PartyId};
+use crate::term::Value;
+use std::sync::Arc;
+
+pub struct Waits {
+    machine: Arc<Machine>,
+    pub b: Option<FairnessBound>,
+    pub tracked: Vec<PartyId>,
+    /// The position of the clock of each member of the group; empty if they are not tracked.
+    pub members: Vec<usize>,
+}
+
+impl Waits {
+    pub fn new(machine: &Arc<Machine>, b: Option<FairnessBound>) -> Self {
+        let tracked = machine.tracked();
+        let members = machine.group.iter().flat_map(|group| &group.members);
+        let members = members.filter_map(|member| tracked.binary_search(member).ok()).collect();
+        Self { machine: Arc::clone(machine), b, tracked, members }
+    }
+
+    pub fn len(&self) -> usize {
+        self.tracked.len()
+    }
+
+    /// Whether each tracked party has progressed in this round once the step is over.
+    pub fn complete_round(&self, clocks: &[u32], progresses: impl Fn(PartyId) -> bool) -> bool {
+        clocks.iter().zip(&self.tracked).all(|(&done, &party)| done == 1 || progresses(party))
+    }
+
+    /// Moves the clocks on by a step; false if that breaks the bound, or is sure to.
+    pub fn advance(
+        &self,
+        clocks: &mut [u32],
+        progresses: impl Fn(PartyId) -> bool,
+        tick: bool,
+    ) -> bool {
+        for (clock, &party) in clocks.iter_mut().zip(&self.tracked) {
+            *clock = match (self.b, progresses(party)) {
+                (Some(_), true) => 0,
+                (Some(_), false) => *clock + 1,
+                (None, progresses) => u32::from(!tick && (progresses || *clock == 1)),
+            };
+        }
+        let (Some(b), Some(&longest)) = (self.b, clocks.iter().max()) else { return true };
+        // If one party at most progresses in a step, those that have waited equally long have to queue.
+        let rivals = || clocks.iter().filter(|&&waited| waited == longest).count() as u32 - 1;
+        longest + if self.machine.one_at_a_time { rivals() } else { 0 } <= b.0
+    }
+
+    /// Whether some party cannot progress in time, by the machine's delays in this row of theirs.
+    pub fn are_doomed(&self, clocks: &[u32], delay_row: Value) -> bool {
+        let (Some(b), Some(delays)) = (self.b, &self.machine.delays) else { return false };
+        let steps = &delays.steps[usize::from(delay_row)];
+        clocks.iter().zip(&self.tracked).any(|(waited, &party)| waited + steps[party] > b.0)
+    }
+
+    /// Renames the members as a link does, and then sorts twins by their clocks. `swapped` hears of
+    /// each member that changes places with the one before it.
+    pub fn rename<T: Copy + Ord>(
+        &self,
+        before: &[T],
+        clocks: &mut [T],
+        (space, link): (&Space, Link),
+        mut swapped: impl FnMut(usize),
+    ) {
+        for (&at, &member) in self.members.iter().zip(space.order(space.kind(link.kind))) {
+            clocks[at] = before[self.members[member]];
+        }
+        let twins = if self.members.is_empty() { 0 } else { space.twins(link.to) };
+        for mut member in (1..self.members.len()).filter(|member| twins >> member & 1 == 1) {
+            while twins >> member & 1 == 1
+                && clocks[self.members[member - 1]] > clocks[self.members[member]]
+            {
+                clocks.swap(self.members[member - 1], self.members[member]);
+                swapped(member);
+                member -= 1;
+            }
+        }
+    }
+}
