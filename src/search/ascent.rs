@@ -1,0 +1,129 @@
+//! Raises k, in steps or in rounds, and searches for pumps side by side: one of them ends.
+
+use super::bracket::Bracket;
+use super::context::{Attempt, Context, Evidence, Finding, Proof};
+use super::family::{Family, POLL, Reply};
+use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
+use crate::base::budget::Stop;
+use crate::machine::problem::Clock;
+use std::time::Duration;
+
+/// While queries are quick, so many come before the search for pumps is started.
+const BEFORE_PUMPS: usize = 3;
+/// If that search has given up, nothing would end the ascent where no k works.
+const WITHOUT_PUMPS: usize = 8;
+
+pub struct Ascent<'a> {
+    late: &'a mut Family,
+    pumps: PumpSearch<'a>,
+    bracket: Bracket,
+    queries: usize,
+}
+
+struct PumpSearch<'a> {
+    family: &'a mut Family,
+    bounds: Bounds,
+    over: bool,
+    gave_up: Option<Stop>,
+}
+
+impl<'a> Ascent<'a> {
+    /// `late` has the clock that k counts, and `pumps` has none.
+    pub fn new(
+        late: &'a mut Family,
+        pumps: &'a mut Family,
+        b: Option<FairnessBound>,
+        bracket: Bracket,
+    ) -> Self {
+        let pumps =
+            PumpSearch { family: pumps, bounds: Bounds::any_k(b), over: false, gave_up: None };
+        Self { late, pumps, bracket, queries: 0 }
+    }
+
+    /// What holds may still be vacuous.
+    pub fn run(mut self, cx: &Context) -> Attempt {
+        let (in_steps, b) = (self.late.clock == Clock::Steps, self.pumps.bounds.b);
+        let mut proof = Proof::default();
+        while let Some(k) = self.bracket.next() {
+            match self.ask(k, cx) {
+                Ok(Reply::Safe(engine)) => {
+                    (self.bracket.high, proof.engine) = (Some(k), engine);
+                    self.pumps.end();
+                }
+                Ok(Reply::Found(evidence)) => match evidence.run.least_k() {
+                    Some(_) if evidence.clock == Clock::Rounds => self.bracket.low = k + 1,
+                    Some(least) if evidence.clock == Clock::Steps => {
+                        self.bracket.low = least.0;
+                        proof.witness = Some(Evidence {
+                            bounds: Bounds { b, k: PromptBound(least.0 - 1) },
+                            ..evidence
+                        });
+                    }
+                    _ => return Ok(self.breaks_every_k(evidence)),
+                },
+                // A factor need not be the least one to be of use.
+                Err(_) if !in_steps && self.bracket.high.is_some() => break,
+                Err(stop) => {
+                    return self.unless_pumped(
+                        stop.reworded(|why| format!("{why}; {}", self.topic())),
+                        cx,
+                    );
+                }
+            }
+        }
+        match self.bracket.high {
+            Some(least) if in_steps => {
+                Ok(Finding::Holds(Proof { least_k: Some(PromptBound(least)), ..proof }))
+            }
+            Some(least) => Ok(Finding::Holds(Proof { k_factor: Some(least), ..proof })),
+            None => self.unless_pumped(Stop::GaveUp(self.topic()), cx),
+        }
+    }
+
+    fn topic(&self) -> String {
+        let what = if self.late.clock == Clock::Steps { "k" } else { "k factor" };
+        format!("the least {what} is {}", self.bracket)
+    }
+
+    /// The reply for this k, unless a pump turns up first.
+    fn ask(&mut self, k: u32, cx: &Context) -> Result<Reply, Stop> {
+        self.queries += 1;
+        let is_hopeless = self.queries > WITHOUT_PUMPS && self.bracket.high.is_none();
+        if let Some(stop) = self.pumps.gave_up.clone().filter(|_| is_hopeless) {
+            return Err(stop);
+        }
+        let (bounds, topic) = (Bounds { k: PromptBound(k), ..self.pumps.bounds }, self.topic());
+        let is_due = self.queries > BEFORE_PUMPS;
+        match is_due.then(|| self.pumps.poll(Duration::ZERO, cx)).flatten() {
+            Some(evidence) => Ok(Reply::Found(evidence)),
+            None => self.late.decide(bounds, cx, &topic, || self.pumps.poll(Duration::ZERO, cx)),
+        }
+    }
+
+    fn breaks_every_k(&mut self, evidence: Evidence) -> Finding {
+        self.pumps.end();
+        Finding::Violated(Evidence { clock: Clock::Pumps, bounds: self.pumps.bounds, ..evidence })
+    }
+
+    /// Lets the search for pumps run to its end.
+    fn unless_pumped(&mut self, stop: Stop, cx: &Context) -> Attempt {
+        let mut found = None;
+        while !self.pumps.over {
+            found = self.pumps.poll(POLL, cx);
+        }
+        found.map(Finding::Violated).ok_or(stop)
+    }
+}
+
+impl PumpSearch<'_> {
+    fn poll(&mut self, wait: Duration, cx: &Context) -> Option<Evidence> {
+        let result = if self.over { None } else { self.family.poll(self.bounds, wait, cx) }?;
+        (self.over, self.gave_up) = (true, result.as_ref().err().cloned());
+        if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
+    }
+
+    fn end(&mut self) {
+        self.over = true;
+        self.family.stop();
+    }
+}

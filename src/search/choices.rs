@@ -1,0 +1,68 @@
+//! A property on one system, under each choice of its indices. The claims are made when they are
+//! needed, since there can be very many.
+
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::Error;
+use crate::logic::formula::Formula;
+use crate::machine::problem::{Clock, Problem};
+use crate::spec::model::{Fairness, Property};
+use crate::system::claim::{Claim, bindings};
+use crate::system::{Process, System};
+use itertools::Itertools;
+use std::sync::Arc;
+
+const MOST_CHOICES: usize = 250_000;
+
+#[derive(Clone)]
+pub struct Choices {
+    pub system: Arc<System>,
+    pub fairness: Fairness,
+    pub property: Property,
+    /// At least one.
+    pub named: Vec<Vec<Process>>,
+}
+
+impl Choices {
+    pub fn all(
+        system: &Arc<System>,
+        fairness: Fairness,
+        property: &Property,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let each = bindings(system, property).take(MOST_CHOICES + 1);
+        let named: Vec<_> = each.map(|named| budget.check().map(|()| named)).try_collect()?;
+        if named.len() > MOST_CHOICES {
+            return Err(Stop::GaveUp(format!(
+                "there are over {MOST_CHOICES} ways to choose the indices"
+            )));
+        }
+        Ok(Self { system: Arc::clone(system), fairness, property: property.clone(), named })
+    }
+
+    pub fn len(&self) -> usize {
+        self.named.len()
+    }
+
+    pub fn claim(&self, nth: usize) -> Result<Claim, Error> {
+        Claim::new(&self.system, self.fairness, &self.property, self.named[nth].clone())
+    }
+
+    pub fn problem(&self, nth: usize, clock: Clock, budget: &Budget) -> Result<Problem, Stop> {
+        budget.check()?;
+        Problem::new(Arc::new(self.claim(nth)?), clock, budget)
+    }
+
+    /// The same choices for `false`, whose counterexamples are the runs that count. Only local
+    /// fairness makes these depend on who is named.
+    pub fn of_runs(&self) -> Self {
+        let covered = |named: &&Vec<Process>| {
+            (self.fairness == Fairness::Local).then(|| named.iter().copied().sorted().collect_vec())
+        };
+        Self {
+            system: Arc::clone(&self.system),
+            fairness: self.fairness,
+            property: Property { formula: Formula::Const(false), ..self.property.clone() },
+            named: self.named.iter().unique_by(covered).cloned().collect(),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The steps of a run in words.
+
+use super::lasso::Run;
+use crate::system::{Mover, Process};
+use crate::term::SlotId;
+use itertools::Itertools;
+
+impl Run {
+    /// The variables that step `at` changes.
+    pub fn changed(&self, at: usize) -> impl Iterator<Item = SlotId> {
+        let (before, after) = (&self.lasso.steps[at].state, self.lasso.after(at));
+        self.claim.system.variables().filter(move |&slot| before[slot] != after[slot])
+    }
+
+    /// "Thread[1] idle -> wait; drawn = 1".
+    pub fn narrate(&self, at: usize) -> String {
+        let (system, step, after) =
+            (&self.claim.system, &self.lasso.steps[at], self.lasso.after(at));
+        let goes = |process: Process| {
+            let [from, to] =
+                [&step.state, after].map(|x| system.template(process).state_name(x[process]));
+            format!("{} {from} -> {to}", system.name(process))
+        };
+        let moves = match step.mover {
+            Mover::Nobody => "nobody moves".to_owned(),
+            Mover::One(process) => goes(process),
+            Mover::Pass { sender, receiver } => {
+                format!("{} sends, {} receives", goes(sender), goes(receiver))
+            }
+        };
+        match self.changed(at).map(|slot| system.spell_slot(after, slot)).join(", ") {
+            changes if changes.is_empty() => moves,
+            changes => format!("{moves}; {changes}"),
+        }
+    }
+}
