@@ -34,15 +34,21 @@ mod logic;
 
 mod spec;
 
+mod term;
+
 mod system;
 
 mod trace;
 
 mod cutoff;
 
+mod machine;
+
 mod sat;
 
 mod encode;
+
+mod explicit;
 
 mod engine;
 
@@ -68,5 +74,5 @@ pub use search::check::{check, deadlock};
 pub use search::question::{Options, Question};
 pub use spec::Spec;
 pub use spec::model::Fairness;
-pub use trace::file::{Trace, TraceStep};
+pub use trace::file::{Trace, TraceStep, TraceValue};
 pub use trace::resolve::Refusal;

@@ -35,6 +35,11 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// For a query in which k plays no part.
+    pub fn any_k(b: Option<FairnessBound>) -> Self {
+        Self { b, k: PromptBound(0) }
+    }
+
     /// b and k together, where no b counts as 0.
     pub fn sum(self) -> usize {
         (self.k.0 + self.b.map_or(0, |b| b.0)) as usize

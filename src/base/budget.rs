@@ -1,5 +1,6 @@
 //! Time, memory and cancellation: the reasons for which any search may have to stop.
 
+use super::error::Error;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -31,6 +32,24 @@ pub enum Stop {
     GaveUp(String),
     /// A result failed its own check. No other engine's answer is trusted after that.
     Bug(String),
+    /// The spec is at fault, in a way that shows only at this size.
+    Refused(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+impl Stop {
+    /// The same stop, with its reason put in other words.
+    pub fn reworded(self, words: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Refused(_) => self,
+            _ => Self::GaveUp(words(self.to_string())),
+        }
+    }
 }
 
 impl fmt::Display for Stop {
@@ -40,6 +59,7 @@ impl fmt::Display for Stop {
             Stop::Cancelled => "interrupted",
             Stop::Memory => "the question needs more memory than --max-memory allows",
             Stop::GaveUp(why) => why,
+            Stop::Refused(error) => error.message(),
             Stop::Bug(what) => return write!(f, "internal error, please report it: {what}"),
         })
     }
@@ -62,6 +82,11 @@ impl Budget {
             resident: AtomicU64::new(0),
         };
         Self { deadline: None, cancels: vec![cancel], memory: Arc::new(memory) }
+    }
+
+    /// No limit but the default one on memory.
+    pub fn ample() -> Self {
+        Self::new(Cancel::default(), default_max_bytes())
     }
 
     /// The same budget, ending no later than `time` from now.

@@ -10,6 +10,7 @@ pub struct Error {
     message: String,
     help: Option<String>,
     place: Option<Box<Place>>,
+    fault_steps: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +24,7 @@ struct Place {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, place: None }
+        Self { message: message.into(), help: None, place: None, fault_steps: None }
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -44,6 +45,23 @@ impl Error {
             span: span.start - line_start..span.end.min(line_end) - line_start,
         }));
         self
+    }
+
+    /// Marks a fault to which a path of so many steps leads.
+    pub(crate) fn reached_in(mut self, steps: usize) -> Self {
+        self.fault_steps = Some(steps);
+        self
+    }
+
+    /// Whether the spec can reach a faulty state: one in which a step indexes out of range, leaves
+    /// a type, or gives a variable two values.
+    pub fn is_fault(&self) -> bool {
+        self.fault_steps.is_some()
+    }
+
+    /// For a fault, the number of steps on the path to it that the error shows.
+    pub fn fault_steps(&self) -> Option<usize> {
+        self.fault_steps
     }
 
     /// The cause, without the source excerpt.

@@ -6,6 +6,13 @@ pub const SPEC_BYTES: usize = 1 << 20;
 pub const TRACE_BYTES: usize = 1 << 30;
 pub const FORMULA_DEPTH: usize = 256;
 pub const TEMPLATE_STATES: usize = 1_000;
+pub const TYPE_VALUES: usize = 1 << 16;
+pub const VARIABLES: usize = 100_000;
+pub const TRANSITIONS: u64 = 1_000_000;
+/// Of all guards and updates of an instance, with each `{j: …}` written out.
+pub const EXPRESSION_PARTS: u64 = 50_000_000;
+/// Of any value that an expression can have on the way to its result.
+pub const MAGNITUDE: i64 = 1 << 40;
 pub const COPIES: usize = 1_000;
 pub const BOUND: u32 = 100_000;
 pub const SWEEP_CELLS: u64 = 1_000_000;

@@ -76,7 +76,7 @@ fn answer_all(
     for posed in questions {
         let reporter =
             Reporter { posed, screen, progress: Progress::new(None), failure: OnceLock::new() };
-        let answer = answer(posed, &Context { listener: &reporter, ..shared.clone() });
+        let answer = answer(posed, &Context { listener: &reporter, ..shared.clone() })?;
         drop(reporter.progress);
         reporter.failure.into_inner().map_or(Ok(()), Err)?;
         answer.warnings.iter().for_each(|warning| terminal::warn(&Error::new(warning)));

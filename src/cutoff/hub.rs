@@ -7,9 +7,10 @@
 //! give the same answer to "for every b there is a k", though not for a particular b or k.
 
 use crate::spec::model::Property;
+use crate::system::Process;
 use crate::system::claim::bindings;
+use crate::system::layout::Layout;
 use crate::system::topology::Graph;
-use crate::system::{Process, System};
 use itertools::Itertools;
 
 /// The nodes to keep. A formula without indices speaks of none, and then any one will do.
@@ -22,7 +23,9 @@ pub fn observed(named: &[usize]) -> &[usize] {
 fn spread(links: &[Vec<usize>], observed: &[usize]) -> Vec<u64> {
     let (mut sets, mut open) = (vec![0; links.len()], Vec::with_capacity(links.len()));
     // A full set is never entered.
-    observed.iter().for_each(|&node| sets[node] = u64::MAX);
+    for &node in observed {
+        sets[node] = u64::MAX;
+    }
     for (bit, &start) in observed.iter().enumerate() {
         open.push(start);
         while let Some(node) = open.pop() {
@@ -59,20 +62,21 @@ fn reduce(graph: &Graph, observed: &[usize]) -> Graph {
 
 /// For each choice of indices, the nodes that they name and the reduced graph.
 pub fn reductions<'a>(
-    system: &'a System,
+    layout: &Layout,
+    graph: &'a Graph,
     property: &Property,
 ) -> impl Iterator<Item = (Vec<Process>, Graph)> + use<'a> {
     // Hubs keep their kinds, so another order of the same nodes can start from the reduced graph.
     let mut last: Option<(Vec<usize>, Graph)> = None;
-    bindings(system, property).filter_map(move |named| {
-        let (graph, observed) = (system.graph.as_ref()?, observed(&named));
+    bindings(layout, property).map(move |named| {
+        let observed = observed(&named);
         let reordered = last.as_ref().and_then(|(nodes, reduced)| {
             let order = observed.iter().map(|node| nodes.iter().position(|other| other == node));
             Some(reduce(reduced, &order.collect::<Option<Vec<_>>>()?))
         });
         let reduced = reordered.unwrap_or_else(|| reduce(graph, observed));
         last = Some((observed.to_vec(), reduced.clone()));
-        Some((named, reduced))
+        (named, reduced)
     })
 }
 
@@ -105,11 +109,12 @@ mod tests {
                  property p: forall i, j, l. a[i] | a[j] | a[l]"
             ))
             .unwrap();
-            let system = System::new(&spec.model, 8);
-            let all = reductions(&system, &spec.model.properties[0]).collect_vec();
+            let layout = Layout::new(&spec.model, 8).unwrap();
+            let graph = Graph::of(spec.model.topology.as_ref().unwrap(), 8);
+            let all = reductions(&layout, &graph, &spec.model.properties[0]).collect_vec();
             assert_eq!(all.iter().map(|(named, _)| named).unique().count(), 8 * 7 * 6);
             for (named, reduced) in all {
-                assert_eq!(reduced, reduce(system.graph.as_ref().unwrap(), &named), "{links}");
+                assert_eq!(reduced, reduce(&graph, &named), "{links}");
             }
         }
     }

@@ -4,8 +4,9 @@ use super::hub;
 use super::lift::share::blocking;
 use super::table::{self, Class, Cutoff};
 use crate::spec::model::{Fairness, Model, Property, Topology};
+use crate::system::cycles;
+use crate::system::layout::Layout;
 use crate::system::topology::Graph;
-use crate::system::{System, cycles};
 use itertools::Itertools;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -123,9 +124,10 @@ fn reduced_graphs(model: &Arc<Model>, property: &Property) -> (Vec<ReducedGraph>
     const MOST_GRAPHS: usize = 1000;
     let (mut seen, mut found, mut work) = (std::collections::HashSet::new(), Vec::new(), 0);
     for n in table::token_sizes(model, property) {
-        let system = System::new(model, n);
-        let links = system.graph.iter().flat_map(Graph::links).count();
-        for (named, graph) in hub::reductions(&system, property) {
+        let (Ok(layout), Some(topology)) = (Layout::new(model, n), &model.topology) else { break };
+        let whole = Graph::of(topology, n);
+        let links = whole.links().count();
+        for (named, graph) in hub::reductions(&layout, &whole, property) {
             work += (n + links + 100) * (named.len() + 1);
             if work > MOST_WORK || found.len() == MOST_GRAPHS {
                 return (found, false);

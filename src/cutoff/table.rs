@@ -2,6 +2,7 @@
 
 use crate::spec::expr::Quantifier;
 use crate::spec::model::{Fairness, Model, Place, Property};
+use crate::system::facts;
 use serde::Serialize;
 use std::ops::RangeInclusive;
 
@@ -62,15 +63,29 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
     let (class, h, start) = (Class::of(model), property.indices.len(), model.least_size(property));
     let prompt = property.formula.is_prompt();
     if let Some(nodes) = model.fixed_size() {
-        return (Cutoff::Fixed(nodes), format!("the graph fixes n = {nodes}"));
+        let why = if nodes == 0 {
+            "the spec has no copies".to_owned()
+        } else {
+            format!("the graph fixes n = {nodes}")
+        };
+        return (Cutoff::Fixed(nodes), why);
     }
     let none = |why: &str| (Cutoff::None, format!("no cutoff is known for {why}"));
+    if let Some(obstacle) = facts::beyond_paper(model, property) {
+        return none(&obstacle.describe(model));
+    }
     let reachability = property.formula.is_invariant() && class != Class::Token;
     match fairness {
         _ if class == Class::Mixed => return none("mixed guards"),
         Fairness::Strong => return none("strong fairness"),
         Fairness::Unconditional if prompt => return none("Fp under unconditional fairness"),
         Fairness::None if class == Class::Token => return none("token passing without fairness"),
+        _ if fairness.is_weak() && class == Class::Token => {
+            return none("token passing under the weak modes");
+        }
+        _ if fairness.is_weak() && !reachability => {
+            return none("properties other than invariants under the weak modes");
+        }
         Fairness::None if !reachability => {
             return none("properties other than invariants without fairness");
         }

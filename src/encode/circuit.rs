@@ -124,7 +124,9 @@ impl Circuit {
     /// A unary counter of obligations that starts at 0.
     pub fn counter(&mut self, len: usize) -> Range<LatchId> {
         let start = self.latches.len();
-        (0..len).for_each(|_| _ = self.latch(Some(false), Role::Obligation));
+        for _ in 0..len {
+            self.latch(Some(false), Role::Obligation);
+        }
         self.counters.push(start..start + len);
         start..start + len
     }

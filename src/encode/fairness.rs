@@ -4,27 +4,27 @@ use super::circuit::{Circuit, Role, Signal};
 use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
-use crate::spec::model::Fairness;
 
 /// What must happen infinitely often. A bound b implies its part of this, and stating it all the
 /// same lets a proof count laps in place of steps.
-pub fn justice(circuit: &mut Circuit, steps: &Steps, fairness: Fairness) -> Vec<Signal> {
-    match fairness {
-        Fairness::None => Vec::new(),
-        // A process may vouch, in place of a move, that it will never be enabled again.
-        Fairness::Strong => {
-            let excused = steps.progress.iter().zip(&steps.enabled).map(|(&moves, &enabled)| {
-                let (vouches, vouched) =
-                    (circuit.input(), circuit.latch(Some(false), Role::Obligation));
-                let bound = circuit.or([vouches, circuit.current(vouched)]);
-                circuit.latches[vouched].next = bound;
-                circuit.require([!bound, !enabled]);
-                circuit.or([moves, vouches])
-            });
-            excused.collect()
-        }
-        _ => steps.progress.clone(),
+pub fn justice(circuit: &mut Circuit, steps: &Steps) -> Vec<Signal> {
+    let parties = steps.demanded.iter().copied().zip(steps.progress.iter().copied());
+    let classes = steps.traffic.iter().map(|traffic| (traffic.drained, traffic.filled));
+    let pairs = parties.chain(classes).filter(|(demand, _)| *demand != Signal::FALSE);
+    pairs.map(|(demand, supply)| answered(circuit, demand, supply)).collect()
+}
+
+/// A signal that can recur exactly if `supply` recurs or `demand` does not. In place of a supply,
+/// the path may vouch that there will never be a demand again.
+fn answered(circuit: &mut Circuit, demand: Signal, supply: Signal) -> Signal {
+    if demand == Signal::TRUE {
+        return supply;
     }
+    let (vouches, vouched) = (circuit.input(), circuit.latch(Some(false), Role::Obligation));
+    let bound = circuit.or([vouches, circuit.current(vouched)]);
+    circuit.latches[vouched].next = bound;
+    circuit.require([!bound, !demand]);
+    circuit.or([supply, vouches])
 }
 
 /// Latch j of a process's counter says that it has waited more than j steps.
@@ -54,7 +54,12 @@ pub fn count_waits(
 }
 
 /// True in a step by which each covered process has progressed since the last such step.
-pub fn end_of_round(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) -> Signal {
+pub fn end_of_round(
+    circuit: &mut Circuit,
+    steps: &Steps,
+    covered: &[Signal],
+    may_end: Signal,
+) -> Signal {
     let mut latches = Vec::new();
     for (&progress, &covered) in
         steps.progress.iter().zip(covered).filter(|(_, covered)| **covered != Signal::FALSE)
@@ -62,9 +67,36 @@ pub fn end_of_round(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) ->
         let latch = circuit.latch(Some(false), Role::Exact);
         latches.push((latch, circuit.or([circuit.current(latch), progress, !covered])));
     }
-    let tick = circuit.and(latches.iter().map(|&(_, done)| done));
+    let tick = circuit.and(latches.iter().map(|&(_, done)| done).chain([may_end]));
     for (latch, done) in latches {
         circuit.latches[latch].next = circuit.and([done, !tick]);
+    }
+    tick
+}
+
+/// True at the end of a stretch that could be a cycle at some n: each covered party progresses in
+/// it, and it fills each class that it drains. The path chooses where each stretch begins.
+pub fn end_of_cycle(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) -> Signal {
+    let goes_on = circuit.input();
+    let mut latches = Vec::new();
+    let mut since_start = |circuit: &mut Circuit, event: Signal| {
+        let latch = circuit.latch(Some(false), Role::Exact);
+        let before = circuit.and([goes_on, circuit.current(latch)]);
+        latches.push((latch, circuit.or([before, event])));
+        circuit.or([before, event])
+    };
+    let mut needs = Vec::new();
+    for (&progress, _) in steps.progress.iter().zip(covered).filter(|x| *x.1 != Signal::FALSE) {
+        needs.push(since_start(circuit, progress));
+    }
+    for traffic in steps.traffic.iter().filter(|traffic| traffic.drained != Signal::FALSE) {
+        let balanced =
+            [!since_start(circuit, traffic.drained), since_start(circuit, traffic.filled)];
+        needs.push(circuit.or(balanced));
+    }
+    let tick = circuit.and(needs);
+    for (latch, happened) in latches {
+        circuit.latches[latch].next = circuit.and([happened, !tick]);
     }
     tick
 }

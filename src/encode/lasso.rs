@@ -10,47 +10,12 @@ use super::circuit::Role;
 use super::unroll::{Start, Unroller};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
-use crate::base::paths::gcd;
+use crate::machine::shape::LoopShape;
+use crate::machine::{Machine, PartyId};
 use crate::sat::{Lit, Sink, Solver};
-use crate::system::claim::Claim;
-use crate::system::{Process, cycles};
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
-
-/// What the templates say about the length of any loop. A solver would have to find this out by
-/// pigeonhole and parity arguments.
-#[derive(Clone, Copy, Debug)]
-pub struct LoopShape {
-    pub shortest: usize,
-    pub period: usize,
-}
-
-impl LoopShape {
-    pub fn of(claim: &Claim) -> Self {
-        let (system, model) = (&claim.system, &claim.system.model);
-        if !claim.fairness.demands_progress() {
-            return Self { shortest: 1, period: 1 };
-        }
-        if system.graph.is_some() {
-            return Self { shortest: system.n, period: 1 };
-        }
-        // Each process goes round cycles of its own, at least one, and each step belongs to one.
-        let cycle = model
-            .templates
-            .iter()
-            .map(|template| cycles::shortest(template).unwrap_or(1))
-            .collect_vec();
-        Self {
-            shortest: system.processes().map(|process| cycle[process.min(model.singles())]).sum(),
-            period: model.templates.iter().map(cycles::period).fold(0, gcd).max(1),
-        }
-    }
-
-    fn allows(self, steps: usize) -> bool {
-        steps >= self.shortest && steps.is_multiple_of(self.period)
-    }
-}
 
 pub struct LassoEncoder<S> {
     pub unroller: Unroller<S>,
@@ -65,18 +30,18 @@ pub struct LassoEncoder<S> {
     /// For each j and process with windows: it progresses in the first j + 1 steps of the loop.
     early: Vec<Vec<Lit>>,
     /// Interchangeable copies, and whether each has moved yet.
-    twins: Vec<(Process, Lit)>,
+    twins: Vec<(PartyId, Lit)>,
 }
 
 impl<S: Sink> LassoEncoder<S> {
-    pub fn new(claim: &Claim, encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
-        let symmetric = matches!(start, Start::Initial) && claim.system.graph.is_none();
-        let twins = claim.system.copies().filter(|copy| symmetric && !claim.named.contains(copy));
+    pub fn new(machine: &Machine, encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
+        let group = machine.group.as_ref().filter(|x| x.is_full && matches!(start, Start::Initial));
+        let twins = group.into_iter().flat_map(|group| group.members.iter().copied());
         let latches = encoding.circuit.latches.len();
         let mut unroller = Unroller::new(encoding, solver, start, true);
         Self {
             anchor: (0..latches).map(|_| unroller.fresh()).collect(),
-            shape: LoopShape::of(claim),
+            shape: machine.shape,
             twins: twins.map(|copy| (copy, Lit::FALSE)).collect(),
             starts: Vec::new(),
             inside: Vec::new(),
@@ -140,7 +105,7 @@ impl<S: Sink> LassoEncoder<S> {
         // Copies that the property does not name can be renamed so that they first move in order.
         for nth in (0..self.twins.len()).rev() {
             let (moves, moved) =
-                (self.unroller.progress(self.twins[nth].0, time), self.twins[nth].1);
+                (self.unroller.credited(self.twins[nth].0, time), self.twins[nth].1);
             if nth > 0 {
                 self.unroller.add([!moves, self.twins[nth - 1].1]);
             }

@@ -9,20 +9,21 @@ mod fairness;
 mod laps;
 pub mod lasso;
 mod parameter;
-pub mod problem;
 mod pump;
 mod safety;
-mod steps;
+pub mod steps;
 mod tableau;
+mod terms;
 pub mod turns;
 pub mod unroll;
+mod word;
 
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
-use crate::system::Process;
+use crate::machine::problem::{Clock, Problem};
+use crate::machine::{Party, PartyId};
 use circuit::{Circuit, LatchId, Role, Signal};
 use parameter::Parameter;
-use problem::{Clock, Problem};
 use steps::Steps;
 
 /// The values of b and k among which assumptions can choose.
@@ -77,9 +78,9 @@ pub struct Encoding {
     pub settled: Signal,
     /// Entry l says that the path has settled and then met all of justice l times.
     pub laps: Vec<Signal>,
-    /// The processes whose windows are left to the unroller.
-    pub windows: Vec<Process>,
-    steps: Steps,
+    /// The parties whose windows are left to the unroller.
+    pub windows: Vec<PartyId>,
+    pub steps: Steps,
     pump: Option<pump::Pump>,
     b: Option<Parameter>,
     k: Parameter,
@@ -102,47 +103,53 @@ impl Encoding {
         counters: Counters,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (claim, clock) = (&problems[0].claim, problems[0].clock);
+        let (machine, clock) = (&problems[0].machine, problems[0].clock);
         let mut circuit = Circuit::new();
-        let steps = Steps::new(&mut circuit, &claim.system, claim.fairness, budget)?;
+        let mut steps = Steps::new(&mut circuit, machine, budget)?;
         let b = span.b.map(|range| Parameter::new(&mut circuit, range));
         let k = Parameter::new(&mut circuit, span.k);
         let chosen = circuit.choose_once(problems.len());
-        let mut justice = fairness::justice(&mut circuit, &steps, claim.fairness);
+        let mut justice = fairness::justice(&mut circuit, &steps);
 
-        let mut covered = vec![Signal::FALSE; claim.system.len()];
-        for (problem, &chosen) in problems.iter().zip(&chosen) {
-            problem
-                .claim
-                .covered()
-                .into_iter()
-                .for_each(|at| covered[at] = circuit.or([covered[at], chosen]));
-        }
+        let mut those = |test: fn(&Party) -> bool| -> Vec<Signal> {
+            let choices = || problems.iter().zip(&chosen);
+            let passing =
+                |party: PartyId| choices().filter(move |x| test(&x.0.machine.parties[party]));
+            (0..machine.parties.len())
+                .map(|party| circuit.or(passing(party).map(|x| *x.1)))
+                .collect()
+        };
+        let (covered, tracked) = (those(|party| party.covered), those(|party| party.tracked));
         // A pump has to compare the counters at its two ends, so it needs them as latches.
         let latched = counters == Counters::Latched || clock == Clock::Pumps;
         if let (Some(b), true) = (&b, latched) {
-            fairness::count_waits(&mut circuit, &steps, &covered, b, budget)?;
+            fairness::count_waits(&mut circuit, &steps, &tracked, b, budget)?;
         }
         let tick = match clock {
             Clock::Steps => Signal::TRUE,
-            Clock::Rounds => fairness::end_of_round(&mut circuit, &steps, &covered),
+            Clock::Rounds => {
+                let may_end = if machine.rounds_linger { circuit.input() } else { Signal::TRUE };
+                fairness::end_of_round(&mut circuit, &steps, &tracked, may_end)
+            }
+            Clock::Cycles => fairness::end_of_cycle(&mut circuit, &steps, &covered),
             Clock::Pumps => Signal::FALSE,
         };
 
         let first = circuit.latch(Some(true), Role::Obligation);
         let mut tableau =
-            tableau::Tableau::new(&steps, tick, (clock != Clock::Pumps).then_some(&k));
+            tableau::Tableau::new(&mut steps, tick, (clock != Clock::Pumps).then_some(&k));
         for (problem, &chosen) in problems.iter().zip(&chosen) {
             let root = circuit.and([circuit.current(first), chosen]);
             tableau.add(&mut circuit, &problem.negation, root, budget)?;
         }
-        justice.extend(&tableau.justice);
+        let tableau::Tableau { justice: eventualities, transient, waits, .. } = tableau;
+        justice.extend(eventualities);
         let pump = (clock == Clock::Pumps)
-            .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &tableau.waits));
-        let owed: Vec<LatchId> = tableau.transient.iter().copied().chain([first]).collect();
+            .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &waits));
+        let owed: Vec<LatchId> = transient.into_iter().chain([first]).collect();
         let settled =
             circuit.and(owed.iter().map(|&latch| !circuit.current(latch)).collect::<Vec<_>>());
-        let windows = if b.is_some() && !latched { claim.covered() } else { Vec::new() };
+        let windows = if b.is_some() && !latched { machine.tracked() } else { Vec::new() };
         Ok(Self {
             circuit,
             span,

@@ -53,6 +53,10 @@ impl Pump {
             let progressed = happened(circuit, progress);
             circuit.require([!ends, !covered, progressed]);
         }
+        for traffic in &steps.traffic {
+            let [drained, filled] = [traffic.drained, traffic.filled].map(|x| happened(circuit, x));
+            circuit.require([!ends, !drained, filled]);
+        }
         for wait in waits {
             let begun_inside = happened(circuit, wait.begins);
             let not_over = circuit.or([!ends, begun_inside]);

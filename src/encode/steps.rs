@@ -1,245 +1,260 @@
-//! The protocol as a circuit: a latch for each local state, an input for each transition.
+//! A machine as a circuit: latches for each slot, and an input for each move.
 
-use super::circuit::{Circuit, LatchId, Signal};
+use super::circuit::{Circuit, LatchId, Role, Signal};
+use super::terms::{Number, Terms};
+use super::word;
 use crate::base::budget::{Budget, Stop};
-use crate::spec::expr::Quantifier;
-use crate::spec::model::{Action, Fairness, Place, StateId};
-use crate::system::claim::Fact;
-use crate::system::{Mover, Process, State, System};
+use crate::machine::{Machine, Move};
+use crate::system::layout::Slot;
+use crate::system::{Mover, State};
+use crate::term::{Term, Value};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 use std::ops::Range;
+use std::rc::Rc;
+
+/// A slot with more values is kept in binary, unless moves test it for one value after another, as
+/// they do a process's state.
+const MOST_ONE_HOT: usize = 40;
+
+/// The latches of a slot.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub latches: Range<LatchId>,
+    pub is_one_hot: bool,
+}
+
+/// A move, and the input that takes it.
+#[derive(Clone, Debug)]
+pub struct Firing {
+    pub signal: Signal,
+    pub mover: Mover,
+    pub transitions: Vec<usize>,
+}
+
+/// What happens to a class of copies in a step.
+#[derive(Clone, Copy, Debug)]
+pub struct Traffic {
+    pub drained: Signal,
+    pub filled: Signal,
+}
+
+/// A value that a slot gets if `active`. The move may tell which value the slot then `leaves`.
+struct Write {
+    active: Signal,
+    value: Number,
+    leaves: Option<Value>,
+}
 
 #[derive(Clone)]
 pub struct Steps {
-    local: Vec<Range<LatchId>>,
-    token: Range<LatchId>,
-    /// For each process, whether it moves alone, sends, and receives.
-    acts: Vec<[Signal; 3]>,
-    /// For each process and each transition of its template, whether it is taken.
-    pub fires: Vec<Vec<Signal>>,
+    pub cells: Vec<Cell>,
+    pub firings: Vec<Firing>,
+    /// For each party: it progresses by a move; it progresses in either way; it is demanded.
+    pub credited: Vec<Signal>,
     pub progress: Vec<Signal>,
-    /// Empty unless the fairness speaks of who is enabled.
-    pub enabled: Vec<Signal>,
-    stuck: Signal,
+    pub demanded: Vec<Signal>,
+    pub traffic: Vec<Traffic>,
+    terms: Terms,
+}
+
+impl Cell {
+    fn new(circuit: &mut Circuit, slot: &Slot, is_tested: bool) -> Self {
+        let starts = slot.starts.iter().map(|start| usize::from(start.value)).collect_vec();
+        if slot.size > 2 && (slot.size <= MOST_ONE_HOT || is_tested) {
+            return Self { latches: circuit.one_of(slot.size, &starts), is_one_hot: true };
+        }
+        let first = circuit.latches.len();
+        for at in 0..word::width(slot.size as i64 - 1) {
+            let agreed = starts.iter().map(|start| start >> at & 1 == 1).all_equal_value();
+            circuit.latch(agreed.ok(), Role::Exact);
+        }
+        let cell = Self { latches: first..circuit.latches.len(), is_one_hot: false };
+        let fits =
+            circuit.at_most_bits(&cell.signals(circuit), &word::constant(slot.size as i64 - 1));
+        circuit.require([fits]);
+        if starts.len() != 1 && starts.len() < slot.size {
+            let number = cell.number(circuit);
+            let clause = starts.iter().map(|&start| number.is(circuit, start as i64)).collect();
+            circuit.initial.push(clause);
+        }
+        cell
+    }
+
+    fn signals(&self, circuit: &Circuit) -> Vec<Signal> {
+        self.latches.clone().map(|latch| circuit.current(latch)).collect()
+    }
+
+    fn number(&self, circuit: &Circuit) -> Number {
+        let cases = match self.signals(circuit)[..] {
+            [] => vec![Signal::TRUE],
+            [bit] => vec![!bit, bit],
+            ref bits if !self.is_one_hot => return Number::Binary(0, bits.to_vec()),
+            ref cases => cases.to_vec(),
+        };
+        Number::Cases(Rc::new((0..).zip(cases).collect()))
+    }
+
+    /// Sets the next value of each latch. Writes that are active together agree.
+    fn write(&self, circuit: &mut Circuit, writes: &[Write]) {
+        let len = self.latches.len();
+        let (mut setting, mut clearing) = (vec![Vec::new(); len], vec![Vec::new(); len]);
+        let mut clearing_all = Vec::new();
+        for write in writes {
+            let set: Vec<(usize, Signal)> = match &write.value {
+                Number::Cases(cases) if self.is_one_hot => {
+                    cases.range(0..len as i64).map(|(&value, &is)| (value as usize, is)).collect()
+                }
+                value if self.is_one_hot => {
+                    (0..len).map(|at| (at, value.is(circuit, at as i64))).collect()
+                }
+                value => value.bits(circuit, 0, len).into_iter().enumerate().collect(),
+            };
+            for (at, is) in set {
+                setting[at].push(circuit.and([write.active, is]));
+            }
+            match write.leaves.filter(|_| self.is_one_hot) {
+                Some(value) => clearing[usize::from(value)].push(write.active),
+                None => clearing_all.push(write.active),
+            }
+        }
+        let written = circuit.or(clearing_all);
+        for ((latch, mut ways), clearing) in self.latches.clone().zip(setting).zip(clearing) {
+            let untouched = clearing.into_iter().chain([written]).map(|active| !active);
+            ways.push(circuit.and(untouched.chain([circuit.current(latch)])));
+            circuit.latches[latch].next = circuit.or(ways);
+        }
+    }
+
+    fn value(&self, is_set: impl Fn(LatchId) -> bool) -> Value {
+        let mut set = self.latches.clone().positions(is_set);
+        if self.is_one_hot { set.next().unwrap_or(0) as Value } else { set.map(|at| 1 << at).sum() }
+    }
 }
 
 impl Steps {
-    pub fn new(
-        circuit: &mut Circuit,
-        system: &System,
-        fairness: Fairness,
-        budget: &Budget,
-    ) -> Result<Self, Stop> {
-        let size = |process| {
-            system.template(process).states.len() + system.template(process).transitions.len()
-        };
-        budget.reserve(
-            system.processes().map(size).sum::<usize>() as u64 * Circuit::BYTES_PER_LATCH / 2,
-        )?;
-        let nodes = if system.graph.is_some() { system.n } else { 0 };
-        let token = if nodes > 0 { circuit.one_of(nodes, &(0..nodes).collect_vec()) } else { 0..0 };
+    pub fn new(circuit: &mut Circuit, machine: &Machine, budget: &Budget) -> Result<Self, Stop> {
+        let moves = machine.steps().collect_vec();
+        let latches: usize = machine.slots.iter().map(|slot| slot.size.min(MOST_ONE_HOT)).sum();
+        budget.reserve((latches + moves.len()) as u64 * Circuit::BYTES_PER_LATCH / 2)?;
+        let mut tests = vec![0; machine.slots.len()];
+        for (slot, _) in moves.iter().flat_map(|step| step.guard.fixed()) {
+            tests[slot] += 2;
+        }
+        let slots = machine.slots.iter().zip(tests);
+        let cells =
+            slots.map(|(slot, tests)| Cell::new(circuit, slot, tests >= slot.size)).collect_vec();
         let mut steps = Self {
-            local: Vec::new(),
-            token,
-            acts: Vec::new(),
-            fires: Vec::new(),
+            terms: Terms::new(cells.iter().map(|cell| cell.number(circuit)).collect()),
+            cells,
+            firings: Vec::new(),
+            credited: Vec::new(),
             progress: Vec::new(),
-            enabled: Vec::new(),
-            stuck: Signal::FALSE,
+            demanded: Vec::new(),
+            traffic: Vec::new(),
         };
-        for process in system.processes() {
-            budget.check()?;
-            steps.add_states(circuit, system, process);
-        }
-        let mut guards = Guards::default();
-        let mut can = Vec::new();
-        for process in system.processes() {
-            budget.check()?;
-            let wants_enabled = !fairness.demands_progress();
-            can.push(steps.add_transitions(circuit, system, process, &mut guards, wants_enabled));
-        }
-        let [alone, sends, receives] =
-            [0, 1, 2].map(|action| steps.acts.iter().map(|x| x[action]).collect_vec());
-        if let Some(graph) = &system.graph {
-            let any_pass = circuit.or(sends.iter().copied());
-            for node in 0..nodes {
-                budget.check()?;
-                circuit.require(
-                    graph.successors[node].iter().map(|&to| receives[to]).chain([!sends[node]]),
-                );
-                circuit.require(
-                    graph.predecessors[node]
-                        .iter()
-                        .map(|&from| sends[from])
-                        .chain([!receives[node]]),
-                );
-                let keeps = circuit.and([steps.has_token(circuit, node), !sends[node]]);
-                circuit.latches[steps.token.start + node].next =
-                    circuit.or([keeps, receives[node]]);
-                let heard = circuit.or(graph.successors[node].iter().map(|&to| can[to][2]));
-                can[node][1] = circuit.and([can[node][1], heard]);
-            }
-            circuit.require_at_most_one(&receives);
-            circuit.require_at_most_one(&alone.iter().copied().chain([any_pass]).collect_vec());
-        } else {
-            circuit.require_at_most_one(&alone);
-        }
-        if !fairness.demands_progress() {
-            steps.enabled = can.iter().map(|can| circuit.or([can[0], can[1]])).collect();
-        }
-        if fairness == Fairness::None {
-            steps.stuck = circuit.and(steps.enabled.iter().map(|&enabled| !enabled));
-        }
-        circuit.require(alone.iter().chain(&sends).copied().chain([steps.stuck]));
-        steps.progress = if nodes > 0 { receives } else { alone };
+        steps.restrict_starts(circuit, machine);
+        steps.add_moves(circuit, &moves, budget)?;
+        steps.add_progress(circuit, machine, &moves);
         Ok(steps)
     }
 
-    fn add_states(&mut self, circuit: &mut Circuit, system: &System, process: Process) {
-        let template = system.template(process);
-        let starts =
-            template.initial.iter().map(|(state, _)| usize::from(*state)).unique().collect_vec();
-        self.local.push(circuit.one_of(template.states.len(), &starts));
-        for has_token in [false, true] {
-            let allowed = template.starts(has_token);
-            if allowed.len() < starts.len() {
-                let otherwise = self.has_token(circuit, process).equals(!has_token);
-                let clause = allowed
-                    .iter()
-                    .map(|&state| self.is_in(circuit, process, state))
-                    .chain([otherwise]);
-                circuit.initial.push(clause.collect());
+    pub fn condition(&mut self, circuit: &mut Circuit, term: &Term) -> Signal {
+        self.terms.condition(circuit, term)
+    }
+
+    fn restrict_starts(&mut self, circuit: &mut Circuit, machine: &Machine) {
+        for (id, slot) in machine.slots.iter().enumerate() {
+            for start in slot.starts.iter().filter(|start| !start.when.is_true()) {
+                let there =
+                    self.condition(circuit, &Term::slot(id, slot.size).is(start.value.into()));
+                let allowed = self.condition(circuit, &start.when);
+                circuit.initial.push(vec![!there, allowed]);
             }
         }
     }
 
-    /// Gives, if `wants_enabled`, whether the process for its part could act in each of the three ways.
-    fn add_transitions(
+    fn add_moves(
         &mut self,
         circuit: &mut Circuit,
-        system: &System,
-        process: Process,
-        guards: &mut Guards,
-        wants_enabled: bool,
-    ) -> [Signal; 3] {
-        let template = system.template(process);
-        let has_token = self.has_token(circuit, process);
-        let (mut acts, mut can): ([Vec<Signal>; 3], [Vec<Signal>; 3]) = Default::default();
-        let (mut entering, mut leaving) =
-            (vec![Vec::new(); template.states.len()], vec![Vec::new(); template.states.len()]);
-        self.fires.push(Vec::new());
-        for transition in &template.transitions {
-            let mut needs = vec![self.is_in(circuit, process, transition.from)];
-            needs.extend(
-                [false, true]
-                    .into_iter()
-                    .filter(|&x| !transition.suits(x))
-                    .map(|x| has_token.equals(!x)),
-            );
-            needs.extend(
-                transition
-                    .state_guards()
-                    .map(|guard| guards.passes(circuit, self, system, guard, process)),
-            );
-            let fires = circuit.input();
-            self.fires[process].push(fires);
-            needs.iter().for_each(|&need| circuit.require([!fires, need]));
-            let action = [Action::Internal, Action::Send, Action::Receive]
-                .iter()
-                .position(|&x| x == transition.action)
-                .unwrap_or(0);
-            acts[action].push(fires);
-            can[action].extend(wants_enabled.then(|| circuit.and(needs)));
-            if transition.from != transition.to {
-                entering[usize::from(transition.to)].push(fires);
-                leaving[usize::from(transition.from)].push(fires);
+        moves: &[Move],
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let mut writes: Vec<Vec<Write>> = self.cells.iter().map(|_| Vec::new()).collect();
+        for step in moves {
+            budget.check()?;
+            let signal = circuit.input();
+            for need in step.guard.conjuncts() {
+                let need = self.condition(circuit, need);
+                circuit.require([!signal, need]);
+            }
+            for update in &step.updates {
+                let when = self.condition(circuit, &update.when);
+                writes[update.slot].push(Write {
+                    active: circuit.and([signal, when]),
+                    value: self.terms.number(circuit, &update.value),
+                    leaves: step.guard.fixes(update.slot),
+                });
+            }
+            self.firings.push(Firing {
+                signal,
+                mover: step.mover,
+                transitions: step.transitions.clone(),
+            });
+        }
+        for (cell, writes) in self.cells.iter().zip(&writes) {
+            budget.check()?;
+            cell.write(circuit, writes);
+        }
+        // The moves of one mover mostly exclude each other already, but saying so helps the solver.
+        let mut movers = Vec::new();
+        for own in self.firings.chunk_by(|x, y| x.mover == y.mover) {
+            let signals = own.iter().map(|firing| firing.signal).collect_vec();
+            circuit.require_at_most_one(&signals);
+            movers.push(circuit.or(signals));
+        }
+        circuit.require_at_most_one(&movers);
+        circuit.require(movers);
+        Ok(())
+    }
+
+    fn add_progress(&mut self, circuit: &mut Circuit, machine: &Machine, moves: &[Move]) {
+        let mut credits = vec![Vec::new(); machine.parties.len()];
+        let (mut leaving, mut entering) =
+            (vec![Vec::new(); machine.classes], vec![Vec::new(); machine.classes]);
+        for (step, firing) in moves.iter().zip(&self.firings) {
+            let mut happens = |when: &Term| {
+                let when = self.terms.condition(circuit, when);
+                circuit.and([firing.signal, when])
+            };
+            for (party, when) in &step.credits {
+                credits[*party].push(happens(when));
+            }
+            for flow in &step.flows {
+                leaving[flow.from].push(happens(&flow.when));
+                entering[flow.to].push(happens(&flow.when));
             }
         }
-        // Transitions from different states exclude each other already, but saying so helps the solver.
-        circuit.require_at_most_one(&acts.concat());
-        for ((latch, mut ways), leaving) in self.local[process].clone().zip(entering).zip(leaving) {
-            let here = circuit.current(latch);
-            ways.push(circuit.and(leaving.into_iter().map(|fires: Signal| !fires).chain([here])));
-            circuit.latches[latch].next = circuit.or(ways);
+        for (party, credits) in machine.parties.iter().zip(credits) {
+            let (credited, excused) =
+                (circuit.or(credits), self.terms.condition(circuit, &party.excused));
+            self.credited.push(credited);
+            self.progress.push(circuit.or([credited, excused]));
+            self.demanded.push(self.terms.condition(circuit, &party.demanded));
         }
-        self.acts.push(acts.map(|fires| circuit.or(fires)));
-        can.map(|ways| circuit.or(ways))
-    }
-
-    fn is_in(&self, circuit: &Circuit, process: Process, state: StateId) -> Signal {
-        circuit.current(self.local[process].start + usize::from(state))
-    }
-
-    fn has_token(&self, circuit: &Circuit, process: Process) -> Signal {
-        self.token.clone().nth(process).map_or(Signal::FALSE, |latch| circuit.current(latch))
-    }
-
-    pub fn fact(&self, circuit: &Circuit, fact: Fact) -> Signal {
-        match fact {
-            Fact::In(process, state) => self.is_in(circuit, process, state),
-            Fact::HasToken(process) => self.has_token(circuit, process),
-            Fact::Stuck => self.stuck,
-        }
+        let traffic = |(leaving, entering)| Traffic {
+            drained: circuit.or(leaving),
+            filled: circuit.or(entering),
+        };
+        self.traffic = leaving.into_iter().zip(entering).map(traffic).collect();
     }
 
     /// The state in which the latches have these values.
     pub fn state(&self, is_set: impl Fn(LatchId) -> bool) -> State {
-        let which = |latches: &Range<LatchId>| latches.clone().position(&is_set);
-        State {
-            local: self.local.iter().map(|x| which(x).unwrap_or(0) as StateId).collect(),
-            token: which(&self.token),
-        }
+        self.cells.iter().map(|cell| cell.value(&is_set)).collect()
     }
 
     /// Who moves in a step in which the signals have these values.
     pub fn mover(&self, is_true: impl Fn(Signal) -> bool) -> Mover {
-        match [0, 1, 2].map(|action| self.acts.iter().position(|acts| is_true(acts[action]))) {
-            [Some(process), ..] => Mover::One(process),
-            [_, Some(sender), Some(receiver)] => Mover::Pass { sender, receiver },
-            _ => Mover::Nobody,
-        }
-    }
-}
-
-/// "Another process is in one of these places", for every process at a cost linear in their number.
-#[derive(Default)]
-struct Guards {
-    /// For a set of places and whether it is complemented: someone before, and someone after, each process.
-    seen: FxHashMap<(Vec<Place>, bool), [Vec<Signal>; 2]>,
-}
-
-impl Guards {
-    fn passes(
-        &mut self,
-        circuit: &mut Circuit,
-        steps: &Steps,
-        system: &System,
-        (quantifier, places): (Quantifier, &[Place]),
-        process: Process,
-    ) -> Signal {
-        let outside = quantifier == Quantifier::All;
-        let [before, after] = self.seen.entry((places.to_vec(), outside)).or_insert_with(|| {
-            let inside = system
-                .processes()
-                .map(|other| {
-                    let template = system.template(other);
-                    let own = template.first_place..template.first_place + template.states.len();
-                    let states = places.iter().filter(|place| own.contains(place));
-                    let signals = states
-                        .map(|place| steps.is_in(circuit, other, (place - own.start) as StateId));
-                    circuit.or(signals.collect_vec()).equals(!outside)
-                })
-                .collect_vec();
-            [inside.clone(), inside.into_iter().rev().collect()].map(|row| {
-                row.into_iter()
-                    .scan(Signal::FALSE, |any, next| {
-                        Some(std::mem::replace(any, circuit.or([*any, next])))
-                    })
-                    .collect()
-            })
-        });
-        let another = circuit.or([before[process], after[system.len() - 1 - process]]);
-        another.equals(quantifier == Quantifier::Some)
+        self.firings.iter().find(|firing| is_true(firing.signal)).map_or(Mover::Nobody, |x| x.mover)
     }
 }

@@ -8,7 +8,7 @@ use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::negation::{Negation, Node};
-use crate::system::claim::Fact;
+use crate::term::Term;
 
 /// A wait that only a pump can end.
 pub struct OpenWait {
@@ -18,7 +18,7 @@ pub struct OpenWait {
 }
 
 pub struct Tableau<'a> {
-    steps: &'a Steps,
+    steps: &'a mut Steps,
     tick: Signal,
     /// `None` if waits are ended by pumps.
     k: Option<&'a Parameter>,
@@ -29,7 +29,7 @@ pub struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(steps: &'a Steps, tick: Signal, k: Option<&'a Parameter>) -> Self {
+    pub fn new(steps: &'a mut Steps, tick: Signal, k: Option<&'a Parameter>) -> Self {
         Self { steps, tick, k, justice: Vec::new(), transient: Vec::new(), waits: Vec::new() }
     }
 
@@ -37,7 +37,7 @@ impl<'a> Tableau<'a> {
     pub fn add(
         &mut self,
         circuit: &mut Circuit,
-        negation: &Negation<Fact>,
+        negation: &Negation<Term>,
         root: Signal,
         budget: &Budget,
     ) -> Result<(), Stop> {
@@ -59,14 +59,18 @@ impl<'a> Tableau<'a> {
             let first_latch = circuit.latches.len();
             match *node {
                 Node::Const(_) | Node::Literal(..) => {}
-                Node::And(ref parts) => parts.iter().for_each(|&part| requests[part].push(need)),
+                Node::And(ref parts) => {
+                    for &part in parts {
+                        requests[part].push(need);
+                    }
+                }
                 Node::Or(ref parts) => {
                     let choices: Vec<Signal> =
                         parts.iter().map(|&part| choice(circuit, part)).collect();
                     circuit.require(choices.iter().copied().chain([!need]));
-                    parts.iter().zip(choices).for_each(|(&part, chosen)| {
-                        requests[part].push(circuit.and([need, chosen]))
-                    });
+                    for (&part, chosen) in parts.iter().zip(choices) {
+                        requests[part].push(circuit.and([need, chosen]));
+                    }
                 }
                 Node::Until(left, right) | Node::Release(left, right) => {
                     let is_until = matches!(node, Node::Until(..));
@@ -89,7 +93,7 @@ impl<'a> Tableau<'a> {
     }
 
     /// The signal of each subformula that speaks of the present state alone.
-    fn values(&self, circuit: &mut Circuit, negation: &Negation<Fact>) -> Vec<Option<Signal>> {
+    fn values(&mut self, circuit: &mut Circuit, negation: &Negation<Term>) -> Vec<Option<Signal>> {
         let mut values: Vec<Option<Signal>> = Vec::new();
         for node in &negation.nodes {
             let all = |parts: &[usize]| {
@@ -97,7 +101,9 @@ impl<'a> Tableau<'a> {
             };
             values.push(match node {
                 Node::Const(value) => Some(Signal::TRUE.equals(*value)),
-                Node::Literal(fact, value) => Some(self.steps.fact(circuit, *fact).equals(*value)),
+                Node::Literal(term, value) => {
+                    Some(self.steps.condition(circuit, term).equals(*value))
+                }
                 Node::And(parts) => all(parts).map(|parts| circuit.and(parts)),
                 Node::Or(parts) => all(parts).map(|parts| circuit.or(parts)),
                 _ => None,

@@ -7,6 +7,7 @@
 //! schedule keeps them on one route. Turns exclude runs, so they can serve to find a run but never
 //! to show that there is none.
 
+use super::circuit::Signal;
 use super::unroll::Unroller;
 use crate::sat::{Lit, Sink};
 use crate::system::Process;
@@ -26,16 +27,15 @@ pub struct Turns {
     order: Vec<Process>,
     in_order: Lit,
     lockstep: Lit,
-    /// The copies that keep to the route, and for each of their transitions whether it is on it.
-    followers: Vec<Process>,
-    route: Vec<Lit>,
+    /// The moves of the copies that keep to the route, each with what says that it is on it.
+    route: Vec<(Signal, Lit)>,
     /// Whose turn it is in the last step so far.
     pointer: Vec<Lit>,
     steps: usize,
 }
 
 /// Lets the solver pick at most one of the transitions that differ only in their target and guards.
-fn any_route<S: Sink>(unroller: &mut Unroller<S>, claim: &Claim) -> Vec<Lit> {
+fn any_route<S: Sink>(unroller: &mut Unroller<S>, claim: &Claim) -> Vec<(Signal, Lit)> {
     let transitions = &claim.system.model.replicated().transitions;
     let source = |&nth: &usize| {
         let transition = &transitions[nth];
@@ -44,10 +44,20 @@ fn any_route<S: Sink>(unroller: &mut Unroller<S>, claim: &Claim) -> Vec<Lit> {
     let mut route = vec![Lit::TRUE; transitions.len()];
     let sorted = (0..transitions.len()).sorted_by_key(source).collect_vec();
     for rivals in sorted.chunk_by(|a, b| source(a) == source(b)).filter(|x| x.len() > 1) {
-        rivals.iter().for_each(|&nth| route[nth] = unroller.fresh());
+        for &nth in rivals {
+            route[nth] = unroller.fresh();
+        }
         unroller.at_most_one(&rivals.iter().map(|&nth| route[nth]).collect_vec());
     }
-    route
+    let follows = |x: &Process| claim.system.copies().contains(x) && !claim.named.contains(x);
+    let mut moves = Vec::new();
+    for firing in &unroller.encoding.steps.firings {
+        let parts = firing.mover.processes().into_iter().zip(&firing.transitions);
+        moves.extend(
+            parts.filter(|part| follows(&part.0)).map(|(_, &nth)| (firing.signal, route[nth])),
+        );
+    }
+    moves
 }
 
 impl Turns {
@@ -56,7 +66,6 @@ impl Turns {
             order,
             in_order: unroller.fresh(),
             lockstep: unroller.fresh(),
-            followers: claim.system.copies().filter(|copy| !claim.named.contains(copy)).collect(),
             route: any_route(unroller, claim),
             pointer: Vec::new(),
             steps: 0,
@@ -76,11 +85,11 @@ impl Turns {
             let pointer = (0..count).map(|_| unroller.fresh()).collect_vec();
             unroller.at_most_one(&pointer);
             for (nth, &process) in self.order.iter().enumerate() {
-                unroller.add([!self.in_order, !unroller.progress(process, time), pointer[nth]]);
+                unroller.add([!self.in_order, !unroller.credited(process, time), pointer[nth]]);
                 if time == 0 {
                     unroller.add([!self.lockstep, pointer[nth].equals(nth == 0)]);
                 } else {
-                    let (moved, next) = (unroller.progress(process, time - 1), (nth + 1) % count);
+                    let (moved, next) = (unroller.credited(process, time - 1), (nth + 1) % count);
                     unroller.add([!self.lockstep, !moved, pointer[next]]);
                     unroller.add([!self.lockstep, moved, !self.pointer[nth], pointer[nth]]);
                     unroller.add([!self.pointer[nth], pointer[nth], pointer[next]]);
@@ -92,11 +101,8 @@ impl Turns {
                 }
             }
             self.pointer = pointer;
-            for &copy in &self.followers {
-                for (nth, &on_route) in self.route.iter().enumerate() {
-                    let fires = unroller.at(unroller.encoding.steps.fires[copy][nth], time);
-                    unroller.add([!self.lockstep, !fires, on_route]);
-                }
+            for &(fires, on_route) in &self.route {
+                unroller.add([!self.lockstep, !unroller.at(fires, time), on_route]);
             }
         }
         self.steps = self.steps.max(steps);

@@ -4,8 +4,8 @@ use super::Encoding;
 use super::circuit::{Clause, LatchId, Node, Role, Signal};
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
+use crate::machine::PartyId;
 use crate::sat::{Lit, Sink, Solver};
-use crate::system::Process;
 use crate::trace::lasso::Step;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -77,7 +77,9 @@ impl<S: Sink> Unroller<S> {
             }
             let higher =
                 encoding.circuit.counters.iter().flat_map(|counter| counter.clone().skip(1));
-            higher.for_each(|latch| unroller.add([!first[latch], first[latch - 1]]));
+            for latch in higher {
+                unroller.add([!first[latch], first[latch - 1]]);
+            }
         }
         unroller.states.push(first);
         unroller
@@ -114,7 +116,9 @@ impl<S: Sink> Unroller<S> {
             _ if operands.contains(&Lit::FALSE) => Lit::FALSE,
             _ => {
                 let gate = self.fresh();
-                operands.iter().for_each(|&operand| self.add([!gate, operand]));
+                for &operand in &operands {
+                    self.add([!gate, operand]);
+                }
                 self.add(operands.iter().map(|&operand| !operand).chain([gate]));
                 gate
             }
@@ -200,8 +204,13 @@ impl<S: Sink> Unroller<S> {
         &self.states[time]
     }
 
-    pub fn progress(&self, process: Process, time: usize) -> Lit {
+    pub fn progress(&self, process: PartyId, time: usize) -> Lit {
         self.at(self.encoding.steps.progress[process], time)
+    }
+
+    /// The party progresses by a move, and not just by being blocked.
+    pub fn credited(&self, party: PartyId, time: usize) -> Lit {
+        self.at(self.encoding.steps.credited[party], time)
     }
 
     /// The assumptions that choose `bounds` for all the frames so far, of which there must be one.
@@ -263,7 +272,7 @@ impl Unroller<Box<dyn Solver>> {
 
     /// The state before step `time`, as the start of another unrolling.
     pub fn resume_at(&self, time: usize) -> Start {
-        let waited = |&process: &Process| {
+        let waited = |&process: &PartyId| {
             (0..time).rev().take_while(|&at| !self.solver.value(self.progress(process, at))).count()
         };
         Start::At {

@@ -1,12 +1,13 @@
 //! Bounded model checking: looks for whole lassos of growing length. Given time, it finds every
 //! violation.
 
-use super::member::{Member, Outcome, Query, Setup, Spanned};
+use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop};
-use crate::encode::lasso::{LassoEncoder, LoopShape};
+use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
+use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver};
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -18,7 +19,7 @@ pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 pub fn lasso_search(setup: &Setup, span: Span, budget: &Budget) -> Result<LassoSearch, Stop> {
     let encoding = Rc::new(Encoding::new(&setup.problem, span, Counters::Windows, budget)?);
     Ok(LassoEncoder::new(
-        &setup.problem.claim,
+        &setup.problem.machine,
         encoding,
         setup.solver.or(SatSolver::Cadical).create(),
         Start::Initial,
@@ -37,21 +38,25 @@ impl Bmc {
 }
 
 impl Member for Bmc {
+    fn name(&self) -> &'static str {
+        "bmc"
+    }
+
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let claim = &self.setup.problem.claim;
-        self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), claim));
+        let problem = &self.setup.problem;
+        self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), problem));
         let search =
             self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = Duration::from_millis(200);
-        for length in query.depths(LoopShape::of(claim).shortest + 2) {
+        for length in query.depths(problem.machine.shape.shortest + 2) {
             let began = Instant::now();
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
             match query
                 .budget
                 .slice(time, |budget| search.find(Depth(length), query.bounds, budget))?
             {
-                Some(Some(lasso)) => return Ok(Outcome::Found(lasso)),
+                Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
                 Some(None) => {
                     query.cleared.store(length, Relaxed);
                     query.make_way(length, began)?;

@@ -5,11 +5,12 @@
 //! target stays true once reached. If not, its last `depth` steps before the target satisfy the step
 //! case. Frames past the target exclude nothing, as a counterexample goes on for ever.
 
-use super::member::{Member, Outcome, Query, Setup, Spanned};
+use super::member::{Member, Query, Setup, Spanned};
 use crate::base::budget::Stop;
 use crate::encode::circuit::Signal;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
+use crate::machine::problem::Outcome;
 use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -33,9 +34,13 @@ impl Induction {
 }
 
 impl Member for Induction {
+    fn name(&self) -> &'static str {
+        "kind"
+    }
+
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let claim = &self.setup.problem.claim;
-        self.cases.discard_if(|[base, _]| query.is_burdened_by(base.steps(), claim));
+        let problem = &self.setup.problem;
+        self.cases.discard_if(|[base, _]| query.is_burdened_by(base.steps(), problem));
         let [base, step] = self.cases.get(query.bounds, |span| {
             let mut encoding =
                 Encoding::new(&self.setup.problem, span, Counters::Latched, &query.budget)?;

@@ -3,24 +3,18 @@
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
-use crate::encode::lasso::LoopShape;
-use crate::encode::problem::Problem;
+use crate::machine::problem::{Outcome, Problem};
 use crate::sat::SatSolver;
-use crate::system::claim::Claim;
-use crate::trace::lasso::Lasso;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::time::{Duration, Instant};
 
-pub enum Outcome {
-    Found(Lasso),
-    /// Proved: no run that counts breaks the property. There may be no run that counts.
-    Safe,
-}
-
 /// An engine for one problem. It keeps what it has learnt from one query to the next.
 pub trait Member {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop>;
+
+    /// The engine or method that gave the last outcome.
+    fn name(&self) -> &'static str;
 }
 
 #[derive(Clone)]
@@ -47,8 +41,8 @@ impl Query {
 
     /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
     /// a model has to fill all its frames, and under a tight b that is hard.
-    pub fn is_burdened_by(&self, steps: usize, claim: &Claim) -> bool {
-        steps > 2 * (self.bounds.sum() + LoopShape::of(claim).shortest)
+    pub fn is_burdened_by(&self, steps: usize, problem: &Problem) -> bool {
+        steps > 2 * (self.bounds.sum() + problem.machine.shape.shortest)
     }
 
     /// Rests after refuting an unlikely `depth` in the time since `began`. Otherwise a search for a

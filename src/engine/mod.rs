@@ -1,7 +1,7 @@
 //! The engines that decide one problem at given bounds, and the portfolio that runs them.
 
+mod accelerate;
 mod bmc;
-pub mod graph;
 mod kind;
 pub mod member;
 mod pdr;

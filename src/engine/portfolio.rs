@@ -1,18 +1,17 @@
 //! Runs several engines on one problem. The first sound answer stops the others.
 
+use super::accelerate::Accelerators;
 use super::bmc::Bmc;
-use super::graph::{Accelerator, Methods};
 use super::kind::Induction;
-use super::member::{Member, Outcome, Query, Setup};
+use super::member::{Member, Query, Setup};
 use super::pdr::Pdr;
 use super::prefix::Prefix;
 use super::worker::{Report, Worker};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Cancel, Stop};
 use crate::base::text::count;
-use crate::encode::lasso::LoopShape;
-use crate::encode::problem::Clock;
-use crate::trace::lasso::Run;
+use crate::explicit::Methods;
+use crate::machine::problem::{Clock, Outcome};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -41,26 +40,25 @@ pub enum Engine {
 impl Engine {
     /// The accelerators that this choice includes; `None` if it is SAT alone.
     pub(crate) fn methods(self) -> Option<Methods> {
-        let methods =
-            |abstractions, exact, simulation| Some(Methods { abstractions, exact, simulation });
+        let none = Methods { abstractions: false, exact: false, simulation: false };
         match self {
-            Engine::Auto => methods(true, true, true),
-            Engine::Abstraction => methods(true, false, true),
-            Engine::Simulation => methods(false, false, true),
-            Engine::Graph => methods(false, true, false),
+            Engine::Auto => Some(Methods { abstractions: true, exact: true, simulation: true }),
+            Engine::Abstraction => Some(Methods { abstractions: true, simulation: true, ..none }),
+            Engine::Simulation => Some(Methods { simulation: true, ..none }),
+            Engine::Graph => Some(Methods { exact: true, ..none }),
             Engine::Bmc | Engine::Kind | Engine::Pdr => None,
         }
     }
 }
 
-/// A counterexample, or `None` for a proof that there is none; and the engine that gave it.
+/// An outcome, and the engine that gave it. A lasso in it has passed the replay.
 pub struct Decision {
-    pub run: Option<Run>,
+    pub outcome: Outcome,
     pub engine: &'static str,
 }
 
 /// Most queries take the accelerators less time than this, and then no thread is started.
-const ON_THE_SPOT: Duration = Duration::from_millis(20);
+const ON_THE_SPOT: Duration = Duration::from_millis(3);
 /// How long the accelerators have a core to themselves before the SAT engines join in.
 const HEAD_START: Duration = Duration::from_millis(150);
 
@@ -68,6 +66,8 @@ pub struct Portfolio {
     pub setup: Setup,
     engine: Engine,
     max_depth: Option<Depth>,
+    accelerators: Option<Accelerators>,
+    /// The SAT engines.
     workers: Vec<Worker>,
     race: Option<Race>,
 }
@@ -88,47 +88,42 @@ impl Drop for Race {
 
 impl Portfolio {
     pub fn new(setup: Setup, engine: Engine, max_depth: Option<Depth>) -> Self {
-        Self { setup, engine, max_depth, workers: Vec::new(), race: None }
+        let accelerators =
+            engine.methods().map(|methods| Accelerators::new(&setup.problem, methods));
+        Self { setup, engine, max_depth, accelerators, workers: Vec::new(), race: None }
     }
 
     fn spawn(&self) -> Vec<Worker> {
-        fn worker<M: Member + 'static>(
-            name: &'static str,
-            setup: &Setup,
-            new: impl Fn(Setup) -> M + Send + 'static,
-        ) -> Worker {
+        fn worker<M: Member + 'static>(setup: &Setup, new: fn(Setup) -> M) -> Worker {
             let setup = setup.clone();
-            Worker::spawn(name, move || Box::new(new(setup.clone())))
+            Worker::spawn(move || Box::new(new(setup.clone())))
         }
         let (setup, engine) = (&self.setup, self.engine);
-        let mut workers = Vec::from_iter(
-            self.engine
-                .methods()
-                .map(|x| worker("graph", setup, move |setup| Accelerator::new(setup, x))),
-        );
-        let uses_sat = engine == Engine::Auto || workers.is_empty();
-        workers.extend(uses_sat.then(|| worker("bmc", setup, Bmc::new)));
+        let uses_sat = engine == Engine::Auto || self.accelerators.is_none();
+        let mut workers = Vec::from_iter(uses_sat.then(|| worker(setup, Bmc::new)));
         // That no pump exists is proved by finding a k that works.
         if uses_sat && setup.problem.clock != Clock::Pumps {
-            let spare_cores =
-                || std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 4);
-            workers.push(worker("bmc", setup, Prefix::new));
+            workers.extend(setup.problem.claim.is_some().then(|| worker(setup, Prefix::new)));
             workers.extend(
-                matches!(engine, Engine::Auto | Engine::Pdr)
-                    .then(|| worker("pdr", setup, Pdr::new)),
+                matches!(engine, Engine::Auto | Engine::Pdr).then(|| worker(setup, Pdr::new)),
             );
-            let induction = engine == Engine::Kind || (engine == Engine::Auto && spare_cores());
-            workers.extend(induction.then(|| worker("kind", setup, Induction::new)));
+            workers.extend(
+                matches!(engine, Engine::Auto | Engine::Kind)
+                    .then(|| worker(setup, Induction::new)),
+            );
         }
         workers
     }
 
     /// A depth well past where a lasso is to be expected.
     fn ample_depth(&self, bounds: Bounds) -> Depth {
-        let claim = &self.setup.problem.claim;
-        let waiting = claim.formula.prompt_depth() * bounds.k.0 as usize
-            + bounds.b.map_or(0, |b| b.0 as usize);
-        Depth(2 * waiting + 4 * LoopShape::of(claim).shortest.max(claim.system.len()) + 24)
+        /// So many times the steps for one lap by everyone, and so many steps more.
+        const LAPS: usize = 4;
+        const SLACK: usize = 24;
+        let (problem, machine) = (&self.setup.problem, &self.setup.problem.machine);
+        let waiting =
+            problem.prompt_depth * bounds.k.0 as usize + bounds.b.map_or(0, |b| b.0 as usize);
+        Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.parties.len()) + SLACK)
     }
 
     /// Begins a query, and abandons the last one.
@@ -140,27 +135,26 @@ impl Portfolio {
         let max_depth = self.max_depth.unwrap_or_else(limit);
         let mut query = Query::new(bounds, budget.or_until(&cancel), max_depth);
         self.race = None;
-        let on_the_spot = self.engine.methods().map(|methods| {
-            let brief = Query { budget: budget.within(Some(ON_THE_SPOT)), ..query.clone() };
-            Accelerator::new(self.setup.clone(), methods).decide(&brief)
-        });
-        let running = if let Some(result @ (Ok(_) | Err(Stop::Bug(_)))) = on_the_spot {
-            _ = reply.send(("graph", result));
+        let brief = budget.within(Some(ON_THE_SPOT));
+        let on_the_spot = self.accelerators.as_mut().map(|all| all.on_the_spot(bounds, &brief));
+        let running = if let Some(report @ (_, Ok(_) | Err(Stop::Bug(_)))) = on_the_spot {
+            _ = reply.send(report);
             1
         } else {
             query.unlikely_from = (!stops).then(|| self.ample_depth(bounds));
+            let explicit = self.accelerators.as_mut().map_or(0, |all| all.submit(&query, &reply));
             if self.workers.is_empty() {
                 self.workers = self.spawn();
             }
-            for (nth, worker) in self.workers.iter().enumerate() {
-                let waits = nth > 0 && matches!(on_the_spot, Some(Err(Stop::Timeout)));
+            let waits = matches!(on_the_spot, Some((_, Err(Stop::Timeout))));
+            for worker in &self.workers {
                 worker.submit(
                     query.clone(),
                     if waits { HEAD_START } else { Duration::ZERO },
                     &reply,
                 );
             }
-            self.workers.len()
+            explicit + self.workers.len()
         };
         self.race = Some(Race { query, cancel, reports, running, stops: Vec::new() });
     }
@@ -179,15 +173,19 @@ impl Portfolio {
     pub fn poll(&mut self, wait: Duration) -> Option<Result<Decision, Stop>> {
         let race = self.race.as_mut()?;
         let result = match race.reports.recv_timeout(wait) {
-            Ok((engine, Ok(Outcome::Safe))) => Ok(Decision { run: None, engine }),
             Ok((engine, Ok(Outcome::Found(lasso)))) => {
-                let run = self.setup.problem.run(lasso);
-                let replayed = self.setup.problem.confirm(&run, race.query.bounds);
-                let refused = |why| {
-                    Stop::Bug(format!("a run from the engine {engine} failed its replay: {why}"))
-                };
-                replayed.map(|()| Decision { run: Some(run), engine }).map_err(refused)
+                let (problem, bounds) = (&self.setup.problem, race.query.bounds);
+                match problem.run(lasso).map(|run| (problem.clock.confirm(&run, bounds), run)) {
+                    Some((Ok(()), run)) => {
+                        Ok(Decision { outcome: Outcome::Found(run.lasso), engine })
+                    }
+                    Some((Err(why), _)) => Err(Stop::Bug(format!(
+                        "a run from the engine {engine} failed its replay: {why}"
+                    ))),
+                    None => Ok(Decision { outcome: Outcome::Possible, engine }),
+                }
             }
+            Ok((engine, Ok(outcome))) => Ok(Decision { outcome, engine }),
             Ok((_, Err(stop @ (Stop::Bug(_) | Stop::Timeout | Stop::Cancelled)))) => Err(stop),
             Ok((_, Err(stop))) => {
                 race.stops.push(stop);

@@ -2,15 +2,17 @@
 //! state. Each half is far easier than the whole lasso, and is first tried with the processes taking
 //! turns. A prefix may be doomed; then a longer one is sought.
 
-use super::member::{Member, Outcome, Query, Setup, Spanned};
+use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop};
-use crate::encode::lasso::{LassoEncoder, LoopShape};
+use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
+use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver};
 use crate::system::Process;
+use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
@@ -37,9 +39,18 @@ fn solver(setup: &Setup) -> Box<dyn Solver> {
 }
 
 impl Member for Prefix {
+    fn name(&self) -> &'static str {
+        "bmc"
+    }
+
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let (setup, bounds, claim) = (&self.setup, query.bounds, &self.setup.problem.claim);
-        self.paths.discard_if(|(paths, _)| query.is_burdened_by(paths.steps(), claim));
+        let (setup, bounds) = (&self.setup, query.bounds);
+        let claim = setup
+            .problem
+            .claim
+            .as_ref()
+            .ok_or_else(|| Stop::GaveUp("an abstraction has no turns".to_owned()))?;
+        self.paths.discard_if(|(paths, _)| query.is_burdened_by(paths.steps(), &setup.problem));
         let (paths, turns) = self.paths.get(bounds, |span| {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
             let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial, false);
@@ -70,7 +81,7 @@ impl Member for Prefix {
                     continue;
                 }
                 let late = (0..depth).find(|&time| paths.is_true(settled, time)).unwrap_or(depth);
-                if let Some(mut lasso) = close(setup, paths, late, query, patience)? {
+                if let Some(mut lasso) = close((setup, claim), paths, late, query, patience)? {
                     lasso.steps.splice(0..0, (0..late).map(|time| paths.step(time)));
                     lasso.loop_start += late;
                     return Ok(Outcome::Found(lasso));
@@ -93,23 +104,22 @@ impl Member for Prefix {
 
 /// A lasso from the state before step `from` of the path just found, if one turns up soon.
 fn close(
-    setup: &Setup,
+    (setup, claim): (&Setup, &Claim),
     paths: &Paths,
     from: usize,
     query: &Query,
     patience: Duration,
 ) -> Result<Option<Lasso>, Stop> {
     const LENGTHS: usize = 3;
-    let claim = &setup.problem.claim;
     let last_progress = |process: &Process| {
         (0..from).rev().find(|&time| paths.solver.value(paths.progress(*process, time)))
     };
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
-    let first = LoopShape::of(claim).shortest + claim.system.len() + 2;
+    let first = setup.problem.machine.shape.shortest + claim.system.len() + 2;
     for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
         // Each schedule starts afresh, since the frames of a longer attempt slow a shorter one down.
         let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
-        let mut search = LassoEncoder::new(claim, encoding, solver(setup), start);
+        let mut search = LassoEncoder::new(&setup.problem.machine, encoding, solver(setup), start);
         let takes_turns =
             |process: &Process| schedule != Schedule::Lockstep || !claim.named.contains(process);
         let order = claim.system.processes().filter(takes_turns).sorted_by_key(last_progress);

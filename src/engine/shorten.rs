@@ -1,13 +1,12 @@
 //! Shortens a counterexample, to a proved minimum if the time allows.
 
 use super::bmc::lasso_search;
-use super::graph::{Accelerator, Methods};
-use super::member::{Member, Outcome, Query, Setup};
+use super::member::Setup;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
-use crate::encode::lasso::LoopShape;
-use crate::encode::problem::{Clock, Problem};
+use crate::explicit::{Accelerator, Methods};
+use crate::machine::problem::{Clock, Outcome, Problem};
 use crate::system::claim::Claim;
 use crate::trace::lasso::Run;
 use crate::trace::trim::trim;
@@ -26,26 +25,28 @@ pub struct Shortening {
 impl Shortening {
     /// Looks for a shorter counterexample to any of `choices` until the budget is spent. Tells
     /// whether it proved that none is shorter than the result.
-    pub fn run(&self, mut best: Run, mut choices: impl Iterator<Item = Setup>) -> (Run, bool) {
-        let proved = choices.try_for_each(|setup| self.descend(&mut best, &setup));
+    pub fn run(
+        &self,
+        mut best: Run,
+        mut choices: impl Iterator<Item = Result<Setup, Stop>>,
+    ) -> (Run, bool) {
+        let proved = choices.try_for_each(|setup| self.descend(&mut best, &setup?));
         (best, proved.is_ok())
     }
 
     /// A number of steps that every counterexample has.
     fn lower_bound(&self, setup: &Setup) -> usize {
-        let (claim, k) = (&setup.problem.claim, self.bounds.k.0 as usize);
-        let shortest_loop = LoopShape::of(claim).shortest;
+        let (shortest_loop, k) = (setup.problem.machine.shape.shortest, self.bounds.k.0 as usize);
+        let Some(claim) = &setup.problem.claim else { return shortest_loop };
         // On a lasso of at most k + 1 steps, `Fp` means `F`. So if the property holds with `F` in
         // its place, every counterexample is longer.
         let holds_unbounded = |methods| {
             let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
-            let setup = Setup {
-                problem: Arc::new(Problem::new(Arc::new(claim), Clock::Steps)),
-                ..setup.clone()
-            };
-            let query =
-                Query::new(self.bounds, self.budget.within(Some(self.patience / 2)), Depth(0));
-            matches!(Accelerator::new(setup, methods).decide(&query), Ok(Outcome::Safe))
+            let budget = self.budget.within(Some(self.patience / 2));
+            let problem = Problem::new(Arc::new(claim), Clock::Steps, &budget);
+            let outcome = problem
+                .and_then(|x| Accelerator::new(Arc::new(x), methods).decide(self.bounds, &budget));
+            matches!(outcome, Ok((Outcome::Safe, _)))
         };
         let may_help = claim.formula.is_prompt()
             && setup.problem.clock == Clock::Steps
@@ -56,7 +57,7 @@ impl Shortening {
     /// Gallops up from below while `best` is far too long, then bisects. A length that is not
     /// decided soon is passed over, unless it is the one that stands between `best` and a proof.
     fn descend(&self, best: &mut Run, setup: &Setup) -> Result<(), Stop> {
-        let valid = |run: &Run| setup.problem.confirm(run, self.bounds).is_ok();
+        let valid = |run: &Run| setup.problem.clock.confirm(run, self.bounds).is_ok();
         let trimmed = |run: Run| trim(run, valid, &self.budget.within(Some(self.patience)));
         *best = trimmed(best.clone());
         // No lasso is shorter than `proved`, and none is expected to be shorter than `likely`.
@@ -72,7 +73,7 @@ impl Shortening {
                 .slice(time, |budget| search.find(Depth(length), self.bounds, budget))?
             {
                 Some(Some(lasso)) => {
-                    let run = Some(setup.problem.run(lasso)).filter(valid);
+                    let run = setup.problem.run(lasso).filter(valid);
                     *best = trimmed(run.ok_or_else(|| {
                         Stop::Bug("a shortened run failed its replay".to_owned())
                     })?);

@@ -1,8 +1,9 @@
 //! A thread that owns one engine for as long as its problem is asked about, since a solver cannot
 //! move between threads.
 
-use super::member::{Member, Outcome, Query};
+use super::member::{Member, Query};
 use crate::base::budget::Stop;
+use crate::machine::problem::Outcome;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
@@ -19,28 +20,30 @@ struct Job {
 /// The thread ends once this is dropped and its job is cancelled. Nobody waits for that: a verdict
 /// or a timeout must not be held up while a large solver is torn down.
 pub struct Worker {
-    name: &'static str,
     jobs: Sender<Job>,
 }
 
 impl Worker {
-    pub fn spawn(name: &'static str, build: impl Fn() -> Box<dyn Member> + Send + 'static) -> Self {
+    pub fn spawn(build: impl Fn() -> Box<dyn Member> + Send + 'static) -> Self {
         let (jobs, inbox) = channel::<Job>();
         // If the thread cannot start, `inbox` is dropped and `submit` reports it.
-        _ = std::thread::Builder::new().name(name.to_owned()).spawn(move || {
+        _ = std::thread::Builder::new().spawn(move || {
             let mut member = build();
             for job in inbox {
                 let result = job.query.wait_until(job.not_before).and_then(|()| {
                     let decided = catch_unwind(AssertUnwindSafe(|| member.decide(&job.query)));
-                    decided.unwrap_or_else(|_| Err(Stop::Bug(format!("the engine {name} crashed"))))
+                    decided.unwrap_or_else(|_| {
+                        Err(Stop::Bug(format!("the engine {} crashed", member.name())))
+                    })
                 });
+                let name = member.name();
                 if matches!(result, Err(Stop::Memory | Stop::Bug(_))) {
                     member = build();
                 }
                 _ = job.reply.send((name, result));
             }
         });
-        Self { name, jobs }
+        Self { jobs }
     }
 
     pub fn submit(&self, query: Query, delay: Duration, reply: &Sender<Report>) {
@@ -49,10 +52,8 @@ impl Worker {
             .send(Job { query, not_before: Instant::now() + delay, reply: reply.clone() })
             .is_err()
         {
-            _ = reply.send((
-                self.name,
-                Err(Stop::GaveUp("the system refused to start a thread".to_owned())),
-            ));
+            _ = reply
+                .send(("", Err(Stop::GaveUp("the system refused to start a thread".to_owned()))));
         }
     }
 }

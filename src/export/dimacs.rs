@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 pub fn write(instance: Instance, depth: Depth, budget: &Budget) -> Result<Vec<u8>, Stop> {
     let mut encoder = LassoEncoder::new(
-        &instance.claim,
+        &instance.machine,
         Rc::new(instance.encoding),
         Clauses::default(),
         Start::Initial,

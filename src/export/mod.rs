@@ -7,17 +7,17 @@ pub mod itf;
 
 use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::{Budget, Stop};
-use crate::encode::problem::{Clock, Problem};
 use crate::encode::{Counters, Encoding, Span};
+use crate::machine::Machine;
+use crate::machine::problem::{Clock, Problem};
+use crate::search::choices::Choices;
 use crate::search::question::Posed;
 use crate::system::System;
-use crate::system::claim::{Claim, bindings};
 use itertools::Itertools;
-use std::sync::Arc;
 
 /// A question at a fixed size, as one circuit for all choices of indices.
 pub struct Instance {
-    claim: Arc<Claim>,
+    machine: Machine,
     bounds: Bounds,
     encoding: Encoding,
     /// The question in words.
@@ -27,20 +27,19 @@ pub struct Instance {
 impl Instance {
     pub fn new(posed: &Posed, n: usize, counters: Counters, budget: &Budget) -> Result<Self, Stop> {
         const MOST_CHOICES: usize = 10_000;
-        let system = System::new(&posed.model, n);
-        let problem = |named| {
-            Problem::new(
-                Arc::new(Claim::new(&system, posed.fairness, &posed.property.formula, named)),
-                Clock::Steps,
-            )
-        };
-        let problems =
-            bindings(&system, &posed.property).take(MOST_CHOICES + 1).map(problem).collect_vec();
-        if problems.len() > MOST_CHOICES {
+        let system = System::new(&posed.model, n, budget)?;
+        let choices = Choices::all(&system, posed.fairness, &posed.property, budget)?;
+        if choices.len() > MOST_CHOICES {
             return Err(Stop::GaveUp(format!(
                 "there are over {MOST_CHOICES} ways to choose the indices"
             )));
         }
+        let problems: Vec<Problem> = (0..choices.len())
+            .map(|nth| choices.problem(nth, Clock::Steps, budget))
+            .try_collect()?;
+        // The copies that one choice leaves alike, another names.
+        let mut machine = Machine::clone(&problems[0].machine);
+        machine.group.take_if(|_| problems.len() > 1);
         let bounds = Bounds { b: posed.b, k: posed.k.unwrap_or(PromptBound(0)) };
         // Windows cannot follow the choice of indices.
         let counters = if problems.len() > 1 { Counters::Latched } else { counters };
@@ -48,7 +47,7 @@ impl Instance {
             Encoding::any_of(&problems.iter().collect_vec(), Span::only(bounds), counters, budget)?;
         let given = crate::report::verdict::asked(Some(n), posed.b, posed.k, posed.fairness);
         Ok(Self {
-            claim: Arc::clone(&problems[0].claim),
+            machine,
             bounds,
             encoding,
             title: format!("promptmc: {} ({given})", posed.property.name),

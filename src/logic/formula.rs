@@ -49,13 +49,21 @@ impl<A> Formula<A> {
         }
     }
 
-    pub fn map<B>(&self, rename: &impl Fn(&A) -> B) -> Formula<B> {
-        let all = |parts: &[Self]| parts.iter().map(|part| part.map(rename)).collect();
+    /// The atoms, from left to right.
+    pub fn atoms(&self) -> Vec<&A> {
+        match self {
+            Self::Atom(atom) => vec![atom],
+            _ => self.operands().into_iter().flat_map(Self::atoms).collect(),
+        }
+    }
+
+    pub fn map<B>(&self, rename: &mut impl FnMut(&A) -> B) -> Formula<B> {
+        let mut all = |parts: &[Self]| parts.iter().map(|part| part.map(rename)).collect();
         match self {
             Self::Const(value) => Formula::Const(*value),
-            Self::Atom(atom) => Formula::Atom(rename(atom)),
             Self::And(parts) => Formula::And(all(parts)),
             Self::Or(parts) => Formula::Or(all(parts)),
+            Self::Atom(atom) => Formula::Atom(rename(atom)),
             Self::Unary(op, operand) => Formula::unary(*op, operand.map(rename)),
             Self::Binary(op, left, right) => {
                 Formula::Binary(*op, Box::new(left.map(rename)), Box::new(right.map(rename)))

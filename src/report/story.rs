@@ -3,6 +3,8 @@
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
+use crate::spec::model::{Atom, StateId};
+use crate::system::Process;
 use crate::system::claim::Fact;
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
@@ -38,10 +40,12 @@ pub fn tell(run: &Run, k: Option<PromptBound>) -> Story {
                 .chain(k.map(|k| note(time + k, "k runs out")));
             (overdue(run, &blame, wanted, deadline), notes.collect())
         }
-        Formula::Unary(Unary::Not, stuck) if **stuck == Formula::Atom(Fact::Stuck) => (
-            format!("Nothing can move after {}.", count(time, "step")),
-            vec![note(time, "deadlock")],
-        ),
+        Formula::Unary(Unary::Not, stuck) if matches!(&**stuck, Formula::Atom(fact) if fact.atom == Atom::Deadlock) => {
+            (
+                format!("Nothing can move after {}.", count(time, "step")),
+                vec![note(time, "deadlock")],
+            )
+        }
         _ => {
             let cause =
                 blame.trigger.map(|trigger| format!(", although `{}` does", show(run, trigger)));
@@ -64,11 +68,11 @@ fn overdue(run: &Run, blame: &Blame, wanted: &Formula<Fact>, deadline: Option<St
         None => ("never", "never reached", "never came true"),
     };
     let how_long = deadline.unwrap_or_default();
-    match (wanted, blame.trigger) {
-        (&Formula::Atom(Fact::In(process, state)), trigger) => {
+    match (as_state(run, wanted), blame.trigger) {
+        (Some((process, state)), trigger) => {
             let (name, target) = (system.name(process), system.template(process).state_name(state));
-            match trigger {
-                Some(&Formula::Atom(Fact::In(other, from))) => {
+            match trigger.map(|trigger| (trigger, as_state(run, trigger))) {
+                Some((_, Some((other, from)))) => {
                     let (subject, from) =
                         (system.name(other), system.template(other).state_name(from));
                     let then = if other == process { String::new() } else { format!("{name} ") };
@@ -76,7 +80,7 @@ fn overdue(run: &Run, blame: &Blame, wanted: &Formula<Fact>, deadline: Option<St
                         "{subject} was in {from} at step {time} and {then}{reached} {target}{how_long}."
                     )
                 }
-                Some(trigger) => format!(
+                Some((trigger, _)) => format!(
                     "`{}` held at step {time} and {name} {reached} {target}{how_long}.",
                     show(run, trigger)
                 ),
@@ -96,21 +100,17 @@ fn overdue(run: &Run, blame: &Blame, wanted: &Formula<Fact>, deadline: Option<St
     }
 }
 
+/// The process and the state, if the formula just says that the one is in the other.
+fn as_state(run: &Run, formula: &Formula<Fact>) -> Option<(Process, StateId)> {
+    let Formula::Atom(fact) = formula else { return None };
+    fact.term.as_test().filter(|(slot, _)| run.claim.system.processes().contains(slot))
+}
+
 fn show(run: &Run, formula: &Formula<Fact>) -> String {
     const MOST_CHARS: usize = 200;
     let system = &run.claim.system;
-    let index = |process: usize| {
-        process
-            .checked_sub(system.model.singles())
-            .map(|copy| format!("[{}]", copy + 1))
-            .unwrap_or_default()
-    };
-    let text = formula.show(&|fact| match *fact {
-        Fact::In(process, state) => {
-            system.model.place_name(system.template(process).place(state)) + &index(process)
-        }
-        Fact::HasToken(process) => format!("token{}", index(process)),
-        Fact::Stuck => "deadlock".to_owned(),
-    });
+    let numbers = run.claim.named.iter().filter_map(|&copy| Some(system.number(copy)?.to_string()));
+    let numbers: Vec<String> = numbers.collect();
+    let text = formula.show(&|fact| system.model.atom_name(&numbers, &fact.atom));
     console::truncate_str(&text, MOST_CHARS, "…").into_owned()
 }

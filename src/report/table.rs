@@ -139,10 +139,11 @@ impl<'a> Table<'a> {
             Mover::Pass { receiver, .. } if receiver == process => '▹',
             _ => ' ',
         };
-        let token = if step.state.token == Some(process) { "●" } else { "" };
+        let token =
+            if self.run.claim.system.holder(&step.state) == Some(process) { "●" } else { "" };
         format!(
             "{mark}{}{token}",
-            self.run.claim.system.template(process).state_name(step.state.local[process])
+            self.run.claim.system.template(process).state_name(step.state[process])
         )
     }
 
@@ -155,7 +156,7 @@ impl<'a> Table<'a> {
                 format!(
                     "▸{} → {}",
                     system.name(process),
-                    system.template(process).state_name(lasso.after(at).local[process])
+                    system.template(process).state_name(lasso.after(at)[process])
                 )
             }
             Mover::Pass { sender, receiver } if hidden(sender) || hidden(receiver) => {

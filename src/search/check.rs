@@ -1,53 +1,50 @@
 //! From a question to its answer: picks the search, then shortens the run and writes it down.
 
 use super::answer::{Answer, Verdict};
+use super::choices::Choices;
 use super::context::{Attempt, Context, Deaf, Evidence, Finding};
-use super::every_n;
 use super::hubs::Hubs;
 use super::question::{Options, Posed, Question};
 use super::size::Size;
+use super::{every_n, shortest};
+use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
-use crate::encode::problem::{Clock, Problem};
-use crate::engine::graph::shortest::nearest_cycle;
-use crate::engine::member::Setup;
-use crate::engine::shorten::Shortening;
 use crate::logic::formula::Formula;
+use crate::machine::problem::Clock;
 use crate::spec::Spec;
 use crate::spec::model::{Atom, Fairness, Property};
-use crate::system::Mover;
-use crate::system::claim::{Claim, bindings};
 use crate::trace::file::Trace;
 use crate::trace::lasso::Run;
 use crate::trace::replay;
 use crate::trace::trim::drop_idle_pumps;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// Answers a question about a spec. An error means that the question does not fit the spec.
+/// Answers a question about a spec. An error means that the question does not fit the spec, or that
+/// the spec [has a fault](Error::is_fault).
 pub fn check(spec: &Spec, question: &Question, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    Ok(answer(&question.pose(spec)?, &Context::new(options, &Deaf)))
+    answer(&question.pose(spec)?, &Context::new(options, &Deaf))
 }
 
 /// Asks whether the system with `n` copies can reach a state in which nothing moves. If so, the
 /// verdict is [`Verdict::Violated`], and the counterexample is a shortest path there.
 pub fn deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    Ok(answer(&pose_deadlock(spec, n)?, &Context::new(options, &Deaf)))
+    answer(&pose_deadlock(spec, n)?, &Context::new(options, &Deaf))
 }
 
 pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
-    Question::new(Property::DEADLOCK_FREE)
-        .n(n)
-        .fairness(Fairness::None)
-        .pose_for(spec, Property::deadlock_free())
+    Question::new(Property::DEADLOCK_FREE).n(n).fairness(Fairness::None).pose_built_in(spec)
 }
 
-pub fn answer(posed: &Posed, cx: &Context) -> Answer {
+pub fn answer(posed: &Posed, cx: &Context) -> Result<Answer, Error> {
     let began = Instant::now();
     let mut answer = Answer::open(posed);
     let finding = decide(posed, &mut answer, cx);
+    if let Err(Stop::Refused(error)) = finding {
+        return Err(error);
+    }
     let evidence = record(finding, posed, &mut answer);
     let evidence = evidence.map(|evidence| Evidence {
         run: needed_pumps(evidence.run.clone(), &evidence),
@@ -56,7 +53,7 @@ pub fn answer(posed: &Posed, cx: &Context) -> Answer {
     attach(&mut answer, posed, evidence.as_ref(), false);
     cx.listener.verdict(&answer);
     if let Some(evidence) = evidence
-        && let Some((run, minimal)) = shortest(posed, &evidence, cx)
+        && let Some((run, minimal)) = shortened(posed, &evidence, cx)
     {
         attach(&mut answer, posed, Some(&Evidence { run, ..evidence }), minimal);
     }
@@ -65,7 +62,7 @@ pub fn answer(posed: &Posed, cx: &Context) -> Answer {
         answer.warnings = absent_triggers(posed, &answer, &cx.within(Some(patience)));
     }
     answer.seconds = began.elapsed().as_micros() as f64 / 1e6;
-    answer
+    Ok(answer)
 }
 
 fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
@@ -73,7 +70,7 @@ fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
     const SMALL_GRAPH: usize = 5;
     let Some(n) = posed.n else { return every_n::decide(posed, answer, cx) };
     match Hubs::new(posed).filter(|_| n > SMALL_GRAPH) {
-        None => Size::of(posed, n)?.answer(posed.b, posed.k, 1, cx),
+        None => Size::of(posed, n, &cx.budget)?.answer(posed.b, posed.k, 1, cx),
         Some(mut hubs) => {
             let finding = hubs.answer(n, cx);
             answer.basis = (hubs.graphs_checked() > 0)
@@ -86,7 +83,7 @@ fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
 /// Enters a finding into the answer, and gives the run that goes with it.
 fn record(finding: Attempt, posed: &Posed, answer: &mut Answer) -> Option<Evidence> {
     let (verdict, reason, evidence) = match finding {
-        Err(why) => (Verdict::Unknown, Some(why), None),
+        Err(why) => (Verdict::Unknown, Some(why.to_string()), None),
         Ok(Finding::Vacuous(why)) => (Verdict::Vacuous, Some(why), None),
         Ok(Finding::Holds(proof)) => {
             (answer.least_k, answer.k_factor, answer.engine) =
@@ -138,41 +135,19 @@ fn attach(answer: &mut Answer, posed: &Posed, evidence: Option<&Evidence>, minim
 }
 
 /// A run that is no longer, and whether it is proved shortest over all choices of indices.
-fn shortest(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, bool)> {
-    let (system, is_deadlock) =
-        (&evidence.run.claim.system, posed.property.name == Property::DEADLOCK_FREE);
-    let mut setups = bindings(system, &posed.property)
-        .map(|named| {
-            let claim = Claim::new(system, posed.fairness, &posed.property.formula, named);
-            Setup {
-                problem: Arc::new(Problem::new(Arc::new(claim), evidence.clock)),
-                solver: cx.options.solver,
-            }
-        })
-        .peekable();
-    if is_deadlock
-        && cx.options.engine.methods().is_some()
-        && let Ok(Some(mut lasso)) =
-            nearest_cycle(&setups.peek()?.problem, evidence.bounds, &cx.budget)
-    {
-        lasso.loop_start = lasso.steps.iter().position(|step| step.mover == Mover::Nobody)?;
-        lasso.steps.truncate(lasso.loop_start + 1);
-        return Some((evidence.run.with(lasso), true));
-    }
-    let time = cx.options.minimize;
-    if time.is_zero() {
+fn shortened(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, bool)> {
+    let (time, is_deadlock) = (cx.options.minimize, posed.property.name == Property::DEADLOCK_FREE);
+    if time.is_zero() && !is_deadlock {
         return None;
     }
-    cx.listener.status(&format!("shortening a run of {}", count(evidence.run.lasso.len(), "step")));
-    let (run, proved) = Shortening {
-        bounds: evidence.bounds,
-        methods: cx.options.engine.methods(),
-        patience: time / 8,
-        budget: cx.budget.within(Some(time)),
-    }
-    .run(evidence.run.clone(), setups);
-    // The encoding of pumps is sufficient for breaking every k, but not necessary.
-    Some((needed_pumps(run, evidence), proved && evidence.clock != Clock::Pumps))
+    let choices =
+        Choices::all(&evidence.run.claim.system, posed.fairness, &posed.property, &cx.budget)
+            .ok()?;
+    let (run, proved) = match is_deadlock {
+        true => shortest::halt(&choices, evidence, cx),
+        false => shortest::lasso(&choices, evidence, time, cx),
+    };
+    Some((needed_pumps(run, evidence), proved))
 }
 
 /// A warning for each `G (p -> …)` whose p occurs on no run that counts.

@@ -3,8 +3,8 @@
 use super::answer::Answer;
 use super::question::Options;
 use crate::base::bounds::{Bounds, PromptBound};
-use crate::base::budget::{Budget, default_max_bytes};
-use crate::encode::problem::Clock;
+use crate::base::budget::{Budget, Stop, default_max_bytes};
+use crate::machine::problem::Clock;
 use crate::trace::lasso::Run;
 use std::time::Duration;
 
@@ -69,4 +69,4 @@ pub enum Finding {
 }
 
 /// A finding, or the reason why there is none.
-pub type Attempt = Result<Finding, String>;
+pub type Attempt = Result<Finding, Stop>;

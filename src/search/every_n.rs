@@ -5,6 +5,7 @@ use super::context::{Attempt, Context, Evidence, Finding, Proof};
 use super::hubs::Hubs;
 use super::question::Posed;
 use super::size::Size;
+use crate::base::budget::Stop;
 use crate::base::limits;
 use crate::cutoff::table::{self, Class, Cutoff};
 use crate::spec::model::Fairness;
@@ -70,7 +71,7 @@ pub fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
 }
 
 fn at_size(posed: &Posed, n: usize, least_factor: u32, cx: &Context) -> Attempt {
-    Size::of(posed, n)?.answer(posed.b, posed.k, least_factor, cx)
+    Size::of(posed, n, &cx.budget)?.answer(posed.b, posed.k, least_factor, cx)
 }
 
 /// The result at each size, up to the first violation.
@@ -90,6 +91,10 @@ impl Sizes {
         let kind = |attempt: &Attempt| attempt.as_ref().ok().map(std::mem::discriminant);
         while let Some(n) = next {
             let result = check(n, results.k_factor().unwrap_or(1));
+            if matches!(result, Err(Stop::Refused(_))) {
+                results.0.insert(n, result);
+                return results;
+            }
             let violated = matches!(result, Ok(Finding::Violated(_)));
             results.0.retain(|&other, _| !violated || other < n);
             results.0.insert(n, result);
@@ -114,7 +119,7 @@ impl Sizes {
                 .map(|(x, y)| x.0.midpoint(*y.0))
                 .or(top.map(|(&top, _)| if monotone { leap(top) } else { top + 1 }));
             if let (Some(n), Err(stop)) = (next, cx.budget.check()) {
-                results.0.insert(n, Err(stop.to_string()));
+                results.0.insert(n, Err(stop));
                 return results;
             }
         }
@@ -155,11 +160,16 @@ impl Sizes {
     }
 
     /// `why` there is no verdict, and the sizes that hold.
-    fn unknown(&self, why: Option<&str>) -> String {
+    fn unknown(&self, why: Option<&str>) -> Stop {
+        if let Some(Err(refused @ Stop::Refused(_))) = self.0.values().next_back() {
+            return refused.clone();
+        }
         let holding = self.those(|result| matches!(result, Ok(Finding::Holds(_))));
         let holding =
             (!holding.is_empty()).then(|| format!("it holds at n = {}", holding.iter().join(", ")));
-        why.map(str::to_owned).into_iter().chain(holding).chain(self.undecided()).join("; ")
+        Stop::GaveUp(
+            why.map(str::to_owned).into_iter().chain(holding).chain(self.undecided()).join("; "),
+        )
     }
 
     fn with_cutoff(&self, answer: &mut Answer) -> Attempt {

@@ -1,12 +1,12 @@
 //! One query, put to every choice of indices; with a memory of the answers so far.
 
+use super::choices::Choices;
 use super::context::{Context, Evidence};
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
-use crate::encode::problem::{Clock, Problem};
 use crate::engine::member::Setup;
 use crate::engine::portfolio::Portfolio;
-use crate::system::claim::Claim;
+use crate::machine::problem::{Clock, Outcome};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,6 +15,8 @@ use std::time::Duration;
 const AT_ONCE: usize = 6;
 /// How many earlier answers of each kind are remembered.
 const REMEMBERED: usize = 8;
+/// How long a caller waits for an engine before it sees to other things.
+pub const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Debug)]
 pub enum Reply {
@@ -24,8 +26,8 @@ pub enum Reply {
 }
 
 pub struct Family {
-    claims: Arc<[Arc<Claim>]>,
-    clock: Clock,
+    choices: Arc<Choices>,
+    pub clock: Clock,
     /// The portfolios that are at work, and those kept for the next query, by the number of their claim.
     busy: VecDeque<(usize, Portfolio)>,
     idle: Vec<(usize, Portfolio)>,
@@ -45,9 +47,9 @@ struct Progress {
 }
 
 impl Family {
-    pub fn new(claims: Arc<[Arc<Claim>]>, clock: Clock) -> Self {
+    pub fn new(choices: Arc<Choices>, clock: Clock) -> Self {
         Self {
-            claims,
+            choices,
             clock,
             busy: VecDeque::new(),
             idle: Vec::new(),
@@ -100,7 +102,7 @@ impl Family {
 
     fn retire(&mut self, (nth, mut portfolio): (usize, Portfolio)) {
         portfolio.stop();
-        self.idle.extend((self.claims.len() <= AT_ONCE).then_some((nth, portfolio)));
+        self.idle.extend((self.choices.len() <= AT_ONCE).then_some((nth, portfolio)));
     }
 
     /// Works on the query for about `wait`, starting it if need be.
@@ -123,7 +125,9 @@ impl Family {
         match &result {
             None => self.query = Some(query),
             Some(result) => {
-                result.iter().for_each(|reply| self.remember(bounds, reply));
+                if let Ok(reply) = result {
+                    self.remember(bounds, reply);
+                }
                 self.stop();
             }
         }
@@ -137,9 +141,12 @@ impl Family {
         cx: &Context,
     ) -> Option<Result<Reply, Stop>> {
         loop {
-            let can_start = query.started < self.claims.len() && self.busy.len() < AT_ONCE;
+            let can_start = query.started < self.choices.len() && self.busy.len() < AT_ONCE;
             if can_start {
-                let mut portfolio = self.portfolio(query.started, cx);
+                let mut portfolio = match self.portfolio(query.started, cx) {
+                    Ok(portfolio) => portfolio,
+                    Err(stop) => return Some(Err(stop)),
+                };
                 portfolio.start(query.bounds, &cx.budget);
                 self.busy.push_front((query.started, portfolio));
                 query.started += 1;
@@ -148,13 +155,19 @@ impl Family {
                 return Some(query.otherwise.clone().map(Reply::Safe));
             };
             let Some(result) = portfolio.poll(if can_start { Duration::ZERO } else { wait }) else {
-                self.established = portfolio.established().filter(|_| self.claims.len() == 1);
+                self.established = portfolio.established().filter(|_| self.choices.len() == 1);
                 self.busy.push_back((nth, portfolio));
                 if can_start { continue } else { return None }
             };
-            self.established = portfolio.established().filter(|_| self.claims.len() == 1);
+            self.established = portfolio.established().filter(|_| self.choices.len() == 1);
+            let problem = Arc::clone(&portfolio.setup.problem);
             self.retire((nth, portfolio));
-            match result.map(|decision| (decision.run, decision.engine)) {
+            let found = |outcome| match outcome {
+                Outcome::Safe => Ok(None),
+                Outcome::Found(lasso) if problem.claim.is_some() => Ok(problem.run(lasso)),
+                _ => Err(Stop::Bug("an engine gave no run for a system".to_owned())),
+            };
+            match result.and_then(|decision| Ok((found(decision.outcome)?, decision.engine))) {
                 Ok((Some(run), engine)) => {
                     return Some(Ok(Reply::Found(Evidence {
                         run,
@@ -171,18 +184,16 @@ impl Family {
         }
     }
 
-    fn portfolio(&mut self, nth: usize, cx: &Context) -> Portfolio {
-        match self.idle.iter().position(|(other, _)| *other == nth) {
-            Some(at) => self.idle.swap_remove(at).1,
-            None => {
-                let problem = Arc::new(Problem::new(Arc::clone(&self.claims[nth]), self.clock));
-                Portfolio::new(
-                    Setup { problem, solver: cx.options.solver },
-                    cx.options.engine,
-                    cx.options.max_depth,
-                )
-            }
+    fn portfolio(&mut self, nth: usize, cx: &Context) -> Result<Portfolio, Stop> {
+        if let Some(at) = self.idle.iter().position(|(other, _)| *other == nth) {
+            return Ok(self.idle.swap_remove(at).1);
         }
+        let problem = Arc::new(self.choices.problem(nth, self.clock, &cx.budget)?);
+        Ok(Portfolio::new(
+            Setup { problem, solver: cx.options.solver },
+            cx.options.engine,
+            cx.options.max_depth,
+        ))
     }
 
     /// Runs a query to its end, or until `meanwhile` has the answer to the larger question.
@@ -191,22 +202,20 @@ impl Family {
         &mut self,
         bounds: Bounds,
         cx: &Context,
-        topic: &dyn Fn() -> String,
+        topic: &str,
         mut meanwhile: impl FnMut() -> Option<Evidence>,
-    ) -> Result<Reply, String> {
+    ) -> Result<Reply, Stop> {
         loop {
-            if let Some(result) = self.poll(bounds, Duration::from_millis(5), cx) {
-                return result.map_err(|stop| self.with_established(stop.to_string()));
+            if let Some(result) = self.poll(bounds, POLL, cx) {
+                return result.map_err(|stop| stop.reworded(|why| self.with_established(why)));
             }
             if let Some(evidence) = meanwhile() {
                 self.stop();
                 return Ok(Reply::Found(evidence));
             }
-            cx.listener.status(&self.with_established(format!(
-                "n = {}, {}",
-                self.claims[0].system.n,
-                topic()
-            )));
+            cx.listener.status(
+                &self.with_established(format!("n = {}, {}", self.choices.system.n, topic)),
+            );
         }
     }
 

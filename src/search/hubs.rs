@@ -1,14 +1,17 @@
 //! "For every b there is a k" in a token system, decided on its reduced graphs, each of them once.
 
+use super::choices::Choices;
 use super::context::{Attempt, Context, Evidence, Finding, Proof};
 use super::question::Posed;
 use super::size::Size;
+use crate::base::budget::Stop;
 use crate::cutoff::hub;
 use crate::cutoff::lift::reroute::reroute;
 use crate::cutoff::table::MOST_OBSERVED;
-use crate::encode::problem::Problem;
-use crate::spec::model::Fairness;
+use crate::spec::model::{Fairness, Topology};
 use crate::system::claim::Claim;
+use crate::system::facts;
+use crate::system::layout::Layout;
 use crate::system::topology::Graph;
 use crate::system::{Process, System};
 use rustc_hash::FxHashMap;
@@ -23,9 +26,10 @@ impl<'a> Hubs<'a> {
     /// `None` if the reduction does not keep the answer to this question.
     pub fn new(posed: &'a Posed) -> Option<Self> {
         let every_b = posed.b.is_none() && posed.k.is_none();
-        let fair = posed.fairness.is_bounded()
-            || (posed.fairness == Fairness::Unconditional && !posed.property.formula.is_prompt());
+        let fair = posed.fairness.demands_moves()
+            && (posed.fairness.is_bounded() || !posed.property.formula.is_prompt());
         let applies = posed.model.topology.is_some()
+            && facts::beyond_paper(&posed.model, &posed.property).is_none()
             && every_b
             && fair
             && posed.property.indices.len() <= MOST_OBSERVED;
@@ -37,22 +41,26 @@ impl<'a> Hubs<'a> {
     }
 
     pub fn answer(&mut self, n: usize, cx: &Context) -> Attempt {
-        let (posed, system) = (self.posed, System::new(&self.posed.model, n));
-        let claim = |named| Claim::new(&system, posed.fairness, &posed.property.formula, named);
-        if let Some(why) = claim((0..posed.property.indices.len()).collect()).plainly_vacuous(None)
+        let (posed, layout) = (self.posed, Layout::new(&self.posed.model, n)?);
+        let whole = Graph::of(posed.model.topology.as_ref().unwrap_or(&Topology::Ring), n);
+        let claim = |named| {
+            let system = System::on(layout.clone(), Some(whole.clone()), &cx.budget)?;
+            Ok::<Claim, Stop>(Claim::new(&system, posed.fairness, &posed.property, named)?)
+        };
+        if let Some(why) = claim((0..posed.property.indices.len()).collect())?.plainly_vacuous(None)
         {
             return Ok(Finding::Vacuous(why));
         }
         // Whether a node can relay for ever does not depend on the graph: all are vacuous, or none.
         let mut overall: Attempt = Ok(Finding::Holds(Proof::default()));
-        for (named, reduced) in hub::reductions(&system, &posed.property) {
-            cx.budget.check().map_err(|stop| stop.to_string())?;
+        for (named, reduced) in hub::reductions(&layout, &whole, &posed.property) {
+            cx.budget.check()?;
             match (
                 self.known.entry(reduced).or_insert_with_key(|graph| decide(posed, graph, cx)),
                 &mut overall,
             ) {
                 (Ok(Finding::Violated(evidence)), _) => {
-                    return carry_over(evidence, hub::observed(&named), claim(named.clone()));
+                    return carry_over(evidence, hub::observed(&named), claim(named.clone())?);
                 }
                 (Ok(Finding::Vacuous(why)), _) => return Ok(Finding::Vacuous(why.clone())),
                 (Ok(Finding::Holds(proof)), Ok(Finding::Holds(all))) => {
@@ -68,14 +76,15 @@ impl<'a> Hubs<'a> {
 
 /// The k factor that this gives is good for every graph that reduces to `graph`.
 fn decide(posed: &Posed, graph: &Graph, cx: &Context) -> Attempt {
-    let system = Arc::new(System {
-        model: Arc::clone(&posed.model),
-        n: graph.len(),
-        graph: Some(graph.clone()),
-    });
+    let system = System::on(
+        Layout::of_any_size(&posed.model, graph.len())?,
+        Some(graph.clone()),
+        &cx.budget,
+    )?;
     let named: Vec<Process> = (0..posed.property.indices.len()).collect();
     let under = |fairness| {
-        Size::new([Claim::new(&system, fairness, &posed.property.formula, named.clone())])
+        let (system, property) = (Arc::clone(&system), posed.property.clone());
+        Size::new(Choices { system, fairness, property, named: vec![named.clone()] })?
             .answer(None, None, 1, cx)
     };
     if posed.fairness != Fairness::Global || !posed.property.formula.is_prompt() {
@@ -99,11 +108,12 @@ fn decide(posed: &Posed, graph: &Graph, cx: &Context) -> Attempt {
 fn carry_over(evidence: &Evidence, observed: &[Process], claim: Claim) -> Attempt {
     let kept: Vec<Option<Process>> =
         (0..evidence.run.claim.system.n).map(|node| observed.get(node).copied()).collect();
-    let lost =
-        |why| format!("a reduced graph has a counterexample that could not be carried over: {why}");
-    let run = reroute(&evidence.run, &kept, claim).map_err(lost)?.run;
-    Problem::new(Arc::clone(&run.claim), evidence.clock)
-        .confirm(&run, evidence.bounds)
-        .map_err(lost)?;
+    let lost = |why: String| {
+        Stop::GaveUp(format!(
+            "a reduced graph has a counterexample that could not be carried over: {why}"
+        ))
+    };
+    let run = reroute(&evidence.run, &kept, claim).map_err(|why| lost(why.to_string()))?.run;
+    evidence.clock.confirm(&run, evidence.bounds).map_err(|why| lost(why.to_string()))?;
     Ok(Finding::Violated(Evidence { run, ..evidence.clone() }))
 }

@@ -8,7 +8,9 @@ use crate::engine::portfolio::Engine;
 use crate::sat::SatSolver;
 use crate::spec::Spec;
 use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
-use crate::system::System;
+use crate::system::extent::Extent;
+use crate::system::facts;
+use crate::system::layout::Layout;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -57,14 +59,20 @@ impl Question {
         self.pose_for(spec, spec.property(&self.property)?.clone())
     }
 
-    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
+    /// For one of the properties that [`Property::built_in`] knows.
+    pub(crate) fn pose_built_in(&self, spec: &Spec) -> Result<Posed, Error> {
+        Property::built_in(&self.property, &spec.model)
+            .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
+    }
+
+    fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
         let fairness = effective_fairness(&spec.model, self.fairness)?;
         limits::check_bound("b", self.b.map(|b| b.0))?;
         limits::check_bound("k", self.k.map(|k| k.0))?;
         if self.b.is_some() && !fairness.is_bounded() {
             let error = Error::new(format!("-b is given, but fairness {fairness} has no bound"));
             return Err(
-                error.help("leave out -b, or use `--fairness global` or `--fairness local`")
+                error.help("leave out -b, or use `--fairness global`, `local` or `bounded-weak`")
             );
         }
         if let Some(n) = self.n {
@@ -77,16 +85,18 @@ impl Question {
                 return Err(Error::new(format!("n = {n} is too small: `{name}` {why}"))
                     .help(format!("use -n {least} or more")));
             }
-            System::check_size(&spec.model, n)?;
         }
-        Ok(Posed {
+        let posed = Posed {
             model: Arc::clone(&spec.model),
             property,
             fairness,
             n: self.n.or(spec.model.fixed_size()),
             b: self.b,
             k: self.k,
-        })
+            minds_faults: true,
+        };
+        posed.n.map_or(Ok(()), |n| posed.check_atoms(n))?;
+        Ok(posed)
     }
 }
 
@@ -106,6 +116,18 @@ pub struct Posed {
     pub n: Option<usize>,
     pub b: Option<FairnessBound>,
     pub k: Option<PromptBound>,
+    /// Whether a fault that can be reached is an error.
+    pub minds_faults: bool,
+}
+
+impl Posed {
+    /// Refuses a size at which the spec or the property makes no sense, or is past a limit.
+    pub fn check_atoms(&self, n: usize) -> Result<(), Error> {
+        let layout = Layout::new(&self.model, n)?;
+        let (extent, h) = (Extent::of(&layout), self.property.indices.len());
+        facts::conditions(&self.property)
+            .try_for_each(|atom| extent.check_condition(&layout, atom, h))
+    }
 }
 
 /// How to search. Start from [`Options::default`] and set what you need.

@@ -1,63 +1,54 @@
 //! The questions about one system. A larger k only helps the property, and a larger b only admits
 //! more runs, so each is a monotone search over queries that share their solvers.
 
+use super::ascent::Ascent;
 use super::bracket::Bracket;
-use super::context::{Attempt, Context, Evidence, Finding, Proof};
+use super::choices::Choices;
+use super::context::{Attempt, Context, Finding, Proof};
 use super::family::{Family, Reply};
+use super::fault;
 use super::question::Posed;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
-use crate::base::budget::Stop;
-use crate::encode::problem::Clock;
-use crate::logic::formula::Formula;
+use crate::base::budget::{Budget, Stop};
+use crate::machine::problem::Clock;
 use crate::system::System;
-use crate::system::claim::{Claim, bindings};
-use itertools::Itertools;
+use crate::system::claim::Claim;
 use std::sync::Arc;
 use std::time::Duration;
 
+/// The time for telling whether it is b that leaves no run.
+const TIME_FOR_THE_CAUSE: Duration = Duration::from_millis(200);
+
 pub struct Size {
-    claim: Arc<Claim>,
+    /// For the first choice of indices.
+    claim: Claim,
     steps: Family,
     rounds: Family,
     pumps: Family,
-    /// Counterexamples to `false`: the runs that count.
     runs: Family,
-}
-
-fn any_k(b: Option<FairnessBound>) -> Bounds {
-    Bounds { b, k: PromptBound(0) }
+    /// Whether it is known that no faulty state can be reached, or that does not matter.
+    is_sound: bool,
 }
 
 impl Size {
     /// The system with `n` copies, under every choice of indices.
-    pub fn of(posed: &Posed, n: usize) -> Result<Self, String> {
-        const MOST_CHOICES: usize = 250_000;
-        let system = System::new(&posed.model, n);
-        let choices = bindings(&system, &posed.property).take(MOST_CHOICES + 1).collect_vec();
-        if choices.len() > MOST_CHOICES {
-            return Err(format!("there are over {MOST_CHOICES} ways to choose the indices"));
-        }
-        Ok(Self::new(
-            choices
-                .into_iter()
-                .map(|named| Claim::new(&system, posed.fairness, &posed.property.formula, named)),
-        ))
+    pub fn of(posed: &Posed, n: usize, budget: &Budget) -> Result<Self, Stop> {
+        posed.check_atoms(n)?;
+        let system = System::new(&posed.model, n, budget)?;
+        let size = Self::new(Choices::all(&system, posed.fairness, &posed.property, budget)?)?;
+        Ok(Self { is_sound: size.is_sound || !posed.minds_faults, ..size })
     }
 
-    /// There must be at least one claim.
-    pub fn new(claims: impl IntoIterator<Item = Claim>) -> Self {
-        let claims: Arc<[Arc<Claim>]> = claims.into_iter().map(Arc::new).collect();
-        let refuted = |claim: &Arc<Claim>| {
-            Arc::new(Claim { formula: Formula::Const(false), ..Claim::clone(claim) })
-        };
-        let runs = claims.iter().unique_by(|claim| claim.covered()).map(refuted).collect();
-        Self {
-            claim: Arc::clone(&claims[0]),
-            steps: Family::new(Arc::clone(&claims), Clock::Steps),
-            rounds: Family::new(Arc::clone(&claims), Clock::Rounds),
-            pumps: Family::new(claims, Clock::Pumps),
-            runs: Family::new(runs, Clock::Steps),
-        }
+    pub fn new(choices: Choices) -> Result<Self, Stop> {
+        let (claim, choices) = (choices.claim(0)?, Arc::new(choices));
+        Ok(Self {
+            is_sound: claim.system.faulty.is_false() || claim.halts_at_fault,
+            claim,
+            runs: Family::new(Arc::new(choices.of_runs()), Clock::Steps),
+            steps: Family::new(Arc::clone(&choices), Clock::Steps),
+            rounds: Family::new(Arc::clone(&choices), Clock::Rounds),
+            pumps: Family::new(choices, Clock::Pumps),
+        })
     }
 
     /// Answers a row of the question table. A k factor is at least `least_factor`.
@@ -73,7 +64,7 @@ impl Size {
         match k {
             Some(k) if every_b => self.least_b(if prompt { k } else { PromptBound(0) }, cx),
             Some(k) if prompt => self.at(Bounds { b, k }, cx),
-            _ if !prompt => self.at(any_k(b), cx),
+            _ if !prompt => self.at(Bounds::any_k(b), cx),
             _ if every_b => {
                 self.least(Clock::Rounds, None, Bracket::from(least_factor.max(1), 1), cx)
             }
@@ -82,47 +73,91 @@ impl Size {
     }
 
     pub fn at(&mut self, bounds: Bounds, cx: &Context) -> Attempt {
-        if let Some(why) = self.claim.plainly_vacuous(bounds.b) {
-            return Ok(Finding::Vacuous(why));
-        }
-        match self.steps.decide(bounds, cx, &|| "searching".to_owned(), || None)? {
-            Reply::Found(evidence) => Ok(Finding::Violated(evidence)),
-            Reply::Safe(engine) => {
-                self.unless_vacuous(bounds.b, Proof { engine, ..Proof::default() }, cx)
+        self.complete(bounds.b, cx, |size| {
+            Ok(match size.steps.decide(bounds, cx, "searching", || None)? {
+                Reply::Found(evidence) => Finding::Violated(evidence),
+                Reply::Safe(engine) => Finding::Holds(Proof { engine, ..Proof::default() }),
+            })
+        })
+    }
+
+    /// The least k, in steps or in rounds.
+    pub fn least(
+        &mut self,
+        clock: Clock,
+        b: Option<FairnessBound>,
+        bracket: Bracket,
+        cx: &Context,
+    ) -> Attempt {
+        self.complete(b, cx, |size| {
+            let late = if clock == Clock::Steps { &mut size.steps } else { &mut size.rounds };
+            Ascent::new(late, &mut size.pumps, b, bracket).run(cx)
+        })
+    }
+
+    /// What `search` finds, unless that is no violation and there is a fault, or no run counts.
+    fn complete(
+        &mut self,
+        b: Option<FairnessBound>,
+        cx: &Context,
+        search: impl FnOnce(&mut Self) -> Attempt,
+    ) -> Attempt {
+        let finding = self
+            .claim
+            .plainly_vacuous(b)
+            .map_or_else(|| search(self), |why| Ok(Finding::Vacuous(why)));
+        if !self.is_sound && !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_))) {
+            match fault::rule_out(&self.claim.system, cx) {
+                Ok(()) => self.is_sound = true,
+                Err(stop) if finding.is_ok() || matches!(stop, Stop::Refused(_)) => {
+                    return Err(stop);
+                }
+                Err(_) => {}
             }
         }
+        match finding {
+            Ok(Finding::Holds(proof)) if proof.witness.is_none() => {
+                self.unless_vacuous(b, proof, cx)
+            }
+            other => other,
+        }
+    }
+
+    pub fn has_run(&mut self, b: Option<FairnessBound>, cx: &Context) -> Result<bool, Stop> {
+        // Serving the processes in turn gives a run, whoever is blocked.
+        let fairness = self.claim.fairness;
+        let is_roomy = b.is_none_or(|b| b.0 as usize + 1 >= self.claim.system.len());
+        if fairness.admits_deadlock() && is_roomy && self.claim.system.faulty.is_false() {
+            return Ok(self.claim.plainly_vacuous(b).is_none());
+        }
+        let reply =
+            self.runs.decide(Bounds::any_k(b), cx, "looking for a run that counts", || None)?;
+        Ok(matches!(reply, Reply::Found(_)))
     }
 
     /// A proof is worth its name only if some run counts.
     fn unless_vacuous(&mut self, b: Option<FairnessBound>, proof: Proof, cx: &Context) -> Attempt {
-        let mut has_run = |b, cx: &Context| {
-            let reply = self.runs.decide(
-                any_k(b),
-                cx,
-                &|| "looking for a run that counts".to_owned(),
-                || None,
-            );
-            reply.map(|reply| matches!(reply, Reply::Found(_)))
-        };
         let undecided = |why| {
             format!(
                 "no run that counts breaks the property, but it is open whether any run counts: {why}"
             )
         };
-        if proof.witness.is_some() || has_run(b, cx).map_err(undecided)? {
+        if self.has_run(b, cx).map_err(|stop| stop.reworded(undecided))? {
             return Ok(Finding::Holds(proof));
         }
-        let stuck = match self.claim.fairness.demands_progress() {
-            true => "in every run some process gets stuck or is kept from progress for ever",
-            false => "every run ends in a deadlock",
-        };
         Ok(Finding::Vacuous(
-            match b.map(|b| (b, has_run(None, &cx.within(Some(Duration::from_millis(200)))))) {
+            match b.map(|b| (b, self.has_run(None, &cx.within(Some(TIME_FOR_THE_CAUSE))))) {
                 Some((b, Ok(true))) => {
                     format!("b = {b} is too small: there are fair runs, but none keeps this bound")
                 }
                 Some((b, Err(_))) => format!("no infinite run keeps the bound b = {b}"),
-                _ => stuck.to_owned(),
+                _ if self.claim.fairness.demands_moves() => {
+                    format!(
+                        "in every run some process gets stuck or is kept from progress for ever; {}",
+                        Claim::IF_IT_STOPS
+                    )
+                }
+                _ => format!("every run ends in a deadlock; {}", Claim::IF_IT_STOPS),
             },
         ))
     }
@@ -133,136 +168,20 @@ impl Size {
             Finding::Violated(evidence) => evidence,
             other => return Ok(other),
         };
-        let mut bracket =
-            Bracket::from(self.claim.covered().len().saturating_sub(1) as u32, Bracket::OPEN);
+        let mut bracket = Bracket::from(self.claim.least_possible_b().0, Bracket::OPEN);
         loop {
             best.bounds.b = best.run.least_b();
             bracket.high = best.bounds.b.map(|b| b.0);
             let Some(b) = bracket.next() else { return Ok(Finding::Violated(best)) };
-            let topic = || format!("the least b is {bracket}");
+            let topic = format!("the least b is {bracket}");
             match self.steps.decide(Bounds { b: Some(FairnessBound(b)), k }, cx, &topic, || None) {
                 Ok(Reply::Found(evidence)) => best = evidence,
                 Ok(Reply::Safe(_)) => bracket.low = b + 1,
                 Err(why) => {
-                    best.open = Some(format!("{why}; {}", topic()));
+                    best.open = Some(format!("{why}; {topic}"));
                     return Ok(Finding::Violated(best));
                 }
             }
         }
-    }
-
-    /// Raises k, in steps or in rounds, and searches for pumps side by side: one of them ends.
-    pub fn least(
-        &mut self,
-        clock: Clock,
-        b: Option<FairnessBound>,
-        mut bracket: Bracket,
-        cx: &Context,
-    ) -> Attempt {
-        /// While queries are quick, so many come before the search for pumps is started.
-        const BEFORE_PUMPS: usize = 3;
-        /// If that search has given up, nothing would end the ascent where no k works.
-        const WITHOUT_PUMPS: usize = 8;
-        if let Some(why) = self.claim.plainly_vacuous(b) {
-            return Ok(Finding::Vacuous(why));
-        }
-        let (family, what) = if clock == Clock::Steps {
-            (&mut self.steps, "k")
-        } else {
-            (&mut self.rounds, "k factor")
-        };
-        let mut pumps =
-            PumpSearch { family: &mut self.pumps, bounds: any_k(b), over: false, gave_up: None };
-        let (mut proof, mut queries) = (Proof::default(), 0);
-        while let Some(k) = bracket.next() {
-            queries += 1;
-            let topic = || format!("the least {what} is {bracket}");
-            if let Some(stop) =
-                pumps.gave_up.as_ref().filter(|_| queries > WITHOUT_PUMPS && bracket.high.is_none())
-            {
-                return Err(format!("{stop}; {}", topic()));
-            }
-            let reply =
-                match (queries > BEFORE_PUMPS).then(|| pumps.poll(Duration::ZERO, cx)).flatten() {
-                    Some(evidence) => Ok(Reply::Found(evidence)),
-                    None => family.decide(Bounds { b, k: PromptBound(k) }, cx, &topic, || {
-                        pumps.poll(Duration::ZERO, cx)
-                    }),
-                };
-            match reply {
-                Ok(Reply::Safe(engine)) => {
-                    (bracket.high, proof.engine) = (Some(k), engine);
-                    pumps.end();
-                }
-                Ok(Reply::Found(evidence)) => {
-                    match evidence.run.least_k().filter(|_| evidence.clock != Clock::Pumps) {
-                        None => {
-                            pumps.end();
-                            return Ok(Finding::Violated(Evidence {
-                                clock: Clock::Pumps,
-                                bounds: any_k(b),
-                                ..evidence
-                            }));
-                        }
-                        Some(_) if clock == Clock::Rounds => bracket.low = k + 1,
-                        Some(least) => {
-                            bracket.low = least.0;
-                            proof.witness = Some(Evidence {
-                                bounds: Bounds { b, k: PromptBound(least.0 - 1) },
-                                ..evidence
-                            });
-                        }
-                    }
-                }
-                // A factor need not be the least one to be of use.
-                Err(_) if clock == Clock::Rounds && bracket.high.is_some() => break,
-                Err(why) => {
-                    return pumps
-                        .finish(cx)
-                        .map(Finding::Violated)
-                        .ok_or_else(|| format!("{why}; {}", topic()));
-                }
-            }
-        }
-        let Some(least) = bracket.high else {
-            return pumps
-                .finish(cx)
-                .map(Finding::Violated)
-                .ok_or(format!("the least {what} is {bracket}"));
-        };
-        if clock == Clock::Steps {
-            proof.least_k = Some(PromptBound(least))
-        } else {
-            proof.k_factor = Some(least)
-        }
-        self.unless_vacuous(b, proof, cx)
-    }
-}
-
-struct PumpSearch<'a> {
-    family: &'a mut Family,
-    bounds: Bounds,
-    over: bool,
-    gave_up: Option<Stop>,
-}
-
-impl PumpSearch<'_> {
-    fn poll(&mut self, wait: Duration, cx: &Context) -> Option<Evidence> {
-        let result = if self.over { None } else { self.family.poll(self.bounds, wait, cx) }?;
-        (self.over, self.gave_up) = (true, result.as_ref().err().cloned());
-        if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
-    }
-
-    fn end(&mut self) {
-        self.over = true;
-        self.family.stop();
-    }
-
-    fn finish(&mut self, cx: &Context) -> Option<Evidence> {
-        let mut found = None;
-        while !self.over {
-            found = self.poll(Duration::from_millis(5), cx);
-        }
-        found
     }
 }

@@ -9,7 +9,7 @@ use super::context::{Context, Finding};
 use super::question::Posed;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
-use crate::encode::problem::Clock;
+use crate::machine::problem::Clock;
 use std::time::Duration;
 
 /// What is known of one (n, b).
@@ -51,7 +51,7 @@ pub struct Walk {
 impl Walk {
     pub fn new(posed: &Posed, n: usize, timeout: Option<Duration>) -> Self {
         Self {
-            size: Size::of(posed, n).ok(),
+            size: Size::of(posed, n, &crate::base::budget::Budget::ample()).ok(),
             prompt: posed.property.formula.is_prompt(),
             violated_below: 0,
             boundary: Vec::new(),

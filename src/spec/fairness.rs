@@ -20,11 +20,23 @@ pub enum Fairness {
     Local,
     /// Every process waits at most b steps.
     Global,
+    /// Every process moves or is blocked infinitely often.
+    Weak,
+    /// Every process moves or is blocked within each b + 1 steps. This shows starvation.
+    #[serde(rename = "bounded-weak")]
+    BoundedWeak,
 }
 
 impl Fairness {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::None, Self::Strong, Self::Unconditional, Self::Local, Self::Global];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::None,
+        Self::Strong,
+        Self::Unconditional,
+        Self::Local,
+        Self::Global,
+        Self::Weak,
+        Self::BoundedWeak,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -33,17 +45,31 @@ impl Fairness {
             Self::Unconditional => "unconditional",
             Self::Local => "local",
             Self::Global => "global",
+            Self::Weak => "weak",
+            Self::BoundedWeak => "bounded-weak",
         }
     }
 
     /// Whether the mode has a b.
     pub(crate) fn is_bounded(self) -> bool {
-        matches!(self, Self::Local | Self::Global)
+        matches!(self, Self::Local | Self::Global | Self::BoundedWeak)
     }
 
-    /// Whether every process must progress infinitely often.
-    pub(crate) fn demands_progress(self) -> bool {
-        self.is_bounded() || self == Self::Unconditional
+    /// Whether being blocked counts as progress.
+    pub(crate) fn is_weak(self) -> bool {
+        matches!(self, Self::Weak | Self::BoundedWeak)
+    }
+
+    /// Whether every process must move infinitely often, and one at most progresses in a step.
+    /// These are the paper's modes.
+    pub(crate) fn demands_moves(self) -> bool {
+        matches!(self, Self::Local | Self::Global | Self::Unconditional)
+    }
+
+    /// Whether a deadlocked run counts, by repeating its last state. Then every path that meets no
+    /// fault goes on to a run that counts, for some b.
+    pub(crate) fn admits_deadlock(self) -> bool {
+        self.is_weak() || self == Self::None
     }
 }
 

@@ -5,7 +5,7 @@ pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
 use crate::base::error::Error;
 use crate::base::paths::reach;
-use crate::logic::formula::Formula;
+use crate::logic::formula::{Formula, Unary};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -176,6 +176,17 @@ pub enum Atom {
     Condition(Arc<Expr>),
     /// Nothing can move, and some process is not in a final state.
     Deadlock,
+    /// This process is blocked, and not in a final state.
+    Stalled(Subject),
+    /// A step that this process starts runs into a fault.
+    Fault(Subject),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Single(usize),
+    /// The copy that the first index names.
+    Named,
 }
 
 #[derive(Clone, Debug)]
@@ -189,17 +200,34 @@ pub struct Property {
 }
 
 impl Property {
-    /// No property of a spec can have this name.
+    // No property of a spec can have these names.
     pub const DEADLOCK_FREE: &str = "deadlock-free";
+    pub const STALL_FREE: &str = "local-deadlock-free";
+    pub const FAULT_FREE: &str = "fault-free";
 
-    pub fn deadlock_free() -> Self {
-        let formula = Formula::Atom(Atom::Deadlock).never();
-        Self {
-            name: Self::DEADLOCK_FREE.to_owned(),
-            indices: Vec::new(),
-            literals: Some(Vec::new()),
+    /// The property with one of the names above.
+    pub fn built_in(name: &str, model: &Model) -> Option<Self> {
+        let singles = (0..model.singles()).map(Subject::Single);
+        let subjects = singles.chain(model.has_copies().then_some(Subject::Named));
+        let recurs = |atom| {
+            let absent = Formula::unary(Unary::Not, Formula::Atom(atom));
+            Formula::unary(Unary::Always, Formula::unary(Unary::Eventually, absent))
+        };
+        let formula = match name {
+            Self::DEADLOCK_FREE => Formula::Atom(Atom::Deadlock).never(),
+            Self::STALL_FREE => Formula::And(subjects.map(Atom::Stalled).map(recurs).collect()),
+            Self::FAULT_FREE => {
+                Formula::Or(subjects.map(Atom::Fault).map(Formula::Atom).collect()).never()
+            }
+            _ => return None,
+        };
+        let names_a_copy = name != Self::DEADLOCK_FREE && model.has_copies();
+        Some(Self {
+            name: name.to_owned(),
+            indices: Vec::from_iter(names_a_copy.then(|| "i".to_owned())),
+            literals: (!names_a_copy).then(Vec::new),
             formula,
-        }
+        })
     }
 
     /// The fewest copies with which the property makes sense.
@@ -243,10 +271,6 @@ impl Model {
         &self.templates[self.templates.len() - 1]
     }
 
-    pub fn places(&self) -> usize {
-        self.replicated().first_place + self.replicated().states.len()
-    }
-
     pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
         Error::new(message).at(&self.origin, &self.source, span.0.clone())
     }
@@ -275,6 +299,8 @@ impl Model {
                 Speller { model: self, bound: indices.to_vec() }.show_operand(expr)
             }
             Atom::Deadlock => "deadlock".to_owned(),
+            Atom::Stalled(_) => "stalled".to_owned(),
+            Atom::Fault(_) => "fault".to_owned(),
         }
     }
 

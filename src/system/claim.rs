@@ -1,21 +1,23 @@
 //! A property on one system, with its indices chosen: what a single run can refute.
 
-use super::{Process, State, System, cycles};
+use super::facts::{self, Likeness, Symmetry};
+use super::ground::{Grounder, World};
+use super::layout::Layout;
+use super::{Process, System, cycles};
 use crate::base::bounds::FairnessBound;
+use crate::base::error::Error;
 use crate::base::text::count;
 use crate::logic::formula::Formula;
-use crate::spec::expr::{Expr, Kind};
-use crate::spec::model::{Atom, Fairness, Property, StateId, Topology};
+use crate::spec::model::{Atom, Fairness, Property, Subject, Topology};
+use crate::term::Term;
 use itertools::Itertools;
 use std::sync::Arc;
 
-/// An atom about a particular process.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Fact {
-    In(Process, StateId),
-    HasToken(Process),
-    /// Nothing can move.
-    Stuck,
+/// An atom about particular processes.
+#[derive(Clone, Debug)]
+pub struct Fact {
+    pub atom: Atom,
+    pub term: Term,
 }
 
 #[derive(Clone, Debug)]
@@ -25,27 +27,64 @@ pub struct Claim {
     /// The process that each index names.
     pub named: Vec<Process>,
     pub formula: Formula<Fact>,
+    /// Of the system and the formula, but for the named copies.
+    pub symmetry: Symmetry,
+    /// The claim is about faults, so a run may come to a faulty state, and then stays there.
+    pub halts_at_fault: bool,
 }
 
 impl Claim {
+    /// Advice for when no run counts because processes stop.
+    pub const IF_IT_STOPS: &str =
+        "for a protocol that may stop or block, use `--fairness bounded-weak` or `weak`";
+
+    /// An error says that the property indexes out of range with this choice.
     pub fn new(
         system: &Arc<System>,
         fairness: Fairness,
-        formula: &Formula<Atom>,
+        property: &Property,
         named: Vec<Process>,
-    ) -> Self {
-        let process =
-            |copy: &Expr| if let Kind::Bound(index) = copy.kind { named[index] } else { 0 };
-        let formula = formula.map(&|atom| match atom {
-            Atom::Condition(expr) => match &expr.kind {
-                Kind::InState { template, state, copy } => {
-                    Fact::In(copy.as_deref().map_or(*template, process), *state)
+    ) -> Result<Self, Error> {
+        let world = World::concrete(system);
+        let mut grounder = Grounder::new(system, &world);
+        grounder.bound = named.iter().filter_map(|&x| Some(system.number(x)? as i64)).collect();
+        let process = |subject: &Subject| match subject {
+            Subject::Single(process) => *process,
+            Subject::Named => named[0],
+        };
+        let formula = property.formula.map(&mut |atom: &Atom| {
+            let term = match atom {
+                Atom::Condition(expr) => grounder.term(expr),
+                Atom::Deadlock => {
+                    let all_done = Term::and(system.processes().map(|x| system.is_final(x)));
+                    Term::and([system.stuck(), !&all_done])
                 }
-                _ => Fact::HasToken(process(expr.operands()[0])),
-            },
-            Atom::Deadlock => Fact::Stuck,
+                Atom::Stalled(subject) => {
+                    let process = process(subject);
+                    Term::and([!&system.enabled[process], !&system.is_final(process)])
+                }
+                Atom::Fault(subject) => system.runs_into_fault(process(subject)),
+            };
+            Fact { atom: atom.clone(), term }
         });
-        Self { system: Arc::clone(system), fairness, named, formula }
+        if let Some(hazard) = grounder.hazards.first() {
+            let why = hazard.describe(system, &vec![0; system.slots.len()]);
+            return Err(system.model.error(&hazard.span, format!("at n = {}, {why}", system.n)));
+        }
+        let has_own_graph = system.model.topology.as_ref().is_some_and(|topology| {
+            system.graph.as_ref().is_some_and(|graph| !graph.is_named(topology))
+        });
+        Ok(Self {
+            symmetry: match has_own_graph {
+                true => Symmetry::None,
+                false => facts::symmetry(&system.model, property),
+            },
+            halts_at_fault: property.formula.atoms().iter().any(|x| matches!(x, Atom::Fault(_))),
+            system: Arc::clone(system),
+            fairness,
+            named,
+            formula,
+        })
     }
 
     /// The single processes and the named copies, in ascending order.
@@ -56,24 +95,34 @@ impl Claim {
     /// The processes whose waits b bounds.
     pub fn covered(&self) -> Vec<Process> {
         match self.fairness {
-            Fairness::Global => self.system.processes().collect(),
             Fairness::Local => self.observed(),
+            fairness if fairness.is_bounded() => self.system.processes().collect(),
             _ => Vec::new(),
         }
     }
 
-    pub fn holds(&self, fact: Fact, state: &State) -> bool {
-        match fact {
-            Fact::In(process, local) => state.local[process] == local,
-            Fact::HasToken(process) => state.token == Some(process),
-            Fact::Stuck => self.system.enabled(state).is_empty(),
+    /// The states that a run may repeat for ever with nobody moving.
+    pub fn resting(&self) -> Term {
+        let system = &self.system;
+        match self.halts_at_fault {
+            true => Term::or([system.faulty.clone(), system.stuck()]),
+            false if self.fairness.admits_deadlock() => {
+                Term::and([system.stuck(), !&system.faulty])
+            }
+            false => Term::truth(false),
         }
+    }
+
+    /// A b below which no run counts. It needs that one process at most progresses in a step.
+    pub fn least_possible_b(&self) -> FairnessBound {
+        let queue = if self.fairness.demands_moves() { self.covered().len() } else { 0 };
+        FairnessBound(queue.saturating_sub(1) as u32)
     }
 
     /// Why no run counts, where that shows without a search.
     pub fn plainly_vacuous(&self, b: Option<FairnessBound>) -> Option<String> {
         let system = &self.system;
-        if system.graph.is_some()
+        if system.token.is_some()
             && let Some(has) =
                 [true, false].into_iter().find(|&has| system.template(0).starts(has).is_empty())
         {
@@ -82,7 +131,7 @@ impl Claim {
                 if has { "with" } else { "without" }
             ));
         }
-        if !self.fairness.demands_progress() {
+        if !self.fairness.demands_moves() {
             return None;
         }
         if let Some((from, to)) = system.graph.as_ref().and_then(|graph| graph.missing_path()) {
@@ -93,13 +142,13 @@ impl Claim {
         }
         if let Some(stuck) = system.model.templates.iter().find(|x| cycles::period(x) == 0) {
             return Some(format!(
-                "{} gets stuck: it has no cycle to move along for ever",
-                stuck.name
+                "{} gets stuck: it has no cycle to move along for ever; {}",
+                stuck.name,
+                Self::IF_IT_STOPS
             ));
         }
-        // One process progresses in a step.
         let (b, covered) = (b?, self.covered().len());
-        (b.0 as usize + 1 < covered).then(|| {
+        (b < self.least_possible_b()).then(|| {
             let window = count(b.0 as usize + 1, "step");
             format!("b = {b} is too small: {covered} processes cannot all progress within {window}")
         })
@@ -108,22 +157,28 @@ impl Claim {
 
 /// The choices of processes for the indices of `property`, leaving out those that a symmetry of
 /// the system maps to an earlier one.
-pub fn bindings(system: &System, property: &Property) -> Box<dyn Iterator<Item = Vec<Process>>> {
-    let (h, n, first) = (property.indices.len(), system.n, system.model.singles());
+pub fn bindings(layout: &Layout, property: &Property) -> Box<dyn Iterator<Item = Vec<Process>>> {
+    let (model, h, n) = (&layout.model, property.indices.len(), layout.n);
+    let first = model.singles();
     if let Some(literals) = &property.literals {
         return Box::new(std::iter::once(literals.iter().map(|copy| first + copy).collect()));
     }
-    match system.model.topology {
-        None | Some(Topology::Clique) => Box::new(std::iter::once((first..first + h).collect())),
-        Some(Topology::Ring | Topology::Biring) => Box::new(
-            (1..n).permutations(h - 1).map(|rest| std::iter::once(0).chain(rest).collect()),
-        ),
-        Some(Topology::Star) => {
+    let has_alike_leaves = || {
+        model.topology == Some(Topology::Star)
+            && Likeness::of(model, property).symmetry == Symmetry::Full
+    };
+    match facts::symmetry(model, property) {
+        Symmetry::Full => Box::new(std::iter::once((first..first + h).collect())),
+        Symmetry::Rotation => {
+            let rest = (first + 1..first + n).permutations(h - 1);
+            Box::new(rest.map(move |rest| std::iter::once(first).chain(rest).collect()))
+        }
+        Symmetry::None if has_alike_leaves() => {
             let with_centre = (0..h).map(move |at| (1..=at).chain([0]).chain(at + 1..h).collect());
             Box::new(with_centre.chain((h < n).then(|| (1..=h).collect())))
         }
-        Some(Topology::Graph { .. }) => {
-            Box::new((0..n).combinations(h).flat_map(move |set| set.into_iter().permutations(h)))
-        }
+        Symmetry::None => Box::new(
+            layout.copies().combinations(h).flat_map(move |set| set.into_iter().permutations(h)),
+        ),
     }
 }

@@ -1,28 +1,34 @@
-//! One instance of a spec: its processes, states and steps. This is the definition of a run.
+//! One instance of a spec, as finite slots and guarded moves. This is the one definition of a step,
+//! of *blocked* and of *progress*: the replay interprets it, and the engines compile it.
 
 pub mod claim;
+pub mod command;
 pub mod cycles;
+pub mod extent;
+pub mod facts;
+pub mod fault;
+pub mod ground;
+pub mod layout;
 pub mod topology;
 
-use crate::base::error::Error;
-use crate::base::limits;
-use crate::spec::expr::Quantifier;
-use crate::spec::model::{Action, Model, StateId, Template, Transition};
-use std::ops::Range;
+use crate::base::budget::{Budget, Stop};
+use crate::spec::model::{Action, Fairness, Model};
+pub use crate::term::State;
+use crate::term::Term;
+use command::Command;
+use extent::Extent;
+use fault::Hazard;
+use ground::{Assignment, Grounder, World};
+use itertools::Itertools;
+use layout::Layout;
 use std::sync::Arc;
 use topology::Graph;
 
 /// The single processes come first, then the copies.
 pub type Process = usize;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State {
-    pub local: Vec<StateId>,
-    pub token: Option<Process>,
-}
-
 /// Who takes part in a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mover {
     /// A deadlocked run repeats its last state.
     Nobody,
@@ -41,127 +47,243 @@ impl Mover {
             Mover::Pass { sender, receiver } => vec![sender, receiver],
         }
     }
-}
 
-/// How many processes are in each place: all that a guard can see.
-#[derive(Clone, Debug, Default)]
-pub struct Census {
-    pub counts: Vec<u32>,
-    pub total: u32,
-}
-
-impl Census {
-    /// Whether `guard` lets a process move that is itself counted in the place `own`.
-    pub fn passes(&self, (quantifier, places): (Quantifier, &[usize]), own: usize) -> bool {
-        let others = |&place: &usize| self.counts[place] - u32::from(place == own);
-        let inside: u32 = places.iter().map(others).sum();
-        match quantifier {
-            Quantifier::Some => inside > 0,
-            Quantifier::None => inside == 0,
-            _ => inside + 1 == self.total,
+    /// The process that starts the step.
+    pub fn starter(self) -> Option<Process> {
+        match self {
+            Mover::Nobody => None,
+            Mover::One(process) | Mover::Pass { sender: process, .. } => Some(process),
         }
+    }
+
+    pub fn renamed(self, rename: impl Fn(Process) -> Process) -> Self {
+        match self {
+            Mover::Nobody => self,
+            Mover::One(process) => Mover::One(rename(process)),
+            Mover::Pass { sender, receiver } => {
+                Mover::Pass { sender: rename(sender), receiver: rename(receiver) }
+            }
+        }
+    }
+}
+
+/// One way to take a step: a command alone, or a send together with a receive.
+#[derive(Clone, Copy, Debug)]
+pub struct Way<'a> {
+    pub first: &'a Command,
+    pub second: Option<&'a Command>,
+}
+
+impl<'a> Way<'a> {
+    pub fn commands(self) -> impl Iterator<Item = &'a Command> {
+        std::iter::once(self.first).chain(self.second)
+    }
+
+    pub fn mover(self) -> Mover {
+        match self.second {
+            None => Mover::One(self.first.process),
+            Some(second) => Mover::Pass { sender: self.first.process, receiver: second.process },
+        }
+    }
+
+    pub fn guard(self) -> Term {
+        Term::and(self.commands().map(Command::is_open))
+    }
+
+    pub fn updates(self) -> impl Iterator<Item = &'a Assignment> {
+        self.commands().flat_map(|command| &command.updates).map(|(assignment, _)| assignment)
+    }
+
+    /// The state that it leads to from one that is not faulty, if its guard passes there.
+    pub fn take(self, state: &State) -> Option<State> {
+        self.commands().all(|x| x.ready.holds(state) && x.guard.holds(state)).then(|| {
+            let mut next = state.clone();
+            for update in self.updates().filter(|update| update.when.holds(state)) {
+                next[update.slot] = update.value.value(state) as crate::term::Value;
+            }
+            next
+        })
     }
 }
 
 #[derive(Debug)]
 pub struct System {
-    pub model: Arc<Model>,
-    pub n: usize,
+    layout: Layout,
     /// Who can send the token to whom.
     pub graph: Option<Graph>,
+    /// For each process.
+    pub commands: Vec<Vec<Command>>,
+    /// For each process, whether it can start a step. One that cannot is *blocked*.
+    pub enabled: Vec<Term>,
+    /// For each process, what can go wrong in the steps that it starts.
+    pub hazards: Vec<Vec<Hazard>>,
+    /// No run passes through such a state.
+    pub faulty: Term,
+}
+
+impl std::ops::Deref for System {
+    type Target = Layout;
+
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
 }
 
 impl System {
-    /// Refuses an `n` for which the spec describes no system.
-    pub fn check_size(model: &Model, n: usize) -> Result<(), Error> {
-        limits::check_copies(n)?;
-        Err(Error::new(match model.fixed_size() {
-            Some(nodes) if nodes != n => {
-                format!("n = {n} does not fit the graph, which fixes n = {nodes}")
-            }
-            _ if n < 2 && model.topology.is_some() => {
-                "n must be at least 2 in a token-passing system".to_owned()
-            }
-            _ if n == 0 => "n must be at least 1".to_owned(),
-            _ => return Ok(()),
-        }))
-    }
-
-    pub fn new(model: &Arc<Model>, n: usize) -> Arc<Self> {
+    pub fn new(model: &Arc<Model>, n: usize, budget: &Budget) -> Result<Arc<Self>, Stop> {
         let graph = model.topology.as_ref().map(|topology| Graph::of(topology, n));
-        Arc::new(Self { model: Arc::clone(model), n, graph })
+        Self::on(Layout::new(model, n)?, graph, budget)
     }
 
-    pub fn len(&self) -> usize {
-        self.model.singles() + self.n
+    pub fn on(layout: Layout, graph: Option<Graph>, budget: &Budget) -> Result<Arc<Self>, Stop> {
+        let commands = ground_commands(&layout, budget)?;
+        let mut system = Self {
+            layout,
+            graph,
+            commands,
+            enabled: Vec::new(),
+            hazards: Vec::new(),
+            faulty: Term::truth(false),
+        };
+        let can = |process: Process, action: Action| {
+            Term::or(system.commands_of(process, action).map(Command::is_open))
+        };
+        let listens = system.processes().map(|process| can(process, Action::Receive)).collect_vec();
+        let can_start = |process: Process| {
+            let heard = Term::or(system.partners(process).iter().map(|&to| listens[to].clone()));
+            Term::or([
+                can(process, Action::Internal),
+                Term::and([can(process, Action::Send), heard]),
+            ])
+        };
+        system.enabled = system.processes().map(can_start).collect();
+        let hazards = |process| budget.check().map(|()| system.hazards_of(process));
+        system.hazards = system.processes().map(hazards).try_collect()?;
+        system.faulty = Term::or(system.processes().map(|process| system.runs_into_fault(process)));
+        Ok(Arc::new(system))
     }
 
-    pub fn processes(&self) -> Range<Process> {
-        0..self.len()
+    fn commands_of(&self, process: Process, action: Action) -> impl Iterator<Item = &Command> {
+        self.commands[process].iter().filter(move |command| command.action == action)
     }
 
-    pub fn copies(&self) -> Range<Process> {
-        self.model.singles()..self.len()
+    fn partners(&self, process: Process) -> &[Process] {
+        self.graph.as_ref().map_or(&[], |graph| &graph.successors[process])
     }
 
-    pub fn template(&self, process: Process) -> &Template {
-        &self.model.templates[process.min(self.model.singles())]
+    fn hazards_of(&self, process: Process) -> Vec<Hazard> {
+        let is_harmless = |transition: &crate::spec::model::Transition| {
+            transition.updates.is_empty() && facts::is_papers_guard(&self.model, transition)
+        };
+        if self.template(process).transitions.iter().all(is_harmless) {
+            return Vec::new();
+        }
+        self.ways(process).flat_map(|way| command::hazards(&way.commands().collect_vec())).collect()
     }
 
-    pub fn name(&self, process: Process) -> String {
-        let name = &self.template(process).name;
-        match process.checked_sub(self.model.singles()) {
-            Some(copy) => format!("{name}[{}]", copy + 1),
-            None => name.clone(),
+    pub fn runs_into_fault(&self, process: Process) -> Term {
+        Term::or(self.hazards[process].iter().map(|hazard| hazard.happens.clone()))
+    }
+
+    /// The ways in which `mover` takes a step.
+    pub fn ways_of(&self, mover: Mover) -> Vec<Way<'_>> {
+        match mover {
+            Mover::One(process) => {
+                let alone = self.commands_of(process, Action::Internal);
+                alone.map(|first| Way { first, second: None }).collect()
+            }
+            Mover::Pass { sender, receiver } if self.partners(sender).contains(&receiver) => {
+                self.passes(sender, receiver).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
-    /// The process that makes progress in a step.
-    pub fn progressing(&self, mover: Mover) -> Option<Process> {
+    fn passes(&self, sender: Process, receiver: Process) -> impl Iterator<Item = Way<'_>> {
+        self.commands_of(sender, Action::Send).flat_map(move |first| {
+            self.commands_of(receiver, Action::Receive).map(move |x| Way { first, second: Some(x) })
+        })
+    }
+
+    /// The ways in which `process` starts a step.
+    pub fn ways(&self, process: Process) -> impl Iterator<Item = Way<'_>> {
+        let passes = self.partners(process).iter().flat_map(move |&to| self.passes(process, to));
+        self.ways_of(Mover::One(process)).into_iter().chain(passes)
+    }
+
+    /// Nothing can move.
+    pub fn stuck(&self) -> Term {
+        Term::and(self.enabled.iter().map(|enabled| !enabled))
+    }
+
+    pub fn is_final(&self, process: Process) -> Term {
+        let template = self.template(process);
+        let finals = template.is_final.iter().positions(|&is_final| is_final);
+        Term::or(finals.map(|state| self.slots[process].read(process).is(state as i64)))
+    }
+
+    /// The process that progresses by taking part in a step.
+    pub fn credited(&self, mover: Mover, fairness: Fairness) -> Option<Process> {
         match mover {
-            Mover::One(process) if self.graph.is_none() => Some(process),
+            _ if fairness.is_weak() || self.graph.is_none() => mover.starter(),
             Mover::Pass { receiver, .. } => Some(receiver),
             _ => None,
         }
     }
 
-    pub fn census(&self, state: &State) -> Census {
-        let mut counts = vec![0; self.model.places()];
-        for (process, &local) in state.local.iter().enumerate() {
-            counts[self.template(process).place(local)] += 1;
+    /// The states from which `process` progresses in any step, whoever takes it.
+    pub fn excused(&self, process: Process, fairness: Fairness) -> Term {
+        if fairness.is_weak() { !&self.enabled[process] } else { Term::truth(false) }
+    }
+
+    /// If a run is in such states infinitely often, `process` has to progress infinitely often.
+    pub fn demanded(&self, process: Process, fairness: Fairness) -> Term {
+        match fairness {
+            Fairness::Strong => self.enabled[process].clone(),
+            _ => Term::truth(fairness != Fairness::None),
         }
-        Census { counts, total: self.len() as u32 }
     }
+}
 
-    /// The transitions with this action that `process` may take, as far as it alone is concerned.
-    pub fn options<'a>(
-        &'a self,
-        state: &State,
-        census: &'a Census,
-        process: Process,
-        action: Action,
-    ) -> impl Iterator<Item = &'a Transition> + use<'a> {
-        let (template, local) = (self.template(process), state.local[process]);
-        let has_token = state.token == Some(process);
-        template.leaving(local).iter().filter(move |transition| {
-            transition.action == action
-                && transition.suits(has_token)
-                && transition
-                    .state_guards()
-                    .all(|guard| census.passes(guard, template.place(local)))
-        })
+fn ground_commands(layout: &Layout, budget: &Budget) -> Result<Vec<Vec<Command>>, Stop> {
+    let (world, extent) = (World::concrete(layout), Extent::of(layout));
+    let mut grounder = Grounder::new(layout, &world);
+    let mut all = Vec::new();
+    for process in layout.processes() {
+        let mut commands = Vec::new();
+        for (nth, transition) in layout.template(process).transitions.iter().enumerate() {
+            let others = || layout.copies().zip(1..).filter(|x| x.0 != process).map(|x| x.1);
+            let options = transition.choices.iter().map(|choice| match &choice.range {
+                Some(range) => extent.interval(range).map(|(low, high)| (low..=high).collect_vec()),
+                None => Ok(others().collect()),
+            });
+            for choices in
+                options.collect::<Result<Vec<_>, _>>()?.into_iter().multi_cartesian_product()
+            {
+                budget.check()?;
+                commands.extend(Command::new(&mut grounder, process, (nth, transition), choices));
+            }
+        }
+        if let Some(token) = layout.token {
+            for command in &mut commands {
+                carry_token(command, layout, token);
+            }
+        }
+        all.push(commands);
     }
+    Ok(all)
+}
 
-    /// The processes that can start a step.
-    pub fn enabled(&self, state: &State) -> Vec<Process> {
-        let census = self.census(state);
-        let can = |process, action| self.options(state, &census, process, action).next().is_some();
-        let can_pass = |sender: Process| {
-            let mut receivers = self.graph.iter().flat_map(|graph| &graph.successors[sender]);
-            can(sender, Action::Send) && receivers.any(|&receiver| can(receiver, Action::Receive))
-        };
-        self.processes()
-            .filter(|&process| can(process, Action::Internal) || can_pass(process))
-            .collect()
+/// The token is a slot like any other: a sender needs it, and a receiver takes it.
+fn carry_token(command: &mut Command, layout: &Layout, token: usize) {
+    match command.action {
+        Action::Internal => {}
+        Action::Send => {
+            command.ready = Term::and([layout.has_token(command.process), command.ready.clone()]);
+        }
+        Action::Receive => {
+            let holder = Term::number(command.process as i64);
+            command.updates.push((Assignment::always(token, holder), Default::default()));
+        }
     }
 }

@@ -36,6 +36,15 @@ impl Graph {
         }
     }
 
+    /// Whether this is the graph that `topology` gives for its size.
+    pub fn is_named(&self, topology: &Topology) -> bool {
+        match topology {
+            Topology::Graph { .. } => false,
+            Topology::Clique => self.successors.iter().all(|all| all.len() + 1 == self.len()),
+            _ => *self == Self::of(topology, self.len()),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.successors.len()
     }

@@ -1,4 +1,4 @@
-//! Writes down a run step by step.
+//! Writes down a run of a protocol without variables, step by step.
 
 use super::lasso::{Lasso, Step};
 use crate::spec::model::StateId;
@@ -23,7 +23,7 @@ impl Builder {
 
     /// Whether the run has outgrown what a trace file can sensibly hold.
     pub fn is_too_long(&self) -> bool {
-        self.len() * (self.state.local.len() + 32) > 50_000_000
+        Lasso::is_too_long(self.len(), self.state.len())
     }
 
     fn record(&mut self, mover: Mover) {
@@ -36,7 +36,7 @@ impl Builder {
 
     pub fn step(&mut self, process: Process, to: StateId) {
         self.record(Mover::One(process));
-        self.state.local[process] = to;
+        self.state[process] = to;
     }
 
     /// Passes the token; each of the two comes with the state that it goes to.
@@ -46,17 +46,17 @@ impl Builder {
         (receiver, receiver_to): (Process, StateId),
     ) {
         self.record(Mover::Pass { sender, receiver });
-        self.state.local[sender] = sender_to;
-        self.state.local[receiver] = receiver_to;
-        self.state.token = Some(receiver);
+        self.state[sender] = sender_to;
+        self.state[receiver] = receiver_to;
+        *self.state.last_mut().expect("the token has a slot") = receiver as StateId;
     }
 
     /// Takes a step of another run, which leads to `next` there, with its processes renamed.
     pub fn repeat(&mut self, mover: Mover, next: &State, rename: impl Fn(Process) -> Process) {
-        let renamed = |process: Process| (rename(process), next.local[process]);
+        let renamed = |process: Process| (rename(process), next[process]);
         match mover {
             Mover::Nobody => self.stutter(),
-            Mover::One(process) => self.step(rename(process), next.local[process]),
+            Mover::One(process) => self.step(rename(process), next[process]),
             Mover::Pass { sender, receiver } => self.pass(renamed(sender), renamed(receiver)),
         }
     }

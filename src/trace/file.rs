@@ -4,7 +4,7 @@ use super::lasso::{Run, Step};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::error::Error;
 use crate::base::{limits, text};
-use crate::spec::model::{Fairness, StateId};
+use crate::spec::model::{Fairness, StateId, Type};
 use crate::system::Process;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,12 @@ pub struct Trace {
     pub indices: BTreeMap<String, usize>,
     /// The names of the processes.
     pub processes: Vec<Arc<str>>,
+    /// The names of the variables, such as `drawn`, `victim[1]` or `Thread.level[2]`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<Arc<str>>,
+    /// The constants that were set in place of the spec's own values.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub constants: BTreeMap<String, i64>,
     /// The stem, then the loop.
     pub steps: Vec<TraceStep>,
     /// The step that the last one leads back to.
@@ -58,6 +64,24 @@ pub struct TraceStep {
     /// Who holds the token.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token: Option<Arc<str>>,
+    /// The value of each of [`Trace::variables`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<TraceValue>,
+}
+
+/// The value of a variable.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a value is true, false, a whole number, a name or null")]
+#[non_exhaustive]
+pub enum TraceValue {
+    /// Of a `bool`.
+    Truth(bool),
+    /// Of a range, or a copy from 1.
+    Number(i64),
+    /// Of an enumeration.
+    Name(Arc<str>),
+    /// `nobody`.
+    Nobody,
 }
 
 impl Trace {
@@ -112,18 +136,29 @@ impl Trace {
             |names: &[String]| names.iter().map(|name| Arc::from(name.as_str())).collect_vec();
         let states: Vec<Vec<Arc<str>>> =
             system.model.templates.iter().map(|x| shared(&x.states)).collect();
+        let symbols = shared(&system.model.symbols);
         let state_name = |(process, &local): (Process, &StateId)| {
             states[process.min(singles)][usize::from(local)].clone()
         };
+        let value = |slot: usize, number: i64| match system.variable(slot).0.values {
+            Type::Bool => TraceValue::Truth(number != 0),
+            Type::Copy if number == 0 => TraceValue::Nobody,
+            Type::Enumeration(_) => TraceValue::Name(symbols[number as usize].clone()),
+            _ => TraceValue::Number(number),
+        };
         let step = |step: &Step| TraceStep {
-            state: step.state.local.iter().enumerate().map(state_name).collect(),
+            state: step.state[..system.len()].iter().enumerate().map(state_name).collect(),
             moves: step
                 .mover
                 .processes()
                 .into_iter()
                 .map(|process| processes[process].clone())
                 .collect(),
-            token: step.state.token.map(|holder| processes[holder].clone()),
+            token: system.holder(&step.state).map(|holder| processes[holder].clone()),
+            values: system
+                .variables()
+                .map(|x| value(x, system.number_in(&step.state, x)))
+                .collect(),
         };
         Self {
             format: FORMAT,
@@ -139,6 +174,8 @@ impl Trace {
                 .collect(),
             steps: run.lasso.steps.iter().map(step).collect(),
             processes,
+            variables: system.variables().map(|slot| system.variable_name(slot).into()).collect(),
+            constants: system.model.defined.clone(),
             loop_start: run.lasso.loop_start,
             pumps: run.lasso.pumps.iter().map(|pump| (pump.start, pump.end)).collect(),
             minimal: false,

@@ -5,6 +5,7 @@ use crate::logic::pumped::{expand, expanded_loop};
 use crate::logic::word::Word;
 use crate::system::claim::{Claim, Fact};
 use crate::system::{Mover, Process, State};
+use crate::term::Term;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,6 +28,13 @@ pub struct Lasso {
 impl Lasso {
     pub fn len(&self) -> usize {
         self.steps.len()
+    }
+
+    /// Whether the run has outgrown what a trace file can sensibly hold.
+    pub fn is_too_long(steps: usize, slots: usize) -> bool {
+        const MOST_VALUES: usize = 50_000_000;
+        const STEP_OVERHEAD: usize = 32;
+        steps * (slots + STEP_OVERHEAD) > MOST_VALUES
     }
 
     /// The state that step `at` leads to.
@@ -57,6 +65,27 @@ pub struct Wait {
     pub steps: usize,
 }
 
+/// Who progresses in each step of a run.
+pub struct Progress {
+    steps: Vec<Vec<Process>>,
+    processes: usize,
+}
+
+impl Progress {
+    /// The first of `processes` that makes no progress in the steps `range`.
+    pub fn idle_in(
+        &self,
+        range: Range<usize>,
+        processes: impl IntoIterator<Item = Process>,
+    ) -> Option<Process> {
+        let mut active = vec![false; self.processes];
+        for &process in self.steps[range].iter().flatten() {
+            active[process] = true;
+        }
+        processes.into_iter().find(|&process| !active[process])
+    }
+}
+
 /// A lasso together with the claim that it is about.
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -71,7 +100,7 @@ impl Run {
 
     /// Calls `read` with the word of this run.
     pub fn as_word<T>(&self, read: impl FnOnce(Word<Fact>) -> T) -> T {
-        let holds = |fact: &Fact, at: usize| self.claim.holds(*fact, &self.lasso.steps[at].state);
+        let holds = |fact: &Fact, at: usize| fact.term.holds(&self.lasso.steps[at].state);
         read(Word { len: self.lasso.len(), loop_start: self.lasso.loop_start, holds: &holds })
     }
 
@@ -80,45 +109,49 @@ impl Run {
         self.as_word(|word| word.least_k(&self.claim.formula))
     }
 
-    pub fn progressing(&self, at: usize) -> Option<Process> {
-        self.claim.system.progressing(self.lasso.steps[at].mover)
-    }
-
-    /// The first of `processes` that makes no progress in the steps `range`.
-    pub fn idle_in(
-        &self,
-        range: Range<usize>,
-        processes: impl IntoIterator<Item = Process>,
-    ) -> Option<Process> {
-        let mut active = vec![false; self.claim.system.len()];
-        range.filter_map(|at| self.progressing(at)).for_each(|process| active[process] = true);
-        processes.into_iter().find(|&process| !active[process])
+    /// For each step, the processes that progress in it.
+    pub fn progress(&self) -> Progress {
+        let (system, fairness) = (&self.claim.system, self.claim.fairness);
+        let excuses =
+            system.processes().map(|process| (process, system.excused(process, fairness)));
+        let excuses: Vec<(Process, Term)> = excuses.filter(|(_, when)| !when.is_false()).collect();
+        let in_step = |step: &Step| {
+            let excused = excuses.iter().filter(|(_, when)| when.holds(&step.state));
+            excused
+                .map(|(process, _)| *process)
+                .chain(system.credited(step.mover, fairness))
+                .collect()
+        };
+        Progress { steps: self.lasso.steps.iter().map(in_step).collect(), processes: system.len() }
     }
 
     /// The longest wait of a covered process, the earliest among equals. Each of them must progress
     /// in the loop and in every pump: then two laps of each show every wait that there is.
-    pub fn longest_wait(&self) -> Option<Wait> {
+    pub fn longest_wait(&self, progress: &Progress) -> Option<Wait> {
         let lasso = &self.lasso;
         let once = expand(lasso.len(), &lasso.pumps, 1);
         let again = &once[expanded_loop(lasso.loop_start, &lasso.pumps, 1)..];
         let mut since = vec![None; self.claim.system.len()];
-        self.claim.covered().into_iter().for_each(|process| since[process] = Some((0, 0)));
+        for process in self.claim.covered() {
+            since[process] = Some((0, 0));
+        }
         let mut longest: Option<Wait> = None;
         for (time, &at) in once.iter().chain(again).enumerate() {
-            let Some(process) = self.progressing(at) else { continue };
-            let Some((began, from)) = &mut since[process] else { continue };
-            if longest.is_none_or(|wait| wait.steps < time - *began) {
-                longest = Some(Wait { process, from: *from, steps: time - *began });
+            for &process in &progress.steps[at] {
+                let Some((began, from)) = &mut since[process] else { continue };
+                if longest.is_none_or(|wait| wait.steps < time - *began) {
+                    longest = Some(Wait { process, from: *from, steps: time - *began });
+                }
+                (*began, *from) =
+                    (time + 1, if at + 1 == lasso.len() { lasso.loop_start } else { at + 1 });
             }
-            (*began, *from) =
-                (time + 1, if at + 1 == lasso.len() { lasso.loop_start } else { at + 1 });
         }
         longest
     }
 
     /// The least b that this fair run keeps, if its fairness has one.
     pub fn least_b(&self) -> Option<FairnessBound> {
-        let longest = || self.longest_wait().map_or(0, |wait| wait.steps as u32);
+        let longest = || self.longest_wait(&self.progress()).map_or(0, |wait| wait.steps as u32);
         self.claim.fairness.is_bounded().then(|| FairnessBound(longest()))
     }
 }

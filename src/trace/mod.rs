@@ -4,6 +4,7 @@ pub mod blame;
 pub mod builder;
 pub mod file;
 pub mod lasso;
+mod narrate;
 pub mod replay;
 pub mod resolve;
 pub mod trim;

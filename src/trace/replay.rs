@@ -4,18 +4,44 @@ use super::lasso::Run;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::count;
 use crate::logic::pumped::{Pumped, PumpedWord};
-use crate::spec::model::{Action, Fairness};
+use crate::spec::model::Action;
+use crate::system::claim::Claim;
 use crate::system::{Mover, Process, State, System};
+use std::fmt;
+
+/// The first reason why a run is not what it was claimed to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Flaw(pub String);
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl<T: Into<String>> From<T> for Flaw {
+    fn from(reason: T) -> Self {
+        Self(reason.into())
+    }
+}
+
+/// Returns from a check with a flaw.
+macro_rules! refute {
+    ($($words:tt)*) => {
+        return Err($crate::trace::replay::Flaw(format!($($words)*)))
+    };
+}
+pub(crate) use refute;
 
 /// `Ok` if `run` is a run of its system that keeps `b` and breaks `k`; else the first reason why
 /// not. No b admits any fair run. No k demands that the run, once pumped, breaks every k.
-pub fn check(run: &Run, b: Option<FairnessBound>, k: Option<PromptBound>) -> Result<(), String> {
+pub fn check(run: &Run, b: Option<FairnessBound>, k: Option<PromptBound>) -> Result<(), Flaw> {
     check_run(run, b)?;
     check_formula(run, k)
 }
 
 /// The part of [`check`] that does not look at the property.
-pub fn check_run(run: &Run, b: Option<FairnessBound>) -> Result<(), String> {
+pub fn check_run(run: &Run, b: Option<FairnessBound>) -> Result<(), Flaw> {
     check_steps(run)?;
     check_pumps(run)?;
     check_fairness(run, b)
@@ -23,134 +49,136 @@ pub fn check_run(run: &Run, b: Option<FairnessBound>) -> Result<(), String> {
 
 /// [`check`] for every k, accepting only pumps that work for a reason which shows in a single lap.
 /// That is quick, and the report can point at the reason.
-pub fn check_plain_pumps(run: &Run, b: Option<FairnessBound>) -> Result<(), String> {
+pub fn check_plain_pumps(run: &Run, b: Option<FairnessBound>) -> Result<(), Flaw> {
     check_run(run, b)?;
     let broken = run.as_word(|word| {
         PumpedWord { word, pumps: &run.lasso.pumps }.plainly_false(&run.claim.formula)[0]
     });
-    if broken { Ok(()) } else { Err("the run does not plainly break every k".to_owned()) }
+    if broken { Ok(()) } else { Err("the run does not plainly break every k".into()) }
 }
 
-fn check_steps(run: &Run) -> Result<(), String> {
+fn check_steps(run: &Run) -> Result<(), Flaw> {
     let (system, lasso) = (&*run.claim.system, &run.lasso);
     let first = &lasso.steps.first().ok_or("the trace has no steps")?.state;
     if lasso.loop_start >= lasso.len() {
-        return Err(format!(
-            "the loop starts at step {}, but the last step is {}",
-            lasso.loop_start,
-            lasso.len() - 1
-        ));
+        let last = lasso.len() - 1;
+        refute!("the loop starts at step {}, but the last step is {last}", lasso.loop_start);
     }
-    for (process, local) in first.local.iter().enumerate() {
-        let template = system.template(process);
-        if !template.starts(first.token == Some(process)).contains(local) {
-            let (name, state) = (system.name(process), template.state_name(*local));
-            return Err(format!(
-                "step 0: {name} starts in {state}, which is not an initial state for it"
-            ));
+    for (id, slot) in system.slots.iter().enumerate() {
+        if slot.starts.iter().any(|start| start.value == first[id] && start.when.holds(first)) {
+            continue;
         }
+        if id < system.len() {
+            let (name, state) = (system.name(id), system.template(id).state_name(first[id]));
+            refute!("step 0: {name} starts in {state}, which is not an initial state for it");
+        }
+        let (name, value) =
+            (system.variable_name(id), system.spell(id, system.number_in(first, id)));
+        refute!("step 0: `{name}` starts as {value}, which is not its initial value");
     }
     for (at, step) in lasso.steps.iter().enumerate() {
-        check_step(system, run.claim.fairness, &step.state, step.mover, lasso.after(at)).map_err(
-            |why| match at + 1 == lasso.len() {
-                true => format!(
-                    "step {at} does not lead back to the loop's start, step {}: {why}",
-                    lasso.loop_start
-                ),
-                false => format!("step {at}: {why}"),
-            },
-        )?;
+        match check_step(&run.claim, &step.state, step.mover, lasso.after(at)) {
+            Ok(()) => {}
+            Err(why) if at + 1 < lasso.len() => refute!("step {at}: {why}"),
+            Err(why) => refute!(
+                "step {at} does not lead back to the loop's start, step {}: {why}",
+                lasso.loop_start
+            ),
+        }
     }
     Ok(())
 }
 
-fn check_step(
-    system: &System,
-    fairness: Fairness,
-    state: &State,
-    mover: Mover,
-    next: &State,
-) -> Result<(), String> {
-    let name = |process: Process| system.name(process);
-    let change = |process: Process| {
-        let template = system.template(process);
-        format!(
-            "{} -> {}",
-            template.state_name(state.local[process]),
-            template.state_name(next.local[process])
-        )
-    };
-    let census = system.census(state);
-    let takes = |process: Process, action: Action, verb: &str| {
-        let to = next.local[process];
-        if system.options(state, &census, process, action).any(|transition| transition.to == to) {
-            return Ok(());
-        }
-        let written = system.template(process).leaving(state.local[process]);
-        Err(
-            match written
-                .iter()
-                .any(|transition| transition.to == to && transition.action == action)
-            {
-                true => format!(
-                    "the guard of {}{verb} does not let {} move",
-                    change(process),
-                    name(process)
-                ),
-                false => format!("{} has no transition {}{verb}", name(process), change(process)),
-            },
-        )
-    };
-    let mut holder = state.token;
-    match mover {
-        Mover::Nobody if fairness != Fairness::None => {
-            return Err(format!(
+fn check_step(claim: &Claim, state: &State, mover: Mover, next: &State) -> Result<(), Flaw> {
+    let (system, fairness) = (&*claim.system, claim.fairness);
+    let rests = mover == Mover::Nobody && claim.resting().holds(state);
+    if !rests && let Some(hazard) = system.hazards.iter().flatten().find(|x| x.happens.holds(state))
+    {
+        refute!("no run passes through this faulty state: {}", hazard.describe(system, state));
+    }
+    let outcomes: Vec<State> = match mover {
+        Mover::Nobody if rests => vec![state.clone()],
+        Mover::Nobody => match system.processes().find(|&x| system.enabled[x].holds(state)) {
+            Some(process) if fairness.admits_deadlock() => {
+                refute!("nobody moves, but this is no deadlock: {} can", system.name(process))
+            }
+            _ => refute!(
                 "nobody moves, and a deadlocked run does not count under {fairness} fairness"
-            ));
-        }
-        Mover::Nobody => {
-            if let Some(&process) = system.enabled(state).first() {
-                return Err(format!(
-                    "nobody moves, but this is no deadlock: {} can",
-                    name(process)
-                ));
-            }
-        }
-        Mover::One(process) => takes(process, Action::Internal, "")?,
-        Mover::Pass { sender, receiver } => {
-            let graph =
-                system.graph.as_ref().ok_or("two processes move, and there is no token to pass")?;
-            if holder != Some(sender) {
-                return Err(format!("{} sends, but does not hold the token", name(sender)));
-            }
-            if !graph.has_link(sender, receiver) {
-                return Err(format!(
-                    "the graph has no link from {} to {}",
-                    name(sender),
-                    name(receiver)
-                ));
-            }
-            takes(sender, Action::Send, " sends")?;
-            takes(receiver, Action::Receive, " receives")?;
-            holder = Some(receiver);
-        }
+            ),
+        },
+        _ => system.ways_of(mover).into_iter().filter_map(|way| way.take(state)).collect(),
+    };
+    if outcomes.contains(next) {
+        return Ok(());
     }
     let movers = mover.processes();
-    let changed = |process: &Process| {
-        state.local[*process] != next.local[*process] && !movers.contains(process)
-    };
-    match (system.processes().find(changed), holder) {
-        (Some(process), _) => {
-            Err(format!("{} goes {} without moving", name(process), change(process)))
-        }
-        (_, Some(holder)) if next.token != Some(holder) => {
-            Err(format!("{} should hold the token next", name(holder)))
-        }
-        _ => Ok(()),
-    }
+    let fits = |outcome: &&State| movers.iter().all(|&mover| outcome[mover] == next[mover]);
+    let differences = |outcome: &&State| outcome.iter().zip(next).filter(|(x, y)| x != y).count();
+    Err(match outcomes.iter().filter(fits).min_by_key(differences) {
+        Some(outcome) => explain_difference(system, outcome, next),
+        None => explain_refusal(system, state, mover, next),
+    })
 }
 
-fn check_pumps(run: &Run) -> Result<(), String> {
+fn change(system: &System, process: Process, from: &State, to: &State) -> String {
+    let template = system.template(process);
+    format!("{} -> {}", template.state_name(from[process]), template.state_name(to[process]))
+}
+
+/// Why the movers cannot get to their states in `next`.
+fn explain_refusal(system: &System, state: &State, mover: Mover, next: &State) -> Flaw {
+    let name = |process: Process| system.name(process);
+    let parts = match (mover, &system.graph) {
+        (Mover::Pass { .. }, None) => {
+            return "two processes move, and there is no token to pass".into();
+        }
+        (Mover::Pass { sender, .. }, _) if system.holder(state) != Some(sender) => {
+            return format!("{} sends, but does not hold the token", name(sender)).into();
+        }
+        (Mover::Pass { sender, receiver }, Some(graph)) if !graph.has_link(sender, receiver) => {
+            return format!("the graph has no link from {} to {}", name(sender), name(receiver))
+                .into();
+        }
+        (Mover::Pass { .. }, _) => vec![(Action::Send, " sends"), (Action::Receive, " receives")],
+        _ => vec![(Action::Internal, "")],
+    };
+    for (process, (action, verb)) in mover.processes().into_iter().zip(parts) {
+        let (template, change) = (system.template(process), change(system, process, state, next));
+        let is_meant = |nth: &usize| {
+            let transition = &template.transitions[*nth];
+            (transition.from, transition.to, transition.action)
+                == (state[process], next[process], action)
+        };
+        let mut commands = system.commands[process].iter().filter(|x| is_meant(&x.transition));
+        if !(0..template.transitions.len()).any(|nth| is_meant(&nth)) {
+            return format!("{} has no transition {change}{verb}", name(process)).into();
+        } else if !commands.any(|command| command.guard.holds(state)) {
+            return format!("the guard of {change}{verb} does not let {} move", name(process))
+                .into();
+        }
+    }
+    "there is no such step".into()
+}
+
+/// How `next` departs from the `outcome` of the step.
+fn explain_difference(system: &System, outcome: &State, next: &State) -> Flaw {
+    let slot = outcome.iter().zip(next).position(|(x, y)| x != y).unwrap_or(0);
+    let spell = |state: &State| system.spell(slot, system.number_in(state, slot));
+    Flaw(if slot < system.len() {
+        format!("{} goes {} without moving", system.name(slot), change(system, slot, outcome, next))
+    } else if system.token == Some(slot) {
+        format!("{} should hold the token next", system.name(outcome[slot].into()))
+    } else {
+        format!(
+            "`{}` should be {} next, not {}",
+            system.variable_name(slot),
+            spell(outcome),
+            spell(next)
+        )
+    })
+}
+
+fn check_pumps(run: &Run) -> Result<(), Flaw> {
     let lasso = &run.lasso;
     let mut free_from = 0;
     for pump in &lasso.pumps {
@@ -166,56 +194,54 @@ fn check_pumps(run: &Run) -> Result<(), String> {
             free_from = pump.end;
             continue;
         };
-        return Err(format!("the pump [{}, {}] {fault}", pump.start, pump.end));
+        refute!("the pump [{}, {}] {fault}", pump.start, pump.end);
     }
     Ok(())
 }
 
-fn check_fairness(run: &Run, b: Option<FairnessBound>) -> Result<(), String> {
+fn check_fairness(run: &Run, b: Option<FairnessBound>) -> Result<(), Flaw> {
     let (claim, lasso) = (&run.claim, &run.lasso);
     let (system, fairness) = (&claim.system, claim.fairness);
     let cycle = lasso.loop_start..lasso.len();
     if b.is_some() && !fairness.is_bounded() {
-        return Err(format!("the trace gives a b, but fairness {fairness} has no bound"));
+        refute!("the trace gives a b, but fairness {fairness} has no bound");
     }
-    let must_progress: Vec<Process> = match fairness {
-        Fairness::None => Vec::new(),
-        Fairness::Strong => {
-            cycle.clone().flat_map(|at| system.enabled(&lasso.steps[at].state)).collect()
-        }
-        _ => system.processes().collect(),
-    };
-    if let Some(process) = run.idle_in(cycle, must_progress) {
-        return Err(format!(
+    let progress = run.progress();
+    let must_progress = system.processes().filter(|&process| {
+        let demanded = system.demanded(process, fairness);
+        lasso.steps[cycle.clone()].iter().any(|step| demanded.holds(&step.state))
+    });
+    if let Some(process) = progress.idle_in(cycle.clone(), must_progress) {
+        refute!(
             "the run breaks {fairness} fairness: {} never progresses in the loop",
             system.name(process)
-        ));
+        );
     }
     for pump in &lasso.pumps {
-        if let Some(process) = run.idle_in(pump.clone(), claim.covered()) {
+        if let Some(process) = progress.idle_in(pump.clone(), claim.covered()) {
             let (name, start, end) = (system.name(process), pump.start, pump.end);
-            return Err(format!(
+            refute!(
                 "repeating the pump [{start}, {end}] breaks every fairness bound b: {name} never progresses in it"
-            ));
+            );
         }
     }
-    match (b, run.longest_wait()) {
-        (Some(b), Some(wait)) if wait.steps > b.0 as usize => Err(format!(
+    match (b, run.longest_wait(&progress)) {
+        (Some(b), Some(wait)) if wait.steps > b.0 as usize => refute!(
             "the run breaks the fairness bound b = {b}: {} waits {} from step {}{}",
             system.name(wait.process),
             count(wait.steps, "step"),
             wait.from,
             if lasso.pumps.is_empty() { "" } else { ", with the pumps repeated" },
-        )),
+        ),
         _ => Ok(()),
     }
 }
 
-fn check_formula(run: &Run, k: Option<PromptBound>) -> Result<(), String> {
+fn check_formula(run: &Run, k: Option<PromptBound>) -> Result<(), Flaw> {
     let (formula, pumps) = (&run.claim.formula, &run.lasso.pumps);
     let satisfied = |k: PromptBound| match formula.is_prompt() {
-        true => format!("the run satisfies the property with k = {k}"),
-        false => "the run satisfies the property".to_owned(),
+        true => Flaw(format!("the run satisfies the property with k = {k}")),
+        false => "the run satisfies the property".into(),
     };
     run.as_word(|word| match k {
         Some(k) if word.truth(formula, Some(k))[0] => Err(satisfied(k)),
@@ -224,10 +250,10 @@ fn check_formula(run: &Run, k: Option<PromptBound>) -> Result<(), String> {
         None => match (PumpedWord { word, pumps }).judge(formula) {
             Pumped::BreaksEveryK => Ok(()),
             Pumped::Satisfies(k) => {
-                Err(format!("with each pump repeated k + 1 more times, {}", satisfied(k)))
+                refute!("with each pump repeated k + 1 more times, {}", satisfied(k))
             }
             Pumped::Undecided(k) => {
-                Err(format!("the pumps break each k below {k}, but not demonstrably every k"))
+                refute!("the pumps break each k below {k}, but not demonstrably every k")
             }
         },
     })

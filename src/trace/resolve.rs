@@ -1,14 +1,16 @@
 //! Turns the names in a trace back into a run of a spec, and hands that run to the replay.
 
-use super::file::{Trace, TraceStep};
+use super::file::{Trace, TraceStep, TraceValue};
 use super::lasso::{Lasso, Run, Step};
-use super::replay;
+use super::replay::{self, Flaw, refute};
+use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::spec::Spec;
-use crate::spec::model::{Fairness, Property, STRONG_WITH_TOKEN, StateId};
+use crate::spec::model::{Fairness, Property, STRONG_WITH_TOKEN, StateId, Type};
 use crate::system::claim::Claim;
-use crate::system::{Mover, Process, State, System};
+use crate::system::{Mover, Process, System};
+use crate::term::{SlotId, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -41,25 +43,27 @@ impl Trace {
     }
 
     pub(crate) fn replayed(&self, spec: &Spec) -> Result<Run, Refusal> {
-        let built_in = Property::deadlock_free();
-        let property = if self.property == built_in.name {
-            Ok(&built_in)
-        } else {
-            spec.property(&self.property)
+        let property = match Property::built_in(&self.property, &spec.model) {
+            Some(built_in) => built_in,
+            None => spec.property(&self.property).map_err(Refusal::BadInput)?.clone(),
         };
-        let property = property.map_err(Refusal::BadInput)?;
         limits::check_copies(self.n).map_err(Refusal::BadInput)?;
-        let run = resolve(self, spec, property).map_err(Refusal::Refuted)?;
-        replay::check(&run, self.b, self.k).map_err(Refusal::Refuted)?;
+        let run = resolve(self, spec, &property)?;
+        replay::check(&run, self.b, self.k)?;
         Ok(run)
     }
 }
 
-fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, String> {
-    System::check_size(&spec.model, trace.n).map_err(|error| error.message().to_owned())?;
-    let system = System::new(&spec.model, trace.n);
-    if system.graph.is_some() && trace.fairness == Fairness::Strong {
-        return Err(STRONG_WITH_TOKEN.to_owned());
+impl From<Flaw> for Refusal {
+    fn from(flaw: Flaw) -> Self {
+        Self::Refuted(flaw.0)
+    }
+}
+
+fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Flaw> {
+    let system = System::new(&spec.model, trace.n, &Budget::ample()).map_err(|x| x.to_string())?;
+    if system.token.is_some() && trace.fairness == Fairness::Strong {
+        refute!("{STRONG_WITH_TOKEN}");
     }
     let named = named_copies(trace, &system, property)?;
     let reader = StepReader::new(trace, &system)?;
@@ -69,19 +73,13 @@ fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Strin
         loop_start: trace.loop_start,
         pumps: trace.pumps.iter().sorted().map(|&(start, end)| start..end).collect(),
     };
-    Ok(Run {
-        claim: Arc::new(Claim::new(&system, trace.fairness, &property.formula, named)),
-        lasso,
-    })
+    let claim = Claim::new(&system, trace.fairness, property, named);
+    Ok(Run { claim: Arc::new(claim.map_err(|error| error.message().to_owned())?), lasso })
 }
 
-fn named_copies(
-    trace: &Trace,
-    system: &System,
-    property: &Property,
-) -> Result<Vec<Process>, String> {
+fn named_copies(trace: &Trace, system: &System, property: &Property) -> Result<Vec<Process>, Flaw> {
     if let Some(extra) = trace.indices.keys().find(|index| !property.indices.contains(index)) {
-        return Err(format!("the property has no index `{extra}`"));
+        refute!("the property has no index `{extra}`");
     }
     let mut named = Vec::new();
     for (position, index) in property.indices.iter().enumerate() {
@@ -89,14 +87,14 @@ fn named_copies(
         let copy = trace.indices.get(index).copied().or(literal);
         let copy = copy.ok_or_else(|| format!("`indices` does not say which copy `{index}` is"))?;
         if !(1..=system.n).contains(&copy) || literal.is_some_and(|literal| literal != copy) {
-            return Err(format!("the index `{index}` cannot name copy {copy} of {}", system.n));
+            refute!("the index `{index}` cannot name copy {copy} of {}", system.n);
         }
         named.push(system.model.singles() + copy - 1);
     }
     if named.iter().all_unique() {
         Ok(named)
     } else {
-        Err("the indices must name distinct copies".to_owned())
+        refute!("the indices must name distinct copies")
     }
 }
 
@@ -105,65 +103,111 @@ struct StepReader<'a> {
     processes: FxHashMap<String, Process>,
     /// The process in each column of `state`.
     columns: Vec<Process>,
+    /// The slot in each column of `values`.
+    variables: Vec<SlotId>,
     states: Vec<FxHashMap<&'a str, StateId>>,
 }
 
 impl<'a> StepReader<'a> {
-    fn new(trace: &Trace, system: &'a System) -> Result<Self, String> {
+    fn new(trace: &Trace, system: &'a System) -> Result<Self, Flaw> {
         let processes = system.processes().map(|process| (system.name(process), process)).collect();
         let states = system
             .model
             .templates
             .iter()
             .map(|x| x.states.iter().map(String::as_str).zip(0..).collect());
-        let mut reader = Self { system, processes, columns: Vec::new(), states: states.collect() };
+        let mut reader = Self {
+            system,
+            processes,
+            columns: Vec::new(),
+            variables: variable_slots(trace, system)?,
+            states: states.collect(),
+        };
         reader.columns = trace.processes.iter().map(|name| reader.process(name)).try_collect()?;
         if reader.columns.len() != system.len() || !reader.columns.iter().all_unique() {
-            return Err(format!(
+            refute!(
                 "`processes` must list each of the {} processes at n = {} once",
                 system.len(),
                 system.n
-            ));
+            );
         }
         Ok(reader)
     }
 
-    fn process(&self, name: &str) -> Result<Process, String> {
+    fn process(&self, name: &str) -> Result<Process, Flaw> {
         self.processes
             .get(name)
             .copied()
-            .ok_or_else(|| format!("the system has no process {name:?}"))
+            .ok_or_else(|| format!("the system has no process {name:?}").into())
     }
 
-    fn read(&self, step: &TraceStep) -> Result<Step, String> {
+    fn read(&self, step: &TraceStep) -> Result<Step, Flaw> {
         let system = self.system;
         if step.state.len() != system.len() {
-            return Err(format!(
-                "`state` has {} entries for {} processes",
-                step.state.len(),
-                system.len()
-            ));
+            refute!("`state` has {} entries for {} processes", step.state.len(), system.len());
         }
-        let mut local = vec![0; system.len()];
+        let mut state = vec![0; system.slots.len()];
         for (&process, name) in self.columns.iter().zip(&step.state) {
             let known = self.states[process.min(system.model.singles())].get(&**name);
-            local[process] =
+            state[process] =
                 *known.ok_or_else(|| format!("{} has no state {name:?}", system.name(process)))?;
         }
-        let token = match (&step.token, &system.graph) {
-            (Some(holder), Some(_)) => Some(self.process(holder)?),
-            (None, None) => None,
-            (None, Some(_)) => return Err("`token` must name the holder".to_owned()),
-            (Some(_), None) => return Err("the system has no token".to_owned()),
-        };
+        match (&step.token, system.token) {
+            (Some(holder), Some(slot)) => state[slot] = self.process(holder)? as Value,
+            (None, None) => {}
+            (None, Some(_)) => refute!("`token` must name the holder"),
+            (Some(_), None) => refute!("the system has no token"),
+        }
+        if step.values.len() != self.variables.len() {
+            refute!(
+                "`values` has {} entries for {} variables",
+                step.values.len(),
+                self.variables.len()
+            );
+        }
+        for (&slot, value) in self.variables.iter().zip(&step.values) {
+            state[slot] = value_in(system, slot, value).ok_or_else(|| {
+                let (name, value) = (system.variable_name(slot), serde_json::json!(value));
+                format!("{value} is not a value of `{name}`")
+            })?;
+        }
         let mover = match &step.moves[..] {
             [] => Mover::Nobody,
             [one] => Mover::One(self.process(one)?),
             [sender, receiver] => {
                 Mover::Pass { sender: self.process(sender)?, receiver: self.process(receiver)? }
             }
-            _ => return Err("at most two processes move in a step".to_owned()),
+            _ => refute!("at most two processes move in a step"),
         };
-        Ok(Step { state: State { local, token }, mover })
+        Ok(Step { state, mover })
     }
+}
+
+fn variable_slots(trace: &Trace, system: &System) -> Result<Vec<SlotId>, Flaw> {
+    let mut slots: FxHashMap<String, SlotId> =
+        system.variables().map(|slot| (system.variable_name(slot), slot)).collect();
+    let take = |name: &Arc<str>| {
+        slots.remove(&**name).ok_or_else(|| {
+            format!("`variables` has {name:?} twice, or the system has no such variable")
+        })
+    };
+    let columns = trace.variables.iter().map(take).try_collect()?;
+    match slots.keys().min() {
+        Some(missing) => refute!("`variables` lacks {missing:?}"),
+        None => Ok(columns),
+    }
+}
+
+fn value_in(system: &System, slot: SlotId, value: &TraceValue) -> Option<Value> {
+    let number = match (&system.variable(slot).0.values, value) {
+        (Type::Bool, TraceValue::Truth(truth)) => i64::from(*truth),
+        (Type::Copy, TraceValue::Nobody) => 0,
+        (Type::Copy | Type::Range(_), TraceValue::Number(number)) => *number,
+        (Type::Enumeration(symbols), TraceValue::Name(name)) => {
+            *symbols.iter().find(|&&symbol| system.model.symbols[symbol] == **name)? as i64
+        }
+        _ => return None,
+    };
+    let slot = &system.slots[slot];
+    Value::try_from(number.checked_sub(slot.low)?).ok().filter(|&x| usize::from(x) < slot.size)
 }

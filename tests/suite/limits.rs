@@ -75,9 +75,9 @@ fn flags_past_a_limit_are_refused() {
 
 #[test]
 fn a_question_too_large_for_memory_is_unknown() {
-    for engine in ["bmc", "kind", "pdr", "graph"] {
+    for (engine, n) in [("bmc", 1000), ("kind", 1000), ("pdr", 1000), ("graph", 100)] {
         let line = format!(
-            "promptmc check specs/readers_writers.pmc -p rests -n 1000 -b 100000 -k 100000 --engine {engine} --max-memory 100M"
+            "promptmc check specs/readers_writers.pmc -p rests -n {n} -b 100000 -k 100000 --engine {engine} --max-memory 100M"
         );
         Workspace::new().run(&line).expect(3).says("--max-memory");
     }

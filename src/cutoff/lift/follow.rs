@@ -5,6 +5,7 @@ use crate::system::State;
 use crate::system::claim::Claim;
 use crate::trace::builder::Builder;
 use crate::trace::lasso::{Lasso, Run};
+use crate::trace::replay::Flaw;
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -30,9 +31,9 @@ impl<'a> Follower<'a> {
     }
 
     /// Notes that source step `at` is about to be followed.
-    pub fn follow(&mut self, at: usize) -> Result<(), String> {
+    pub fn follow(&mut self, at: usize) -> Result<(), Flaw> {
         self.origin.push(at);
-        if self.out.is_too_long() { Err(TOO_LONG.to_owned()) } else { Ok(()) }
+        if self.out.is_too_long() { Err(TOO_LONG.into()) } else { Ok(()) }
     }
 
     pub fn mark(&self) -> (usize, usize) {
@@ -49,13 +50,20 @@ impl<'a> Follower<'a> {
 }
 
 impl Made {
+    pub fn unchanged(source: &Run) -> Self {
+        let origin = (0..source.lasso.len()).collect();
+        Self { run: source.clone(), origin, origin_loop: source.lasso.loop_start }
+    }
+
     pub fn stutter_factor(&self, source: &Run) -> Option<usize> {
         let word = |run: &Run, positions: &mut dyn Iterator<Item = usize>| {
             let seen = (0..run.claim.system.model.singles())
                 .chain(run.claim.named.iter().copied())
                 .collect_vec();
             let letter = |state: &State| {
-                seen.iter().map(|&x| (state.local[x], state.token == Some(x))).collect_vec()
+                seen.iter()
+                    .map(|&x| (state[x], run.claim.system.holder(state) == Some(x)))
+                    .collect_vec()
             };
             positions.map(|at| letter(&run.lasso.steps[at].state)).collect_vec()
         };

@@ -22,7 +22,9 @@ impl<'a> Relay<'a> {
             if failing.is_empty() {
                 return relay;
             }
-            failing.into_iter().for_each(|state| relay.lasting[usize::from(state)] = false);
+            for state in failing {
+                relay.lasting[usize::from(state)] = false;
+            }
         }
     }
 

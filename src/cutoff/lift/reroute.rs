@@ -13,7 +13,7 @@ use crate::system::claim::Claim;
 use crate::system::topology::Graph;
 use crate::system::{Mover, Process, State};
 use crate::trace::lasso::{Lasso, Run, Step};
-use crate::trace::replay;
+use crate::trace::replay::{self, Flaw};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -22,29 +22,23 @@ const NO_WAY: &str = "the new nodes cannot be reached between the observed nodes
 const NO_RELAY: &str = "the template has no local run that receives and sends the token for ever";
 
 /// Inserts nodes into a named topology. If it can, it keeps the runs of all the old nodes.
-pub fn grow(
-    source: &Run,
-    property: &Property,
-    claim_for: &dyn Fn(Vec<Process>) -> Claim,
-) -> Result<Made, String> {
+pub fn grow(source: &Run, property: &Property, larger: &Claim) -> Result<Made, Flaw> {
     let (old, named) = (source.claim.system.n, &source.claim.named);
-    let added = claim_for(named.clone()).system.n - old;
+    let added = larger.system.n - old;
     let first_gap = if property.literals.is_some() { property.least_copies().max(1) } else { 1 };
-    let mut failure = NO_WAY.to_owned();
+    let mut failure = Flaw::from(NO_WAY);
     for (keep_all, gap) in
         [true, false].into_iter().cartesian_product((first_gap..=old).rev().collect_vec())
     {
         let image = |node: Process| if node < gap { node } else { node + added };
         let kept = (0..old)
             .map(|node| (keep_all || hub::observed(named).contains(&node)).then(|| image(node)));
-        match reroute(
-            source,
-            &kept.collect_vec(),
-            claim_for(named.iter().copied().map(image).collect()),
-        ) {
+        let named = named.iter().copied().map(image).collect();
+        let claim = Claim::new(&larger.system, larger.fairness, property, named);
+        match reroute(source, &kept.collect_vec(), claim.map_err(|x| x.message().to_owned())?) {
             Ok(made) if replay::check_run(&made.run, None).is_ok() => return Ok(made),
             Ok(_) => {}
-            Err(why) if why == TOO_LONG => return Err(why),
+            Err(why) if why.0 == TOO_LONG => return Err(why),
             Err(why) => failure = why,
         }
     }
@@ -52,31 +46,37 @@ pub fn grow(
 }
 
 /// `kept` gives the new number of each node of `source` that is kept; the observed ones must be.
-pub fn reroute(source: &Run, kept: &[Option<Process>], claim: Claim) -> Result<Made, String> {
+pub fn reroute(source: &Run, kept: &[Option<Process>], claim: Claim) -> Result<Made, Flaw> {
     let (positions, aligned) = align(source, kept)?;
     let (system, lasso) = (&claim.system, &aligned.lasso);
     let graph = system.graph.as_ref().ok_or(NO_WAY)?;
     let relay = Relay::new(system.model.replicated());
     let mut is_relay = vec![true; system.n];
-    kept.iter().flatten().for_each(|&node| is_relay[node] = false);
+    for &node in kept.iter().flatten() {
+        is_relay[node] = false;
+    }
 
     let first = &lasso.steps[0].state;
-    let mut start =
-        State { local: vec![relay.start(false).ok_or(NO_RELAY)?; system.n], token: None };
-    kept.iter()
-        .zip(&first.local)
-        .for_each(|(node, &local)| node.iter().for_each(|&node| start.local[node] = local));
-    start.token = first.token.and_then(|holder| kept[holder]);
-    if start.token.is_none() {
-        let receiver = next_receiver(lasso, kept, 0)?;
-        let holder =
-            *graph.predecessors[receiver].iter().find(|&&node| is_relay[node]).ok_or(NO_WAY)?;
-        (start.token, start.local[holder]) = (Some(holder), relay.start(true).ok_or(NO_RELAY)?);
+    let mut start: State = vec![relay.start(false).ok_or(NO_RELAY)?; system.n];
+    for (node, &local) in kept.iter().zip(first) {
+        if let Some(node) = node {
+            start[*node] = local;
+        }
     }
+    let holder = match source.claim.system.holder(first).and_then(|holder| kept[holder]) {
+        Some(holder) => holder,
+        None => {
+            let senders = &graph.predecessors[next_receiver(lasso, kept, 0)?];
+            let holder = *senders.iter().find(|&&node| is_relay[node]).ok_or(NO_WAY)?;
+            start[holder] = relay.start(true).ok_or(NO_RELAY)?;
+            holder
+        }
+    };
+    start.push(holder as StateId);
     let mut router = Router {
         follower: Follower::new(&aligned, start),
         named: &source.claim.named,
-        home: first.local[0],
+        home: first[0],
         unvisited: vec![false; system.n],
         leads_to: FxHashMap::default(),
         graph,
@@ -87,18 +87,25 @@ pub fn reroute(source: &Run, kept: &[Option<Process>], claim: Claim) -> Result<M
     router.play(0..lasso.loop_start)?;
     let loop_start = router.close(|router| router.play(lasso.loop_start..lasso.len()))?;
     let mut follower = router.follower;
-    follower.origin.iter_mut().for_each(|at| *at = positions[*at]);
+    for at in &mut follower.origin {
+        *at = positions[*at];
+    }
     Ok(follower.finish(claim.clone(), loop_start))
 }
 
 /// Unrolls a run until a kept node holds the token at the start of the loop and of each pump, so
 /// that no trip straddles these places. Also gives the source position of each step.
-fn align(source: &Run, kept: &[Option<Process>]) -> Result<(Vec<usize>, Run), String> {
+fn align(source: &Run, kept: &[Option<Process>]) -> Result<(Vec<usize>, Run), Flaw> {
     const STAYS_AWAY: &str =
         "the token stays with unobserved nodes throughout a cycle of the trace";
     let lasso = &source.lasso;
-    let at_kept =
-        |at: usize| lasso.steps[at].state.token.is_some_and(|holder| kept[holder].is_some());
+    let at_kept = |at: usize| {
+        source
+            .claim
+            .system
+            .holder(&lasso.steps[at].state)
+            .is_some_and(|holder| kept[holder].is_some())
+    };
     let (mut positions, mut pumps, mut loop_start) = (Vec::new(), Vec::new(), 0);
     for range in [0..lasso.loop_start, lasso.loop_start..lasso.len()] {
         loop_start = positions.len();
@@ -118,12 +125,12 @@ fn align(source: &Run, kept: &[Option<Process>]) -> Result<(Vec<usize>, Run), St
 }
 
 /// The new number of the first kept node that receives the token from step `from` on.
-fn next_receiver(lasso: &Lasso, kept: &[Option<Process>], from: usize) -> Result<Process, String> {
+fn next_receiver(lasso: &Lasso, kept: &[Option<Process>], from: usize) -> Result<Process, Flaw> {
     let receiver = |step: &Step| match step.mover {
         Mover::Pass { receiver, .. } => kept[receiver],
         _ => None,
     };
-    lasso.steps[from..].iter().find_map(receiver).ok_or_else(|| NO_WAY.to_owned())
+    lasso.steps[from..].iter().find_map(receiver).ok_or_else(|| NO_WAY.into())
 }
 
 struct Router<'a> {
@@ -142,7 +149,7 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn play(&mut self, range: Range<usize>) -> Result<(), String> {
+    fn play(&mut self, range: Range<usize>) -> Result<(), Flaw> {
         for (piece, is_pump) in self.follower.source.pieces(range) {
             if is_pump {
                 let (start, _) = self.close(|router| router.steps(piece.clone()))?;
@@ -158,16 +165,15 @@ impl Router<'_> {
     /// a state repeats. Gives the place where that state was first seen.
     fn close(
         &mut self,
-        lap: impl Fn(&mut Self) -> Result<(), String>,
-    ) -> Result<(usize, usize), String> {
+        lap: impl Fn(&mut Self) -> Result<(), Flaw>,
+    ) -> Result<(usize, usize), Flaw> {
         let outer = self.unvisited.clone();
         let mut seen = FxHashMap::default();
         loop {
             if let Some(mark) = seen.insert(self.follower.out.state.clone(), self.follower.mark()) {
-                self.unvisited
-                    .iter_mut()
-                    .zip(outer)
-                    .for_each(|(unvisited, outer)| *unvisited &= outer);
+                for (unvisited, outer) in self.unvisited.iter_mut().zip(outer) {
+                    *unvisited &= outer;
+                }
                 return Ok(mark);
             }
             self.unvisited.clone_from(&self.is_relay);
@@ -180,16 +186,17 @@ impl Router<'_> {
         }
     }
 
-    fn steps(&mut self, range: Range<usize>) -> Result<(), String> {
+    fn steps(&mut self, range: Range<usize>) -> Result<(), Flaw> {
         let source = self.follower.source;
         for at in range {
             self.follower.follow(at)?;
-            let moved =
-                |node: Process| self.kept[node].map(|new| (new, source.after(at).local[node]));
+            let moved = |node: Process| self.kept[node].map(|new| (new, source.after(at)[node]));
             match source.steps[at].mover {
                 Mover::Nobody => self.follower.out.stutter(),
                 Mover::One(node) => {
-                    moved(node).into_iter().for_each(|(node, to)| self.follower.out.step(node, to))
+                    if let Some((node, to)) = moved(node) {
+                        self.follower.out.step(node, to);
+                    }
                 }
                 Mover::Pass { sender, receiver } => {
                     let both_observed =
@@ -218,7 +225,7 @@ impl Router<'_> {
         from: Process,
         to: Process,
         may_be_direct: bool,
-    ) -> Result<Vec<Process>, String> {
+    ) -> Result<Vec<Process>, Flaw> {
         let (graph, is_relay) = (self.graph, &self.is_relay);
         let useful = &*self
             .leads_to
@@ -230,7 +237,9 @@ impl Router<'_> {
         let mut walk: Vec<Process> = Vec::new();
         let end = |walk: &[Process]| walk.last().copied().unwrap_or(from);
         while let Some(path) = shortest_path(end(&walk), edges, |_, node| self.unvisited[node]) {
-            path.iter().for_each(|&node| self.unvisited[node] = false);
+            for &node in &path {
+                self.unvisited[node] = false;
+            }
             walk.extend(path);
         }
         if !graph.has_link(end(&walk), to) || (walk.is_empty() && !may_be_direct) {
@@ -246,30 +255,28 @@ impl Router<'_> {
     fn ready_to_send(
         &mut self,
         ready: Option<(Process, StateId)>,
-    ) -> Result<(Process, StateId), String> {
-        match (ready, self.follower.out.state.token) {
-            (Some(ready), _) => Ok(ready),
-            (None, holder) => self.run_up_to(holder.ok_or(NO_WAY)?, true),
-        }
+    ) -> Result<(Process, StateId), Flaw> {
+        let holder = self.follower.out.state[self.graph.len()].into();
+        ready.map_or_else(|| self.run_up_to(holder, true), Ok)
     }
 
     fn hand_to_relay(
         &mut self,
         ready: Option<(Process, StateId)>,
         relay: Process,
-    ) -> Result<(), String> {
+    ) -> Result<(), Flaw> {
         let sending = self.ready_to_send(ready)?;
-        self.home = self.follower.out.state.local[relay];
+        self.home = self.follower.out.state[relay];
         let receiving = self.run_up_to(relay, false)?;
         self.follower.out.pass(sending, receiving);
         Ok(())
     }
 
     /// Takes the internal steps of a relay before its next send or receive, and gives that one's target.
-    fn run_up_to(&mut self, relay: Process, has_token: bool) -> Result<(Process, StateId), String> {
+    fn run_up_to(&mut self, relay: Process, has_token: bool) -> Result<(Process, StateId), Flaw> {
         let plan = self
             .relay
-            .visit(self.follower.out.state.local[relay], has_token, self.home)
+            .visit(self.follower.out.state[relay], has_token, self.home)
             .ok_or(NO_RELAY)?;
         for transition in plan {
             if transition.action != Action::Internal {
@@ -277,6 +284,6 @@ impl Router<'_> {
             }
             self.follower.out.step(relay, transition.to);
         }
-        Err(NO_RELAY.to_owned())
+        Err(NO_RELAY.into())
     }
 }

@@ -9,6 +9,7 @@ use crate::spec::model::{Fairness, Model, Place, StateId};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process};
 use crate::trace::lasso::Run;
+use crate::trace::replay::{Flaw, refute};
 use std::ops::Range;
 
 /// A state that some guard does not tolerate in another process, among `initial`.
@@ -23,18 +24,18 @@ pub fn blocking(model: &Model, initial: impl IntoIterator<Item = Place>) -> Opti
     })
 }
 
-pub fn share(source: &Run, claim: Claim) -> Result<Made, String> {
+pub fn share(source: &Run, claim: Claim) -> Result<Made, Flaw> {
     let (system, lasso) = (&source.claim.system, &source.lasso);
     let template = system.model.replicated();
     let initial = template.initial[0].0;
     let name = template.state_name(initial);
     if blocking(&system.model, [template.place(initial)]).is_some() {
-        return Err(format!(
+        refute!(
             "a guard does not allow the initial state {name}, so a waiting copy would block others"
-        ));
+        );
     }
     let mut start = lasso.steps[0].state.clone();
-    start.local.resize(claim.system.len(), initial);
+    start.resize(claim.system.len(), initial);
     let mut sharer =
         Sharer { follower: Follower::new(source, start), initial, players: Vec::new(), turn: 0 };
     if claim.fairness != Fairness::None {
@@ -49,26 +50,25 @@ pub fn share(source: &Run, claim: Claim) -> Result<Made, String> {
 
 /// An unobserved copy that returns to the initial state in the loop, and in each pump if the new
 /// copies have to move there too.
-fn choose(source: &Run, initial: StateId) -> Result<Process, String> {
+fn choose(source: &Run, initial: StateId) -> Result<Process, Flaw> {
     let (claim, lasso) = (&source.claim, &source.lasso);
     let mut unobserved =
         claim.system.copies().filter(|copy| !claim.named.contains(copy)).peekable();
     if unobserved.peek().is_none() {
         let least = claim.named.len() + 1;
-        return Err(format!(
+        refute!(
             "the trace has no unobserved copy whose run could be shared; find one with -n {least}"
-        ));
+        );
     }
     let pumps = if claim.fairness == Fairness::Global { &lasso.pumps[..] } else { &[] };
     let returns = |copy: Process, mut range: Range<usize>| {
-        range.any(|at| {
-            lasso.steps[at].mover == Mover::One(copy) && lasso.after(at).local[copy] == initial
-        })
+        range
+            .any(|at| lasso.steps[at].mover == Mover::One(copy) && lasso.after(at)[copy] == initial)
     };
     let cycles = || std::iter::once(lasso.loop_start..lasso.len()).chain(pumps.iter().cloned());
     unobserved.find(|&copy| cycles().all(|cycle| returns(copy, cycle))).ok_or_else(|| {
         let name = claim.system.model.replicated().state_name(initial);
-        format!("no unobserved copy keeps returning to its initial state {name}: the template is not bounded initializing")
+        format!("no unobserved copy keeps returning to its initial state {name}: the template is not bounded initializing").into()
     })
 }
 
@@ -81,7 +81,7 @@ struct Sharer<'a> {
 }
 
 impl Sharer<'_> {
-    fn play(&mut self, range: Range<usize>) -> Result<(), String> {
+    fn play(&mut self, range: Range<usize>) -> Result<(), Flaw> {
         for (piece, is_pump) in self.follower.source.pieces(range) {
             if is_pump {
                 let start = self.follower.out.len();
@@ -95,7 +95,7 @@ impl Sharer<'_> {
     }
 
     /// Repeats a cycle until it is the same player's turn again.
-    fn rotate(&mut self, lap: impl Fn(&mut Self) -> Result<(), String>) -> Result<(), String> {
+    fn rotate(&mut self, lap: impl Fn(&mut Self) -> Result<(), Flaw>) -> Result<(), Flaw> {
         let first = self.turn;
         lap(self)?;
         while self.turn != first {
@@ -104,15 +104,15 @@ impl Sharer<'_> {
         Ok(())
     }
 
-    fn steps(&mut self, range: Range<usize>) -> Result<(), String> {
+    fn steps(&mut self, range: Range<usize>) -> Result<(), Flaw> {
         let source = self.follower.source;
         for at in range {
             self.follower.follow(at)?;
             let (mover, next) = (source.steps[at].mover, source.after(at));
             match self.players.first() {
                 Some(&shared) if mover == Mover::One(shared) => {
-                    self.follower.out.step(self.players[self.turn], next.local[shared]);
-                    self.turn = (self.turn + usize::from(next.local[shared] == self.initial))
+                    self.follower.out.step(self.players[self.turn], next[shared]);
+                    self.turn = (self.turn + usize::from(next[shared] == self.initial))
                         % self.players.len();
                 }
                 _ => self.follower.out.repeat(mover, next, |process| process),

@@ -7,11 +7,12 @@ mod cube;
 mod frames;
 mod generalize;
 
-use super::member::{Member, Outcome, Query, Setup, Spanned};
+use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding};
+use crate::machine::problem::Outcome;
 use crate::sat::SatSolver;
 use cube::Cube;
 use frames::{Frames, Lemmas, Step};
@@ -38,6 +39,10 @@ impl Pdr {
 }
 
 impl Member for Pdr {
+    fn name(&self) -> &'static str {
+        "pdr"
+    }
+
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         const KEPT_QUERIES: usize = 4;
         let kept = self.kept.get(query.bounds, |span| {

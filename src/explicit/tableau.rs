@@ -1,9 +1,10 @@
 //! The negated property as an automaton whose steps are worked out when first needed.
 
+use super::stepper::alphabet;
 use crate::base::budget::Stop;
-use crate::encode::problem::{Clock, Problem};
 use crate::logic::negation::{Negation, Node};
-use crate::system::claim::Fact;
+use crate::machine::problem::{Clock, Problem};
+use crate::term::Term;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -20,9 +21,9 @@ pub struct Choice {
     pub begun: u64,
 }
 
-pub struct Tableau<'a> {
-    negation: &'a Negation<Fact>,
-    pub facts: Vec<Fact>,
+pub struct Tableau {
+    negation: Negation<Term>,
+    facts: Vec<Term>,
     bits: Vec<u64>,
     pub untils: u64,
     /// The bit of each `Lasts`.
@@ -33,30 +34,31 @@ pub struct Tableau<'a> {
     pub choices: Vec<Choice>,
 }
 
-impl<'a> Tableau<'a> {
-    /// `None` if the formula has more atoms or temporal operators than a word has bits.
-    pub fn new(problem: &'a Problem) -> Option<Self> {
-        let negation = &problem.negation;
-        let fact =
-            |node: &Node<Fact>| if let Node::Literal(fact, _) = node { Some(*fact) } else { None };
-        let facts = negation.nodes.iter().filter_map(fact).unique().collect_vec();
+impl Tableau {
+    pub fn new(problem: &Problem) -> Result<Self, Stop> {
+        let (negation, facts) =
+            (&problem.negation, alphabet(problem)?.into_iter().cloned().collect());
         let temporal = negation.nodes.iter().positions(Node::is_temporal).collect_vec();
-        if facts.len() > 64 || temporal.len() > 63 {
-            return None;
+        if temporal.len() >= u64::BITS as usize {
+            return Err(Stop::GaveUp(
+                "the search without SAT is limited to 63 temporal operators".to_owned(),
+            ));
         }
         let mut bits = vec![0; negation.nodes.len()];
-        temporal.iter().enumerate().for_each(|(bit, &id)| bits[id] = 1 << bit);
+        for (bit, &id) in temporal.iter().enumerate() {
+            bits[id] = 1 << bit;
+        }
         let transient = negation.transient(problem.clock == Clock::Pumps);
         let those = |test: &dyn Fn(usize) -> bool| {
             temporal.iter().filter(|&&id| test(id)).map(|&id| bits[id]).collect_vec()
         };
-        Some(Self {
+        Ok(Self {
             untils: those(&|id| matches!(negation.nodes[id], Node::Until(..))).iter().sum(),
             waits: those(&|id| matches!(negation.nodes[id], Node::Lasts(_))),
             transient: FIRST + those(&|id| transient[id]).iter().sum::<u64>(),
             known: FxHashMap::default(),
             choices: Vec::new(),
-            negation,
+            negation: negation.clone(),
             facts,
             bits,
         })

@@ -1,0 +1,75 @@
+//! An explored view as advice to a simulation: how far a real state seems from a counterexample.
+
+use super::accept::Accepting;
+use super::explore::Explorer;
+use super::ledger::{Ledger, PENDING};
+use super::space::Space;
+use crate::base::paths::distances;
+use crate::system::Process;
+use crate::term::{SlotId, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outlook {
+    /// So many steps from a fair cycle of the view.
+    Steps(u32),
+    /// The view has not come across this state.
+    Unseen,
+    /// The view has found no counterexample from this state.
+    Bleak,
+}
+
+pub struct Guide {
+    graph: Explorer,
+    distance: Vec<Option<u32>>,
+    /// The slots of the system that the view has, and the processes that it tracks.
+    slots: Vec<SlotId>,
+    tracked: Vec<Process>,
+}
+
+impl Guide {
+    /// The members of the view's group, if it has one, must not be tracked.
+    pub fn new(
+        graph: Explorer,
+        accepting: &Accepting,
+        slots: Vec<SlotId>,
+        tracked: Vec<Process>,
+    ) -> Self {
+        // The edges into each node, as linked lists: the latest, and from each edge the one before.
+        let (mut latest, mut before) =
+            (vec![None; graph.len()], vec![(0, None); graph.edges.len()]);
+        for node in 0..graph.len() {
+            for edge in graph.edges_from(node).filter(|&edge| accepting.usable[edge]) {
+                before[edge] = (node as u32, latest[graph.target(edge)].replace(edge as u32));
+            }
+        }
+        let before = &before;
+        let sources = |node: usize| {
+            std::iter::successors(latest[node], |&edge| before[edge as usize].1)
+                .map(|edge| before[edge as usize].0 as usize)
+        };
+        let distance = distances(
+            graph.len(),
+            (0..graph.len()).filter(|&node| accepting.fair.passes(node)),
+            sources,
+        );
+        Self { graph, distance, slots, tracked }
+    }
+
+    /// `state` and `row` are the system's, and `real` is their ledger.
+    pub fn outlook(&self, space: &Space, real: &Ledger, state: &[Value], row: &[u32]) -> Outlook {
+        let seen: Vec<Value> = self.slots.iter().map(|&slot| state[slot]).collect();
+        let node = space.find(&seen).and_then(|id| {
+            let clock = |process| {
+                Some(row[real.clocks.start + real.waits.tracked.binary_search(process).ok()?])
+            };
+            let mut own = vec![id];
+            own.extend_from_slice(&row[PENDING]);
+            own.extend(self.tracked.iter().filter_map(clock));
+            own.extend_from_slice(&row[real.timers.clone()]);
+            self.graph.find(&own)
+        });
+        node.map_or(Outlook::Unseen, |node| {
+            self.distance[node].map_or(Outlook::Bleak, Outlook::Steps)
+        })
+    }
+}

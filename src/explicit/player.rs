@@ -1,0 +1,108 @@
+//! Plays a lasso of a space with the real processes, undoing the renamings.
+//!
+//! One lap of a cycle may leave the copies permuted, so it is repeated until they are back.
+
+use super::space::{Link, Space};
+use super::waits::Waits;
+use crate::base::budget::{Budget, Stop};
+use crate::term::State;
+use crate::trace::lasso::{Lasso, Step};
+use rustc_hash::FxHashMap;
+
+pub enum Part {
+    /// With whether the clock ticks.
+    Step(Link, bool),
+    Pump(Vec<Part>),
+}
+
+pub struct Plan {
+    pub start: u32,
+    pub stem: Vec<Part>,
+    pub cycle: Vec<Part>,
+}
+
+struct Player<'a> {
+    space: &'a Space,
+    waits: &'a Waits,
+    budget: &'a Budget,
+    at: u32,
+    /// The real member that stands in each place.
+    who: Vec<usize>,
+    clocks: Vec<u32>,
+    lasso: Lasso,
+}
+
+impl Plan {
+    pub fn play(&self, space: &Space, waits: &Waits, budget: &Budget) -> Result<Lasso, Stop> {
+        let mut player = Player {
+            space,
+            waits,
+            budget,
+            at: self.start,
+            who: (0..space.members().len()).collect(),
+            clocks: vec![0; waits.len()],
+            lasso: Lasso { steps: Vec::new(), loop_start: 0, pumps: Vec::new() },
+        };
+        player.play(&self.stem)?;
+        let loop_start = player.close(&self.cycle)?;
+        Ok(Lasso { loop_start, ..player.lasso })
+    }
+}
+
+impl Player<'_> {
+    /// The state and the clocks, with each process under its own name.
+    fn real(&self) -> (State, Vec<u32>) {
+        let (state, mut places) = (self.space.state(self.at), vec![0; self.who.len()]);
+        let (mut real, mut clocks) = (state.clone(), self.clocks.clone());
+        for (place, &member) in self.who.iter().enumerate() {
+            places[member] = place;
+        }
+        for (&at, &place) in self.waits.members.iter().zip(&places) {
+            clocks[at] = self.clocks[self.waits.members[place]];
+        }
+        if let Some(group) = &self.space.machine().group {
+            group.rename(&state, &places, &mut real);
+        }
+        (real, clocks)
+    }
+
+    fn take(&mut self, link: Link, tick: bool) {
+        let (kind, members) = (self.space.kind(link.kind), self.space.members());
+        let real =
+            |party| members.binary_search(&party).map_or(party, |place| members[self.who[place]]);
+        self.lasso.steps.push(Step { state: self.real().0, mover: kind.mover.renamed(real) });
+        self.waits.advance(&mut self.clocks, |party| kind.progress >> party & 1 == 1, tick);
+        self.who = self.space.order(kind).iter().map(|&place| self.who[place]).collect();
+        let swap = |place: usize| self.who.swap(place - 1, place);
+        self.waits.rename(&self.clocks.clone(), &mut self.clocks, (self.space, link), swap);
+        self.at = link.to;
+    }
+
+    fn play(&mut self, parts: &[Part]) -> Result<(), Stop> {
+        self.budget.check()?;
+        if Lasso::is_too_long(self.lasso.len() + parts.len(), self.space.machine().slots.len()) {
+            return Err(Stop::GaveUp("a counterexample is too long to write down".to_owned()));
+        }
+        for part in parts {
+            match part {
+                Part::Step(link, tick) => self.take(*link, *tick),
+                Part::Pump(cycle) => {
+                    let start = self.close(cycle)?;
+                    self.lasso.pumps.push(start..self.lasso.len());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Plays laps until the state and the clocks repeat; gives the step where they first came.
+    fn close(&mut self, cycle: &[Part]) -> Result<usize, Stop> {
+        let mut seen = FxHashMap::default();
+        loop {
+            if let Some(start) = seen.insert(self.real(), self.lasso.len()) {
+                return Ok(start);
+            }
+            self.play(cycle)?;
+        }
+    }
+}

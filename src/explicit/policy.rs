@@ -1,0 +1,137 @@
+//! The order in which a simulation tries its steps.
+//!
+//! Whoever has waited longest goes first, which keeps the run fair. While a wait of the property is
+//! running, the processes that it names go last and the token is held back. Seed 0 does just that.
+//! Other seeds prefer other transitions, and either add noise or play a short random opening around
+//! the named processes and then head for the trigger. Once the run has settled, the order is a
+//! function of the state, so that the run soon repeats itself.
+
+use super::stepper::MoveId;
+use crate::machine::Move;
+use crate::system::claim::Claim;
+use crate::system::{Mover, Process, State};
+use rustc_hash::FxBuildHasher;
+use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
+
+// Chances are out of 256. A seed picks one from each list.
+const NOISES: [u8; 4] = [0, 16, 64, 255];
+const HESITATIONS: [u8; 4] = [0, 0, 128, 240];
+const HASTES: [u8; 4] = [32, 64, 128, 255];
+/// After an opening, the chance that a named process is hurried towards the trigger.
+const HURRY: u8 = 224;
+const LONGEST_OPENING: u8 = 5;
+
+/// When a process last did each thing, as the time after that step.
+#[derive(Clone, Copy, Default)]
+pub struct Times {
+    pub progressed: u32,
+    pub moved: u32,
+    pub demanded: u32,
+}
+
+/// Where a simulation stands.
+pub struct Situation<'a> {
+    pub state: &'a State,
+    pub times: &'a [Times],
+    pub is_settled: bool,
+    /// A wait of the property is running.
+    pub is_waiting: bool,
+    /// Something will make a process move that is always put last.
+    pub may_delay: bool,
+}
+
+pub struct Policy<'a> {
+    claim: &'a Claim,
+    moves: &'a [Move],
+    seed: u64,
+    random: fastrand::Rng,
+    /// The steps that are left of the opening, if this seed has one.
+    opening: Option<u8>,
+    /// The chance that a step is chosen at random.
+    noise: u8,
+    /// The chance that an obligation is not begun although it could be.
+    hesitation: u8,
+    /// The chance that the token is passed on although a wait is running.
+    haste: u8,
+}
+
+impl<'a> Policy<'a> {
+    pub fn new(claim: &'a Claim, moves: &'a [Move], seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let opening = (seed % 2 == 1).then(|| random.u8(..=LONGEST_OPENING));
+        let mut pick = |options: [u8; 4]| options[if seed == 0 { 0 } else { random.usize(..4) }];
+        let haste = pick([0, 0, 0, 1]) * pick(HASTES);
+        let (noise, hesitation) =
+            if opening.is_some() { (0, 0) } else { (pick(NOISES), pick(HESITATIONS)) };
+        Self { claim, moves, seed, random, opening, noise, hesitation, haste }
+    }
+
+    /// Whether a process is named by the property, or is next to one that is.
+    fn is_near(&self, process: Process) -> bool {
+        let graph = self.claim.system.graph.as_ref();
+        let linked =
+            |named| graph.is_none_or(|x| x.has_link(named, process) || x.has_link(process, named));
+        self.claim.named.iter().any(|&named| named == process || linked(named))
+    }
+
+    /// A number to break ties by, which is 0 for seed 0.
+    fn shuffle_key(&self, what: impl Hash) -> u64 {
+        if self.seed == 0 {
+            0
+        } else {
+            fastrand::Rng::with_seed(FxBuildHasher.hash_one(what) ^ self.seed).u64(..)
+        }
+    }
+
+    /// The lower this is, the more the policy likes to start in `state`.
+    pub fn start_key(&self, state: &State) -> (bool, u64) {
+        let is_far = self.claim.system.holder(state).is_some_and(|holder| !self.is_near(holder));
+        (self.opening.is_some() && is_far, self.shuffle_key(state))
+    }
+
+    /// The choices of the tableau to try; without a guide, not always the most eager one.
+    pub fn allowed(&mut self, choices: Range<usize>, guided: bool) -> Range<usize> {
+        let hesitates = !guided && choices.len() > 1 && self.random.u8(..) < self.hesitation;
+        choices.start + usize::from(hesitates)..choices.end
+    }
+
+    /// The process that a move is about: of a sender and a receiver, the latter.
+    fn actor(&self, step: MoveId) -> Process {
+        match self.moves.get(step as usize).map_or(Mover::Nobody, |step| step.mover) {
+            Mover::One(process) | Mover::Pass { receiver: process, .. } => process,
+            Mover::Nobody => 0,
+        }
+    }
+
+    pub fn order(&mut self, now: &Situation, steps: &mut [MoveId]) {
+        let (named, holder) = (&self.claim.named, self.claim.system.holder(now.state));
+        let dawdles = now.is_waiting && !now.is_settled && self.random.u8(..) >= self.haste;
+        let hurries = !now.is_waiting
+            && !now.is_settled
+            && self.opening == Some(0)
+            && self.random.u8(..) < HURRY;
+        steps.sort_by_cached_key(|&id| {
+            let (step, process) = (self.moves.get(id as usize)?, self.actor(id));
+            let (is_pass, changes) =
+                (matches!(step.mover, Mover::Pass { .. }), !step.updates.is_empty());
+            let class = match holder {
+                _ if hurries && changes && named.contains(&process) => 0,
+                None => 1 + u8::from(now.is_waiting && now.may_delay && named.contains(&process)),
+                Some(_) if is_pass => 1 + 3 * u8::from(dawdles),
+                Some(holder) if process == holder && changes && !dawdles => 2,
+                Some(_) => 3,
+            };
+            let times = now.times[process];
+            let since = if is_pass { times.progressed } else { times.moved };
+            Some((class, since, process, self.shuffle_key(&step.transitions)))
+        });
+        if let Some(left @ 1..) = &mut self.opening {
+            *left -= 1;
+            self.random.shuffle(steps);
+            steps.sort_by_key(|&step| !self.is_near(self.actor(step)));
+        } else if !now.is_settled && self.random.u8(..) < self.noise {
+            self.random.shuffle(steps);
+        }
+    }
+}

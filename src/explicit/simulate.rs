@@ -1,0 +1,292 @@
+//! Guided simulation: a depth-first search of the real system, restarted with new preferences.
+//!
+//! It never proves anything, and a lasso is returned only once it has passed the replay.
+
+use super::explore::BATCH;
+use super::guide::{Guide, Outlook};
+use super::ledger::Ledger;
+use super::policy::{Policy, Situation, Times};
+use super::space::Space;
+use super::stepper::{MoveId, Stepper};
+use crate::base::bounds::Bounds;
+use crate::base::budget::{Budget, Stop};
+use crate::machine::problem::Problem;
+use crate::machine::starts::Starts;
+use crate::system::{Mover, State};
+use crate::trace::lasso::{Lasso, Step};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+/// The initial states among which a simulation chooses.
+const MOST_STARTS: usize = 64;
+/// The path may take one part in so many of the memory.
+const SHARE: usize = 8;
+/// An attempt has room for each process to take so many steps besides the waits of the property.
+const STEPS_PER_PROCESS: usize = 24;
+/// Without a guide, a wait is followed for at most so many steps for each one of the quota.
+const WAIT_PER_QUOTA: usize = 16;
+/// How many of the latest visits to a state are tried as the start of a loop.
+const LOOP_CANDIDATES: usize = 3;
+
+pub struct Simulator {
+    problem: Problem,
+    stepper: Stepper,
+    starts: Vec<State>,
+}
+
+/// A state of the system with its row of the ledger, and what led there.
+#[derive(Clone)]
+struct Point {
+    state: State,
+    row: Vec<u32>,
+    times: Vec<Times>,
+}
+
+struct Frame {
+    point: Point,
+    /// Of the point without its debts.
+    key: u64,
+    outlook: Outlook,
+    moves: Vec<MoveId>,
+    choices: Range<usize>,
+    /// Counts through the choices and moves, once for each rank that the guide can give a successor.
+    tried: usize,
+    /// Who takes the step being tried, and the untils that it fulfils.
+    taken: (Mover, u64),
+}
+
+struct Search<'a> {
+    simulator: &'a Simulator,
+    ledger: Ledger,
+    budget: &'a Budget,
+    guide: Option<(&'a Guide, &'a Space)>,
+    path: Vec<Frame>,
+    /// Where on the path each key occurs.
+    visits: FxHashMap<u64, Vec<usize>>,
+    /// Hashes of points from which every step has been tried in vain.
+    exhausted: FxHashSet<u64>,
+}
+
+impl Simulator {
+    /// `problem` must track just the parties that its bounds need.
+    pub fn new(problem: Problem, budget: &Budget) -> Result<Self, Stop> {
+        let mut all = Starts::new(&problem.machine.slots);
+        let starts = std::iter::from_fn(|| all.advance().cloned()).take(MOST_STARTS).collect();
+        Ok(Self { stepper: Stepper::new(&problem, budget)?, problem, starts })
+    }
+
+    /// Simulates for about `quota` steps, and at least long enough for one straight attempt.
+    /// `attempts` counts those made so far, and seeds the next.
+    pub fn search(
+        &self,
+        (bounds, budget): (Bounds, &Budget),
+        guide: Option<(&Guide, &Space)>,
+        quota: usize,
+        attempts: &mut u64,
+    ) -> Result<Option<Lasso>, Stop> {
+        let (problem, machine) = (&self.problem, &self.problem.machine);
+        let Some(claim) = problem.claim.as_ref().filter(|_| !self.starts.is_empty()) else {
+            return Ok(None);
+        };
+        let (ledger, parties) = (Ledger::new(problem, bounds)?, machine.parties.len());
+        let frame_bytes = 2 * size_of::<Frame>() + 2 * machine.slots.len() + 32 * parties;
+        let most_steps = budget.max_bytes() as usize / SHARE / frame_bytes;
+        let waiting = problem.prompt_depth * bounds.k.0 as usize;
+        let waiting = if guide.is_some() { waiting } else { waiting.min(WAIT_PER_QUOTA * quota) };
+        let straight = 2 * waiting + STEPS_PER_PROCESS * parties + BATCH;
+        let (row, times) = (ledger.first_row(0), vec![Times::default(); parties]);
+        let start =
+            |state: &State| Point { state: state.clone(), row: row.clone(), times: times.clone() };
+        let starts: Vec<Point> = self.starts.iter().map(start).collect();
+        let mut search = Search {
+            simulator: self,
+            ledger,
+            budget,
+            guide,
+            path: Vec::new(),
+            visits: FxHashMap::default(),
+            exhausted: FxHashSet::default(),
+        };
+        // Short attempts and long ones get equal shares, the more so as the quota grows.
+        let mut spent = 0;
+        while spent < quota {
+            let mut policy = Policy::new(claim, &machine.moves, *attempts);
+            let steps = most_steps.min(straight << (*attempts + 1).trailing_zeros());
+            let start =
+                starts.iter().min_by_key(|x| (search.outlook(x), policy.start_key(&x.state)));
+            match search.attempt(start.unwrap_or(&starts[0]).clone(), &mut policy, steps) {
+                Ok(None) => (spent, *attempts) = (spent + steps.max(1), *attempts + 1),
+                Err(Stop::GaveUp(_)) => break,
+                result => return result,
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Point {
+    /// Of the state and the first `len` numbers of the row.
+    fn hash(&self, len: usize) -> u64 {
+        FxBuildHasher.hash_one((&self.state, &self.row[..len]))
+    }
+}
+
+impl Search<'_> {
+    fn outlook(&self, point: &Point) -> Outlook {
+        let look = |(guide, space): (&Guide, &Space)| {
+            guide.outlook(space, &self.ledger, &point.state, &point.row)
+        };
+        self.guide.map_or(Outlook::Unseen, look)
+    }
+
+    fn attempt(
+        &mut self,
+        mut next: Point,
+        policy: &mut Policy,
+        steps: usize,
+    ) -> Result<Option<Lasso>, Stop> {
+        self.path.clear();
+        self.visits.clear();
+        for step in 0..steps {
+            if step % (BATCH / 4) == 0 {
+                self.budget.check()?;
+            }
+            if let Some(lasso) = self.close(&next) {
+                return Ok(Some(lasso));
+            }
+            self.enter(next.clone(), policy)?;
+            while !self.advance(&mut next) {
+                let Some(frame) = self.path.pop() else { return Ok(None) };
+                self.visits.entry(frame.key).or_default().pop();
+                self.exhausted.insert(frame.point.hash(self.ledger.width()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn enter(&mut self, mut point: Point, policy: &mut Policy) -> Result<(), Stop> {
+        let (here, mut moves) = (self.simulator.stepper.at(&point.state), Vec::new());
+        here.moves(&mut moves);
+        let choices =
+            policy.allowed(self.ledger.choices(&point.row, here.letter())?, self.guide.is_some());
+        let now = self.path.len() as u32 + 1;
+        for party in here.excused() {
+            point.times[party].progressed = now;
+        }
+        for party in here.demanded() {
+            point.times[party].demanded = now;
+        }
+        let situation = Situation {
+            state: &point.state,
+            times: &point.times,
+            is_settled: self.ledger.is_settled(&point.row),
+            is_waiting: self.ledger.is_waiting(&point.row),
+            may_delay: self.guide.is_none() && self.ledger.bounds.b.is_some(),
+        };
+        policy.order(&situation, &mut moves);
+        let (key, outlook) = (point.hash(self.ledger.debts()), self.outlook(&point));
+        self.visits.entry(key).or_default().push(self.path.len());
+        self.path.push(Frame {
+            point,
+            key,
+            outlook,
+            moves,
+            choices,
+            tried: 0,
+            taken: (Mover::Nobody, 0),
+        });
+        Ok(())
+    }
+
+    /// Takes the next untried step from the last frame, those that the guide likes best first.
+    fn advance(&mut self, next: &mut Point) -> bool {
+        let Some(mut frame) = self.path.pop() else { return false };
+        let (stepper, ledger, now) =
+            (&self.simulator.stepper, &self.ledger, self.path.len() as u32 + 1);
+        let (here, options) =
+            (stepper.at(&frame.point.state), frame.moves.len() * frame.choices.len());
+        let (ranks, mut found) = (if self.guide.is_some() { 3 } else { 1 }, false);
+        while !found && frame.tried < ranks * options {
+            let (rank, option) = (frame.tried / options, frame.tried % options);
+            frame.tried += 1;
+            let choice = ledger.tableau.choices[frame.choices.start + option / frame.moves.len()];
+            let step = frame.moves[option % frame.moves.len()];
+            next.times.copy_from_slice(&frame.point.times);
+            for party in here.credited(step) {
+                next.times[party].progressed = now;
+            }
+            let progresses = |party: usize| next.times[party].progressed == now;
+            next.row.copy_from_slice(&frame.point.row);
+            here.take(step, &mut next.state);
+            if !ledger.apply(
+                &mut next.row,
+                progresses,
+                choice,
+                ledger.ticks(&frame.point.row, progresses)[0],
+            ) || self.is_doomed(next)
+            {
+                continue;
+            }
+            let deserved = match self.outlook(next) {
+                Outlook::Bleak => 2,
+                _ if self.guide.is_none() || ledger.is_settled(&frame.point.row) => 0,
+                outlook => usize::from(outlook >= frame.outlook),
+            };
+            found = deserved == rank && !self.exhausted.contains(&next.hash(ledger.width()));
+            frame.taken = (stepper.mover(step), ledger.tableau.untils & !choice.pending);
+        }
+        if let Mover::One(process) | Mover::Pass { receiver: process, .. } = frame.taken.0 {
+            next.times[process].moved = now;
+        }
+        self.path.push(frame);
+        found
+    }
+
+    fn is_doomed(&self, point: &Point) -> bool {
+        let (delays, clocks) = (
+            self.simulator.problem.machine.delays.as_ref(),
+            &point.row[self.ledger.clocks.clone()],
+        );
+        delays.is_some_and(|delays| self.ledger.waits.are_doomed(clocks, point.state[delays.slot]))
+    }
+
+    /// A counterexample that ends with the step into `point`, if the path has been there before.
+    fn close(&self, point: &Point) -> Option<Lasso> {
+        let (ledger, problem) = (&self.ledger, &self.simulator.problem);
+        let visits = self.visits.get(&point.hash(ledger.debts()))?;
+        let unserved =
+            point.times.iter().filter(|times| times.demanded as usize == self.path.len());
+        let latest = unserved.map(|times| times.progressed as usize).min();
+        let early =
+            &visits[..visits.partition_point(|&at| latest.is_none_or(|latest| at < latest))];
+        let first = early.first().filter(|_| early.len() > LOOP_CANDIDATES);
+        early.iter().rev().take(LOOP_CANDIDATES).chain(first).find_map(|&start| {
+            let earlier = &self.path[start].point;
+            let owes_no_more = ledger.timers.clone().all(|at| point.row[at] <= earlier.row[at]);
+            let fulfilled = || self.path[start..].iter().fold(0, |all, frame| all | frame.taken.1);
+            let starves = |times: &Times| {
+                times.demanded as usize > start && times.progressed as usize <= start
+            };
+            let is_likely = owes_no_more
+                && !point.times.iter().any(starves)
+                && self.keeps_b(start, point)
+                && fulfilled() == ledger.tableau.untils;
+            let step =
+                |frame: &Frame| Step { state: frame.point.state.clone(), mover: frame.taken.0 };
+            let steps = is_likely.then(|| self.path.iter().map(step).collect())?;
+            let run = problem.run(Lasso { steps, loop_start: start, pumps: Vec::new() })?;
+            problem.clock.confirm(&run, ledger.bounds).ok().map(|()| run.lasso)
+        })
+    }
+
+    /// Whether the waits that `point` has begun stay within b if the path goes on from `start`.
+    fn keeps_b(&self, start: usize, point: &Point) -> bool {
+        let Some(b) = self.ledger.bounds.b else { return true };
+        self.ledger.clocks.clone().zip(&self.ledger.waits.tracked).all(|(clock, &party)| {
+            let deadline = start + (b.0 - point.row[clock]) as usize;
+            let after = self.path.get(deadline + 1).map_or(point, |frame| &frame.point);
+            after.times[party].progressed as usize > start
+        })
+    }
+}
