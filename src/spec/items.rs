@@ -3,9 +3,11 @@
 use super::model::{Fairness, Model, STRONG_WITH_TOKEN, Template, Topology};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name};
-use super::{property, template};
+use super::{data, property, template};
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
+
+const ONE_TEMPLATE: &str = "a token-passing system has one template, which is replicated";
 
 pub fn read(source: &Source) -> Result<Model, Error> {
     let items = super::parse::items(source)?;
@@ -38,20 +40,27 @@ pub fn read(source: &Source) -> Result<Model, Error> {
         let first_place = declared.last().map_or(0, |last| last.first_place + last.states.len());
         declared.push(template::declare(source, process, first_place)?);
     }
-    let names = Names::new(source, &declared);
-    let define = |(declared, process)| template::define(&names, declared, process, has_token);
-    let templates = declared.iter().zip(processes).map(define).try_collect()?;
+    let least_n = least_copies(source, &processes, topology.as_ref())?;
+    let mut names = Names::new(source, &declared, least_n > 0, has_token);
+    let own = processes.iter().enumerate().flat_map(|(owner, process)| {
+        children(process, Rule::variable).map(move |item| (Some(owner), item))
+    });
+    let shared = of(Rule::variable).into_iter().map(|item| (None, item.clone()));
+    let (constants, variables) =
+        data::read(&mut names, &of(Rule::constant), &shared.chain(own).collect_vec())?;
+    let define = |(owner, process)| template::define(&names, owner, process);
+    let templates = processes.into_iter().enumerate().map(define).try_collect()?;
     let read_property = |item| property::read(&names, item, topology.as_ref());
     let properties = of(Rule::property).into_iter().map(read_property).try_collect()?;
     Ok(Model {
         origin: source.origin.to_owned(),
         source: source.text.into(),
         templates,
-        least_n: 1,
-        constants: Vec::new(),
+        least_n,
+        constants,
         defined: Default::default(),
-        variables: Vec::new(),
-        symbols: Vec::new(),
+        variables,
+        symbols: names.symbols,
         topology,
         fairness,
         properties,
@@ -69,15 +78,18 @@ fn singles_then_replicated<'a, 'p>(
         [only] => only,
         [_, second, ..] => {
             return Err(source
-                .error(&child(second, Rule::copies), "a spec has exactly one replicated process"));
+                .error(&child(second, Rule::copies), "a spec has at most one replicated process"));
         }
         [] => {
-            let message = "the spec has no replicated process";
-            let error = match ordered.last() {
-                Some(last) => source.error(&child(last, Rule::name), message),
-                None => source.error_in(0..0, message),
+            return match ordered.last() {
+                None => Err(source
+                    .error_in(0..0, "the spec has no process")
+                    .help("add one, as in `process P[n] { … }`")),
+                Some(last) if has_token => Err(source
+                    .error(&child(last, Rule::name), ONE_TEMPLATE)
+                    .help("mark it with `[n]`, as in `process P[n] { … }`")),
+                Some(_) => Ok(ordered),
             };
-            return Err(error.help("mark exactly one with `[n]`, as in `process P[n] { … }`"));
         }
     };
     if let Some(number) = children(&child(only, Rule::copies), Rule::number).next() {
@@ -85,15 +97,39 @@ fn singles_then_replicated<'a, 'p>(
         return Err(error.help("write `[n]`, and choose the size with -n"));
     }
     if let (true, Some(single)) = (has_token, ordered.first()) {
-        let message = "a token-passing system has one template, which is replicated";
-        return Err(source.error(&child(single, Rule::name), message));
+        return Err(source.error(&child(single, Rule::name), ONE_TEMPLATE));
     }
     ordered.push(only);
     Ok(ordered)
 }
 
+/// The least n that the replicated template allows; 0 if there is none.
+fn least_copies(
+    source: &Source,
+    processes: &[&Pair],
+    topology: Option<&Topology>,
+) -> Result<usize, Error> {
+    let Some(copies) = processes.iter().flat_map(|x| children(x, Rule::copies)).next() else {
+        return Ok(0);
+    };
+    let Some(least) = children(&copies, Rule::least).next() else {
+        return Ok(1);
+    };
+    let number = child(&least, Rule::number);
+    if number.as_str().parse() == Ok(0) {
+        return Err(source.error(&number, "there is always at least one copy").help("write `[n]`"));
+    }
+    let least = source.copy_number(&number)? + 1;
+    match topology {
+        Some(Topology::Graph { nodes, .. }) if *nodes < least => {
+            Err(source.error(&number, format!("the graph has only {nodes} nodes")))
+        }
+        _ => Ok(least),
+    }
+}
+
 fn read_fairness(source: &Source, item: &Pair, has_token: bool) -> Result<Fairness, Error> {
-    let word = child(item, Rule::name);
+    let word = child(item, Rule::mode);
     match Fairness::ALL.into_iter().find(|mode| mode.name() == word.as_str()) {
         Some(Fairness::Strong) if has_token => Err(source.error(&word, STRONG_WITH_TOKEN)),
         Some(mode) => Ok(mode),

@@ -1,5 +1,6 @@
 //! From the text of a `.pmc` file to a checked model, with errors that point at the source.
 
+mod data;
 pub mod expr;
 mod fairness;
 mod formula;
@@ -10,9 +11,14 @@ pub mod model;
 mod names;
 mod parse;
 mod property;
+mod reference;
 pub mod show;
+mod step;
 mod syntax;
 mod template;
+mod tree;
+mod typing;
+mod words;
 
 use crate::base::error::{Error, suggest};
 use crate::base::{limits, text};

@@ -1,21 +1,47 @@
-//! Finds the state that a name in a guard or a formula means.
+//! The names that a spec declares, and the state or the variable that one of them means.
 
 use super::model::{StateId, Template};
-use super::syntax::{Pair, Rule, Source, children, name};
+use super::syntax::{Pair, Rule, Source, child, children, name};
+use super::typing::Sort;
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What is known of a variable before any expression is read.
+pub struct Signature {
+    pub name: String,
+    pub owner: Option<usize>,
+    pub sort: Sort,
+    pub is_array: bool,
+    /// An array's first index, if it is written as a numeral.
+    pub first_index: Option<i64>,
+    /// The values of an enumeration.
+    pub symbols: FxHashSet<usize>,
+}
 
 pub struct Names<'a> {
     pub source: &'a Source<'a>,
     pub templates: &'a [Template],
+    pub has_copies: bool,
+    pub has_token: bool,
+    pub constants: FxHashMap<String, usize>,
+    pub variables: Vec<Signature>,
+    pub symbols: Vec<String>,
+    symbol_numbers: FxHashMap<String, usize>,
+    /// The variables of this name, in ascending order of their owners.
+    namesakes: FxHashMap<String, Vec<usize>>,
     by_name: FxHashMap<&'a str, usize>,
     /// The templates that have a state of this name, in ascending order.
     owners: FxHashMap<&'a str, Vec<(usize, StateId)>>,
 }
 
 impl<'a> Names<'a> {
-    pub fn new(source: &'a Source<'a>, templates: &'a [Template]) -> Self {
+    pub fn new(
+        source: &'a Source<'a>,
+        templates: &'a [Template],
+        has_copies: bool,
+        has_token: bool,
+    ) -> Self {
         let mut owners: FxHashMap<&str, Vec<(usize, StateId)>> = FxHashMap::default();
         for (number, template) in templates.iter().enumerate() {
             for state in template.state_ids() {
@@ -24,41 +50,102 @@ impl<'a> Names<'a> {
         }
         let by_name =
             templates.iter().enumerate().map(|(number, x)| (x.name.as_str(), number)).collect();
-        Self { source, templates, by_name, owners }
+        Self {
+            source,
+            templates,
+            has_copies,
+            has_token,
+            constants: FxHashMap::default(),
+            variables: Vec::new(),
+            symbols: Vec::new(),
+            symbol_numbers: FxHashMap::default(),
+            namesakes: FxHashMap::default(),
+            by_name,
+            owners,
+        }
+    }
+
+    /// Variables are added in ascending order of their owners.
+    pub fn add_variable(&mut self, signature: Signature) {
+        self.namesakes.entry(signature.name.clone()).or_default().push(self.variables.len());
+        self.variables.push(signature);
+    }
+
+    /// The number of an enumeration's name, which several enumerations may share.
+    pub fn add_symbol(&mut self, name: String) -> usize {
+        *self.symbol_numbers.entry(name).or_insert_with_key(|name| {
+            self.symbols.push(name.clone());
+            self.symbols.len() - 1
+        })
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<usize> {
+        self.symbol_numbers.get(name).copied()
+    }
+
+    pub fn is_replicated(&self, owner: Option<usize>) -> bool {
+        self.has_copies && owner == Some(self.templates.len() - 1)
+    }
+
+    pub fn variables_called(&self, name: &str) -> &[usize] {
+        self.namesakes.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn variable_of(&self, owner: Option<usize>, name: &str) -> Option<usize> {
+        let all = self.variables_called(name);
+        all.binary_search_by_key(&owner, |&x| self.variables[x].owner).ok().map(|at| all[at])
+    }
+
+    pub fn states_called(&self, name: &str) -> &[(usize, StateId)] {
+        self.owners.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn state_of(&self, owner: usize, name: &str) -> Option<StateId> {
+        let all = self.states_called(name);
+        all.binary_search_by_key(&owner, |x| x.0).ok().map(|at| all[at].1)
+    }
+
+    /// The template that qualifies a `place` pair, if one does, and the name itself.
+    pub fn split<'p>(&self, place: &Pair<'p>) -> Result<(Option<usize>, Pair<'p>), Error> {
+        let first = child(place, Rule::name);
+        match children(place, Rule::name).nth(1) {
+            Some(second) => Ok((Some(self.template(&first)?), second)),
+            None => Ok((None, first)),
+        }
     }
 
     /// The template and state that a `place` pair names.
-    pub fn resolve(&self, place: &Pair) -> Result<(usize, StateId), Error> {
-        let parts = children(place, Rule::name).collect_vec();
-        let last = &parts[parts.len() - 1];
-        let state = name(last);
-        let owners = self.owners.get(state.as_str()).map_or(&[][..], Vec::as_slice);
-        if let [qualifier, _] = &parts[..] {
-            let owner = self.template(qualifier)?;
+    pub fn state(&self, place: &Pair) -> Result<(usize, StateId), Error> {
+        let (qualifier, last) = self.split(place)?;
+        let state = name(&last);
+        if let Some(owner) = qualifier {
             let template = &self.templates[owner];
-            return owners.binary_search_by_key(&owner, |x| x.0).map(|at| owners[at]).map_err(
-                |_| {
-                    self.source
-                        .error(last, format!("`{}` has no state `{state}`", template.name))
-                        .help(suggest(&state, template.states.iter().map(String::as_str)))
-                },
-            );
+            return self.state_of(owner, &state).map(|id| (owner, id)).ok_or_else(|| {
+                self.source
+                    .error(&last, format!("`{}` has no state `{state}`", template.name))
+                    .help(suggest(&state, template.states.iter().map(String::as_str)))
+            });
         }
-        match owners {
+        match self.states_called(&state) {
             [only] => Ok(*only),
             [] => Err(self
                 .source
-                .error(last, format!("unknown state `{state}`"))
+                .error(&last, format!("unknown state `{state}`"))
                 .help(self.advice(&state))),
-            _ => {
-                let mut ways = owners
-                    .iter()
-                    .take(4)
-                    .map(|x| format!("`{}.{state}`", self.templates[x.0].name));
-                let error = self.source.error(last, format!("the state `{state}` is ambiguous"));
-                Err(error.help(format!("write {}", ways.join(" or "))))
-            }
+            several => Err(self.ambiguous("state", &last, several.iter().map(|x| x.0))),
         }
+    }
+
+    pub fn ambiguous(&self, what: &str, word: &Pair, owners: impl Iterator<Item = usize>) -> Error {
+        const LISTED: usize = 4;
+        let name = name(word);
+        let mut ways = owners.take(LISTED).map(|x| format!("`{}.{name}`", self.templates[x].name));
+        let error = self.source.error(word, format!("the {what} `{name}` is ambiguous"));
+        error.help(format!("write {}", ways.join(" or ")))
+    }
+
+    pub fn all_states(&self) -> impl Iterator<Item = &str> {
+        self.templates.iter().flat_map(|x| &x.states).map(String::as_str).unique()
     }
 
     fn template(&self, pair: &Pair) -> Result<usize, Error> {
@@ -71,10 +158,9 @@ impl<'a> Names<'a> {
     }
 
     fn advice(&self, state: &str) -> String {
-        let lower = state.to_lowercase();
-        if matches!(lower.as_str(), "true" | "false" | "token") && lower != state {
-            return format!("write `{lower}`");
+        if state == "token" || !self.variables_called(state).is_empty() {
+            return format!("these braces list states; for a condition, write `{{j: {state}[j]}}`");
         }
-        suggest(state, self.templates.iter().flat_map(|x| &x.states).map(String::as_str).unique())
+        suggest(state, self.all_states())
     }
 }

@@ -21,8 +21,9 @@ pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
 
 fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
     let mut wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
-    if wanted.contains(&"a formula") {
-        wanted.retain(|&what| what != "a name");
+    // What may start an operand is listed as a whole.
+    if let Some(&whole) = ["a formula", "an expression"].iter().find(|x| wanted.contains(x)) {
+        wanted = vec![whole];
     }
     let wanted = match wanted.split_last() {
         None => "something else".to_owned(),
@@ -49,16 +50,30 @@ fn describe(rule: Rule) -> Option<&'static str> {
         fairness | fairness_word => "`fairness`",
         property | property_word => "`property`",
         initial | initial_word => "`initial`",
-        guards | when_word => "`when`",
+        constant | const_word => "`const`",
+        variable | var_word => "`var`",
+        finals | final_word => "`final`",
+        choices | for_word => "`for`",
+        in_word => "`in`",
+        guard | when_word => "`when`",
+        effect | do_word => "`do`",
         action => "`sends`, `receives`",
         transition => "a transition",
         state | place => "a state",
-        name => "a name",
+        name | choice => "a name",
         number => "a number",
         link => "a link such as `1 -> 2`",
-        token_guard | token_word | set_guard | quantifier => "a guard",
-        formula | atom | constant | open | promptly | always | eventually => "a formula",
-        and | or | implies | iff | until | release | weak_until => "an operator",
+        mode => "a fairness mode",
+        interval => "a range such as `1..n`",
+        updates => "an update such as `x := 1`",
+        formula | always => "a formula",
+        expression | open => "an expression",
+        plus => "an operator",
+        balanced => "a closing bracket",
+        assign => "`:=`",
+        equals => "`=`",
+        least => "`>=`",
+        dots => "`..`",
         arrow => "`->`",
         open_brace => "`{`",
         close_brace => "`}`",

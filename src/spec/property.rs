@@ -1,145 +1,97 @@
-//! Reads a `property`: its indices and its atoms.
+//! Reads a `property`, and finds the copies that it names.
 
-use super::expr::{Expr, Kind};
-use super::model::{Atom, Property, Topology};
+use super::model::{Property, Topology};
 use super::names::Names;
-use super::syntax::{Pair, Rule, child, children, name, span};
-use super::{formula, habits, template};
-use crate::base::error::{Error, suggest};
+use super::syntax::{Pair, Rule, Source, child, children, name};
+use super::typing::Scope;
+use super::{formula, tree};
+use crate::base::error::Error;
 use crate::base::limits;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+
+/// What a formula has done with its indices so far.
+pub struct Indices {
+    /// The most copies that the system can have.
+    most: usize,
+    /// One entry for each quantified index.
+    used: Vec<bool>,
+    /// The copies, from 0, that numerals name.
+    literals: Vec<usize>,
+}
 
 pub fn read(names: &Names, item: &Pair, topology: Option<&Topology>) -> Result<Property, Error> {
     let source = names.source;
-    let variables =
-        children(item, Rule::forall).flat_map(|x| children(&x, Rule::name)).collect_vec();
-    if let Some(again) = variables.iter().duplicates_by(|x| name(x)).next() {
-        return Err(source.error(again, format!("duplicate index `{}`", name(again))));
-    }
     let most = match topology {
         Some(Topology::Graph { nodes, .. }) => *nodes,
         _ => limits::COPIES,
     };
+    let mut scope = Scope::new(names, None);
+    let variables = quantified(&scope, item, most)?;
+    scope.bound = variables.iter().map(name).collect();
+    scope.indices =
+        Some(Indices { most, used: vec![false; variables.len()], literals: Vec::new() });
+    let tree = tree::read(source, &child(item, Rule::formula))?;
+    let mut formula = formula::read(&mut scope, &tree)?;
+
+    let literals = scope.indices.iter().flat_map(|x| &x.literals).copied().collect_vec();
+    if !literals.is_empty() {
+        // The names that `{j: …}` binds are numbered after the numerals, which are known only now.
+        scope.bound = literals.iter().map(|copy| (copy + 1).to_string()).collect();
+        formula = formula::read(&mut scope, &tree)?;
+    }
+    if let Some(unused) = scope.indices.iter().flat_map(|x| &x.used).position(|used| !used) {
+        let message = format!("the index `{}` is not used", scope.bound[unused]);
+        return Err(source
+            .error(&variables[unused], message)
+            .help("each index must appear in the formula, as their number decides the cutoff"));
+    }
+    Ok(Property {
+        name: name(&child(item, Rule::name)),
+        indices: scope.bound,
+        literals: variables.is_empty().then_some(literals),
+        formula,
+    })
+}
+
+/// The names after `forall`.
+fn quantified<'p>(scope: &Scope, item: &Pair<'p>, most: usize) -> Result<Vec<Pair<'p>>, Error> {
+    let source = scope.names.source;
+    let variables =
+        children(item, Rule::forall).flat_map(|x| children(&x, Rule::name)).collect_vec();
+    if let Some(first) = variables.first() {
+        scope.require_copies(first)?;
+    }
+    if let Some(again) = variables.iter().duplicates_by(|x| name(x)).next() {
+        return Err(source.error(again, format!("duplicate index `{}`", name(again))));
+    }
     if let Some(extra) = variables.get(most) {
         return Err(
             source.error(extra, format!("distinct indices are past the limit of {most} copies"))
         );
     }
-    let mut reader = AtomReader {
-        names,
-        has_token: topology.is_some(),
-        most,
-        indices: variables.iter().map(name).collect(),
-        positions: variables.iter().map(name).zip(0..).collect(),
-        used: vec![false; variables.len()],
-        literals: Vec::new(),
-    };
-    let formula = formula::read(source, &child(item, Rule::formula), |atom| {
-        Ok(Atom::Condition(Expr::new(reader.read(atom)?, span(atom)).into()))
-    })?;
-    if let Some(unused) = reader.used.iter().position(|used| !used) {
-        let error = source.error(
-            &variables[unused],
-            format!("the index `{}` is not used", reader.indices[unused]),
-        );
-        return Err(
-            error.help("each index must appear in the formula, as their number decides the cutoff")
-        );
-    }
-    Ok(Property {
-        name: name(&child(item, Rule::name)),
-        indices: reader.indices,
-        literals: variables.is_empty().then_some(reader.literals),
-        formula,
-    })
+    Ok(variables)
 }
 
-struct AtomReader<'a> {
-    names: &'a Names<'a>,
-    has_token: bool,
-    /// The most copies that the system can have.
-    most: usize,
-    indices: Vec<String>,
-    positions: FxHashMap<String, usize>,
-    /// One entry for each quantified index.
-    used: Vec<bool>,
-    literals: Vec<usize>,
-}
-
-impl AtomReader<'_> {
-    fn read(&mut self, atom: &Pair) -> Result<Kind, Error> {
-        let source = self.names.source;
-        let place = child(atom, Rule::place);
-        let written = children(&place, Rule::name).map(|x| name(&x)).join(".");
-        let index =
-            atom.clone().into_inner().find(|x| matches!(x.as_rule(), Rule::name | Rule::number));
-        let missing_index = || {
-            let index = self.indices.first().map_or("i", String::as_str);
-            source
-                .error(&place, format!("`{written}` needs an index, to say which copy is meant"))
-                .help(format!(
-                    "write `{written}[{index}]` under `forall {index}.`, or `{written}[1]`"
-                ))
-        };
-        if written == "token" {
-            if !self.has_token {
-                return Err(template::needs_topology(source, &place));
-            }
-            let index = index.ok_or_else(missing_index)?;
-            return Ok(Kind::HasToken(self.copy(&index)?));
-        }
-        let (template, state) =
-            self.names.resolve(&place).map_err(|unknown| match written.as_str() {
-                "X" => source.error(&place, habits::NO_NEXT).help(habits::NO_NEXT_HELP),
-                _ => unknown,
-            })?;
-        match (template + 1 == self.names.templates.len(), index) {
-            (true, Some(index)) => {
-                Ok(Kind::InState { template, state, copy: Some(self.copy(&index)?) })
-            }
-            (true, None) => Err(missing_index()),
-            (false, None) => Ok(Kind::InState { template, state, copy: None }),
-            (false, Some(index)) => {
-                let owner = &self.names.templates[template].name;
-                let error = source
-                    .error(&index, format!("`{owner}` is a single process and takes no index"));
-                Err(error.help(format!("write `{written}`")))
-            }
+impl Indices {
+    /// Records a mention of the bound name at `level`.
+    pub fn note_use(&mut self, level: usize) {
+        if let Some(used) = self.used.get_mut(level) {
+            *used = true;
         }
     }
 
-    fn copy(&mut self, index: &Pair) -> Result<Box<Expr>, Error> {
-        Ok(Box::new(Expr::new(Kind::Bound(self.position(index)?), span(index))))
-    }
-
-    /// The position of an index among those of the property.
-    fn position(&mut self, index: &Pair) -> Result<usize, Error> {
-        let source = self.names.source;
-        let quantified = !self.used.is_empty();
-        if index.as_rule() == Rule::name {
-            let written = name(index);
-            let Some(&position) = self.positions.get(&written) else {
-                let help = match quantified {
-                    true => suggest(&written, self.indices.iter().map(String::as_str)),
-                    false => format!("start the formula with `forall {written}.`"),
-                };
-                return Err(source.error(index, format!("unknown index `{written}`")).help(help));
-            };
-            self.used[position] = true;
-            return Ok(position);
-        }
-        if quantified {
+    /// The position, among the indices, of a numeral that names a copy.
+    pub fn numeral(&mut self, source: &Source, number: &Pair) -> Result<usize, Error> {
+        if !self.used.is_empty() {
             return Err(
-                source.error(index, "a formula uses quantified or literal indices, not both")
+                source.error(number, "a formula uses quantified or literal indices, not both")
             );
         }
-        let copy = source.copy_number(index)?;
+        let copy = source.copy_number(number)?;
         if copy >= self.most {
-            return Err(source.error(index, format!("the graph has only {} nodes", self.most)));
+            return Err(source.error(number, format!("the graph has only {} nodes", self.most)));
         }
-        Ok(*self.positions.entry((copy + 1).to_string()).or_insert_with_key(|written| {
-            self.indices.push(written.clone());
+        Ok(self.literals.iter().position(|&known| known == copy).unwrap_or_else(|| {
             self.literals.push(copy);
             self.literals.len() - 1
         }))

@@ -24,6 +24,15 @@ impl Source<'_> {
         self.error_in(span(pair), message)
     }
 
+    /// The text at `span`, shortened to fit into a message.
+    pub fn quote(&self, span: &Range<usize>) -> String {
+        const QUOTED_CHARS: usize = 40;
+        let text = &self.text[span.clone()];
+        let line = without_comment(text.lines().next().unwrap_or_default());
+        let shown: String = line.chars().take(QUOTED_CHARS).collect();
+        if shown.len() < text.len() { shown + "…" } else { shown }
+    }
+
     /// A number that counts copies from 1, as a number from 0.
     pub fn copy_number(&self, pair: &Pair) -> Result<usize, Error> {
         match pair.as_str().parse::<usize>() {
@@ -45,10 +54,29 @@ pub fn word_at(text: &str, at: usize) -> &str {
     &rest[..len.max(rest.chars().next().map_or(0, char::len_utf8))]
 }
 
-/// Where a pair stands, without the white space that pest includes before an absent option.
+/// A line up to its comment.
+pub fn without_comment(line: &str) -> &str {
+    let start = [line.find('#'), line.find("//")].into_iter().flatten().min();
+    &line[..start.unwrap_or(line.len())]
+}
+
+/// `text` without the white space and comments at its end.
+pub fn trim_gap(mut text: &str) -> &str {
+    loop {
+        text = text.trim_end();
+        let line_start = text.rfind('\n').map_or(0, |at| at + 1);
+        let end = line_start + without_comment(&text[line_start..]).len();
+        if end == text.len() {
+            return text;
+        }
+        text = &text[..end];
+    }
+}
+
+/// Where a pair stands, without the gap that pest includes before an absent option.
 pub fn span(pair: &Pair) -> Range<usize> {
     let start = pair.as_span().start();
-    start..start + pair.as_str().trim_end().len()
+    start..start + trim_gap(pair.as_str()).len()
 }
 
 pub fn name(pair: &Pair) -> String {

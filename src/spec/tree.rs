@@ -1,0 +1,222 @@
+//! Gives a flat row of the grammar its shape, by operator precedence and without recursion. No tree
+//! is deeper than the limit, so whatever reads one may recurse.
+
+use super::syntax::{Pair, Rule, Source, span};
+use crate::base::error::Error;
+use crate::base::limits::FORMULA_DEPTH;
+use std::ops::Range;
+
+pub struct Node<'a> {
+    /// A leaf, an operator, or what opens a bracket: `a[`, `succ(`, `all {j:`. For `c ? a : b`, the `:`.
+    pub head: Pair<'a>,
+    /// Any number for `&`, `|` and `,`, so that a long chain is not a deep tree.
+    pub operands: Vec<Node<'a>>,
+    pub span: Range<usize>,
+    depth: usize,
+    in_brackets: bool,
+}
+
+impl Node<'_> {
+    pub fn rule(&self) -> Rule {
+        self.head.as_rule()
+    }
+}
+
+/// How tightly an operator binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Strength {
+    /// An opening bracket, or a `?` that waits for its `:`.
+    Open,
+    List,
+    Assignment,
+    Choice,
+    Iff,
+    Implication,
+    Or,
+    And,
+    Until,
+    Prefix,
+    Comparison,
+    Sum,
+    Product,
+    Sign,
+}
+
+fn strength(rule: Rule) -> Strength {
+    use Rule::*;
+    match rule {
+        comma => Strength::List,
+        assign => Strength::Assignment,
+        otherwise => Strength::Choice,
+        iff => Strength::Iff,
+        implies => Strength::Implication,
+        or => Strength::Or,
+        and => Strength::And,
+        until | release | weak_until => Strength::Until,
+        not | always | eventually | promptly => Strength::Prefix,
+        equal | unequal | less | at_most | greater | at_least => Strength::Comparison,
+        plus | minus => Strength::Sum,
+        times | divide | remainder => Strength::Product,
+        negate => Strength::Sign,
+        _ => Strength::Open,
+    }
+}
+
+struct Yard<'a, 's> {
+    source: &'s Source<'s>,
+    operands: Vec<Node<'a>>,
+    /// Operators and open brackets that wait for their right side.
+    waiting: Vec<Pair<'a>>,
+    open_parentheses: usize,
+}
+
+/// The tree of an `expression`, a `formula` or `updates`.
+pub fn read<'a>(source: &Source, row: &Pair<'a>) -> Result<Node<'a>, Error> {
+    let mut yard = Yard { source, operands: Vec::new(), waiting: Vec::new(), open_parentheses: 0 };
+    for token in row.clone().into_inner() {
+        yard.take(token)?;
+    }
+    yard.reduce_above(Strength::Open)?;
+    match yard.waiting.pop() {
+        Some(open) => Err(yard.unclosed(&open)),
+        None => Ok(yard.pop()),
+    }
+}
+
+pub fn too_deep(source: &Source, at: &Pair) -> Error {
+    source.error(at, format!("this nesting is past the limit of depth {FORMULA_DEPTH}"))
+}
+
+/// The signs that begin and end what `opener` opens.
+fn signs(opener: &Pair) -> (&'static str, &'static str) {
+    match opener.as_rule() {
+        Rule::indexed => ("[", "]"),
+        Rule::over => ("{", "}"),
+        Rule::then => ("?", ":"),
+        _ => ("(", ")"),
+    }
+}
+
+impl<'a> Yard<'a, '_> {
+    fn take(&mut self, token: Pair<'a>) -> Result<(), Error> {
+        let rule = token.as_rule();
+        match rule {
+            Rule::balanced => return Ok(()),
+            Rule::number | Rule::truth | Rule::among | Rule::place => return self.build(token, 0),
+            Rule::close | Rule::end_index | Rule::end_over => return self.close(&token),
+            Rule::open if self.open_parentheses == FORMULA_DEPTH => {
+                return Err(too_deep(self.source, &token));
+            }
+            Rule::open => self.open_parentheses += 1,
+            Rule::then => self.reduce_above(Strength::Choice)?,
+            Rule::otherwise => drop(self.opener_of(&token)?),
+            _ => match strength(rule) {
+                Strength::Open | Strength::Prefix | Strength::Sign => {}
+                own @ (Strength::Implication | Strength::Until) => self.reduce_above(own)?,
+                own => self.reduce(|waiting| waiting >= own)?,
+            },
+        }
+        self.waiting.push(token);
+        Ok(())
+    }
+
+    fn pop(&mut self) -> Node<'a> {
+        self.operands.pop().expect("the grammar gives each operator its operands")
+    }
+
+    fn unclosed(&self, opener: &Pair) -> Error {
+        match signs(opener) {
+            ("?", _) => self.source.error(opener, "this `?` has no `:`").help("write `c ? a : b`"),
+            (open, close) => {
+                let error = self.source.error(opener, format!("this `{open}` is never closed"));
+                error.help(format!("add a `{close}`"))
+            }
+        }
+    }
+
+    /// Finishes all that stands between `closer` and its opener.
+    fn opener_of(&mut self, closer: &Pair) -> Result<Pair<'a>, Error> {
+        self.reduce_above(Strength::Open)?;
+        let sign = closer.as_str();
+        match self.waiting.pop() {
+            Some(opener) if signs(&opener).1 == sign => Ok(opener),
+            _ if sign == ":" => Err(self.source.error(closer, "this `:` has no `?` before it")),
+            Some(opener) => Err(self.unclosed(&opener)),
+            None => Err(self.source.error(closer, format!("this `{sign}` has no `(` before it"))),
+        }
+    }
+
+    fn close(&mut self, closer: &Pair) -> Result<(), Error> {
+        let opener = self.opener_of(closer)?;
+        let whole = span(&opener).start..span(closer).end;
+        let only_groups = opener.as_rule() == Rule::open;
+        if only_groups {
+            self.open_parentheses -= 1;
+        } else {
+            self.build(opener, 1)?;
+        }
+        let inner = self.pop();
+        self.operands.push(Node { span: whole, in_brackets: only_groups, ..inner });
+        Ok(())
+    }
+
+    fn reduce_above(&mut self, floor: Strength) -> Result<(), Error> {
+        self.reduce(|waiting| waiting > floor)
+    }
+
+    /// Applies the waiting operators for as long as their strength `is_due`.
+    fn reduce(&mut self, is_due: impl Fn(Strength) -> bool) -> Result<(), Error> {
+        while let Some(operator) = self.waiting.pop_if(|x| is_due(strength(x.as_rule()))) {
+            match strength(operator.as_rule()) {
+                Strength::Prefix | Strength::Sign => self.build(operator, 1)?,
+                Strength::Choice => self.build(operator, 3)?,
+                _ => self.join(operator)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, operator: Pair<'a>) -> Result<(), Error> {
+        let (right, mut left) = (self.pop(), self.pop());
+        let own = strength(operator.as_rule());
+        let continues = strength(left.rule()) == own;
+        if continues && own == Strength::Comparison && !left.in_brackets {
+            let error = self.source.error(&operator, "comparisons do not chain");
+            return Err(error.help("write `a < b & b < c`, or add brackets"));
+        }
+        if continues && own == Strength::Assignment {
+            let error = self.source.error(&operator, "an update has one `:=`");
+            return Err(error.help("separate updates with commas: `do x := 1, y := 2`"));
+        }
+        if !(continues && matches!(own, Strength::And | Strength::Or | Strength::List)) {
+            self.operands.extend([left, right]);
+            return self.build(operator, 2);
+        }
+        left.depth = left.depth.max(right.depth + 1);
+        left.span.end = right.span.end;
+        left.operands.push(right);
+        self.push(left)
+    }
+
+    /// Puts the last `arity` operands under `head`.
+    fn build(&mut self, head: Pair<'a>, arity: usize) -> Result<(), Error> {
+        let operands = self.operands.split_off(self.operands.len() - arity);
+        let whole = operands.iter().fold(span(&head), |whole, operand| {
+            whole.start.min(operand.span.start)..whole.end.max(operand.span.end)
+        });
+        let depth = match &operands[..] {
+            // `crit[i]` is an atom, and as shallow as a name.
+            [index] if head.as_rule() == Rule::indexed && index.operands.is_empty() => 0,
+            _ => operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0),
+        };
+        self.push(Node { head, operands, span: whole, depth, in_brackets: false })
+    }
+
+    fn push(&mut self, node: Node<'a>) -> Result<(), Error> {
+        if node.depth > FORMULA_DEPTH {
+            return Err(too_deep(self.source, &node.head));
+        }
+        self.operands.push(node);
+        Ok(())
+    }
+}

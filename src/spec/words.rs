@@ -1,0 +1,123 @@
+//! Errors for words that parse but mean nothing here, with our spelling where the word is known from
+//! another language.
+
+use super::names::Names;
+use super::syntax::{Pair, Source, name, span};
+use crate::base::error::{Error, suggest};
+use itertools::Itertools;
+
+pub const TYPES: &str = "a type is `bool`, `copy`, a range such as `0..n`, or `{red, green}`";
+pub const CHOICE_HELP: &str = "write `c ? a : b` for a value, or `when c` on a transition";
+pub const TEMPORAL_HELP: &str = "temporal operators stand in properties only";
+pub const NO_NEXT: &str = "the next-step operator `X` is not part of Prompt-LTL\\X";
+pub const NO_NEXT_HELP: &str =
+    "cutoffs hold only for properties that cannot count other processes' steps; use `Fp` or `U`";
+
+/// Our spelling of a word that stands where a prefix operator would.
+pub fn prefix_word(word: &str) -> Option<String> {
+    let plain = match word.to_lowercase().as_str() {
+        "g" | "always" | "globally" => "G",
+        "f" | "eventually" | "finally" => "F",
+        "fp" | "f_p" => "Fp",
+        "not" => "!",
+        "forall" | "all" => "forall i.",
+        "exists" => return Some("indices are quantified by `forall` only".into()),
+        _ if word.starts_with(['A', 'E']) && matches!(&word[1..], "G" | "F" | "Fp" | "X" | "") => {
+            return Some(
+                "a property speaks of all fair runs: write `G`, `F` or `Fp` with no `A` or `E`"
+                    .into(),
+            );
+        }
+        _ => return spaced(word),
+    };
+    Some(format!("write `{plain}`"))
+}
+
+/// `GFp` as `G Fp`.
+fn spaced(word: &str) -> Option<String> {
+    let marked = word.replace("F_p", "P").replace("Fp", "P");
+    let all_operators =
+        marked.len() > 1 && !word.contains('P') && marked.chars().all(|c| "GFP".contains(c));
+    all_operators
+        .then(|| format!("write `{}`, with spaces", marked.chars().join(" ").replace('P', "Fp")))
+}
+
+pub fn needs_topology(source: &Source, pair: &Pair) -> Error {
+    let word = source.quote(&span(pair));
+    source
+        .error(pair, format!("`{word}` needs a token-passing system"))
+        .help("add a line such as `topology ring`")
+}
+
+pub fn unknown_name<'a>(
+    source: &Source,
+    word: &Pair,
+    known: impl Iterator<Item = &'a str>,
+) -> Error {
+    let written = name(word);
+    let known = known.collect_vec();
+    let error = source.error(word, format!("unknown name `{written}`"));
+    let lower = written.to_lowercase();
+    let is_built_in = matches!(lower.as_str(), "true" | "false" | "token");
+    if !is_built_in && known.iter().any(|other| other.to_lowercase() == lower) {
+        return error.help(suggest(&written, known));
+    }
+    match (written.as_str(), lower.as_str()) {
+        ("X", _) => source.error(word, NO_NEXT).help(NO_NEXT_HELP),
+        ("G" | "F" | "Fp" | "F_p", _) => {
+            error.help("as an operator, it stands in a property and before a formula")
+        }
+        _ if is_built_in => error.help(format!("write `{lower}`")),
+        (_, "null" | "nil" | "none" | "nullptr" | "undefined") => error.help("write `nobody`"),
+        (_, "me" | "this" | "pid" | "_pid" | "myself") => error.help("write `self`"),
+        (_, "any" | "nondet" | "random") => error.help(
+            "`any` is a whole initial value; in a transition, choose with `for v in LOW..HIGH`",
+        ),
+        _ => error.help(suggest(&written, known)),
+    }
+}
+
+pub fn unknown_type(source: &Source, word: &Pair) -> Error {
+    let written = name(word);
+    let lower = written.to_lowercase();
+    let help = match lower.trim_end_matches(|c: char| c.is_ascii_digit()) {
+        "int" | "integer" | "nat" | "byte" | "short" | "long" | "unsigned" | "uint" | "usize"
+        | "number" | "i" | "u" => "a number needs its range: write `0..3`, or `0..n`",
+        "bool" | "boolean" | "bit" => "write `bool`",
+        "copy" | "pid" | "process" | "proc" | "id" | "thread" => "write `copy`",
+        _ => TYPES,
+    };
+    source.error(word, format!("unknown type `{written}`")).help(help)
+}
+
+pub fn unknown_quantifier(source: &Source, word: &Pair) -> Error {
+    let written = name(word);
+    let help = match written.to_lowercase().as_str() {
+        "exists" | "any" => "write `some {…}`".to_owned(),
+        "forall" | "every" | "each" => "write `all {…}`".to_owned(),
+        "no" | "not" => "write `none {…}`".to_owned(),
+        "sum" | "card" | "size" => "write `count {…}`".to_owned(),
+        _ => suggest(&written, ["some", "none", "all", "count"]),
+    };
+    source.error(word, format!("unknown quantifier `{written}`")).help(help)
+}
+
+/// The error for a word before `(`.
+pub fn unknown_function(names: &Names, word: &Pair) -> Error {
+    let (source, written) = (names.source, name(word));
+    let is_declared =
+        !names.variables_called(&written).is_empty() || !names.states_called(&written).is_empty();
+    let help = match written.as_str() {
+        _ if is_declared => format!("an index stands in square brackets: `{written}[i]`"),
+        "X" => return source.error(word, NO_NEXT).help(NO_NEXT_HELP),
+        "G" | "F" | "Fp" | "F_p" => TEMPORAL_HELP.to_owned(),
+        "some" | "none" | "all" | "count" => format!("write `{written} {{…}}`, with braces"),
+        "min" | "max" | "abs" | "if" | "ite" => CHOICE_HELP.to_owned(),
+        "next" => {
+            "write `x := …` for a variable's next value, and `succ(j)` for the next copy".into()
+        }
+        "prev" => "write `pred(j)`".to_owned(),
+        other => prefix_word(other).unwrap_or_else(|| suggest(other, ["succ", "pred"])),
+    };
+    source.error(word, format!("`{written}` is not an operator or a function here")).help(help)
+}
