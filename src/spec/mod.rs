@@ -55,6 +55,31 @@ impl Spec {
         Ok(Self { warnings: lint::warnings(&model, &source).into(), model: Arc::new(model) })
     }
 
+    /// This spec with `value` in place of the constant `name`, as `-D NAME=VALUE` sets it. Later
+    /// constants that use `name` follow it. It is an error if the spec has no such constant.
+    ///
+    /// ```
+    /// let spec = promptmc::Spec::parse("const SEATS = 1  process P[n] { initial a  a -> a }")?;
+    /// assert!(spec.define("SEATS", 2).is_ok());
+    /// assert!(spec.define("CHAIRS", 2).is_err());
+    /// # Ok::<(), promptmc::Error>(())
+    /// ```
+    pub fn define(&self, name: &str, value: i64) -> Result<Self, Error> {
+        let name = text::normal_name(name);
+        let mut model = Model::clone(&self.model);
+        let Some(constant) = model.constants.iter_mut().find(|x| x.name == name) else {
+            let known = self.model.constants.iter().map(|x| x.name.as_str());
+            let help = match name.as_str() {
+                "n" => "choose the number of copies with -n".to_owned(),
+                _ => suggest(&name, known),
+            };
+            return Err(Error::new(format!("the spec has no constant `{name}`")).help(help));
+        };
+        constant.value.kind = expr::Kind::Number(value);
+        model.defined.insert(name, value);
+        Ok(Self { model: Arc::new(model), warnings: Arc::clone(&self.warnings) })
+    }
+
     /// The names of the properties, in the order of the file.
     pub fn properties(&self) -> impl Iterator<Item = &str> {
         self.model.properties.iter().map(|property| property.name.as_str())
