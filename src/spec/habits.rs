@@ -62,8 +62,10 @@ pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
     let habits = [
         Site::time_bound,
         Site::quantifier,
+        Site::braces,
         Site::conditional,
         Site::compound_assignment,
+        Site::array,
         Site::declaration,
         Site::symbol,
         Site::equals_sign,
@@ -92,7 +94,7 @@ impl<'a> Site<'a> {
 
     /// In a process, a stray word is first taken for the start of a transition.
     fn after_stray_word(&self) -> bool {
-        self.expects(Rule::arrow)
+        self.expected == [Rule::arrow]
     }
 
     fn at_top_level(&self) -> bool {
@@ -153,6 +155,25 @@ impl<'a> Site<'a> {
         self.error(late, "a property has one `forall`, before its formula", ONE_FORALL)
     }
 
+    fn braces(&self) -> Option<Error> {
+        const FORMS: &str = "write `some {a, b}` for states, or `some {j: CONDITION}` for copies; likewise `all`, `none` and `count`";
+        if self.after_stray_word() {
+            if self.previous.text == "in" {
+                return self.reject(self.previous, "not an operator", "write `x == 1 | x == 2`");
+            }
+            let word = word_before(self.source.text, self.previous.start);
+            let is_quantifier =
+                ["some", "none", "all", "count", "forall", "exists"].contains(&word.text);
+            self.sign(&[":", ".", "in"]).filter(|_| is_quantifier)?;
+            return self.error(word, "a quantifier needs braces", FORMS);
+        }
+        let is_in_list = self.expects(Rule::close_brace)
+            && self.expects(Rule::comma)
+            && !self.expects(Rule::state);
+        self.sign(&["in ", "[", "|", "&"]).filter(|_| is_in_list)?;
+        self.error(self.found, "expected `,` or `}` in a list of names", FORMS)
+    }
+
     fn conditional(&self) -> Option<Error> {
         let text = self.source.text;
         let line_start = text[..self.previous.start].rfind('\n').map_or(0, |at| at + 1);
@@ -184,12 +205,9 @@ impl<'a> Site<'a> {
         self.reject(sign, "not part of the language", format!("write `{target} := {value}`"))
     }
 
-    fn declaration(&self) -> Option<Error> {
+    fn array(&self) -> Option<Error> {
         let before = self.before(self.found);
         let head = self.before(self.previous);
-        if self.expects(Rule::values) {
-            return self.error(self.found, "expected a type", TYPES);
-        }
         if self.expects(Rule::dots) && head.ends_with('[') && self.found.text == "]" {
             let message = "an array is declared with its first and its last index";
             return self.error(
@@ -201,6 +219,19 @@ impl<'a> Site<'a> {
         let is_list = before.ends_with('=') && self.sign(&["[", "{"]).is_some();
         if is_list && self.expects(Rule::expression) {
             return self.error(self.found, "expected one value, found a list", ARRAY_HELP);
+        }
+        // `bool[n]` and `array[1..n]` are first taken for the lower end of a range.
+        let bracket = before.rfind('[').filter(|&at| !before[at..].contains('\n'))?;
+        let word = word_before(self.source.text, bracket);
+        let is_type = ["bool", "copy", "int", "array"].contains(&word.text)
+            && self.before(word).ends_with(':');
+        is_type.then_some(())?;
+        self.error(word, "an array's indices follow its name", ARRAY_HELP)
+    }
+
+    fn declaration(&self) -> Option<Error> {
+        if self.expects(Rule::values) {
+            return self.error(self.found, "expected a type", TYPES);
         }
         let word = match self.after_stray_word() {
             true => self.previous,
@@ -322,6 +353,22 @@ impl<'a> Site<'a> {
                 ("`;` cannot stand inside brackets", "separate updates with commas")
             }
             ";" if self.at_top_level() => ("`;` ends items inside a process only", "remove it"),
+            "," if self.expects(Rule::equals) => {
+                ("a declaration has one name", "declare each by itself")
+            }
+            ":" if self.expected == [Rule::equals] => {
+                ("expected `=`, found `:`", "write `const K = 3` or `var x: 0..3 = 0`")
+            }
+            "," if self.after_operand() => (
+                "`,` cannot stand inside an expression",
+                "conditions join with `&`; for a minimum or a maximum, write `a < b ? a : b`",
+            ),
+            "{" if self.expects(Rule::updates) => {
+                ("updates take no braces", "write `do x := 1, y := 2`")
+            }
+            ">" if self.expects(Rule::close_index) => {
+                ("expected `>=` or `]`", "give the least n: `[n >= 2]`")
+            }
             "[" if self.after_operand() && self.before(self.found).ends_with(']') => {
                 ("an array has one index", "number the pairs: `a[(i - 1) * n + j]`")
             }

@@ -21,6 +21,9 @@ pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
 
 fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
     let mut wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
+    if wanted.contains(&"a state") {
+        wanted.retain(|what| !["`initial`", "`var`", "`final`"].contains(what));
+    }
     // What may start an operand is listed as a whole.
     if let Some(&whole) = ["a formula", "an expression"].iter().find(|x| wanted.contains(x)) {
         wanted = vec![whole];

@@ -148,6 +148,9 @@ impl<'a> Scope<'a> {
         match (found, wanted, &expr.kind) {
             (_, Sort::Truth, Kind::Number(0)) => error.help("write `false`"),
             (_, Sort::Truth, Kind::Number(1)) => error.help("write `true`"),
+            (_, Sort::Number, Kind::Truth(value)) => {
+                error.help(format!("write `{}`", u8::from(*value)))
+            }
             (Sort::Number, Sort::Truth, _) => error.help(format!("compare it: `{text} != 0`")),
             (Sort::Symbol, Sort::Truth, _) => error.help("compare with `==` or `!=`"),
             (Sort::Truth, Sort::Number, _) => {
