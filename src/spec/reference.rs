@@ -135,7 +135,10 @@ impl Scope<'_> {
             }
             Meaning::Ambiguous => (None, None),
             Meaning::State => {
-                let owner = names.state(&mention.place).ok().map(|(owner, _)| owner);
+                let owner = match names.states_called(&name(&mention.word)) {
+                    [(only, _)] => Some(*only),
+                    _ => mention.qualifier,
+                };
                 (Some(Sort::Truth), owner.map(|owner| names.is_replicated(Some(owner))))
             }
             Meaning::Token => (Some(Sort::Truth), None),
