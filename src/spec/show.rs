@@ -48,9 +48,15 @@ impl Speller<'_> {
 
     fn access(&mut self, access: &Access) -> String {
         let variable = &self.model.variables[access.variable];
+        let is_unique =
+            self.model.variables.iter().filter(|x| x.name == variable.name).count() == 1;
+        let name = match variable.owner.filter(|_| !is_unique) {
+            Some(owner) => format!("{}.{}", self.model.templates[owner].name, variable.name),
+            None => variable.name.clone(),
+        };
         match (&variable.indices, &access.index) {
-            (Some(_), Some(index)) => format!("{}[{}]", variable.name, self.show(index)),
-            (_, index) => variable.name.clone() + &self.index(index.as_deref()),
+            (Some(_), Some(index)) => format!("{name}[{}]", self.show(index)),
+            (_, index) => name + &self.index(index.as_deref()),
         }
     }
 
@@ -86,6 +92,9 @@ impl Speller<'_> {
                 name + &copy.as_ref().map(|x| format!("[{}]", self.show(x))).unwrap_or_default()
             }
             Kind::HasToken(copy) => format!("token{}", self.index(Some(copy))),
+            Kind::Negate(inner) if matches!(inner.kind, Kind::Negate(_)) => {
+                format!("-({})", self.show(inner))
+            }
             Kind::Negate(inner) => format!("-{}", self.show_operand(inner)),
             Kind::Successor(copy) => format!("succ({})", self.show(copy)),
             Kind::Predecessor(copy) => format!("pred({})", self.show(copy)),
