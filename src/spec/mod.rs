@@ -98,3 +98,6 @@ impl Spec {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -59,7 +59,7 @@ fn names_may_look_like_operators_and_keywords() {
 
 /// `‸` marks where the error must point.
 #[track_caller]
-fn assert_error(marked: &str, message: &str) {
+pub fn assert_error(marked: &str, message: &str) {
     let before = marked.split('‸').next().unwrap();
     let position =
         (before.split('\n').count(), before.rsplit('\n').next().unwrap().chars().count() + 1);
@@ -110,7 +110,7 @@ fn errors_in_formulas_name_the_place_and_our_spelling() {
         ("forall i. a[i] & b[‸2]", "not both"),
         ("a[‸0]", "numbered from 1"),
         ("‸Q.a[1]", "unknown process `Q`"),
-        ("P.‸z[1]", "`P` has no state `z`"),
+        ("P.‸z[1]", "`P` has no state or variable `z`"),
         ("‸token[1]", "topology"),
         ("‸TRUE", "write `true`"),
         ("G ‸(a[1] | b[1]", "never closed"),
@@ -127,7 +127,7 @@ fn errors_in_formulas_name_the_place_and_our_spelling() {
 #[test]
 fn errors_in_processes_name_the_place_and_our_spelling() {
     for (text, message) in [
-        ("‸", "no replicated process"),
+        ("‸", "no process"),
         ("‸Process P[n] { initial a }", "write `process`"),
         ("process P[n] { ‸Initial a  a -> a }", "write `initial`"),
         ("process P[n] { ‸init a  a -> a }", "write `initial`"),
@@ -135,10 +135,9 @@ fn errors_in_processes_name_the_place_and_our_spelling() {
         ("process P[n] { initial a  a -> a ‸if some {a} }", "write `when`"),
         ("process P[n] { initial a  a ‸=> a }", "write `->`"),
         ("process P[n] { initial a  a -> a when ‸exists {a} }", "write `some {…}`"),
-        ("process P[n] { initial a  a -> a when ‸a }", "`a` is not a guard"),
+        ("process P[n] { initial a  a -> a when ‸a }", "write `some {a}`"),
         ("process P[n] { initial a  a -> a when ‸None {a} }", "did you mean `none`?"),
-        ("process P[n] { initial a  a -> a when none {a} ‸| some {a} }", "one transition for each"),
-        ("process P[n] { initial a  a -> a when none {a} ‸and some {a} }", "join with `&`"),
+        ("process P[n] { initial a  a -> a when none {a} ‸and some {a} }", "write `&`"),
         ("process P[n] { initial idle  idle -> idle when none {‸idel} }", "did you mean `idle`?"),
         ("process P[n] { initial a  a -> ‸token }", "reserved word"),
         ("process P[n] { initial a  a -> a\n‸property p: true", "`}` missing"),
@@ -146,8 +145,8 @@ fn errors_in_processes_name_the_place_and_our_spelling() {
         ("process ‸P[n] { a -> a }", "no initial state"),
         ("process P[n] { initial a  ‸initial b }", "second `initial`"),
         ("process P[‸4] { initial a }", "-n"),
-        ("process ‸P { initial a }", "`[n]`"),
-        ("process P[n] { initial a } process Q‸[n] { initial b }", "exactly one replicated"),
+        ("topology ring process ‸P { initial a }", "`[n]`"),
+        ("process P[n] { initial a } process Q‸[n] { initial b }", "at most one replicated"),
         ("process P[n] { initial a } process ‸P { initial b }", "duplicate process name `P`"),
         (
             "process P[n] { initial a } process Q { initial a  a -> a when some {‸a} }",
@@ -165,7 +164,7 @@ fn errors_in_processes_name_the_place_and_our_spelling() {
             "write `receives`",
         ),
         ("topology ring process P[n] { initial a  a -> a when ‸Token }", "`token`"),
-        ("topology ring process P[n] { initial a  a -> a when ‸none {a} }", "only guards"),
+        ("topology ring process P[n] { initial a ‸when none {a} }", "only guards"),
         ("topology ring process ‸A { initial x } process P[n] { initial a }", "one template"),
         ("topology ring process P[n] { initial a } fairness ‸strong", "not defined for token"),
         ("topology graph { 1 -> 2, ‸2 -> 2 } process P[n] { initial a }", "no self loops"),

@@ -6,6 +6,7 @@ mod consumers;
 mod differential;
 mod every_n;
 mod examples;
+mod expressions;
 mod input;
 mod language;
 mod limits;
