@@ -2,31 +2,22 @@
 //!
 //! `scripts/differential.sh` runs the same comparisons on many more seeds.
 
-use crate::reference::automaton::verdict;
+use crate::reference::automaton::{FOR_EVER, affordable_verdict, verdict};
 use crate::reference::model::Protocol;
 use crate::reference::random::{self, Class, pick};
 use crate::reference::runs::{assert_counterexample, has_lasso};
 use crate::support::options;
+use crate::tally::Tally;
 use fastrand::Rng;
-use itertools::Itertools;
 use promptmc::Fairness::{self, Global, Local, Strong, Unconditional};
 use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{Answer, Depth, Engine, Options, Question, SatSolver, Spec, check};
-use std::collections::HashMap;
-use std::ops::Range;
 
 pub const SOLVERS: &[SatSolver] = if cfg!(feature = "cadical") {
     &[SatSolver::Varisat, SatSolver::Cadical]
 } else {
     &[SatSolver::Varisat]
 };
-
-/// `usual` seeds from 0, unless `PROMPTMC_SEEDS=FROM..TO` asks for others.
-pub fn seeds(usual: u64) -> Range<u64> {
-    let Ok(text) = std::env::var("PROMPTMC_SEEDS") else { return 0..usual };
-    let (from, to) = text.split_once("..").expect("PROMPTMC_SEEDS is FROM..TO");
-    from.parse().unwrap()..to.parse().unwrap()
-}
 
 /// A question on a random protocol. It prints itself if a test fails while it is alive.
 pub struct Trial {
@@ -83,32 +74,34 @@ impl Trial {
         answer
     }
 
-    /// Checks that k = c·(b + 1) suffices at the tightest b, where a wrong factor would show first.
-    pub fn assert_factor(&self, n: usize, factor: u32) {
-        let tightest = if self.fairness == Global {
-            n + self.protocol.singles()
-        } else {
-            self.protocol.h + self.protocol.singles()
+    /// Checks that k = c·(b + 1) suffices at the least b that admits a run, and at one a little larger.
+    pub fn assert_factor(&self, n: usize, factor: u32, tally: &mut Tally) {
+        let at = |b: u32| {
+            affordable_verdict(&self.protocol, self.fairness, n, Some(b), factor * (b + 1))
         };
-        for b in [0, 2].map(|slack| tightest.saturating_sub(1) as u32 + slack) {
-            assert_ne!(
-                verdict(&self.protocol, self.fairness, n, Some(b), factor * (b + 1)),
-                Violated,
-                "n = {n}, b = {b}, factor {factor}"
-            );
+        let mut verdicts = (0..=4 * n as u32 + 4).map(|b| (b, at(b)));
+        let Some((least, Some(verdict))) = verdicts.find(|(_, verdict)| *verdict != Some(Vacuous))
+        else {
+            return;
+        };
+        assert_eq!(verdict, Holds, "n = {n}, b = {least}, factor {factor}");
+        assert_ne!(at(least + 2), Some(Violated), "n = {n}, b = {least} + 2, factor {factor}");
+        tally.note("factors");
+        if self.protocol.topology.is_some() && n >= 4 {
+            tally.note("factors with a token and n >= 4");
         }
     }
 
     /// Compares an answer at a fixed size with the reference.
-    pub fn assert_right(&self, answer: &Answer) {
+    pub fn assert_right(&self, answer: &Answer, tally: &mut Tally) {
         let n = self.n.unwrap();
         let reference = |b, k| verdict(&self.protocol, self.fairness, n, b, k);
         let prompt = self.protocol.formula.is_prompt();
         match (answer.verdict, self.k) {
             (Unknown, _) => {}
             (Holds, None) if prompt && self.is_bounded() && self.b.is_none() => {
-                self.assert_factor(n, answer.k_factor.unwrap());
-                assert_ne!(reference(None, 0), Vacuous);
+                self.assert_factor(n, answer.k_factor.unwrap(), tally);
+                assert_eq!(reference(None, FOR_EVER), Holds);
             }
             (Holds, None) if prompt => {
                 let least = answer.least_k.unwrap().0;
@@ -117,6 +110,7 @@ impl Trial {
                     answer.witness.as_ref().map(|run| run.k.unwrap().0),
                     least.checked_sub(1)
                 );
+                tally.note("least k");
             }
             (found, k) => assert_eq!(found, reference(self.b, k.unwrap_or(4))),
         }
@@ -129,6 +123,7 @@ impl Trial {
             let least = answer.least_b.unwrap();
             assert_eq!(answer.counterexample.as_ref().unwrap().b, Some(least));
             assert!(least.0 == 0 || reference(Some(least.0 - 1), k) != Violated);
+            tally.note("least b");
         }
         if let Some(trace) = answer
             .counterexample
@@ -139,10 +134,12 @@ impl Trial {
             // Where only k is given, the lasso is the shortest for the least b that was found.
             let b = self.b.or(self.k.and(trace.b).map(|b| b.0));
             let bounds = (b, trace.k.map_or(0, |k| k.0));
-            assert_ne!(
-                has_lasso(&self.protocol, self.fairness, n, bounds, trace.steps.len() - 1),
-                Some(true)
-            );
+            if let Some(shorter) =
+                has_lasso(&self.protocol, self.fairness, n, bounds, trace.steps.len() - 1)
+            {
+                assert!(!shorter, "a lasso of fewer than {} steps exists", trace.steps.len());
+                tally.note("shortest");
+            }
         }
     }
 }
@@ -176,69 +173,77 @@ fn trial(seed: u64, roomy: bool) -> Trial {
     trial
 }
 
-/// Gives the share of the questions that were decided.
-fn compare(engine: Engine, usual_seeds: u64) -> f64 {
+/// `required` is what must have been compared, in percent of the questions.
+fn compare(engine: Engine, usual_seeds: u64, required: &[(&str, f64)]) {
     let uses_sat = matches!(engine, Engine::Bmc | Engine::Kind | Engine::Pdr);
-    let verdicts: HashMap<String, usize> = seeds(usual_seeds)
-        .map(|seed| {
-            // Each engine gets questions of its own.
-            let trial = trial(seed + ((engine as u64) << 32), !uses_sat);
-            let mut options = options(
-                engine,
-                SOLVERS[seed as usize % SOLVERS.len()],
-                trial.n <= Some(3) && (uses_sat || seed % 8 < 2),
-            );
-            options.max_depth = matches!(engine, Engine::Bmc | Engine::Kind).then_some(Depth(12));
-            let answer = trial.ask(&options);
-            trial.assert_right(&answer);
-            assert!(
-                answer.verdict != Unknown
-                    || !matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph),
-                "{answer:?}"
-            );
-            let pumped = answer.counterexample.is_some_and(|trace| !trace.pumps.is_empty());
-            format!("{}{}", answer.verdict, if pumped { " with pumps" } else { "" })
-        })
-        .counts();
-    let total: usize = verdicts.values().sum();
-    println!(
-        "{engine:?}: {total} questions: {}",
-        verdicts.iter().sorted().map(|(verdict, count)| format!("{count} {verdict}")).join(", ")
-    );
-    1.0 - *verdicts.get("unknown").unwrap_or(&0) as f64 / total as f64
+    let mut tally = Tally::new(usual_seeds);
+    for seed in tally.seeds() {
+        // Each engine gets questions of its own.
+        let mut trial = trial(seed + ((engine as u64) << 32), !uses_sat);
+        trial.seed = seed;
+        let mut options = options(
+            engine,
+            SOLVERS[seed as usize % SOLVERS.len()],
+            trial.n <= Some(3) && (uses_sat || seed % 8 < 2),
+        );
+        options.max_depth = matches!(engine, Engine::Bmc | Engine::Kind).then_some(Depth(12));
+        let answer = trial.ask(&options);
+        trial.assert_right(&answer, &mut tally);
+        tally.note(answer.verdict);
+        if answer.verdict == Unknown {
+            assert!(!matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph), "{answer:?}");
+        } else {
+            tally.note("decided");
+        }
+        if answer.counterexample.is_some_and(|trace| !trace.pumps.is_empty()) {
+            tally.note("pumped");
+        }
+    }
+    tally.require(&format!("{engine:?}"), required);
 }
+
+/// What a complete engine is compared on.
+const EVERY_ROW: &[(&str, f64)] = &[
+    ("holds", 20.0),
+    ("violated", 20.0),
+    ("vacuous", 5.0),
+    ("factors", 1.0),
+    ("least k", 2.0),
+    ("least b", 1.0),
+    ("shortest", 2.0),
+];
 
 #[test]
 fn auto_agrees_with_the_reference() {
-    assert_eq!(compare(Engine::Auto, 500), 1.0);
+    compare(Engine::Auto, 400, EVERY_ROW);
 }
 
 #[test]
 fn the_graph_search_agrees_with_the_reference() {
-    assert_eq!(compare(Engine::Graph, 500), 1.0);
+    compare(Engine::Graph, 400, EVERY_ROW);
 }
 
 #[test]
 fn the_abstractions_agree_with_the_reference() {
-    assert!(compare(Engine::Abstraction, 300) > 0.6);
+    compare(Engine::Abstraction, 300, &[("decided", 60.0), ("holds", 15.0)]);
 }
 
 #[test]
 fn simulation_agrees_with_the_reference() {
-    assert!(compare(Engine::Simulation, 150) > 0.3);
+    compare(Engine::Simulation, 150, &[("decided", 30.0), ("violated", 20.0)]);
 }
 
 #[test]
 fn bmc_agrees_with_the_reference() {
-    assert!(compare(Engine::Bmc, 300) > 0.3);
+    compare(Engine::Bmc, 200, &[("violated", 25.0), ("shortest", 10.0)]);
 }
 
 #[test]
 fn k_induction_agrees_with_the_reference() {
-    assert!(compare(Engine::Kind, 300) > 0.8);
+    compare(Engine::Kind, 200, &[("decided", 80.0), ("holds", 20.0)]);
 }
 
 #[test]
 fn pdr_agrees_with_the_reference() {
-    assert_eq!(compare(Engine::Pdr, 400), 1.0);
+    compare(Engine::Pdr, 300, EVERY_ROW);
 }

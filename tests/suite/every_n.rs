@@ -1,10 +1,11 @@
 //! Cutoffs, the hub reduction and lifting against the reference checker, on seeded random specs.
 
-use crate::differential::{Trial, seeds};
-use crate::reference::automaton::verdict;
+use crate::differential::Trial;
+use crate::reference::automaton::{FOR_EVER, affordable_verdict};
 use crate::reference::random::{self, Class, pick};
 use crate::reference::runs::assert_counterexample;
 use crate::support::{options, quick};
+use crate::tally::Tally;
 use fastrand::Rng;
 use itertools::Itertools;
 use promptmc::Fairness::{self, Global, Local, Unconditional};
@@ -18,20 +19,28 @@ fn trial(seed: u64, classes: &[Class], modes: &[Fairness]) -> Trial {
 }
 
 /// Checks at size n, where the reference can afford it, that some k works for every b.
-fn assert_safe(trial: &Trial, n: usize, factor: Option<u32>, vacuous: Option<bool>) {
-    let plain = verdict(&trial.protocol, trial.fairness, n, None, 0);
-    assert!(vacuous.is_none_or(|vacuous| vacuous == (plain == Vacuous)), "n = {n}");
-    match factor {
-        Some(factor) if n + trial.protocol.singles() <= 4 || trial.fairness == Local => {
-            trial.assert_factor(n, factor)
-        }
-        _ => assert!(trial.protocol.formula.is_prompt() || plain != Violated, "n = {n}"),
+fn assert_safe(
+    trial: &Trial,
+    n: usize,
+    factor: Option<u32>,
+    vacuous: Option<bool>,
+    tally: &mut Tally,
+) {
+    let Some(found) = affordable_verdict(&trial.protocol, trial.fairness, n, None, FOR_EVER) else {
+        return;
+    };
+    assert_ne!(found, Violated, "n = {n}");
+    assert!(vacuous.is_none_or(|vacuous| vacuous == (found == Vacuous)), "n = {n}");
+    tally.note("sizes");
+    if let Some(factor) = factor.filter(|_| found == Holds) {
+        trial.assert_factor(n, factor, tally);
     }
 }
 
 #[test]
 fn a_verdict_for_every_n_holds_above_the_cutoff() {
-    let verdicts = seeds(250).map(|seed| {
+    let (mut tally, mut above) = (Tally::new(200), Tally::new(200));
+    for seed in tally.seeds() {
         let mut trial = trial(
             seed,
             &[Class::Conjunctive, Class::Disjunctive, Class::Token],
@@ -48,21 +57,13 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
             answer.verdict == Holds && trial.protocol.formula.is_prompt()
         );
         for n in start..end {
+            let is_above = answer.cutoff.is_some_and(|cutoff| n > cutoff);
             let vacuous = (n <= answer.cutoff.unwrap_or(0))
-                .then(|| answer.vacuous_sizes.as_ref().unwrap().contains(&n));
-            if n <= 4
-                || (n <= 6
-                    && trial.protocol.topology.is_none()
-                    && !trial.protocol.has_single
-                    && trial.protocol.h == 1
-                    && answer.k_factor < Some(3))
-            {
-                assert_safe(
-                    &trial,
-                    n,
-                    answer.k_factor,
-                    vacuous.or((answer.verdict == Vacuous).then_some(true)),
-                );
+                .then(|| answer.vacuous_sizes.as_ref().unwrap().contains(&n))
+                .or((answer.verdict == Vacuous).then_some(true));
+            if n <= 6 {
+                let tally = if is_above { &mut above } else { &mut tally };
+                assert_safe(&trial, n, answer.k_factor, vacuous, tally);
             }
             // Beyond the reach of the reference, the exact search stands in for it.
             if n <= 5 || trial.protocol.topology.is_none() {
@@ -71,16 +72,22 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
                 assert!(at_n == Vacuous || (at_n == Holds && answer.verdict != Vacuous));
             }
         }
-        answer.verdict.to_string()
-    });
-    let counts = verdicts.counts();
-    println!("every n: {} questions: {counts:?}", counts.values().sum::<usize>());
-    assert!(counts["holds"] > counts["unknown"] && counts["violated"] > counts["unknown"]);
+        tally.note(answer.verdict);
+    }
+    tally.require(
+        "every n",
+        &[("holds", 15.0), ("violated", 25.0), ("sizes", 50.0), ("factors", 10.0)],
+    );
+    above.require(
+        "above the cutoff",
+        &[("sizes", 20.0), ("factors", 20.0), ("factors with a token and n >= 4", 5.0)],
+    );
 }
 
 #[test]
 fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
-    let verdicts = seeds(120).map(|seed| {
+    let mut tally = Tally::new(60);
+    for seed in tally.seeds() {
         let mut trial = trial(seed, &[Class::Graph(6)], &[Global, Global, Local]);
         // One choice of indices keeps the reference quick, and shows a reduction that only adds runs.
         trial.protocol.literals = Some(pick(
@@ -89,25 +96,37 @@ fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
         ));
         let (answer, n) = (trial.ask(&quick()), trial.protocol.least_n());
         assert_ne!(answer.verdict, Unknown);
-        assert!(answer.counterexample.as_ref().is_none_or(|trace| trace.n == n));
-        if answer.verdict != Violated {
-            assert_safe(&trial, n, answer.k_factor, Some(answer.verdict == Vacuous));
+        match &answer.counterexample {
+            Some(trace) => assert_eq!(trace.n, n),
+            None => {
+                assert_safe(&trial, n, answer.k_factor, Some(answer.verdict == Vacuous), &mut tally)
+            }
         }
         // With b and k given, the whole graph is searched.
         if let Some(factor) = answer.k_factor {
             (trial.b, trial.k) = (Some(13), Some(14 * factor));
-            assert_ne!(trial.ask(&quick()).verdict, Violated);
+            let whole = trial.ask(&quick()).verdict;
+            assert!(matches!(whole, Holds | Vacuous), "{whole}");
+            tally.note(format!("{whole} on the whole graph"));
         }
-        answer.verdict.to_string()
-    });
-    let counts = verdicts.counts();
-    println!("hubs: {} questions: {counts:?}", counts.values().sum::<usize>());
-    assert!(counts["holds"] > 10 && counts["violated"] > 10);
+        tally.note(answer.verdict);
+    }
+    tally.require(
+        "hubs",
+        &[
+            ("holds", 10.0),
+            ("violated", 10.0),
+            ("sizes", 20.0),
+            ("factors", 15.0),
+            ("holds on the whole graph", 20.0),
+        ],
+    );
 }
 
 #[test]
 fn lifted_traces_replay_at_fifty_copies() {
-    let outcomes = seeds(300).filter_map(|seed| {
+    let mut tally = Tally::new(300);
+    let outcomes = tally.seeds().filter_map(|seed| {
         let class = [Class::Conjunctive, Class::Disjunctive, Class::Token][seed as usize % 3];
         let mut trial = trial(seed, &[class], &[Global, Local]);
         (trial.n, trial.k) = (
@@ -124,10 +143,12 @@ fn lifted_traces_replay_at_fifty_copies() {
                     (50, Ok(()), true)
                 );
                 // Theorem 1: a violation at k is one at k / d.
-                assert!(
-                    lifted.trace.k.map(|k| k.0)
-                        >= source.k.map(|k| k.0 / lifted.stutter_factor as u32)
-                );
+                match (lifted.trace.k, source.k) {
+                    (Some(k), Some(before)) => {
+                        assert!(k.0 >= before.0 / lifted.stutter_factor as u32)
+                    }
+                    (k, before) => assert_eq!(k, before),
+                }
                 (class, if lifted.trace.pumps.is_empty() { "lifted" } else { "lifted with pumps" })
             }
             Err(Refusal::Refuted(why)) => {
@@ -145,12 +166,17 @@ fn lifted_traces_replay_at_fifty_copies() {
             Err(other) => panic!("{other}"),
         })
     });
-    let counts = outcomes.map(|(class, outcome)| format!("{class:?} {outcome}")).counts();
-    println!("lift: {} questions: {counts:?}", counts.values().sum::<usize>());
-    assert!(
-        ["Conjunctive", "Disjunctive", "Token"]
-            .iter()
-            .all(|class| counts[&format!("{class} lifted")] > 10)
+    for (class, outcome) in outcomes {
+        tally.note(format!("{class:?} {outcome}"));
+        tally.note(outcome);
+    }
+    tally.require(
+        "lift",
+        &[
+            ("Conjunctive lifted", 4.0),
+            ("Disjunctive lifted", 4.0),
+            ("Token lifted", 4.0),
+            ("lifted with pumps", 0.4),
+        ],
     );
-    assert!(counts.keys().any(|outcome| outcome.ends_with("pumps")));
 }

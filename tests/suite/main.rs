@@ -17,3 +17,4 @@ mod report;
 mod stutter;
 mod support;
 mod sweep;
+mod tally;

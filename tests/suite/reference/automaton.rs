@@ -9,6 +9,12 @@ use promptmc::{Fairness, Verdict};
 use rustc_hash::FxHashMap as HashMap;
 use std::collections::BTreeSet;
 
+/// As a k, this reads `Fp` as `F`. What fails then fails for every k.
+pub const FOR_EVER: u32 = u32::MAX;
+
+/// The most nodes of a product that [`affordable_verdict`] builds.
+const AFFORDABLE: usize = 20_000;
+
 /// A subformula, by its place in [`Checker::formulas`]; the truth value that it must have; and for
 /// `Fp` the steps that it must still fail for.
 type Duty = (usize, bool, u32);
@@ -57,7 +63,7 @@ impl Checker<'_> {
                     .iter()
                     .filter(|other| other.0 == formula)
                     .map(|other| other.2)
-                    .chain(left.checked_sub(1))
+                    .chain(left.checked_sub(u32::from(left != FOR_EVER)))
                     .max();
                 later.retain(|other| other.0 != formula);
                 vec![(vec![now(body, false)], longest.map(|left| (formula, false, left)))]
@@ -101,7 +107,7 @@ impl Checker<'_> {
         )
     }
 
-    fn product(&self, b: Option<u32>) -> Product {
+    fn product(&self, b: Option<u32>, most_nodes: usize) -> Option<Product> {
         let (setting, mut steps, mut unfolded) =
             (self.setting, HashMap::default(), HashMap::default());
         let (mut graph, mut numbers) = (Product::new(), HashMap::default());
@@ -135,8 +141,11 @@ impl Checker<'_> {
                 }
             }
             done += 1;
+            if graph.node_count() > most_nodes {
+                return None;
+            }
         }
-        graph
+        Some(graph)
     }
 
     /// Whether some cycle is fair and puts off no eventuality throughout.
@@ -185,6 +194,27 @@ pub fn verdict(
     b: Option<u32>,
     k: u32,
 ) -> Verdict {
+    decide(protocol, fairness, n, (b, k), usize::MAX).unwrap()
+}
+
+/// The same, or `None` where it would take too long.
+pub fn affordable_verdict(
+    protocol: &Protocol,
+    fairness: Fairness,
+    n: usize,
+    b: Option<u32>,
+    k: u32,
+) -> Option<Verdict> {
+    decide(protocol, fairness, n, (b, k), AFFORDABLE)
+}
+
+fn decide(
+    protocol: &Protocol,
+    fairness: Fairness,
+    n: usize,
+    (b, k): (Option<u32>, u32),
+    most_nodes: usize,
+) -> Option<Verdict> {
     // Copies in a guarded protocol are all alike, so one choice of indices stands for all.
     let bindings = protocol
         .bindings(n)
@@ -192,16 +222,20 @@ pub fn verdict(
         .take(if protocol.topology.is_some() { usize::MAX } else { 1 })
         .collect_vec();
     let breaks = |formula: &Ltl| {
-        let settings = bindings.iter().map(|named| Setting { protocol, n, fairness, named });
-        settings
-            .map(|setting| Checker { setting, k, formulas: subformulas(formula) })
-            .any(|checker| checker.has_fair_cycle(&checker.product(b)))
+        for named in &bindings {
+            let setting = Setting { protocol, n, fairness, named };
+            let checker = Checker { setting, k, formulas: subformulas(formula) };
+            if checker.has_fair_cycle(&checker.product(b, most_nodes)?) {
+                return Some(true);
+            }
+        }
+        Some(false)
     };
-    if breaks(&protocol.formula) {
-        Verdict::Violated
-    } else if breaks(&Ltl::One("!", Box::new(Ltl::True))) {
-        Verdict::Holds
-    } else {
+    Some(if !breaks(&Ltl::One("!", Box::new(Ltl::True)))? {
         Verdict::Vacuous
-    }
+    } else if breaks(&protocol.formula)? {
+        Verdict::Violated
+    } else {
+        Verdict::Holds
+    })
 }
