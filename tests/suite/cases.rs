@@ -1,4 +1,4 @@
-//! The 891 questions of `data/cases.jsonl`, whose answers come from an independent explicit-state checker.
+//! The questions of `data/cases*.jsonl`, whose answers come from an independent explicit-state checker.
 
 use crate::support::{options, root, spec};
 use promptmc::{Depth, Engine, Fairness, Options, Question, SatSolver, Spec, Verdict, check};
@@ -26,13 +26,16 @@ struct Expect {
     counterexample_n: Option<usize>,
 }
 
-/// Runs the chosen cases, and gives how many there were and how many were decided.
+/// Runs the chosen cases of a file, and gives how many there were and how many were decided.
 fn run(
+    file: &str,
     chosen: impl Fn(&Case) -> bool,
     options: impl Fn(&Case) -> Options,
     must_decide: impl Fn(&Case) -> bool,
 ) -> (usize, usize) {
-    let lines = std::fs::read_to_string(root().join("tests/data/cases.jsonl")).unwrap();
+    let lines =
+        std::fs::read_to_string(root().join("tests/data").join(file).with_extension("jsonl"))
+            .unwrap();
     let cases = lines.lines().map(|line| serde_json::from_str::<Case>(line).unwrap()).zip(1..);
     let (mut total, mut decided) = (0, 0);
     for (case, line) in cases.filter(|(case, _)| chosen(case)) {
@@ -44,13 +47,21 @@ fn run(
             Question::new(&case.property).n(case.n).b(case.b).k(case.k).fairness(case.fairness);
         let answer = check(&spec, &question, &options(&case)).unwrap();
         let (expect, context) =
-            (&case.expect, format!("line {line}: {case:?}\n{:?}", answer.reason));
+            (&case.expect, format!("{file}, line {line}: {case:?}\n{:?}", answer.reason));
         total += 1;
         assert!(!context.contains("internal error"), "{context}");
-        if answer.verdict == Verdict::Unknown && !must_decide(&case) {
+        let is_open = expect.verdict == Verdict::Unknown;
+        if answer.verdict == Verdict::Unknown && (is_open || !must_decide(&case)) {
             continue;
         }
         decided += 1;
+        if is_open {
+            assert!(
+                answer.counterexample.iter().all(|trace| trace.replay(&spec).is_ok()),
+                "{context}"
+            );
+            continue;
+        }
         assert_eq!(answer.verdict, expect.verdict, "{context}");
         assert_eq!(
             answer.least_k.map(|k| k.0).filter(|_| case.n.is_some()),
@@ -83,7 +94,7 @@ fn with(engine: Engine, solver: SatSolver) -> impl Fn(&Case) -> Options {
 fn shallow(engine: Engine) -> impl Fn(&Case) -> Options {
     move |case| {
         let mut options = with(engine, SatSolver::Varisat)(case);
-        options.max_depth = Some(Depth(18));
+        options.max_depth = Some(Depth(case.expect.steps.unwrap_or(0).max(18)));
         options
     }
 }
@@ -94,13 +105,13 @@ fn has_all_bounds(case: &Case) -> bool {
 
 #[test]
 fn auto_answers_every_case() {
-    assert_eq!(run(|_| true, with(Engine::Auto, SatSolver::Auto), |_| true).0, 891);
+    assert_eq!(run("cases", |_| true, with(Engine::Auto, SatSolver::Auto), |_| true).0, 891);
 }
 
 #[test]
 fn pdr_on_varisat_decides_every_case_with_an_n() {
     assert_eq!(
-        run(|case| case.n.is_some(), with(Engine::Pdr, SatSolver::Varisat), |_| true).0,
+        run("cases", |case| case.n.is_some(), with(Engine::Pdr, SatSolver::Varisat), |_| true).0,
         758
     );
 }
@@ -108,7 +119,7 @@ fn pdr_on_varisat_decides_every_case_with_an_n() {
 #[test]
 fn the_graph_search_decides_every_case_with_an_n() {
     assert_eq!(
-        run(|case| case.n.is_some(), with(Engine::Graph, SatSolver::Varisat), |_| true).0,
+        run("cases", |case| case.n.is_some(), with(Engine::Graph, SatSolver::Varisat), |_| true).0,
         758
     );
 }
@@ -116,12 +127,31 @@ fn the_graph_search_decides_every_case_with_an_n() {
 #[test]
 fn bmc_on_varisat_finds_each_violation_at_its_exact_length() {
     let violated = |case: &Case| case.expect.verdict == Verdict::Violated;
-    assert_eq!(run(has_all_bounds, shallow(Engine::Bmc), violated).0, 231);
+    assert_eq!(run("cases", has_all_bounds, shallow(Engine::Bmc), violated).0, 231);
 }
 
 #[test]
 fn k_induction_proves_most_cases_and_is_never_wrong() {
     let holds = |case: &Case| has_all_bounds(case) && case.expect.verdict != Verdict::Violated;
-    let (total, decided) = run(holds, shallow(Engine::Kind), |_| false);
+    let (total, decided) = run("cases", holds, shallow(Engine::Kind), |_| false);
     assert!(decided * 4 > total * 3, "{decided} of {total}");
+}
+
+#[test]
+fn auto_answers_every_weak_case() {
+    assert_eq!(run("cases_weak", |_| true, with(Engine::Auto, SatSolver::Auto), |_| true).1, 615);
+}
+
+#[test]
+fn pdr_decides_every_weak_case_with_a_b() {
+    let pdr = with(Engine::Pdr, SatSolver::Auto);
+    assert_eq!(run("cases_weak", |case| case.b.is_some(), pdr, |_| true).1, 247);
+}
+
+#[test]
+fn bmc_on_varisat_finds_each_weak_violation_at_its_exact_length() {
+    assert_eq!(
+        run("cases_weak", |case| case.expect.steps.is_some(), shallow(Engine::Bmc), |_| true).1,
+        148
+    );
 }

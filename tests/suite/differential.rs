@@ -9,7 +9,7 @@ use crate::reference::runs::{assert_counterexample, has_lasso};
 use crate::support::options;
 use crate::tally::Tally;
 use fastrand::Rng;
-use promptmc::Fairness::{self, Global, Local, Strong, Unconditional};
+use promptmc::Fairness::{self, BoundedWeak, Global, Local, Strong, Unconditional, Weak};
 use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{Answer, Depth, Engine, Options, Question, SatSolver, Spec, check};
 
@@ -50,7 +50,7 @@ impl Trial {
     }
 
     pub fn is_bounded(&self) -> bool {
-        matches!(self.fairness, Local | Global)
+        matches!(self.fairness, Local | Global | BoundedWeak)
     }
 
     /// The answer, whose runs the reference has judged.
@@ -152,10 +152,25 @@ fn trial(seed: u64, roomy: bool) -> Trial {
         &[Class::Conjunctive, Class::Disjunctive, Class::Mixed, Class::Token, Class::Graph(3)],
     );
     let protocol = random::protocol(random, class);
-    let modes = [Global, Global, Local, Local, Unconditional, Fairness::None, Strong];
+    let modes = [
+        Global,
+        Global,
+        Local,
+        Local,
+        BoundedWeak,
+        BoundedWeak,
+        BoundedWeak,
+        Weak,
+        Unconditional,
+        Fairness::None,
+        Strong,
+    ];
     let fairness = pick(random, &modes[..modes.len() - usize::from(protocol.topology.is_some())]);
     // The abstractions that cap their counts need more copies before they come into play.
-    let most = if roomy && fairness != Global && protocol.topology.is_none() && random.u8(..4) == 0
+    let most = if roomy
+        && !matches!(fairness, Global | BoundedWeak)
+        && protocol.topology.is_none()
+        && random.u8(..4) == 0
     {
         6
     } else {

@@ -36,8 +36,8 @@ fn subformulas(formula: &Ltl) -> Vec<&Ltl> {
 }
 
 type Node = (State, Vec<u32>, Duties);
-/// Each edge has the process that progresses.
-type Product = DiGraph<Node, Option<usize>>;
+/// Each edge has the processes that progress.
+type Product = DiGraph<Node, Vec<usize>>;
 
 impl Checker<'_> {
     /// Each way to meet `todo` in `state`, as the duties that it leaves for the next step.
@@ -127,9 +127,9 @@ impl Checker<'_> {
             });
             let steps = steps.entry(state.clone()).or_insert_with(|| setting.steps(&state));
             for ((movers, next), later) in steps.iter().cartesian_product(&*ways) {
-                let progressing = setting.protocol.progressing(movers);
+                let progressing = setting.progressing(&state, movers);
                 let waits_on = |process: usize| {
-                    b.is_some() && setting.is_covered(process) && progressing != Some(process)
+                    b.is_some() && setting.is_covered(process) && !progressing.contains(&process)
                 };
                 let waits = setting
                     .processes()
@@ -161,7 +161,7 @@ impl Checker<'_> {
                 .iter()
                 .flat_map(|&node| graph.edges(node))
                 .filter(|edge| component_of[&edge.target()] == nth);
-            let progressing: BTreeSet<Option<usize>> = inside.map(|edge| *edge.weight()).collect();
+            let progressing: BTreeSet<&Vec<usize>> = inside.map(|edge| edge.weight()).collect();
             let always_put_off = |duty: &Duty| {
                 self.is_eventuality(duty) && nodes.iter().all(|&node| graph[node].2.contains(duty))
             };
@@ -172,13 +172,13 @@ impl Checker<'_> {
                 self.setting
                     .entitled(&graph[*node].0)
                     .into_iter()
-                    .all(|process| progressing.contains(&Some(process)))
+                    .all(|process| progressing.iter().any(|some| some.contains(&process)))
             };
             let served: BTreeSet<NodeIndex> = nodes.iter().copied().filter(is_served).collect();
             let rest = || {
                 graph.filter_map(
                     |node, weight| served.contains(&node).then(|| weight.clone()),
-                    |_, weight| Some(*weight),
+                    |_, weight| Some(weight.clone()),
                 )
             };
             served.len() == nodes.len() || (!served.is_empty() && self.has_fair_cycle(&rest()))

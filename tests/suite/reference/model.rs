@@ -1,6 +1,7 @@
 //! Protocols, their text, and their steps.
 
 use itertools::Itertools;
+use promptmc::Fairness;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -252,10 +253,6 @@ impl Protocol {
         }
         steps
     }
-
-    pub fn progressing(&self, movers: &[usize]) -> Option<usize> {
-        movers.get(usize::from(self.topology.is_some())).copied()
-    }
 }
 
 /// A protocol at one size, with its fairness and one choice of indices.
@@ -263,7 +260,7 @@ impl Protocol {
 pub struct Setting<'a> {
     pub protocol: &'a Protocol,
     pub n: usize,
-    pub fairness: promptmc::Fairness,
+    pub fairness: Fairness,
     pub named: &'a [usize],
 }
 
@@ -274,29 +271,42 @@ impl Setting<'_> {
 
     pub fn is_covered(&self, process: usize) -> bool {
         match self.fairness {
-            promptmc::Fairness::Global => true,
-            promptmc::Fairness::Local => {
-                process < self.protocol.singles() || self.named.contains(&process)
-            }
+            Fairness::Global | Fairness::BoundedWeak => true,
+            Fairness::Local => process < self.protocol.singles() || self.named.contains(&process),
             _ => false,
         }
     }
 
-    /// The steps of the protocol, and under no fairness the one that repeats a deadlock.
+    /// The steps of the protocol, and under no or weak fairness the one that repeats a deadlock.
     pub fn steps(&self, state: &State) -> Vec<Step> {
         let steps = self.protocol.steps(state);
-        if steps.is_empty() && self.fairness == promptmc::Fairness::None {
+        if steps.is_empty() && (self.fairness == Fairness::None || self.is_weak()) {
             vec![(Vec::new(), state.clone())]
         } else {
             steps
         }
     }
 
+    fn is_weak(&self) -> bool {
+        matches!(self.fairness, Fairness::Weak | Fairness::BoundedWeak)
+    }
+
+    /// The processes that progress when `movers` take a step from `state`.
+    pub fn progressing(&self, state: &State, movers: &[usize]) -> Vec<usize> {
+        if self.is_weak() {
+            let steps = self.protocol.steps(state);
+            let is_blocked = |process: &usize| steps.iter().all(|step| step.0[0] != *process);
+            self.processes().filter(is_blocked).chain(movers.first().copied()).collect()
+        } else {
+            movers.iter().copied().skip(usize::from(state.holder.is_some())).collect()
+        }
+    }
+
     /// The processes that a fair run must let progress if it visits `state` infinitely often.
     pub fn entitled(&self, state: &State) -> Vec<usize> {
         match self.fairness {
-            promptmc::Fairness::None => Vec::new(),
-            promptmc::Fairness::Strong => {
+            Fairness::None => Vec::new(),
+            Fairness::Strong => {
                 self.protocol.steps(state).iter().map(|(movers, _)| movers[0]).collect()
             }
             _ => self.processes().collect(),

@@ -53,7 +53,8 @@ impl Lasso {
 
     fn is_counterexample(&self, setting: Setting, b: Option<u32>, k: u32) -> bool {
         let progresses = |process, time| {
-            setting.protocol.progressing(&self.steps[self.index(time)].1) == Some(process)
+            let (state, movers) = &self.steps[self.index(time)];
+            setting.progressing(state, movers).contains(&process)
         };
         let cycle = self.start..self.steps.len();
         let mut entitled =
@@ -95,7 +96,10 @@ pub fn assert_counterexample(protocol: &Protocol, trace: &Trace) {
     };
     let plain = Lasso { steps: trace.steps.iter().map(read).collect(), start: trace.loop_start };
     assert!(protocol.starts(trace.n).contains(&plain.steps[0].0));
-    assert_eq!(trace.b.is_some(), matches!(trace.fairness, Fairness::Local | Fairness::Global));
+    assert_eq!(
+        trace.b.is_some(),
+        matches!(trace.fairness, Fairness::Local | Fairness::Global | Fairness::BoundedWeak)
+    );
     for k in trace.k.map_or(vec![0, 1, 2, 5, 13], |k| vec![k.0]) {
         let mut lasso = plain.clone();
         for &(from, to) in trace.pumps.iter().sorted().rev() {
