@@ -4,5 +4,8 @@
 pub mod aiger;
 pub mod automaton;
 pub mod model;
+pub mod parse;
+mod print;
 pub mod random;
 pub mod runs;
+pub mod syntax;
