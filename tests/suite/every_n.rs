@@ -1,40 +1,20 @@
 //! Cutoffs, the hub reduction and lifting against the reference checker, on seeded random specs.
 
-use crate::differential::Trial;
-use crate::reference::automaton::{FOR_EVER, affordable_verdict};
 use crate::reference::random::{self, Class, pick};
 use crate::reference::runs::assert_counterexample;
 use crate::support::{options, quick};
 use crate::tally::Tally;
+use crate::trial::Trial;
 use fastrand::Rng;
 use itertools::Itertools;
 use promptmc::Fairness::{self, Global, Local, Unconditional};
-use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
+use promptmc::Verdict::{Holds, Unknown, Vacuous};
 use promptmc::{Engine, Refusal, SatSolver, lift};
 
 fn trial(seed: u64, classes: &[Class], modes: &[Fairness]) -> Trial {
     let random = &mut Rng::with_seed(seed ^ 0xc0ff_ee00_0000);
     let class = pick(random, classes);
     Trial::new(seed, random::protocol(random, class), pick(random, modes))
-}
-
-/// Checks at size n, where the reference can afford it, that some k works for every b.
-fn assert_safe(
-    trial: &Trial,
-    n: usize,
-    factor: Option<u32>,
-    vacuous: Option<bool>,
-    tally: &mut Tally,
-) {
-    let Some(found) = affordable_verdict(&trial.protocol, trial.fairness, n, None, FOR_EVER) else {
-        return;
-    };
-    assert_ne!(found, Violated, "n = {n}");
-    assert!(vacuous.is_none_or(|vacuous| vacuous == (found == Vacuous)), "n = {n}");
-    tally.note("sizes");
-    if let Some(factor) = factor.filter(|_| found == Holds) {
-        trial.assert_factor(n, factor, tally);
-    }
 }
 
 #[test]
@@ -50,23 +30,22 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
         let end = match (&answer.counterexample, answer.cutoff) {
             (Some(trace), _) => trace.n,
             (None, Some(cutoff)) => cutoff + 3,
-            (None, None) => start,
+            (None, None) if answer.verdict == Unknown => start,
+            (None, None) => start + 3,
         };
-        assert_eq!(
-            answer.k_factor.is_some(),
-            answer.verdict == Holds && trial.protocol.formula.is_prompt()
-        );
+        // A cutoff always gives a factor; counting may not.
+        let is_prompt = answer.verdict == Holds && trial.protocol.formula.is_prompt();
+        match answer.k_factor {
+            Some(_) => assert!(is_prompt),
+            None => assert!(!is_prompt || answer.cutoff.is_none()),
+        }
         for n in start..end {
             let is_above = answer.cutoff.is_some_and(|cutoff| n > cutoff);
-            let vacuous = (n <= answer.cutoff.unwrap_or(0))
-                .then(|| answer.vacuous_sizes.as_ref().unwrap().contains(&n))
-                .or((answer.verdict == Vacuous).then_some(true));
             if n <= 6 {
-                let tally = if is_above { &mut above } else { &mut tally };
-                assert_safe(&trial, n, answer.k_factor, vacuous, tally);
+                trial.assert_safe(n, &answer, if is_above { &mut above } else { &mut tally });
             }
             // Beyond the reach of the reference, the exact search stands in for it.
-            if n <= 5 || trial.protocol.topology.is_none() {
+            if n <= if trial.protocol.topology.is_some() { 5 } else { 8 } {
                 trial.n = Some(n);
                 let at_n = trial.ask(&options(Engine::Graph, SatSolver::Auto, false)).verdict;
                 assert!(at_n == Vacuous || (at_n == Holds && answer.verdict != Vacuous));
@@ -90,17 +69,13 @@ fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
     for seed in tally.seeds() {
         let mut trial = trial(seed, &[Class::Graph(6)], &[Global, Global, Local]);
         // One choice of indices keeps the reference quick, and shows a reduction that only adds runs.
-        trial.protocol.literals = Some(pick(
-            &mut Rng::with_seed(seed),
-            &(0..trial.protocol.least_n()).permutations(trial.protocol.h).collect_vec(),
-        ));
+        let choices = (1..=6).permutations(trial.protocol.quantified.len()).collect_vec();
+        trial.protocol.fix_indices(&pick(&mut Rng::with_seed(seed), &choices));
         let (answer, n) = (trial.ask(&quick()), trial.protocol.least_n());
         assert_ne!(answer.verdict, Unknown);
         match &answer.counterexample {
             Some(trace) => assert_eq!(trace.n, n),
-            None => {
-                assert_safe(&trial, n, answer.k_factor, Some(answer.verdict == Vacuous), &mut tally)
-            }
+            None => trial.assert_safe(n, &answer, &mut tally),
         }
         // With b and k given, the whole graph is searched.
         if let Some(factor) = answer.k_factor {
@@ -129,8 +104,9 @@ fn lifted_traces_replay_at_fifty_copies() {
     let outcomes = tally.seeds().filter_map(|seed| {
         let class = [Class::Conjunctive, Class::Disjunctive, Class::Token][seed as usize % 3];
         let mut trial = trial(seed, &[class], &[Global, Local]);
+        let h = trial.protocol.quantified.len() + trial.protocol.literals().len();
         (trial.n, trial.k) = (
-            Some(trial.protocol.least_n().max(trial.protocol.h + 1) + seed as usize % 2),
+            Some(trial.protocol.least_n().max(h + 1) + seed as usize % 2),
             (seed % 5 == 0).then_some(3),
         );
         let (source, spec) = (trial.ask(&quick()).counterexample?, trial.spec());

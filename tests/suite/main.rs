@@ -18,3 +18,4 @@ mod stutter;
 mod support;
 mod sweep;
 mod tally;
+mod trial;

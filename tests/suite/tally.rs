@@ -19,6 +19,11 @@ impl Tally {
         Self { seeds, counts: BTreeMap::new() }
     }
 
+    /// For a test that draws nothing.
+    pub fn once() -> Self {
+        Self { seeds: 0..1, counts: BTreeMap::new() }
+    }
+
     pub fn seeds(&self) -> Range<u64> {
         self.seeds.clone()
     }

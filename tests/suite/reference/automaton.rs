@@ -1,7 +1,10 @@
 //! Decides a question with given bounds on the full product of states, waits and duties.
 
-use super::model::{Ltl, Protocol, Setting, State};
-use itertools::Itertools;
+use super::fairness::{Processes, Setting};
+use super::model::State;
+use super::syntax::{Expr, Protocol, Word};
+use super::system::{Numbering, System};
+use itertools::{Itertools, iproduct};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -12,32 +15,40 @@ use std::collections::BTreeSet;
 /// As a k, this reads `Fp` as `F`. What fails then fails for every k.
 pub const FOR_EVER: u32 = u32::MAX;
 
-/// The most nodes of a product that [`affordable_verdict`] builds.
-const AFFORDABLE: usize = 20_000;
+/// A subformula. Its operands are places in [`Checker::parts`].
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    Condition(&'a Expr),
+    One(Word, usize),
+    Two(Word, usize, usize),
+}
 
-/// A subformula, by its place in [`Checker::formulas`]; the truth value that it must have; and for
-/// `Fp` the steps that it must still fail for.
+/// Adds the subformulas to `parts`, the whole formula last, and gives its place.
+fn split<'a>(formula: &'a Expr, parts: &mut Vec<Part<'a>>) -> usize {
+    let part = match formula {
+        Expr::One(op, body) if formula.is_temporal() => Part::One(op, split(body, parts)),
+        Expr::Two(op, x, y) if formula.is_temporal() => {
+            Part::Two(op, split(x, parts), split(y, parts))
+        }
+        condition => Part::Condition(condition),
+    };
+    parts.push(part);
+    parts.len() - 1
+}
+
+/// A subformula; the truth value that it must have; and for `Fp` the steps that it must still fail for.
 type Duty = (usize, bool, u32);
 type Duties = BTreeSet<Duty>;
 
+/// Each node has its duties, and each edge those who progress and those who are entitled to.
+type Product<'a> = DiGraph<&'a Duties, (Processes, Processes)>;
+
 struct Checker<'a> {
-    setting: Setting<'a>,
+    system: &'a System<'a>,
+    setting: &'a Setting<'a>,
     k: u32,
-    /// The whole formula first.
-    formulas: Vec<&'a Ltl>,
+    parts: Vec<Part<'a>>,
 }
-
-fn subformulas(formula: &Ltl) -> Vec<&Ltl> {
-    match formula {
-        Ltl::One(_, body) => [vec![formula], subformulas(body)].concat(),
-        Ltl::Two(_, left, right) => [vec![formula], subformulas(left), subformulas(right)].concat(),
-        _ => vec![formula],
-    }
-}
-
-type Node = (State, Vec<u32>, Duties);
-/// Each edge has the processes that progress.
-type Product = DiGraph<Node, Vec<usize>>;
 
 impl Checker<'_> {
     /// Each way to meet `todo` in `state`, as the duties that it leaves for the next step.
@@ -45,19 +56,13 @@ impl Checker<'_> {
         let Some(duty @ (formula, value, left)) = todo.pop() else {
             return BTreeSet::from([later]);
         };
-        let now = |wanted: &Ltl, value: bool| {
-            (
-                self.formulas.iter().position(|other| std::ptr::eq(*other, wanted)).unwrap(),
-                value,
-                self.k,
-            )
-        };
+        let now = |part: usize, value: bool| (part, value, self.k);
         let all = |duties: &[Duty]| vec![(duties.to_vec(), None)];
         let any = |duties: &[Duty]| duties.iter().map(|&duty| (vec![duty], None)).collect_vec();
         // Each way: what must hold now, and what is put off.
-        let ways: Vec<(Vec<Duty>, Option<Duty>)> = match self.formulas[formula] {
-            Ltl::One("!", body) => all(&[now(body, !value)]),
-            Ltl::One("Fp", body) => {
+        let ways: Vec<(Vec<Duty>, Option<Duty>)> = match self.parts[formula] {
+            Part::One("!", body) => all(&[now(body, !value)]),
+            Part::One("Fp", body) => {
                 // Failing for longer implies failing for less long.
                 let longest = later
                     .iter()
@@ -68,25 +73,25 @@ impl Checker<'_> {
                 later.retain(|other| other.0 != formula);
                 vec![(vec![now(body, false)], longest.map(|left| (formula, false, left)))]
             }
-            Ltl::One(op, body) if (*op == "F") == value => {
+            Part::One(op, body) if (op == "F") == value => {
                 vec![(vec![now(body, value)], None), (vec![], Some(duty))]
             }
-            Ltl::One(_, body) => vec![(vec![now(body, value)], Some(duty))],
-            Ltl::Two(op @ ("&" | "|" | "->"), x, y) => {
-                let parts = [now(x, value != (*op == "->")), now(y, value)];
-                if (*op == "&") == value { all(&parts) } else { any(&parts) }
+            Part::One(_, body) => vec![(vec![now(body, value)], Some(duty))],
+            Part::Two(op @ ("&" | "|" | "->"), x, y) => {
+                let parts = [now(x, value != (op == "->")), now(y, value)];
+                if (op == "&") == value { all(&parts) } else { any(&parts) }
             }
-            Ltl::Two("<->", x, y) => [true, false]
+            Part::Two("<->", x, y) => [true, false]
                 .map(|first| (vec![now(x, first), now(y, first == value)], None))
                 .into(),
-            Ltl::Two(op, x, y) if (*op != "R") == value => {
+            Part::Two(op, x, y) if (op != "R") == value => {
                 vec![(vec![now(y, value)], None), (vec![now(x, value)], Some(duty))]
             }
-            Ltl::Two(_, x, y) => {
+            Part::Two(_, x, y) => {
                 vec![(vec![now(x, value), now(y, value)], None), (vec![now(y, value)], Some(duty))]
             }
-            atom if self.setting.holds(atom, state) == value => all(&[]),
-            _ => Vec::new(),
+            Part::Condition(condition) if self.setting.holds(condition, state) == value => all(&[]),
+            Part::Condition(_) => Vec::new(),
         };
         let follow = |(now, put_off): (Vec<Duty>, Option<Duty>)| {
             self.unfold(
@@ -101,92 +106,115 @@ impl Checker<'_> {
     /// Whether a duty may not be put off for ever.
     fn is_eventuality(&self, &(formula, value, _): &Duty) -> bool {
         matches!(
-            (self.formulas[formula], value),
-            (Ltl::One("F", _) | Ltl::Two("U", ..), true)
-                | (Ltl::One("G", _) | Ltl::Two("R" | "W", ..), false)
+            (self.parts[formula], value),
+            (Part::One("F", _) | Part::Two("U", ..), true)
+                | (Part::One("G", _) | Part::Two("R" | "W", ..), false)
         )
     }
 
-    fn product(&self, b: Option<u32>, most_nodes: usize) -> Option<Product> {
-        let (setting, mut steps, mut unfolded) =
-            (self.setting, HashMap::default(), HashMap::default());
-        let (mut graph, mut numbers) = (Product::new(), HashMap::default());
-        let mut number = |graph: &mut Product, node: Node| {
-            *numbers.entry(node.clone()).or_insert_with(|| graph.add_node(node))
-        };
-        for start in setting.protocol.starts(setting.n) {
-            number(
-                &mut graph,
-                (start, vec![0; setting.processes().len()], Duties::from([(0, false, self.k)])),
-            );
+    /// Whether a run that keeps b breaks the formula; `None` if the product is over the budget.
+    fn finds_a_run(&self, b: Option<u32>) -> Option<bool> {
+        let covered = if b.is_some() { self.setting.covered() } else { Vec::new() };
+        let (mut duties, mut waits, mut nodes) =
+            (Numbering::new(), Numbering::new(), Numbering::new());
+        let (mut edges, mut unfolded) = (Vec::new(), HashMap::default());
+        let to_break = duties.number(Duties::from([(self.parts.len() - 1, false, self.k)]));
+        for start in 0..self.system.starts {
+            nodes.number((start, waits.number(vec![0; covered.len()]), to_break));
         }
         let mut done = 0;
-        while let Some((state, waits, duties)) = graph.node_weight(NodeIndex::new(done)).cloned() {
-            let ways = unfolded.entry((state.clone(), duties.clone())).or_insert_with(|| {
-                self.unfold(&state, duties.into_iter().collect(), Duties::new())
+        while let Some(&(state, waited, due)) = nodes.items.get(done) {
+            let ways = unfolded.entry((state, due)).or_insert_with(|| {
+                let todo = duties.items[due].iter().copied().collect();
+                let ways = self.unfold(&self.system.states[state], todo, Duties::new());
+                ways.into_iter().map(|later| duties.number(later)).collect_vec()
             });
-            let steps = steps.entry(state.clone()).or_insert_with(|| setting.steps(&state));
-            for ((movers, next), later) in steps.iter().cartesian_product(&*ways) {
-                let progressing = setting.progressing(&state, movers);
-                let waits_on = |process: usize| {
-                    b.is_some() && setting.is_covered(process) && !progressing.contains(&process)
+            for (step, &later) in iproduct!(&self.system.steps[state], &*ways) {
+                let wait = |(process, wait): (&usize, &u32)| {
+                    if step.progressing >> process & 1 == 1 { 0 } else { wait + 1 }
                 };
-                let waits = setting
-                    .processes()
-                    .map(|process| if waits_on(process) { waits[process] + 1 } else { 0 })
-                    .collect_vec();
-                if waits.iter().all(|&wait| wait <= b.unwrap_or(0)) {
-                    let target = number(&mut graph, (next.clone(), waits, later.clone()));
-                    graph.add_edge(NodeIndex::new(done), target, progressing);
+                let waited = covered.iter().zip(&waits.items[waited]).map(wait).collect_vec();
+                if waited.iter().all(|&wait| Some(wait) <= b) {
+                    let target = nodes.number((step.next, waits.number(waited), later));
+                    edges.push((done, target, (step.progressing, step.entitled)));
                 }
             }
             done += 1;
-            if graph.node_count() > most_nodes {
+            // Unfolding costs far more than a node does.
+            if nodes.items.len().max(5 * unfolded.len()) > self.system.budget {
                 return None;
             }
         }
-        Some(graph)
+        let mut product = Product::new();
+        for node in nodes.items {
+            product.add_node(&duties.items[node.2]);
+        }
+        for (from, to, weight) in edges {
+            product.add_edge(NodeIndex::new(from), NodeIndex::new(to), weight);
+        }
+        Some(self.has_fair_cycle(&product))
     }
 
     /// Whether some cycle is fair and puts off no eventuality throughout.
-    fn has_fair_cycle(&self, graph: &Product) -> bool {
-        let components = kosaraju_scc(graph);
-        let component_of: HashMap<NodeIndex, usize> = components
-            .iter()
-            .enumerate()
-            .flat_map(|(nth, nodes)| nodes.iter().map(move |&node| (node, nth)))
-            .collect();
+    fn has_fair_cycle(&self, product: &Product) -> bool {
+        let components = kosaraju_scc(product);
+        let mut component_of = vec![0; product.node_count()];
+        for (nth, nodes) in components.iter().enumerate() {
+            nodes.iter().for_each(|node| component_of[node.index()] = nth);
+        }
         components.iter().enumerate().any(|(nth, nodes)| {
             let inside = nodes
                 .iter()
-                .flat_map(|&node| graph.edges(node))
-                .filter(|edge| component_of[&edge.target()] == nth);
-            let progressing: BTreeSet<&Vec<usize>> = inside.map(|edge| edge.weight()).collect();
+                .flat_map(|&node| product.edges(node))
+                .filter(|edge| component_of[edge.target().index()] == nth)
+                .collect_vec();
             let always_put_off = |duty: &Duty| {
-                self.is_eventuality(duty) && nodes.iter().all(|&node| graph[node].2.contains(duty))
+                self.is_eventuality(duty) && nodes.iter().all(|&node| product[node].contains(duty))
             };
-            if progressing.is_empty() || graph[nodes[0]].2.iter().any(always_put_off) {
+            if inside.is_empty() || product[nodes[0]].iter().any(always_put_off) {
                 return false;
             }
-            let is_served = |node: &NodeIndex| {
-                self.setting
-                    .entitled(&graph[*node].0)
-                    .into_iter()
-                    .all(|process| progressing.iter().any(|some| some.contains(&process)))
-            };
-            let served: BTreeSet<NodeIndex> = nodes.iter().copied().filter(is_served).collect();
+            let progressing = inside.iter().fold(0, |all, edge| all | edge.weight().0);
+            let served = inside.iter().filter(|edge| edge.weight().1 & !progressing == 0);
+            let served: BTreeSet<_> = served.map(|edge| edge.id()).collect();
             let rest = || {
-                graph.filter_map(
-                    |node, weight| served.contains(&node).then(|| weight.clone()),
-                    |_, weight| Some(weight.clone()),
+                product.filter_map(
+                    |_, duties| Some(*duties),
+                    |edge, weight| served.contains(&edge).then_some(*weight),
                 )
             };
-            served.len() == nodes.len() || (!served.is_empty() && self.has_fair_cycle(&rest()))
+            served.len() == inside.len() || (!served.is_empty() && self.has_fair_cycle(&rest()))
         })
     }
 }
 
-/// Without a b, a bounded fairness admits every fair run.
+impl System<'_> {
+    /// Whether some run that counts breaks the formula, for some choice of indices.
+    fn breaks(&self, formula: &Expr, b: Option<u32>, k: u32) -> Option<bool> {
+        let mut parts = Vec::new();
+        split(formula, &mut parts);
+        for setting in &Setting::all(&self.instance, self.fairness) {
+            if (Checker { system: self, setting, k, parts: parts.clone() }).finds_a_run(b)? {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    /// The verdict, faults aside; `None` if it is over the budget. Without a b, a bounded fairness
+    /// admits every fair run.
+    pub fn verdict(&self, b: Option<u32>, k: u32) -> Option<Verdict> {
+        Some(if !self.breaks(&Expr::Bool(false), b, k)? {
+            Verdict::Vacuous
+        } else if self.breaks(&self.instance.protocol.formula, b, k)? {
+            Verdict::Violated
+        } else {
+            Verdict::Holds
+        })
+    }
+}
+
+/// [`System::verdict`] at any cost.
 pub fn verdict(
     protocol: &Protocol,
     fairness: Fairness,
@@ -194,48 +222,7 @@ pub fn verdict(
     b: Option<u32>,
     k: u32,
 ) -> Verdict {
-    decide(protocol, fairness, n, (b, k), usize::MAX).unwrap()
-}
-
-/// The same, or `None` where it would take too long.
-pub fn affordable_verdict(
-    protocol: &Protocol,
-    fairness: Fairness,
-    n: usize,
-    b: Option<u32>,
-    k: u32,
-) -> Option<Verdict> {
-    decide(protocol, fairness, n, (b, k), AFFORDABLE)
-}
-
-fn decide(
-    protocol: &Protocol,
-    fairness: Fairness,
-    n: usize,
-    (b, k): (Option<u32>, u32),
-    most_nodes: usize,
-) -> Option<Verdict> {
-    // Copies in a guarded protocol are all alike, so one choice of indices stands for all.
-    let bindings = protocol
-        .bindings(n)
-        .into_iter()
-        .take(if protocol.topology.is_some() { usize::MAX } else { 1 })
-        .collect_vec();
-    let breaks = |formula: &Ltl| {
-        for named in &bindings {
-            let setting = Setting { protocol, n, fairness, named };
-            let checker = Checker { setting, k, formulas: subformulas(formula) };
-            if checker.has_fair_cycle(&checker.product(b, most_nodes)?) {
-                return Some(true);
-            }
-        }
-        Some(false)
-    };
-    Some(if !breaks(&Ltl::One("!", Box::new(Ltl::True)))? {
-        Verdict::Vacuous
-    } else if breaks(&protocol.formula)? {
-        Verdict::Violated
-    } else {
-        Verdict::Holds
-    })
+    System::explore(protocol, fairness, n, usize::MAX)
+        .and_then(|system| system.verdict(b, k))
+        .unwrap()
 }

@@ -3,9 +3,14 @@
 
 pub mod aiger;
 pub mod automaton;
-pub mod model;
+pub mod fairness;
+mod model;
 pub mod parse;
+pub mod pieces;
 mod print;
 pub mod random;
+pub mod random_variables;
 pub mod runs;
 pub mod syntax;
+pub mod system;
+mod values;

@@ -1,324 +1,225 @@
-//! Protocols, their text, and their steps.
+//! A protocol at one size: its states and its moves.
 
-use itertools::Itertools;
-use promptmc::Fairness;
-use std::fmt;
+use super::syntax::{
+    Action, Expr, Protocol, Template, Topology, Transition, Type, Update, Variable, Word,
+};
+use super::values::{Fault, Scope, Value};
+use itertools::{Itertools, iproduct};
+use std::collections::BTreeMap;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Step,
-    Sends,
-    Receives,
+pub struct Process<'a> {
+    pub template: &'a Template,
+    /// Its number, from 1, if it is a copy.
+    pub copy: Option<i64>,
 }
 
-/// States are named by a letter for the template and a digit: `a0` for the single process, `q0` for a copy.
-pub type Name = (char, u8);
-
-#[derive(Clone, Debug)]
-pub struct Edge {
-    pub from: Name,
-    pub to: Name,
-    pub kind: Kind,
-    pub guards: Vec<(&'static str, Vec<Name>)>,
-    pub token: Option<bool>,
+/// A scalar, an element of an array, or one copy's variable.
+pub struct Slot<'a> {
+    pub variable: &'a Variable,
+    pub owner: Option<Word>,
+    pub index: Option<i64>,
+    domain: Vec<Value>,
+    initial: Vec<Value>,
 }
 
-#[derive(Clone, Debug)]
-pub enum Ltl {
-    True,
-    /// A state of the single process, or of the copy with this index.
-    In(Name, usize),
-    Token(usize),
-    One(&'static str, Box<Ltl>),
-    Two(&'static str, Box<Ltl>, Box<Ltl>),
+pub struct Instance<'a> {
+    pub protocol: &'a Protocol,
+    pub n: usize,
+    /// The single processes, then the copies.
+    pub processes: Vec<Process<'a>>,
+    pub slots: Vec<Slot<'a>>,
 }
 
-#[derive(Clone, Debug)]
-pub enum Topology {
-    Named(&'static str),
-    Graph(Vec<(usize, usize)>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Protocol {
-    pub has_single: bool,
-    pub topology: Option<Topology>,
-    /// Of a copy. The single process starts in `a0`.
-    pub initial: Vec<(Name, Option<bool>)>,
-    pub edges: Vec<Edge>,
-    pub formula: Ltl,
-    pub h: usize,
-    /// The copies, from 0, if the indices are literal.
-    pub literals: Option<Vec<usize>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct State {
-    pub local: Vec<Name>,
+    /// One for each process.
+    pub local: Vec<Word>,
     pub holder: Option<usize>,
+    /// One for each slot.
+    pub values: Vec<Value>,
 }
 
-/// The movers, and the next state.
-pub type Step = (Vec<usize>, State);
+/// The movers, a sender first, and the next state.
+pub type Move = (Vec<usize>, State);
 
-fn word((letter, digit): Name) -> String {
-    format!("{letter}{digit}")
-}
+/// A transition whose guard has passed, with its mover and its choices.
+type Taken<'a> = (&'a Transition, Scope<'a>);
 
-impl Ltl {
-    pub fn is_prompt(&self) -> bool {
-        match self {
-            Ltl::One(op, body) => *op == "Fp" || body.is_prompt(),
-            Ltl::Two(_, left, right) => left.is_prompt() || right.is_prompt(),
-            _ => false,
+impl<'a> Instance<'a> {
+    pub fn new(protocol: &'a Protocol, n: usize) -> Self {
+        let singles = protocol.templates.iter().filter(|template| template.least_n.is_none());
+        let copies = iproduct!(protocol.replicated(), 1..=n as i64);
+        let processes = singles
+            .map(|template| Process { template, copy: None })
+            .chain(copies.map(|(template, copy)| Process { template, copy: Some(copy) }))
+            .collect_vec();
+        let mut instance = Self { protocol, n, processes, slots: Vec::new() };
+        let shared = protocol.variables.iter().map(|variable| (variable, None));
+        let own = instance.processes.iter().enumerate().flat_map(|(nth, process)| {
+            process.template.variables.iter().map(move |variable| (variable, Some(nth)))
+        });
+        for (variable, process) in shared.chain(own).collect_vec() {
+            instance.declare(variable, process);
         }
+        instance
     }
 
-    pub fn text(&self, index: &impl Fn(usize) -> String) -> String {
-        match self {
-            Ltl::True => "true".to_owned(),
-            Ltl::In(name @ ('a', _), _) => word(*name),
-            Ltl::In(name, nth) => format!("{}[{}]", word(*name), index(*nth)),
-            Ltl::Token(nth) => format!("token[{}]", index(*nth)),
-            Ltl::One(op, body) => format!("{op} {}", body.text(index)),
-            Ltl::Two(op, left, right) => {
-                format!("({} {op} {})", left.text(index), right.text(index))
-            }
-        }
-    }
-}
-
-impl fmt::Display for Protocol {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let when = |token: Option<bool>| {
-            token.map_or("", |has| if has { " when token" } else { " when !token" })
+    fn declare(&mut self, variable: &'a Variable, process: Option<usize>) {
+        let nowhere = State::default();
+        let scope = self.scope(&nowhere, process);
+        let domain = match &variable.kind {
+            Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
+            Type::Range(ends) => scope.range(ends).map(Value::Number).collect(),
+            Type::Enumeration(words) => words.iter().copied().map(Value::Symbol).collect(),
+            Type::Copy => (0..=self.n as i64).map(Value::Number).collect(),
         };
-        match &self.topology {
-            Some(Topology::Named(name)) => writeln!(f, "topology {name}")?,
-            Some(Topology::Graph(links)) => writeln!(
-                f,
-                "topology graph {{ {} }}",
-                links.iter().map(|(x, y)| format!("{} -> {}", x + 1, y + 1)).join(", ")
-            )?,
-            None => {}
-        }
-        let starts = self
-            .initial
-            .iter()
-            .map(|(name, token)| format!(" initial {}{}", word(*name), when(*token)))
-            .join("");
-        let heads = [('q', format!("P[n] {{{starts}")), ('a', "A { initial a0".to_owned())];
-        for (letter, head) in &heads[..1 + usize::from(self.has_single)] {
-            writeln!(f, "process {head}")?;
-            for edge in self.edges.iter().filter(|edge| edge.from.0 == *letter) {
-                let guards = edge
-                    .guards
-                    .iter()
-                    .map(|(kind, names)| {
-                        format!("{kind} {{{}}}", names.iter().copied().map(word).join(", "))
-                    })
-                    .join(" & ");
-                let action = ["", " sends", " receives"][edge.kind as usize];
-                let joint = if guards.is_empty() { "" } else { " when " };
-                writeln!(
-                    f,
-                    "  {} -> {}{joint}{guards}{}{action}",
-                    word(edge.from),
-                    word(edge.to),
-                    when(edge.token)
-                )?;
-            }
-            writeln!(f, "}}")?;
-        }
-        let quantified = (self.literals.is_none() && self.h > 0)
-            .then(|| format!("forall {}. ", (0..self.h).map(|nth| self.index(nth)).join(", ")));
-        writeln!(
-            f,
-            "property p: {}{}",
-            quantified.unwrap_or_default(),
-            self.formula.text(&|nth| self.index(nth))
-        )
-    }
-}
-
-impl Protocol {
-    pub fn index(&self, nth: usize) -> String {
-        self.literals
-            .as_ref()
-            .map_or(["i", "j", "l"][nth].to_owned(), |copies| (copies[nth] + 1).to_string())
-    }
-
-    pub fn singles(&self) -> usize {
-        self.has_single.into()
-    }
-
-    pub fn least_n(&self) -> usize {
-        match &self.topology {
-            Some(Topology::Graph(links)) => links.iter().map(|(x, y)| x.max(y) + 1).max().unwrap(),
-            other => self
-                .literals
-                .iter()
-                .flatten()
-                .map(|copy| copy + 1)
-                .chain([self.h, 1 + usize::from(other.is_some())])
-                .max()
-                .unwrap(),
+        let initial = match (&variable.initial, &variable.kind) {
+            (None, _) => domain.clone(),
+            (Some(Expr::Name(name, None)), Type::Enumeration(_)) => vec![Value::Symbol(name.word)],
+            (Some(value), _) => vec![scope.value(value).unwrap()],
+        };
+        assert!(initial.iter().all(|value| domain.contains(value)), "{variable}");
+        let owner = process.map(|process| self.processes[process].template.name);
+        let indices = match &variable.indices {
+            Some(ends) => scope.range(ends).map(Some).collect(),
+            None => vec![process.and_then(|process| self.processes[process].copy)],
+        };
+        for index in indices {
+            self.slots.push(Slot {
+                variable,
+                owner,
+                index,
+                domain: domain.clone(),
+                initial: initial.clone(),
+            });
         }
     }
 
-    /// Every choice of processes for the indices.
-    pub fn bindings(&self, n: usize) -> Vec<Vec<usize>> {
-        let copies = self
-            .literals
-            .clone()
-            .map_or_else(|| (0..n).permutations(self.h).collect(), |literals| vec![literals]);
-        copies
-            .into_iter()
-            .map(|copies| copies.iter().map(|copy| copy + self.singles()).collect())
-            .collect()
+    pub fn scope<'s>(&'s self, state: &'s State, mover: Option<usize>) -> Scope<'s> {
+        Scope { instance: self, state, mover, bound: Vec::new() }
     }
 
-    pub fn starts(&self, n: usize) -> Vec<State> {
-        let holders = if self.topology.is_some() { (0..n).map(Some).collect() } else { vec![None] };
-        let with_holder = |holder: Option<usize>| {
-            let allowed = |node: usize| {
-                self.initial
-                    .iter()
-                    .filter(|(_, token)| token.is_none_or(|has| has == (holder == Some(node))))
-                    .map(|x| x.0)
-                    .collect_vec()
+    pub fn starts(&self) -> Vec<State> {
+        let has_token = self.protocol.topology.is_some();
+        let holders = if has_token { (0..self.n).map(Some).collect() } else { vec![None] };
+        let values = self.slots.iter().map(|slot| slot.initial.clone()).multi_cartesian_product();
+        let mut starts = Vec::new();
+        for holder in holders {
+            let allowed = |(nth, process): (usize, &Process)| {
+                let initial = process.template.initial.iter();
+                let fits = initial
+                    .filter(|(_, token)| token.is_none_or(|has| has == (holder == Some(nth))));
+                fits.map(|(state, _)| *state).unique().collect_vec()
             };
-            let options = (0..self.singles()).map(|_| vec![('a', 0)]).chain((0..n).map(allowed));
-            options.multi_cartesian_product().map(|local| State { local, holder }).collect_vec()
-        };
-        holders.into_iter().flat_map(with_holder).collect()
+            let local = self.processes.iter().enumerate().map(allowed).multi_cartesian_product();
+            starts.extend(iproduct!(local, values.clone()).map(|(local, values)| State {
+                local,
+                holder,
+                values,
+            }));
+        }
+        starts
     }
 
-    fn linked(&self, from: usize, to: usize, n: usize) -> bool {
+    fn is_linked(&self, from: usize, to: usize) -> bool {
+        let follows = |x: usize, y: usize| (x + 1) % self.n == y;
         from != to
-            && match &self.topology {
-                Some(Topology::Named("ring")) => (from + 1) % n == to,
-                Some(Topology::Named("biring")) => (from + 1) % n == to || (to + 1) % n == from,
+            && match &self.protocol.topology {
+                Some(Topology::Named("ring")) => follows(from, to),
+                Some(Topology::Named("biring")) => follows(from, to) || follows(to, from),
                 Some(Topology::Named("star")) => from == 0 || to == 0,
                 Some(Topology::Graph(links)) => links.contains(&(from, to)),
                 _ => true,
             }
     }
 
-    fn targets(&self, state: &State, process: usize, kind: Kind) -> Vec<Name> {
-        let others = || {
-            state
-                .local
-                .iter()
-                .enumerate()
-                .filter(|(other, _)| *other != process)
-                .map(|(_, name)| name)
-        };
-        let passes = |(quantifier, names): &(&str, Vec<Name>)| match *quantifier {
-            "some" => others().any(|name| names.contains(name)),
-            "all" => others().all(|name| names.contains(name)),
-            _ => !others().any(|name| names.contains(name)),
-        };
-        let open = |edge: &&Edge| {
-            edge.from == state.local[process]
-                && edge.kind == kind
-                && edge.guards.iter().all(passes)
-                && edge.token.is_none_or(|has| has == (state.holder == Some(process)))
-        };
-        self.edges.iter().filter(open).map(|edge| edge.to).unique().collect()
-    }
-
-    pub fn steps(&self, state: &State) -> Vec<Step> {
-        let n = state.local.len();
-        let moved = |changes: &[(usize, Name)], holder| {
-            let mut next = State { local: state.local.clone(), holder };
-            changes.iter().for_each(|&(process, name)| next.local[process] = name);
-            (changes.iter().map(|change| change.0).collect(), next)
-        };
-        let mut steps = Vec::new();
-        for process in 0..n {
-            steps.extend(
-                self.targets(state, process, Kind::Step)
-                    .into_iter()
-                    .map(|to| moved(&[(process, to)], state.holder)),
-            );
-            if let Some(holder) = state.holder.filter(|&holder| self.linked(holder, process, n)) {
-                let pairs = self
-                    .targets(state, holder, Kind::Sends)
-                    .into_iter()
-                    .cartesian_product(self.targets(state, process, Kind::Receives));
-                steps
-                    .extend(pairs.map(|(x, y)| moved(&[(holder, x), (process, y)], Some(process))));
+    /// The transitions of a process that start where it is, each with every value of its choices.
+    fn candidates<'s>(
+        &'s self,
+        state: &'s State,
+        process: usize,
+        action: Action,
+    ) -> Vec<Taken<'s>> {
+        let mut candidates = Vec::new();
+        for transition in &self.processes[process].template.transitions {
+            if transition.from == state.local[process] && transition.action == action {
+                let mut scopes = vec![self.scope(state, Some(process))];
+                for (word, ends) in &transition.choices {
+                    let choose = |scope: &Scope<'s>| {
+                        let numbers = ends.as_ref().map_or_else(
+                            || scope.other_copies(),
+                            |ends| scope.range(ends).collect(),
+                        );
+                        numbers.into_iter().map(|number| scope.with(word, number)).collect_vec()
+                    };
+                    scopes = scopes.iter().flat_map(choose).collect();
+                }
+                candidates.extend(scopes.into_iter().map(|scope| (transition, scope)));
             }
         }
-        steps
-    }
-}
-
-/// A protocol at one size, with its fairness and one choice of indices.
-#[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub protocol: &'a Protocol,
-    pub n: usize,
-    pub fairness: Fairness,
-    pub named: &'a [usize],
-}
-
-impl Setting<'_> {
-    pub fn processes(&self) -> std::ops::Range<usize> {
-        0..self.n + self.protocol.singles()
+        candidates
     }
 
-    pub fn is_covered(&self, process: usize) -> bool {
-        match self.fairness {
-            Fairness::Global | Fairness::BoundedWeak => true,
-            Fairness::Local => process < self.protocol.singles() || self.named.contains(&process),
-            _ => false,
-        }
-    }
-
-    /// The steps of the protocol, and under no or weak fairness the one that repeats a deadlock.
-    pub fn steps(&self, state: &State) -> Vec<Step> {
-        let steps = self.protocol.steps(state);
-        if steps.is_empty() && (self.fairness == Fairness::None || self.is_weak()) {
-            vec![(Vec::new(), state.clone())]
-        } else {
-            steps
-        }
-    }
-
-    fn is_weak(&self) -> bool {
-        matches!(self.fairness, Fairness::Weak | Fairness::BoundedWeak)
-    }
-
-    /// The processes that progress when `movers` take a step from `state`.
-    pub fn progressing(&self, state: &State, movers: &[usize]) -> Vec<usize> {
-        if self.is_weak() {
-            let steps = self.protocol.steps(state);
-            let is_blocked = |process: &usize| steps.iter().all(|step| step.0[0] != *process);
-            self.processes().filter(is_blocked).chain(movers.first().copied()).collect()
-        } else {
-            movers.iter().copied().skip(usize::from(state.holder.is_some())).collect()
-        }
-    }
-
-    /// The processes that a fair run must let progress if it visits `state` infinitely often.
-    pub fn entitled(&self, state: &State) -> Vec<usize> {
-        match self.fairness {
-            Fairness::None => Vec::new(),
-            Fairness::Strong => {
-                self.protocol.steps(state).iter().map(|(movers, _)| movers[0]).collect()
+    /// The move that these transitions make together, if their guards pass.
+    fn attempt(&self, state: &State, parts: &[&Taken]) -> Result<Option<Move>, Fault> {
+        for (transition, scope) in parts {
+            if !transition.guard.as_ref().map_or(Ok(true), |guard| scope.truth(guard))? {
+                return Ok(None);
             }
-            _ => self.processes().collect(),
         }
+        let (mut movers, mut next, mut written) = (Vec::new(), state.clone(), BTreeMap::new());
+        for (transition, scope) in parts {
+            movers.extend(scope.mover);
+            next.local[scope.mover.unwrap()] = transition.to;
+            self.write(scope, &transition.updates, &mut written)?;
+        }
+        written.into_iter().for_each(|(slot, value)| next.values[slot] = value);
+        next.holder = movers.get(1).copied().or(state.holder);
+        Ok(Some((movers, next)))
     }
 
-    pub fn holds(&self, atom: &Ltl, state: &State) -> bool {
-        match atom {
-            Ltl::In(name @ ('a', _), _) => state.local[0] == *name,
-            Ltl::In(name, nth) => state.local[self.named[*nth]] == *name,
-            Ltl::Token(nth) => state.holder == Some(self.named[*nth]),
-            _ => true,
+    fn write(
+        &self,
+        scope: &Scope,
+        updates: &[Update],
+        written: &mut BTreeMap<usize, Value>,
+    ) -> Result<(), Fault> {
+        for update in updates {
+            match update {
+                Update::Each(index, inner) => {
+                    for copy in scope.other_copies() {
+                        self.write(&scope.with(index, copy), inner, written)?;
+                    }
+                }
+                Update::Assign(Expr::Name(name, index), value) => {
+                    let slot = scope.slot(name, scope.index(index)?).unwrap()?;
+                    let value = scope.value(value)?;
+                    let clashes = written.insert(slot, value).is_some_and(|other| other != value);
+                    if clashes || !self.slots[slot].domain.contains(&value) {
+                        return Err(Fault);
+                    }
+                }
+                Update::Assign(place, _) => panic!("{place} is no variable"),
+            }
         }
+        Ok(())
+    }
+
+    /// Every move from a state, unless it is faulty.
+    pub fn moves(&self, state: &State) -> Result<Vec<Move>, Fault> {
+        let mut moves = Vec::new();
+        for process in 0..self.processes.len() {
+            for alone in self.candidates(state, process, Action::Internal) {
+                moves.extend(self.attempt(state, &[&alone])?);
+            }
+            if let Some(holder) = state.holder.filter(|&holder| self.is_linked(holder, process)) {
+                let sends = self.candidates(state, holder, Action::Sends);
+                let receives = self.candidates(state, process, Action::Receives);
+                for (sender, receiver) in iproduct!(&sends, &receives) {
+                    moves.extend(self.attempt(state, &[sender, receiver])?);
+                }
+            }
+        }
+        Ok(moves.into_iter().unique().collect())
     }
 }

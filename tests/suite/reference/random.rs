@@ -1,6 +1,8 @@
-//! Seeded random protocols and formulas, biased towards those with fair runs.
+//! Seeded random protocols in the paper's language, and formulas; biased towards those with fair runs.
 
-use super::model::{Edge, Kind, Ltl, Name, Protocol, Topology};
+use super::syntax::{
+    Action, Expr, Name, Protocol, Template, Topology, Transition, Word, name, one, two,
+};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -26,36 +28,57 @@ pub fn protocol(random: &mut Rng, class: Class) -> Protocol {
         _ => None,
     };
     let has_single = topology.is_none() && random.u8(..5) < 2;
-    let copies = (0..random.u8(2..=3)).map(|digit| ('q', digit)).collect_vec();
-    let singles = (0..2 * u8::from(has_single)).map(|digit| ('a', digit)).collect_vec();
-    let names = [copies.clone(), singles.clone()].concat();
-    let mut initial = vec![(('q', 0), None)];
-    let edges = if topology.is_some() {
+    let copies = &["q0", "q1", "q2"][..random.u8(2..=3).into()];
+    let singles = &["a0", "a1"][..2 * usize::from(has_single)];
+    let names = [copies, singles].concat();
+    let mut copy = Template {
+        name: "P",
+        least_n: Some(1),
+        initial: vec![("q0", None)],
+        ..Template::default()
+    };
+    if topology.is_some() {
         if random.u8(..4) == 0 {
-            initial = vec![
-                (('q', 0), pick(random, &[None, Some(false)])),
-                (pick(random, &copies), pick(random, &[None, Some(true)])),
+            copy.initial = vec![
+                ("q0", pick(random, &[None, Some(false)])),
+                (pick(random, copies), pick(random, &[None, Some(true)])),
             ];
         }
-        token_edges(random, &copies)
+        copy.transitions = token_edges(random, copies);
     } else {
-        [copies, singles]
-            .iter()
-            .filter(|own| !own.is_empty())
-            .flat_map(|own| guarded_edges(random, class, own, &names))
-            .collect()
+        copy.transitions = guarded_edges(random, class, copies, &names);
+    }
+    let single = has_single.then(|| Template {
+        name: "A",
+        initial: vec![("a0", None)],
+        transitions: guarded_edges(random, class, singles, &names),
+        ..Template::default()
+    });
+    let (indices, mut quantified) = (&["i", "j"][..pick(random, &[1, 1, 1, 2])], Vec::new());
+    let formula = property(random, &mut |random| {
+        let (state, index) = (pick(random, &names), pick(random, indices));
+        if singles.contains(&state) {
+            return name(state);
+        }
+        if !quantified.contains(&index) {
+            quantified.push(index);
+        }
+        let word = if topology.is_some() && random.bool() { "token" } else { state };
+        Expr::Name(Name { owner: None, word }, Some(Box::new(name(index))))
+    });
+    let (h, templates) = (quantified.len(), [copy].into_iter().chain(single).collect());
+    let mut protocol = Protocol {
+        topology,
+        constants: Vec::new(),
+        variables: Vec::new(),
+        templates,
+        quantified,
+        formula,
     };
-    let mut formulas = Formulas {
-        h: pick(random, &[1, 1, 1, 2]),
-        random,
-        names,
-        has_token: topology.is_some(),
-        used: Vec::new(),
-    };
-    let (formula, h) = (formulas.property(), formulas.used.len());
-    let literals =
-        (random.u8(..6) == 0).then(|| pick(random, &(0..2.max(h)).permutations(h).collect_vec()));
-    Protocol { has_single, topology, initial, edges, formula, h, literals }
+    if random.u8(..6) == 0 {
+        protocol.fix_indices(&pick(random, &(1..=2).permutations(h).collect_vec()));
+    }
+    protocol
 }
 
 /// Mostly strongly connected: each node hangs on an ear, or else on a stray link.
@@ -82,7 +105,7 @@ fn graph(random: &mut Rng, nodes: usize) -> Vec<(usize, usize)> {
     links
 }
 
-fn guarded_edges(random: &mut Rng, class: Class, own: &[Name], names: &[Name]) -> Vec<Edge> {
+fn guarded_edges(random: &mut Rng, class: Class, own: &[Word], names: &[Word]) -> Vec<Transition> {
     let mut ends = own.iter().copied().circular_tuple_windows().collect_vec();
     ends.extend((0..random.usize(..3)).map(|_| (pick(random, own), pick(random, own))));
     if random.u8(..8) == 0 {
@@ -100,45 +123,45 @@ fn guarded_edges(random: &mut Rng, class: Class, own: &[Name], names: &[Name]) -
                 _ => pick(random, &["none", "some", "all"]),
             };
             // Guards that tolerate the initial states are the common kind.
-            let odds = |name: &Name| match (quantifier, name.1) {
-                ("none", 0) => 1,
-                ("all", 0) => 9,
+            let odds = |word: Word| match (quantifier, word.ends_with('0')) {
+                ("none", true) => 1,
+                ("all", true) => 9,
                 _ => 5,
             };
-            (
-                quantifier,
-                names.iter().copied().filter(|name| random.u8(..10) < odds(name)).collect(),
-            )
+            let states = names.iter().filter(|word| random.u8(..10) < odds(word));
+            Expr::Among(quantifier, states.map(|&word| Name { owner: None, word }).collect())
         };
-        Edge {
-            from,
-            to,
-            kind: Kind::Step,
-            guards: (0..count).map(&mut guard).collect(),
-            token: None,
-        }
+        let guard = (0..count).map(&mut guard).reduce(|left, right| two("&", left, right));
+        Transition { from, to, guard, ..Transition::default() }
     };
     ends.into_iter().map(&mut edge).collect()
 }
 
-fn token_edges(random: &mut Rng, states: &[Name]) -> Vec<Edge> {
-    let edge = |from, to, kind, token| Edge { from, to, kind, guards: Vec::new(), token };
+fn token_edges(random: &mut Rng, states: &[Word]) -> Vec<Transition> {
+    let edge = |from, to, action, token: Option<bool>| {
+        let guard = token.map(|has| if has { name("token") } else { one("!", name("token")) });
+        Transition { from, to, action, guard, ..Transition::default() }
+    };
     let (home, held, last) = (states[0], pick(random, states), states[states.len() - 1]);
     let mut edges = vec![
-        edge(home, held, Kind::Receives, None),
-        edge(last, home, Kind::Sends, None),
-        edge(states[1], last, Kind::Step, Some(true)),
+        edge(home, held, Action::Receives, None),
+        edge(last, home, Action::Sends, None),
+        edge(states[1], last, Action::Internal, Some(true)),
     ];
     edges.extend(pick(
         random,
-        &[Some(edge(home, home, Kind::Sends, None)), Some(edge(home, states[1], Kind::Step, None))],
+        &[
+            Some(edge(home, home, Action::Sends, None)),
+            Some(edge(home, states[1], Action::Internal, None)),
+        ],
     ));
     for _ in 0..random.usize(..4) {
-        let kind = pick(random, &[Kind::Step, Kind::Step, Kind::Sends, Kind::Receives]);
+        let action =
+            pick(random, &[Action::Internal, Action::Internal, Action::Sends, Action::Receives]);
         edges.push(edge(
             pick(random, states),
             pick(random, states),
-            kind,
+            action,
             pick(random, &[None, None, Some(true), Some(false)]),
         ));
     }
@@ -148,40 +171,24 @@ fn token_edges(random: &mut Rng, states: &[Name]) -> Vec<Edge> {
     edges
 }
 
+/// A formula over what `atom` draws, mostly of a kind that people write.
+pub fn property(random: &mut Rng, atom: &mut dyn FnMut(&mut Rng) -> Expr) -> Expr {
+    Formulas { random, atom }.property()
+}
+
 struct Formulas<'a> {
     random: &'a mut Rng,
-    names: Vec<Name>,
-    has_token: bool,
-    h: usize,
-    /// The indices in the order of their first use.
-    used: Vec<usize>,
-}
-
-fn one(op: &'static str, body: Ltl) -> Ltl {
-    Ltl::One(op, Box::new(body))
-}
-
-fn two(op: &'static str, left: Ltl, right: Ltl) -> Ltl {
-    Ltl::Two(op, Box::new(left), Box::new(right))
+    atom: &'a mut dyn FnMut(&mut Rng) -> Expr,
 }
 
 impl Formulas<'_> {
-    fn literal(&mut self) -> Ltl {
-        let (name, wanted) = (pick(self.random, &self.names), self.random.usize(..self.h));
-        if name.0 == 'q' && !self.used.contains(&wanted) {
-            self.used.push(wanted);
-        }
-        let index = self.used.iter().position(|&used| used == wanted).unwrap_or(0);
-        let atom = if self.has_token && self.random.bool() {
-            Ltl::Token(index)
-        } else {
-            Ltl::In(name, index)
-        };
+    fn literal(&mut self) -> Expr {
+        let atom = (self.atom)(self.random);
         if self.random.bool() { one("!", atom) } else { atom }
     }
 
     /// With `Fp` only where the place is `positive`.
-    fn any(&mut self, depth: u32, positive: bool) -> Ltl {
+    fn any(&mut self, depth: u32, positive: bool) -> Expr {
         let op = pick(
             self.random,
             &["", "!", "G", "G", "F", "Fp", "Fp", "Fp", "&", "|", "->", "<->", "U", "R", "W"],
@@ -198,7 +205,7 @@ impl Formulas<'_> {
         }
     }
 
-    fn property(&mut self) -> Ltl {
+    fn property(&mut self) -> Expr {
         let response = |own: &mut Self, depth| {
             one("G", two("->", own.literal(), one("Fp", own.any(depth, true))))
         };
