@@ -14,6 +14,7 @@ mod manual;
 mod reference;
 mod replay;
 mod report;
+mod self_check;
 mod stutter;
 mod support;
 mod sweep;
