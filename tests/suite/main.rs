@@ -3,6 +3,7 @@
 mod cases;
 mod commands;
 mod consumers;
+mod counting;
 mod differential;
 mod every_n;
 mod examples;
