@@ -52,8 +52,9 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// Each way to meet `todo` in `state`, as the duties that it leaves for the next step.
-    fn unfold(&self, state: &State, mut todo: Vec<Duty>, mut later: Duties) -> BTreeSet<Duties> {
-        let Some(duty @ (formula, value, left)) = todo.pop() else {
+    fn unfold(&self, state: &State, mut todo: Duties, mut later: Duties) -> BTreeSet<Duties> {
+        // A formula comes after its operands, so no duty is met twice.
+        let Some(duty @ (formula, value, left)) = todo.pop_last() else {
             return BTreeSet::from([later]);
         };
         let now = |part: usize, value: bool| (part, value, self.k);
@@ -96,7 +97,7 @@ impl Checker<'_> {
         let follow = |(now, put_off): (Vec<Duty>, Option<Duty>)| {
             self.unfold(
                 state,
-                [todo.clone(), now].concat(),
+                todo.iter().copied().chain(now).collect(),
                 later.iter().copied().chain(put_off).collect(),
             )
         };
@@ -125,7 +126,7 @@ impl Checker<'_> {
         let mut done = 0;
         while let Some(&(state, waited, due)) = nodes.items.get(done) {
             let ways = unfolded.entry((state, due)).or_insert_with(|| {
-                let todo = duties.items[due].iter().copied().collect();
+                let todo = duties.items[due].clone();
                 let ways = self.unfold(&self.system.states[state], todo, Duties::new());
                 ways.into_iter().map(|later| duties.number(later)).collect_vec()
             });
