@@ -20,7 +20,7 @@ fn proved(name: &str, property: &str, fairness: Fairness) -> Option<u32> {
     assert_eq!((answer.verdict, answer.cutoff), (Holds, None), "{answer:?}");
     (trial.protocol.least_n()..=3).for_each(|n| trial.assert_safe(n, &answer, &mut tally));
     let compared = if answer.k_factor.is_some() { "factors" } else { "sizes" };
-    tally.require(property, &[(compared, 100.0)]);
+    tally.require(property, &[(compared, 200.0)]);
     answer.k_factor
 }
 
