@@ -152,6 +152,7 @@ impl SearchArgs {
         self.solver.check_built_in()?;
         let max_depth = self.max_depth.map(|depth| Depth(depth as usize));
         Ok(Options {
+            cutoffs: true,
             engine: self.engine,
             solver: self.solver,
             max_depth,

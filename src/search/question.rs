@@ -146,6 +146,9 @@ pub struct Options {
     pub minimize: Duration,
     /// The most bytes that the process may occupy. The default is 4 GiB, or half of a smaller machine.
     pub max_memory: Option<u64>,
+    /// Whether "every n" is decided by a cutoff where one applies, which is the default. If not,
+    /// the copies are always counted.
+    pub cutoffs: bool,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
 }
@@ -159,6 +162,7 @@ impl Default for Options {
             timeout: None,
             minimize: Duration::from_secs(2),
             max_memory: None,
+            cutoffs: true,
             cancel: Cancel::default(),
         }
     }
