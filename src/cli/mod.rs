@@ -2,14 +2,19 @@
 
 mod args;
 mod check;
+mod completions;
 mod exit;
 mod export;
 mod files;
+mod info;
+mod init;
+mod lift;
+mod man;
 mod progress;
 mod range;
+mod replay;
 mod sweep;
 mod terminal;
-mod tools;
 
 use crate::base::budget::Cancel;
 use args::{Cli, Command};
@@ -45,11 +50,11 @@ fn dispatch(command: Command, cancel: &Cancel) -> Exit {
         Command::Deadlock(args) => check::deadlock(&args, &interrupts),
         Command::Sweep(args) => sweep::run(&args, &interrupts),
         Command::Export(args) => export::run(&args),
-        Command::Replay(args) => tools::replay(&args),
-        Command::Lift(args) => tools::lift(&args),
-        Command::Info(args) => tools::info(&args),
-        Command::Init { file } => tools::init(&file),
-        Command::Completions { shell } => tools::completions(shell),
-        Command::Man { command } => tools::man(command.as_deref()),
+        Command::Replay(args) => replay::run(&args),
+        Command::Lift(args) => lift::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Init { file } => init::run(&file),
+        Command::Completions { shell } => completions::run(shell),
+        Command::Man { command } => man::run(command.as_deref()),
     }
 }

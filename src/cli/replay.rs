@@ -1,0 +1,52 @@
+//! `replay`, and the reading of a trace that `lift` shares with it.
+
+use super::args::{Format, TraceArgs};
+use super::exit::Exit;
+use super::{files, terminal};
+use crate::base::error::Error;
+use crate::report::{self, json, verdict};
+use crate::spec::Spec;
+use crate::trace::file::Trace;
+use crate::trace::resolve::Refusal;
+
+pub const REFUSED: u8 = 1;
+
+pub fn load(args: &TraceArgs) -> Result<(Spec, Trace), Error> {
+    if files::is_dash(&args.spec) && files::is_dash(&args.file) {
+        return Err(Error::new("only one of the spec and the trace can come from standard input"));
+    }
+    Ok((files::load_spec(&args.spec)?, files::load_trace(&args.file)?))
+}
+
+/// Tells apart bad input, which is an error, from a trace that is refused, which is a result.
+pub fn judged<T>(result: Result<T, Refusal>) -> Result<Result<T, String>, Error> {
+    match result {
+        Ok(value) => Ok(Ok(value)),
+        Err(Refusal::Refuted(reason)) => Ok(Err(reason)),
+        Err(Refusal::BadInput(error)) => Err(error),
+    }
+}
+
+pub fn heading(trace: &Trace) -> String {
+    format!(
+        "{} ({})",
+        trace.property,
+        verdict::asked(Some(trace.n), trace.b, trace.k, trace.fairness)
+    )
+}
+
+pub fn run(args: &TraceArgs) -> Exit {
+    let (spec, trace) = load(args)?;
+    let result = judged(trace.replayed(&spec))?;
+    terminal::print(match (&result, args.show.format) {
+        (_, Format::Json) => json::document(
+            &serde_json::json!({ "format": 1, "counterexample": result.is_ok(), "reason": result.as_ref().err() }),
+        ),
+        (Err(reason), _) => format!("{}: not a counterexample: {reason}\n", heading(&trace)).into(),
+        (Ok(run), _) => {
+            let table = report::run::show(run, &trace, terminal::screen(), args.show.full);
+            format!("{}: the trace is a counterexample\n{table}", heading(&trace)).into()
+        }
+    })?;
+    Ok(if result.is_ok() { 0 } else { REFUSED })
+}
