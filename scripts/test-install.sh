@@ -19,4 +19,4 @@ cargo package --quiet --no-verify --allow-dirty --target-dir "$scratch"
 cd "$scratch"
 tar -xzf package/promptmc-*.crate
 try from-package --path promptmc-*/
-try from-git --git "file://$checkout" promptmc
+try from-git --git "file://$checkout"
