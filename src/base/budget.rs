@@ -168,7 +168,7 @@ pub fn default_max_bytes() -> u64 {
     };
     let caps = [
         number_after("/proc/meminfo", "MemTotal:").map(|kib| kib * 1024 / 2),
-        number_after("/sys/fs/cgroup/memory.max", "").map(|bytes| bytes / 2),
+        super::cgroup::memory_limit().map(|bytes| bytes / 2),
         // Thread stacks and allocator arenas take address space without being resident.
         number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 4),
     ];

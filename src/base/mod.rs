@@ -2,6 +2,7 @@
 
 pub mod bounds;
 pub mod budget;
+mod cgroup;
 pub mod error;
 pub mod limits;
 pub mod paths;
