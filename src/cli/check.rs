@@ -3,8 +3,9 @@
 use super::args::{CheckArgs, DeadlockArgs, Format, RunArgs};
 use super::exit::{Exit, Failure, exit_code};
 use super::files;
+use super::interrupt::Interrupts;
 use super::progress::Progress;
-use super::terminal::{self, Interrupts};
+use super::terminal;
 use crate::base::error::Error;
 use crate::report::{self, Screen, json};
 use crate::search::answer::Answer;

@@ -4,7 +4,6 @@ use crate::base::error::Error;
 use crate::search::answer::Verdict;
 
 pub const BAD_INPUT: u8 = 2;
-pub const INTERRUPTED: u8 = 130;
 /// What a shell reports for a program that SIGPIPE ended.
 pub const CLOSED_PIPE: u8 = 141;
 

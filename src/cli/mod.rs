@@ -8,6 +8,7 @@ mod export;
 mod files;
 mod info;
 mod init;
+mod interrupt;
 mod lift;
 mod man;
 mod progress;
@@ -16,39 +17,39 @@ mod replay;
 mod sweep;
 mod terminal;
 
-use crate::base::budget::Cancel;
 use args::{Cli, Command};
 use clap::Parser;
-use exit::{BAD_INPUT, CLOSED_PIPE, Exit, Failure, INTERRUPTED};
+use exit::{BAD_INPUT, CLOSED_PIPE, Exit, Failure};
+use interrupt::Interrupts;
 use std::process::ExitCode;
 
 /// Runs the `promptmc` command with the arguments of this process.
 pub fn run_command_line() -> ExitCode {
-    let cancel = Cancel::default();
+    let interrupts = Interrupts::default();
     let exit = match Cli::try_parse() {
-        Ok(cli) => dispatch(cli.command, &cancel),
+        Ok(cli) => dispatch(cli.command, &interrupts),
         Err(usage) => match usage.print() {
             Err(cause) if !usage.use_stderr() => Err(terminal::write_failure(&cause)),
             _ => Ok(if usage.use_stderr() { BAD_INPUT } else { 0 }),
         },
     };
-    ExitCode::from(match exit {
-        Ok(_) if cancel.is_cancelled() => INTERRUPTED,
+    let code = match exit {
         Ok(code) => code,
         Err(Failure::ClosedPipe) => CLOSED_PIPE,
         Err(Failure::Error(error)) => {
             terminal::complain(&error);
             BAD_INPUT
         }
-    })
+    };
+    interrupts.pass_on();
+    ExitCode::from(code)
 }
 
-fn dispatch(command: Command, cancel: &Cancel) -> Exit {
-    let interrupts = terminal::Interrupts::watch(cancel);
+fn dispatch(command: Command, interrupts: &Interrupts) -> Exit {
     match command {
-        Command::Check(args) => check::check(&args, &interrupts),
-        Command::Deadlock(args) => check::deadlock(&args, &interrupts),
-        Command::Sweep(args) => sweep::run(&args, &interrupts),
+        Command::Check(args) => check::check(&args, interrupts),
+        Command::Deadlock(args) => check::deadlock(&args, interrupts),
+        Command::Sweep(args) => sweep::run(&args, interrupts),
         Command::Export(args) => export::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Lift(args) => lift::run(&args),

@@ -1,19 +1,16 @@
-//! Standard output, standard error and Ctrl-C.
+//! Standard output and standard error.
 
-use super::exit::{Failure, INTERRUPTED};
-use crate::base::budget::Cancel;
+use super::exit::Failure;
 use crate::base::error::Error;
 use crate::report::Screen;
 use annotate_snippets::Level;
-use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
+use std::io::{self, Write};
 
-fn wants_colour(stream: &impl IsTerminal) -> bool {
-    let set = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
-    stream.is_terminal()
-        && set("NO_COLOR").is_none()
-        && set("TERM").is_none_or(|term| term != "dumb")
+/// By `NO_COLOR`, `CLICOLOR_FORCE`, `CLICOLOR` and `TERM`, exactly as for the help text.
+fn wants_colour(stream: &impl RawStream) -> bool {
+    AutoStream::choice(stream) != ColorChoice::Never
 }
 
 /// The terminal's size; for a file or a pipe, `COLUMNS` or a page of ordinary size.
@@ -49,31 +46,4 @@ pub fn complain(error: &Error) {
 
 pub fn warn(warning: &Error) {
     note(&warning.render(Level::WARNING, wants_colour(&io::stderr())));
-}
-
-/// Ctrl-C ends the program at once, unless a search has taken it over in order to report what it has.
-pub struct Interrupts {
-    cancel: Cancel,
-    taken_over: Arc<AtomicBool>,
-}
-
-impl Interrupts {
-    pub fn watch(cancel: &Cancel) -> Self {
-        let interrupts = Self { cancel: cancel.clone(), taken_over: Arc::default() };
-        let (cancel, taken_over) = (cancel.clone(), Arc::clone(&interrupts.taken_over));
-        // Without a handler, the signal's default action still ends the program.
-        _ = ctrlc::set_handler(move || {
-            if !taken_over.load(Relaxed) || cancel.is_cancelled() {
-                std::process::exit(INTERRUPTED.into());
-            }
-            cancel.cancel();
-        });
-        interrupts
-    }
-
-    /// The switch that the first Ctrl-C throws from now on. A second one still ends the program.
-    pub fn take_over(&self) -> Cancel {
-        self.taken_over.store(true, Relaxed);
-        self.cancel.clone()
-    }
 }

@@ -1,6 +1,6 @@
 //! The command line: exit codes, JSON, files and signals.
 
-use crate::support::{Workspace, finish};
+use crate::support::Workspace;
 use serde_json::json;
 use std::io::{BufRead, BufReader};
 
@@ -207,9 +207,30 @@ fn ctrl_c_reports_what_was_established() {
     out.read_line(&mut first).unwrap();
     workspace.run(&format!("sh -c 'kill -INT {}'", child.id())).expect(0);
     let rest = std::io::read_to_string(out).unwrap();
-    finish(child).expect(130);
+    // A shell reports this as 130, and leaves its loop.
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(2));
     assert!(
         first.contains("holds") && rest.contains("unknown") && rest.contains("interrupted"),
         "{first}{rest}"
     );
+}
+
+#[test]
+fn results_errors_and_help_follow_the_same_colour_variables() {
+    let workspace = Workspace::new();
+    for line in ["check specs/slow_lock.pmc -n 2 -b 9", "check missing.pmc", "--help"] {
+        for (variables, coloured) in [
+            ("", false),
+            ("CLICOLOR=1", false),
+            ("CLICOLOR_FORCE=1", true),
+            ("CLICOLOR_FORCE=1 NO_COLOR=1", false),
+        ] {
+            let output = workspace.run(&format!("env {variables} promptmc {line}"));
+            assert_eq!(
+                (output.out + &output.err).contains('\u{1b}'),
+                coloured,
+                "{variables} {line}"
+            );
+        }
+    }
 }
