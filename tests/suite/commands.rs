@@ -234,3 +234,12 @@ fn results_errors_and_help_follow_the_same_colour_variables() {
         }
     }
 }
+
+#[test]
+fn a_man_page_names_values_and_keeps_each_example_on_its_line() {
+    let page = Workspace::new().run("promptmc man check").expect(0).out.replace("\\-", "-");
+    assert!(page.contains("[-p NAME]... [--fairness MODE] [-n N] [-b B] [-k K]"), "{page}");
+    assert!(page.contains("[--full]"), "{page}");
+    let example = ".nf\n# the least k\npromptmc check lock.pmc -p served -n 6 -b 20\n.fi\n";
+    assert!(page.contains(example), "{page}");
+}
