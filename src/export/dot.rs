@@ -25,12 +25,13 @@ pub fn write(model: &Model) -> Vec<u8> {
         lines.extend(template.initial.iter().map(|&(state, token)| {
             edge(format!("start{nth}"), state, token_guard(token).join(" & "))
         }));
-        lines.extend(
-            template
-                .transitions
-                .iter()
-                .map(|x| edge(format!("s{}", template.place(x.from)), x.to, label(model, x))),
-        );
+        // Graphviz would draw one self loop through the label of another.
+        let ends = |transition: &Transition| (transition.from, transition.to);
+        let parallel = template.transitions.iter().into_group_map_by(|x| ends(x));
+        for (from, to) in template.transitions.iter().map(ends).unique() {
+            let label = alternatives(model, &parallel[&(from, to)]);
+            lines.push(edge(format!("s{}", template.place(from)), to, label));
+        }
         lines.push("  }".to_owned());
     }
     (lines.join("\n") + "\n}\n").into_bytes()
@@ -41,6 +42,15 @@ fn token_guard(guard: TokenGuard) -> impl Iterator<Item = String> {
         .into_iter()
         .filter(|(allowed, _)| !allowed)
         .map(|(_, text)| text.to_owned())
+}
+
+/// The label of the one edge that stands for `transitions`, with a line for each.
+fn alternatives(model: &Model, transitions: &[&Transition]) -> String {
+    let line = |transition: &&Transition| match label(model, transition) {
+        text if text.is_empty() && transitions.len() > 1 => "true".to_owned(),
+        text => text,
+    };
+    transitions.iter().map(line).join("\\n")
 }
 
 fn label(model: &Model, transition: &Transition) -> String {

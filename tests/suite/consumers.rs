@@ -184,3 +184,12 @@ fn the_justice_circuit_has_a_fair_cycle_exactly_if_there_is_a_violation() {
         assert_eq!(crate::reference::aiger::has_fair_cycle(&export.stdout), violated, "{question}");
     }
 }
+
+#[test]
+fn transitions_with_the_same_ends_share_an_edge() {
+    let spec = b"process P[n] { initial a  a -> a when some {b}  a -> b  a -> a when none {b}  a -> a  b -> a }";
+    let dot = Workspace::new().feed("promptmc export - --format dot", spec).expect(0).out;
+    let loops: Vec<&str> =
+        dot.lines().map(str::trim).filter(|x| x.starts_with("s0 -> s0")).collect();
+    assert_eq!(loops, [r#"s0 -> s0 [label="some {b}\nnone {b}\ntrue"];"#]);
+}
