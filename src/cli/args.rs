@@ -178,7 +178,7 @@ pub struct ShowArgs {
 pub struct RunArgs {
     #[command(flatten)]
     pub show: ShowArgs,
-    /// Write the first counterexample here; as ITF if the name ends in .itf.json
+    /// Write the first counterexample here, or with - to standard output; as ITF if the name ends in .itf.json
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
 }
@@ -229,7 +229,7 @@ pub struct LiftArgs {
     /// The new number of copies
     #[arg(short, value_parser = range::copies)]
     pub n: usize,
-    /// Also write the new trace here; as ITF if the name ends in .itf.json
+    /// Also write the new trace here, or with - to standard output; as ITF if the name ends in .itf.json
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
 }
@@ -288,7 +288,7 @@ pub struct SweepArgs {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum ExportFormat {
-    /// Binary AIGER 1.9, with a justice property unless --safety or --prefix is given
+    /// AIGER 1.9, with a justice property unless --safety or --prefix is given
     Aiger,
     /// CNF that is satisfiable exactly if a counterexample has at most --depth steps
     Dimacs,
@@ -314,7 +314,7 @@ pub struct ExportArgs {
     /// DIMACS: the number of steps
     #[arg(long, alias = "max-depth", value_name = "D", value_parser = clap::value_parser!(u32).range(1..))]
     pub depth: Option<u32>,
-    /// Write to this new file in place of standard output
+    /// Write to this new file in place of standard output; AIGER is ASCII if the name ends in .aag
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }

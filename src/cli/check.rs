@@ -6,6 +6,7 @@ use super::files;
 use super::interrupt::Interrupts;
 use super::progress::Progress;
 use super::terminal;
+use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::report::{self, Screen, json};
 use crate::search::answer::Answer;
@@ -70,46 +71,69 @@ fn answer_all(
     options: &Options,
     output: &RunArgs,
 ) -> Exit {
-    files::keep_apart(output.trace.as_deref(), path)?;
+    let prepare = |file| TraceFile::prepare(file, path, None);
+    let file = output.trace.as_deref().map(prepare).transpose()?;
     let screen = (output.show.format == Format::Text).then(terminal::screen);
     let shared = Context::new(options, &Deaf);
-    let mut answers = Vec::new();
-    for posed in questions {
+    let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
+    for (nth, posed) in questions.iter().enumerate() {
         let reporter =
             Reporter { posed, screen, progress: Progress::new(None), failure: OnceLock::new() };
         let answer = answer(posed, &Context { listener: &reporter, ..shared.clone() })?;
         drop(reporter.progress);
-        reporter.failure.into_inner().map_or(Ok(()), Err)?;
-        answer.warnings.iter().for_each(|warning| terminal::warn(&Error::new(warning)));
-        if let (Some(screen), Some(trace)) =
-            (screen, answer.counterexample.as_ref().or(answer.witness.as_ref()))
-        {
-            let run = trace.replayed(spec).map_err(|refusal| {
-                Error::new(format!("internal error, please report it: {refusal}"))
-            })?;
-            let role = trace
-                .k
-                .filter(|_| answer.witness.is_some())
-                .map(|k| screen.wrap(&format!("This run shows that k = {k} is too small.")));
-            let gap = if answers.len() + 1 < questions.len() { "\n" } else { "" };
-            terminal::print(
-                role.unwrap_or_default()
-                    + &report::run::show(&run, trace, screen, output.show.full)
-                    + gap,
-            )?;
+        for warning in &answer.warnings {
+            terminal::warn(&Error::new(warning));
         }
-        answers.push(answer);
+        let is_last = nth + 1 == questions.len();
+        printed = printed.and(reporter.failure.into_inner().map_or(Ok(()), Err));
+        printed = printed.and_then(|()| match screen {
+            Some(screen) => print_run(spec, &answer, screen, output.show.full, is_last),
+            None => print_json(&answer, nth, is_last),
+        });
+        verdicts.push(answer.verdict);
+        counterexample = counterexample.or(answer.counterexample);
+        // Once the report has no reader, only the trace is worth more work.
+        if printed.is_err() && (file.is_none() || counterexample.is_some()) {
+            break;
+        }
     }
-    if screen.is_none() {
-        terminal::print(json::report(&answers))?;
-    }
-    match (&output.trace, answers.iter().find_map(|answer| answer.counterexample.as_ref())) {
-        (Some(file), Some(trace)) => files::write_trace(file, trace, path)?,
+    match (file, counterexample) {
+        (Some(file), Some(trace)) => file.save(&trace)?,
         (Some(file), None) => terminal::note(&format!(
             "note: there is no counterexample, so {} was not written",
-            file.display()
+            file.output.path().display()
         )),
-        _ => {}
+        (None, _) => {}
     }
-    Ok(exit_code(&answers.iter().map(|answer| answer.verdict).collect_vec()))
+    printed.map(|()| exit_code(&verdicts))
+}
+
+/// What follows the verdict line.
+fn print_run(
+    spec: &Spec,
+    answer: &Answer,
+    screen: Screen,
+    full: bool,
+    is_last: bool,
+) -> Result<(), Failure> {
+    let Some(trace) = answer.counterexample.as_ref().or(answer.witness.as_ref()) else {
+        return Ok(());
+    };
+    let run = trace
+        .replayed(spec)
+        .map_err(|refusal| Error::new(format!("internal error, please report it: {refusal}")))?;
+    let role = trace
+        .k
+        .filter(|_| answer.witness.is_some())
+        .map(|k| screen.wrap(&format!("This run shows that k = {k} is too small.")));
+    let gap = if is_last { "" } else { "\n" };
+    terminal::print(role.unwrap_or_default() + &report::run::show(&run, trace, screen, full) + gap)
+}
+
+/// The report is printed an answer at a time, so that their runs need not all be kept.
+fn print_json(answer: &Answer, nth: usize, is_last: bool) -> Result<(), Failure> {
+    terminal::print_with(|out| {
+        json::write_result(out, answer, nth)?;
+        out.write_all(if is_last { json::REPORT_END.as_bytes() } else { b"" })
+    })
 }

@@ -2,19 +2,22 @@
 
 use super::args::{ExportArgs, ExportFormat};
 use super::exit::Exit;
-use super::{files, terminal};
+use super::files;
+use super::output::Output;
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Cancel, Stop, default_max_bytes};
 use crate::base::error::Error;
 use crate::encode::Counters;
-use crate::export::aiger::{self, Goal};
+use crate::export::aiger::{self, Goal, Syntax};
 use crate::export::{Instance, dimacs, dot};
 use crate::spec::Spec;
 use std::io::IsTerminal;
+use std::path::Path;
 
 pub fn run(args: &ExportArgs) -> Exit {
     let spec = files::load_spec(&args.subject.spec)?;
-    let output = args.output.as_deref().filter(|path| !files::is_dash(path));
+    let path = args.output.as_deref().unwrap_or(Path::new("-"));
+    let output = Output::prepare(path, &[])?.unused()?;
     if (args.safety || args.prefix) && args.format != ExportFormat::Aiger {
         return Err(Error::new("--safety and --prefix are for --format aiger").into());
     }
@@ -23,7 +26,7 @@ pub fn run(args: &ExportArgs) -> Exit {
             Error::new("--format dimacs needs --depth D, and no other format takes it").into()
         );
     }
-    if args.format == ExportFormat::Aiger && output.is_none() && std::io::stdout().is_terminal() {
+    if args.format == ExportFormat::Aiger && output.is_stdout() && std::io::stdout().is_terminal() {
         return Err(Error::new("AIGER is binary, and standard output is a terminal")
             .help("add --output FILE.aig")
             .into());
@@ -31,16 +34,17 @@ pub fn run(args: &ExportArgs) -> Exit {
     let bytes = if args.format == ExportFormat::Dot {
         dot::write(&spec.model)
     } else {
-        instance(&spec, args)?
+        instance(
+            &spec,
+            args,
+            if output.ends_with(".aag") { Syntax::Ascii } else { Syntax::Binary },
+        )?
     };
-    match output {
-        Some(path) => files::write_new(path, &bytes)?,
-        None => terminal::print(bytes)?,
-    }
+    output.write(|out| out.write_all(&bytes))?;
     Ok(0)
 }
 
-fn instance(spec: &Spec, args: &ExportArgs) -> Result<Vec<u8>, Error> {
+fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, Error> {
     let [property] = &files::chosen_properties(spec, &args.subject.properties)?[..] else {
         return Err(Error::new("an instance has one property").help("choose it with -p NAME"));
     };
@@ -62,7 +66,7 @@ fn instance(spec: &Spec, args: &ExportArgs) -> Result<Vec<u8>, Error> {
         Some(depth) => Instance::new(&posed, n, Counters::Windows, &budget)
             .and_then(|x| dimacs::write(x, Depth(depth as usize), &budget)),
         None => Instance::new(&posed, n, Counters::Latched, &budget)
-            .map(|instance| aiger::write(instance, goal)),
+            .map(|instance| aiger::write(instance, goal, syntax)),
     };
     written.map_err(|stop| {
         Error::new(if stop == Stop::Memory {

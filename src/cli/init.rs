@@ -1,15 +1,15 @@
 //! `init`.
 
 use super::exit::Exit;
-use super::{files, terminal};
+use super::output::Output;
+use super::terminal;
 use std::path::Path;
 
 pub fn run(file: &Path) -> Exit {
-    const STARTER: &str = include_str!("starter.pmc");
-    if files::is_dash(file) {
-        return terminal::print(STARTER).map(|()| 0);
+    let output = Output::prepare(file, &[])?.unused()?;
+    output.write(|out| out.write_all(include_bytes!("starter.pmc")))?;
+    if output.file().is_some() {
+        terminal::note(&format!("Wrote {0}. Next: promptmc check {0}", file.display()));
     }
-    files::write_new(file, STARTER.as_bytes())?;
-    terminal::note(&format!("Wrote {0}. Next: promptmc check {0}", file.display()));
     Ok(0)
 }

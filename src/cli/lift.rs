@@ -3,15 +3,15 @@
 use super::args::{Format, LiftArgs};
 use super::exit::Exit;
 use super::replay::{REFUSED, heading, judged, load};
-use super::{files, terminal};
+use super::terminal;
+use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::report::{self, json};
 
 pub fn run(args: &LiftArgs) -> Exit {
     let (source, (spec, trace)) = (&args.source, load(&args.source)?);
-    [&source.spec, &source.file]
-        .into_iter()
-        .try_for_each(|input| files::keep_apart(args.trace.as_deref(), input))?;
+    let prepare = |path| TraceFile::prepare(path, &source.spec, Some(&source.file));
+    let file = args.trace.as_deref().map(prepare).transpose()?;
     let lifted = match judged(crate::cutoff::lift::lift(&spec, &trace, args.n))? {
         Ok(lifted) => lifted,
         Err(reason) => {
@@ -26,9 +26,11 @@ pub fn run(args: &LiftArgs) -> Exit {
         trace.n,
         lifted.construction
     );
+    // The trace is saved whatever becomes of the report, and the other way round.
+    let saved = file.map_or(Ok(()), |file| file.save(new));
     if source.show.format == Format::Json {
         terminal::note(&summary);
-        terminal::print(json::trace(new))?;
+        terminal::print_with(|out| json::write_trace(out, new))?;
     } else {
         let run = judged(new.replayed(&spec))?.map_err(Error::new)?;
         terminal::print(format!(
@@ -36,6 +38,5 @@ pub fn run(args: &LiftArgs) -> Exit {
             report::run::show(&run, new, terminal::screen(), source.show.full)
         ))?;
     }
-    args.trace.iter().try_for_each(|file| files::write_trace(file, new, &source.spec))?;
-    Ok(0)
+    saved.map(|()| 0)
 }

@@ -11,11 +11,13 @@ mod init;
 mod interrupt;
 mod lift;
 mod man;
+mod output;
 mod progress;
 mod range;
 mod replay;
 mod sweep;
 mod terminal;
+mod trace_file;
 
 use args::{Cli, Command};
 use clap::Parser;

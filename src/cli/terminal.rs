@@ -1,12 +1,22 @@
 //! Standard output and standard error.
 
 use super::exit::Failure;
+use super::output::buffered;
 use crate::base::error::Error;
 use crate::report::Screen;
 use annotate_snippets::Level;
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
+use console::Term;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static STDOUT_CEDED: AtomicBool = AtomicBool::new(false);
+
+/// Leaves standard output to a trace or a plot. From now on [`print`] writes to standard error.
+pub fn cede_stdout() {
+    STDOUT_CEDED.store(true, Relaxed);
+}
 
 /// By `NO_COLOR`, `CLICOLOR_FORCE`, `CLICOLOR` and `TERM`, exactly as for the help text.
 fn wants_colour(stream: &impl RawStream) -> bool {
@@ -17,10 +27,14 @@ fn wants_colour(stream: &impl RawStream) -> bool {
 pub fn screen() -> Screen {
     let columns =
         || std::env::var("COLUMNS").ok().and_then(|text| text.parse().ok()).unwrap_or(100);
-    let size =
-        console::Term::stdout().size_checked().map(|(rows, columns)| (rows.into(), columns.into()));
+    let (term, colour) = if STDOUT_CEDED.load(Relaxed) {
+        (Term::stderr(), wants_colour(&io::stderr()))
+    } else {
+        (Term::stdout(), wants_colour(&io::stdout()))
+    };
+    let size = term.size_checked().map(|(rows, columns)| (rows.into(), columns.into()));
     let (height, width) = size.unwrap_or_else(|| (50, columns()));
-    Screen { width, height, colour: wants_colour(&io::stdout()) }
+    Screen { width, height, colour }
 }
 
 pub fn write_failure(cause: &io::Error) -> Failure {
@@ -31,8 +45,17 @@ pub fn write_failure(cause: &io::Error) -> Failure {
 }
 
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    out.write_all(bytes.as_ref()).and_then(|()| out.flush()).map_err(|cause| write_failure(&cause))
+    print_with(|out| out.write_all(bytes.as_ref()))
+}
+
+/// Prints what is too large to be put together first.
+pub fn print_with(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let written = if STDOUT_CEDED.load(Relaxed) {
+        buffered(io::stderr().lock(), content)
+    } else {
+        buffered(io::stdout().lock(), content)
+    };
+    written.map_err(|cause| write_failure(&cause))
 }
 
 /// If standard error cannot be written, there is nowhere left to say so.

@@ -1,4 +1,4 @@
-//! Binary AIGER 1.9. Every latch starts at 0, so that no tool needs to be told about initial values.
+//! AIGER 1.9. Every latch starts at 0, so that no tool needs to be told about initial values.
 
 use super::Instance;
 use crate::encode::circuit::{Circuit, Clause, Node, Signal};
@@ -12,6 +12,14 @@ pub enum Goal {
     Safety,
     /// One bad state, for a finite run that is late. That run may have no fair continuation.
     Prefix,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    /// `.aig`
+    Binary,
+    /// `.aag`
+    Ascii,
 }
 
 /// Two-input gates over AIGER literals.
@@ -44,7 +52,7 @@ impl Gates {
     }
 }
 
-pub fn write(mut instance: Instance, goal: Goal) -> Vec<u8> {
+pub fn write(mut instance: Instance, goal: Goal, syntax: Syntax) -> Vec<u8> {
     let bad = match goal {
         Goal::Justice => None,
         Goal::Safety => Some(instance.encoding.closed_loop()),
@@ -83,11 +91,18 @@ pub fn write(mut instance: Instance, goal: Goal) -> Vec<u8> {
     };
 
     let ands = gates.operands.len() as u32;
-    let header = format!("aig {} {inputs} {latches} 0 {ands} {counts}\n", inputs + latches + ands);
-    let mut out = next
-        .chain(properties)
-        .fold(header, |text, lit| text + &lit.to_string() + "\n")
-        .into_bytes();
+    let sizes = format!("{} {inputs} {latches} 0 {ands} {counts}", inputs + latches + ands);
+    let mut out = match syntax {
+        Syntax::Binary => binary(&sizes, next.chain(properties), &gates),
+        Syntax::Ascii => ascii(&sizes, inputs, next, &properties, &gates),
+    };
+    out.extend(format!("c\n{}\n", instance.title).bytes());
+    out
+}
+
+/// `lits` are the latches' next values, then the properties.
+fn binary(sizes: &str, lits: impl Iterator<Item = u32>, gates: &Gates) -> Vec<u8> {
+    let mut out = format!("aig {sizes}\n{}\n", lits.format("\n")).into_bytes();
     for (&(larger, smaller), gate) in gates.operands.iter().zip(gates.first..) {
         for mut delta in [2 * gate - larger, larger - smaller] {
             while delta >= 0x80 {
@@ -97,8 +112,24 @@ pub fn write(mut instance: Instance, goal: Goal) -> Vec<u8> {
             out.push(delta as u8);
         }
     }
-    out.extend(format!("c\n{}\n", instance.title).bytes());
     out
+}
+
+fn ascii(
+    sizes: &str,
+    inputs: u32,
+    next: impl Iterator<Item = u32>,
+    properties: &[u32],
+    gates: &Gates,
+) -> Vec<u8> {
+    let latches = next.zip(inputs + 1..).map(|(next, latch)| format!("{} {next}", 2 * latch));
+    let ands = gates.operands.iter().zip(gates.first..);
+    let lines = (1..=inputs)
+        .map(|input| (2 * input).to_string())
+        .chain(latches)
+        .chain(properties.iter().map(u32::to_string))
+        .chain(ands.map(|((larger, smaller), gate)| format!("{} {larger} {smaller}", 2 * gate)));
+    format!("aag {sizes}\n{}\n", lines.format("\n")).into_bytes()
 }
 
 /// The literal of each node. A latch that starts at 1 is stored negated, and one with a free start

@@ -1,44 +1,69 @@
-//! A trace in the Informal Trace Format of Apalache and Quint.
+//! A trace in the Informal Trace Format of Apalache and Quint, written one state at a time.
 
-use crate::trace::file::Trace;
+use crate::trace::file::{Trace, TraceStep};
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
+use std::io::{self, Write};
 
-pub fn of(trace: &Trace, source: &str) -> Value {
-    let integer = |number: usize| json!({ "#bigint": number.to_string() });
-    let mut constants = Map::from_iter([("n".to_owned(), integer(trace.n))]);
-    constants.extend(trace.b.map(|b| ("b".to_owned(), integer(b.0 as usize))));
-    constants.extend(trace.k.map(|k| ("k".to_owned(), integer(k.0 as usize))));
-    let indices: Vec<Value> =
-        trace.indices.iter().map(|(index, &copy)| json!([index, integer(copy)])).collect();
-    constants.insert("indices".to_owned(), json!({ "#map": indices }));
+#[derive(Serialize)]
+struct Document<'a> {
+    #[serde(rename = "#meta")]
+    meta: Value,
+    vars: Vec<String>,
+    #[serde(serialize_with = "states")]
+    states: &'a Trace,
+    #[serde(rename = "loop")]
+    loop_start: usize,
+}
 
-    let states = trace.steps.iter().enumerate().map(|(index, step)| {
-        let mut state = constants.clone();
-        state.insert(
-            "state".to_owned(),
-            json!({ "#map": trace.processes.iter().zip(&step.state).collect::<Vec<_>>() }),
-        );
-        state.insert("moves".to_owned(), json!(step.moves));
-        state.extend(step.token.as_ref().map(|holder| ("token".to_owned(), json!(holder))));
-        state.insert("#meta".to_owned(), json!({ "index": index }));
-        state
-    });
-    let states: Vec<Map<String, Value>> = states.collect();
-    let vars: Vec<&String> =
-        states.iter().take(1).flat_map(Map::keys).filter(|name| !name.starts_with('#')).collect();
+pub fn write(out: &mut dyn Write, trace: &Trace, source: &str) -> io::Result<()> {
     let pumps: String = trace
         .pumps
         .iter()
         .map(|(start, end)| format!("; states {start} to {} are a pump", end - 1))
         .collect();
-    json!({
-        "#meta": {
-            "format": "ITF",
-            "source": source,
-            "description": format!("A counterexample to {} under {} fairness, from promptmc{pumps}", trace.property, trace.fairness),
-        },
-        "vars": vars,
-        "states": states,
-        "loop": trace.loop_start,
-    })
+    let description = format!(
+        "A counterexample to {} under {} fairness, from promptmc{pumps}",
+        trace.property, trace.fairness
+    );
+    let first = trace.steps.first().map(|step| variables(trace, step)).unwrap_or_default();
+    let document = Document {
+        meta: json!({ "format": "ITF", "source": source, "description": description }),
+        vars: first.keys().cloned().collect(),
+        states: trace,
+        loop_start: trace.loop_start,
+    };
+    serde_json::to_writer(&mut *out, &document)?;
+    out.write_all(b"\n")
+}
+
+fn states<S: Serializer>(trace: &Trace, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(trace.steps.iter().enumerate().map(|(index, step)| {
+        let mut state = variables(trace, step);
+        state.insert("#meta".to_owned(), json!({ "index": index }));
+        state
+    }))
+}
+
+fn variables(trace: &Trace, step: &TraceStep) -> Map<String, Value> {
+    let indices = trace.indices.iter().map(|(index, &copy)| json!([index, integer(copy)]));
+    let states = trace.processes.iter().zip(&step.state).map(|pair| json!(pair));
+    let entries = [
+        ("n", Some(integer(trace.n))),
+        ("b", trace.b.map(|b| integer(b.0 as usize))),
+        ("k", trace.k.map(|k| integer(k.0 as usize))),
+        ("indices", Some(map(indices))),
+        ("state", Some(map(states))),
+        ("moves", Some(json!(step.moves))),
+        ("token", step.token.as_ref().map(|holder| json!(holder))),
+    ];
+    entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+fn integer(number: usize) -> Value {
+    json!({ "#bigint": number.to_string() })
+}
+
+fn map(pairs: impl Iterator<Item = Value>) -> Value {
+    Value::from_iter([("#map", Value::from_iter(pairs))])
 }

@@ -3,6 +3,8 @@
 use crate::search::answer::Answer;
 use crate::trace::file::Trace;
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
+use std::io::{self, Write};
 
 /// One document and a final newline.
 pub fn document(value: &impl Serialize) -> Vec<u8> {
@@ -11,18 +13,51 @@ pub fn document(value: &impl Serialize) -> Vec<u8> {
     bytes
 }
 
-pub fn report(results: &[Answer]) -> Vec<u8> {
-    #[derive(Serialize)]
-    struct Report<'a> {
-        format: u32,
-        results: &'a [Answer],
-    }
-    document(&Report { format: 1, results })
+/// What comes before and after the `results` of a report.
+const REPORT_START: &str = r#"{"format":1,"results":["#;
+pub const REPORT_END: &str = "]}\n";
+
+/// An answer as it follows `written` earlier ones in a report.
+pub fn write_result(out: &mut dyn Write, answer: &Answer, written: usize) -> io::Result<()> {
+    out.write_all(if written == 0 { REPORT_START.as_bytes() } else { b"," })?;
+    Ok(serde_json::to_writer(out, answer)?)
 }
 
 /// A trace with a line for each step, which is easier to read and to edit.
-pub fn trace(trace: &Trace) -> Vec<u8> {
-    // No name contains a quote, so these pieces of text occur only as structure.
-    let text = String::from_utf8_lossy(&document(trace)).replace("{\"state\":", "\n  {\"state\":");
-    text.replace("],\"loop\":", "\n],\"loop\":").into_bytes()
+pub fn write_trace(out: &mut dyn Write, trace: &Trace) -> io::Result<()> {
+    trace.serialize(&mut Serializer::with_formatter(&mut *out, StepLines::default()))?;
+    out.write_all(b"\n")
+}
+
+/// Starts a line for each object in an array of the outermost object.
+#[derive(Default)]
+struct StepLines {
+    arrays_open: usize,
+    objects_open: usize,
+    has_lines: bool,
+}
+
+impl Formatter for StepLines {
+    fn begin_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.arrays_open += 1;
+        out.write_all(b"[")
+    }
+
+    fn end_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.arrays_open -= 1;
+        let ends_lines = self.arrays_open == 0 && std::mem::take(&mut self.has_lines);
+        out.write_all(if ends_lines { b"\n]" } else { b"]" })
+    }
+
+    fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        let is_step = self.arrays_open == 1 && self.objects_open == 1;
+        self.objects_open += 1;
+        self.has_lines |= is_step;
+        out.write_all(if is_step { b"\n  {" } else { b"{" })
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.objects_open -= 1;
+        out.write_all(b"}")
+    }
 }

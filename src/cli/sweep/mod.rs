@@ -8,6 +8,7 @@ use super::args::{SweepArgs, SweepFormat};
 use super::exit::{Exit, Failure, exit_code};
 use super::files;
 use super::interrupt::Interrupts;
+use super::output::{self, Output};
 use super::progress::Progress;
 use super::terminal;
 use crate::base::error::Error;
@@ -25,58 +26,67 @@ use std::time::Duration;
 use store::Store;
 
 /// `None` for the table.
-fn layout(args: &SweepArgs) -> Option<Layout> {
-    let extension = args
-        .output
-        .as_ref()
-        .map(|path| path.extension().and_then(|x| x.to_str()).unwrap_or_default());
-    match (args.format, extension) {
-        (Some(SweepFormat::Table), _) | (None, None) => None,
-        (Some(SweepFormat::Json), _) | (None, Some("json")) => Some(Layout::Json),
-        (Some(SweepFormat::Jsonl), _) | (None, Some("jsonl" | "ndjson")) => Some(Layout::Jsonl),
-        _ => Some(Layout::Csv),
+fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
+    match args.format {
+        Some(SweepFormat::Table) => None,
+        Some(SweepFormat::Csv) => Some(Layout::Csv),
+        Some(SweepFormat::Json) => Some(Layout::Json),
+        Some(SweepFormat::Jsonl) => Some(Layout::Jsonl),
+        None if args.output.is_none() => None,
+        None if output.ends_with(".json") => Some(Layout::Json),
+        None if output.ends_with(".jsonl") || output.ends_with(".ndjson") => Some(Layout::Jsonl),
+        None => Some(Layout::Csv),
     }
 }
 
 pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_spec(&args.subject.spec)?;
-    let (plan, layout) = (Plan::new(&spec, args)?, layout(args));
-    let output = args.output.as_deref().filter(|path| !files::is_dash(path));
+    let plan = Plan::new(&spec, args)?;
+    let path = args.output.as_deref().unwrap_or(Path::new("-"));
+    let output = Output::prepare(path, &[&args.subject.spec])?;
+    let (layout, plot) = (layout(args, &output), prepare_plot(args, &output)?);
+    if layout.is_none()
+        && output.has_content()
+        && !(args.resume && store::beside(path, ".jsonl.meta").exists())
+    {
+        return Err(output::already_exists(path).into());
+    }
     // The timeout is for each cell, not for the whole.
     let options =
         Options { timeout: None, ..args.search.options(Duration::ZERO, interrupts.take_over())? };
-    check_paths(args, output, layout)?;
-    let (store, cells) = match output.filter(|path| !files::is_special(path)) {
+    let (store, cells) = match (output.file(), layout) {
         // A table cannot be read back, so its rows are kept beside it.
-        Some(path) if layout.is_none() => {
+        (Some(path), None) => {
             Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, &spec, args, &plan)
         }
-        Some(path) => Store::open(path, layout.unwrap_or(Layout::Csv), &spec, args, &plan),
-        None => Ok((None, vec![None; plan.cells()])),
+        (Some(path), Some(layout)) => Store::open(path, layout, &spec, args, &plan),
+        (None, _) => Ok((None, vec![None; plan.cells()])),
     }?;
-    let mut sink = Sink { cells, store, stream: layout.filter(|_| output.is_none()), streamed: 0 };
+    let mut sink =
+        Sink { cells, store, stream: layout.filter(|_| output.is_stdout()), streamed: 0 };
     terminal::print(sink.stream.map_or("", Layout::header))?;
     compute(&plan, &mut sink, args, &options)?;
 
     let rows: Vec<Row> = sink.cells.into_iter().flatten().collect();
     let stored = sink.store.map(|store| store.finish(&rows)).transpose()?.is_some();
     let plain = Screen { colour: false, ..terminal::screen() };
-    match (output, layout) {
-        (None, None) => terminal::print(report::sweep::show(&rows, terminal::screen()))?,
-        (None, Some(layout)) => terminal::print(
+    match (output.is_stdout(), layout) {
+        (true, None) => terminal::print(report::sweep::show(&rows, terminal::screen()))?,
+        (true, Some(layout)) => terminal::print(
             [layout.lines(&rows[sink.streamed..], sink.streamed), layout.footer().into()].concat(),
         )?,
-        (Some(path), None) => files::replace(path, report::sweep::show(&rows, plain).as_bytes())?,
-        (Some(path), Some(layout)) if !stored => files::replace(path, &layout.whole(&rows))?,
-        (Some(_), Some(_)) => {}
+        (false, None) => {
+            output.write(|out| out.write_all(report::sweep::show(&rows, plain).as_bytes()))?
+        }
+        (false, Some(layout)) if !stored => {
+            output.write(|out| out.write_all(&layout.whole(&rows)))?
+        }
+        (false, Some(_)) => {}
     }
-    if let Some(path) = &args.plot {
-        files::renew(
-            path,
-            report::plot::svg(&rows)
-                .map_err(|why| Error::new(format!("cannot draw the plot: {why}")))?
-                .as_bytes(),
-        )?;
+    if let Some(plot) = plot {
+        let svg = report::plot::svg(&rows)
+            .map_err(|why| Error::new(format!("cannot draw the plot: {why}")))?;
+        plot.renew(|out| out.write_all(svg.as_bytes()))?;
     }
     let open = plan.cells() - rows.iter().filter(|row| row.verdict != Verdict::Unknown).count();
     if open > 0 {
@@ -89,29 +99,19 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     Ok(exit_code(&Vec::from_iter((open > 0).then_some(Verdict::Unknown))))
 }
 
-/// Refuses before the work what could not be written after it.
-fn check_paths(
-    args: &SweepArgs,
-    output: Option<&Path>,
-    layout: Option<Layout>,
-) -> Result<(), Error> {
-    files::keep_apart(output, &args.subject.spec)?;
-    if let Some(table) = output.filter(|path| layout.is_none() && files::has_content(path))
-        && !(args.resume && store::beside(table, ".jsonl.meta").exists())
-    {
-        return Err(files::already_exists(table));
+fn prepare_plot(args: &SweepArgs, rows: &Output) -> Result<Option<Output>, Error> {
+    let Some(path) = &args.plot else { return Ok(None) };
+    let plot = Output::beside_report(path, &[&args.subject.spec])?;
+    if args.output.is_some() {
+        plot.keep_apart(rows)?;
     }
-    let Some(plot) = &args.plot else { return Ok(()) };
-    files::keep_apart(output, plot)?;
-    if !plot.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"))
-        && !files::is_special(plot)
-    {
+    if plot.file().is_some() && !plot.ends_with(".svg") {
         return Err(Error::new(format!(
             "a plot is SVG, and {} does not end in .svg",
-            plot.display()
+            path.display()
         )));
     }
-    if files::has_content(plot) && !args.resume { Err(files::already_exists(plot)) } else { Ok(()) }
+    if args.resume { Ok(Some(plot)) } else { plot.unused().map(Some) }
 }
 
 struct Sink {

@@ -7,7 +7,7 @@ use super::plan::Plan;
 use crate::base::error::Error;
 use crate::base::text;
 use crate::cli::args::SweepArgs;
-use crate::cli::files;
+use crate::cli::output;
 use crate::cli::range::Values;
 use crate::report::json;
 use crate::report::rows::{Layout, Row};
@@ -67,12 +67,12 @@ impl Store {
             Error::new(format!("cannot resume {name}: {why}"))
                 .help("give the same spec and options as before, or another --output")
         };
-        let resuming = files::has_content(path);
+        let resuming = output::has_content(path);
         if resuming && !args.resume {
-            return Err(files::already_exists(path)
+            return Err(output::already_exists(path)
                 .help("add --resume to continue it, or choose another name"));
         }
-        if resuming && !files::has_content(&meta_path) {
+        if resuming && !output::has_content(&meta_path) {
             return Err(refuse(format!(
                 "{} is missing, so it is not known which sweep made it",
                 meta_path.display()
@@ -80,7 +80,7 @@ impl Store {
         }
         let opened =
             OpenOptions::new().read(true).write(true).create(true).truncate(false).open(&meta_path);
-        let mut meta = opened.map_err(files::cannot_write(path))?;
+        let mut meta = opened.map_err(output::cannot_write(path))?;
         if matches!(meta.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
             return Err(Error::new(format!("another sweep is writing {name}")));
         }
@@ -123,13 +123,15 @@ impl Store {
             meta.set_len(0)
                 .and_then(|()| meta.rewind())
                 .and_then(|()| meta.write_all(&json::document(&wanted)))
-                .map_err(files::cannot_write(&meta_path))?;
+                .map_err(output::cannot_write(&meta_path))?;
         }
-        files::replace(
-            path,
-            &[layout.header().as_bytes(), &layout.lines(cells.iter().flatten(), 0)].concat(),
-        )?;
-        let file = OpenOptions::new().append(true).open(path).map_err(files::cannot_write(path))?;
+        let decided = layout.lines(cells.iter().flatten(), 0);
+        output::replace(path, |out| {
+            out.write_all(&[layout.header().as_bytes(), &decided].concat())
+        })
+        .map_err(output::cannot_write(path))?;
+        let file =
+            OpenOptions::new().append(true).open(path).map_err(output::cannot_write(path))?;
         Ok((
             Some(Self {
                 path: path.to_owned(),
@@ -145,12 +147,13 @@ impl Store {
     pub fn append(&mut self, rows: &[Row]) -> Result<(), Error> {
         self.file
             .write_all(&self.layout.lines(rows, self.written))
-            .map_err(files::cannot_write(&self.path))?;
+            .map_err(output::cannot_write(&self.path))?;
         self.written += rows.len();
         Ok(())
     }
 
     pub fn finish(self, rows: &[Row]) -> Result<(), Error> {
-        files::replace(&self.path, &self.layout.whole(rows))
+        output::replace(&self.path, |out| out.write_all(&self.layout.whole(rows)))
+            .map_err(output::cannot_write(&self.path))
     }
 }

@@ -1,0 +1,206 @@
+//! The files that a command writes. Each is checked before the work starts, and is written so that
+//! nothing is lost: not an input, not the report, and not its own old content.
+
+use super::exit::Failure;
+use super::files::is_dash;
+use super::terminal;
+use crate::base::error::Error;
+use same_file::Handle;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// A place that was found fit to be written.
+pub struct Output {
+    path: PathBuf,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// `-`, or the file to which standard output is redirected.
+    Stdout,
+    /// The file to which standard error is redirected.
+    Stderr,
+    /// A device or a pipe, which can be written but not replaced.
+    Device,
+    File,
+}
+
+impl Output {
+    /// Refuses a path that cannot be written, or that is one of `inputs`.
+    pub fn prepare(path: &Path, inputs: &[&Path]) -> Result<Self, Error> {
+        let kind = kind_of(path).map_err(cannot_write(path))?;
+        let is_read = |input: &&Path| {
+            is_open_as(path, || if is_dash(input) { Handle::stdin() } else { open_ordinary(input) })
+        };
+        if !is_dash(path) && inputs.iter().any(is_read) {
+            return Err(used_twice(path));
+        }
+        Ok(Self { path: path.to_owned(), kind })
+    }
+
+    /// For what is written beside a report. With `-` it has standard output to itself, and the
+    /// report goes to standard error.
+    pub fn beside_report(path: &Path, inputs: &[&Path]) -> Result<Self, Error> {
+        if is_dash(path) {
+            terminal::cede_stdout();
+        }
+        Self::prepare(path, inputs)
+    }
+
+    /// Refuses a file that has something in it.
+    pub fn unused(self) -> Result<Self, Error> {
+        if self.has_content() { Err(already_exists(&self.path)) } else { Ok(self) }
+    }
+
+    /// Refuses two outputs that would take each other's place.
+    pub fn keep_apart(&self, other: &Self) -> Result<(), Error> {
+        let place = |output: &Self| output.file().and_then(|path| resolved(path).ok());
+        let same_file = place(self).is_some_and(|own| place(other) == Some(own));
+        if same_file || (self.is_stdout() && other.is_stdout()) {
+            return Err(used_twice(&self.path));
+        }
+        Ok(())
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The path, if it is that of an ordinary file.
+    pub fn file(&self) -> Option<&Path> {
+        (self.kind == Kind::File).then_some(&self.path)
+    }
+
+    pub fn is_stdout(&self) -> bool {
+        self.kind == Kind::Stdout
+    }
+
+    pub fn has_content(&self) -> bool {
+        self.file().is_some_and(has_content)
+    }
+
+    /// Whether the name has this ending, which is in lower case, in any case.
+    pub fn ends_with(&self, ending: &str) -> bool {
+        self.path.to_string_lossy().to_lowercase().ends_with(ending)
+    }
+
+    pub fn write(
+        &self,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let written = match self.kind {
+            Kind::Stdout => {
+                return buffered(io::stdout().lock(), content)
+                    .map_err(|cause| terminal::write_failure(&cause));
+            }
+            Kind::Stderr => buffered(io::stderr().lock(), content),
+            Kind::Device => File::create(&self.path).and_then(|device| buffered(device, content)),
+            Kind::File => replace(&self.path, content),
+        };
+        written.map_err(|cause| match cause.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => cannot_write(&self.path)(cause).into(),
+        })
+    }
+
+    /// Writes a file that is made anew on each run, and says so if there was one.
+    pub fn renew(
+        &self,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let existed = self.has_content();
+        self.write(content)?;
+        if existed {
+            terminal::note(&format!("note: replaced {}", self.path.display()));
+        }
+        Ok(())
+    }
+}
+
+/// Fails as the write itself would, but changes nothing.
+fn kind_of(path: &Path) -> io::Result<Kind> {
+    if is_dash(path) || is_open_as(path, Handle::stdout) {
+        return Ok(Kind::Stdout);
+    }
+    if is_open_as(path, Handle::stderr) {
+        return Ok(Kind::Stderr);
+    }
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::Error::other("it names a folder, and a file is needed"));
+    }
+    match fs::metadata(path) {
+        Ok(found) if !found.is_file() => return Ok(Kind::Device),
+        Ok(_) => drop(OpenOptions::new().append(true).open(path)?),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
+        Err(cause) => return Err(cause),
+    }
+    tempfile::tempfile_in(folder_of(&resolved(path)?)).map(|_| Kind::File)
+}
+
+/// Leaves pipes alone, since to open one is to wait for its other end.
+fn open_ordinary(path: &Path) -> io::Result<Handle> {
+    if path.is_file() { Handle::from_path(path) } else { Err(io::ErrorKind::InvalidInput.into()) }
+}
+
+/// Whether `path` is an ordinary file, and the one that `other` opens.
+fn is_open_as(path: &Path, other: impl FnOnce() -> io::Result<Handle>) -> bool {
+    open_ordinary(path).is_ok_and(|file| other().is_ok_and(|other| file == other))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The path without links, whether or not the file exists yet.
+fn resolved(path: &Path) -> io::Result<PathBuf> {
+    path.canonicalize().or_else(|missing| {
+        let folder = folder_of(path);
+        if !folder.exists() {
+            return Err(io::Error::other(format!("there is no folder {}", folder.display())));
+        }
+        Ok(folder.canonicalize()?.join(path.file_name().ok_or(missing)?))
+    })
+}
+
+pub fn buffered(
+    out: impl Write,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    content(&mut out).and_then(|()| out.flush())
+}
+
+/// Writes beside the file and renames, so that it has either its old content or all of the new.
+pub fn replace(
+    path: &Path,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let permissions =
+        OpenOptions::new().append(true).create(true).open(path)?.metadata()?.permissions();
+    let target = path.canonicalize()?;
+    let draft = NamedTempFile::new_in(folder_of(&target))?;
+    buffered(draft.as_file(), content)?;
+    draft.as_file().set_permissions(permissions)?;
+    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Whether `path` is an ordinary file with something in it.
+pub fn has_content(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0)
+}
+
+pub fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::new(format!("cannot write {}: {cause}", path.display()))
+}
+
+pub fn already_exists(path: &Path) -> Error {
+    Error::new(format!("{} already exists", path.display()))
+        .help("remove it, or choose another name")
+}
+
+fn used_twice(path: &Path) -> Error {
+    Error::new(format!("{} is used twice, and would be overwritten", path.display()))
+}
