@@ -116,11 +116,6 @@ fn a_trace_file_replays_and_never_replaces_the_spec() {
         .run("promptmc check specs/relay.pmc --trace ./specs/relay.pmc")
         .expect(2)
         .says("would be overwritten");
-    workspace
-        .run("promptmc check specs/relay.pmc --trace nowhere/run.json")
-        .expect(2)
-        .says("violated")
-        .says("cannot write nowhere/run.json");
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod input;
 mod language;
 mod limits;
 mod manual;
+mod outputs;
 mod reference;
 mod replay;
 mod report;

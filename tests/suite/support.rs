@@ -109,6 +109,18 @@ impl Workspace {
         self.feed(line, b"")
     }
 
+    /// A line with pipes and redirections.
+    pub fn shell(&self, line: &str) -> Output {
+        self.run(&format!("sh -c {}", shlex::try_quote(line).unwrap()))
+    }
+
+    /// Runs a command whose standard output has lost its reader.
+    pub fn run_unread(&self, line: &str) -> Output {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        finish(self.command(line).stdout(writer).spawn().unwrap())
+    }
+
     pub fn feed(&self, line: &str, input: &[u8]) -> Output {
         let mut child = self
             .command(line)
