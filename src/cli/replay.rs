@@ -36,7 +36,9 @@ pub fn heading(trace: &Trace) -> String {
 }
 
 pub fn run(args: &TraceArgs) -> Exit {
-    let (spec, trace) = load(args)?;
+    let (spec, mut trace) = load(args)?;
+    // That no run is shorter is the file's claim, and a replay does not check it.
+    trace.minimal = false;
     let result = judged(trace.replayed(&spec))?;
     terminal::print(match (&result, args.show.format) {
         (_, Format::Json) => json::document(

@@ -238,3 +238,17 @@ fn a_man_page_names_values_and_keeps_each_example_on_its_line() {
     let example = ".nf\n# the least k\npromptmc check lock.pmc -p served -n 6 -b 20\n.fi\n";
     assert!(page.contains(example), "{page}");
 }
+
+#[test]
+fn replay_does_not_call_a_run_shortest() {
+    let workspace = Workspace::new();
+    let mut trace: serde_json::Value =
+        serde_json::from_str(include_str!("../data/drained.json")).unwrap();
+    let start = trace["loop"].as_u64().unwrap() as usize;
+    trace["steps"].as_array_mut().unwrap().extend_from_within(start..);
+    trace["minimal"] = json!(true);
+    let replayed = workspace
+        .feed("promptmc replay specs/writer_and_readers.pmc -", trace.to_string().as_bytes())
+        .expect(0);
+    assert!(!replayed.says("A lasso of").out.contains("A shortest"));
+}
