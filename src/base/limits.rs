@@ -4,6 +4,8 @@ use super::error::Error;
 
 pub const SPEC_BYTES: usize = 1 << 20;
 pub const TRACE_BYTES: usize = 1 << 30;
+/// Steps times processes. Each takes about 20 bytes of memory.
+const TRACE_ENTRIES: usize = 100_000_000;
 pub const FORMULA_DEPTH: usize = 256;
 pub const TEMPLATE_STATES: usize = 1_000;
 pub const TYPE_VALUES: usize = 1 << 16;
@@ -33,4 +35,14 @@ pub fn check_bound(name: &str, value: Option<u32>) -> Result<(), Error> {
         }
         _ => Ok(()),
     }
+}
+
+/// Refuses a trace past the limit.
+pub fn check_trace(steps: usize, processes: usize) -> Result<(), Error> {
+    if steps.saturating_mul(processes) > TRACE_ENTRIES {
+        return Err(Error::new(format!(
+            "{steps} steps of {processes} processes are past the limit of 100,000,000 for their product"
+        )));
+    }
+    Ok(())
 }

@@ -2,9 +2,13 @@
 
 use super::error::Error;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
+
+/// Ctrl-Z, with which DOS editors end a file.
+pub const END_MARK: &str = "\u{1a}";
 
 /// Reads up to `limit` bytes and one more, so that an endless input is noticed and not swallowed.
 pub fn read_at_most(reader: impl Read, origin: &str, limit: usize) -> Result<Vec<u8>, Error> {
@@ -24,13 +28,39 @@ pub fn read_file(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
 
 /// Decodes UTF-8, UTF-16 or else Windows-1252, and ends every line with `\n`.
 pub fn decode(bytes: &[u8], origin: &str) -> Result<String, Error> {
-    if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+    Ok(transcode(bytes, origin)?.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The same characters in UTF-8, which is not copied.
+fn transcode<'a>(bytes: &'a [u8], origin: &str) -> Result<Cow<'a, str>, Error> {
+    refuse_utf32(bytes, origin)?;
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    Ok(match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
+        Cow::Borrowed(text) => text.trim_end_matches(END_MARK).into(),
+        Cow::Owned(mut text) => {
+            text.truncate(text.trim_end_matches(END_MARK).len());
+            text.into()
+        }
+    })
+}
+
+/// Decodes JSON whose strings are names, and gives those one spelling. What needs no change is not
+/// copied, since a trace may be large.
+pub fn decode_json<'a>(bytes: &'a [u8], origin: &str) -> Result<Cow<'a, str>, Error> {
+    // JSON knows only ASCII white space, and no name contains any other.
+    let is_odd_space = |c: char| c.is_whitespace() && !c.is_ascii();
+    let text = transcode(bytes, origin)?;
+    if text.is_ascii() || (unicode_normalization::is_nfc(&text) && !text.contains(is_odd_space)) {
+        return Ok(text);
+    }
+    Ok(text.nfc().map(|c| if is_odd_space(c) { ' ' } else { c }).collect())
+}
+
+fn refuse_utf32(start: &[u8], origin: &str) -> Result<(), Error> {
+    if start.starts_with(&[0xFF, 0xFE, 0, 0]) || start.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err(Error::new(format!("{origin} is in UTF-32")).help("save it as UTF-8"));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    // DOS editors end a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(())
 }
 
 /// Without a byte-order mark, UTF-16 shows by the zero bytes beside its ASCII characters.

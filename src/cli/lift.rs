@@ -6,13 +6,18 @@ use super::replay::{REFUSED, heading, judged, load};
 use super::terminal;
 use super::trace_file::TraceFile;
 use crate::base::error::Error;
+use crate::base::limits;
+use crate::cutoff::lift::lift;
 use crate::report::{self, json};
+use crate::spec::Spec;
+use crate::trace::file::Trace;
 
 pub fn run(args: &LiftArgs) -> Exit {
     let (source, (spec, trace)) = (&args.source, load(&args.source)?);
     let prepare = |path| TraceFile::prepare(path, &source.spec, Some(&source.file));
     let file = args.trace.as_deref().map(prepare).transpose()?;
-    let lifted = match judged(crate::cutoff::lift::lift(&spec, &trace, args.n))? {
+    check_size(&spec, &trace, args.n)?;
+    let lifted = match judged(lift(&spec, &trace, args.n))? {
         Ok(lifted) => lifted,
         Err(reason) => {
             terminal::complain(&Error::new(format!("cannot lift to n = {}: {reason}", args.n)));
@@ -39,4 +44,22 @@ pub fn run(args: &LiftArgs) -> Exit {
         ))?;
     }
     saved.map(|()| 0)
+}
+
+/// Refuses a run that is too large before it is built. Each new copy adds about as many steps as the
+/// last, so two small lifts tell the length. If those fail, the lift itself says why.
+fn check_size(spec: &Spec, trace: &Trace, n: usize) -> Result<(), Error> {
+    /// The numbers of copies that the small lifts add.
+    const PROBES: [usize; 2] = [1, 5];
+    let [near, far] = PROBES.map(|added| trace.n.saturating_add(added));
+    if n <= far {
+        return Ok(());
+    }
+    let length = |n| lift(spec, trace, n).map(|lifted| lifted.trace.steps.len());
+    let (Ok(short), Ok(long)) = (length(near), length(far)) else { return Ok(()) };
+    let steps = long + long.saturating_sub(short) * (n - far) / (far - near);
+    limits::check_trace(steps, trace.processes.len() + n - trace.n).map_err(|error| {
+        Error::new(format!("cannot lift to n = {n}: about {}", error.message()))
+            .help("lift to a smaller n, or start from a shorter trace")
+    })
 }

@@ -41,6 +41,7 @@ pub struct Trace {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub constants: BTreeMap<String, i64>,
     /// The stem, then the loop.
+    #[serde(deserialize_with = "super::steps::read")]
     pub steps: Vec<TraceStep>,
     /// The step that the last one leads back to.
     #[serde(rename = "loop")]
@@ -102,9 +103,7 @@ impl Trace {
         if bytes.len() > limits::TRACE_BYTES {
             return Err(Error::new(format!("{origin} is past the limit of 1 GiB for a trace")));
         }
-        // JSON knows only ASCII white space, and no name contains any other.
-        let json = text::normal_name(&text::decode(bytes, origin)?)
-            .replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ");
+        let json = text::decode_json(bytes, origin)?;
         let malformed =
             |cause: serde_json::Error| Error::new(format!("{origin} is not a trace: {cause}"));
         let head: Head = serde_json::from_str(&json).map_err(malformed)?;

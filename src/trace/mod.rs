@@ -7,4 +7,5 @@ pub mod lasso;
 mod narrate;
 pub mod replay;
 pub mod resolve;
+mod steps;
 pub mod trim;

@@ -108,3 +108,22 @@ fn a_timeout_reports_the_interval_that_is_left() {
         );
     }
 }
+
+#[test]
+fn a_lift_past_the_limit_is_refused_before_it_is_built() {
+    let workspace = Workspace::new();
+    workspace.write("long.pmc", ring_of_states(200));
+    workspace.run("promptmc check long.pmc -n 1 -b 0 -k 3 --trace run.json").expect(1);
+    workspace
+        .run("promptmc lift long.pmc run.json -n 1000")
+        .expect(2)
+        .says("about 200000 steps of 1000 processes are past the limit of 100,000,000");
+}
+
+#[test]
+fn a_trace_that_is_read_stores_each_name_once() {
+    let trace = promptmc::Trace::from_bytes(include_bytes!("../data/drained.json"), "x").unwrap();
+    let names = || trace.steps.iter().flat_map(|step| &step.state);
+    assert!(names().count() > names().unique().count());
+    assert_eq!(names().unique_by(|name| name.as_ptr()).count(), names().unique().count());
+}
