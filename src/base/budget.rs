@@ -85,6 +85,7 @@ impl Budget {
             since: Instant::now(),
             sampled_at: AtomicU64::new(0),
             resident: AtomicU64::new(0),
+            overruns: AtomicU64::new(0),
         };
         Self { deadline: None, cancels: vec![cancel], memory: Arc::new(memory) }
     }
@@ -116,6 +117,7 @@ impl Budget {
             return Err(Stop::Timeout);
         }
         if self.memory.resident(now) > self.memory.limit {
+            self.memory.overruns.fetch_add(1, Relaxed);
             return Err(Stop::Memory);
         }
         Ok(())
@@ -124,6 +126,32 @@ impl Budget {
     /// Refuses beforehand what is sure to need more than the memory allowed.
     pub fn reserve(&self, bytes: u64) -> Result<(), Stop> {
         if bytes > self.memory.limit { Err(Stop::Memory) } else { self.check() }
+    }
+
+    /// How often a search has been stopped because the whole process was over the limit.
+    pub fn overruns(&self) -> u64 {
+        self.memory.overruns.load(Relaxed)
+    }
+
+    /// Waits while the solvers of a search that has ended are torn down, so that their memory is not
+    /// held against the next one.
+    pub fn recover(&self) {
+        /// The wait ends once nothing was freed for this long.
+        const PATIENCE: Duration = Duration::from_millis(50);
+        let mut last = u64::MAX;
+        loop {
+            let resident = self.memory.resident(Instant::now());
+            if resident <= self.memory.limit / 2 || resident >= last {
+                return;
+            }
+            last = resident;
+            std::thread::sleep(PATIENCE);
+        }
+    }
+
+    /// `None` if there is no deadline.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     pub fn max_bytes(&self) -> u64 {
@@ -149,6 +177,7 @@ struct MemoryWatch {
     since: Instant,
     sampled_at: AtomicU64,
     resident: AtomicU64,
+    overruns: AtomicU64,
 }
 
 impl MemoryWatch {

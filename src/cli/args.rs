@@ -139,7 +139,7 @@ pub struct SearchArgs {
     /// The most steps that a SAT engine unrolls
     #[arg(long, value_name = "D")]
     pub max_depth: Option<u32>,
-    /// Answer unknown after this time; in a sweep, for each cell
+    /// Answer unknown after this time, which the properties share; in a sweep, for each cell
     #[arg(long, value_name = "SECONDS", value_parser = range::seconds)]
     pub timeout: Option<Duration>,
     /// Answer unknown beyond this much memory: MiB, or with a unit as in 512M or 8G [default: 4G, or half of a smaller machine]

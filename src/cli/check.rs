@@ -5,15 +5,17 @@ use super::exit::{Exit, Failure, exit_code};
 use super::files;
 use super::interrupt::Interrupts;
 use super::progress::Progress;
+use super::schedule::Schedule;
 use super::terminal;
 use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::report::{self, Screen, json};
 use crate::search::answer::Answer;
-use crate::search::check::{answer, pose_deadlock};
+use crate::search::check::pose_deadlock;
 use crate::search::context::{Context, Deaf, Listener};
 use crate::search::question::{Options, Posed};
 use crate::spec::Spec;
+use crate::spec::model::Property;
 use itertools::Itertools;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -21,9 +23,13 @@ use std::time::Duration;
 
 pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_spec(&args.subject.spec)?;
-    let pose = |name: &String| args.bounds.question(name, args.subject.fairness).pose(&spec);
+    let pose = |property: &Property| {
+        args.bounds
+            .question(&property.name, args.subject.fairness)
+            .pose_for(&spec, property.clone())
+    };
     let questions: Vec<Posed> = files::chosen_properties(&spec, &args.subject.properties)?
-        .iter()
+        .into_iter()
         .map(pose)
         .try_collect()?;
     let options = args.search.options(args.minimize, interrupts.take_over())?;
@@ -47,7 +53,8 @@ struct Reporter<'a> {
     /// `None` for JSON.
     screen: Option<Screen>,
     progress: Progress,
-    failure: OnceLock<Failure>,
+    /// Set once the verdict line is printed.
+    printed: OnceLock<Result<(), Failure>>,
 }
 
 impl Listener for Reporter<'_> {
@@ -56,11 +63,9 @@ impl Listener for Reporter<'_> {
     }
 
     fn verdict(&self, answer: &Answer) {
-        let line = self.screen.map(|screen| report::verdict::line(answer, self.posed, screen));
-        if let Some(Err(failure)) = line.map(|line| self.progress.suspend(|| terminal::print(line)))
-        {
-            _ = self.failure.set(failure);
-        }
+        let Some(screen) = self.screen else { return };
+        let line = report::verdict::line(answer, self.posed, screen);
+        self.printed.get_or_init(|| self.progress.suspend(|| terminal::print(line)));
     }
 }
 
@@ -74,18 +79,19 @@ fn answer_all(
     let prepare = |file| TraceFile::prepare(file, path, None);
     let file = output.trace.as_deref().map(prepare).transpose()?;
     let screen = (output.show.format == Format::Text).then(terminal::screen);
-    let shared = Context::new(options, &Deaf);
+    let mut schedule = Schedule::new(questions, Context::new(options, &Deaf));
     let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
     for (nth, posed) in questions.iter().enumerate() {
         let reporter =
-            Reporter { posed, screen, progress: Progress::new(None), failure: OnceLock::new() };
-        let answer = answer(posed, &Context { listener: &reporter, ..shared.clone() })?;
+            Reporter { posed, screen, progress: Progress::new(None), printed: OnceLock::new() };
+        let answer = schedule.answer(nth, &reporter);
+        reporter.verdict(&answer);
         drop(reporter.progress);
         for warning in &answer.warnings {
             terminal::warn(&Error::new(warning));
         }
         let is_last = nth + 1 == questions.len();
-        printed = printed.and(reporter.failure.into_inner().map_or(Ok(()), Err));
+        printed = printed.and(reporter.printed.into_inner().unwrap_or(Ok(())));
         printed = printed.and_then(|()| match screen {
             Some(screen) => print_run(spec, &answer, screen, output.show.full, is_last),
             None => print_json(&answer, nth, is_last),

@@ -48,6 +48,7 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
     let [property] = &files::chosen_properties(spec, &args.subject.properties)?[..] else {
         return Err(Error::new("an instance has one property").help("choose it with -p NAME"));
     };
+    let property = &property.name;
     let posed = args.bounds.question(property, args.subject.fairness).pose(spec)?;
     let n = posed.n.ok_or_else(|| Error::new("an instance has one size").help("add -n N"))?;
     if posed.k.is_none() && posed.property.formula.is_prompt() {

@@ -4,6 +4,7 @@ use super::terminal;
 use crate::base::error::Error;
 use crate::base::{limits, text};
 use crate::spec::Spec;
+use crate::spec::model::Property;
 use crate::trace::file::Trace;
 use itertools::Itertools;
 use std::io;
@@ -37,18 +38,14 @@ pub fn load_trace(path: &Path) -> Result<Trace, Error> {
 }
 
 /// The properties named with -p, or else all of them.
-pub fn chosen_properties(spec: &Spec, named: &[String]) -> Result<Vec<String>, Error> {
-    if named.is_empty() && spec.properties().next().is_none() {
+pub fn chosen_properties<'a>(spec: &'a Spec, named: &[String]) -> Result<Vec<&'a Property>, Error> {
+    if !named.is_empty() {
+        let known: Vec<&Property> = named.iter().map(|name| spec.property(name)).try_collect()?;
+        return Ok(known.into_iter().unique_by(|property| &property.name).collect());
+    }
+    if spec.model.properties.is_empty() {
         return Err(Error::new("the spec has no property")
             .help("add one, such as `property rests: forall i. G Fp idle[i]`"));
     }
-    let known: Vec<&str> = named
-        .iter()
-        .map(|name| spec.property(name).map(|property| property.name.as_str()))
-        .try_collect()?;
-    Ok(if named.is_empty() {
-        spec.properties().map(str::to_owned).collect()
-    } else {
-        known.into_iter().unique().map(str::to_owned).collect()
-    })
+    Ok(spec.model.properties.iter().collect())
 }

@@ -15,6 +15,7 @@ mod output;
 mod progress;
 mod range;
 mod replay;
+mod schedule;
 mod sweep;
 mod terminal;
 mod trace_file;

@@ -127,3 +127,25 @@ fn a_trace_that_is_read_stores_each_name_once() {
     assert!(names().count() > names().unique().count());
     assert_eq!(names().unique_by(|name| name.as_ptr()).count(), names().unique().count());
 }
+
+#[test]
+fn a_hard_property_leaves_time_for_the_others() {
+    let workspace = Workspace::new();
+    // Without a proof method or a depth to stop at, a property that holds takes any time it is given.
+    let spec = format!("{CYCLE}G F a[1] property easy: G a[1] property last: G F b[1]");
+    let line = "promptmc check - -n 2 -b 3 --engine bmc --max-depth 1000000 --timeout 3";
+    let report = workspace.feed(&format!("{line} --format json"), spec.as_bytes()).expect(1).json();
+    let verdicts = [0, 1, 2].map(|nth| report["results"][nth]["verdict"].clone());
+    assert_eq!(verdicts, ["unknown", "violated", "unknown"]);
+}
+
+#[test]
+fn no_search_is_set_up_once_the_time_is_over() {
+    let properties = (0..2000).map(|nth| format!("property q{nth}: G Fp a[1]")).join("\n");
+    let spec = format!("{CYCLE}G Fp a[1] {properties}");
+    let line = "promptmc check - -n 300 -b 600 --timeout 0 --format json";
+    let report = Workspace::new().feed(line, spec.as_bytes()).expect(3).json();
+    let results = report["results"].as_array().unwrap();
+    assert_eq!(results.len(), 2001);
+    assert!(results[1..].iter().all(|result| result["reason"] == "timeout"));
+}

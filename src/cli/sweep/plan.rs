@@ -44,13 +44,13 @@ impl Plan {
             )));
         }
         let mut walks = Vec::new();
-        for name in properties {
+        for property in properties {
             let pose = |n: usize| {
-                Question::new(&name)
+                Question::new(&property.name)
                     .n(n)
                     .b(bs[0].map(|b| b.0))
                     .fairness(args.subject.fairness)
-                    .pose(spec)
+                    .pose_for(spec, property.clone())
             };
             let posed = Arc::new(pose(sizes[0]).and(pose(sizes[sizes.len() - 1]))?);
             if posed.fairness.is_bounded() && args.b.is_none() {
