@@ -86,6 +86,7 @@ impl Budget {
             sampled_at: AtomicU64::new(0),
             resident: AtomicU64::new(0),
             overruns: AtomicU64::new(0),
+            floor: AtomicU64::new(0),
         };
         Self { deadline: None, cancels: vec![cancel], memory: Arc::new(memory) }
     }
@@ -138,10 +139,12 @@ impl Budget {
     pub fn recover(&self) {
         /// The wait ends once nothing was freed for this long.
         const PATIENCE: Duration = Duration::from_millis(50);
+        let enough = self.memory.floor.load(Relaxed).max(self.memory.limit / 2);
         let mut last = u64::MAX;
         loop {
             let resident = self.memory.resident(Instant::now());
-            if resident <= self.memory.limit / 2 || resident >= last {
+            if resident <= enough || resident >= last {
+                self.memory.floor.store(resident, Relaxed);
                 return;
             }
             last = resident;
@@ -178,6 +181,8 @@ struct MemoryWatch {
     sampled_at: AtomicU64,
     resident: AtomicU64,
     overruns: AtomicU64,
+    /// What stayed resident after the last recovery.
+    floor: AtomicU64,
 }
 
 impl MemoryWatch {

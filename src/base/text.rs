@@ -2,8 +2,10 @@
 
 use super::error::Error;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::borrow::Cow;
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
@@ -21,8 +23,8 @@ pub fn read_at_most(reader: impl Read, origin: &str, limit: usize) -> Result<Vec
 /// [`read_at_most`] for a file.
 pub fn read_file(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     let origin = path.display().to_string();
-    let file = std::fs::File::open(path)
-        .map_err(|cause| Error::new(format!("cannot read {origin}: {cause}")))?;
+    let file =
+        File::open(path).map_err(|cause| Error::new(format!("cannot read {origin}: {cause}")))?;
     read_at_most(file, &origin, limit)
 }
 
@@ -54,6 +56,32 @@ pub fn decode_json<'a>(bytes: &'a [u8], origin: &str) -> Result<Cow<'a, str>, Er
         return Ok(text);
     }
     Ok(text.nfc().map(|c| if is_odd_space(c) { ' ' } else { c }).collect())
+}
+
+/// Opens a file of any size, in any encoding that [`decode`] knows, as a stream of UTF-8.
+pub fn open(path: &Path) -> Result<impl BufRead + use<>, Error> {
+    let origin = path.display().to_string();
+    let cannot_read = |cause| Error::new(format!("cannot read {origin}: {cause}"));
+    let mut file = BufReader::new(File::open(path).map_err(cannot_read)?);
+    let start = file.fill_buf().map_err(cannot_read)?;
+    refuse_utf32(start, &origin)?;
+    let mut encoding = Encoding::for_bom(start).map_or_else(|| guess(start), |(marked, _)| marked);
+    if encoding.is_ascii_compatible() {
+        encoding = if is_utf8(&mut file).map_err(cannot_read)? { UTF_8 } else { WINDOWS_1252 };
+    }
+    file.rewind().map_err(cannot_read)?;
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    Ok(BufReader::new(decoder.encoding(Some(encoding)).bom_override(true).build(file)))
+}
+
+/// A file that was cut off inside a character still counts.
+fn is_utf8(file: &mut impl BufRead) -> io::Result<bool> {
+    for line in file.split(b'\n') {
+        if std::str::from_utf8(&line?).is_err_and(|fault| fault.error_len().is_some()) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn refuse_utf32(start: &[u8], origin: &str) -> Result<(), Error> {

@@ -247,6 +247,7 @@ pub struct InfoArgs {
 pub enum SweepFormat {
     Table,
     Csv,
+    Tsv,
     Json,
     Jsonl,
 }

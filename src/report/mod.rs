@@ -1,7 +1,9 @@
 //! Answers, traces and sweeps as text, JSON and plots.
 
+pub mod grid;
 pub mod info;
 pub mod json;
+mod laws;
 pub mod plot;
 pub mod rows;
 pub mod run;

@@ -1,153 +1,99 @@
 //! A sweep for the terminal: a b × k map, or the least k against b.
 
-use super::rows::Row;
-use super::{Screen, verdict};
+use super::grid::{Grid, Line, Walk};
+use super::{Screen, laws, verdict};
 use crate::search::answer::Verdict;
 use console::Style;
 use itertools::Itertools;
+use std::io::{self, Write};
 
-/// The rows of each property and n.
-pub fn walks(rows: &[Row]) -> impl Iterator<Item = &[Row]> {
-    rows.chunk_by(|x, y| x.property == y.property && x.n == y.n)
-}
+/// The columns that the text beside a bar takes, and the longest bar.
+const BESIDE_BAR: usize = 20;
+const LONGEST_BAR: usize = 60;
+/// The columns that the text on both sides of a map takes.
+const BESIDE_MAP: usize = 30;
+const LABEL_EVERY: usize = 10;
 
-/// The rows of each b in one walk.
-pub fn lines(walk: &[Row]) -> impl Iterator<Item = &[Row]> {
-    walk.chunk_by(|x, y| x.b == y.b)
-}
-
-pub fn title(walk: &[Row]) -> String {
-    format!(
-        "{} ({})",
-        walk[0].property,
-        verdict::asked(Some(walk[0].n), None, None, walk[0].fairness)
-    )
-}
-
-/// The least k of one b, if the rows show it.
-pub fn least_k(line: &[Row]) -> Option<u32> {
-    let first = line.iter().position(|row| row.verdict == Verdict::Holds)?;
-    let Some(k) = line[first].k else { return line[first].least_k.map(|k| k.0) };
-    let below =
-        line[..first].last().filter(|row| row.verdict == Verdict::Violated).and_then(|row| row.k);
-    (k.0 == below.map_or(0, |below| below.0 + 1)).then_some(k.0)
-}
-
-/// Each stretch of at least three b on which the least k is a line with a whole slope.
-pub fn observations(walk: &[Row]) -> Vec<String> {
-    let points = lines(walk).map(|line| Some((i64::from(line[0].b?.0), i64::from(least_k(line)?))));
-    let segments = points.tuple_windows().map(|(from, to)| {
-        let ((b0, k0), (b1, k1)) = (from?, to?);
-        let slope = (k1 - k0) / (b1 - b0);
-        (k0 + slope * (b1 - b0) == k1).then_some(((slope, k0 - slope * b0), b0, b1))
-    });
-    let stretches = segments.chunk_by(|segment| segment.map(|(line, ..)| line));
-    let describe = |(_, stretch)| match Iterator::collect::<Vec<_>>(stretch)[..] {
-        [Some(((slope, offset), first, _)), .., Some((_, _, last))] => {
-            Some(format!("k = {} for b in {first}..{last}", term(slope, offset)))
+pub fn write(out: &mut dyn Write, grid: &Grid, screen: Screen) -> io::Result<()> {
+    let ks = grid.axes.ks.as_ref().map(|ks| ks.iter().map(|k| k.0).collect_vec());
+    for (nth, walk) in grid.walks().enumerate() {
+        let asked = verdict::asked(Some(walk.n), None, None, walk.posed.fairness);
+        let title = format!("{} ({asked})", walk.posed.property.name);
+        let gap = if nth == 0 { "" } else { "\n" };
+        writeln!(out, "{gap}{}", screen.paint(&title, Style::new().bold()))?;
+        match &ks {
+            Some(ks) => map(out, &walk, ks, screen)?,
+            None => bars(out, &walk, screen)?,
         }
-        _ => None,
-    };
-    stretches.into_iter().filter_map(describe).collect()
-}
-
-fn term(slope: i64, offset: i64) -> String {
-    let multiple = if slope == 1 { "b".to_owned() } else { format!("{slope}b") };
-    match (slope, offset) {
-        (0, _) => offset.to_string(),
-        (_, 0) => multiple,
-        (_, 1..) => format!("{multiple} + {offset}"),
-        _ => format!("{multiple} - {}", -offset),
+        let observed = laws::observations(&walk).join("; ");
+        if !observed.is_empty() {
+            let note = format!("Observed on the swept range, not proved beyond it: {observed}");
+            write!(out, "{}", screen.wrap(&note))?;
+        }
     }
+    Ok(())
 }
 
-pub fn show(rows: &[Row], screen: Screen) -> String {
-    let show_walk = |walk: &[Row]| {
-        let body = if walk[0].k.is_some() { map(walk, screen) } else { bars(walk, screen) };
-        let observed = observations(walk);
-        let note = (!observed.is_empty()).then(|| {
-            screen.wrap(&format!(
-                "Observed on the swept range, not proved beyond it: {}",
-                observed.join("; ")
-            ))
-        });
-        format!(
-            "{}\n{body}{}",
-            screen.paint(&title(walk), Style::new().bold()),
-            note.unwrap_or_default()
-        )
-    };
-    walks(rows).map(show_walk).join("\n")
+fn b_label(line: &Line) -> String {
+    format!("{:>6}", line.b.map_or("-".to_owned(), |b| b.to_string()))
 }
 
-fn b_label(row: &Row) -> String {
-    format!("{:>6}", row.b.map_or("-".to_owned(), |b| b.to_string()))
-}
-
-fn bars(walk: &[Row], screen: Screen) -> String {
-    let longest =
-        walk.iter().filter_map(|row| row.least_k).map(|k| k.0 as usize).fold(1, usize::max);
-    let room = screen.width.saturating_sub(20).clamp(1, 60).min(longest);
-    let line = |row: &Row| match row.least_k {
-        Some(k) => format!(
-            "{}  {k:>7}  {}",
-            b_label(row),
-            screen.paint(&"█".repeat((k.0 as usize * room).div_ceil(longest)), Style::new().dim())
-        ),
-        None => format!(
-            "{}  {}",
-            b_label(row),
-            screen.paint(&format!("{:>7}", row.verdict), verdict::style(row.verdict))
-        ),
-    };
-    format!(
-        "     b  least k\n{}",
-        walk.iter().map(|row| line(row).trim_end().to_owned() + "\n").join("")
-    )
-}
-
-fn map(walk: &[Row], screen: Screen) -> String {
-    const LABEL_EVERY: usize = 10;
-    let ks = walk.iter().filter_map(|row| row.k).sorted().dedup().collect_vec();
-    let per_column = ks.len().div_ceil(screen.width.saturating_sub(30).max(LABEL_EVERY));
-    let axis = ks
-        .iter()
-        .step_by(per_column * LABEL_EVERY)
-        .map(|k| format!("{:<LABEL_EVERY$}", k.0))
-        .join("");
-    let mut text = format!("   b\\k  {}\n", axis.trim_end());
-    for line in lines(walk) {
-        let columns = line
-            .chunks(per_column)
-            .map(|cells| cells.iter().map(|row| row.verdict).all_equal_value().ok());
-        let cells = columns.dedup_with_count().map(|(count, verdict)| {
-            let sign = match verdict {
-                Some(Verdict::Violated) => "█",
-                Some(Verdict::Holds) => "·",
-                Some(Verdict::Vacuous) => "-",
-                Some(Verdict::Unknown) => "?",
-                None => "▌",
-            };
-            screen.paint(&sign.repeat(count), verdict::style(verdict.unwrap_or(Verdict::Violated)))
-        });
-        let boundary = line
-            .iter()
-            .find(|row| row.verdict == Verdict::Holds)
-            .and_then(|row| row.k)
-            .map(|k| format!("  holds from k = {k}"));
-        text += &format!(
-            "{}  {}{}\n",
-            b_label(&line[0]),
-            cells.collect::<String>(),
-            boundary.unwrap_or_default()
-        );
+fn bars(out: &mut dyn Write, walk: &Walk, screen: Screen) -> io::Result<()> {
+    let longest = walk.lines.iter().filter_map(Line::exact_least_k).fold(1, u32::max) as usize;
+    let room = screen.width.saturating_sub(BESIDE_BAR).clamp(1, LONGEST_BAR).min(longest);
+    let heading = if walk.posed.property.formula.is_prompt() { "least k" } else { "verdict" };
+    writeln!(out, "     b  {heading}")?;
+    for line in &walk.lines {
+        let (verdict, _) = line.stretches[0];
+        let result = match line.exact_least_k() {
+            Some(k) => {
+                let bar = "█".repeat((k as usize * room).div_ceil(longest));
+                format!("{k:>7}  {}", screen.paint(&bar, Style::new().dim()))
+            }
+            None => screen.paint(&format!("{verdict:>7}"), verdict::style(verdict)),
+        };
+        writeln!(out, "{}  {}", b_label(line), result.trim_end())?;
     }
-    let mixed = if per_column > 1 {
-        format!("  ▌ mixed ({per_column} values of k in a column)")
-    } else {
-        String::new()
+    Ok(())
+}
+
+fn map(out: &mut dyn Write, walk: &Walk, ks: &[u32], screen: Screen) -> io::Result<()> {
+    let per_column = ks.len().div_ceil(screen.width.saturating_sub(BESIDE_MAP).max(LABEL_EVERY));
+    let labels = ks.iter().step_by(per_column * LABEL_EVERY).map(|k| format!("{k:<LABEL_EVERY$}"));
+    writeln!(out, "   b\\k  {}", labels.collect::<String>().trim_end())?;
+    for line in &walk.lines {
+        let boundary = match &line.least_k {
+            Some(k) if k.start() == k.end() => format!("  holds from k = {}", k.end()),
+            Some(k) => format!("  least k in {}..{}", k.start(), k.end()),
+            None => String::new(),
+        };
+        writeln!(out, "{}  {}{boundary}", b_label(line), signs(line, per_column, screen))?;
+    }
+    let mut legend = "  █ violated  · holds  - vacuous  ? unknown".to_owned();
+    if per_column > 1 {
+        legend += &format!("  ▌ mixed ({per_column} values of k in a column)");
+    }
+    writeln!(out, "{}", screen.paint(&legend, Style::new().dim()))?;
+    if !laws::is_consecutive(ks) {
+        write!(out, "{}", screen.wrap(&format!("The cells are k = {}.", laws::values(ks))))?;
+    }
+    Ok(())
+}
+
+fn signs(line: &Line, per_column: usize, screen: Screen) -> String {
+    let cells =
+        line.stretches.iter().flat_map(|(verdict, places)| places.clone().map(|_| *verdict));
+    let columns = cells.chunks(per_column);
+    let verdicts = columns.into_iter().map(|mut column| column.all_equal_value().ok());
+    let stretch = |(count, verdict): (usize, Option<Verdict>)| {
+        let sign = match verdict {
+            Some(Verdict::Violated) => "█",
+            Some(Verdict::Holds) => "·",
+            Some(Verdict::Vacuous) => "-",
+            Some(Verdict::Unknown) => "?",
+            None => "▌",
+        };
+        screen.paint(&sign.repeat(count), verdict::style(verdict.unwrap_or(Verdict::Violated)))
     };
-    text + &screen
-        .paint(&format!("  █ violated  · holds  - vacuous  ? unknown{mixed}"), Style::new().dim())
-        + "\n"
+    verdicts.dedup_with_count().map(stretch).collect()
 }

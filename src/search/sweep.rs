@@ -5,21 +5,24 @@
 
 use super::answer::Verdict;
 use super::bracket::Bracket;
-use super::context::{Context, Finding};
+use super::context::{Attempt, Context, Finding};
 use super::question::Posed;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
+use crate::base::budget::Stop;
 use crate::machine::problem::Clock;
 use std::time::Duration;
 
 /// What is known of one (n, b).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Line {
     /// Each k below this is violated; all are if it is `u32::MAX`.
     violated_below: u32,
     /// From this k on the verdict is `safe`.
     safe_from: Option<u32>,
     safe: Verdict,
+    /// Why a query was left open.
+    pub reason: Option<String>,
 }
 
 impl Line {
@@ -37,8 +40,11 @@ impl Line {
     }
 }
 
-pub struct Walk {
-    size: Option<Size>,
+pub struct Walk<'a> {
+    posed: &'a Posed,
+    n: usize,
+    /// The solvers, kept from one query to the next while there is room for them.
+    size: Option<Result<Size, String>>,
     prompt: bool,
     /// Each k below this was violated at a smaller b.
     violated_below: u32,
@@ -48,10 +54,12 @@ pub struct Walk {
     timeout: Option<Duration>,
 }
 
-impl Walk {
-    pub fn new(posed: &Posed, n: usize, timeout: Option<Duration>) -> Self {
+impl<'a> Walk<'a> {
+    pub fn new(posed: &'a Posed, n: usize, timeout: Option<Duration>) -> Self {
         Self {
-            size: Size::of(posed, n, &crate::base::budget::Budget::ample()).ok(),
+            posed,
+            n,
+            size: None,
             prompt: posed.property.formula.is_prompt(),
             violated_below: 0,
             boundary: Vec::new(),
@@ -80,8 +88,12 @@ impl Walk {
         ks: Option<&[PromptBound]>,
         cx: &Context,
     ) -> Line {
-        let mut line =
-            Line { violated_below: self.violated_below, safe_from: None, safe: Verdict::Holds };
+        let mut line = Line {
+            violated_below: self.violated_below,
+            safe_from: None,
+            safe: Verdict::Holds,
+            reason: None,
+        };
         if line.violated_below < u32::MAX {
             match ks {
                 _ if !self.prompt => self.cells(b, &[PromptBound(0)], &mut line, cx),
@@ -94,22 +106,39 @@ impl Walk {
         line
     }
 
+    /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
+    /// they also held what earlier queries left in them, this one is tried again without.
+    fn ask(&mut self, cx: &Context, query: impl Fn(&mut Size, &Context) -> Attempt) -> Attempt {
+        loop {
+            let is_fresh = self.size.is_none();
+            if is_fresh && cx.budget.check() == Err(Stop::Memory) {
+                cx.budget.recover();
+            }
+            let overruns = cx.budget.overruns();
+            let size = self.size.get_or_insert_with(|| Size::of(self.posed, self.n));
+            let attempt =
+                query(size.as_mut().map_err(|why| why.clone())?, &cx.within(self.timeout));
+            if cx.budget.overruns() == overruns {
+                return attempt;
+            }
+            self.size = None;
+            cx.budget.recover();
+            if attempt.is_ok() || is_fresh {
+                return attempt;
+            }
+        }
+    }
+
     fn least_k(&mut self, b: Option<FairnessBound>, line: &mut Line, cx: &Context) {
         let bracket = self.bracket(b, line.violated_below);
-        match self
-            .size
-            .as_mut()
-            .map(|size| size.least(Clock::Steps, b, bracket, &cx.within(self.timeout)))
-        {
-            Some(Ok(Finding::Violated(_))) => line.violated_below = u32::MAX,
-            Some(Ok(Finding::Vacuous(_))) => {
-                (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous)
-            }
-            Some(Ok(Finding::Holds(proof))) => {
+        match self.ask(cx, |size, cx| size.least(Clock::Steps, b, bracket, cx)) {
+            Ok(Finding::Violated(_)) => line.violated_below = u32::MAX,
+            Ok(Finding::Vacuous(_)) => (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous),
+            Ok(Finding::Holds(proof)) => {
                 line.safe_from = proof.least_k.map(|k| k.0);
                 line.violated_below = line.safe_from.unwrap_or(0);
             }
-            _ => {}
+            Err(why) => line.reason = Some(why.to_string()),
         }
     }
 
@@ -123,8 +152,8 @@ impl Walk {
         /// After so many cells have run out of time, those between them are left for `--resume`.
         const MOST_UNDECIDED: usize = 3;
         let mut bracket = self.bracket(b, line.violated_below);
-        let (Some(size), mut undecided) = (self.size.as_mut(), Vec::new()) else { return };
-        while undecided.len() < MOST_UNDECIDED && cx.budget.check().is_ok() {
+        let mut undecided = Vec::new();
+        while undecided.len() < MOST_UNDECIDED && !cx.options.cancel.is_cancelled() {
             let open = &ks[ks.partition_point(|k| k.0 < line.violated_below)..];
             let open =
                 &open[..open.partition_point(|k| line.safe_from.is_none_or(|from| k.0 < from))];
@@ -140,7 +169,7 @@ impl Walk {
             else {
                 return;
             };
-            match size.at(Bounds { b, k }, &cx.within(self.timeout)) {
+            match self.ask(cx, |size, cx| size.at(Bounds { b, k }, cx)) {
                 Ok(Finding::Violated(evidence)) => {
                     line.violated_below = evidence.run.least_k().map_or(u32::MAX, |least| least.0)
                 }
@@ -148,7 +177,10 @@ impl Walk {
                 Ok(Finding::Vacuous(_)) => {
                     (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous)
                 }
-                Err(_) => undecided.push(k),
+                Err(why) => {
+                    line.reason.get_or_insert_with(|| format!("at k = {k}: {why}"));
+                    undecided.push(k);
+                }
             }
         }
     }

@@ -2,26 +2,27 @@
 
 mod plan;
 mod pool;
+mod read;
+mod sink;
 mod store;
 
 use super::args::{SweepArgs, SweepFormat};
 use super::exit::{Exit, Failure, exit_code};
-use super::files;
 use super::interrupt::Interrupts;
 use super::output::{self, Output};
-use super::progress::Progress;
-use super::terminal;
+use super::{files, terminal};
 use crate::base::error::Error;
-use crate::base::text::count;
-use crate::report::rows::{Layout, Row};
+use crate::report::grid::{Axes, Grid};
+use crate::report::rows::Layout;
 use crate::report::{self, Screen};
 use crate::search::answer::Verdict;
 use crate::search::context::{Context, Deaf};
 use crate::search::question::Options;
-use plan::Plan;
-use pool::{Batch, Pool};
+use crate::spec::Spec;
+use pool::Pool;
+use sink::{Sink, Stream};
 use std::path::Path;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::mpsc::channel;
 use std::time::Duration;
 use store::Store;
 
@@ -30,76 +31,47 @@ fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
     match args.format {
         Some(SweepFormat::Table) => None,
         Some(SweepFormat::Csv) => Some(Layout::Csv),
+        Some(SweepFormat::Tsv) => Some(Layout::Tsv),
         Some(SweepFormat::Json) => Some(Layout::Json),
         Some(SweepFormat::Jsonl) => Some(Layout::Jsonl),
         None if args.output.is_none() => None,
         None if output.ends_with(".json") => Some(Layout::Json),
         None if output.ends_with(".jsonl") || output.ends_with(".ndjson") => Some(Layout::Jsonl),
+        None if output.ends_with(".tsv") => Some(Layout::Tsv),
         None => Some(Layout::Csv),
     }
 }
 
 pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_spec(&args.subject.spec)?;
-    let plan = Plan::new(&spec, args)?;
+    let axes = plan::axes(&spec, args)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let output = Output::prepare(path, &[&args.subject.spec])?;
-    let (layout, plot) = (layout(args, &output), prepare_plot(args, &output)?);
-    if layout.is_none()
-        && output.has_content()
-        && !(args.resume && store::beside(path, ".jsonl.meta").exists())
-    {
-        return Err(output::already_exists(path).into());
-    }
+    let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
     // The timeout is for each cell, not for the whole.
     let options =
         Options { timeout: None, ..args.search.options(Duration::ZERO, interrupts.take_over())? };
-    let (store, cells) = match (output.file(), layout) {
-        // A table cannot be read back, so its rows are kept beside it.
-        (Some(path), None) => {
-            Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, &spec, args, &plan)
-        }
-        (Some(path), Some(layout)) => Store::open(path, layout, &spec, args, &plan),
-        (None, _) => Ok((None, vec![None; plan.cells()])),
-    }?;
-    let mut sink =
-        Sink { cells, store, stream: layout.filter(|_| output.is_stdout()), streamed: 0 };
-    terminal::print(sink.stream.map_or("", Layout::header))?;
-    compute(&plan, &mut sink, args, &options)?;
+    let mut grid = Grid::new(&axes);
+    let store = output.file().map(|path| open_store(path, layout, &spec, args, &mut grid));
+    let store = store.transpose()?;
+    let stream = layout.filter(|_| output.is_stdout()).map(Stream::start);
+    let mut sink = Sink::new(grid, store, stream, plot.is_some());
+    compute(&mut sink, args, &options)?;
 
-    let rows: Vec<Row> = sink.cells.into_iter().flatten().collect();
-    let stored = sink.store.map(|store| store.finish(&rows)).transpose()?.is_some();
-    let plain = Screen { colour: false, ..terminal::screen() };
-    match (output.is_stdout(), layout) {
-        (true, None) => terminal::print(report::sweep::show(&rows, terminal::screen()))?,
-        (true, Some(layout)) => terminal::print(
-            [layout.lines(&rows[sink.streamed..], sink.streamed), layout.footer().into()].concat(),
-        )?,
-        (false, None) => {
-            output.write(|out| out.write_all(report::sweep::show(&rows, plain).as_bytes()))?
-        }
-        (false, Some(layout)) if !stored => {
-            output.write(|out| out.write_all(&layout.whole(&rows)))?
-        }
-        (false, Some(_)) => {}
-    }
+    // The rows and the plot are each written whatever becomes of the other.
+    let note = sink.note();
+    let written = write_rows(&mut sink, &output, layout);
     if let Some(plot) = plot {
-        let svg = report::plot::svg(&rows)
-            .map_err(|why| Error::new(format!("cannot draw the plot: {why}")))?;
+        let svg = report::plot::svg(&sink.grid)?;
         plot.renew(|out| out.write_all(svg.as_bytes()))?;
     }
-    let open = plan.cells() - rows.iter().filter(|row| row.verdict != Verdict::Unknown).count();
-    if open > 0 {
-        let advice = if stored { "; --resume tries them again" } else { "" };
-        terminal::note(&format!(
-            "note: {open} of {} undecided{advice}",
-            count(plan.cells(), "cell")
-        ));
-    }
-    Ok(exit_code(&Vec::from_iter((open > 0).then_some(Verdict::Unknown))))
+    written?;
+    let Some(note) = note else { return Ok(0) };
+    terminal::note(&note);
+    Ok(exit_code(&[Verdict::Unknown]))
 }
 
-fn prepare_plot(args: &SweepArgs, rows: &Output) -> Result<Option<Output>, Error> {
+fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<Output>, Error> {
     let Some(path) = &args.plot else { return Ok(None) };
     let plot = Output::beside_report(path, &[&args.subject.spec])?;
     if args.output.is_some() {
@@ -111,73 +83,57 @@ fn prepare_plot(args: &SweepArgs, rows: &Output) -> Result<Option<Output>, Error
             path.display()
         )));
     }
+    report::plot::check_size(axes)?;
     if args.resume { Ok(Some(plot)) } else { plot.unused().map(Some) }
 }
 
-struct Sink {
-    cells: Vec<Option<Row>>,
-    store: Option<Store>,
-    /// How rows go to standard output, which has had the first `streamed` cells.
-    stream: Option<Layout>,
-    streamed: usize,
-}
-
-impl Sink {
-    fn take(&mut self, (cells, rows): Batch, progress: &Progress) -> Result<(), Failure> {
-        self.store.iter_mut().try_for_each(|store| store.append(&rows))?;
-        cells.into_iter().zip(rows).for_each(|(cell, row)| self.cells[cell] = Some(row));
-        if let Some(layout) = self.stream {
-            let ready = self.cells[self.streamed..].iter().map_while(Option::as_ref);
-            let (count, lines) = (ready.clone().count(), layout.lines(ready, self.streamed));
-            self.streamed += count;
-            progress.suspend(|| terminal::print(lines))?;
-        }
-        Ok(())
-    }
-
-    fn collect(&mut self, results: Receiver<Batch>) -> Result<(), Failure> {
-        let progress =
-            Progress::new(Some(self.cells.iter().filter(|cell| cell.is_none()).count() as u64));
-        let mut done = 0;
-        loop {
-            match results.recv_timeout(Duration::from_millis(100)) {
-                Ok(batch) => {
-                    done += batch.0.len() as u64;
-                    self.take(batch, &progress)?;
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Ok(()),
-            }
-            progress.advance_to(done);
-        }
-    }
-}
-
-fn compute(
-    plan: &Plan,
-    sink: &mut Sink,
+fn open_store(
+    path: &Path,
+    layout: Option<Layout>,
+    spec: &Spec,
     args: &SweepArgs,
-    options: &Options,
-) -> Result<(), Failure> {
+    grid: &mut Grid,
+) -> Result<Store, Error> {
+    if let Some(layout) = layout {
+        return Store::open(path, layout, spec, args, grid);
+    }
+    // A table cannot be read back, so its rows are kept beside it.
+    if output::has_content(path) && !(args.resume && store::beside(path, ".jsonl.meta").exists()) {
+        return Err(output::already_exists(path));
+    }
+    Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, spec, args, grid)
+}
+
+fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), Failure> {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let wanted = sink.cells.iter().map(Option::is_none).collect();
-    let pool = Pool {
-        plan,
-        wanted,
-        timeout: args.search.timeout,
-        cx: Context::new(options, &Deaf),
-        next_walk: 0.into(),
-    };
+    let (axes, jobs) = (sink.grid.axes, args.jobs.map_or_else(cores, usize::from));
+    let wanted = (0..axes.cells()).map(|cell| sink.grid.get(cell).is_none()).collect();
+    let pool =
+        Pool { axes, wanted, timeout: args.search.timeout, cx: Context::new(options, &Deaf) };
     std::thread::scope(|scope| {
         let (sender, results) = channel();
-        for sender in std::iter::repeat_n(
-            sender,
-            args.jobs.map_or_else(cores, usize::from).min(plan.walks.len()),
-        ) {
-            let pool = &pool;
-            // If the system refuses a thread, the others take on its walks.
-            _ = std::thread::Builder::new().spawn_scoped(scope, move || pool.work(&sender));
-        }
+        std::thread::Builder::new()
+            .spawn_scoped(scope, move || pool.run(jobs, &sender))
+            .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
         sink.collect(results).inspect_err(|_| options.cancel.cancel())
     })
+}
+
+/// Brings the output to its final form.
+fn write_rows(sink: &mut Sink, output: &Output, layout: Option<Layout>) -> Result<(), Failure> {
+    let (grid, screen) = (&sink.grid, terminal::screen());
+    if let Some(store) = sink.store.take() {
+        store.finish(grid)?;
+    }
+    match (layout, sink.stream.take()) {
+        (_, Some(stream)) => stream.finish(grid),
+        (None, _) if output.is_stdout() => {
+            terminal::print_with(|out| report::sweep::write(out, grid, screen))
+        }
+        (None, _) => {
+            output.write(|out| report::sweep::write(out, grid, Screen { colour: false, ..screen }))
+        }
+        (Some(_), _) if output.file().is_some() => Ok(()),
+        (Some(layout), _) => output.write(|out| layout.write_whole(out, grid.all_rows())),
+    }
 }

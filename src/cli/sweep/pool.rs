@@ -1,84 +1,104 @@
-//! Runs the walks of a sweep on threads, and sends each line's rows as soon as they are known.
+//! Runs the walks of a sweep on threads, and sends each line as soon as it is known.
+//!
+//! The memory limit is one for all threads, so a line that runs into it may not be to blame. Its walk
+//! is put off, and goes on alone once the others are done.
 
-use super::plan::Plan;
-use crate::report::rows::Row;
+use crate::report::grid::Axes;
 use crate::search::answer::Verdict;
 use crate::search::context::Context;
-use crate::search::sweep::Walk;
+use crate::search::sweep::{Line, Walk};
 use itertools::Itertools;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
-/// Rows, each with the number of its cell.
-pub type Batch = (Vec<usize>, Vec<Row>);
+/// What was found for the wanted cells of one line.
+pub struct Batch {
+    pub walk: usize,
+    pub line: usize,
+    pub found: Line,
+    /// For each cell. They are decided together, so they share the line's time.
+    pub seconds: f64,
+    /// The cells that are unknown were not given their chance.
+    pub interrupted: bool,
+}
 
 pub struct Pool<'a> {
-    pub plan: &'a Plan,
+    pub axes: &'a Axes,
     /// For each cell, whether it is still to be done.
     pub wanted: Vec<bool>,
     pub timeout: Option<Duration>,
     pub cx: Context<'a>,
-    pub next_walk: AtomicUsize,
+}
+
+/// A walk, from one of its lines on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Task {
+    walk: usize,
+    first_line: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Company {
+    Alone,
+    WithOthers,
 }
 
 impl Pool<'_> {
-    /// Takes walks until none is left.
-    pub fn work(&self, results: &Sender<Batch>) {
-        std::iter::repeat_with(|| self.next_walk.fetch_add(1, Relaxed))
-            .take_while(|&nth| {
-                nth < self.plan.walks.len() && !self.cx.options.cancel.is_cancelled()
-            })
-            .for_each(|nth| self.walk(nth, results));
+    pub fn run(&self, jobs: usize, results: &Sender<Batch>) {
+        let (jobs, next_walk) = (jobs.min(self.axes.walks.len()), AtomicUsize::new(0));
+        let company = if jobs > 1 { Company::WithOthers } else { Company::Alone };
+        let work = || {
+            let mut put_off = Vec::new();
+            loop {
+                let walk = next_walk.fetch_add(1, Relaxed);
+                if walk >= self.axes.walks.len() || self.is_cancelled() {
+                    return put_off;
+                }
+                put_off.extend(self.walk(Task { walk, first_line: 0 }, company, results));
+            }
+        };
+        let put_off = std::thread::scope(|scope| {
+            // If the system refuses a thread, the others take on its walks.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            let (threads, mut put_off) = ((1..jobs).filter_map(spawn).collect_vec(), work());
+            for thread in threads {
+                put_off.extend(thread.join().unwrap_or_else(|x| std::panic::resume_unwind(x)));
+            }
+            put_off
+        });
+        for task in put_off.into_iter().sorted() {
+            self.walk(task, Company::Alone, results);
+        }
     }
 
-    fn walk(&self, nth: usize, results: &Sender<Batch>) {
-        let (plan, (posed, n)) = (self.plan, &self.plan.walks[nth]);
-        let (mut walk, property) = (None, Arc::<str>::from(posed.property.name.as_str()));
-        for (line, &b) in plan.bs.iter().enumerate() {
-            let first = plan.first_cell(nth, line);
-            let cells = (first..first + plan.cells_per_line())
-                .filter(|&cell| self.wanted[cell])
-                .collect_vec();
+    fn is_cancelled(&self) -> bool {
+        self.cx.options.cancel.is_cancelled()
+    }
+
+    /// Gives what is left of the task, if it was put off.
+    fn walk(&self, task: Task, company: Company, results: &Sender<Batch>) -> Option<Task> {
+        let (axes, (posed, n)) = (self.axes, &self.axes.walks[task.walk]);
+        let mut walk = Walk::new(posed, *n, self.timeout);
+        for line in (task.first_line..axes.bs.len()).take_while(|_| !self.is_cancelled()) {
+            let wanted = axes.line(task.walk, line).filter(|&cell| self.wanted[cell]);
+            let cells = wanted.map(|cell| axes.k(cell)).collect_vec();
             if cells.is_empty() {
                 continue;
             }
-            let began = Instant::now();
-            let ks =
-                plan.ks.as_ref().map(|ks| cells.iter().map(|cell| ks[cell - first]).collect_vec());
-            let found = walk.get_or_insert_with(|| Walk::new(posed, *n, self.timeout)).line(
-                b,
-                ks.as_deref(),
-                &self.cx,
-            );
-            let least_k =
-                found.least_k().filter(|_| ks.is_none() && posed.property.formula.is_prompt());
-            // The cells of a line are decided together, so they share its time.
-            let seconds = (began.elapsed().as_micros() / cells.len() as u128) as f64 / 1e6;
-            let rows = cells.into_iter().map(|cell| {
-                let k = plan.ks.as_ref().map(|ks| ks[cell - first]);
-                (
-                    cell,
-                    Row {
-                        property: Arc::clone(&property),
-                        fairness: posed.fairness,
-                        n: *n,
-                        b,
-                        k,
-                        verdict: found.verdict(k),
-                        least_k,
-                        seconds,
-                    },
-                )
-            });
-            let interrupted = self.cx.options.cancel.is_cancelled();
-            _ = results.send(
-                rows.filter(|(_, row)| !interrupted || row.verdict != Verdict::Unknown).unzip(),
-            );
-            if interrupted {
-                return;
+            let (began, overruns) = (Instant::now(), self.cx.budget.overruns());
+            let ks: Option<Vec<_>> = cells.iter().copied().collect();
+            let found = walk.line(axes.bs[line], ks.as_deref(), &self.cx);
+            if company == Company::WithOthers
+                && self.cx.budget.overruns() > overruns
+                && cells.iter().any(|&k| found.verdict(k) == Verdict::Unknown)
+            {
+                return Some(Task { first_line: line, ..task });
             }
+            let seconds = (began.elapsed().as_micros() / cells.len() as u128) as f64 / 1e6;
+            let interrupted = self.is_cancelled();
+            _ = results.send(Batch { walk: task.walk, line, found, seconds, interrupted });
         }
+        None
     }
 }

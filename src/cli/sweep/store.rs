@@ -3,22 +3,28 @@
 //! `FILE.meta` says which sweep the file belongs to; the file itself holds nothing but rows, so that
 //! other tools read it as it is.
 
-use super::plan::Plan;
+use super::read::{self, Flaw};
 use crate::base::error::Error;
 use crate::base::text;
 use crate::cli::args::SweepArgs;
-use crate::cli::output;
+use crate::cli::output::{self, cannot_write, has_content};
 use crate::cli::range::Values;
+use crate::report::grid::{Axes, Grid, Outcome};
 use crate::report::json;
 use crate::report::rows::{Layout, Row};
 use crate::search::answer::Verdict;
 use crate::spec::Spec;
 use itertools::Itertools;
+use serde::Deserialize;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use std::fs::{File, OpenOptions};
-use std::io::{Read, Seek, Write};
+use std::collections::HashMap;
+use std::fs::{File, OpenOptions, TryLockError};
+use std::io::Write;
 use std::path::{Path, PathBuf};
+
+/// Far more than the longest ranges and the most properties take.
+const META_BYTES: usize = 64 << 20;
 
 pub struct Store {
     path: PathBuf,
@@ -37,12 +43,12 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 /// All that decides which rows the file gets. The engine and the timeout do not, so a resumed sweep
 /// may change them.
-fn identity(spec: &Spec, args: &SweepArgs, plan: &Plan, layout: Layout) -> Value {
+fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
     let values = |values: &Option<Values>| values.as_ref().map(|values| values.0.clone());
     json!({
         "format": 1,
         "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
-        "properties": plan.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
+        "properties": axes.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
         "n": values(&args.n),
         "b": values(&args.b),
@@ -53,107 +59,120 @@ fn identity(spec: &Spec, args: &SweepArgs, plan: &Plan, layout: Layout) -> Value
 }
 
 impl Store {
-    /// Also gives the cells that an earlier run has decided.
+    /// Enters into `grid` the cells that an earlier run has decided.
     pub fn open(
         path: &Path,
-        layout: Layout,
+        mut layout: Layout,
         spec: &Spec,
         args: &SweepArgs,
-        plan: &Plan,
-    ) -> Result<(Option<Self>, Vec<Option<Row>>), Error> {
-        let (meta_path, wanted, name) =
-            (beside(path, ".meta"), identity(spec, args, plan, layout), path.display());
-        let refuse = |why: String| {
-            Error::new(format!("cannot resume {name}: {why}"))
-                .help("give the same spec and options as before, or another --output")
-        };
-        let resuming = output::has_content(path);
+        grid: &mut Grid,
+    ) -> Result<Self, Error> {
+        let (meta_path, resuming) = (beside(path, ".meta"), has_content(path));
         if resuming && !args.resume {
             return Err(output::already_exists(path)
                 .help("add --resume to continue it, or choose another name"));
         }
-        if resuming && !output::has_content(&meta_path) {
-            return Err(refuse(format!(
-                "{} is missing, so it is not known which sweep made it",
-                meta_path.display()
-            )));
+        if resuming && !has_content(&meta_path) {
+            let why = "is missing, so it is not known which sweep made it";
+            return Err(another_sweep(path, &format!("{} {why}", meta_path.display())));
         }
-        let opened =
-            OpenOptions::new().read(true).write(true).create(true).truncate(false).open(&meta_path);
-        let mut meta = opened.map_err(output::cannot_write(path))?;
-        if matches!(meta.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-            return Err(Error::new(format!("another sweep is writing {name}")));
-        }
-        let mut cells = vec![None; plan.cells()];
+        let mut meta = lock(&meta_path, path)?;
         if resuming {
-            let mut stored = String::new();
-            let stored: Value = meta
-                .read_to_string(&mut stored)
-                .ok()
-                .and_then(|_| serde_json::from_str(&stored).ok())
-                .unwrap_or_default();
-            match wanted
-                .as_object()
-                .into_iter()
-                .flatten()
-                .filter(|(key, value)| stored[key] != **value)
-                .map(|(key, _)| key)
-                .join(", ")
-                .as_str()
-            {
-                "" => {}
-                "spec" => return Err(refuse("it was made from another spec".to_owned())),
-                differing => {
-                    return Err(refuse(format!("it was made with other options ({differing})")));
-                }
+            let stored = read_meta(&meta, &meta_path)?;
+            // An extension only suggests a format, and the file already has one.
+            if args.format.is_none() {
+                layout = Layout::deserialize(&stored["layout"]).unwrap_or(layout);
             }
-            let content = text::decode(&text::read_file(path, usize::MAX - 1)?, &name.to_string())?;
-            let decided = layout
-                .read(&content)
-                .map_err(refuse)?
-                .into_iter()
-                .filter(|row| row.verdict != Verdict::Unknown);
-            cells = plan.arrange(decided.collect()).map_err(|row| {
-                refuse(format!(
-                    "its row for {} at n = {} is not a cell of this sweep",
-                    row.property, row.n
-                ))
-            })?;
+            compare(&stored, &identity(spec, args, grid.axes, layout), path)?;
+            restore(path, layout, grid)?;
         } else {
-            meta.set_len(0)
-                .and_then(|()| meta.rewind())
-                .and_then(|()| meta.write_all(&json::document(&wanted)))
-                .map_err(output::cannot_write(&meta_path))?;
+            let content = json::document(&identity(spec, args, grid.axes, layout));
+            let written = meta.set_len(0).and_then(|()| meta.write_all(&content));
+            written.map_err(cannot_write(&meta_path))?;
         }
-        let decided = layout.lines(cells.iter().flatten(), 0);
-        output::replace(path, |out| {
-            out.write_all(&[layout.header().as_bytes(), &decided].concat())
-        })
-        .map_err(output::cannot_write(path))?;
-        let file =
-            OpenOptions::new().append(true).open(path).map_err(output::cannot_write(path))?;
-        Ok((
-            Some(Self {
-                path: path.to_owned(),
-                layout,
-                file,
-                written: cells.iter().flatten().count(),
-                _meta: meta,
-            }),
-            cells,
-        ))
+        let mut written = 0;
+        let started = output::replace(path, |out| {
+            out.write_all(layout.header().as_bytes())?;
+            layout.write(out, grid.all_rows(), &mut written)
+        });
+        let file = started.and_then(|()| OpenOptions::new().append(true).open(path));
+        let file = file.map_err(cannot_write(path))?;
+        Ok(Self { path: path.to_owned(), layout, file, written, _meta: meta })
     }
 
-    pub fn append(&mut self, rows: &[Row]) -> Result<(), Error> {
-        self.file
-            .write_all(&self.layout.lines(rows, self.written))
-            .map_err(output::cannot_write(&self.path))?;
-        self.written += rows.len();
+    pub fn append<'a>(&mut self, rows: impl Iterator<Item = Row<&'a str>>) -> Result<(), Error> {
+        output::buffered(&self.file, |out| self.layout.write(out, rows, &mut self.written))
+            .map_err(cannot_write(&self.path))
+    }
+
+    pub fn finish(self, grid: &Grid) -> Result<(), Error> {
+        output::replace(&self.path, |out| self.layout.write_whole(out, grid.all_rows()))
+            .map_err(cannot_write(&self.path))
+    }
+}
+
+fn lock(meta: &Path, rows: &Path) -> Result<File, Error> {
+    let opened = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(meta);
+    let file = opened.map_err(cannot_write(meta))?;
+    if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Err(Error::new(format!("another sweep is writing {}", rows.display())));
+    }
+    Ok(file)
+}
+
+fn read_meta(file: &File, path: &Path) -> Result<Value, Error> {
+    let name = path.display().to_string();
+    let bytes = text::read_at_most(file, &name, META_BYTES)?;
+    serde_json::from_str(&text::decode_json(&bytes, &name)?).map_err(|cause| {
+        Error::new(format!("cannot resume: {name} was edited or damaged: {cause}"))
+            .help("restore it, or start again with another --output")
+    })
+}
+
+fn another_sweep(path: &Path, why: &str) -> Error {
+    Error::new(format!("cannot resume {}: {why}", path.display()))
+        .help("give the same spec and options as before, or another --output")
+}
+
+fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
+    let entries = wanted.as_object().into_iter().flatten();
+    let differing = entries.filter(|(key, value)| stored[key] != **value).map(|(key, _)| key);
+    match differing.format(", ").to_string().as_str() {
+        "" => Ok(()),
+        "spec" => Err(another_sweep(path, "it was made from another spec")),
+        keys => Err(another_sweep(path, &format!("it was made with other options ({keys})"))),
+    }
+}
+
+/// Enters the decided rows of the file into their cells.
+fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
+    let axes = grid.axes;
+    let keys = axes.walks.iter().map(|(posed, n)| (posed.property.name.as_str(), *n));
+    let walks: HashMap<(&str, usize), usize> = keys.zip(0..).collect();
+    let cell_of = |row: &Row<String>| {
+        let walk = *walks.get(&(text::normal_name(&row.property).as_str(), row.n))?;
+        let column = match (&axes.ks, row.k) {
+            (Some(ks), Some(k)) => ks.binary_search(&k).ok()?,
+            (None, None) => 0,
+            _ => return None,
+        };
+        let line = axes.line(walk, axes.bs.binary_search(&row.b).ok()?);
+        (axes.walks[walk].0.fairness == row.fairness).then_some(line.start + column)
+    };
+    let mut enter = |row: Row<String>| {
+        let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
+        let cell = cell_of(&row).ok_or_else(|| flaw("is not a cell of this sweep"))?;
+        let Row { verdict, least_k, seconds, .. } = row;
+        match grid.get(cell) {
+            _ if verdict == Verdict::Unknown => {}
+            None => grid.set(cell, Outcome { verdict, least_k, seconds }),
+            Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
+            Some(_) => return Err(flaw("contradicts an earlier one")),
+        }
         Ok(())
-    }
-
-    pub fn finish(self, rows: &[Row]) -> Result<(), Error> {
-        output::replace(&self.path, |out| out.write_all(&self.layout.whole(rows)))
-            .map_err(output::cannot_write(&self.path))
-    }
+    };
+    read::rows(text::open(path)?, layout, &mut enter).map_err(|flaw| {
+        Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
+            .help("undo the change, or start again with another --output")
+    })
 }

@@ -1,0 +1,31 @@
+//! Reads the rows of a sweep back, one at a time. The file may have been cut off anywhere, or saved
+//! again by a spreadsheet or a script.
+
+mod json;
+mod table;
+
+use crate::report::rows::{Layout, Row};
+use std::fmt;
+use std::io::BufRead;
+
+/// What is wrong with a file, and where.
+#[derive(Debug)]
+pub struct Flaw(pub String);
+
+impl fmt::Display for Flaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// Takes a row, or says what is wrong with it.
+type Take<'a> = &'a mut dyn FnMut(Row<String>) -> Result<(), Flaw>;
+
+/// Hands each complete row of `text` to `take`.
+pub fn rows(text: impl BufRead, layout: Layout, take: Take) -> Result<(), Flaw> {
+    match layout {
+        Layout::Csv | Layout::Tsv => table::rows(text, take),
+        Layout::Json => json::document(text, take),
+        Layout::Jsonl => json::lines(text, take),
+    }
+}

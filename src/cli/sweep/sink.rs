@@ -1,0 +1,149 @@
+//! Takes in the results of a sweep as they come: into the grid, the file and standard output.
+
+use super::pool::Batch;
+use super::store::Store;
+use crate::base::text::count;
+use crate::cli::exit::Failure;
+use crate::cli::progress::Progress;
+use crate::cli::terminal;
+use crate::report::grid::{Grid, Outcome};
+use crate::report::rows::Layout;
+use crate::report::verdict::asked;
+use crate::search::answer::Verdict;
+use std::collections::BTreeMap;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+/// How often the progress bar is told the count.
+const TICK: Duration = Duration::from_millis(100);
+/// The most lines for which the closing note says why they are unknown.
+const REASONS_SHOWN: usize = 5;
+
+pub struct Sink<'a> {
+    pub grid: Grid<'a>,
+    pub store: Option<Store>,
+    pub stream: Option<Stream>,
+    /// Whether the work is of use even if the stream fails.
+    outlives_stream: bool,
+    /// Why the first lines with unknown cells have them, by walk and line.
+    reasons: BTreeMap<(usize, usize), String>,
+    lines_with_reasons: usize,
+}
+
+/// Rows on standard output, in their order.
+pub struct Stream {
+    layout: Layout,
+    written: usize,
+    state: Result<(), Failure>,
+}
+
+impl Stream {
+    pub fn start(layout: Layout) -> Self {
+        Self { layout, written: 0, state: terminal::print(layout.header()) }
+    }
+
+    /// Prints the rows that are next, up to the first cell that has none yet.
+    fn advance(&mut self, grid: &Grid) {
+        let ready = (self.written..).take_while(|&cell| grid.get(cell).is_some());
+        if self.state.is_ok() {
+            self.state = terminal::print_with(|out| {
+                self.layout.write(out, grid.rows(ready), &mut self.written)
+            });
+        }
+    }
+
+    pub fn finish(mut self, grid: &Grid) -> Result<(), Failure> {
+        self.state?;
+        terminal::print_with(|out| {
+            self.layout.write(
+                out,
+                grid.rows(self.written..grid.axes.cells()),
+                &mut self.written,
+            )?;
+            out.write_all(self.layout.footer().as_bytes())
+        })
+    }
+}
+
+impl<'a> Sink<'a> {
+    pub fn new(
+        grid: Grid<'a>,
+        store: Option<Store>,
+        stream: Option<Stream>,
+        outlives_stream: bool,
+    ) -> Self {
+        Self {
+            grid,
+            store,
+            stream,
+            outlives_stream,
+            reasons: BTreeMap::new(),
+            lines_with_reasons: 0,
+        }
+    }
+
+    pub fn collect(&mut self, results: Receiver<Batch>) -> Result<(), Failure> {
+        let (progress, mut done) = (Progress::new(Some(self.grid.undecided() as u64)), 0);
+        loop {
+            if let Some(stream) = &mut self.stream {
+                if self.grid.get(stream.written).is_some() {
+                    progress.suspend(|| stream.advance(&self.grid));
+                }
+                if !self.outlives_stream {
+                    std::mem::replace(&mut stream.state, Ok(()))?;
+                }
+            }
+            match results.recv_timeout(TICK) {
+                Ok(batch) => done += self.take(batch)? as u64,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+            }
+            progress.advance_to(done);
+        }
+    }
+
+    /// Gives the number of new cells.
+    fn take(&mut self, batch: Batch) -> Result<usize, Failure> {
+        let (axes, found) = (self.grid.axes, &batch.found);
+        let has_least_k =
+            axes.ks.is_none() && axes.walks[batch.walk].0.property.formula.is_prompt();
+        let least_k = found.least_k().filter(|_| has_least_k);
+        let (mut new, mut has_unknown) = (Vec::new(), false);
+        for cell in axes.line(batch.walk, batch.line) {
+            let verdict = found.verdict(axes.k(cell));
+            if self.grid.get(cell).is_none() && !(batch.interrupted && verdict == Verdict::Unknown)
+            {
+                self.grid.set(cell, Outcome { verdict, least_k, seconds: batch.seconds });
+                has_unknown |= verdict == Verdict::Unknown;
+                new.push(cell);
+            }
+        }
+        if let Some(reason) = batch.found.reason.filter(|_| has_unknown) {
+            self.lines_with_reasons += 1;
+            self.reasons.insert((batch.walk, batch.line), reason);
+            if self.reasons.len() > REASONS_SHOWN {
+                self.reasons.pop_last();
+            }
+        }
+        if let Some(store) = &mut self.store {
+            store.append(self.grid.rows(new.iter().copied()))?;
+        }
+        Ok(new.len())
+    }
+
+    /// How many cells are undecided, and why; `None` if there are none.
+    pub fn note(&self) -> Option<String> {
+        let (axes, open) = (self.grid.axes, Some(self.grid.undecided()).filter(|&open| open > 0)?);
+        let advice = if self.store.is_some() { "; --resume tries them again" } else { "" };
+        let mut note = format!("note: {open} of {} undecided{advice}", count(axes.cells(), "cell"));
+        for (&(walk, line), reason) in &self.reasons {
+            let (posed, n) = &axes.walks[walk];
+            let asked = asked(Some(*n), axes.bs[line], None, posed.fairness);
+            note += &format!("\n  {} ({asked}): {reason}", posed.property.name);
+        }
+        if self.lines_with_reasons > REASONS_SHOWN {
+            note += &format!("\n  and {} more", self.lines_with_reasons - REASONS_SHOWN);
+        }
+        Some(note)
+    }
+}
