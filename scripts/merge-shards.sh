@@ -1,23 +1,109 @@
 #!/usr/bin/env bash
-# Merges the CSV files of shards 1 to M, given in that order, into the rows of the whole sweep.
-# usage: merge-shards.sh 1.csv 2.csv ... > all.csv
+# Merges the CSV files of shards 1 to M into the rows of the whole sweep. If a shard or a row is
+# missing, it names it, prints nothing and exits with 2.
+#
+# usage: merge-shards.sh [--shards M] 1.csv 2.csv ... > all.csv
+#
+# The FILE.meta that `sweep --output` writes tells which shard a file is, and which rows it must have.
+# Files without one must be given in order, and only --shards can tell that none was left out.
 set -euo pipefail
+export LC_ALL=C
 
-if (($# == 0)); then
-  echo "usage: $0 1.csv 2.csv ... > all.csv" >&2
+fail() {
+  echo "error: $1" >&2
   exit 2
+}
+
+# The list of numbers or strings under a key of a .meta file, without its brackets.
+listed() { sed -n "s/.*\"$1\":\[\([^]]*\)\].*/\1/p" "$2" | tr -d '"'; }
+number() { sed -n "s/.*\"$1\":\([0-9][0-9]*\).*/\1/p" "$2"; }
+# What all shards of a sweep have in common.
+identity() { sed -e 's/"properties":\[[^]]*\]//' -e 's/"index":[0-9]*//' "$1" | cksum; }
+
+count=''
+if [[ ${1-} == --shards && ${2-} =~ ^[1-9][0-9]*$ ]]; then
+  count=$2
+  shift 2
 fi
+[[ $# -gt 0 && $1 != --* ]] || fail "usage: $0 [--shards M] 1.csv 2.csv ... > all.csv"
+
+files=() metas=() position=0
 for file in "$@"; do
-  if [[ ! -s $file ]]; then
-    echo "error: the shard $file is missing or empty" >&2
-    exit 2
+  [[ -s $file ]] || fail "the shard $file is missing or empty"
+  [[ -z $(tail -c 1 "$file") ]] || fail "$file is cut off in its last row; resume its sweep"
+  index=$((++position))
+  if [[ -s $file.meta ]]; then
+    metas+=("$file.meta")
+    [[ $(identity "$file.meta") == "$(identity "${metas[0]}")" ]] ||
+      fail "$file and ${metas[0]%.meta} are parts of different sweeps"
+    index=$(number index "$file.meta") of=$(number count "$file.meta")
+    index=${index:-1} of=${of:-1}
+    ((${count:=$of} == of)) || fail "$file is one of $of shards, not of $count"
   fi
+  [[ -z ${files[index]-} ]] || fail "${files[index]} and $file are both shard $index"
+  # awk would take a bare name with = in it for an assignment.
+  [[ $file == /* ]] && files[index]=$file || files[index]=./$file
 done
+if [[ -z $count ]]; then
+  echo "warning: without --shards M or .meta files, a shard that was left out may go unnoticed" >&2
+  count=$#
+fi
+missing=()
+for index in $(seq "$count"); do
+  [[ -n ${files[index]-} ]] || missing+=("$index/$count")
+done
+((${#missing[@]} == 0)) || fail "missing shards: ${missing[*]}"
+((count == $#)) || fail "there are $# files for $count shards"
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+{
+  echo "# The values that the sweep was asked for, as far as they are known."
+  for meta in ${metas[@]+"${metas[@]}"}; do
+    for key in properties n b k; do
+      listed "$key" "$meta" | tr , '\n' | sed -n "s/^./$key,&/p"
+    done
+  done
+} >"$scratch/asked"
 
 # Shard I of M has the walks I, I + M, I + 2M, ..., and a walk is the rows of one property and n.
-head -n 1 "$1"
-awk -F, -v shards=$# '
-  FNR == 1 { shard++; walk = -1; key = ""; next }
-  $1 FS $3 != key { key = $1 FS $3; walk++ }
-  { print walk * shards + shard "\t" $0 }
-' "$@" | sort -s -n -k 1,1 | cut -f 2-
+header=property,fairness,n,b,k,verdict,least_k,seconds
+awk -F, -v shards="$count" -v header="$header" '
+  function fail(message) { print "error: " message | "cat >&2"; failed = 1; exit 2 }
+  function note(axis, value) { if (!((axis, value) in seen)) { seen[axis, value]; values[axis, ++size[axis]] = value } }
+  function named(key,  part) { split(key, part, SUBSEP); return part[1] " at n = " part[2] }
+  NR == FNR { if (FNR > 1) note($1, $2); next }
+  { sub(/\r$/, ""); place = FILENAME ", line " FNR }
+  FNR == 1 {
+    if ($0 != header) fail(place " is not " header)
+    shard++; walk = -1; key = ""; next
+  }
+  $0 == "" { next }
+  NF != 8 || $6 !~ /^(holds|violated|unknown|vacuous)$/ || $8 == "" { fail(place " is not a whole row: " $0) }
+  $1 SUBSEP $3 != key {
+    key = $1 SUBSEP $3; walk++; b = k = -1
+    if (key in rows) fail(place " returns to " named(key) ": the shard is unfinished, or is given twice")
+    at[walk * shards + shard] = key; walks++
+    note("properties", $1); note("n", $3)
+  }
+  $4 + 0 < b || ($4 + 0 == b && $5 + 0 <= k) { fail(place " is out of order; resume its sweep") }
+  { b = $4 + 0; k = $5 + 0; rows[key]++; note("b", $4); note("k", $5); print walk * shards + shard "\t" $0 }
+  END {
+    if (failed) exit 2
+    whole = (size["b"] ? size["b"] : 1) * (size["k"] ? size["k"] : 1)
+    for (p = 1; p <= size["properties"]; p++) for (n = 1; n <= size["n"]; n++) {
+      key = values["properties", p] SUBSEP values["n", n]
+      if (rows[key] != whole) fail(whole - rows[key] " of the " whole " rows of " named(key) " are missing")
+    }
+    if (!walks) fail("the shards have no rows")
+    for (walk = 1; walk <= walks; walk++) {
+      if (!(walk in at)) fail("rows are missing from shard " (walk - 1) % shards + 1 ", or the files are out of order")
+      split(at[walk], now, SUBSEP)
+      if ((walk - 1) % size["n"] && (now[1] != property || now[2] + 0 <= copies))
+        fail(named(at[walk]) " is out of place: a shard is missing, or the files are out of order")
+      property = now[1]; copies = now[2] + 0
+    }
+  }
+' "$scratch/asked" "${files[@]}" >"$scratch/rows"
+echo "$header"
+sort -s -n -k 1,1 "$scratch/rows" | cut -f 2-

@@ -3,14 +3,28 @@
 #
 # usage: sweep-parallel.sh --shards M --output FILE.csv [--sshlogin HOSTS] SPEC [SWEEP FLAGS...]
 #
-# Each host needs promptmc on its PATH; the spec is sent along with the command. The shards are kept
-# in FILE.csv.shards, so after a failure the same command does only those that are not fully decided.
+# Each host needs promptmc on its PATH, and gets the spec on standard input. The shards are kept in
+# FILE.csv.shards, so after a failure or exit code 3 another run does only those that are not fully
+# decided. It may have other search flags, such as a longer --timeout.
 # The exit code is that of `promptmc sweep`.
 set -euo pipefail
 
 fail() {
   echo "error: $1" >&2
   exit 2
+}
+
+# The flags without those that leave the cells as they are.
+cell_flags() {
+  local search='^--(engine|solver|max-depth|max-memory|timeout)'
+  while (($# > 0)); do
+    if [[ $1 =~ $search$ && $# -gt 1 ]]; then
+      shift
+    elif [[ ! $1 =~ $search= ]]; then
+      printf ' %s' "$1"
+    fi
+    shift
+  done
 }
 
 shards='' output='' hosts=()
@@ -27,21 +41,34 @@ done
   fail "usage: $0 --shards M --output FILE.csv [--sshlogin HOSTS] SPEC [SWEEP FLAGS...]"
 spec=$1
 shift
-[[ -r $spec ]] || fail "cannot read $spec"
-[[ ! -e $output ]] || fail "$output already exists"
+[[ -r $spec && ! -d $spec ]] || fail "cannot read $spec"
+[[ $output != */ && ! -d $output ]] || fail "--output $output names a folder, and a file is needed"
 command -v parallel >/dev/null || fail "GNU parallel is not installed"
 
+# An output is replaced only if it is what an earlier run left with undecided cells.
 folder=$output.shards
-identity="$(cksum <"$spec") $shards $*"
-mkdir -p "$folder"
-[[ ! -e $folder/sweep || $(<"$folder/sweep") == "$identity" ]] ||
-  fail "$folder was made from another spec or other flags"
+[[ ! -e $output ]] || cmp -s "$output" "$folder/undecided" || fail "$output already exists"
+mkdir -p "$folder" || fail "cannot create $folder"
+cat <"$spec" >"$folder/spec"
+
+has_rows() { awk 'FNR > 1 { found = 1; exit } END { exit !found }' "$folder"/*.rows 2>/dev/null; }
+identity="$(cksum <"$folder/spec") $shards$(cell_flags "$@")"
+if [[ -e $folder/sweep ]]; then
+  read -r -a earlier <"$folder/sweep"
+  read -r -a present <<<"$identity"
+  if [[ $(cell_flags "${earlier[@]}") != "$(cell_flags "${present[@]}")" ]]; then
+    ! has_rows || fail "$folder has results for another spec or other flags; remove it to start again"
+    rm -f "$folder/log"
+  fi
+fi
 printf '%s\n' "$identity" >"$folder/sweep"
 
-# GNU parallel runs one job for each core, saves what a job prints, and logs its exit code.
-job="echo $(base64 <"$spec" | tr -d '\n') | base64 -d | promptmc sweep - $(printf '%q ' "$@")"
-seq "$shards" | parallel --will-cite "${hosts[@]}" --joblog "$folder/log" --resume-failed \
-  --results "$folder/{}.rows" "$job --format csv --jobs 1 --shard {}/$shards" >/dev/null || true
+# GNU parallel gives each job one line of input, saves what it prints, and logs its exit code.
+encoded=$(base64 <"$folder/spec" | tr -d '\n')
+job="base64 -d | promptmc sweep - $(printf '%q ' "$@") --format csv --jobs 1 --shard {#}/$shards"
+for _ in $(seq "$shards"); do echo "$encoded"; done |
+  parallel --will-cite ${hosts[@]+"${hosts[@]}"} --pipe -N 1 --block 2M --joblog "$folder/log" \
+    --resume-failed --results "$folder/{#}.rows" "$job" >/dev/null || true
 
 files=() status=0
 for shard in $(seq "$shards"); do
@@ -53,6 +80,8 @@ for shard in $(seq "$shards"); do
   esac
   files+=("$folder/$shard.rows")
 done
-bash "$(dirname "$0")/merge-shards.sh" "${files[@]}" >"$folder/merged"
+bash "$(dirname "$0")/merge-shards.sh" --shards "$shards" "${files[@]}" >"$folder/merged"
+rm -f "$folder/undecided"
+((status == 0)) || cp "$folder/merged" "$folder/undecided"
 mv "$folder/merged" "$output"
 exit "$status"
