@@ -14,6 +14,8 @@ mod limits;
 mod manual;
 mod outputs;
 mod reference;
+mod released_api;
+mod released_files;
 mod replay;
 mod report;
 mod self_check;

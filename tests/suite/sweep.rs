@@ -15,6 +15,11 @@ pub fn cells(csv: &str) -> Vec<String> {
     csv.lines().map(|line| line.rsplit_once(',').unwrap().0.to_owned()).collect()
 }
 
+/// The lines of a file in any format without their times.
+pub fn without_times(text: &str) -> Vec<&str> {
+    text.lines().map(|line| line.rsplit_once([',', '\t']).map_or(line, |parts| parts.0)).collect()
+}
+
 #[test]
 fn a_sweep_equals_the_reference_cell_by_cell() {
     let workspace = Workspace::new();
@@ -119,12 +124,7 @@ fn the_table_and_the_plot_show_the_boundary() {
 #[test]
 fn a_file_cut_off_anywhere_is_resumed() {
     let workspace = Workspace::new();
-    let without_times = |text: &str| {
-        text.lines()
-            .map(|line| line.rsplit_once(',').map_or(line, |parts| parts.0).to_owned())
-            .collect_vec()
-    };
-    for file in ["out.csv", "out.json", "out.jsonl"] {
+    for file in ["out.csv", "out.tsv", "out.json", "out.jsonl"] {
         workspace.run(&format!("{SWEEP} --output {file}")).expect(0);
         let whole = workspace.read(file);
         for cut in [0, 5, whole.len() / 3, whole.len() - 4, whole.len() - 1, whole.len()] {
