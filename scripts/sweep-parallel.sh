@@ -76,7 +76,10 @@ for shard in $(seq "$shards"); do
   case $code in
     0) ;;
     3) status=3 ;;
-    *) fail "shard $shard ended with exit code ${code:-unknown}; see $folder/$shard.rows.err" ;;
+    *)
+      cat "$folder/$shard.rows.err" >&2 || true
+      fail "shard $shard ended with exit code ${code:-unknown}"
+      ;;
   esac
   files+=("$folder/$shard.rows")
 done

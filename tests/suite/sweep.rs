@@ -225,3 +225,126 @@ fn a_closed_pipe_ends_the_program_quietly() {
     drop(child.stdout.take());
     assert_eq!(finish(child).expect(141).err, "");
 }
+
+#[test]
+fn a_law_names_only_the_values_that_were_swept() {
+    let spec = b"process P[n] { initial a; a -> b when all {a}; b -> c; c -> a }
+        property back: forall i. G (a[i] -> Fp b[i])";
+    for (bs, law) in [
+        ("3..12:3", "k = b + 1 for b = 3, 6, 9, 12\n"),
+        ("3..18:3,24", "k = b + 1 for b = 3, 6, …, 18, 24\n"),
+    ] {
+        let table = Workspace::new().feed(&format!("promptmc sweep - -n 2 -b {bs}"), spec).out;
+        assert!(table.ends_with(law), "{table}");
+    }
+}
+
+#[test]
+fn a_coarse_map_gives_the_interval_of_the_least_k() {
+    Workspace::new()
+        .run("promptmc sweep specs/readers_writers.pmc -p rests -n 3 -b 4..6 -k 5,9,10,12,100,1000")
+        .says("4 ██···· holds from k = 10")
+        .says("6 ████·· least k in 13..100")
+        .says("The cells are k = 5, 9, 10, 12, 100, 1000.");
+}
+
+#[test]
+fn the_extension_picks_the_format_in_any_case() {
+    let workspace = Workspace::new();
+    for (file, start) in [
+        ("X.JSON", "{\"format\":1,"),
+        ("X.Jsonl", "{\"property\":\"done\","),
+        ("x.tsv", "property\tfairness\tn\tb\tk\tverdict\tleast_k\tseconds\ndone\tglobal\t2\t9\t\t"),
+        ("x.dat", "property,fairness,"),
+    ] {
+        workspace.run(&format!("promptmc sweep specs/slow_lock.pmc -n 2 -b 9 -o {file}")).expect(0);
+        assert!(workspace.read(file).starts_with(start), "{}", workspace.read(file));
+    }
+}
+
+#[test]
+fn a_file_that_was_saved_again_keeps_its_rows() {
+    let workspace = Workspace::new();
+    workspace.run(&format!("{SWEEP} -o out.csv")).expect(0);
+    let clean = workspace.read("out.csv");
+    let each_line = |change: &dyn Fn(&str) -> String| clean.lines().map(change).join("\n") + "\n";
+    let utf16 = |text: String| text.encode_utf16().flat_map(u16::to_le_bytes).collect_vec();
+    let forms: [Vec<u8>; 8] = [
+        each_line(&|line| format!("\"{}\"", line.replace(',', "\",\""))).into(),
+        format!("sep=;\r\n{}", clean.replace(',', ";").replace('.', ",")).into(),
+        each_line(&|line| format!("\n{line},,\n,,,,,,,,,")).into(),
+        each_line(&|line| line.split(',').rev().join(", ")).into(),
+        clean.replace(",12,", ",12.0,").replace(",,", ",NA,").into(),
+        format!("\u{feff}{}\u{1a}", clean.replace('\n', "\r")).into(),
+        utf16(format!("\u{feff}{}", clean.replace(',', "\t").replace('\n', "\r\n"))),
+        utf16(clean.clone()),
+    ];
+    for (nth, form) in forms.iter().enumerate() {
+        workspace.write("out.csv", form);
+        workspace.run(&format!("{SWEEP} -o out.csv --resume")).expect(0);
+        assert_eq!(workspace.read("out.csv"), clean, "form {nth}");
+    }
+    workspace.run(&format!("{SWEEP} -o out.json")).expect(0);
+    let document: Value = serde_json::from_str(&workspace.read("out.json")).unwrap();
+    for form in [format!("{document:#}"), document.to_string()] {
+        workspace.write("out.json", form);
+        workspace.run(&format!("{SWEEP} -o out.json --resume")).expect(0);
+        assert_eq!(serde_json::from_str::<Value>(&workspace.read("out.json")).unwrap(), document);
+    }
+}
+
+#[test]
+fn an_edit_that_cannot_be_kept_is_named() {
+    let workspace = Workspace::new();
+    workspace.run(&format!("{SWEEP} -o out.csv")).expect(0);
+    let clean = workspace.read("out.csv");
+    for (edited, message) in [
+        (format!("My results\n{clean}"), "line 1: it is not the header"),
+        (clean.replacen("seconds", "seconds,remark", 1), "line 1: `remark` in column 9 was added"),
+        (clean.replacen("violated", "bad", 1), "line 2: `bad` cannot be the value of `verdict`"),
+        (clean.replacen(",1,1,0,", ",1,1.000,0,", 1), "line 2: `1.000` cannot be the value of `b`"),
+        (
+            clean.replacen(",1,1,0,", ",9,1,0,", 1),
+            "line 2: the row for writes at n = 9 is not a cell",
+        ),
+        (
+            clean.clone() + "writes,global,1,1,0,holds,,0.1\n",
+            "line 182: the row for writes at n = 1 contradicts",
+        ),
+    ] {
+        workspace.write("out.csv", &edited);
+        let refused = workspace.run(&format!("{SWEEP} -o out.csv --resume")).expect(2);
+        refused.says(&format!("cannot resume out.csv, which was edited: {message}"));
+        assert_eq!(workspace.read("out.csv"), edited);
+    }
+}
+
+#[test]
+fn a_cell_that_runs_out_of_memory_leaves_the_others_their_answers() {
+    // At b = 20 the search for a run that counts needs far more than this.
+    let line =
+        "promptmc sweep specs/slow_lock.pmc -n 7,8 -b 20,40,60 --max-memory 40M --format csv";
+    for jobs in [1, 2] {
+        let output = Workspace::new().run(&format!("{line} -j {jobs} --timeout 20"));
+        let easy = cells(&output.out).into_iter().filter(|row| !row.contains(",20,")).skip(1);
+        let least = easy.map(|row| row.rsplit(',').next().unwrap().to_owned()).collect_vec();
+        assert_eq!(least, ["50", "70", "51", "71"], "{output:?}");
+    }
+}
+
+#[test]
+fn the_note_says_why_cells_are_unknown() {
+    let line = "promptmc sweep specs/slow_lock.pmc -n 2 -b 9..16 --engine bmc --max-depth 2";
+    Workspace::new()
+        .run(&format!("{line} -k 30"))
+        .expect(3)
+        .says("8 of 8 cells undecided done (n = 2, b = 9, global fairness): at k = 30: no lasso of")
+        .says("and 3 more");
+}
+
+#[test]
+fn the_cells_of_a_large_sweep_leave_room_for_the_search() {
+    let workspace = Workspace::new();
+    let line = "promptmc sweep specs/readers_writers.pmc -p rests -n 2 -b 11..20 -k 0..99999";
+    workspace.run(&format!("{line} --max-memory 50M")).expect(0).says("holds from k = 42");
+}

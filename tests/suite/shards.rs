@@ -1,0 +1,83 @@
+//! The scripts that run a sweep in shards and merge them.
+#![cfg(unix)]
+
+use crate::support::{Output, Workspace, root};
+use crate::sweep::cells;
+
+const FLAGS: &str = "specs/readers_writers.pmc -p writes -p rests -n 1..3 -b 3..4 -k 0,9";
+
+fn script(workspace: &Workspace, name: &str, arguments: &str) -> Output {
+    workspace.run(&format!("bash '{}' {arguments}", root().join("scripts").join(name).display()))
+}
+
+/// Writes `1.csv` to `3.csv` with their `.meta` files, and `1.rows` to `3.rows` without.
+fn sharded() -> Workspace {
+    let workspace = Workspace::new();
+    for shard in 1..=3 {
+        workspace
+            .run(&format!("promptmc sweep {FLAGS} --shard {shard}/3 -o {shard}.csv"))
+            .expect(0);
+        workspace.write(&format!("{shard}.rows"), workspace.read(&format!("{shard}.csv")));
+    }
+    workspace
+}
+
+#[test]
+fn whole_shards_merge_into_the_whole_sweep() {
+    let workspace = sharded();
+    let whole = cells(&workspace.run(&format!("promptmc sweep {FLAGS} --format csv")).out);
+    for (files, warns) in [
+        ("3.csv 1.csv 2.csv", false),
+        ("--shards 3 1.rows 2.rows 3.rows", false),
+        ("1.rows 2.rows 3.rows", true),
+    ] {
+        let merged = script(&workspace, "merge-shards.sh", files).expect(0);
+        assert_eq!((cells(&merged.out), merged.err.contains("warning")), (whole.clone(), warns));
+    }
+}
+
+#[test]
+fn a_merge_names_what_is_missing() {
+    let workspace = sharded();
+    let refuses = |files: &str, message: &str| {
+        assert_eq!(script(&workspace, "merge-shards.sh", files).expect(2).says(message).out, "");
+    };
+    refuses("1.csv 3.csv", "missing shards: 2/3");
+    refuses("--shards 3 1.rows 2.rows", "missing shards: 3/3");
+    refuses("1.csv 1.csv 2.csv", "are both shard 1");
+    refuses("2.rows 1.rows 3.rows", "out of order");
+    let whole = workspace.read("2.csv");
+    let first_lines = |count| whole.split_inclusive('\n').take(count).collect::<String>();
+    for (content, message) in [
+        (whole[..whole.len() - 3].to_owned(), "is cut off in its last row"),
+        (first_lines(8) + "rests,global,2\n", "line 9 is not a whole row"),
+        (first_lines(8), "1 of the 4 rows of rests at n = 2 are missing"),
+        (first_lines(5), "4 of the 4 rows of rests at n = 2 are missing"),
+    ] {
+        for kind in ["csv", "rows"] {
+            workspace.write(&format!("2.{kind}"), &content);
+            refuses(&format!("1.{kind} 2.{kind} 3.{kind}"), message);
+        }
+    }
+    workspace.run(&format!("promptmc sweep {FLAGS},10 --shard 2/3 -o other.csv")).expect(0);
+    refuses("1.csv other.csv 3.csv", "parts of different sweeps");
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn the_driver_takes_a_large_spec_and_can_be_run_again() {
+    let workspace = Workspace::new();
+    let spec = workspace.read("specs/readers_writers.pmc") + &"# padding\n".repeat(20_000);
+    workspace.write("specs/readers_writers.pmc", spec);
+    let drive = |flags: &str| {
+        script(&workspace, "sweep-parallel.sh", &format!("--shards 2 --output all.csv {flags}"))
+    };
+    drive(&FLAGS.replace("rests", "rest")).expect(2).says("did you mean `rests`?");
+    drive(&format!("{FLAGS} --engine bmc --max-depth=3")).expect(3);
+    assert!(workspace.read("all.csv").contains("unknown"));
+    drive(&format!("{FLAGS},10")).expect(2).says("other flags");
+    drive(FLAGS).expect(0);
+    let whole = workspace.run(&format!("promptmc sweep {FLAGS} --format csv")).out;
+    assert_eq!(cells(&workspace.read("all.csv")), cells(&whole));
+    drive(FLAGS).expect(2).says("already exists");
+}
