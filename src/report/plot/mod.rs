@@ -22,6 +22,7 @@ const SHORT_ROW: usize = 3;
 // In pixels.
 const PANEL_WIDTH: u32 = 480;
 const CHART_HEIGHT: u32 = 310;
+const STRIP_HEIGHT: u32 = 100;
 const TITLE_HEIGHT: u32 = 32;
 const CAPTION_HEIGHT: u32 = 18;
 const LEGEND_HEIGHT: u32 = 30;
@@ -116,7 +117,9 @@ fn heading(area: &Area, title: &str, caption: &[String]) -> Drawn {
 }
 
 fn chart(root: &Area, area: &Area, panel: &Panel, (x, y): (&Scale, &Scale)) -> Drawn {
-    let mut chart = ChartBuilder::on(area)
+    let height = if panel.up == Quantity::Nothing { STRIP_HEIGHT } else { CHART_HEIGHT };
+    let (area, _) = area.split_vertically(height);
+    let mut chart = ChartBuilder::on(&area)
         .margin(10)
         .margin_right(20)
         .x_label_area_size(38)

@@ -85,14 +85,22 @@ pub fn all(grid: &Grid) -> Vec<Panel> {
 }
 
 impl Panel {
-    fn of(walks: &[Walk], (across, up): (Quantity, Quantity), axes: &Axes) -> Self {
+    fn of(walks: &[Walk], (across, mut up): (Quantity, Quantity), axes: &Axes) -> Self {
         let first = &walks[0];
         let n = Some(first.n).filter(|_| across != Quantity::N && up != Quantity::N);
         let b = axes.bs[0].filter(|_| across != Quantity::B);
         let asked = verdict::asked(n, b, None, first.posed.fairness);
+        let mut captions = laws::observations(first);
+        let lines = || walks.iter().flat_map(|walk| &walk.lines);
+        if up == Quantity::LeastK && lines().all(|line| line.least_k.is_none()) {
+            up = Quantity::Nothing;
+            if lines().any(|line| line.stretches[0].0 == Verdict::Violated) {
+                captions.push("where it is violated, no k works".to_owned());
+            }
+        }
         let mut panel = Self {
             title: format!("{} ({asked})", first.posed.property.name),
-            captions: laws::observations(first),
+            captions,
             across,
             up,
             marks: Vec::new(),
