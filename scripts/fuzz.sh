@@ -18,7 +18,7 @@ seed retry_lock promptly -n 1
 seed retry_lock settles -n 2
 seed token_ring served -n 3 -b 10 -k 7
 
-# The crate forbids unsafe code, so it needs no sanitizer, and the stable compiler will do.
+# The crate has no unsafe code that handles data, so it needs no sanitizer, and the stable compiler will do.
 fuzz() { cargo fuzz "$1" --fuzz-dir .fuzz --sanitizer none "${@:2}"; }
 fuzz build
 fuzz run spec -- -max_total_time="$seconds" -timeout=5 -verbosity=0 -print_final_stats=1 &

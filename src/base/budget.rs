@@ -142,7 +142,8 @@ impl Budget {
         let enough = self.memory.floor.load(Relaxed).max(self.memory.limit / 2);
         let mut last = u64::MAX;
         loop {
-            let resident = self.memory.resident(Instant::now());
+            super::heap::trim();
+            let resident = self.memory.sample();
             if resident <= enough || resident >= last {
                 self.memory.floor.store(resident, Relaxed);
                 return;
@@ -192,10 +193,15 @@ impl MemoryWatch {
         let millis = now.duration_since(self.since).as_millis() as u64;
         if millis >= self.sampled_at.load(Relaxed) + Self::SAMPLE_MILLIS {
             self.sampled_at.store(millis, Relaxed);
-            let bytes = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem);
-            self.resident.store(bytes as u64, Relaxed);
+            return self.sample();
         }
         self.resident.load(Relaxed)
+    }
+
+    fn sample(&self) -> u64 {
+        let bytes = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem) as u64;
+        self.resident.store(bytes, Relaxed);
+        bytes
     }
 }
 

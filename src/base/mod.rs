@@ -4,6 +4,7 @@ pub mod bounds;
 pub mod budget;
 mod cgroup;
 pub mod error;
+pub mod heap;
 pub mod limits;
 pub mod paths;
 pub mod text;

@@ -5,6 +5,7 @@
 //! share the remaining time evenly, and what one does not use goes to those after it.
 
 use crate::base::budget::{Budget, Stop};
+use crate::base::heap;
 use crate::search::answer::{Answer, Verdict};
 use crate::search::check::answer;
 use crate::search::context::{Context, Deaf, Listener};
@@ -36,6 +37,9 @@ struct Try {
 
 impl<'a> Schedule<'a> {
     pub fn new(questions: &'a [Posed], cx: Context<'a>) -> Self {
+        if questions.len() > 1 {
+            heap::keep_lean(cx.budget.max_bytes());
+        }
         let shared = cx.budget.time_left().filter(|_| questions.len() > 1);
         let glance = shared.map(|time| time / GLANCE_PARTS / questions.len() as u32);
         Self { questions, cx, glance, ahead: BTreeMap::new(), waiting: 0 }

@@ -12,6 +12,7 @@ use super::interrupt::Interrupts;
 use super::output::{self, Output};
 use super::{files, terminal};
 use crate::base::error::Error;
+use crate::base::heap;
 use crate::report::grid::{Axes, Grid};
 use crate::report::rows::Layout;
 use crate::report::{self, Screen};
@@ -110,6 +111,7 @@ fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), F
     let wanted = (0..axes.cells()).map(|cell| sink.grid.get(cell).is_none()).collect();
     let pool =
         Pool { axes, wanted, timeout: args.search.timeout, cx: Context::new(options, &Deaf) };
+    heap::keep_lean(pool.cx.budget.max_bytes());
     std::thread::scope(|scope| {
         let (sender, results) = channel();
         std::thread::Builder::new()
