@@ -301,6 +301,7 @@ fn an_edit_that_cannot_be_kept_is_named() {
     for (edited, message) in [
         (format!("My results\n{clean}"), "line 1: it is not the header"),
         (clean.replacen("seconds", "seconds,remark", 1), "line 1: `remark` in column 9 was added"),
+        (clean.replacen("violated", "bad", 1).replace('\n', "\r\n\r\n"), "line 3: `bad`"),
         (clean.replacen("violated", "bad", 1), "line 2: `bad` cannot be the value of `verdict`"),
         (clean.replacen(",1,1,0,", ",1,1.000,0,", 1), "line 2: `1.000` cannot be the value of `b`"),
         (

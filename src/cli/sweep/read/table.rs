@@ -5,22 +5,22 @@ use super::{Flaw, Take};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::END_MARK;
 use crate::report::rows::{COLUMNS, Row};
-use csv::StringRecord;
+use csv::{ReaderBuilder, StringRecord, Terminator};
 use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error as ValueError, StrDeserializer};
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How much of a file is looked at to tell its dialect.
+const SNIFFED_BYTES: u64 = 4096;
 
 pub fn rows(mut text: impl BufRead, take: Take) -> Result<(), Flaw> {
-    let start = text.fill_buf().map_err(|cause| Flaw(cause.to_string()))?;
-    // No delimiter is part of a column's name, and the names come before any decimal comma.
-    let delimiter = start.iter().copied().find(|byte| DELIMITERS.contains(byte)).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new();
-    reader.delimiter(delimiter).has_headers(false).flexible(true);
-    let (mut reader, mut record) =
-        (reader.from_reader(text.chain(END_MARK.as_bytes())), StringRecord::new());
+    let mut start = Vec::new();
+    let sniffed = text.by_ref().take(SNIFFED_BYTES).read_to_end(&mut start);
+    sniffed.map_err(|cause| Flaw(cause.to_string()))?;
+    let mut reader = dialect(&start).from_reader(start.chain(text).chain(END_MARK.as_bytes()));
+    let mut record = StringRecord::new();
     let mut header: Option<Header> = None;
     while reader.read_record(&mut record).map_err(|cause| Flaw(cause.to_string()))? {
         let content = record.as_slice().trim();
@@ -34,10 +34,21 @@ pub fn rows(mut text: impl BufRead, take: Take) -> Result<(), Flaw> {
             Some(header) => header.row(&record).and_then(&mut *take),
             None => Header::of(&record).map(|found| header = Some(found)),
         };
-        let line = record.position().map_or(0, csv::Position::line);
+        // The reader counts only `\n` as the end of a line.
+        let line = (reader.position().line() - 1).max(reader.position().record());
         read.map_err(|flaw| Flaw(format!("line {line}: {flaw}")))?;
     }
     Ok(())
+}
+
+fn dialect(start: &[u8]) -> ReaderBuilder {
+    // No delimiter is part of a column's name, and the names come before any decimal comma.
+    let delimiter = start.iter().copied().find(|byte| DELIMITERS.contains(byte)).unwrap_or(b',');
+    let line_end = if start.contains(&b'\n') { b'\n' } else { b'\r' };
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(delimiter).terminator(Terminator::Any(line_end));
+    builder.has_headers(false).flexible(true);
+    builder
 }
 
 /// The place of each of [`COLUMNS`].
