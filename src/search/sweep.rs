@@ -109,6 +109,7 @@ impl<'a> Walk<'a> {
     /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
     /// they also held what earlier queries left in them, this one is tried again without.
     fn ask(&mut self, cx: &Context, query: impl Fn(&mut Size, &Context) -> Attempt) -> Attempt {
+        let cx = &cx.within(self.timeout);
         loop {
             let is_fresh = self.size.is_none();
             if is_fresh && cx.budget.check() == Err(Stop::Memory) {
@@ -116,8 +117,7 @@ impl<'a> Walk<'a> {
             }
             let overruns = cx.budget.overruns();
             let size = self.size.get_or_insert_with(|| Size::of(self.posed, self.n));
-            let attempt =
-                query(size.as_mut().map_err(|why| why.clone())?, &cx.within(self.timeout));
+            let attempt = query(size.as_mut().map_err(|why| why.clone())?, cx);
             if cx.budget.overruns() == overruns {
                 return attempt;
             }

@@ -326,7 +326,7 @@ fn a_cell_that_runs_out_of_memory_leaves_the_others_their_answers() {
     let line =
         "promptmc sweep specs/slow_lock.pmc -n 7,8 -b 20,40,60 --max-memory 40M --format csv";
     for jobs in [1, 2] {
-        let output = Workspace::new().run(&format!("{line} -j {jobs} --timeout 20"));
+        let output = Workspace::new().run(&format!("{line} -j {jobs} --timeout 3"));
         let easy = cells(&output.out).into_iter().filter(|row| !row.contains(",20,")).skip(1);
         let least = easy.map(|row| row.rsplit(',').next().unwrap().to_owned()).collect_vec();
         assert_eq!(least, ["50", "70", "51", "71"], "{output:?}");
@@ -339,7 +339,8 @@ fn the_note_says_why_cells_are_unknown() {
     Workspace::new()
         .run(&format!("{line} -k 30"))
         .expect(3)
-        .says("8 of 8 cells undecided done (n = 2, b = 9, global fairness): at k = 30: no lasso of")
+        .says("8 of 8 cells undecided done (n = 2, b = 9, global fairness): at k = 30:")
+        .says("no lasso of up to 2 steps")
         .says("and 3 more");
 }
 
