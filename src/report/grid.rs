@@ -38,6 +38,10 @@ impl Axes {
         self.ks.as_ref().map(|ks| ks[cell % ks.len()])
     }
 
+    pub fn seeks_least_k(&self, cell: usize) -> bool {
+        self.ks.is_none() && self.walks[cell / self.bs.len()].0.property.formula.is_prompt()
+    }
+
     pub fn row(&self, cell: usize, outcome: Outcome) -> Row<&str> {
         let line = cell / self.cells_per_line();
         let (posed, n) = &self.walks[line / self.bs.len()];

@@ -1,10 +1,11 @@
-//! Writes the rows of a sweep as CSV, TSV, JSON and JSON Lines. Each format has one row on a line,
+//! The rows of a sweep, written as CSV, TSV, JSON and JSON Lines. Each format has one row on a line,
 //! so a file that was cut off loses only its last line.
 
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::search::answer::Verdict;
 use crate::spec::model::Fairness;
-use serde::{Deserialize, Serialize};
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer, Serialize};
 use std::io::{self, Write};
 
 pub const COLUMNS: [&str; 8] =
@@ -15,11 +16,23 @@ pub struct Row<Name> {
     pub property: Name,
     pub fairness: Fairness,
     pub n: usize,
+    #[serde(default, deserialize_with = "whole")]
     pub b: Option<FairnessBound>,
+    #[serde(default, deserialize_with = "whole")]
     pub k: Option<PromptBound>,
     pub verdict: Verdict,
+    #[serde(default, deserialize_with = "whole")]
     pub least_k: Option<PromptBound>,
     pub seconds: f64,
+}
+
+/// Also takes `18.0`, which pandas writes in a column that has nulls.
+fn whole<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D) -> Result<Option<T>, D::Error> {
+    let Some(number) = Option::<f64>::deserialize(json)? else { return Ok(None) };
+    if f64::from(number as u32) != number {
+        return Err(D::Error::custom(format!("{number} cannot be a bound")));
+    }
+    serde_json::from_value((number as u32).into()).map(Some).map_err(D::Error::custom)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -286,7 +286,7 @@ fn a_file_that_was_saved_again_keeps_its_rows() {
     }
     workspace.run(&format!("{SWEEP} -o out.json")).expect(0);
     let document: Value = serde_json::from_str(&workspace.read("out.json")).unwrap();
-    for form in [format!("{document:#}"), document.to_string()] {
+    for form in [format!("{document:#}"), document.to_string().replace(":12,", ":12.0,")] {
         workspace.write("out.json", form);
         workspace.run(&format!("{SWEEP} -o out.json --resume")).expect(0);
         assert_eq!(serde_json::from_str::<Value>(&workspace.read("out.json")).unwrap(), document);
@@ -302,6 +302,10 @@ fn an_edit_that_cannot_be_kept_is_named() {
         (format!("My results\n{clean}"), "line 1: it is not the header"),
         (clean.replacen("seconds", "seconds,remark", 1), "line 1: `remark` in column 9 was added"),
         (clean.replacen("violated", "bad", 1).replace('\n', "\r\n\r\n"), "line 3: `bad`"),
+        (
+            clean.replacen("violated,,", "violated,3,", 1),
+            "line 2: the row for writes at n = 1 has a `least_k`",
+        ),
         (clean.replacen("violated", "bad", 1), "line 2: `bad` cannot be the value of `verdict`"),
         (clean.replacen(",1,1,0,", ",1,1.000,0,", 1), "line 2: `1.000` cannot be the value of `b`"),
         (

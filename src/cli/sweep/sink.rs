@@ -105,11 +105,10 @@ impl<'a> Sink<'a> {
     /// Gives the number of new cells.
     fn take(&mut self, batch: Batch) -> Result<usize, Failure> {
         let (axes, found) = (self.grid.axes, &batch.found);
-        let has_least_k =
-            axes.ks.is_none() && axes.walks[batch.walk].0.property.formula.is_prompt();
-        let least_k = found.least_k().filter(|_| has_least_k);
+        let cells = axes.line(batch.walk, batch.line);
+        let least_k = found.least_k().filter(|_| axes.seeks_least_k(cells.start));
         let (mut new, mut has_unknown) = (Vec::new(), false);
-        for cell in axes.line(batch.walk, batch.line) {
+        for cell in cells {
             let verdict = found.verdict(axes.k(cell));
             if self.grid.get(cell).is_none() && !(batch.interrupted && verdict == Verdict::Unknown)
             {

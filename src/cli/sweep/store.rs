@@ -163,6 +163,9 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
         let cell = cell_of(&row).ok_or_else(|| flaw("is not a cell of this sweep"))?;
         let Row { verdict, least_k, seconds, .. } = row;
+        if least_k.is_some() != (verdict == Verdict::Holds && axes.seeks_least_k(cell)) {
+            return Err(flaw("has a `least_k` that does not fit its verdict"));
+        }
         match grid.get(cell) {
             _ if verdict == Verdict::Unknown => {}
             None => grid.set(cell, Outcome { verdict, least_k, seconds }),
