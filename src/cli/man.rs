@@ -19,8 +19,8 @@ pub fn run(name: Option<&str>) -> Exit {
         name.map_or(Ok(&top), |name| top.find_subcommand(name).ok_or_else(|| unknown(name)))?;
     // clap_mangen would leave the values out of the synopsis, and reflow the examples.
     let generated = command.clone().override_usage(synopsis(command)).after_help(None::<&str>);
-    // No hyphenation and no justification, which would break flags and pull them apart.
-    let mut page = b".nr HY 0\n.ds AD l\n".to_vec();
+    // No hyphenation, which would break flags.
+    let mut page = b".nr HY 0\n".to_vec();
     clap_mangen::Man::new(generated)
         .source(concat!("promptmc ", env!("CARGO_PKG_VERSION")))
         .render(&mut page)
