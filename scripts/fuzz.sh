@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Fuzzes the spec parser and the trace reader side by side. Needs `cargo install cargo-fuzz`.
-# What crashes or hangs is saved under .fuzz/artifacts.
+# What crashes or hangs is saved under .ci/fuzz/artifacts.
 #
 # usage: fuzz.sh [SECONDS]      default: 600
 set -euo pipefail
 cd "$(dirname "$0")/.."
-seconds=${1:-600} corpus=.fuzz/corpus
+seconds=${1:-600} corpus=.ci/fuzz/corpus
 
 mkdir -p $corpus/spec $corpus/trace
 cp specs/*.pmc $corpus/spec
@@ -19,7 +19,7 @@ seed retry_lock settles -n 2
 seed token_ring served -n 3 -b 10 -k 7
 
 # The crate has no unsafe code that handles data, so it needs no sanitizer, and the stable compiler will do.
-fuzz() { cargo fuzz "$1" --fuzz-dir .fuzz --sanitizer none "${@:2}"; }
+fuzz() { cargo fuzz "$1" --fuzz-dir .ci/fuzz --sanitizer none "${@:2}"; }
 fuzz build
 fuzz run spec -- -max_total_time="$seconds" -timeout=5 -verbosity=0 -print_final_stats=1 &
 fuzz run trace -- -max_total_time="$seconds" -timeout=5 -verbosity=0 -print_final_stats=1
