@@ -84,7 +84,7 @@ fn answer_all(
     for (nth, posed) in questions.iter().enumerate() {
         let reporter =
             Reporter { posed, screen, progress: Progress::new(None), printed: OnceLock::new() };
-        let answer = schedule.answer(nth, &reporter);
+        let answer = schedule.answer(nth, &reporter)?;
         reporter.verdict(&answer);
         drop(reporter.progress);
         for warning in &answer.warnings {

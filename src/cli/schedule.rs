@@ -5,6 +5,7 @@
 //! share the remaining time evenly, and what one does not use goes to those after it.
 
 use crate::base::budget::{Budget, Stop};
+use crate::base::error::Error;
 use crate::base::heap;
 use crate::search::answer::{Answer, Verdict};
 use crate::search::check::answer;
@@ -30,7 +31,7 @@ pub struct Schedule<'a> {
 }
 
 struct Try {
-    answer: Answer,
+    answer: Result<Answer, Error>,
     /// With more time the answer might be better: decided, or with a shorter run.
     cut_short: bool,
 }
@@ -47,7 +48,7 @@ impl<'a> Schedule<'a> {
 
     /// Answers the questions, which must be asked for in order. `listener` may hear a verdict more
     /// than once, or not at all.
-    pub fn answer(&mut self, nth: usize, listener: &dyn Listener) -> Answer {
+    pub fn answer(&mut self, nth: usize, listener: &dyn Listener) -> Result<Answer, Error> {
         let first = match self.ahead.remove(&nth) {
             Some(glance) => {
                 self.waiting -= u32::from(glance.cut_short);
@@ -66,8 +67,10 @@ impl<'a> Schedule<'a> {
         }
         let share = self.cx.budget.time_left().map(|time| time / (self.waiting + 1));
         let second = self.attempt(nth, share, listener).answer;
-        let lost_verdict =
-            second.verdict == Verdict::Unknown && first.answer.verdict != Verdict::Unknown;
+        let is_open = |answer: &Result<Answer, Error>| {
+            answer.as_ref().is_ok_and(|x| x.verdict == Verdict::Unknown)
+        };
+        let lost_verdict = is_open(&second) && !is_open(&first.answer);
         if lost_verdict { first.answer } else { second }
     }
 
@@ -93,7 +96,7 @@ impl<'a> Schedule<'a> {
         if let (1.., Err(stop @ (Stop::Timeout | Stop::Cancelled))) = (nth, self.cx.budget.check())
         {
             let answer = Answer { reason: Some(stop.to_string()), ..Answer::open(posed) };
-            return Try { answer, cut_short: false };
+            return Try { answer: Ok(answer), cut_short: false };
         }
         let budget = self.cx.budget.within(time.map(|time| time.max(SHORTEST_TRY)));
         let (listener, overruns) = (InTime { listener, budget: &budget }, budget.overruns());

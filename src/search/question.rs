@@ -65,7 +65,7 @@ impl Question {
             .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
     }
 
-    fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
+    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
         let fairness = effective_fairness(&spec.model, self.fairness)?;
         limits::check_bound("b", self.b.map(|b| b.0))?;
         limits::check_bound("k", self.k.map(|k| k.0))?;

@@ -10,6 +10,7 @@ use super::question::Posed;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
+use crate::base::error::Error;
 use crate::machine::problem::Clock;
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ pub struct Line {
     safe: Verdict,
     /// Why a query was left open.
     pub reason: Option<String>,
+    /// A fault of the spec, which is the answer for each cell that is not violated.
+    pub refusal: Option<Error>,
 }
 
 impl Line {
@@ -44,7 +47,7 @@ pub struct Walk<'a> {
     posed: &'a Posed,
     n: usize,
     /// The solvers, kept from one query to the next while there is room for them.
-    size: Option<Result<Size, String>>,
+    size: Option<Size>,
     prompt: bool,
     /// Each k below this was violated at a smaller b.
     violated_below: u32,
@@ -93,6 +96,7 @@ impl<'a> Walk<'a> {
             safe_from: None,
             safe: Verdict::Holds,
             reason: None,
+            refusal: None,
         };
         if line.violated_below < u32::MAX {
             match ks {
@@ -116,8 +120,10 @@ impl<'a> Walk<'a> {
                 cx.budget.recover();
             }
             let overruns = cx.budget.overruns();
-            let size = self.size.get_or_insert_with(|| Size::of(self.posed, self.n));
-            let attempt = query(size.as_mut().map_err(|why| why.clone())?, cx);
+            let cx = &cx.within(self.timeout);
+            let size =
+                self.size.take().map_or_else(|| Size::of(self.posed, self.n, &cx.budget), Ok);
+            let attempt = size.and_then(|size| query(self.size.insert(size), cx));
             if cx.budget.overruns() == overruns {
                 return attempt;
             }
@@ -138,6 +144,7 @@ impl<'a> Walk<'a> {
                 line.safe_from = proof.least_k.map(|k| k.0);
                 line.violated_below = line.safe_from.unwrap_or(0);
             }
+            Err(Stop::Refused(error)) => line.refusal = Some(error),
             Err(why) => line.reason = Some(why.to_string()),
         }
     }
@@ -176,6 +183,10 @@ impl<'a> Walk<'a> {
                 Ok(Finding::Holds(_)) => line.safe_from = Some(k.0),
                 Ok(Finding::Vacuous(_)) => {
                     (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous)
+                }
+                Err(Stop::Refused(error)) => {
+                    line.refusal = Some(error);
+                    return;
                 }
                 Err(why) => {
                     line.reason.get_or_insert_with(|| format!("at k = {k}: {why}"));

@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 
 static SPECS: LazyLock<[Spec; 3]> = LazyLock::new(|| {
     [
-        include_str!("../../specs/writer_and_readers.pmc"),
-        include_str!("../../specs/retry_lock.pmc"),
-        include_str!("../../specs/token_ring.pmc"),
+        include_str!("../../../specs/writer_and_readers.pmc"),
+        include_str!("../../../specs/retry_lock.pmc"),
+        include_str!("../../../specs/token_ring.pmc"),
     ]
     .map(|text| Spec::parse(text).unwrap())
 });
