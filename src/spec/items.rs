@@ -1,5 +1,6 @@
 //! Puts the top-level items of a spec together, and checks that they fit each other.
 
+use super::expr::Span;
 use super::model::{Fairness, Model, STRONG_WITH_TOKEN, Template, Topology};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name};
@@ -28,6 +29,8 @@ pub fn read(source: &Source) -> Result<Model, Error> {
     };
     let topology =
         at_most_one(Rule::topology, "topology")?.map(|x| read_topology(source, x)).transpose()?;
+    let topology_span = at_most_one(Rule::topology, "topology")?.map(|x| x.as_span());
+    let topology_span = Span(topology_span.map_or(0..0, |span| span.start()..span.end()));
     let has_token = topology.is_some();
     let fairness = match at_most_one(Rule::fairness, "fairness")? {
         Some(item) => read_fairness(source, item, has_token)?,
@@ -62,6 +65,7 @@ pub fn read(source: &Source) -> Result<Model, Error> {
         variables,
         symbols: names.symbols,
         topology,
+        topology_span,
         fairness,
         properties,
     })

@@ -1,6 +1,6 @@
 //! A spec with every name resolved.
 
-use super::expr::{Choice, Expr, Interval, Quantifier, Span, Update};
+use super::expr::{Choice, Expr, Interval, Kind, Quantifier, Span, Update};
 pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
 use crate::base::error::Error;
@@ -230,6 +230,20 @@ impl Property {
         })
     }
 
+    /// That no process of a template is ever in a state.
+    pub fn never_in(model: &Model, template: usize, state: StateId) -> Self {
+        let is_copy = template == model.singles();
+        let copy = is_copy.then(|| Box::new(Expr::new(Kind::Bound(0), 0..0)));
+        let atom =
+            Atom::Condition(Arc::new(Expr::new(Kind::InState { template, state, copy }, 0..0)));
+        Self {
+            name: String::new(),
+            indices: Vec::from_iter(is_copy.then(|| "i".to_owned())),
+            literals: (!is_copy).then(Vec::new),
+            formula: Formula::Atom(atom).never(),
+        }
+    }
+
     /// The fewest copies with which the property makes sense.
     pub fn least_copies(&self) -> usize {
         self.literals.iter().flatten().map(|copy| copy + 1).fold(self.indices.len(), usize::max)
@@ -253,6 +267,7 @@ pub struct Model {
     /// The names of all enumerations, without repeats.
     pub symbols: Vec<String>,
     pub topology: Option<Topology>,
+    pub topology_span: Span,
     pub fairness: Fairness,
     pub properties: Vec<Property>,
 }
@@ -304,10 +319,17 @@ impl Model {
         }
     }
 
+    /// The number of the template that a place belongs to, and the state there.
+    pub fn locate(&self, place: Place) -> (usize, StateId) {
+        let template = self.templates.partition_point(|x| x.first_place <= place) - 1;
+        (template, (place - self.templates[template].first_place) as StateId)
+    }
+
     /// A state's name, qualified if another template shares it.
     pub fn place_name(&self, place: Place) -> String {
-        let owner = &self.templates[self.templates.partition_point(|x| x.first_place <= place) - 1];
-        let name = &owner.states[place - owner.first_place];
+        let (template, state) = self.locate(place);
+        let (owner, name) =
+            (&self.templates[template], &self.templates[template].states[usize::from(state)]);
         if self.templates.iter().filter(|template| template.states.contains(name)).count() > 1 {
             format!("{}.{name}", owner.name)
         } else {

@@ -12,7 +12,6 @@ pub struct Command {
     pub process: Process,
     /// Its position among the transitions of the template.
     pub transition: usize,
-    pub choices: Vec<i64>,
     pub action: Action,
     /// The process is at the source, and has the token if it is to send it.
     pub ready: Term,
@@ -31,14 +30,27 @@ impl Command {
         (nth, transition): (usize, &Transition),
         choices: Vec<i64>,
     ) -> Option<Self> {
-        (grounder.mover, grounder.bound) = (Some((process, transition.from)), choices.clone());
-        let (ready, guard) =
+        (grounder.mover, grounder.bound) = (Some((process, transition.from)), choices);
+        let (mut ready, guard) =
             (grounder.is_in(process, transition.from), grounder.term(&transition.guard));
+        let mut updates = Vec::new();
+        // The token is a slot like any other: a sender needs it, and a receiver takes it.
+        match (transition.action, grounder.token()) {
+            (Action::Send, Some((_, holder))) => {
+                ready = Term::and([holder.is(process as i64 + 1), ready])
+            }
+            (Action::Receive, Some((slot, _))) => {
+                updates.push((
+                    Assignment::always(slot, Term::number(process as i64)),
+                    transition.span.clone(),
+                ));
+            }
+            _ => {}
+        }
         let guard_hazards = std::mem::take(&mut grounder.hazards);
         if ready.is_false() || (guard.is_false() && guard_hazards.is_empty()) {
             return None;
         }
-        let mut updates = Vec::new();
         if transition.to != transition.from {
             let target = Term::number(transition.to.into());
             updates.push((Assignment::always(process, target), transition.span.clone()));
@@ -49,7 +61,6 @@ impl Command {
         Some(Self {
             process,
             transition: nth,
-            choices,
             action: transition.action,
             ready,
             guard,

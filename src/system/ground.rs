@@ -30,8 +30,10 @@ impl Assignment {
 pub struct World {
     /// The number in each slot.
     pub reads: Vec<Term>,
-    /// How many processes each process stands for.
+    /// How many processes each process stands for at least, which is 0 only if it stands for none;
+    /// and how many more.
     pub weights: Vec<Term>,
+    pub surplus: Vec<Term>,
     /// n.
     pub size: Term,
 }
@@ -42,6 +44,7 @@ impl World {
         Self {
             reads: layout.slots.iter().enumerate().map(|(id, slot)| slot.read(id)).collect(),
             weights: vec![Term::number(1); layout.len()],
+            surplus: vec![Term::number(0); layout.len()],
             size: Term::number(layout.n as i64),
         }
     }
@@ -57,7 +60,7 @@ pub struct Grounder<'a> {
     path: Vec<Term>,
     pub hazards: Vec<Hazard>,
     /// How many processes are inside, or else outside, a set of places.
-    censuses: FxHashMap<(Vec<Place>, bool), Term>,
+    censuses: FxHashMap<(Vec<Place>, Quantifier), Term>,
 }
 
 impl<'a> Grounder<'a> {
@@ -77,8 +80,12 @@ impl<'a> Grounder<'a> {
         self.world.reads[process].is(state.into())
     }
 
+    pub fn token(&self) -> Option<(SlotId, &Term)> {
+        self.layout.token.map(|slot| (slot, &self.world.reads[slot]))
+    }
+
     /// The copies but for the moving one, each with its number.
-    pub fn others(&self) -> Vec<(Process, i64)> {
+    fn others(&self) -> Vec<(Process, i64)> {
         let is_other = |&(copy, _): &(Process, i64)| {
             self.mover.is_none_or(|mover| mover.0 != copy) && !self.world.weights[copy].is_false()
         };
@@ -199,13 +206,19 @@ impl<'a> Grounder<'a> {
         terms
     }
 
-    /// How many processes meet their conditions.
-    fn tally(&self, conditions: Vec<(Process, Term)>) -> Term {
+    /// How many processes meet their conditions. Only a `count` needs to know how many more than one.
+    fn tally(&self, quantifier: Quantifier, conditions: Vec<(Process, Term)>) -> Term {
         let weights = &self.world.weights;
         let (plain, weighted): (Vec<_>, Vec<_>) =
             conditions.into_iter().partition(|(process, _)| weights[*process].is_true());
         let weigh = |(process, condition): (Process, Term)| {
-            Term::select(&condition, &weights[process], &Term::number(0))
+            let more =
+                (quantifier == Quantifier::Count).then(|| self.world.surplus[process].clone());
+            Term::select(
+                &condition,
+                &Term::sum(more.into_iter().chain([weights[process].clone()])),
+                &Term::number(0),
+            )
         };
         Term::count(plain.into_iter().map(|x| x.1))
             .plus(&Term::sum(weighted.into_iter().map(weigh)))
@@ -214,7 +227,10 @@ impl<'a> Grounder<'a> {
     /// The mover's own place is known, so all processes can share one census.
     fn among(&mut self, quantifier: Quantifier, places: &[Place]) -> Term {
         let (layout, inside) = (self.layout, quantifier != Quantifier::All);
-        let key = (places.to_vec(), inside);
+        let key = (
+            places.to_vec(),
+            if quantifier == Quantifier::None { Quantifier::Some } else { quantifier },
+        );
         let census = self.censuses.get(&key).cloned().unwrap_or_else(|| {
             let is_counted = |process: Process| {
                 let template = layout.template(process);
@@ -223,7 +239,7 @@ impl<'a> Grounder<'a> {
                 let is_there = Term::or(states.map(|state| self.is_in(process, state as StateId)));
                 (process, is_there.equals_truth(inside))
             };
-            let census = self.tally(layout.processes().map(is_counted).collect());
+            let census = self.tally(quantifier, layout.processes().map(is_counted).collect());
             self.censuses.insert(key, census.clone());
             census
         });
@@ -245,7 +261,7 @@ impl<'a> Grounder<'a> {
         let conditions: Vec<(Process, Term)> =
             others.into_iter().map(|x| (x.0, meets(x))).collect();
         if quantifier == Quantifier::Count {
-            return self.tally(conditions);
+            return self.tally(quantifier, conditions);
         }
         let present = |(copy, meets): (Process, Term)| {
             Term::and([self.world.weights[copy].at_least(1), meets])

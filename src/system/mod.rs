@@ -222,15 +222,6 @@ impl System {
         Term::or(finals.map(|state| self.slots[process].read(process).is(state as i64)))
     }
 
-    /// The process that progresses by taking part in a step.
-    pub fn credited(&self, mover: Mover, fairness: Fairness) -> Option<Process> {
-        match mover {
-            _ if fairness.is_weak() || self.graph.is_none() => mover.starter(),
-            Mover::Pass { receiver, .. } => Some(receiver),
-            _ => None,
-        }
-    }
-
     /// The states from which `process` progresses in any step, whoever takes it.
     pub fn excused(&self, process: Process, fairness: Fairness) -> Term {
         if fairness.is_weak() { !&self.enabled[process] } else { Term::truth(false) }
@@ -241,6 +232,17 @@ impl System {
         match fairness {
             Fairness::Strong => self.enabled[process].clone(),
             _ => Term::truth(fairness != Fairness::None),
+        }
+    }
+}
+
+impl Layout {
+    /// The process that progresses by taking part in a step.
+    pub fn credited(&self, mover: Mover, fairness: Fairness) -> Option<Process> {
+        match mover {
+            _ if fairness.is_weak() || self.token.is_none() => mover.starter(),
+            Mover::Pass { receiver, .. } => Some(receiver),
+            _ => None,
         }
     }
 }
@@ -264,26 +266,7 @@ fn ground_commands(layout: &Layout, budget: &Budget) -> Result<Vec<Vec<Command>>
                 commands.extend(Command::new(&mut grounder, process, (nth, transition), choices));
             }
         }
-        if let Some(token) = layout.token {
-            for command in &mut commands {
-                carry_token(command, layout, token);
-            }
-        }
         all.push(commands);
     }
     Ok(all)
-}
-
-/// The token is a slot like any other: a sender needs it, and a receiver takes it.
-fn carry_token(command: &mut Command, layout: &Layout, token: usize) {
-    match command.action {
-        Action::Internal => {}
-        Action::Send => {
-            command.ready = Term::and([layout.has_token(command.process), command.ready.clone()]);
-        }
-        Action::Receive => {
-            let holder = Term::number(command.process as i64);
-            command.updates.push((Assignment::always(token, holder), Default::default()));
-        }
-    }
 }
