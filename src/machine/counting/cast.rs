@@ -1,0 +1,245 @@
+//! The stand-ins for the copies, and the slots of the counting machine.
+//!
+//! The spec is laid out for so many copies that there is one for each named copy; a *seat* for each
+//! shared `copy` variable, for the copy that it points at; some for the copies that are *drawn* from
+//! their classes to take part in a step; and one for each class, which weighs as much as its count.
+
+use super::Setting;
+use crate::base::budget::Stop;
+use crate::spec::model::{Action, Model, Transition, Type};
+use crate::system::Process;
+use crate::system::ground::World;
+use crate::system::layout::{Layout, Slot, Start};
+use crate::term::estimate::Estimator;
+use crate::term::{SlotId, Term, Value};
+use itertools::Itertools;
+use std::ops::Range;
+use std::sync::Arc;
+
+const MOST_CLASSES: usize = 256;
+const MOST_SEATS: usize = 8;
+/// Stands for any number of copies. It is far above every other number that a spec can compare a
+/// count with, and sums of it do not overflow.
+const COUNTLESS: i64 = 1 << 50;
+
+pub type ClassId = usize;
+
+pub struct Cast {
+    pub layout: Layout,
+    pub named: Range<Process>,
+    pub seats: Range<Process>,
+    pub drawn: Range<Process>,
+    pub classes: Range<Process>,
+    /// For each class, the values of a copy's state and its own variables.
+    pub locals: Vec<Vec<Value>>,
+    /// The slots of the layout that point at copies, one for each seat.
+    pub pointers: Vec<SlotId>,
+    /// For each slot of the layout, its number in the machine if it has one.
+    pub place: Vec<Option<SlotId>>,
+    pub slots: Vec<Slot>,
+    /// The count that means "so many or more". It is above the number of copies drawn in one step.
+    pub cap: usize,
+    /// A class has one bin; or two, for those that have not progressed in this round and those that have.
+    pub phases: usize,
+    first_bin: SlotId,
+}
+
+fn too_large(what: &str) -> Stop {
+    Stop::GaveUp(format!("counting would need {what}"))
+}
+
+/// The most copies that take part in a step, or are chosen for it.
+fn most_drawn(model: &Model) -> usize {
+    let chosen =
+        |transition: &Transition| transition.choices.iter().filter(|x| x.range.is_none()).count();
+    let most = |action: Action| {
+        let own = model.replicated().transitions.iter().filter(|x| x.action == action);
+        own.map(|transition| 1 + chosen(transition)).max().unwrap_or(0)
+    };
+    let singles =
+        model.templates[..model.singles()].iter().flat_map(|template| &template.transitions);
+    singles
+        .map(chosen)
+        .fold(most(Action::Internal).max(most(Action::Send) + most(Action::Receive)), usize::max)
+}
+
+/// The slots of a sample copy, each with the values that it can hold.
+fn domains(sample: &Layout) -> Vec<Vec<Value>> {
+    let domain = |slot: SlotId| match sample
+        .variables()
+        .contains(&slot)
+        .then(|| &sample.variable(slot).0.values)
+    {
+        Some(Type::Enumeration(symbols)) => {
+            symbols.iter().map(|&x| (x as i64 - sample.slots[slot].low) as Value).collect()
+        }
+        _ => (0..sample.slots[slot].size).map(|value| value as Value).collect(),
+    };
+    sample.slots_of(sample.copies().start).into_iter().map(domain).collect()
+}
+
+impl Cast {
+    pub fn new(model: &Arc<Model>, h: usize, setting: Setting) -> Result<Self, Stop> {
+        let lay_out = |n| {
+            Layout::of_any_size(model, n).map_err(|error| Stop::GaveUp(error.message().to_owned()))
+        };
+        let sample = lay_out(1)?;
+        let seats = sample.slots.iter().filter(|slot| slot.is_pointer).count();
+        let locals = domains(&sample)
+            .into_iter()
+            .multi_cartesian_product()
+            .take(MOST_CLASSES + 1)
+            .collect_vec();
+        if locals.len() > MOST_CLASSES {
+            return Err(too_large(&format!("over {MOST_CLASSES} classes of copies")));
+        } else if seats > MOST_SEATS {
+            return Err(too_large(&format!("over {MOST_SEATS} `copy` variables")));
+        }
+        let named = model.singles()..model.singles() + h;
+        let seats = named.end..named.end + seats;
+        let drawn = seats.end..seats.end + most_drawn(model);
+        let classes = drawn.end..drawn.end + locals.len();
+        let layout = lay_out(classes.end - named.start)?;
+        let mut cast = Self {
+            pointers: layout.slots.iter().positions(|slot| slot.is_pointer).collect(),
+            place: vec![Some(0); layout.slots.len()],
+            slots: Vec::new(),
+            cap: setting.cap.max(drawn.len() + 1),
+            phases: 1 + usize::from(setting.marks_progress),
+            first_bin: 0,
+            layout,
+            named,
+            seats,
+            drawn,
+            classes,
+            locals,
+        };
+        cast.keep_individuals();
+        cast.add_bins(setting.least_n);
+        Ok(cast)
+    }
+
+    fn keep_individuals(&mut self) {
+        for slot in (self.drawn.start..self.classes.end).flat_map(|copy| self.layout.slots_of(copy))
+        {
+            self.place[slot] = None;
+        }
+        for (place, id) in self.place.iter_mut().flatten().zip(0..) {
+            *place = id;
+        }
+        let mut estimator = Estimator::new(|slot: SlotId| self.place[slot]);
+        for (slot, _) in
+            self.layout.slots.iter().zip(&self.place).filter(|(_, place)| place.is_some())
+        {
+            let numbers = self.named.len() + self.seats.len() + 1 - slot.low.clamp(0, 1) as usize;
+            let size = if slot.is_pointer { numbers } else { slot.size };
+            let starts = slot.starts.iter().filter(|start| usize::from(start.value) < size);
+            let starts =
+                starts.map(|start| Start { when: estimator.may(&start.when), ..*start }).collect();
+            self.slots.push(Slot { size, starts, ..*slot });
+        }
+    }
+
+    /// At first any number of copies are in the initial classes, if that makes `least_n` in all.
+    fn add_bins(&mut self, least_n: usize) {
+        let own = self.layout.slots_of(self.classes.start);
+        let is_initial = |values: &Vec<Value>| {
+            let starts = |(&slot, value): (&SlotId, &Value)| {
+                self.layout.slots[slot].starts.iter().any(|x| x.value == *value)
+            };
+            self.layout.model.replicated().starts(false).contains(&values[0])
+                && own.iter().zip(values).all(starts)
+        };
+        let initial = self.locals.iter().positions(is_initial).collect_vec();
+        self.first_bin = self.slots.len();
+        for (class, phase) in itertools::iproduct!(0..self.locals.len(), 0..self.phases) {
+            let most = if phase == 0 && initial.contains(&class) { self.cap } else { 0 };
+            self.slots.push(Slot::new(self.cap + 1, 0..=most as Value));
+        }
+        let Some((&last, others)) = initial.split_last() else { return };
+        let present =
+            Term::count((self.named.start..self.seats.end).map(|copy| self.is_present(copy)));
+        let counted = Term::sum(others.iter().map(|&class| self.bin(class, 0))).plus(&present);
+        let many = Term::or(others.iter().map(|&class| self.is_many(class)));
+        let start = |value: usize| {
+            let enough = counted.at_least(least_n as i64 - value as i64);
+            Start {
+                value: value as Value,
+                when: Term::or([Term::truth(value == self.cap), many.clone(), enough]),
+            }
+        };
+        let (slot, starts) = (
+            self.bin_slot(last, 0),
+            (0..=self.cap).map(start).filter(|x| !x.when.is_false()).collect(),
+        );
+        self.slots[slot].starts = starts;
+    }
+
+    pub fn bin_slot(&self, class: ClassId, phase: usize) -> SlotId {
+        self.first_bin + class * self.phases + phase
+    }
+
+    pub fn bin(&self, class: ClassId, phase: usize) -> Term {
+        Term::slot(self.bin_slot(class, phase), self.cap + 1)
+    }
+
+    /// How many copies a class has at least.
+    pub fn count(&self, class: ClassId) -> Term {
+        Term::sum((0..self.phases).map(|phase| self.bin(class, phase)))
+    }
+
+    fn is_many(&self, class: ClassId) -> Term {
+        Term::or((0..self.phases).map(|phase| self.bin(class, phase).is(self.cap as i64)))
+    }
+
+    /// The number in a slot of the layout; 0 if the machine has none for it.
+    pub fn read(&self, slot: SlotId) -> Term {
+        self.place[slot].map_or(Term::number(0), |place| self.slots[place].read(place))
+    }
+
+    pub fn number(&self, copy: Process) -> i64 {
+        (copy + 1 - self.named.start) as i64
+    }
+
+    /// Of a process that is not counted. A seat is taken while some variable points at it.
+    pub fn is_present(&self, process: Process) -> Term {
+        match self.seats.contains(&process) {
+            true => {
+                Term::or(self.pointers.iter().map(|&slot| self.read(slot).is(self.number(process))))
+            }
+            false => Term::truth(true),
+        }
+    }
+
+    /// What the layout stands for once a copy has been drawn from each of these classes. A weight
+    /// may be too low, but is 0 only for an empty class.
+    pub fn world(&self, drawn: &[ClassId]) -> World {
+        let layout = &self.layout;
+        let mut reads = (0..layout.slots.len()).map(|slot| self.read(slot)).collect_vec();
+        let mut weights =
+            (0..self.drawn.start).map(|process| self.is_present(process)).collect_vec();
+        weights.extend((0..self.drawn.len()).map(|nth| Term::truth(nth < drawn.len())));
+        let mut surplus = vec![Term::number(0); weights.len()];
+        for class in 0..self.locals.len() {
+            weights.push(
+                self.count(class).offset(-(drawn.iter().filter(|&&x| x == class).count() as i64)),
+            );
+            surplus.push(Term::select(
+                &self.is_many(class),
+                &Term::unknown(0, COUNTLESS),
+                &Term::number(0),
+            ));
+        }
+        let members =
+            self.drawn.clone().zip(drawn.iter().copied()).chain(self.classes.clone().zip(0..));
+        for (copy, class) in members {
+            for (slot, &value) in layout.slots_of(copy).into_iter().zip(&self.locals[class]) {
+                reads[slot] = Term::number(layout.slots[slot].low + i64::from(value));
+            }
+        }
+        let size = Term::sum(
+            layout.copies().flat_map(|copy| [weights[copy].clone(), surplus[copy].clone()]),
+        );
+        World { reads, weights, surplus, size }
+    }
+}
