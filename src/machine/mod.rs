@@ -1,6 +1,7 @@
 //! What the engines search: slots, guarded moves, and who has to progress. A system under a
 //! fairness is a machine, and so is each abstraction of it, so every engine runs on all of them.
 
+pub mod counting;
 pub mod problem;
 mod project;
 pub mod shape;
@@ -157,6 +158,13 @@ impl Machine {
         };
         let rest = Move::stutter(self.resting.clone());
         self.moves.iter().map(guarded).chain([rest]).filter(|step| !step.guard.is_false())
+    }
+
+    /// Just the states and the moves: nobody has to progress, and no symmetry is used.
+    pub fn bare(self) -> Self {
+        let moves =
+            self.moves.iter().map(|step| Move { credits: Vec::new(), ..step.clone() }).collect();
+        Self { moves, parties: Vec::new(), group: None, delays: None, ..self }
     }
 
     pub fn tracked(&self) -> Vec<PartyId> {
