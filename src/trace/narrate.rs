@@ -12,6 +12,33 @@ impl Run {
         self.claim.system.variables().filter(move |&slot| before[slot] != after[slot])
     }
 
+    /// The process that is blocked in most steps of the pumps, or else of the loop, outside a final
+    /// state, and one such step. A named one comes first.
+    pub fn most_blocked(&self) -> Option<(Process, usize)> {
+        let (system, lasso) = (&self.claim.system, &self.lasso);
+        let repeated = match lasso.pumps.is_empty() {
+            true => (lasso.loop_start..lasso.len()).collect_vec(),
+            false => lasso.pumps.iter().cloned().flatten().collect(),
+        };
+        let tally = |process: Process| {
+            let mut blocked = repeated
+                .iter()
+                .filter(|&&at| !system.enabled[process].holds(&lasso.steps[at].state));
+            let first = *blocked.next()?;
+            let is_stuck = !system.is_final(process).holds(&lasso.steps[first].state);
+            Some((
+                (is_stuck, self.claim.named.contains(&process), blocked.count()),
+                (process, first),
+            ))
+        };
+        system
+            .processes()
+            .rev()
+            .filter_map(tally)
+            .max_by_key(|(rank, _)| *rank)
+            .map(|(_, found)| found)
+    }
+
     /// "Thread[1] idle -> wait; drawn = 1".
     pub fn narrate(&self, at: usize) -> String {
         let (system, step, after) =
