@@ -152,7 +152,6 @@ impl SearchArgs {
         self.solver.check_built_in()?;
         let max_depth = self.max_depth.map(|depth| Depth(depth as usize));
         Ok(Options {
-            cutoffs: true,
             engine: self.engine,
             solver: self.solver,
             max_depth,
@@ -160,6 +159,7 @@ impl SearchArgs {
             minimize,
             max_memory: self.max_memory,
             cancel,
+            ..Options::default()
         })
     }
 }

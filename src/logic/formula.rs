@@ -116,27 +116,6 @@ impl<A> Formula<A> {
         matches!(self, Self::Unary(Unary::Always, body) if body.temporal_depth() == 0)
     }
 
-    /// Each p of a `G (p -> …)` that the formula demands, perhaps under assumptions.
-    pub fn triggers(&self) -> Vec<&Self> {
-        let mut found = Vec::new();
-        let mut open = vec![(self, false)];
-        while let Some((formula, under_always)) = open.pop() {
-            match formula {
-                Self::And(parts) => open.extend(parts.iter().rev().map(|x| (x, under_always))),
-                Self::Unary(Unary::Always, body) => open.push((body, true)),
-                Self::Binary(Binary::Implies, trigger, response) => {
-                    if !under_always {
-                        open.push((response, false));
-                    } else if response.temporal_depth() > 0 {
-                        found.push(&**trigger);
-                    }
-                }
-                _ => {}
-            }
-        }
-        found
-    }
-
     /// The formula as a spec would spell it.
     pub fn show(&self, name: &impl Fn(&A) -> String) -> String {
         let operand = |formula: &Self| match formula {

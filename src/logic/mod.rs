@@ -3,5 +3,6 @@
 pub mod formula;
 pub mod negation;
 pub mod pumped;
+mod shape;
 pub mod stutter;
 pub mod word;

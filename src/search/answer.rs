@@ -32,6 +32,43 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// A way in which a [`Verdict::Holds`] can be true for the wrong reason.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CaveatKind {
+    /// The property fails once runs count on which a process stays blocked.
+    Blocked,
+    /// A deadlock can be reached, and strong fairness does not count such runs.
+    Deadlock,
+    /// The formula has no temporal operator.
+    InitialOnly,
+    /// The formula is `A -> B`, and no run that counts meets A.
+    Assumption,
+    /// The trigger of a response occurs on no run that counts.
+    Trigger,
+    /// The formula names a state that is never reached.
+    Unreached,
+    /// The larger sizes are vacuous, or may be.
+    Sizes,
+}
+
+impl fmt::Display for CaveatKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// A reason to doubt that a property which holds says what was meant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[non_exhaustive]
+pub struct Caveat {
+    /// Which check found it.
+    pub kind: CaveatKind,
+    /// What was found, for a person to read.
+    pub message: String,
+}
+
 /// The answer to a [`Question`](crate::Question). It serializes to one of the `results` of the JSON report.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -58,6 +95,10 @@ pub struct Answer {
     pub cutoff: Option<usize>,
     /// The sizes, among those checked, at which no run counts.
     pub vacuous_sizes: Option<Vec<usize>>,
+    /// The size from which on no run counts, where that is known of a property that holds.
+    pub vacuous_from: Option<usize>,
+    /// Doubts about a property that holds. They never change the verdict.
+    pub caveats: Vec<Caveat>,
     /// Why the verdict is `unknown` or `vacuous`, or what limits it.
     pub reason: Option<String>,
     /// The engine that gave the deciding answer.
@@ -68,7 +109,7 @@ pub struct Answer {
     pub counterexample: Option<Trace>,
     /// A run that breaks the property with [`Answer::least_k`] − 1.
     pub witness: Option<Trace>,
-    /// Doubts about a property that holds, such as a trigger that never occurs.
+    /// The messages of the caveats about a trigger that never occurs.
     #[serde(skip)]
     pub warnings: Vec<String>,
     /// The argument that carries the answer to other sizes or graphs.
@@ -91,6 +132,8 @@ impl Answer {
             k_factor: None,
             cutoff: None,
             vacuous_sizes: None,
+            vacuous_from: None,
+            caveats: Vec::new(),
             reason: None,
             engine: None,
             seconds: 0.0,

@@ -2,18 +2,22 @@
 
 use super::answer::{Answer, Verdict};
 use super::choices::Choices;
-use super::context::{Attempt, Context, Deaf, Evidence, Finding};
+use super::context::{Attempt, Context, Deaf, Evidence, Finding, Proof};
 use super::hubs::Hubs;
 use super::question::{Options, Posed, Question};
 use super::size::Size;
-use super::{every_n, shortest};
+use super::{caveat, every_n, shortest};
 use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
+use crate::explicit::nearest::count_states;
 use crate::logic::formula::Formula;
-use crate::machine::problem::Clock;
+use crate::machine::Machine;
+use crate::machine::problem::{Clock, Problem};
 use crate::spec::Spec;
-use crate::spec::model::{Atom, Fairness, Property};
+use crate::spec::model::{Fairness, Property};
+use crate::system::System;
+use crate::system::claim::Claim;
 use crate::trace::file::Trace;
 use crate::trace::lasso::Run;
 use crate::trace::replay;
@@ -27,8 +31,8 @@ pub fn check(spec: &Spec, question: &Question, options: &Options) -> Result<Answ
     answer(&question.pose(spec)?, &Context::new(options, &Deaf))
 }
 
-/// Asks whether the system with `n` copies can reach a state in which nothing moves. If so, the
-/// verdict is [`Verdict::Violated`], and the counterexample is a shortest path there.
+/// Asks whether the system with `n` copies can reach a state in which nothing moves and some
+/// process is not in a final state. If so, the verdict is [`Verdict::Violated`], and the counterexample is a shortest path there.
 pub fn deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
     answer(&pose_deadlock(spec, n)?, &Context::new(options, &Deaf))
@@ -38,35 +42,101 @@ pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
     Question::new(Property::DEADLOCK_FREE).n(n).fairness(Fairness::None).pose_built_in(spec)
 }
 
+/// Asks whether the system with `n` copies has a weakly fair run on which some process stays blocked
+/// for ever outside a final state. If so, the verdict is [`Verdict::Violated`].
+pub fn local_deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
+    options.solver.check_built_in()?;
+    answer(&pose_local_deadlock(spec, n)?, &Context::new(options, &Deaf))
+}
+
+pub fn pose_local_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
+    Question::new(Property::STALL_FREE).n(n).fairness(Fairness::Weak).pose_built_in(spec)
+}
+
+/// How many states the system with `n` copies can reach, counted without symmetry. The inner error
+/// says why they could not all be counted.
+pub fn reachable_states(
+    spec: &Spec,
+    n: usize,
+    options: &Options,
+) -> Result<Result<usize, String>, Error> {
+    let (posed, budget) = (pose_deadlock(spec, n)?, Context::new(options, &Deaf).budget);
+    let counted = System::new(&spec.model, n, &budget).and_then(|system| {
+        let claim = Claim::new(&system, Fairness::None, &posed.property, Vec::new())?;
+        let machine = Machine::of(&claim, &budget)?.bare();
+        count_states(&Problem::on(machine, &Formula::Const(true), Clock::Steps), &budget)
+    });
+    Ok(counted.map_err(|stop| stop.to_string()))
+}
+
 pub fn answer(posed: &Posed, cx: &Context) -> Result<Answer, Error> {
     let began = Instant::now();
     let mut answer = Answer::open(posed);
-    let finding = decide(posed, &mut answer, cx);
-    if let Err(Stop::Refused(error)) = finding {
-        return Err(error);
-    }
+    let finding = match decide(posed, &mut answer, cx) {
+        Err(Stop::Refused(error)) => return Err(error),
+        Ok(Finding::Holds(proof)) if answer.n.is_some() => {
+            Ok(Finding::Holds(tightened(proof, posed, cx)))
+        }
+        finding => finding,
+    };
     let evidence = record(finding, posed, &mut answer);
     let evidence = evidence.map(|evidence| Evidence {
         run: needed_pumps(evidence.run.clone(), &evidence),
         ..evidence
     });
     attach(&mut answer, posed, evidence.as_ref(), false);
-    cx.listener.verdict(&answer);
-    if let Some(evidence) = evidence
-        && let Some((run, minimal)) = shortened(posed, &evidence, cx)
+    announce(posed, &mut answer, cx);
+    if let Some(evidence) = evidence.filter(|_| {
+        answer.counterexample.is_some() || (answer.witness.is_some() && posed.wants_witness)
+    }) && let Some((run, minimal)) = shortened(posed, &evidence, cx)
     {
         attach(&mut answer, posed, Some(&Evidence { run, ..evidence }), minimal);
-    }
-    if answer.verdict == Verdict::Holds {
-        let patience = began.elapsed().max(Duration::from_secs(1));
-        answer.warnings = absent_triggers(posed, &answer, &cx.within(Some(patience)));
     }
     answer.seconds = began.elapsed().as_micros() as f64 / 1e6;
     Ok(answer)
 }
 
-fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
-    /// Up to this size a token graph is checked as it is, which gives the tightest k factor.
+/// Tells the listener of the verdict, and looks for caveats. Strict checks can still undo a `holds`.
+fn announce(posed: &Posed, answer: &mut Answer, cx: &Context) {
+    let is_built_in = Property::built_in(&posed.property.name, &posed.model).is_some();
+    if answer.verdict != Verdict::Holds || is_built_in {
+        return cx.listener.verdict(answer);
+    }
+    let checking = cx.within((!cx.options.strict).then_some(caveat::TIME));
+    if answer.n.is_none() {
+        caveat::add_sizes(
+            posed,
+            answer,
+            &checking.within((!cx.options.strict).then_some(caveat::TIME / 2)),
+        );
+    }
+    if !cx.options.strict {
+        cx.listener.verdict(answer);
+        _ = caveat::add(posed, answer, &checking);
+        return;
+    }
+    if let Err(why) = caveat::add(posed, answer, &checking) {
+        let reason = Some(format!("the property holds, but {why}"));
+        *answer = Answer {
+            reason,
+            n: answer.n,
+            caveats: std::mem::take(&mut answer.caveats),
+            ..Answer::open(posed)
+        };
+    }
+    cx.listener.verdict(answer);
+}
+
+/// Rounds end at other times in another argument, so the factor for every n may be the better one.
+fn tightened(proof: Proof, posed: &Posed, cx: &Context) -> Proof {
+    const TIME: Duration = Duration::from_secs(1);
+    let for_every_n =
+        |own: u32| (own > 1).then(|| every_n::factor(posed, &cx.within(Some(TIME)))).flatten();
+    Proof { k_factor: proof.k_factor.map(|own| own.min(for_every_n(own).unwrap_or(own))), ..proof }
+}
+
+pub fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
+    /// Up to this size a token graph is checked as it is.
     const SMALL_GRAPH: usize = 5;
     let Some(n) = posed.n else { return every_n::decide(posed, answer, cx) };
     match Hubs::new(posed).filter(|_| n > SMALL_GRAPH) {
@@ -148,33 +218,4 @@ fn shortened(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, b
         false => shortest::lasso(&choices, evidence, time, cx),
     };
     Some((needed_pumps(run, evidence), proved))
-}
-
-/// A warning for each `G (p -> …)` whose p occurs on no run that counts.
-fn absent_triggers(posed: &Posed, answer: &Answer, cx: &Context) -> Vec<String> {
-    let (property, triggers) = (&posed.property, posed.property.formula.triggers());
-    let is_absent = |trigger: &&Formula<Atom>| {
-        let never = Property { formula: (*trigger).clone().never(), ..property.clone() };
-        let posed = Posed { property: never, n: answer.n, k: None, ..posed.clone() };
-        matches!(decide(&posed, &mut Answer::open(&posed), cx), Ok(Finding::Holds(_)))
-    };
-    let which = if triggers.len() == 1 {
-        "holds only because its"
-    } else {
-        "holds in part only because the"
-    };
-    let warn = |trigger: &Formula<Atom>| {
-        let shown = trigger.show(&|atom| posed.model.atom_name(&property.indices, atom));
-        format!(
-            "`{}` {which} trigger `{shown}` occurs on no fair run: that response is vacuously true",
-            property.name
-        )
-    };
-    triggers
-        .iter()
-        .copied()
-        .take_while(|_| cx.budget.check().is_ok())
-        .filter(is_absent)
-        .map(warn)
-        .collect()
 }

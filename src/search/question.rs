@@ -94,6 +94,7 @@ impl Question {
             b: self.b,
             k: self.k,
             minds_faults: true,
+            wants_witness: true,
         };
         posed.n.map_or(Ok(()), |n| posed.check_atoms(n))?;
         Ok(posed)
@@ -118,6 +119,8 @@ pub struct Posed {
     pub k: Option<PromptBound>,
     /// Whether a fault that can be reached is an error.
     pub minds_faults: bool,
+    /// Whether anyone will read the witness of a least k, so that it is worth shortening.
+    pub wants_witness: bool,
 }
 
 impl Posed {
@@ -149,6 +152,9 @@ pub struct Options {
     /// Whether "every n" is decided by a cutoff where one applies, which is the default. If not,
     /// the copies are always counted.
     pub cutoffs: bool,
+    /// Whether the checks for caveats run to their end, and not just for a tenth of a second. One
+    /// that cannot makes the verdict `unknown`.
+    pub strict: bool,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
 }
@@ -163,6 +169,7 @@ impl Default for Options {
             minimize: Duration::from_secs(2),
             max_memory: None,
             cutoffs: true,
+            strict: false,
             cancel: Cancel::default(),
         }
     }

@@ -127,8 +127,10 @@ impl Size {
         // Serving the processes in turn gives a run, whoever is blocked.
         let fairness = self.claim.fairness;
         let is_roomy = b.is_none_or(|b| b.0 as usize + 1 >= self.claim.system.len());
-        if fairness.admits_deadlock() && is_roomy && self.claim.system.faulty.is_false() {
-            return Ok(self.claim.plainly_vacuous(b).is_none());
+        if self.claim.plainly_vacuous(b).is_some() {
+            return Ok(false);
+        } else if fairness.admits_deadlock() && is_roomy && self.claim.system.faulty.is_false() {
+            return Ok(true);
         }
         let reply =
             self.runs.decide(Bounds::any_k(b), cx, "looking for a run that counts", || None)?;
