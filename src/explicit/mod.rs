@@ -14,6 +14,7 @@ pub mod longest;
 pub mod nearest;
 mod player;
 mod policy;
+mod relay;
 mod rows;
 mod simulate;
 mod space;
@@ -204,7 +205,7 @@ impl Accelerator {
             unset => unset.insert(Explorer::new(Ledger::new(problem, search.bounds)?)),
         };
         let share = match search.turn {
-            _ if !view.has_everyone(&self.problem) => {
+            _ if !view.has_everyone(&self.problem) && !view.counts_the_rest => {
                 SHARE_OF_PARTIAL_VIEW * (search.quota + steps)
             }
             0 => SHARE_OF_FIRST_VIEW * search.quota,
@@ -232,7 +233,8 @@ impl Accelerator {
         if let Some(finer) = finer {
             search.add(finer, search.turn, self.methods);
         }
-        let guiding = explorer.filter(|explorer| explorer.ledger.waits.members.is_empty());
+        let guiding = explorer
+            .filter(|explorer| explorer.ledger.waits.members.is_empty() && !view.counts_the_rest);
         let (Some(explorer), Some(claim)) = (guiding, &self.problem.claim) else { return Ok(None) };
         search.guides.push((
             view.clone(),

@@ -33,6 +33,12 @@ struct Player<'a> {
 }
 
 impl Plan {
+    /// For a machine that has no rounds.
+    pub fn along(start: u32, links: Vec<Link>, loop_start: usize) -> Self {
+        let mut stem: Vec<Part> = links.into_iter().map(|link| Part::Step(link, true)).collect();
+        Self { start, cycle: stem.split_off(loop_start), stem }
+    }
+
     pub fn play(&self, space: &Space, waits: &Waits, budget: &Budget) -> Result<Lasso, Stop> {
         let mut player = Player {
             space,

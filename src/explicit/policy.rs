@@ -1,7 +1,8 @@
 //! The order in which a simulation tries its steps.
 //!
 //! Whoever has waited longest goes first, which keeps the run fair. While a wait of the property is
-//! running, the processes that it names go last and the token is held back. Seed 0 does just that.
+//! running, the processes that it names go last and the token is held back. Seed 0 does just that,
+//! and seed 1 first hurries to the trigger while the token is as far from it as can be.
 //! Other seeds prefer other transitions, and either add noise or play a short random opening around
 //! the named processes and then head for the trigger. Once the run has settled, the order is a
 //! function of the state, so that the run soon repeats itself.
@@ -59,8 +60,9 @@ pub struct Policy<'a> {
 impl<'a> Policy<'a> {
     pub fn new(claim: &'a Claim, moves: &'a [Move], seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let opening = (seed % 2 == 1).then(|| random.u8(..=LONGEST_OPENING));
-        let mut pick = |options: [u8; 4]| options[if seed == 0 { 0 } else { random.usize(..4) }];
+        let opening =
+            (seed % 2 == 1).then(|| if seed == 1 { 0 } else { random.u8(..=LONGEST_OPENING) });
+        let mut pick = |options: [u8; 4]| options[if seed <= 1 { 0 } else { random.usize(..4) }];
         let haste = pick([0, 0, 0, 1]) * pick(HASTES);
         let (noise, hesitation) =
             if opening.is_some() { (0, 0) } else { (pick(NOISES), pick(HESITATIONS)) };
@@ -75,9 +77,9 @@ impl<'a> Policy<'a> {
         self.claim.named.iter().any(|&named| named == process || linked(named))
     }
 
-    /// A number to break ties by, which is 0 for seed 0.
+    /// A number to break ties by, which is 0 for the first two seeds.
     fn shuffle_key(&self, what: impl Hash) -> u64 {
-        if self.seed == 0 {
+        if self.seed <= 1 {
             0
         } else {
             fastrand::Rng::with_seed(FxBuildHasher.hash_one(what) ^ self.seed).u64(..)
@@ -87,6 +89,11 @@ impl<'a> Policy<'a> {
     /// The lower this is, the more the policy likes to start in `state`.
     pub fn start_key(&self, state: &State) -> (bool, u64) {
         let is_far = self.claim.system.holder(state).is_some_and(|holder| !self.is_near(holder));
+        if let (1, Some(graph), Some(holder)) =
+            (self.seed, &self.claim.system.graph, self.claim.system.holder(state))
+        {
+            return (!self.claim.named.iter().any(|&named| graph.has_link(named, holder)), 0);
+        }
         (self.opening.is_some() && is_far, self.shuffle_key(state))
     }
 
@@ -110,7 +117,7 @@ impl<'a> Policy<'a> {
         let hurries = !now.is_waiting
             && !now.is_settled
             && self.opening == Some(0)
-            && self.random.u8(..) < HURRY;
+            && (self.seed == 1 || self.random.u8(..) < HURRY);
         steps.sort_by_cached_key(|&id| {
             let (step, process) = (self.moves.get(id as usize)?, self.actor(id));
             let (is_pass, changes) =

@@ -6,6 +6,7 @@ use super::explore::BATCH;
 use super::guide::{Guide, Outlook};
 use super::ledger::Ledger;
 use super::policy::{Policy, Situation, Times};
+use super::relay::Relay;
 use super::space::Space;
 use super::stepper::{MoveId, Stepper};
 use crate::base::bounds::Bounds;
@@ -33,6 +34,7 @@ pub struct Simulator {
     problem: Problem,
     stepper: Stepper,
     starts: Vec<State>,
+    relay: Option<Relay>,
 }
 
 /// A state of the system with its row of the ledger, and what led there.
@@ -73,7 +75,12 @@ impl Simulator {
     pub fn new(problem: Problem, budget: &Budget) -> Result<Self, Stop> {
         let mut all = Starts::new(&problem.machine.slots);
         let starts = std::iter::from_fn(|| all.advance().cloned()).take(MOST_STARTS).collect();
-        Ok(Self { stepper: Stepper::new(&problem, budget)?, problem, starts })
+        Ok(Self {
+            relay: problem.claim.as_deref().and_then(Relay::of),
+            stepper: Stepper::new(&problem, budget)?,
+            problem,
+            starts,
+        })
     }
 
     /// Simulates for about `quota` steps, and at least long enough for one straight attempt.
@@ -244,11 +251,15 @@ impl Search<'_> {
     }
 
     fn is_doomed(&self, point: &Point) -> bool {
-        let (delays, clocks) = (
-            self.simulator.problem.machine.delays.as_ref(),
-            &point.row[self.ledger.clocks.clone()],
-        );
-        delays.is_some_and(|delays| self.ledger.waits.are_doomed(clocks, point.state[delays.slot]))
+        let Some(delays) = &self.simulator.problem.machine.delays else { return false };
+        let (waits, clocks, holder) =
+            (&self.ledger.waits, &point.row[self.ledger.clocks.clone()], point.state[delays.slot]);
+        let (Some(relay), Some(b)) = (&self.simulator.relay, waits.b) else {
+            return waits.are_doomed(clocks, holder);
+        };
+        relay.delays(&point.state, holder.into()).any(|(node, steps)| {
+            waits.tracked.binary_search(&node).is_ok_and(|at| clocks[at] + steps > b.0)
+        })
     }
 
     /// A counterexample that ends with the step into `point`, if the path has been there before.

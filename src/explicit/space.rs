@@ -85,6 +85,8 @@ pub struct Space {
     traits: Catalogue<Traits>,
     starts: Starts,
     initial: Vec<u32>,
+    /// All states before this one are expanded.
+    swept: u32,
     scratch: Scratch,
 }
 
@@ -135,6 +137,7 @@ impl Space {
             traits: Catalogue::new(),
             starts: Starts::new(&machine.slots),
             initial: Vec::new(),
+            swept: 0,
             scratch: Scratch {
                 state: blank.clone(),
                 next: blank.clone(),
@@ -245,6 +248,56 @@ impl Space {
         self.links_from(id)
     }
 
+    /// Expands the states in the order of their distance from the initial ones, until one is `wanted`,
+    /// in one part in `share` of the memory. Nothing else may have expanded any.
+    pub fn sweep(
+        &mut self,
+        share: u64,
+        budget: &Budget,
+        mut wanted: impl FnMut(&Self, u32) -> bool,
+    ) -> Result<Option<u32>, Stop> {
+        const STATES_PER_CHECK: usize = 256;
+        let pause = |space: &Self, done: usize| match done % STATES_PER_CHECK {
+            0 => budget.reserve(share * space.bytes() as u64),
+            _ => Ok(()),
+        };
+        while self.start(self.initial.len()).is_some() {
+            pause(self, self.initial.len())?;
+        }
+        while (self.swept as usize) < self.len() {
+            pause(self, self.swept as usize)?;
+            self.expand(self.swept);
+            self.swept += 1;
+            if wanted(self, self.swept - 1) {
+                return Ok(Some(self.swept - 1));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn complete(&mut self, share: u64, budget: &Budget) -> Result<(), Stop> {
+        self.sweep(share, budget, |_, _| false).map(|_| ())
+    }
+
+    /// The first state and the links of a shortest path to a state that has been swept.
+    pub fn path_to(&self, mut state: u32) -> (u32, Vec<Link>) {
+        // The states got their numbers from the links that found them, so those lead ever higher.
+        let (initial, mut finders, mut path) = (self.initial_states(), Vec::new(), Vec::new());
+        for from in (0..state).take_while(|_| state as usize >= initial) {
+            for link in self.links_from(from).map(|at| self.link(at)) {
+                finders
+                    .extend((link.to as usize == initial + finders.len()).then_some((from, link)));
+            }
+        }
+        while let Some(&(from, link)) = (state as usize).checked_sub(initial).map(|at| &finders[at])
+        {
+            path.push(link);
+            state = from;
+        }
+        path.reverse();
+        (state, path)
+    }
+
     fn add_links(&mut self, id: u32, state: &[Value], moves: &mut Vec<MoveId>) {
         let (here, states, scratch) = (self.stepper.at(state), &mut self.states, &mut self.scratch);
         let (first, excused) = (self.links.len() as u32, mask(here.excused()));
@@ -262,10 +315,13 @@ impl Space {
                 }
                 (states.intern_packed(&scratch.words), 0)
             };
+            let (drained, filled) = here
+                .flows(step)
+                .fold((0, 0), |all, (from, to)| (all.0 | 1 << from, all.1 | 1 << to));
             let kind = Kind {
                 progress: excused | mask(here.credited(step)),
-                drained: mask(here.flows(step).map(|flow| flow.0)),
-                filled: mask(here.flows(step).map(|flow| flow.1)),
+                drained,
+                filled,
                 mover: self.stepper.mover(step),
                 order,
             };

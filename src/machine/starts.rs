@@ -18,7 +18,7 @@ impl Starts {
     pub fn new(slots: &Arc<[Slot]>) -> Self {
         let is_free = |id: SlotId| slots[id].starts.iter().all(|start| start.when.is_true());
         let is_open = |id: &SlotId| slots[*id].starts.len() != 1 || !is_free(*id);
-        let mut dials: Vec<_> = (0..slots.len()).filter(is_open).map(|id| (id, 0)).collect();
+        let mut dials: Vec<_> = (0..slots.len()).rev().filter(is_open).map(|id| (id, 0)).collect();
         dials.sort_by_key(|dial| !is_free(dial.0));
         let first = |slot: &Slot| slot.starts.first().map_or(0, |start| start.value);
         Self {

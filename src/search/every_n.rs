@@ -6,9 +6,9 @@ use super::counted::Counter;
 use super::hubs::Hubs;
 use super::question::Posed;
 use super::sizes::{Sizes, at_size};
-use super::uncut::{self, FIRST_CAP};
+use super::uncut;
 use crate::cutoff::table::{self, Class, Cutoff};
-use crate::machine::counting::scope;
+use crate::machine::counting::{Setting, scope};
 use crate::spec::model::Fairness;
 
 fn cutoff(posed: &Posed, cx: &Context) -> (Cutoff, String) {
@@ -74,11 +74,13 @@ pub fn factor(posed: &Posed, cx: &Context) -> Option<u32> {
             _ => None,
         },
         Cutoff::None if scope::obstacle(&posed.model, &posed.property).is_some() => None,
-        Cutoff::None => {
-            Counter { posed, cap: FIRST_CAP, least_n: posed.model.least_size(&posed.property) }
-                .prove(cx)
-                .ok()?
+        Cutoff::None => Counter {
+            posed,
+            cap: Setting::LEAST_CAP,
+            least_n: posed.model.least_size(&posed.property),
         }
+        .prove(cx)
+        .ok()?,
     };
     proof?.k_factor
 }

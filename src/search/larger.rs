@@ -7,13 +7,12 @@ use super::context::{Context, Finding};
 use super::counted::Counter;
 use super::question::Posed;
 use super::size::Size;
-use super::uncut::FIRST_CAP;
 use crate::base::budget::Stop;
 use crate::base::limits;
 use crate::cutoff::lift::share::blocking;
 use crate::cutoff::table::Class;
 use crate::logic::formula::{Formula, Unary};
-use crate::machine::counting::scope;
+use crate::machine::counting::{Setting, scope};
 use crate::spec::expr::{Expr, Kind, Quantifier, Update};
 use crate::spec::model::{Fairness, Model, Property, Template, Transition, Type};
 use crate::system::facts;
@@ -64,7 +63,7 @@ pub fn sizes(
         }
     }
     let is_proved = |first: usize| {
-        let counter = Counter { posed, cap: first.max(FIRST_CAP), least_n: first };
+        let counter = Counter { posed, cap: first.max(Setting::LEAST_CAP), least_n: first };
         scope::obstacle(model, &posed.property).is_none()
             && counter.proves(&Formula::Const(false), cx).is_ok_and(|proof| proof.is_some())
     };

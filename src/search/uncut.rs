@@ -10,11 +10,9 @@ use super::sizes::{Sizes, at_size};
 use crate::base::budget::Stop;
 use crate::base::limits;
 use crate::logic::formula::Formula;
-use crate::machine::counting::scope;
+use crate::machine::counting::{Setting, scope};
 use std::time::{Duration, Instant};
 
-/// Counts 0, 1 and many.
-pub const FIRST_CAP: usize = 2;
 const MOST_CAP: usize = 24;
 /// So many sizes are searched before the copies are counted; so many unless one is too hard; and so
 /// many more while the search is quick.
@@ -57,7 +55,7 @@ pub fn decide(
     let mut outcome = Ok(None);
     if obstacle.is_none() && !search.sizes.has_ended() {
         let share = cx.budget.time_left().map_or(TIME_FOR_COUNTING, |left| left / 2);
-        outcome = search.count(FIRST_CAP, &cx.within(Some(share)));
+        outcome = search.count(Setting::LEAST_CAP, &cx.within(Some(share)));
     }
     if !matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
         search.scan(wanted.max(start + SMALL_SIZES - 1), search.patience(TIME_PER_LATER_SIZE));
@@ -115,7 +113,7 @@ impl Search<'_> {
 
     /// The run of the count may be one of a larger size, or may go once the counts are higher.
     fn refine(&mut self) -> Result<Option<Proof>, Stop> {
-        let (cx, mut cap) = (self.cx.within(Some(TIME_FOR_MORE)), FIRST_CAP);
+        let (cx, mut cap) = (self.cx.within(Some(TIME_FOR_MORE)), Setting::LEAST_CAP);
         while cap < MOST_CAP {
             cap += cap / 2;
             match self.count(cap, &cx) {
@@ -158,7 +156,7 @@ impl Search<'_> {
         if has_run || self.sizes.has_proof() {
             return Ok(Finding::Holds(proof));
         }
-        let counter = Counter { posed, cap: FIRST_CAP, least_n: self.start };
+        let counter = Counter { posed, cap: Setting::LEAST_CAP, least_n: self.start };
         match (counter.proves(&Formula::Const(false), self.cx), self.sizes.why_vacuous()) {
             (Ok(Some(_)), Some(why)) => Ok(Finding::Vacuous(why.to_owned())),
             _ => Err(Stop::GaveUp(format!(

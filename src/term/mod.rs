@@ -146,7 +146,11 @@ impl Term {
 
     /// The slots that the term reads, in ascending order.
     pub fn slots(&self) -> Vec<SlotId> {
-        let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), vec![self]);
+        Self::slots_of([self])
+    }
+
+    pub fn slots_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<SlotId> {
+        let (mut seen, mut open) = (rustc_hash::FxHashSet::default(), Vec::from_iter(terms));
         let mut slots = std::collections::BTreeSet::new();
         while let Some(term) = open.pop() {
             match *term.node() {

@@ -7,12 +7,13 @@
 //! It needs that every cycle is fair: b bounds each party's waits, or fairness demands nothing.
 
 mod front;
+mod heights;
 mod lanes;
 mod onward;
 mod response;
 
 use super::explore::BATCH;
-use super::player::{Part, Plan};
+use super::player::Plan;
 use super::space::{Link, Space};
 use super::waits::Waits;
 use crate::base::bounds::{Bounds, FairnessBound};
@@ -22,6 +23,7 @@ use crate::machine::problem::{Clock, Outcome, Problem};
 use crate::machine::view::View;
 use crate::trace::lasso::Lasso;
 use front::{Front, NOWHERE, Way};
+use heights::Heights;
 use itertools::Itertools;
 use lanes::Dial;
 use onward::Onward;
@@ -174,6 +176,15 @@ impl Search {
         responses: &[Response],
         budget: &Budget,
     ) -> Result<(), Stop> {
+        if self.dial.waits.len() == 0
+            && space.machine().faulty.is_false()
+            && !space.machine().resting.is_false()
+        {
+            space.complete(SHARE, budget)?;
+            return responses
+                .iter()
+                .try_for_each(|response| self.measure_plainly(response, space, budget));
+        }
         if self.reached.is_none() {
             self.reach(space, budget)?;
         }
@@ -186,6 +197,38 @@ impl Search {
             result?;
             self.measured += 1;
         }
+        Ok(())
+    }
+
+    fn measure_plainly(
+        &mut self,
+        response: &Response,
+        space: &mut Space,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let Some(stretch) = Heights::new(space, response).longest(budget)? else { return Ok(()) };
+        let least_k = stretch.loop_start.map_or(stretch.links.len() as u32 + 1, |_| u32::MAX);
+        if least_k <= self.worst.least_k {
+            return Ok(());
+        }
+        let (start, mut links) = space.path_to(stretch.start);
+        let mut loop_start = links.len() + stretch.loop_start.unwrap_or(stretch.links.len());
+        links.extend(stretch.links);
+        if stretch.loop_start.is_none() {
+            let end = (links.last().map_or(start, |link| link.to), 0);
+            let onward = self.onward.find((space, &mut self.dial), end, budget)?;
+            let (more, from) = onward.ok_or_else(|| Stop::Bug("a state has no step".to_owned()))?;
+            links.extend(more);
+            loop_start += from;
+        }
+        self.worst = Worst {
+            least_k,
+            run: Some(Plan::along(start, links, loop_start).play(
+                space,
+                &self.dial.waits,
+                budget,
+            )?),
+        };
         Ok(())
     }
 
@@ -328,7 +371,9 @@ impl Search {
 
 /// The links of `ways` and then `more`, looping from the one at `loop_start`.
 fn plan(ways: &[Way], more: Vec<Link>, loop_start: usize) -> Plan {
-    let links = ways[1..].iter().map(|way| way.link).chain(more);
-    let mut stem = links.map(|link| Part::Step(link, true)).collect_vec();
-    Plan { start: ways[0].link.to, cycle: stem.split_off(loop_start), stem }
+    Plan::along(
+        ways[0].link.to,
+        ways[1..].iter().map(|way| way.link).chain(more).collect(),
+        loop_start,
+    )
 }

@@ -41,6 +41,11 @@ pub struct Setting {
     pub marks_progress: bool,
 }
 
+impl Setting {
+    /// Counts 0, 1 and many.
+    pub const LEAST_CAP: usize = 2;
+}
+
 pub struct Counting {
     cast: Cast,
     scenes: Vec<Scene>,

@@ -2,8 +2,9 @@
 //! copies does may depend on n only through numbers that are added up and compared.
 
 use crate::spec::expr::{Expr, Interval, Kind, Operator, Quantifier, Update};
-use crate::spec::model::{Model, Property, Topology, Type};
-use crate::system::facts::{self, Likeness, Obstacle};
+use crate::spec::model::{Atom, Model, Property, Topology, Type};
+use crate::system::claim::Claim;
+use crate::system::facts::{self, Likeness, Obstacle, Symmetry};
 
 /// What stands in the way, in words that follow "the spec has".
 pub fn obstacle(model: &Model, property: &Property) -> Option<String> {
@@ -25,7 +26,18 @@ pub fn obstacle(model: &Model, property: &Property) -> Option<String> {
     }
 }
 
-/// The same for a spec that is known to treat its copies alike.
+/// Whether the counting machine has the runs of this claim's system, and knows its atoms.
+pub fn covers(claim: &Claim) -> bool {
+    let atoms = claim.formula.atoms().into_iter().map(|fact| &fact.atom);
+    let conditions = atoms
+        .clone()
+        .filter_map(|atom| if let Atom::Condition(expr) = atom { Some(&**expr) } else { None });
+    claim.symmetry == Symmetry::Full
+        && atoms.clone().all(|atom| matches!(atom, Atom::Condition(_) | Atom::Fault(_)))
+        && is_met(&claim.system.model, conditions)
+}
+
+/// Whether nothing stands in the way, in a spec that is known to treat its copies alike.
 pub fn is_met<'a>(model: &'a Model, atoms: impl Iterator<Item = &'a Expr>) -> bool {
     in_declarations(model).or_else(|| in_expressions(model, atoms)).is_none()
 }
