@@ -55,6 +55,14 @@ struct Entry {
 
 const UNEXPANDED: Entry = Entry { first: 0, last: 0, traits: u32::MAX };
 
+/// The numbers of a move's last order and kind, and the excused parties and the order of that kind.
+#[derive(Clone, Default)]
+struct Guess {
+    order: u32,
+    kind: u32,
+    seen_with: Option<(Mask, u32)>,
+}
+
 #[derive(Default)]
 struct Scratch {
     state: State,
@@ -64,8 +72,7 @@ struct Scratch {
     sorting: Order,
     words: Vec<u64>,
     moves: Vec<MoveId>,
-    /// For each move, the numbers of its last order and kind; and that of the last traits.
-    guesses: Vec<[u32; 2]>,
+    guesses: Vec<Guess>,
     last_traits: u32,
 }
 
@@ -107,6 +114,7 @@ impl States {
         })
     }
 
+    #[inline]
     fn intern_packed(&mut self, words: &[u64]) -> u32 {
         self.store.find(words).unwrap_or_else(|| {
             self.entries.push(UNEXPANDED);
@@ -142,7 +150,7 @@ impl Space {
                 state: blank.clone(),
                 next: blank.clone(),
                 renamed: blank,
-                guesses: vec![[0; 2]; stepper.len()],
+                guesses: vec![Guess::default(); stepper.len()],
                 ..Scratch::default()
             },
             stepper,
@@ -204,11 +212,13 @@ impl Space {
     }
 
     /// The numbers of the links from a state; none until it is expanded.
+    #[inline]
     pub fn links_from(&self, id: u32) -> Range<usize> {
         let entry = self.states.entries[id as usize];
         entry.first as usize..entry.last as usize
     }
 
+    #[inline]
     pub fn link(&self, at: usize) -> Link {
         self.links[at]
     }
@@ -217,6 +227,7 @@ impl Space {
         self.kinds.len()
     }
 
+    #[inline]
     pub fn kind(&self, id: u32) -> &Kind {
         self.kinds.get(id)
     }
@@ -227,6 +238,7 @@ impl Space {
     }
 
     /// Of a state that is expanded.
+    #[inline]
     pub fn traits(&self, id: u32) -> &Traits {
         self.traits.get(self.states.entries[id as usize].traits)
     }
@@ -237,6 +249,7 @@ impl Space {
     }
 
     /// Works out the links from a state, unless that has been done; and gives their numbers.
+    #[inline]
     pub fn expand(&mut self, id: u32) -> Range<usize> {
         if self.states.entries[id as usize].traits == UNEXPANDED.traits {
             let (mut state, mut moves) =
@@ -306,7 +319,7 @@ impl Space {
             let (to, order) = if states.machine.group.is_some() {
                 here.take(step, &mut scratch.next);
                 let to = states.intern(scratch);
-                (to, self.orders.id(&scratch.order, &mut scratch.guesses[step as usize][0]))
+                (to, self.orders.id(&scratch.order, &mut scratch.guesses[step as usize].order))
             } else {
                 scratch.words.clear();
                 scratch.words.extend(states.store.packed(id).iter().copied());
@@ -315,20 +328,18 @@ impl Space {
                 }
                 (states.intern_packed(&scratch.words), 0)
             };
-            let (drained, filled) = here
-                .flows(step)
-                .fold((0, 0), |all, (from, to)| (all.0 | 1 << from, all.1 | 1 << to));
-            let kind = Kind {
-                progress: excused | mask(here.credited(step)),
-                drained,
-                filled,
-                mover: self.stepper.mover(step),
-                order,
-            };
-            self.links.push(Link {
-                to,
-                kind: self.kinds.id(&kind, &mut scratch.guesses[step as usize][1]),
-            });
+            // Mostly a move is of the kind that it was the last time.
+            let guess = &mut scratch.guesses[step as usize];
+            if self.stepper.varies(step) || guess.seen_with != Some((excused, order)) {
+                let (drained, filled) = here
+                    .flows(step)
+                    .fold((0, 0), |all, (from, to)| (all.0 | 1 << from, all.1 | 1 << to));
+                let (progress, mover) =
+                    (excused | mask(here.credited(step)), self.stepper.mover(step));
+                self.kinds.id(&Kind { progress, drained, filled, mover, order }, &mut guess.kind);
+                guess.seen_with = Some((excused, order));
+            }
+            self.links.push(Link { to, kind: guess.kind });
         }
         let traits = Traits {
             letter: here.letter(),

@@ -20,6 +20,7 @@ struct Compiled {
     /// The classes left and entered, and the condition.
     flows: Vec<(usize, usize, Code)>,
     mover: Mover,
+    varies: bool,
 }
 
 pub struct Stepper {
@@ -67,6 +68,7 @@ fn compile(program: &mut Program, step: &Move, needs: &[&Term]) -> Compiled {
             .map(|flow| (flow.from, flow.to, program.add(&flow.when)))
             .collect(),
         mover: step.mover,
+        varies: !step.flows.is_empty() || step.credits.iter().any(|(_, when)| !when.is_true()),
     }
 }
 
@@ -119,6 +121,12 @@ impl Stepper {
         self.moves[step as usize].mover
     }
 
+    /// Whether the credits or the flows of a move depend on the state.
+    #[inline]
+    pub fn varies(&self, step: MoveId) -> bool {
+        self.moves[step as usize].varies
+    }
+
     pub fn at<'a>(&'a self, state: &'a [Value]) -> Standing<'a> {
         Standing { stepper: self, values: self.program.at(state), state }
     }
@@ -126,6 +134,7 @@ impl Stepper {
 
 impl<'a> Standing<'a> {
     /// Replaces `found` with the moves that can be taken.
+    #[inline]
     pub fn moves(self, found: &mut Vec<MoveId>) {
         let stepper = self.stepper;
         let passes =
@@ -168,6 +177,7 @@ impl<'a> Standing<'a> {
     }
 
     /// The slots that a move writes, with their new values.
+    #[inline]
     pub fn changes(self, step: MoveId) -> impl Iterator<Item = (SlotId, Value)> + 'a {
         let updates = self.stepper.moves[step as usize].updates.iter();
         let made = updates.filter(move |update| self.values.holds(update.1));

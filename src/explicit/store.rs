@@ -58,6 +58,7 @@ impl Store {
         8 * self.words.len() + 5 * self.hashed.capacity() + 4 * self.direct.len()
     }
 
+    #[inline]
     pub fn packed(&self, id: u32) -> &[u64] {
         &self.words[id as usize * self.width..][..self.width]
     }
@@ -77,11 +78,13 @@ impl Store {
         }
     }
 
+    #[inline]
     pub fn set(&self, words: &mut [u64], slot: SlotId, value: Value) {
         let Field { word, shift, mask } = self.fields[slot];
         words[word] = words[word] & !(mask << shift) | u64::from(value) << shift;
     }
 
+    #[inline]
     pub fn find(&self, words: &[u64]) -> Option<u32> {
         match self.direct.get(words[0] as usize) {
             Some(entry) => entry.checked_sub(1),

@@ -11,6 +11,7 @@ pub mod view;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::distances;
+use crate::spec::model::Fairness;
 use crate::system::claim::Claim;
 use crate::system::ground::Assignment;
 use crate::system::layout::Slot;
@@ -118,7 +119,8 @@ impl Machine {
         let mut moves = Vec::new();
         for way in system.processes().flat_map(|process| system.ways(process)) {
             budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
-            let credited = system.credited(way.mover(), fairness);
+            let credited =
+                system.credited(way.mover(), fairness).filter(|_| fairness != Fairness::None);
             moves.extend((!fairness.demands_moves() || is_viable(&way)).then(|| Move {
                 guard: way.guard(),
                 updates: way.updates().cloned().collect(),

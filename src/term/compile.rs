@@ -13,6 +13,8 @@ pub enum Code {
     Slot(u32, i64),
     Is(u32, Value),
     IsNot(u32, Value),
+    /// Two slots have the same value, or do not.
+    Same(u32, u32, bool),
     Call(u32),
     CallNot(u32),
 }
@@ -72,6 +74,7 @@ impl Program {
         let operation = match (term.node(), codes[0]) {
             (Node::Not(_), Code::Is(slot, value)) => return Code::IsNot(slot, value),
             (Node::Not(_), Code::Slot(slot, 0)) => return Code::Is(slot, 0),
+            (Node::Not(_), Code::Same(x, y, wanted)) => return Code::Same(x, y, !wanted),
             (Node::Not(_), Code::Call(entry)) => return Code::CallNot(entry),
             (Node::Not(_), code) => Operation::Equal(code, Code::Number(0)),
             (Node::Offset(_, by), Code::Slot(slot, own)) => return Code::Slot(slot, own + by),
@@ -81,7 +84,12 @@ impl Program {
             (Node::Multiply(..), first) => Operation::Multiply(first, codes[1]),
             (Node::Quotient(_, divisor), code) => Operation::Quotient(code, *divisor),
             (Node::Remainder(_, divisor), code) => Operation::Remainder(code, *divisor),
-            (Node::Equal(..), first) => Operation::Equal(first, codes[1]),
+            (Node::Equal(..), first) => match (first, codes[1]) {
+                (Code::Slot(x, own), Code::Slot(y, other)) if own == other => {
+                    return Code::Same(x, y, true);
+                }
+                (x, y) => Operation::Equal(x, y),
+            },
             (Node::AtMost(..), first) => Operation::AtMost(first, codes[1]),
             (Node::Select(..), test) => Operation::Select(test, codes[1], codes[2]),
             (Node::Pick(..), index) => Operation::Pick(index, codes[1..].into()),
@@ -110,6 +118,9 @@ impl Evaluation<'_> {
             Code::Slot(slot, offset) => i64::from(self.state[slot as usize]) + offset,
             Code::Is(slot, value) => (self.state[slot as usize] == value).into(),
             Code::IsNot(slot, value) => (self.state[slot as usize] != value).into(),
+            Code::Same(x, y, wanted) => {
+                ((self.state[x as usize] == self.state[y as usize]) == wanted).into()
+            }
             Code::Call(entry) => self.call(entry),
             Code::CallNot(entry) => (self.call(entry) == 0).into(),
         }
