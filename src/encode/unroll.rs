@@ -5,7 +5,7 @@ use super::circuit::{Clause, LatchId, Node, Role, Signal};
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::PartyId;
-use crate::sat::{Lit, Sink, Solver};
+use crate::sat::{Lit, Sink, Solver, pace};
 use crate::trace::lasso::Step;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -13,6 +13,10 @@ use std::rc::Rc;
 
 /// Several searches run side by side, so one unrolling may take a quarter of the memory.
 const SHARE: usize = 4;
+/// Roughly what a solver takes.
+const BYTES_PER_VARIABLE: usize = 200;
+const BYTES_PER_LITERAL: usize = 20;
+const NODES_BETWEEN_CHECKS: usize = 4096;
 
 /// The state in frame 0.
 #[derive(Clone, Debug)]
@@ -148,7 +152,9 @@ impl<S: Sink> Unroller<S> {
 
     /// Stops if the budget is spent, or if the clauses outgrow their share of the memory.
     pub fn check(&self, budget: &Budget) -> Result<(), Stop> {
-        budget.reserve((SHARE * (200 * self.variables() + 20 * self.literals)) as u64)
+        let bytes = BYTES_PER_VARIABLE * self.variables() + BYTES_PER_LITERAL * self.literals;
+        budget.reserve((SHARE * bytes) as u64)?;
+        pace::check(budget)
     }
 
     /// Makes sure that there are frames for this many steps.
@@ -161,7 +167,7 @@ impl<S: Sink> Unroller<S> {
             let time = self.frames.len();
             let mut frame: Vec<Lit> = Vec::with_capacity(circuit.nodes.len());
             for (id, node) in circuit.nodes.iter().enumerate() {
-                if id % 4096 == 0 {
+                if id % NODES_BETWEEN_CHECKS == 0 {
                     self.check(budget)?;
                 }
                 frame.push(match node {

@@ -8,10 +8,13 @@ use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
 use crate::machine::problem::Outcome;
-use crate::sat::{SatSolver, Solver};
+use crate::sat::{SatSolver, Solver, pace};
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+/// The time for one length. It doubles whenever it runs out.
+const FIRST_PATIENCE: Duration = Duration::from_millis(200);
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
@@ -48,14 +51,12 @@ impl Member for Bmc {
         let search =
             self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
-        let mut patience = Duration::from_millis(200);
+        let mut patience = FIRST_PATIENCE;
         for length in query.depths(problem.machine.shape.shortest + 2) {
-            let began = Instant::now();
+            let began = pace::now();
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
-            match query
-                .budget
-                .slice(time, |budget| search.find(Depth(length), query.bounds, budget))?
-            {
+            let budget = &query.budget;
+            match pace::slice(time, budget, || search.find(Depth(length), query.bounds, budget))? {
                 Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
                 Some(None) => {
                     query.cleared.store(length, Relaxed);

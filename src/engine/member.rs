@@ -5,8 +5,9 @@ use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
 use crate::machine::problem::{Outcome, Problem};
 use crate::sat::SatSolver;
-use std::sync::Arc;
+use crate::sat::pace::{self, Cores, Share};
 use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 /// An engine for one problem. It keeps what it has learnt from one query to the next.
@@ -32,11 +33,24 @@ pub struct Query {
     pub unlikely_from: Option<Depth>,
     /// It has been shown that no lasso has up to this many steps.
     pub cleared: Arc<AtomicUsize>,
+    /// What all engines of the query run on, and this one's part of it.
+    pub cores: Arc<Cores>,
+    pub share: Share,
 }
 
 impl Query {
     pub fn new(bounds: Bounds, budget: Budget, max_depth: Depth) -> Self {
-        Self { bounds, budget, max_depth, unlikely_from: None, cleared: Arc::default() }
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        Self {
+            bounds,
+            budget,
+            max_depth,
+            unlikely_from: None,
+            cleared: Arc::default(),
+            cores: Cores::new(*CORES),
+            share: Share::Whole,
+        }
     }
 
     /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
@@ -45,18 +59,21 @@ impl Query {
         steps > 2 * (self.bounds.sum() + problem.machine.shape.shortest)
     }
 
-    /// Rests after refuting an unlikely `depth` in the time since `began`. Otherwise a search for a
-    /// lasso that does not exist would take the proof's core, and soon its memory.
+    /// Rests after refuting an unlikely `depth` since `began`, by [`pace::now`]. Otherwise a search
+    /// for a lasso that does not exist would take the proof's core, and soon its memory.
     pub fn make_way(&self, depth: usize, began: Instant) -> Result<(), Stop> {
-        match self.unlikely_from {
-            Some(from) if depth > from.0 => self.wait_until(Instant::now() + 3 * began.elapsed()),
-            _ => Ok(()),
+        const REST_PER_WORK: u32 = 3;
+        if self.unlikely_from.is_some_and(|from| depth > from.0) {
+            let until = Instant::now() + REST_PER_WORK * (pace::now() - began);
+            pace::step_aside(&|| _ = self.wait_until(until));
         }
+        self.budget.check()
     }
 
     pub fn wait_until(&self, time: Instant) -> Result<(), Stop> {
+        const NAP: Duration = Duration::from_millis(2);
         while self.budget.check().is_ok() && Instant::now() < time {
-            std::thread::sleep(Duration::from_millis(2));
+            std::thread::sleep(NAP);
         }
         self.budget.check()
     }

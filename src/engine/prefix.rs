@@ -4,19 +4,19 @@
 
 use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::Stop;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
 use crate::machine::problem::Outcome;
-use crate::sat::{SatSolver, Solver};
+use crate::sat::{SatSolver, Solver, pace};
 use crate::system::Process;
 use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 type Paths = Unroller<Box<dyn Solver>>;
 
@@ -66,16 +66,16 @@ impl Member for Prefix {
         let mut margin = claim.system.len() + 1;
         let mut patience = Duration::from_millis(400);
         while depth <= query.max_depth.0 {
-            let began = Instant::now();
+            let began = pace::now();
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(TIME_PER_VARIABLE * paths.variables() as u32);
             let mut found = None;
             for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
-                found = query.budget.slice(patience, |budget| {
-                    let mut assumptions = paths.select(bounds, budget)?;
+                found = pace::slice(patience, &query.budget, || {
+                    let mut assumptions = paths.select(bounds, &query.budget)?;
                     assumptions.push(paths.at(settled, depth));
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
-                    paths.solver.solve(&assumptions, budget)
+                    paths.solver.solve(&assumptions, &query.budget)
                 })?;
                 if found != Some(true) {
                     continue;
@@ -125,12 +125,12 @@ fn close(
         let order = claim.system.processes().filter(takes_turns).sorted_by_key(last_progress);
         let mut turns = Turns::new(&mut search.unroller, claim, order.collect());
         for length in room.depths(first).take(LENGTHS) {
-            let find = |budget: &Budget| {
-                search.unroller.extend(length, budget)?;
+            let find = || {
+                search.unroller.extend(length, &query.budget)?;
                 let schedule = turns.select(&mut search.unroller, length, schedule);
-                search.find_with(Depth(length), query.bounds, &schedule, budget)
+                search.find_with(Depth(length), query.bounds, &schedule, &query.budget)
             };
-            if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
+            if let Some(Some(lasso)) = pace::slice(patience, &query.budget, find)? {
                 return Ok(Some(lasso));
             }
         }

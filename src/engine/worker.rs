@@ -31,7 +31,10 @@ impl Worker {
             let mut member = build();
             for job in inbox {
                 let result = job.query.wait_until(job.not_before).and_then(|()| {
-                    let decided = catch_unwind(AssertUnwindSafe(|| member.decide(&job.query)));
+                    let decide = AssertUnwindSafe(|| {
+                        job.query.budget.check().and_then(|()| member.decide(&job.query))
+                    });
+                    let decided = job.query.cores.run(job.query.share, || catch_unwind(decide));
                     decided.unwrap_or_else(|_| {
                         Err(Stop::Bug(format!("the engine {} crashed", member.name())))
                     })

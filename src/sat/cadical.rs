@@ -1,5 +1,6 @@
 //! CaDiCaL, stopped through its terminate callback.
 
+use super::pace;
 use super::solver::{Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 
@@ -7,7 +8,7 @@ struct Watch(Budget);
 
 impl cadical::Callbacks for Watch {
     fn terminate(&mut self) -> bool {
-        self.0.check().is_err()
+        pace::check(&self.0).is_err()
     }
 }
 
@@ -27,11 +28,11 @@ impl Sink for Cadical {
 
 impl Solver for Cadical {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
-        budget.check()?;
+        pace::check(budget)?;
         self.0.set_callbacks(Some(Watch(budget.clone())));
         let result = self.0.solve_with(assumptions.iter().map(|lit| lit.0));
         // Of the reasons to stop, only a lack of memory can have passed in the meantime.
-        result.ok_or_else(|| budget.check().err().unwrap_or(Stop::Memory))
+        result.ok_or_else(|| pace::check(budget).err().unwrap_or(Stop::Memory))
     }
 
     fn value(&self, lit: Lit) -> bool {

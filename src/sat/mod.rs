@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+pub mod pace;
 mod solver;
 mod varisat;
 

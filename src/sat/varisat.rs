@@ -4,6 +4,7 @@
 //! writer that discards everything and fails once the budget is spent. That leaves the solver
 //! unusable, and the next call builds a new one from the clauses kept here.
 
+use super::pace;
 use super::solver::{Clauses, Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 use std::cell::RefCell;
@@ -17,7 +18,7 @@ struct Tripwire(Rc<RefCell<Option<Budget>>>);
 
 impl io::Write for Tripwire {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.borrow().as_ref().map(Budget::check) {
+        match self.0.borrow().as_ref().map(pace::check) {
             Some(Err(_)) => Err(io::ErrorKind::TimedOut.into()),
             _ => Ok(bytes.len()),
         }
@@ -64,7 +65,7 @@ impl Varisat {
                 Some(last) if last.0.len() < Self::BATCH => last.0.extend(batch.0),
                 _ => self.loaded.push(batch),
             }
-            budget.check().inspect_err(|_| self.pending.extend(batches.by_ref()))?;
+            pace::check(budget).inspect_err(|_| self.pending.extend(batches.by_ref()))?;
         }
         Ok(())
     }
@@ -75,13 +76,15 @@ impl Sink for Varisat {
         if self.pending.last().is_none_or(|batch| batch.0.len() >= Self::BATCH) {
             self.pending.push(Clauses::default());
         }
-        self.pending.last_mut().into_iter().for_each(|batch| batch.add(clause));
+        if let Some(batch) = self.pending.last_mut() {
+            batch.add(clause);
+        }
     }
 }
 
 impl Solver for Varisat {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
-        budget.check()?;
+        pace::check(budget)?;
         self.load(budget)?;
         self.solver.assume(&assumptions.iter().map(convert).collect::<Vec<_>>());
         self.tripwire.0.replace(Some(budget.clone()));
@@ -105,7 +108,7 @@ impl Solver for Varisat {
             Ok(false) => Ok(false),
             Err(_) => {
                 *self = Self { pending: std::mem::take(&mut self.loaded), ..Self::new() };
-                Err(budget.check().err().unwrap_or(Stop::Memory))
+                Err(pace::check(budget).err().unwrap_or(Stop::Memory))
             }
         }
     }
