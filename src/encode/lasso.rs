@@ -6,7 +6,7 @@
 //! Frames past L do no harm, since a lasso goes on for ever.
 
 use super::Encoding;
-use super::circuit::Role;
+use super::circuit::{Role, Signal};
 use super::unroll::{Start, Unroller};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
@@ -94,10 +94,12 @@ impl<S: Sink> LassoEncoder<S> {
         if encoding.span.most_b().is_some_and(|most| time < most) {
             self.early.push(encoding.windows.iter().map(|_| self.unroller.fresh()).collect());
         }
-        for (offset, early) in self.early.iter().enumerate() {
-            // Under a bound, justice signal number p is the progress of process p.
-            for (&process, &early) in encoding.windows.iter().zip(early) {
-                self.unroller.add([!early, !self.inside[time - offset], met[process]]);
+        for (nth, &party) in encoding.windows.iter().enumerate() {
+            let is_progress = |&signal: &Signal| signal == encoding.steps.progress[party];
+            let progressed = encoding.justice.iter().position(is_progress).map(|at| met[at]);
+            for (offset, early) in self.early.iter().enumerate() {
+                let not_yet = [!early[nth], !self.inside[time - offset]];
+                self.unroller.add(not_yet.into_iter().chain(progressed));
             }
         }
         self.met.push(met);

@@ -78,7 +78,7 @@ pub struct Encoding {
     pub settled: Signal,
     /// Entry l says that the path has settled and then met all of justice l times.
     pub laps: Vec<Signal>,
-    /// The parties whose windows are left to the unroller.
+    /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
     pub windows: Vec<PartyId>,
     pub steps: Steps,
     pump: Option<pump::Pump>,
@@ -150,6 +150,11 @@ impl Encoding {
         let settled =
             circuit.and(owed.iter().map(|&latch| !circuit.current(latch)).collect::<Vec<_>>());
         let windows = if b.is_some() && !latched { machine.tracked() } else { Vec::new() };
+        for &party in &windows {
+            if !justice.contains(&steps.progress[party]) {
+                justice.push(steps.progress[party]);
+            }
+        }
         Ok(Self {
             circuit,
             span,
