@@ -8,4 +8,6 @@ mod pdr;
 pub mod portfolio;
 mod prefix;
 pub mod shorten;
+mod team;
+mod viewed;
 mod worker;

@@ -1,17 +1,14 @@
 //! Runs several engines on one problem. The first sound answer stops the others.
 
 use super::accelerate::Accelerators;
-use super::bmc::Bmc;
-use super::kind::Induction;
-use super::member::{Member, Query, Setup};
-use super::pdr::Pdr;
-use super::prefix::Prefix;
-use super::worker::{Report, Worker};
+use super::member::{Query, Setup};
+use super::team::Team;
+use super::worker::Report;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Cancel, Stop};
 use crate::base::text::count;
 use crate::explicit::Methods;
-use crate::machine::problem::{Clock, Outcome};
+use crate::machine::problem::Outcome;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -59,16 +56,13 @@ pub struct Decision {
 
 /// Most queries take the accelerators less time than this, and then no thread is started.
 const ON_THE_SPOT: Duration = Duration::from_millis(3);
-/// How long the accelerators have a core to themselves before the SAT engines join in.
-const HEAD_START: Duration = Duration::from_millis(150);
 
 pub struct Portfolio {
     pub setup: Setup,
     engine: Engine,
     max_depth: Option<Depth>,
     accelerators: Option<Accelerators>,
-    /// The SAT engines.
-    workers: Vec<Worker>,
+    team: Team,
     race: Option<Race>,
 }
 
@@ -90,29 +84,8 @@ impl Portfolio {
     pub fn new(setup: Setup, engine: Engine, max_depth: Option<Depth>) -> Self {
         let accelerators =
             engine.methods().map(|methods| Accelerators::new(&setup.problem, methods));
-        Self { setup, engine, max_depth, accelerators, workers: Vec::new(), race: None }
-    }
-
-    fn spawn(&self) -> Vec<Worker> {
-        fn worker<M: Member + 'static>(setup: &Setup, new: fn(Setup) -> M) -> Worker {
-            let setup = setup.clone();
-            Worker::spawn(move || Box::new(new(setup.clone())))
-        }
-        let (setup, engine) = (&self.setup, self.engine);
-        let uses_sat = engine == Engine::Auto || self.accelerators.is_none();
-        let mut workers = Vec::from_iter(uses_sat.then(|| worker(setup, Bmc::new)));
-        // That no pump exists is proved by finding a k that works.
-        if uses_sat && setup.problem.clock != Clock::Pumps {
-            workers.extend(setup.problem.claim.is_some().then(|| worker(setup, Prefix::new)));
-            workers.extend(
-                matches!(engine, Engine::Auto | Engine::Pdr).then(|| worker(setup, Pdr::new)),
-            );
-            workers.extend(
-                matches!(engine, Engine::Auto | Engine::Kind)
-                    .then(|| worker(setup, Induction::new)),
-            );
-        }
-        workers
+        let team = Team::new(setup.clone(), engine);
+        Self { setup, engine, max_depth, accelerators, team, race: None }
     }
 
     /// A depth well past where a lasso is to be expected.
@@ -143,18 +116,11 @@ impl Portfolio {
         } else {
             query.unlikely_from = (!stops).then(|| self.ample_depth(bounds));
             let explicit = self.accelerators.as_mut().map_or(0, |all| all.submit(&query, &reply));
-            if self.workers.is_empty() {
-                self.workers = self.spawn();
-            }
-            let waits = matches!(on_the_spot, Some((_, Err(Stop::Timeout))));
-            for worker in &self.workers {
-                worker.submit(
-                    query.clone(),
-                    if waits { HEAD_START } else { Duration::ZERO },
-                    &reply,
-                );
-            }
-            explicit + self.workers.len()
+            let delay = match on_the_spot {
+                Some((_, Err(Stop::Timeout))) => self.team.head_start_of_others(bounds),
+                _ => Duration::ZERO,
+            };
+            explicit + self.team.submit(&query, delay, &reply)
         };
         self.race = Some(Race { query, cancel, reports, running, stops: Vec::new() });
     }
@@ -186,9 +152,14 @@ impl Portfolio {
                 }
             }
             Ok((engine, Ok(outcome))) => Ok(Decision { outcome, engine }),
-            Ok((_, Err(stop @ (Stop::Bug(_) | Stop::Timeout | Stop::Cancelled)))) => Err(stop),
+            Ok((_, Err(stop @ (Stop::Bug(_) | Stop::Timeout)))) => Err(stop),
+            // The work on a view may be cancelled alone.
+            Ok((_, Err(_))) if race.query.budget.check() == Err(Stop::Cancelled) => {
+                Err(Stop::Cancelled)
+            }
             Ok((_, Err(stop))) => {
                 race.stops.push(stop);
+                race.running += self.team.refine();
                 if race.stops.len() < race.running {
                     return None;
                 }
@@ -206,6 +177,7 @@ fn combined(stops: Vec<Stop>) -> Stop {
     if stops.contains(&Stop::Memory) {
         return Stop::Memory;
     }
-    let reasons: std::collections::BTreeSet<String> = stops.iter().map(Stop::to_string).collect();
+    let reasons = stops.iter().filter(|stop| **stop != Stop::Cancelled).map(Stop::to_string);
+    let reasons: std::collections::BTreeSet<String> = reasons.collect();
     Stop::GaveUp(itertools::join(reasons, "; "))
 }

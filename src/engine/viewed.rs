@@ -1,0 +1,79 @@
+//! An engine that works on a [view](View) of the problem. A view has all the runs of the problem, so
+//! its proofs stand. Its lassos stand only if [`View::judge`] accepts them.
+
+use super::member::{Member, Query, Setup};
+use crate::base::budget::Stop;
+use crate::machine::problem::Outcome;
+use crate::machine::view::View;
+use crate::sat::pace::Cores;
+use std::sync::mpsc::Sender;
+use std::sync::{Arc, Weak};
+
+/// A view has a counterexample that is none of the problem.
+pub struct Spurious {
+    pub view: View,
+    /// A view without that counterexample.
+    pub finer: Option<View>,
+    /// Tells in which query that was so, since each has cores of its own.
+    pub query: Weak<Cores>,
+}
+
+pub struct Viewed {
+    setup: Setup,
+    view: View,
+    build: fn(Setup) -> Box<dyn Member>,
+    engine: Option<Box<dyn Member>>,
+    spurious: Sender<Spurious>,
+}
+
+impl Viewed {
+    pub fn new(
+        setup: Setup,
+        view: View,
+        build: fn(Setup) -> Box<dyn Member>,
+        spurious: Sender<Spurious>,
+    ) -> Self {
+        Self { setup, view, build, engine: None, spurious }
+    }
+
+    /// `None` if the view turns out to be too coarse.
+    fn attempt(&mut self, query: &Query) -> Result<Option<Outcome>, Stop> {
+        let engine = match &mut self.engine {
+            Some(engine) => engine,
+            unset => {
+                let problem = Arc::new(self.view.apply(&self.setup.problem, &query.budget)?);
+                unset.insert((self.build)(Setup { problem, ..self.setup }))
+            }
+        };
+        let finer = match engine.decide(query)? {
+            Outcome::Safe => return Ok(Some(Outcome::Safe)),
+            Outcome::Possible => None,
+            Outcome::Found(lasso) => {
+                match self.view.judge(&self.setup.problem, query.bounds, lasso) {
+                    Ok(lasso) => return Ok(Some(Outcome::Found(lasso))),
+                    Err(finer) => finer,
+                }
+            }
+        };
+        let query = Arc::downgrade(&query.cores);
+        _ = self.spurious.send(Spurious { view: self.view.clone(), finer, query });
+        Ok(None)
+    }
+}
+
+impl Member for Viewed {
+    fn name(&self) -> &'static str {
+        self.engine.as_ref().map_or("", |engine| engine.name())
+    }
+
+    /// Why a view has failed says nothing about the problem, so it reports as if called off.
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        match self.attempt(query) {
+            Ok(Some(outcome)) => return Ok(outcome),
+            Err(stop @ (Stop::Bug(_) | Stop::Timeout)) => return Err(stop),
+            Err(Stop::Memory) => self.engine = None,
+            _ => {}
+        }
+        Err(Stop::Cancelled)
+    }
+}
