@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod nimble;
 pub mod pace;
 mod solver;
 mod varisat;
@@ -36,6 +37,11 @@ impl SatSolver {
     /// This choice, with `preferred` in place of `Auto`.
     pub(crate) fn or(self, preferred: Self) -> Self {
         if self == Self::Auto { preferred } else { self }
+    }
+
+    /// A solver for very many calls, each with few conflicts. Another must check what it proves.
+    pub(crate) fn create_for_easy_calls(self) -> Box<dyn Solver> {
+        if self == Self::Auto { Box::new(nimble::Nimble::new()) } else { self.create() }
     }
 
     pub(crate) fn create(self) -> Box<dyn Solver> {

@@ -17,9 +17,9 @@ use promptmc::Verdict::{Unknown, Violated};
 use promptmc::{Depth, Engine, SatSolver};
 
 const SOLVERS: &[SatSolver] = if cfg!(feature = "cadical") {
-    &[SatSolver::Varisat, SatSolver::Cadical]
+    &[SatSolver::Varisat, SatSolver::Cadical, SatSolver::Auto]
 } else {
-    &[SatSolver::Varisat]
+    &[SatSolver::Varisat, SatSolver::Auto]
 };
 
 /// A protocol, a mode and a size, and the name under which a decided question about them is counted.
