@@ -1,5 +1,6 @@
 //! A sequential circuit of wide AND gates, with structural hashing and constant folding.
 
+use crate::machine::PartyId;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -66,6 +67,8 @@ pub struct Latch {
     /// `None` leaves it to [`Circuit::initial`].
     pub init: Option<bool>,
     pub role: Role,
+    /// The party whose waits or duties it keeps.
+    pub owner: Option<PartyId>,
 }
 
 pub type Clause = Vec<Signal>;
@@ -117,8 +120,18 @@ impl Circuit {
     /// A latch that is false from the second state on, until it is given a `next`.
     pub fn latch(&mut self, init: Option<bool>, role: Role) -> LatchId {
         let current = self.node(Node::Latch(self.latches.len()));
-        self.latches.push(Latch { current, next: Signal::FALSE, init, role });
+        self.latches.push(Latch { current, next: Signal::FALSE, init, role, owner: None });
         self.latches.len() - 1
+    }
+
+    /// Says whose the latches are that `build` makes.
+    pub fn owned_by<T>(&mut self, owner: Option<PartyId>, build: impl FnOnce(&mut Self) -> T) -> T {
+        let first = self.latches.len();
+        let built = build(self);
+        for latch in &mut self.latches[first..] {
+            latch.owner = owner;
+        }
+        built
     }
 
     /// A unary counter of obligations that starts at 0.

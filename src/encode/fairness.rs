@@ -4,14 +4,29 @@ use super::circuit::{Circuit, Role, Signal};
 use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
+use crate::machine::PartyId;
 
 /// What must happen infinitely often. A bound b implies its part of this, and stating it all the
 /// same lets a proof count laps in place of steps.
-pub fn justice(circuit: &mut Circuit, steps: &Steps) -> Vec<Signal> {
-    let parties = steps.demanded.iter().copied().zip(steps.progress.iter().copied());
-    let classes = steps.traffic.iter().map(|traffic| (traffic.drained, traffic.filled));
-    let pairs = parties.chain(classes).filter(|(demand, _)| *demand != Signal::FALSE);
-    pairs.map(|(demand, supply)| answered(circuit, demand, supply)).collect()
+/// Each signal comes with the party that it is about.
+pub fn justice(circuit: &mut Circuit, steps: &Steps) -> (Vec<Signal>, Vec<Option<PartyId>>) {
+    let parties =
+        (0..steps.progress.len()).map(|x| (steps.demanded[x], steps.progress[x], Some(x)));
+    let classes = steps.traffic.iter().map(|traffic| (traffic.drained, traffic.filled, None));
+    let duties = parties.chain(classes).filter(|(demand, ..)| *demand != Signal::FALSE);
+    let signal = |(demand, supply, owner)| {
+        (circuit.owned_by(owner, |circuit| answered(circuit, demand, supply)), owner)
+    };
+    duties.map(signal).unzip()
+}
+
+/// The parties that may be among those `chosen`, each with its progress and with whether it is.
+fn among<'a>(
+    steps: &'a Steps,
+    chosen: &'a [Signal],
+) -> impl Iterator<Item = (PartyId, Signal, Signal)> {
+    let parties = (0..chosen.len()).filter(|&party| chosen[party] != Signal::FALSE);
+    parties.map(|party| (party, steps.progress[party], chosen[party]))
 }
 
 /// A signal that can recur exactly if `supply` recurs or `demand` does not. In place of a supply,
@@ -35,12 +50,10 @@ pub fn count_waits(
     b: &Parameter,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    let counted =
-        || steps.progress.iter().zip(covered).filter(|(_, covered)| **covered != Signal::FALSE);
-    budget.reserve((counted().count() * b.most()) as u64 * Circuit::BYTES_PER_LATCH)?;
-    for (&progress, &covered) in counted() {
+    budget.reserve((among(steps, covered).count() * b.most()) as u64 * Circuit::BYTES_PER_LATCH)?;
+    for (party, progress, covered) in among(steps, covered) {
         budget.check()?;
-        let counter = circuit.counter(b.most());
+        let counter = circuit.owned_by(Some(party), |circuit| circuit.counter(b.most()));
         let mut waited = Signal::TRUE;
         for wait in 0..=b.most() {
             circuit.require([!covered, !waited, progress, b.at_least(wait + 1)]);
@@ -61,10 +74,8 @@ pub fn end_of_round(
     may_end: Signal,
 ) -> Signal {
     let mut latches = Vec::new();
-    for (&progress, &covered) in
-        steps.progress.iter().zip(covered).filter(|(_, covered)| **covered != Signal::FALSE)
-    {
-        let latch = circuit.latch(Some(false), Role::Exact);
+    for (party, progress, covered) in among(steps, covered) {
+        let latch = circuit.owned_by(Some(party), |x| x.latch(Some(false), Role::Exact));
         latches.push((latch, circuit.or([circuit.current(latch), progress, !covered])));
     }
     let tick = circuit.and(latches.iter().map(|&(_, done)| done).chain([may_end]));
@@ -86,8 +97,8 @@ pub fn end_of_cycle(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) ->
         circuit.or([before, event])
     };
     let mut needs = Vec::new();
-    for (&progress, _) in steps.progress.iter().zip(covered).filter(|x| *x.1 != Signal::FALSE) {
-        needs.push(since_start(circuit, progress));
+    for (party, progress, _) in among(steps, covered) {
+        needs.push(circuit.owned_by(Some(party), |circuit| since_start(circuit, progress)));
     }
     for traffic in steps.traffic.iter().filter(|traffic| traffic.drained != Signal::FALSE) {
         let balanced =

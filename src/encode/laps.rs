@@ -16,8 +16,9 @@ impl Encoding {
             let started = self.laps[self.laps.len() - 1];
             let met = conditions
                 .iter()
-                .map(|&condition| {
-                    let owed = circuit.latch(Some(true), Role::Obligation);
+                .zip(self.owners.iter().copied().chain(std::iter::repeat(None)))
+                .map(|(&condition, owner)| {
+                    let owed = circuit.owned_by(owner, |x| x.latch(Some(true), Role::Obligation));
                     let paid = circuit.and([started, condition]);
                     circuit.latches[owed].next = circuit.and([circuit.current(owed), !paid]);
                     !circuit.current(owed)

@@ -10,6 +10,7 @@ mod laps;
 pub mod lasso;
 mod parameter;
 mod pump;
+mod renaming;
 mod safety;
 pub mod steps;
 mod tableau;
@@ -73,6 +74,8 @@ pub struct Encoding {
     pub circuit: Circuit,
     pub span: Span,
     pub justice: Vec<Signal>,
+    /// Whom the first signals of `justice` are about.
+    owners: Vec<Option<PartyId>>,
     /// The state owes nothing that a counterexample must be done with at some time. Once true it
     /// stays true. For a response property it says that the run has been late.
     pub settled: Signal,
@@ -109,7 +112,7 @@ impl Encoding {
         let b = span.b.map(|range| Parameter::new(&mut circuit, range));
         let k = Parameter::new(&mut circuit, span.k);
         let chosen = circuit.choose_once(problems.len());
-        let mut justice = fairness::justice(&mut circuit, &steps);
+        let (mut justice, owners) = fairness::justice(&mut circuit, &steps);
 
         let mut those = |test: fn(&Party) -> bool| -> Vec<Signal> {
             let choices = || problems.iter().zip(&chosen);
@@ -159,6 +162,7 @@ impl Encoding {
             circuit,
             span,
             justice,
+            owners,
             settled,
             laps: vec![settled],
             windows,

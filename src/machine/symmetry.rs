@@ -73,6 +73,27 @@ impl Group {
         !self.roots.is_empty() || self.is_pointer.contains(&true)
     }
 
+    /// Where the content of `slot` goes if each member j goes to `places[j]`.
+    pub fn slot_image(&self, slot: SlotId, places: &[usize]) -> SlotId {
+        let image = |at: usize| self.slots_of(places[at / self.width])[at % self.width];
+        self.slots.iter().position(|&own| own == slot).map_or(slot, image)
+    }
+
+    /// What `value` in that slot then becomes.
+    pub fn value_image(&self, slot: SlotId, value: Value, places: &[usize]) -> Value {
+        let Some(low) = self.pointer_base(slot) else { return value };
+        let member = self.member_at[usize::from(value + low)];
+        member.map_or(value, |member| self.numbers[places[member]] - low)
+    }
+
+    /// If the slot is a pointer, the number that its value 0 stands for.
+    pub fn pointer_base(&self, slot: SlotId) -> Option<Value> {
+        match self.slots.iter().position(|&own| own == slot) {
+            Some(at) => self.is_pointer[at % self.width].then_some(0),
+            None => self.roots.iter().find(|root| root.0 == slot).map(|root| root.1),
+        }
+    }
+
     fn rooted<'a>(&'a self, state: &'a [Value]) -> impl Iterator<Item = usize> + 'a {
         self.roots.iter().filter_map(|&(slot, low)| self.member_at[usize::from(state[slot] + low)])
     }
