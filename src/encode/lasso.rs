@@ -7,7 +7,7 @@
 
 use super::Encoding;
 use super::circuit::{Role, Signal};
-use super::unroll::{Start, Unroller};
+use super::unroll::{Owing, Start, Unroller};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::shape::LoopShape;
@@ -38,7 +38,7 @@ impl<S: Sink> LassoEncoder<S> {
         let group = machine.group.as_ref().filter(|x| x.is_full && matches!(start, Start::Initial));
         let twins = group.into_iter().flat_map(|group| group.members.iter().copied());
         let latches = encoding.circuit.latches.len();
-        let mut unroller = Unroller::new(encoding, solver, start, true);
+        let mut unroller = Unroller::with(Owing::AtWill, encoding, solver, start);
         Self {
             anchor: (0..latches).map(|_| unroller.fresh()).collect(),
             shape: machine.shape,

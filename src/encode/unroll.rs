@@ -31,13 +31,20 @@ pub enum Start {
     },
 }
 
+/// When an obligation is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owing {
+    ForCause,
+    /// Also without cause. That admits no new run, but it lets a loop close after one lap: the
+    /// loop's start can own up to what its end will owe.
+    AtWill,
+}
+
 pub struct Unroller<S> {
     pub encoding: Rc<Encoding>,
     pub solver: S,
     start: Start,
-    /// Whether an obligation may be set without cause. That admits no new run, but it lets a loop
-    /// close after one lap: the loop's start can own up to what its end will owe.
-    relaxed: bool,
+    owing: Owing,
     variables: i32,
     literals: usize,
     /// The latches before each step, and after the last.
@@ -50,13 +57,17 @@ pub struct Unroller<S> {
 }
 
 impl<S: Sink> Unroller<S> {
-    pub fn new(encoding: Rc<Encoding>, mut solver: S, start: Start, relaxed: bool) -> Self {
+    pub fn new(encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
+        Self::with(Owing::ForCause, encoding, solver, start)
+    }
+
+    pub fn with(owing: Owing, encoding: Rc<Encoding>, mut solver: S, start: Start) -> Self {
         solver.add(&[Lit::TRUE]);
         let mut unroller = Self {
             encoding: Rc::clone(&encoding),
             solver,
             start,
-            relaxed,
+            owing,
             variables: 1,
             literals: 0,
             states: Vec::new(),
@@ -142,7 +153,7 @@ impl<S: Sink> Unroller<S> {
     }
 
     fn relax(&mut self, cause: Lit, role: Role) -> Lit {
-        if !self.relaxed || role != Role::Obligation || cause == Lit::TRUE {
+        if self.owing == Owing::ForCause || role != Role::Obligation || cause == Lit::TRUE {
             return cause;
         }
         let owed = self.fresh();

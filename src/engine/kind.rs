@@ -48,7 +48,7 @@ impl Member for Induction {
             let encoding = Rc::new(encoding);
             let solver = || self.setup.solver.or(SatSolver::Cadical).create();
             Ok([Start::Initial, Start::Anywhere]
-                .map(|start| Unroller::new(Rc::clone(&encoding), solver(), start, false)))
+                .map(|start| Unroller::new(Rc::clone(&encoding), solver(), start)))
         })?;
         let mut reached = 0;
         'targets: for target in base.encoding.laps.clone() {

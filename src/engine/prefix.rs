@@ -53,7 +53,7 @@ impl Member for Prefix {
         self.paths.discard_if(|(paths, _)| query.is_burdened_by(paths.steps(), &setup.problem));
         let (paths, turns) = self.paths.get(bounds, |span| {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
-            let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial, false);
+            let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
             let turns = Turns::new(&mut paths, claim, others.collect());
             Ok((paths, turns))

@@ -2,6 +2,7 @@
 
 use super::cube::{Cube, lits};
 use super::frames::{OneStep, exclude, one_step};
+use super::orbit::Orbit;
 use crate::base::budget::Stop;
 use crate::encode::Encoding;
 use crate::encode::circuit::Signal;
@@ -11,26 +12,38 @@ use crate::sat::{Lit, SatSolver};
 use itertools::Itertools;
 use std::rc::Rc;
 
-/// The states outside all of `cubes` must include the initial ones, be closed under steps, and
+/// About so many cubes are checked. The other renamings of a checked one follow by symmetry.
+const CHECKED_CUBES: usize = 2000;
+
+/// The states outside all of the cubes must include the initial ones, be closed under steps, and
 /// miss the target. Only states that can take a step matter, as a counterexample never stops.
 pub fn check(
     encoding: &Rc<Encoding>,
     solver: SatSolver,
-    cubes: &[Cube],
+    orbits: &[Rc<Orbit>],
     target: Signal,
     query: &Query,
 ) -> Result<(), Stop> {
+    // That an image is closed under steps may rest on an image that was left out.
+    let images = match orbits.iter().all(|orbit| orbit.is_whole) {
+        true => CHECKED_CUBES.div_ceil(orbits.len().max(1)),
+        false => 1,
+    };
+    let checked: Vec<&Cube> = orbits.iter().flat_map(|x| x.cubes().take(images)).collect();
     let enters = |step: &mut OneStep, time: usize| -> Result<bool, Stop> {
-        for cube in cubes {
-            if step.solver.solve(&lits(cube, step.state(time)).collect_vec(), &query.budget)? {
+        for cube in &checked {
+            let inside = lits(cube, step.state(time)).collect_vec();
+            if !inside.contains(&Lit::FALSE) && step.solver.solve(&inside, &query.budget)? {
                 return Ok(true);
             }
         }
         Ok(false)
     };
-    let mut initial = one_step(encoding, solver, Start::Initial, query)?;
-    let mut step = one_step(encoding, solver, Start::Anywhere, query)?;
-    cubes.iter().for_each(|cube| exclude(&mut step, cube, Lit::TRUE));
+    let mut initial = one_step(encoding, solver.create(), Start::Initial, query)?;
+    let mut step = one_step(encoding, solver.create(), Start::Anywhere, query)?;
+    for cube in orbits.iter().flat_map(|orbit| orbit.cubes()) {
+        exclude(&mut step, cube, Lit::TRUE);
+    }
     if enters(&mut initial, 0)?
         || enters(&mut step, 1)?
         || step.solver.solve(&[step.at(target, 0)], &query.budget)?

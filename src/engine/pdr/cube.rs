@@ -10,40 +10,75 @@ use std::ops::Range;
 /// Sorted by latch.
 pub type Cube = Vec<(LatchId, bool)>;
 
+/// A cube includes another only if the other's summary has all its bits.
+pub type Summary = u128;
+
 pub fn lits<'a>(cube: &'a Cube, state: &'a [Lit]) -> impl Iterator<Item = Lit> + 'a {
     cube.iter().map(|&(latch, value)| state[latch].equals(value))
 }
 
+#[derive(Clone)]
+enum Kind {
+    Bit,
+    /// Such a group is described by where it is not, so that dropping literals widens a state to a
+    /// set of states.
+    OneHot,
+    /// A unary counter, which may have just one latch.
+    Owed,
+}
+
 /// How the latches of a circuit hang together.
 pub struct Layout {
-    /// The counter that each latch is part of; a latch that is part of none stands alone.
-    pub counter: Vec<Range<LatchId>>,
-    /// Whether a cube mentions the latch when it is set. A one-hot group is described by where it
-    /// is not, so that dropping literals widens a state to a set of states.
-    said_when_set: Vec<bool>,
+    /// The one-hot group or the counter that each latch is part of; any other stands alone.
+    pub group: Vec<Range<LatchId>>,
+    kinds: Vec<Kind>,
 }
 
 impl Layout {
     pub fn of(circuit: &Circuit) -> Self {
+        let kind = |role: Role| if role == Role::Obligation { Kind::Owed } else { Kind::Bit };
         let mut layout = Self {
-            counter: (0..circuit.latches.len()).map(|latch| latch..latch + 1).collect(),
-            said_when_set: circuit.latches.iter().map(|latch| latch.role == Role::Exact).collect(),
+            group: (0..circuit.latches.len()).map(|latch| latch..latch + 1).collect(),
+            kinds: circuit.latches.iter().map(|latch| kind(latch.role)).collect(),
         };
-        circuit
-            .counters
-            .iter()
-            .for_each(|counter| layout.counter[counter.clone()].fill(counter.clone()));
-        circuit.one_hot.iter().for_each(|group| layout.said_when_set[group.clone()].fill(false));
+        for group in circuit.counters.iter().chain(&circuit.one_hot) {
+            layout.group[group.clone()].fill(group.clone());
+        }
+        for group in &circuit.one_hot {
+            layout.kinds[group.clone()].fill(Kind::OneHot);
+        }
         layout
     }
 
-    /// The state with these latch values, and all that owe less.
-    pub fn cube(&self, is_set: impl Fn(LatchId) -> bool) -> Cube {
-        let said = |&(latch, set): &(LatchId, bool)| match set {
-            true => self.said_when_set[latch],
-            false => latch == self.counter[latch].start || is_set(latch - 1),
-        };
-        (0..self.counter.len()).map(|latch| (latch, is_set(latch))).filter(said).collect()
+    /// The latches of which a cube mentions one at most, from this one on.
+    pub fn counter(&self, latch: LatchId) -> Range<LatchId> {
+        match self.kinds[latch] {
+            Kind::Owed => self.group[latch].clone(),
+            _ => latch..latch + 1,
+        }
+    }
+
+    /// The states with these latch values, and all that owe less.
+    pub fn cube(&self, values: impl IntoIterator<Item = (LatchId, bool)>) -> Cube {
+        let mut cube = Cube::new();
+        for (latch, is_set) in values {
+            match self.kinds[latch] {
+                Kind::OneHot if is_set => {
+                    let others = self.group[latch].clone().filter(|&other| other != latch);
+                    cube.extend(others.map(|other| (other, false)));
+                }
+                Kind::Owed if is_set => {}
+                _ => cube.push((latch, is_set)),
+            }
+        }
+        cube.sort_unstable();
+        cube.dedup_by_key(|(latch, value)| (self.counter(*latch).start, *value));
+        cube
+    }
+
+    pub fn summary(&self, cube: &Cube) -> Summary {
+        let bit = |&(latch, _): &(LatchId, bool)| self.counter(latch).start as u32 % Summary::BITS;
+        cube.iter().fold(0, |summary, literal| summary | 1 << bit(literal))
     }
 
     /// Whether every state of `narrow` is in `wide`.
@@ -51,7 +86,7 @@ impl Layout {
         let mut rest = narrow.iter();
         wide.len() <= narrow.len()
             && wide.iter().all(|&(latch, value)| {
-                let same_counter = rest.find(|(other, _)| *other >= self.counter[latch].start);
+                let same_counter = rest.find(|(other, _)| *other >= self.counter(latch).start);
                 same_counter
                     .is_some_and(|&(other, other_value)| other <= latch && other_value == value)
             })

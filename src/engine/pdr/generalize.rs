@@ -1,26 +1,51 @@
-//! Widens a blocked cube before it becomes a lemma.
+//! Widens a blocked cube before it becomes a lemma. Each widening is put to the solver.
 
 use super::cube::Cube;
-use super::frames::{Frames, Step};
+use super::frames::Frames;
 use crate::base::budget::Stop;
+use crate::encode::circuit::LatchId;
 use itertools::Itertools;
 
 /// Adds a lemma for `cube`, which frame `level` − 1 cannot enter. Gives the last frame that has it.
-pub fn learn(frames: &mut Frames, mut cube: Cube, mut level: usize) -> Result<usize, Stop> {
-    let counter_of = |frames: &Frames, latch: usize| frames.layout.counter[latch].clone();
-    let order = cube
-        .iter()
-        .copied()
-        .sorted_by_key(|&(latch, _)| frames.activity[counter_of(frames, latch).start]);
-    for literal in order {
-        let wider = cube.iter().copied().filter(|&other| other != literal).collect_vec();
+pub fn learn(frames: &mut Frames, cube: Cube, mut level: usize) -> Result<usize, Stop> {
+    let cube = drop_literals(frames, cube, level)?;
+    let mut cube = raise_counters(frames, cube, level)?;
+    while level < frames.last()
+        && let Some(core) = frames.blocked_part(&cube, level)?
+    {
+        (cube, level) = (core, level + 1);
+    }
+    for &(latch, _) in &cube {
+        frames.activity[frames.layout.counter(latch).start] += 1;
+    }
+    frames.add_lemma(cube, level);
+    Ok(level)
+}
+
+/// Tries to do without each one-hot group as a whole, and then without each literal. What few
+/// lemmas have needed goes first.
+fn drop_literals(frames: &mut Frames, mut cube: Cube, level: usize) -> Result<Cube, Stop> {
+    let activity = |latches: &Vec<LatchId>| {
+        latches.iter().map(|&latch| frames.activity[frames.layout.counter(latch).start]).max()
+    };
+    let groups = cube.chunk_by(|x, y| frames.layout.group[x.0] == frames.layout.group[y.0]);
+    let groups = groups.map(|group| group.iter().map(|literal| literal.0).collect_vec());
+    let groups = groups.sorted_by_key(activity).collect_vec();
+    let parts = groups.iter().filter(|group| group.len() > 1).flatten().map(|&latch| vec![latch]);
+    let parts = parts.sorted_by_key(activity).collect_vec();
+    for dropped in groups.iter().chain(&parts) {
+        let wider = cube.iter().copied().filter(|x| !dropped.contains(&x.0)).collect_vec();
         if wider.len() < cube.len() {
             cube = still_blocked(frames, wider, level)?.unwrap_or(cube);
         }
     }
-    // A bound on a counter that cannot go altogether may still be raised.
+    Ok(cube)
+}
+
+/// A bound on a counter that cannot go altogether may still be raised.
+fn raise_counters(frames: &mut Frames, mut cube: Cube, level: usize) -> Result<Cube, Stop> {
     for (mut latch, _) in cube.clone() {
-        let (mut too_high, mut stride) = (counter_of(frames, latch).end, 1);
+        let (mut too_high, mut stride) = (frames.layout.counter(latch).end, 1);
         while latch + 1 < too_high && cube.contains(&(latch, false)) {
             let raised = (latch + stride).min(latch.midpoint(too_high));
             let wider = cube
@@ -32,25 +57,12 @@ pub fn learn(frames: &mut Frames, mut cube: Cube, mut level: usize) -> Result<us
             }
         }
     }
-    while level < frames.last()
-        && let Step::Impossible(core) = frames.step_into(&cube, level)?
-    {
-        (cube, level) = (core, level + 1);
-    }
-    for &(latch, _) in &cube {
-        let counter = counter_of(frames, latch).start;
-        frames.activity[counter] += 1;
-    }
-    frames.add_lemma(cube, level);
-    Ok(level)
+    Ok(cube)
 }
 
 fn still_blocked(frames: &mut Frames, cube: Cube, level: usize) -> Result<Option<Cube>, Stop> {
     if frames.meets_initial(&cube)? {
         return Ok(None);
     }
-    Ok(match frames.step_into(&cube, level - 1)? {
-        Step::Impossible(core) => Some(core),
-        Step::From(_) => None,
-    })
+    frames.blocked_part(&cube, level - 1)
 }

@@ -6,6 +6,8 @@ mod certify;
 mod cube;
 mod frames;
 mod generalize;
+mod lift;
+mod orbit;
 
 use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Bounds;
@@ -15,7 +17,8 @@ use crate::encode::{Counters, Encoding};
 use crate::machine::problem::Outcome;
 use crate::sat::SatSolver;
 use cube::Cube;
-use frames::{Frames, Lemmas, Step};
+use frames::{Frames, Lemmas};
+use orbit::Orbit;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -52,12 +55,7 @@ impl Member for Pdr {
         })?;
         let earlier = kept.frames.iter().rev().find(|(bounds, _)| query.bounds.is_within(*bounds));
         let mut lemmas = earlier.map_or_else(|| vec![Vec::new(); 2], |(_, lemmas)| lemmas.clone());
-        let result = count_laps(
-            &mut kept.encoding,
-            self.setup.solver.or(SatSolver::Varisat),
-            &mut lemmas,
-            query,
-        );
+        let result = count_laps(&self.setup, &mut kept.encoding, &mut lemmas, query);
         kept.frames.drain(..kept.frames.len().saturating_sub(KEPT_QUERIES - 1));
         kept.frames.push((query.bounds, lemmas));
         result
@@ -65,8 +63,8 @@ impl Member for Pdr {
 }
 
 fn count_laps(
+    setup: &Setup,
     encoding: &mut Rc<Encoding>,
-    solver: SatSolver,
     lemmas: &mut Lemmas,
     query: &Query,
 ) -> Result<Outcome, Stop> {
@@ -75,19 +73,29 @@ fn count_laps(
         Rc::make_mut(encoding).count_laps(laps);
         let target = encoding.laps[laps];
         if let Some(invariant) =
-            prove(&mut Frames::new(encoding, solver, lemmas, query)?, target, query)?
+            prove(&mut Frames::new(setup, encoding, lemmas, query)?, target, query)?
         {
-            return certify::check(encoding, solver, &invariant, target, query)
-                .map(|()| Outcome::Safe);
+            return certify::check(
+                encoding,
+                setup.solver.or(SatSolver::Varisat),
+                &invariant,
+                target,
+                query,
+            )
+            .map(|()| Outcome::Safe);
         }
         laps += 1 + laps / 4;
     }
 }
 
 /// Cubes whose complement is an inductive invariant without the target; `None` if it is reachable.
-fn prove(frames: &mut Frames, target: Signal, query: &Query) -> Result<Option<Vec<Cube>>, Stop> {
+fn prove(
+    frames: &mut Frames,
+    target: Signal,
+    query: &Query,
+) -> Result<Option<Vec<Rc<Orbit>>>, Stop> {
     loop {
-        while let Some(cube) = frames.state_with(target)? {
+        while let Some(cube) = frames.states_with(target)? {
             if !block(frames, cube)? {
                 return Ok(None);
             }
@@ -114,16 +122,16 @@ fn block(frames: &mut Frames, bad: Cube) -> Result<bool, Stop> {
         }
         let blocked_up_to = match frames.blocked_up_to(&cube, level) {
             Some(level) => level,
-            None => match frames.step_into(&cube, level - 1)? {
-                Step::From(_) if level == 1 => return Ok(false),
-                Step::From(predecessor) => {
+            None => match frames.blocked_part(&cube, level - 1)? {
+                None if level == 1 => return Ok(false),
+                None => {
                     open.extend([
-                        (Reverse(level - 1), distance + 1, predecessor),
+                        (Reverse(level - 1), distance + 1, frames.predecessors(&cube)),
                         (Reverse(level), distance, cube),
                     ]);
                     continue;
                 }
-                Step::Impossible(core) => generalize::learn(frames, core, level)?,
+                Some(core) => generalize::learn(frames, core, level)?,
             },
         };
         if blocked_up_to < frames.last() {

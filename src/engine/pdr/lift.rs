@@ -1,0 +1,60 @@
+//! Widens the state in a model to the states from which the same inputs have the same effect, by
+//! following the gates back from that effect and from the constraints. A true gate needs all its
+//! operands, and a false one needs one false operand.
+
+use super::frames::OneStep;
+use crate::encode::circuit::{Circuit, Clause, LatchId, Node, Signal};
+
+pub struct Lifter {
+    /// For each node, how many latches it reads, counting each path.
+    cost: Vec<u32>,
+    /// The constraints that read a latch.
+    constraints: Vec<Clause>,
+}
+
+impl Lifter {
+    pub fn new(circuit: &Circuit) -> Self {
+        let mut cost: Vec<u32> = Vec::new();
+        for node in &circuit.nodes {
+            cost.push(match node {
+                Node::Latch(_) => 1,
+                Node::And(operands) => {
+                    operands.iter().fold(0, |sum: u32, x| sum.saturating_add(cost[x.node()]))
+                }
+                _ => 0,
+            });
+        }
+        let reads_state = |clause: &&Clause| clause.iter().any(|x| cost[x.node()] > 0);
+        Self {
+            constraints: circuit.constraints.iter().filter(reads_state).cloned().collect(),
+            cost,
+        }
+    }
+
+    /// The latch values that keep the `effects` and the constraints as they are in the model.
+    pub fn causes(&self, step: &OneStep, effects: Vec<Signal>) -> Vec<(LatchId, bool)> {
+        let nodes = &step.encoding.circuit.nodes;
+        let (mut is_needed, mut causes) = (vec![false; nodes.len()], Vec::new());
+        let cheapest = |is_needed: &[bool], signals: &[Signal], value: bool| {
+            let cost = |x: &Signal| if is_needed[x.node()] { 0 } else { self.cost[x.node()] };
+            signals.iter().copied().filter(|&x| step.is_true(x, 0) == value).min_by_key(cost)
+        };
+        let (mut open, mut constraints) = (effects, self.constraints.iter());
+        while let Some(signal) =
+            open.pop().or_else(|| cheapest(&is_needed, constraints.next()?, true))
+        {
+            let node = signal.node();
+            if self.cost[node] == 0 || std::mem::replace(&mut is_needed[node], true) {
+                continue;
+            }
+            let value = step.is_true(signal, 0) == signal.is_positive();
+            match &nodes[node] {
+                Node::Latch(latch) => causes.push((*latch, value)),
+                Node::And(operands) if value => open.extend(operands),
+                Node::And(operands) => open.extend(cheapest(&is_needed, operands, false)),
+                _ => {}
+            }
+        }
+        causes
+    }
+}

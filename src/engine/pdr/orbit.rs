@@ -1,0 +1,73 @@
+//! A lemma together with its renamings.
+//!
+//! It needs a [`Group`](crate::machine::symmetry::Group): renaming its members maps initial states
+//! to initial states and steps to steps. So a renamed cube is as far out of reach as the cube.
+
+use super::cube::{Cube, Layout, Summary};
+use crate::encode::Encoding;
+use crate::encode::circuit::LatchId;
+use crate::machine::Machine;
+use rustc_hash::FxHashSet;
+
+/// More renamings of one lemma slow the solver down by more than they save.
+const MOST_IMAGES: usize = 720;
+
+/// Renamings that generate the group, each as the image of every latch.
+pub struct Renamings(Vec<Vec<LatchId>>);
+
+pub struct Orbit {
+    /// The cube that was learnt, then its images.
+    cubes: Vec<(Summary, Cube)>,
+    /// Whether no image is left out.
+    pub is_whole: bool,
+}
+
+impl Renamings {
+    pub fn of(machine: &Machine, encoding: &Encoding) -> Self {
+        let Some(group) = &machine.group else { return Self(Vec::new()) };
+        let count = group.members.len();
+        let mut generators = vec![(1..count).chain([0]).collect::<Vec<_>>()];
+        generators.extend(
+            (group.is_full && count > 2).then(|| [1, 0].into_iter().chain(2..count).collect()),
+        );
+        let renamings = generators.iter().map(|places| encoding.renaming(group, places));
+        Self(renamings.collect::<Option<_>>().unwrap_or_default())
+    }
+
+    pub fn orbit(&self, cube: Cube, layout: &Layout) -> Orbit {
+        let mut seen = FxHashSet::from_iter([cube.clone()]);
+        let (mut cubes, mut done) = (vec![(layout.summary(&cube), cube)], 0);
+        while done < cubes.len() && cubes.len() <= MOST_IMAGES {
+            for renaming in &self.0 {
+                let mut image: Cube = cubes[done].1.iter().map(|x| (renaming[x.0], x.1)).collect();
+                image.sort_unstable();
+                if seen.insert(image.clone()) {
+                    cubes.push((layout.summary(&image), image));
+                }
+            }
+            done += 1;
+        }
+        Orbit { is_whole: done == cubes.len(), cubes }
+    }
+}
+
+impl Orbit {
+    pub fn cube(&self) -> &Cube {
+        &self.cubes[0].1
+    }
+
+    pub fn cubes(&self) -> impl ExactSizeIterator<Item = &Cube> {
+        self.cubes.iter().map(|(_, cube)| cube)
+    }
+
+    /// Whether one of the cubes includes `narrow`, which has this summary.
+    pub fn includes(&self, narrow: &Cube, summary: Summary, layout: &Layout) -> bool {
+        self.cube().len() <= narrow.len()
+            && self.cubes.iter().any(|x| x.0 & !summary == 0 && layout.includes(&x.1, narrow))
+    }
+
+    /// Whether this makes `other` needless. One with images left out may lack those that `other` has.
+    pub fn subsumes(&self, other: &Self, layout: &Layout) -> bool {
+        self.is_whole && other.is_whole && self.includes(other.cube(), other.cubes[0].0, layout)
+    }
+}
