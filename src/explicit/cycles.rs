@@ -41,7 +41,7 @@ pub struct Product<'a> {
     pub space: &'a Space,
 }
 
-impl Product<'_> {
+impl<'a> Product<'a> {
     /// The value of `test` for each edge, given its source.
     pub fn each_edge(self, test: impl Fn(usize, usize) -> bool) -> Vec<bool> {
         let mut values = vec![false; self.graph.edges.len()];
@@ -65,11 +65,14 @@ impl Product<'_> {
         self.graph.step(edge).map_or(0, |(link, ..)| self.space.kind(link.kind).drained)
     }
 
+    /// Empty if the edge renames nobody.
+    fn order(self, edge: usize) -> &'a [usize] {
+        self.graph.step(edge).map_or(&[], |(link, ..)| self.space.order(self.space.kind(link.kind)))
+    }
+
     /// Where the member at `place` stands after an edge.
     fn follow(self, edge: usize, place: usize) -> usize {
-        let order =
-            self.graph.step(edge).map(|(link, ..)| self.space.order(self.space.kind(link.kind)));
-        order.and_then(|order| order.iter().position(|&member| member == place)).unwrap_or(place)
+        self.order(edge).iter().position(|&member| member == place).unwrap_or(place)
     }
 }
 
@@ -184,12 +187,14 @@ impl Cycles {
                 budget.check()?;
                 let here = names[&node].clone();
                 for edge in graph.edges_from(node).filter(|&edge| self.alive[edge]) {
-                    let Some((link, ..)) = graph.step(edge) else { continue };
-                    let kind = product.space.kind(link.kind);
-                    let active =
-                        members.iter().zip(&here).filter(|x| kind.progress >> x.0 & 1 == 1);
+                    let progress = product.gives(edge).progress;
+                    let active = members.iter().zip(&here).filter(|x| progress >> x.0 & 1 == 1);
                     progressing |= mask(active.map(|(_, &name)| name.into()));
-                    let arriving = || product.space.order(kind).iter().map(|&place| here[place]);
+                    let order = product.order(edge);
+                    let arriving = || {
+                        (0..here.len())
+                            .map(|place| here[order.get(place).copied().unwrap_or(place)])
+                    };
                     let there = names.entry(graph.target(edge)).or_insert_with(|| {
                         open.push(graph.target(edge));
                         arriving().collect()

@@ -50,7 +50,7 @@ impl Plan {
             lasso: Lasso { steps: Vec::new(), loop_start: 0, pumps: Vec::new() },
         };
         player.play(&self.stem)?;
-        let loop_start = player.close(&self.cycle)?;
+        let loop_start = player.close(&self.cycle, |_| Vec::new())?;
         Ok(Lasso { loop_start, ..player.lasso })
     }
 }
@@ -93,7 +93,15 @@ impl Player<'_> {
             match part {
                 Part::Step(link, tick) => self.take(*link, *tick),
                 Part::Pump(cycle) => {
-                    let start = self.close(cycle)?;
+                    // The steps after a pump count on finding each member where it was, unless it has a clock.
+                    let places = |player: &Self| {
+                        if player.waits.members.is_empty() {
+                            player.who.clone()
+                        } else {
+                            Vec::new()
+                        }
+                    };
+                    let start = self.close(cycle, places)?;
                     self.lasso.pumps.push(start..self.lasso.len());
                 }
             }
@@ -101,11 +109,11 @@ impl Player<'_> {
         Ok(())
     }
 
-    /// Plays laps until the state and the clocks repeat; gives the step where they first came.
-    fn close(&mut self, cycle: &[Part]) -> Result<usize, Stop> {
+    /// Plays laps until the state, the clocks and `also` repeat; gives the step where they first came.
+    fn close(&mut self, cycle: &[Part], also: fn(&Self) -> Vec<usize>) -> Result<usize, Stop> {
         let mut seen = FxHashMap::default();
         loop {
-            if let Some(start) = seen.insert(self.real(), self.lasso.len()) {
+            if let Some(start) = seen.insert((self.real(), also(self)), self.lasso.len()) {
                 return Ok(start);
             }
             self.play(cycle)?;
