@@ -7,7 +7,7 @@ use super::{Process, System, cycles};
 use crate::base::bounds::FairnessBound;
 use crate::base::error::Error;
 use crate::base::text::count;
-use crate::logic::formula::Formula;
+use crate::logic::formula::{Binary, Formula, Unary};
 use crate::spec::model::{Atom, Fairness, Property, Subject, Topology};
 use crate::term::Term;
 use itertools::Itertools;
@@ -52,6 +52,7 @@ impl Claim {
             Subject::Single(process) => *process,
             Subject::Named => named[0],
         };
+        let mut hazards = Vec::new();
         let formula = property.formula.map(&mut |atom: &Atom| {
             let term = match atom {
                 Atom::Condition(expr) => grounder.term(expr),
@@ -65,9 +66,14 @@ impl Claim {
                 }
                 Atom::Fault(subject) => system.runs_into_fault(process(subject)),
             };
+            hazards.push(grounder.hazards.drain(..).next());
             Fact { atom: atom.clone(), term }
         });
-        if let Some(hazard) = grounder.hazards.first() {
+        let mut evaluated = Vec::new();
+        foresee(&formula, true, &mut evaluated);
+        if let Some(hazard) =
+            hazards.into_iter().zip(evaluated).find_map(|(hazard, is)| hazard.filter(|_| is))
+        {
             let why = hazard.describe(system, &vec![0; system.slots.len()]);
             return Err(system.model.error(&hazard.span, format!("at n = {}, {why}", system.n)));
         }
@@ -152,6 +158,41 @@ impl Claim {
             let window = count(b.0 as usize + 1, "step");
             format!("b = {b} is too small: {covered} processes cannot all progress within {window}")
         })
+    }
+}
+
+/// The value of a formula if the indices alone decide it. Notes for each atom whether it is evaluated,
+/// given that `&`, `|` and `->` stop once their value is known.
+fn foresee(formula: &Formula<Fact>, is_evaluated: bool, atoms: &mut Vec<bool>) -> Option<bool> {
+    let mut until = |decisive: bool, parts: &mut dyn Iterator<Item = (&Formula<Fact>, bool)>| {
+        parts.fold(Some(!decisive), |so_far, (part, positive)| {
+            let own = foresee(part, is_evaluated && so_far != Some(decisive), atoms)
+                .map(|x| x == positive);
+            if so_far == Some(decisive) || own == Some(decisive) {
+                Some(decisive)
+            } else {
+                so_far.and(own)
+            }
+        })
+    };
+    match formula {
+        Formula::Const(value) => Some(*value),
+        Formula::Atom(fact) => {
+            atoms.push(is_evaluated);
+            fact.term.constant().map(|value| value != 0)
+        }
+        Formula::And(parts) => until(false, &mut parts.iter().map(|part| (part, true))),
+        Formula::Or(parts) => until(true, &mut parts.iter().map(|part| (part, true))),
+        Formula::Binary(Binary::Implies, left, right) => {
+            until(true, &mut [(&**left, false), (&**right, true)].into_iter())
+        }
+        Formula::Unary(Unary::Not, body) => foresee(body, is_evaluated, atoms).map(|value| !value),
+        _ => {
+            for operand in formula.operands() {
+                foresee(operand, is_evaluated, atoms);
+            }
+            None
+        }
     }
 }
 
