@@ -25,8 +25,8 @@ impl<T> Clone for Shared<T> {
 }
 
 impl<T: Send + 'static> Shared<T> {
-    fn new(search: T) -> Self {
-        Self { search: Arc::new(Mutex::new(search)), method: "graph" }
+    fn new(search: T, method: &'static str) -> Self {
+        Self { search: Arc::new(Mutex::new(search)), method }
     }
 
     fn lock(&self) -> Result<MutexGuard<'_, T>, Stop> {
@@ -75,7 +75,7 @@ pub struct Accelerators {
 
 impl Accelerators {
     pub fn new(problem: &Arc<Problem>, methods: Methods) -> Self {
-        let views = Shared::new(Accelerator::new(Arc::clone(problem), methods));
+        let views = Shared::new(Accelerator::new(Arc::clone(problem), methods), "graph");
         Self { problem: Arc::clone(problem), methods, views, longest: None, workers: [None, None] }
     }
 
@@ -86,6 +86,9 @@ impl Accelerators {
             .and_then(|x| Some((x.method, x.search.try_lock().ok()?.known(bounds)?)));
         if let Some((method, outcome)) = known {
             return (method, Ok(outcome));
+        }
+        if self.methods.prefers_longest && Longest::new(&self.problem, bounds.b).is_some() {
+            return (self.views.method, Err(Stop::Timeout));
         }
         // A thread may still be winding up the last query.
         let result = self
@@ -98,13 +101,25 @@ impl Accelerators {
 
     /// Tells how many reports will come.
     pub fn submit(&mut self, query: &Query, reply: &Sender<Report>) -> usize {
-        if self.methods.exact && self.longest.is_none() {
-            self.longest = Longest::new(&self.problem, query.bounds.b).map(Shared::new);
+        let b = query.bounds.b;
+        let has_longest = self.methods.exact && Longest::suits(&self.problem, b);
+        if has_longest && self.longest.is_none() {
+            self.longest =
+                Longest::new(&self.problem, b).map(|search| Shared::new(search, "longest"));
         }
-        self.views.submit(&mut self.workers[0], query, reply);
-        if let Some(longest) = &self.longest {
+        // Without waits, the exact view would go through the very same states.
+        if let (true, None, Ok(mut views)) = (has_longest, b, self.views.search.try_lock()) {
+            views.forgo_exact();
+        }
+        let longest = self.longest.as_ref().filter(|_| has_longest);
+        let views =
+            Some(&self.views).filter(|_| longest.is_none() || !self.methods.prefers_longest);
+        if let Some(views) = views {
+            views.submit(&mut self.workers[0], query, reply);
+        }
+        if let Some(longest) = longest {
             longest.submit(&mut self.workers[1], query, reply);
         }
-        1 + usize::from(self.longest.is_some())
+        usize::from(views.is_some()) + usize::from(longest.is_some())
     }
 }

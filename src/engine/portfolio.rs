@@ -32,17 +32,25 @@ pub enum Engine {
     Abstraction,
     /// No SAT: a search of all states, up to symmetry.
     Graph,
+    /// No SAT: one longest path for a response at a given b, and graph for all else.
+    Longest,
+    /// No SAT: the unobserved copies counted, and simulation.
+    Counting,
 }
 
 impl Engine {
     /// The accelerators that this choice includes; `None` if it is SAT alone.
     pub(crate) fn methods(self) -> Option<Methods> {
-        let none = Methods { abstractions: false, exact: false, simulation: false };
+        let none = Methods::default();
         match self {
-            Engine::Auto => Some(Methods { abstractions: true, exact: true, simulation: true }),
+            Engine::Auto => {
+                Some(Methods { abstractions: true, exact: true, simulation: true, ..none })
+            }
             Engine::Abstraction => Some(Methods { abstractions: true, simulation: true, ..none }),
             Engine::Simulation => Some(Methods { simulation: true, ..none }),
             Engine::Graph => Some(Methods { exact: true, ..none }),
+            Engine::Longest => Some(Methods { exact: true, prefers_longest: true, ..none }),
+            Engine::Counting => Some(Methods { counting: true, simulation: true, ..none }),
             Engine::Bmc | Engine::Kind | Engine::Pdr => None,
         }
     }

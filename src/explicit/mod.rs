@@ -52,11 +52,15 @@ const SHARE_OF_MEMORY: usize = 6;
 const LAST_QUOTA_PER_STEP: usize = 16;
 const LAST_QUOTA: RangeInclusive<usize> = 1 << 9..=1 << 21;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Methods {
     pub abstractions: bool,
     pub exact: bool,
     pub simulation: bool,
+    /// The view that counts the copies, however few they are.
+    pub counting: bool,
+    /// Where a longest path applies, nothing else is tried.
+    pub prefers_longest: bool,
 }
 
 /// An outcome, and the name of the method that came to it.
@@ -75,6 +79,8 @@ pub struct Accelerator {
 struct Search {
     bounds: Bounds,
     exact: View,
+    /// Whether the problem itself is an abstraction.
+    is_abstract: bool,
     quota: usize,
     tried: Vec<View>,
     /// The views that are still being explored, coarsest first. One is set up when its turn comes.
@@ -90,7 +96,9 @@ struct Search {
 
 impl Search {
     fn add(&mut self, view: View, at: usize, methods: Methods) {
-        let wanted = if view == self.exact { methods.exact } else { methods.abstractions };
+        let is_counting = view.counts_the_rest || self.is_abstract;
+        let wanted = (is_counting && methods.counting)
+            || if view == self.exact { methods.exact } else { methods.abstractions };
         if wanted && !self.tried.contains(&view) {
             self.tried.push(view.clone());
             self.open.insert(at, (view, None));
@@ -127,10 +135,19 @@ impl Accelerator {
         result
     }
 
+    /// Leaves the exact view to a search that does the same work better.
+    pub fn forgo_exact(&mut self) {
+        self.methods.exact = false;
+        if let Some(search) = &mut self.search {
+            search.open.retain(|(view, _)| *view != search.exact);
+        }
+    }
+
     fn begin(&self, bounds: Bounds) -> Search {
         let mut search = Search {
             bounds,
             exact: View::exact(&self.problem, bounds),
+            is_abstract: self.problem.claim.is_none(),
             quota: FIRST_QUOTA,
             tried: Vec::new(),
             open: Vec::new(),
@@ -139,7 +156,8 @@ impl Accelerator {
             attempts: vec![0],
             hindrance: None,
         };
-        for view in View::ladder(&self.problem, bounds) {
+        let counted = View::counted(&self.problem, bounds).filter(|_| self.methods.counting);
+        for view in View::ladder(&self.problem, bounds).into_iter().chain(counted) {
             search.add(view, search.open.len(), self.methods);
         }
         search
@@ -212,7 +230,11 @@ impl Accelerator {
             _ => search.quota,
         };
         explorer.advance(space, share, room, budget)?;
-        let method = if view == search.exact { "graph" } else { "abstraction" };
+        let method = match view == search.exact {
+            true => "graph",
+            false if view.counts_the_rest => "counting",
+            false => "abstraction",
+        };
         let product = Product { graph: explorer, space };
         let Some(accepting) = Accepting::find(product, budget)? else {
             search.turn += 1;

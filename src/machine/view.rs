@@ -41,6 +41,20 @@ impl View {
         }
     }
 
+    /// The observed processes with the other copies counted, if they can be.
+    pub fn counted(problem: &Problem, bounds: Bounds) -> Option<Self> {
+        let claim = problem
+            .claim
+            .as_ref()
+            .filter(|claim| claim.system.model.has_copies() && scope::covers(claim))?;
+        let tracked = if Self::exact(problem, bounds).tracked.is_empty() {
+            Vec::new()
+        } else {
+            claim.observed()
+        };
+        Some(Self { kept: claim.observed(), tracked, counts_the_rest: true })
+    }
+
     /// Views from coarse to fine. The last one is exact.
     pub fn ladder(problem: &Problem, bounds: Bounds) -> Vec<Self> {
         /// The view of the observed processes' neighbours is tried if they are fewer than this.
@@ -65,9 +79,10 @@ impl View {
             (near.len() < observed.len() + MOST_NEIGHBOURS && near.len() < system.len())
                 .then(|| view(&near, &near)),
         );
-        if system.len() - observed.len() >= LEAST_COUNTED && scope::covers(claim) {
-            views.push(Self { counts_the_rest: true, ..view(&observed, &observed) });
-        }
+        views.extend(
+            Self::counted(problem, bounds)
+                .filter(|_| system.len() - observed.len() >= LEAST_COUNTED),
+        );
         views.extend(system.graph.is_some().then(|| view(&exact.kept, &[])));
         views.push(view(&exact.kept, &observed));
         views.retain(|view| *view != exact);
@@ -76,7 +91,7 @@ impl View {
 
     /// Whether a lasso of this view is a path of the system.
     pub fn has_everyone(&self, problem: &Problem) -> bool {
-        self.kept.len() == problem.machine.parties.len()
+        self.kept.len() == problem.machine.parties.len() && !self.counts_the_rest
     }
 
     fn tracking(&self, process: Process) -> Self {

@@ -142,13 +142,17 @@ impl Counter<'_> {
             ))
         };
         // SAT cannot show that there is no pump but by a number of would-be pumps that suffices.
-        let some_k =
-            |marks_progress: bool| match cx.options.engine.methods().is_some_and(|x| x.exact) {
-                true => trial(marks_progress, Clock::Pumps, cx)?.ask(0, cx),
-                false => Ok(trial(marks_progress, Clock::Cycles, cx)?
-                    .least(MOST_ROUNDS, cx)?
-                    .map(|found| found.1)),
-            };
+        let some_k = |marks_progress: bool| match cx
+            .options
+            .engine
+            .methods()
+            .is_some_and(|x| x.exact || x.counting)
+        {
+            true => trial(marks_progress, Clock::Pumps, cx)?.ask(0, cx),
+            false => Ok(trial(marks_progress, Clock::Cycles, cx)?
+                .least(MOST_ROUNDS, cx)?
+                .map(|found| found.1)),
+        };
         if !fairness.is_bounded() {
             return Ok(some_k(false)?.map(plain));
         }

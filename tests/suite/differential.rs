@@ -77,6 +77,20 @@ fn with_variables(random: &mut Rng, roomy: bool) -> Draw {
     }
 }
 
+/// A response, under a mode in which every cycle that keeps b is fair.
+fn response(random: &mut Rng, roomy: bool) -> Draw {
+    loop {
+        let draw = if random.bool() { plain(random, roomy) } else { with_variables(random, roomy) };
+        let text = draw.0.to_string();
+        let formula = &text[text.find("property").unwrap()..];
+        let is_plain = formula.matches("Fp").count() == 1
+            && ![" U ", " R ", " W ", "F ", "F("].iter().any(|x| formula.contains(x));
+        if is_plain && matches!(draw.1, Global | BoundedWeak | Fairness::None) {
+            return draw;
+        }
+    }
+}
+
 /// Asks any row of the question table. `required` is what must have been compared, in percent.
 fn compare(
     engine: Engine,
@@ -85,7 +99,8 @@ fn compare(
     required: &[(&str, f64)],
 ) {
     let uses_sat = matches!(engine, Engine::Bmc | Engine::Kind | Engine::Pdr);
-    let is_complete = matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph);
+    let is_complete =
+        matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph | Engine::Longest);
     let mut tally = Tally::new(usual_seeds);
     for seed in tally.seeds() {
         // Each engine gets questions of its own.
@@ -110,6 +125,7 @@ fn compare(
             Ok(answer) => {
                 trial.assert_right(&answer, &mut tally);
                 tally.note(kind);
+                tally.note(format!("by {}", answer.engine.unwrap_or("nothing")));
                 if answer.verdict == Violated && !answer.counterexample.unwrap().pumps.is_empty() {
                     tally.note("pumped");
                 }
@@ -208,4 +224,24 @@ fn k_induction_agrees_with_the_reference_on_variables() {
 #[test]
 fn pdr_agrees_with_the_reference_on_variables() {
     compare(Engine::Pdr, with_variables, 200, &every_row_and_shape());
+}
+
+#[test]
+fn the_longest_path_agrees_with_the_reference() {
+    compare(
+        Engine::Longest,
+        response,
+        400,
+        &[("by longest", 30.0), ("least k", 8.0), ("violated", 15.0)],
+    );
+}
+
+#[test]
+fn counted_copies_agree_with_the_reference() {
+    compare(Engine::Counting, plain, 200, &[("by counting", 10.0)]);
+}
+
+#[test]
+fn counted_copies_agree_with_the_reference_on_variables() {
+    compare(Engine::Counting, with_variables, 200, &[("by counting", 3.0)]);
 }

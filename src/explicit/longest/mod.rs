@@ -19,6 +19,7 @@ use super::waits::Waits;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::components;
+use crate::machine::Party;
 use crate::machine::problem::{Clock, Outcome, Problem};
 use crate::machine::view::View;
 use crate::trace::lasso::Lasso;
@@ -81,15 +82,21 @@ struct Stretch {
 }
 
 impl Longest {
-    /// `None` if the method does not apply to the problem under such a b.
+    /// The responses of a problem, if its least k under such a b is a longest path.
+    fn responses(problem: &Problem, b: Option<FairnessBound>) -> Option<Vec<Response>> {
+        let is_implied =
+            |party: &Party| party.demanded.is_false() || (party.tracked && b.is_some());
+        let is_all_fair = problem.claim.is_some() && problem.machine.parties.iter().all(is_implied);
+        is_all_fair.then(|| response::responses(problem).ok()).flatten().flatten()
+    }
+
+    /// Whether the method would apply to the problem if its clock counted steps.
+    pub fn suits(problem: &Problem, b: Option<FairnessBound>) -> bool {
+        Self::responses(problem, b).is_some()
+    }
+
     pub fn new(problem: &Arc<Problem>, b: Option<FairnessBound>) -> Option<Self> {
-        let is_implied = |party: &crate::machine::Party| {
-            party.demanded.is_false() || (party.tracked && b.is_some())
-        };
-        let applies = problem.clock == Clock::Steps
-            && problem.claim.is_some()
-            && problem.machine.parties.iter().all(is_implied);
-        let responses = applies.then(|| response::responses(problem).ok()).flatten().flatten()?;
+        let responses = Self::responses(problem, b).filter(|_| problem.clock == Clock::Steps)?;
         Some(Self {
             problem: Arc::clone(problem),
             responses,
