@@ -21,6 +21,7 @@ mod replay;
 mod report;
 mod self_check;
 mod shards;
+mod shortcuts;
 mod stutter;
 mod support;
 mod sweep;
