@@ -101,17 +101,18 @@ impl Accelerators {
 
     /// Tells how many reports will come.
     pub fn submit(&mut self, query: &Query, reply: &Sender<Report>) -> usize {
-        let b = query.bounds.b;
-        let has_longest = self.methods.exact && Longest::suits(&self.problem, b);
-        if has_longest && self.longest.is_none() {
-            self.longest =
-                Longest::new(&self.problem, b).map(|search| Shared::new(search, "longest"));
+        if self.methods.exact && self.longest.is_none() {
+            self.longest = Longest::new(&self.problem, query.bounds.b)
+                .map(|search| Shared::new(search, "longest"));
         }
         // Without waits, the exact view would go through the very same states.
-        if let (true, None, Ok(mut views)) = (has_longest, b, self.views.search.try_lock()) {
+        if let (true, Ok(mut views)) =
+            (Longest::needs_no_waits(&self.problem), self.views.search.try_lock())
+        {
             views.forgo_exact();
         }
-        let longest = self.longest.as_ref().filter(|_| has_longest);
+        let longest =
+            self.longest.as_ref().filter(|_| Longest::new(&self.problem, query.bounds.b).is_some());
         let views =
             Some(&self.views).filter(|_| longest.is_none() || !self.methods.prefers_longest);
         if let Some(views) = views {

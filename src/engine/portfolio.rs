@@ -32,7 +32,7 @@ pub enum Engine {
     Abstraction,
     /// No SAT: a search of all states, up to symmetry.
     Graph,
-    /// No SAT: one longest path for a response at a given b, and graph for all else.
+    /// No SAT: one longest path where that applies, as to most responses, and else graph.
     Longest,
     /// No SAT: the unobserved copies counted, and simulation.
     Counting,

@@ -10,7 +10,7 @@ use crate::trace::lasso::{Lasso, Step};
 use rustc_hash::FxHashMap;
 
 pub enum Part {
-    /// With whether the clock ticks.
+    /// With whether the clock ticks if it can.
     Step(Link, bool),
     Pump(Vec<Part>),
 }
@@ -33,7 +33,7 @@ struct Player<'a> {
 }
 
 impl Plan {
-    /// For a machine that has no rounds.
+    /// Each round ends as soon as it can.
     pub fn along(start: u32, links: Vec<Link>, loop_start: usize) -> Self {
         let mut stem: Vec<Part> = links.into_iter().map(|link| Part::Step(link, true)).collect();
         Self { start, cycle: stem.split_off(loop_start), stem }
@@ -77,7 +77,9 @@ impl Player<'_> {
         let real =
             |party| members.binary_search(&party).map_or(party, |place| members[self.who[place]]);
         self.lasso.steps.push(Step { state: self.real().0, mover: kind.mover.renamed(real) });
-        self.waits.advance(&mut self.clocks, |party| kind.progress >> party & 1 == 1, tick);
+        let progresses = |party: usize| kind.progress >> party & 1 == 1;
+        let tick = tick && self.waits.complete_round(&self.clocks, progresses);
+        self.waits.advance(&mut self.clocks, progresses, tick);
         self.who = self.space.order(kind).iter().map(|&place| self.who[place]).collect();
         let swap = |place: usize| self.who.swap(place - 1, place);
         self.waits.rename(&self.clocks.clone(), &mut self.clocks, (self.space, link), swap);

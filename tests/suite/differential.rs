@@ -99,8 +99,7 @@ fn compare(
     required: &[(&str, f64)],
 ) {
     let uses_sat = matches!(engine, Engine::Bmc | Engine::Kind | Engine::Pdr);
-    let is_complete =
-        matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph | Engine::Longest);
+    let is_complete = matches!(engine, Engine::Auto | Engine::Pdr | Engine::Graph);
     let mut tally = Tally::new(usual_seeds);
     for seed in tally.seeds() {
         // Each engine gets questions of its own.
@@ -232,7 +231,13 @@ fn the_longest_path_agrees_with_the_reference() {
         Engine::Longest,
         response,
         400,
-        &[("by longest", 30.0), ("least k", 8.0), ("violated", 15.0)],
+        &[
+            ("decided", 85.0),
+            ("by longest", 45.0),
+            ("factors", 2.0),
+            ("least k", 8.0),
+            ("violated", 15.0),
+        ],
     );
 }
 

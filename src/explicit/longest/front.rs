@@ -1,7 +1,8 @@
 //! Spreads through a space, keeping for each state only the ways to reach it that no other outdoes.
 //!
 //! One way outdoes another if nobody has waited longer in it, and it has gone unanswered for no
-//! fewer steps. It can then follow the other step by step.
+//! fewer ticks. It can then follow the other step by step. Where the clock counts rounds, the same
+//! parties must have progressed in both.
 
 use super::lanes::{Dial, Lanes, are_at_most};
 use crate::explicit::space::{Link, Space};
@@ -13,7 +14,7 @@ pub const NOWHERE: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub struct Way {
     pub waits: Lanes,
-    /// The steps since the trigger.
+    /// The ticks since the trigger.
     pub elapsed: u32,
     /// The number of the way that it continues, and the last link.
     pub parent: u32,
@@ -25,8 +26,14 @@ impl Way {
         Self { waits: 0, elapsed: 0, parent: NOWHERE, link: Link { to: state, kind: NOWHERE } }
     }
 
-    fn outdoes(&self, other: &Way) -> bool {
-        self.elapsed >= other.elapsed && are_at_most(self.waits, other.waits)
+    #[inline]
+    fn outdoes(&self, other: &Way, in_rounds: bool) -> bool {
+        self.elapsed >= other.elapsed
+            && if in_rounds {
+                self.waits == other.waits
+            } else {
+                are_at_most(self.waits, other.waits)
+            }
     }
 }
 
@@ -43,11 +50,18 @@ pub struct Front {
     queue: VecDeque<u32>,
     batch: Vec<Way>,
     stored: usize,
+    in_rounds: bool,
 }
 
 impl Front {
-    pub fn new() -> Self {
-        Self { rivals: Vec::new(), queue: VecDeque::new(), batch: Vec::new(), stored: 0 }
+    pub fn new(dial: &Dial) -> Self {
+        Self {
+            rivals: Vec::new(),
+            queue: VecDeque::new(),
+            batch: Vec::new(),
+            stored: 0,
+            in_rounds: dial.counts_rounds(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -61,12 +75,12 @@ impl Front {
             self.rivals.resize(state + 1, Rivals::default());
         }
         let Rivals { ways, done } = &mut self.rivals[state];
-        if ways.iter().rev().any(|other| other.outdoes(&way)) {
+        if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds)) {
             return false;
         }
         let (was_idle, was_done, before, mut at) = (*done == ways.len(), *done, ways.len(), 0);
         ways.retain(|other| {
-            let stays = !way.outdoes(other);
+            let stays = !way.outdoes(other, self.in_rounds);
             (*done, at) = (*done - usize::from(!stays && at < was_done), at + 1);
             stays
         });
@@ -96,7 +110,7 @@ impl Front {
         &mut self,
         (space, dial): (&mut Space, &mut Dial),
         log: &mut Vec<Way>,
-        tick: u32,
+        per_tick: u32,
         admits: impl Fn(&Space, u32) -> Option<bool>,
     ) -> usize {
         let Some(state) = self.queue.pop_front() else { return 0 };
@@ -110,8 +124,14 @@ impl Front {
             dial.expand(space, link.to);
             let Some(is_due) = admits(space, link.to) else { continue };
             for (way, parent) in batch.iter().zip(first..) {
-                let Some(waits) = dial.advance(space, way.waits, link) else { continue };
-                if self.offer(Way { waits, elapsed: way.elapsed + tick, parent, link }) && is_due {
+                let Some((waits, tick)) = dial.advance(space, way.waits, link) else { continue };
+                if self.offer(Way {
+                    waits,
+                    elapsed: way.elapsed + per_tick * u32::from(tick),
+                    parent,
+                    link,
+                }) && is_due
+                {
                     self.enqueue(link.to);
                 }
             }

@@ -27,7 +27,7 @@ pub struct Dial {
 impl Dial {
     /// `None` if the waits do not fit.
     pub fn new(space: &Space, waits: Waits) -> Option<Self> {
-        let b = u8::try_from(waits.b.map_or(0, |b| b.0)).ok().filter(|&b| b < i8::MAX as u8)?;
+        let b = u8::try_from(waits.b.map_or(1, |b| b.0)).ok().filter(|&b| b < i8::MAX as u8)?;
         let used =
             (waits.len() <= LANES).then(|| (0..waits.len()).map(|lane| 1 << (8 * lane)).sum())?;
         let limit = |steps: &Vec<u32>| -> Lanes {
@@ -35,8 +35,8 @@ impl Dial {
             left.enumerate().map(|(lane, left)| Lanes::from(left) << (8 * lane)).sum()
         };
         let limits = match &space.machine().delays {
-            Some(delays) => delays.steps.iter().map(limit).collect(),
-            None => vec![used * Lanes::from(b)],
+            Some(delays) if waits.b.is_some() => delays.steps.iter().map(limit).collect(),
+            _ => vec![used * Lanes::from(b)],
         };
         Some(Self { waits, used, waiting: Vec::new(), limits })
     }
@@ -52,17 +52,28 @@ impl Dial {
         links
     }
 
-    /// The waits after a link into a state that is expanded; `None` if they break the bound.
+    /// Whether the lanes say who has progressed in this round, and not how long each has waited.
+    pub fn counts_rounds(&self) -> bool {
+        self.waits.b.is_none() && self.used != 0
+    }
+
+    /// The waits after a link into a state that is expanded, and whether the clock ticks; `None` if
+    /// they break the bound.
     #[inline]
-    pub fn advance(&self, space: &Space, waits: Lanes, link: Link) -> Option<Lanes> {
-        let mut next = (waits + self.used) & self.waiting[link.kind as usize];
+    pub fn advance(&self, space: &Space, waits: Lanes, link: Link) -> Option<(Lanes, bool)> {
+        let waiting = self.waiting[link.kind as usize];
+        let (mut next, tick) = match waits | self.used & !waiting {
+            _ if !self.counts_rounds() => ((waits + self.used) & waiting, true),
+            done if done == self.used => (0, true),
+            done => (done, false),
+        };
         if !self.waits.members.is_empty() {
             let (before, mut after) = (next.to_le_bytes(), next.to_le_bytes());
             self.waits.rename(&before, &mut after, (space, link), |_| {});
             next = Lanes::from_le_bytes(after);
         }
         let row = if self.limits.len() > 1 { space.traits(link.to).delay_row } else { 0 };
-        are_at_most(next, self.limits[usize::from(row)]).then_some(next)
+        are_at_most(next, self.limits[usize::from(row)]).then_some((next, tick))
     }
 
     /// Grows fastest with the longest wait.

@@ -4,7 +4,8 @@
 //! the search goes on through the unanswered states, one strongly connected component after another.
 //! The longest stretch after which a run can go on gives the least k; a cycle breaks every k.
 //!
-//! It needs that every cycle is fair: b bounds each party's waits, or fairness demands nothing.
+//! It needs that every cycle on which the clock ticks is fair: b bounds each party's waits, or rounds
+//! wait for each party, or fairness demands nothing.
 
 mod front;
 mod heights;
@@ -82,21 +83,24 @@ struct Stretch {
 }
 
 impl Longest {
-    /// The responses of a problem, if its least k under such a b is a longest path.
-    fn responses(problem: &Problem, b: Option<FairnessBound>) -> Option<Vec<Response>> {
-        let is_implied =
-            |party: &Party| party.demanded.is_false() || (party.tracked && b.is_some());
-        let is_all_fair = problem.claim.is_some() && problem.machine.parties.iter().all(is_implied);
-        is_all_fair.then(|| response::responses(problem).ok()).flatten().flatten()
+    /// Whether the problem is about responses, and no party's progress matters.
+    pub fn needs_no_waits(problem: &Problem) -> bool {
+        problem.claim.is_some()
+            && problem.machine.parties.iter().all(|party| party.demanded.is_false())
+            && response::responses(problem).is_ok_and(|responses| responses.is_some())
     }
 
-    /// Whether the method would apply to the problem if its clock counted steps.
-    pub fn suits(problem: &Problem, b: Option<FairnessBound>) -> bool {
-        Self::responses(problem, b).is_some()
-    }
-
+    /// `None` if the method does not apply to the problem under such a b.
     pub fn new(problem: &Arc<Problem>, b: Option<FairnessBound>) -> Option<Self> {
-        let responses = Self::responses(problem, b).filter(|_| problem.clock == Clock::Steps)?;
+        let has_clocks = match problem.clock {
+            Clock::Steps => b.is_some(),
+            Clock::Rounds => true,
+            Clock::Cycles | Clock::Pumps => return None,
+        };
+        let is_implied = |party: &Party| party.demanded.is_false() || (party.tracked && has_clocks);
+        let is_all_fair = problem.claim.is_some() && problem.machine.parties.iter().all(is_implied);
+        let responses =
+            is_all_fair.then(|| response::responses(problem).ok()).flatten().flatten()?;
         Some(Self {
             problem: Arc::clone(problem),
             responses,
@@ -153,8 +157,8 @@ impl Longest {
 impl Search {
     fn new(dial: Dial) -> Self {
         Self {
+            front: Front::new(&dial),
             dial,
-            front: Front::new(),
             log: Vec::new(),
             starts: Some(0),
             reached: None,
@@ -310,7 +314,7 @@ impl Search {
                 if let Some(late) = (logged..self.log.len())
                     .find(|&at| self.log[at].elapsed >= stretch.suspicious_from)
                 {
-                    if let Some(plan) = self.cycle_behind(late) {
+                    if let Some(plan) = self.cycle_behind(late, stretch.first_logged) {
                         self.worst = Worst {
                             least_k: u32::MAX,
                             run: Some(plan.play(space, &self.dial.waits, budget)?),
@@ -337,10 +341,12 @@ impl Search {
         ways
     }
 
-    fn cycle_behind(&self, at: usize) -> Option<Plan> {
+    /// A cycle on the way to the one at `at`, among those that were logged from `first` on.
+    fn cycle_behind(&self, at: usize, first: usize) -> Option<Plan> {
         let (ways, mut seen) = (self.history(at), FxHashMap::default());
-        let mut unanswered =
-            ways.iter().enumerate().skip(ways.len() - 1 - self.log[at].elapsed as usize);
+        let trigger =
+            ways.iter().rposition(|way| way.parent == NOWHERE || (way.parent as usize) < first)?;
+        let mut unanswered = ways.iter().enumerate().skip(trigger);
         let (from, to) = unanswered
             .find_map(|(time, way)| Some((seen.insert((way.link.to, way.waits), time)?, time)))?;
         Some(plan(&ways[..=to], Vec::new(), from))
