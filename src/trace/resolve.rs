@@ -43,6 +43,9 @@ impl Trace {
     }
 
     pub(crate) fn replayed(&self, spec: &Spec) -> Result<Run, Refusal> {
+        let define = |spec: Spec, (name, &value): (&String, &i64)| spec.define(name, value);
+        let spec =
+            &self.constants.iter().try_fold(spec.clone(), define).map_err(Refusal::BadInput)?;
         let property = match Property::built_in(&self.property, &spec.model) {
             Some(built_in) => built_in,
             None => spec.property(&self.property).map_err(Refusal::BadInput)?.clone(),
