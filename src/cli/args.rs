@@ -96,9 +96,19 @@ pub enum Format {
 }
 
 #[derive(Args)]
-pub struct Subject {
+pub struct Source {
     /// The spec, or - for standard input
-    pub spec: PathBuf,
+    #[arg(value_name = "SPEC")]
+    pub path: PathBuf,
+    /// Set a constant of the spec; may repeat
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = range::definition)]
+    pub definitions: Vec<(String, i64)>,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    #[command(flatten)]
+    pub spec: Source,
     /// A property to check; may repeat [default: all]
     #[arg(short, long = "property", value_name = "NAME")]
     pub properties: Vec<String>,
@@ -200,8 +210,8 @@ pub struct CheckArgs {
 
 #[derive(Args)]
 pub struct DeadlockArgs {
-    /// The spec, or - for standard input
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: Source,
     /// The number of copies; needed unless a graph fixes it
     #[arg(short, value_parser = range::copies)]
     pub n: Option<usize>,

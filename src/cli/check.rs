@@ -22,7 +22,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
-    let spec = files::load_spec(&args.subject.spec)?;
+    let spec = files::load_defined(&args.subject.spec)?;
     let pose = |property: &Property| {
         args.bounds
             .question(&property.name, args.subject.fairness)
@@ -33,18 +33,18 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
         .map(pose)
         .try_collect()?;
     let options = args.search.options(args.minimize, interrupts.take_over())?;
-    answer_all(&spec, &args.subject.spec, &questions, &options, &args.output)
+    answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)
 }
 
 pub fn deadlock(args: &DeadlockArgs, interrupts: &Interrupts) -> Exit {
-    let spec = files::load_spec(&args.spec)?;
+    let spec = files::load_defined(&args.spec)?;
     let n = args
         .n
         .or(spec.model.fixed_size())
         .ok_or_else(|| Error::new("deadlock needs the number of copies").help("add -n N"))?;
     // The path is promised to be a shortest one, so only --timeout ends the shortening.
     let options = args.search.options(Duration::MAX, interrupts.take_over())?;
-    answer_all(&spec, &args.spec, &[pose_deadlock(&spec, n)?], &options, &args.output)
+    answer_all(&spec, &args.spec.path, &[pose_deadlock(&spec, n)?], &options, &args.output)
 }
 
 /// Shows the progress, and prints the verdict line as soon as it is known.

@@ -15,7 +15,7 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 pub fn run(args: &ExportArgs) -> Exit {
-    let spec = files::load_spec(&args.subject.spec)?;
+    let spec = files::load_defined(&args.subject.spec)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let output = Output::prepare(path, &[])?.unused()?;
     if (args.safety || args.prefix) && args.format != ExportFormat::Aiger {

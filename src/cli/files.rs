@@ -1,5 +1,6 @@
 //! Reading the inputs: specs, traces, and the properties asked for.
 
+use super::args::Source;
 use super::terminal;
 use crate::base::error::Error;
 use crate::base::{limits, text};
@@ -26,6 +27,12 @@ pub fn load_spec(path: &Path) -> Result<Spec, Error> {
     };
     spec.warnings().iter().for_each(terminal::warn);
     Ok(spec)
+}
+
+/// Loads a spec and sets its constants. Of two values for one, the later counts.
+pub fn load_defined(source: &Source) -> Result<Spec, Error> {
+    let define = |spec: Spec, (name, value): &(String, i64)| spec.define(name, *value);
+    source.definitions.iter().try_fold(load_spec(&source.path)?, define)
 }
 
 pub fn load_trace(path: &Path) -> Result<Trace, Error> {

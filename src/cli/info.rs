@@ -8,7 +8,7 @@ use crate::report::{self, json};
 use crate::search::question::effective_fairness;
 
 pub fn run(args: &InfoArgs) -> Exit {
-    let spec = files::load_spec(&args.subject.spec)?;
+    let spec = files::load_defined(&args.subject.spec)?;
     let named = args
         .subject
         .properties

@@ -1,4 +1,4 @@
-//! Parses the values of flags: numbers within the limits, ranges, times, sizes and shards.
+//! Parses the values of flags: numbers within the limits, ranges, times, sizes, shards and constants.
 
 use crate::base::limits;
 use serde::{Deserialize, Serialize};
@@ -45,6 +45,19 @@ pub fn copies(text: &str) -> Result<usize, String> {
 
 pub fn bound(text: &str) -> Result<u32, String> {
     single(text, BOUND)
+}
+
+/// `NAME=VALUE`.
+pub fn definition(text: &str) -> Result<(String, i64), String> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
+    let Some((name, value)) = parts.filter(|(name, _)| !name.is_empty()) else {
+        return Err("write a name and its value, as in `-D SEATS=2`".to_owned());
+    };
+    let most = limits::MAGNITUDE;
+    match value.parse() {
+        Ok(number) if (-most..=most).contains(&number) => Ok((name.to_owned(), number)),
+        _ => Err(format!("a constant is a whole number within ±2^40, and `{value}` is not")),
+    }
 }
 
 pub fn many_copies(text: &str) -> Result<Values, String> {

@@ -44,10 +44,10 @@ fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
 }
 
 pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
-    let spec = files::load_spec(&args.subject.spec)?;
+    let spec = files::load_defined(&args.subject.spec)?;
     let axes = plan::axes(&spec, args)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
-    let output = Output::prepare(path, &[&args.subject.spec])?;
+    let output = Output::prepare(path, &[&args.subject.spec.path])?;
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
     // The timeout is for each cell, not for the whole.
     let options =
@@ -74,7 +74,7 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
 
 fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<Output>, Error> {
     let Some(path) = &args.plot else { return Ok(None) };
-    let plot = Output::beside_report(path, &[&args.subject.spec])?;
+    let plot = Output::beside_report(path, &[&args.subject.spec.path])?;
     if args.output.is_some() {
         plot.keep_apart(rows)?;
     }

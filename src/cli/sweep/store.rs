@@ -50,6 +50,7 @@ fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value
         "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
         "properties": axes.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
+        "constants": Some(&spec.model.defined).filter(|defined| !defined.is_empty()),
         "n": values(&args.n),
         "b": values(&args.b),
         "k": values(&args.k),
@@ -140,6 +141,12 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
     match differing.format(", ").to_string().as_str() {
         "" => Ok(()),
         "spec" => Err(another_sweep(path, "it was made from another spec")),
+        "constants" => {
+            let set = stored["constants"].as_object().into_iter().flatten();
+            let flags = set.map(|(name, value)| format!("-D {name}={value}")).join(" ");
+            let how = if flags.is_empty() { "without -D" } else { &format!("with {flags}") };
+            Err(another_sweep(path, &format!("it was made with other constants, {how}")))
+        }
         keys => Err(another_sweep(path, &format!("it was made with other options ({keys})"))),
     }
 }
