@@ -15,6 +15,7 @@ use std::time::Duration;
 const EXAMPLES: &str = "\
 Examples:
   promptmc init                                   write a starter spec, protocol.pmc
+  promptmc example                                list the specs that come with promptmc
   promptmc check protocol.pmc                     for every n and every b, is there a k?
   promptmc check protocol.pmc -n 3 -b 10          the least k
   promptmc sweep protocol.pmc -n 2..4 -b 8..20    the least k for each n and b
@@ -77,6 +78,14 @@ pub enum Command {
     /// Write an instance for other tools, or draw the templates
     #[command(after_help = EXPORT_EXAMPLES)]
     Export(ExportArgs),
+    /// List the specs that come with promptmc, or print one
+    #[command(
+        after_help = "Example:\n  promptmc example ticket_lock | promptmc check - -p served -n 4 -b 8"
+    )]
+    Example {
+        /// The spec to print
+        name: Option<String>,
+    },
     /// Write a starter spec
     Init {
         /// The file to create, or - for standard output

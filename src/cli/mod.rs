@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod completions;
+mod example;
 mod exit;
 mod export;
 mod files;
@@ -57,6 +58,7 @@ fn dispatch(command: Command, interrupts: &Interrupts) -> Exit {
         Command::Replay(args) => replay::run(&args),
         Command::Lift(args) => lift::run(&args),
         Command::Info(args) => info::run(&args),
+        Command::Example { name } => example::run(name.as_deref()),
         Command::Init { file } => init::run(&file),
         Command::Completions { shell } => completions::run(shell),
         Command::Man { command } => man::run(command.as_deref()),

@@ -34,7 +34,7 @@ pub fn screen() -> Screen {
     };
     let size = term.size_checked().map(|(rows, columns)| (rows.into(), columns.into()));
     let (height, width) = size.unwrap_or_else(|| (50, columns()));
-    Screen { width, height, colour }
+    Screen { width, height, colour, is_terminal: size.is_some() }
 }
 
 pub fn write_failure(cause: &io::Error) -> Failure {

@@ -132,9 +132,9 @@ fn write_rows(sink: &mut Sink, output: &Output, layout: Option<Layout>) -> Resul
         (None, _) if output.is_stdout() => {
             terminal::print_with(|out| report::sweep::write(out, grid, screen))
         }
-        (None, _) => {
-            output.write(|out| report::sweep::write(out, grid, Screen { colour: false, ..screen }))
-        }
+        (None, _) => output.write(|out| {
+            report::sweep::write(out, grid, Screen { colour: false, is_terminal: false, ..screen })
+        }),
         (Some(_), _) if output.file().is_some() => Ok(()),
         (Some(layout), _) => output.write(|out| layout.write_whole(out, grid.all_rows())),
     }

@@ -95,7 +95,8 @@ fn draw(panels: &[Panel], text: &mut String) -> Drawn {
 
 /// The lines under a panel's title.
 fn caption(panel: &Panel) -> Vec<String> {
-    let page = Screen { width: CAPTION_COLUMNS, height: CAPTION_LINES, colour: false };
+    let page =
+        Screen { width: CAPTION_COLUMNS, height: CAPTION_LINES, colour: false, is_terminal: false };
     let mut lines = Vec::new();
     for (nth, caption) in panel.captions.iter().enumerate() {
         let wrapped = page.wrap(caption).lines().map(|line| line.trim().to_owned()).collect_vec();
