@@ -2,14 +2,14 @@
 
 use super::args::{ExportArgs, ExportFormat};
 use super::exit::Exit;
-use super::files;
 use super::output::Output;
+use super::{files, terminal};
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Cancel, Stop, default_max_bytes};
 use crate::base::error::Error;
 use crate::encode::Counters;
 use crate::export::aiger::{self, Goal, Syntax};
-use crate::export::{Instance, dimacs, dot};
+use crate::export::{FAULTS_LEFT_OUT, Instance, dimacs, dot};
 use crate::spec::Spec;
 use std::io::IsTerminal;
 use std::path::Path;
@@ -63,17 +63,21 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
     } else {
         Goal::Justice
     };
-    let written = match args.depth {
-        Some(depth) => Instance::new(&posed, n, Counters::Windows, &budget)
-            .and_then(|x| dimacs::write(x, Depth(depth as usize), &budget)),
-        None => Instance::new(&posed, n, Counters::Latched, &budget)
-            .map(|instance| aiger::write(instance, goal, syntax)),
-    };
-    written.map_err(|stop| {
-        Error::new(if stop == Stop::Memory {
-            "the instance is too large to fit in memory".to_owned()
-        } else {
-            stop.to_string()
-        })
-    })
+    let counters = if args.depth.is_some() { Counters::Windows } else { Counters::Latched };
+    let instance = Instance::new(&posed, n, counters, &budget).map_err(refusal)?;
+    if instance.may_fault {
+        terminal::note(&format!("note: {FAULTS_LEFT_OUT}; `promptmc check` does"));
+    }
+    match args.depth {
+        Some(depth) => dimacs::write(instance, Depth(depth as usize), &budget).map_err(refusal),
+        None => Ok(aiger::write(instance, goal, syntax)),
+    }
+}
+
+fn refusal(stop: Stop) -> Error {
+    match stop {
+        Stop::Refused(error) => error,
+        Stop::Memory => Error::new("the instance is too large to fit in memory"),
+        _ => Error::new(stop.to_string()),
+    }
 }

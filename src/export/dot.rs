@@ -1,6 +1,7 @@
 //! The templates as a Graphviz drawing. Names appear only in quoted labels, so a state may be called
 //! `node` or `edge`; and no name can contain a quote.
 
+use crate::spec::expr::{Choice, Expr, Kind, Update};
 use crate::spec::model::{Action, Model, TokenGuard, Transition};
 use crate::spec::show::Speller;
 use itertools::Itertools;
@@ -16,7 +17,12 @@ pub fn write(model: &Model) -> Vec<u8> {
         lines
             .push(format!("  subgraph cluster_{nth} {{\n    label=\"{}{copies}\";", template.name));
         lines.extend(template.state_ids().map(|state| {
-            format!("    s{} [label=\"{}\"];", template.place(state), template.state_name(state))
+            let ring = if template.is_final[usize::from(state)] { ", peripheries=2" } else { "" };
+            format!(
+                "    s{} [label=\"{}\"{ring}];",
+                template.place(state),
+                template.state_name(state)
+            )
         }));
         lines.push(format!("    start{nth} [shape=point];"));
         let edge = |from: String, to, label: String| {
@@ -53,13 +59,72 @@ fn alternatives(model: &Model, transitions: &[&Transition]) -> String {
     transitions.iter().map(line).join("\\n")
 }
 
+/// What follows the two states in the spec. `when` is left out unless choices come before it.
 fn label(model: &Model, transition: &Transition) -> String {
-    let mut speller = Speller { model, bound: Vec::new() };
-    let mut guards = transition.guard.conjuncts().into_iter().map(|guard| speller.show(guard));
+    let bound = transition.choices.iter().map(|choice| choice.name.clone()).collect();
+    let speller = &mut Speller { model, bound };
+    let choices = transition.choices.iter().map(|x| choice(speller, x)).join(", ");
+    let guard = if transition.guard.conjuncts().is_empty() {
+        String::new()
+    } else {
+        speller.show(&transition.guard)
+    };
     let action = match transition.action {
         Action::Internal => "",
-        Action::Send => " sends",
-        Action::Receive => " receives",
+        Action::Send => "sends",
+        Action::Receive => "receives",
     };
-    (guards.join(" & ") + action).trim_start().to_owned()
+    let updates = updates(speller, &transition.updates);
+    let parts = [
+        ("for ", choices.as_str()),
+        (if choices.is_empty() { "" } else { "when " }, &guard),
+        ("", action),
+        ("do ", &updates),
+    ];
+    let written = parts.into_iter().filter(|(_, text)| !text.is_empty());
+    written.map(|(word, text)| format!("{word}{text}")).join(" ")
+}
+
+fn choice(speller: &mut Speller, choice: &Choice) -> String {
+    match &choice.range {
+        Some(range) => {
+            format!(
+                "{} in {}..{}",
+                choice.name,
+                speller.show(&range.low),
+                speller.show(&range.high)
+            )
+        }
+        None => choice.name.clone(),
+    }
+}
+
+fn updates(speller: &mut Speller, all: &[Update]) -> String {
+    let spell = |update: &Update| match update {
+        Update::Assign(access, value) => {
+            let target = Expr::new(Kind::Read(access.clone()), 0..0);
+            format!("{} := {}", speller.show(&target), speller.show(value))
+        }
+        Update::Each(inner) => {
+            let name = name_in(speller.model, inner, speller.bound.len()).unwrap_or("_");
+            speller.bound.push(name.to_owned());
+            let body = updates(speller, inner);
+            speller.bound.pop();
+            format!("each {{{name}: {body}}}")
+        }
+    };
+    all.iter().map(spell).join(", ")
+}
+
+/// How the source spells the name bound at `level`, if these updates use it.
+fn name_in<'a>(model: &'a Model, updates: &[Update], level: usize) -> Option<&'a str> {
+    updates.iter().find_map(|update| match update {
+        Update::Each(inner) => name_in(model, inner, level),
+        Update::Assign(access, value) => {
+            let mut parts = access.index.as_deref().into_iter().chain([value]).flat_map(Expr::walk);
+            let mention = parts.find(|part| part.kind == Kind::Bound(level))?;
+            let is_around = |x: char| x.is_whitespace() || "()".contains(x);
+            model.source[mention.span.0.clone()].split(is_around).find(|word| !word.is_empty())
+        }
+    })
 }

@@ -1,6 +1,6 @@
 //! A trace in the Informal Trace Format of Apalache and Quint, written one state at a time.
 
-use crate::trace::file::{Trace, TraceStep};
+use crate::trace::file::{Trace, TraceStep, TraceValue};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 use std::io::{self, Write};
@@ -48,19 +48,39 @@ fn states<S: Serializer>(trace: &Trace, serializer: S) -> Result<S::Ok, S::Error
 fn variables(trace: &Trace, step: &TraceStep) -> Map<String, Value> {
     let indices = trace.indices.iter().map(|(index, &copy)| json!([index, integer(copy)]));
     let states = trace.processes.iter().zip(&step.state).map(|pair| json!(pair));
+    let values =
+        trace.variables.iter().map(|name| name.to_string()).zip(step.values.iter().map(value));
+    let constants = trace.constants.iter().map(|(name, number)| (name.clone(), integer(number)));
     let entries = [
         ("n", Some(integer(trace.n))),
-        ("b", trace.b.map(|b| integer(b.0 as usize))),
-        ("k", trace.k.map(|k| integer(k.0 as usize))),
+        ("b", trace.b.map(|b| integer(b.0))),
+        ("k", trace.k.map(|k| integer(k.0))),
         ("indices", Some(map(indices))),
         ("state", Some(map(states))),
         ("moves", Some(json!(step.moves))),
         ("token", step.token.as_ref().map(|holder| json!(holder))),
+        ("values", record(values)),
+        ("constants", record(constants)),
     ];
     entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
 }
 
-fn integer(number: usize) -> Value {
+/// ITF has no null, so `nobody` is the number that it is in a spec.
+fn value(value: &TraceValue) -> Value {
+    match value {
+        TraceValue::Truth(truth) => json!(truth),
+        TraceValue::Number(number) => integer(number),
+        TraceValue::Name(name) => json!(name),
+        TraceValue::Nobody => integer(0),
+    }
+}
+
+/// Unlike those of a map, its values may differ in type. `None` if there are none.
+fn record(fields: impl Iterator<Item = (String, Value)>) -> Option<Value> {
+    Some(Map::from_iter(fields)).filter(|fields| !fields.is_empty()).map(Value::Object)
+}
+
+fn integer(number: impl ToString) -> Value {
     json!({ "#bigint": number.to_string() })
 }
 

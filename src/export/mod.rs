@@ -22,7 +22,12 @@ pub struct Instance {
     encoding: Encoding,
     /// The question in words.
     title: String,
+    /// Whether some state may be faulty, reachable or not.
+    pub may_fault: bool,
 }
+
+pub const FAULTS_LEFT_OUT: &str =
+    "the instance leaves out the runs through a faulty state, and does not look for one";
 
 impl Instance {
     pub fn new(posed: &Posed, n: usize, counters: Counters, budget: &Budget) -> Result<Self, Stop> {
@@ -46,11 +51,14 @@ impl Instance {
         let encoding =
             Encoding::any_of(&problems.iter().collect_vec(), Span::only(bounds), counters, budget)?;
         let given = crate::report::verdict::asked(Some(n), posed.b, posed.k, posed.fairness);
+        let may_fault = !system.faulty.is_false();
+        let remark = if may_fault { format!("; {FAULTS_LEFT_OUT}") } else { String::new() };
         Ok(Self {
+            may_fault,
             machine,
             bounds,
             encoding,
-            title: format!("promptmc: {} ({given})", posed.property.name),
+            title: format!("promptmc: {} ({given}){remark}", posed.property.name),
         })
     }
 }
