@@ -43,6 +43,10 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
         }
         other => other,
     })?;
+    if Property::built_in(&trace.property, &spec.model).is_some() {
+        let error = Error::new("a deadlock cannot be lifted, since a new copy may be able to move");
+        return Err(Refusal::BadInput(error.help(format!("ask `deadlock` with -n {n} instead"))));
+    }
     let property = spec.property(&trace.property).map_err(Refusal::BadInput)?;
     let layout = Layout::new(&source.claim.system.model, n).map_err(Refusal::BadInput)?;
     if n < trace.n {
