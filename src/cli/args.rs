@@ -72,7 +72,7 @@ pub enum Command {
         after_help = "Example:\n  promptmc lift lock.pmc trace.json -n 50 --format json > large.json"
     )]
     Lift(LiftArgs),
-    /// Show the class of a spec, its side conditions, and the cutoff of each property
+    /// Show the class, variables and size of a spec, and the cutoff of each property
     #[command(after_help = "Example:\n  promptmc info lock.pmc --format json")]
     Info(InfoArgs),
     /// Write an instance for other tools, or draw the templates
@@ -257,6 +257,15 @@ pub struct LiftArgs {
 pub struct InfoArgs {
     #[command(flatten)]
     pub subject: Subject,
+    /// Also count the states that are reachable with so many copies
+    #[arg(short, value_parser = range::copies)]
+    pub n: Option<usize>,
+    /// Give up counting after this time
+    #[arg(long, value_name = "SECONDS", value_parser = range::seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up counting beyond this much memory: MiB, or with a unit as in 512M or 8G
+    #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
+    pub max_memory: Option<u64>,
     /// How to print the result
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,

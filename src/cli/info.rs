@@ -1,11 +1,18 @@
 //! `info`.
 
 use super::args::{Format, InfoArgs};
-use super::exit::Exit;
+use super::exit::{Exit, exit_code};
 use super::{files, terminal};
 use crate::cutoff::info::Info;
+use crate::machine::counting::scope;
 use crate::report::{self, json};
-use crate::search::question::effective_fairness;
+use crate::search::answer::Verdict;
+use crate::search::check::reachable_states;
+use crate::search::question::{Options, effective_fairness};
+use std::time::Duration;
+
+/// A spec without copies has its states counted unasked, for at most this long.
+const TIME_UNASKED: Duration = Duration::from_secs(1);
 
 pub fn run(args: &InfoArgs) -> Exit {
     let spec = files::load_defined(&args.subject.spec)?;
@@ -16,11 +23,21 @@ pub fn run(args: &InfoArgs) -> Exit {
         .map(|name| spec.property(name))
         .collect::<Result<Vec<_>, _>>()?;
     let properties = if named.is_empty() { spec.model.properties.iter().collect() } else { named };
-    let info =
-        Info::of(&spec.model, &properties, effective_fairness(&spec.model, args.subject.fairness)?);
+    let fairness = effective_fairness(&spec.model, args.subject.fairness)?;
+    let mut info = Info::of(&spec.model, &properties, fairness, scope::obstacle);
+    if let Some(n) = args.n.or((!spec.model.has_copies()).then_some(0)) {
+        let timeout = args.timeout.or(args.n.is_none().then_some(TIME_UNASKED));
+        let options = Options { timeout, max_memory: args.max_memory, ..Options::default() };
+        info.n = Some(n);
+        match reachable_states(&spec, n, &options)? {
+            Ok(states) => info.states = Some(states),
+            Err(why) => info.states_reason = Some(why),
+        }
+    }
     terminal::print(match args.format {
         Format::Text => report::info::show(&info, terminal::screen()).into(),
         Format::Json => json::document(&info),
     })?;
-    Ok(0)
+    let is_open = args.n.is_some() && info.states.is_none();
+    Ok(if is_open { exit_code(&[Verdict::Unknown]) } else { 0 })
 }

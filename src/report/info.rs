@@ -2,17 +2,24 @@
 
 use super::Screen;
 use crate::base::text::count;
-use crate::cutoff::info::{Info, PropertyInfo, ReducedGraph};
+use crate::cutoff::info::{Info, PropertyInfo, ReducedGraph, VariableInfo};
 use console::Style;
 use itertools::Itertools;
 
 pub fn show(info: &Info, screen: Screen) -> String {
-    let mut lines =
-        vec![format!("class: {}", info.class.name()), format!("fairness: {}", info.fairness)];
+    let beyond = info
+        .beyond_paper
+        .as_ref()
+        .map(|what| format!("outside the paper's classes, since it has {what}"));
+    let class =
+        info.class.map(|class| class.name().to_owned()).into_iter().chain(beyond).join(", ");
+    let mut lines = vec![format!("class: {class}"), format!("fairness: {}", info.fairness)];
     if let Some(topology) = info.topology {
         let nodes = info.n.map(|n| format!(", {}", count(n, "node"))).unwrap_or_default();
         let connected = if info.strongly_connected == Some(true) {
             "strongly connected"
+        } else if info.fairness.is_weak() {
+            "not strongly connected"
         } else {
             "not strongly connected, so no run is fair"
         };
@@ -27,7 +34,15 @@ pub fn show(info: &Info, screen: Screen) -> String {
             count(template.transitions, "transition")
         ));
     }
-    if info.topology.is_none() {
+    for constant in &info.constants {
+        let origin = if constant.defined { " (set by -D)" } else { "" };
+        lines.push(format!("const {} = {}{origin}", constant.name, constant.value));
+    }
+    lines.extend(info.variables.iter().map(show_variable));
+    let size = info.n.filter(|&n| n > 0).map(|n| format!(" at n = {n}")).unwrap_or_default();
+    lines.extend(info.states.map(|states| format!("states: {states} reachable{size}")));
+    lines.extend(info.states_reason.iter().map(|why| format!("states: unknown{size}: {why}")));
+    if info.guards_allow_initial.is_some() {
         let unless =
             |fault: Option<String>| fault.map_or("yes".to_owned(), |fault| format!("no, {fault}"));
         let blocked = info
@@ -41,9 +56,14 @@ pub fn show(info: &Info, screen: Screen) -> String {
         lines.push(format!("guards allow the initial states: {}", unless(blocked)));
         lines.push(format!("bounded initializing: {}", unless(avoiding)));
     }
-    lines.join("\n")
-        + "\n"
+    lines.iter().map(|line| screen.line("", line, 2)).join("")
         + &info.properties.iter().map(|property| show_property(property, screen)).join("")
+}
+
+fn show_variable(variable: &VariableInfo) -> String {
+    let owner = variable.process.as_ref().map(|name| format!("{name}.")).unwrap_or_default();
+    let indices = variable.indices.as_ref().map(|range| format!("[{range}]")).unwrap_or_default();
+    format!("var {owner}{}{indices}: {} = {}", variable.name, variable.values, variable.initial)
 }
 
 fn show_property(property: &PropertyInfo, screen: Screen) -> String {
@@ -57,6 +77,11 @@ fn show_property(property: &PropertyInfo, screen: Screen) -> String {
     text += &screen.wrap(&property.cutoff.map_or(property.reason.clone(), |cutoff| {
         format!("cutoff {cutoff} ({})", property.reason)
     }));
+    if let Some(what) = &property.counting_obstacle {
+        text += &screen.wrap(&format!("the copies cannot be counted, since the spec has {what}"));
+    } else if property.countable.is_some() {
+        text += &screen.wrap("the copies can be counted, which may give a proof for every n");
+    }
     if let Some(graphs) = &property.reduced_graphs {
         let at_least = if property.all_reduced_graphs == Some(true) { "" } else { "at least " };
         text += &screen.wrap(&format!(
