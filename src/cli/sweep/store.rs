@@ -45,12 +45,14 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
 /// may change them.
 fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
     let values = |values: &Option<Values>| values.as_ref().map(|values| values.0.clone());
+    // As strings, since scripts find the other entries by their keys.
+    let defined = spec.model.defined.iter().map(|(name, value)| format!("{name}={value}"));
     json!({
         "format": 1,
         "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
         "properties": axes.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
-        "constants": Some(&spec.model.defined).filter(|defined| !defined.is_empty()),
+        "constants": Some(defined.collect_vec()).filter(|defined| !defined.is_empty()),
         "n": values(&args.n),
         "b": values(&args.b),
         "k": values(&args.k),
@@ -142,8 +144,8 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
         "" => Ok(()),
         "spec" => Err(another_sweep(path, "it was made from another spec")),
         "constants" => {
-            let set = stored["constants"].as_object().into_iter().flatten();
-            let flags = set.map(|(name, value)| format!("-D {name}={value}")).join(" ");
+            let set = stored["constants"].as_array().into_iter().flatten();
+            let flags = set.filter_map(Value::as_str).map(|set| format!("-D {set}")).join(" ");
             let how = if flags.is_empty() { "without -D" } else { &format!("with {flags}") };
             Err(another_sweep(path, &format!("it was made with other constants, {how}")))
         }
