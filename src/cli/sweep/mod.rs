@@ -7,7 +7,7 @@ mod sink;
 mod store;
 
 use super::args::{SweepArgs, SweepFormat};
-use super::exit::{Exit, Failure, exit_code};
+use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::interrupt::Interrupts;
 use super::output::{self, Output};
 use super::{files, terminal};
@@ -62,9 +62,15 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     // The rows and the plot are each written whatever becomes of the other.
     let note = sink.note();
     let written = write_rows(&mut sink, &output, layout);
-    if let Some(plot) = plot {
+    if let Some(plot) =
+        plot.filter(|_| sink.refusal.is_none() || sink.grid.walks().next().is_some())
+    {
         let svg = report::plot::svg(&sink.grid)?;
         plot.renew(|out| out.write_all(svg.as_bytes()))?;
+    }
+    if let Some(fault) = sink.refusal {
+        terminal::complain(&fault);
+        return written.map(|()| BAD_INPUT);
     }
     written?;
     let Some(note) = note else { return Ok(0) };

@@ -90,12 +90,17 @@ impl Pool<'_> {
             let ks: Option<Vec<_>> = cells.iter().copied().collect();
             let found = walk.line(axes.bs[line], ks.as_deref(), &self.cx);
             if company == Company::WithOthers
+                && found.refusal.is_none()
                 && self.cx.budget.overruns() > overruns
                 && cells.iter().any(|&k| found.verdict(k) == Verdict::Unknown)
             {
                 return Some(Task { first_line: line, ..task });
             }
             let seconds = (began.elapsed().as_micros() / cells.len() as u128) as f64 / 1e6;
+            // A spec that is at fault ends all walks.
+            if found.refusal.is_some() {
+                self.cx.options.cancel.cancel();
+            }
             let interrupted = self.is_cancelled();
             _ = results.send(Batch { walk: task.walk, line, found, seconds, interrupted });
         }

@@ -2,6 +2,7 @@
 
 use super::pool::Batch;
 use super::store::Store;
+use crate::base::error::Error;
 use crate::base::text::count;
 use crate::cli::exit::Failure;
 use crate::cli::progress::Progress;
@@ -23,6 +24,8 @@ pub struct Sink<'a> {
     pub grid: Grid<'a>,
     pub store: Option<Store>,
     pub stream: Option<Stream>,
+    /// The fault that ended the sweep.
+    pub refusal: Option<Error>,
     /// Whether the work is of use even if the stream fails.
     outlives_stream: bool,
     /// Why the first lines with unknown cells have them, by walk and line.
@@ -76,6 +79,7 @@ impl<'a> Sink<'a> {
             grid,
             store,
             stream,
+            refusal: None,
             outlives_stream,
             reasons: BTreeMap::new(),
             lines_with_reasons: 0,
@@ -124,6 +128,7 @@ impl<'a> Sink<'a> {
                 self.reasons.pop_last();
             }
         }
+        self.refusal = self.refusal.take().or(batch.found.refusal);
         if let Some(store) = &mut self.store {
             store.append(self.grid.rows(new.iter().copied()))?;
         }
