@@ -284,7 +284,7 @@ pub enum SweepFormat {
 pub struct SweepArgs {
     #[command(flatten)]
     pub subject: Subject,
-    /// The numbers of copies; needed unless a graph fixes n
+    /// The numbers of copies; needed unless the spec has none, or a graph fixes n
     #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
     pub n: Option<Values>,
     /// The fairness bounds; needed if the fairness has one
@@ -311,6 +311,9 @@ pub struct SweepArgs {
     /// Do only part I of M, counting from 1
     #[arg(long, value_name = "I/M", value_parser = range::shard)]
     pub shard: Option<Shard>,
+    /// Finish the checks for caveats, and exit with 4 if there is one
+    #[arg(long)]
+    pub strict: bool,
     #[command(flatten)]
     pub search: SearchArgs,
 }

@@ -1,7 +1,7 @@
 //! The cells of a sweep, in their fixed order, and what is known of each. There may be a million,
 //! and they count against the memory limit, so a cell takes four bytes and rows are made on demand.
 
-use super::rows::Row;
+use super::rows::{CellCaveat, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::search::answer::Verdict;
 use crate::search::question::Posed;
@@ -70,6 +70,7 @@ pub struct Grid<'a> {
     /// A place in `outcomes`, from 1. Neighbours mostly share one.
     cells: Vec<Option<NonZeroU32>>,
     outcomes: Vec<Outcome>,
+    pub caveats: Vec<CellCaveat>,
 }
 
 /// The results for one property and n.
@@ -97,7 +98,7 @@ impl Line {
 
 impl<'a> Grid<'a> {
     pub fn new(axes: &'a Axes) -> Self {
-        Self { axes, cells: vec![None; axes.cells()], outcomes: Vec::new() }
+        Self { axes, cells: vec![None; axes.cells()], outcomes: Vec::new(), caveats: Vec::new() }
     }
 
     /// `None` also past the last cell.

@@ -2,7 +2,7 @@
 //! so a file that was cut off loses only its last line.
 
 use crate::base::bounds::{FairnessBound, PromptBound};
-use crate::search::answer::Verdict;
+use crate::search::answer::{Caveat, Verdict};
 use crate::spec::model::Fairness;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -24,6 +24,16 @@ pub struct Row<Name> {
     #[serde(default, deserialize_with = "whole")]
     pub least_k: Option<PromptBound>,
     pub seconds: f64,
+}
+
+/// A caveat of a property, with the cell at which it was found.
+#[derive(Clone, Debug, Serialize)]
+pub struct CellCaveat {
+    pub property: String,
+    pub n: Option<usize>,
+    pub b: Option<FairnessBound>,
+    #[serde(flatten)]
+    pub caveat: Caveat,
 }
 
 /// Also takes `18.0`, which pandas writes in a column that has nulls.
@@ -54,8 +64,13 @@ impl Layout {
         }
     }
 
-    pub fn footer(self) -> &'static str {
-        if self == Layout::Json { "]}\n" } else { "" }
+    /// Only JSON has a place for the caveats.
+    pub fn footer(self, caveats: &[CellCaveat]) -> String {
+        match self {
+            Layout::Json if caveats.is_empty() => "]}\n".to_owned(),
+            Layout::Json => format!("],\"caveats\":{}}}\n", serde_json::json!(caveats)),
+            _ => String::new(),
+        }
     }
 
     /// Writes `rows` as they follow `written` earlier ones, and counts them in.
@@ -93,9 +108,10 @@ impl Layout {
         self,
         out: &mut dyn Write,
         rows: impl Iterator<Item = Row<&'a str>>,
+        caveats: &[CellCaveat],
     ) -> io::Result<()> {
         out.write_all(self.header().as_bytes())?;
         self.write(out, rows, &mut 0)?;
-        out.write_all(self.footer().as_bytes())
+        out.write_all(self.footer(caveats).as_bytes())
     }
 }

@@ -1,6 +1,7 @@
 //! A sweep for the terminal: a b × k map, or the least k against b.
 
 use super::grid::{Grid, Line, Walk};
+use super::rows::CellCaveat;
 use super::{Screen, laws, verdict};
 use crate::search::answer::Verdict;
 use console::Style;
@@ -31,7 +32,21 @@ pub fn write(out: &mut dyn Write, grid: &Grid, screen: Screen) -> io::Result<()>
             write!(out, "{}", screen.wrap(&note))?;
         }
     }
+    for (place, found) in &grid.caveats.iter().chunk_by(|found| place(found)) {
+        writeln!(out, "\n{}", screen.paint(&place, Style::new().bold()))?;
+        for found in found {
+            write!(out, "{}", verdict::caveat(&found.caveat, screen))?;
+        }
+    }
     Ok(())
+}
+
+/// "served (n = 3, b = 4)".
+pub fn place(found: &CellCaveat) -> String {
+    match verdict::bounds(found.n, found.b, None).join(", ") {
+        cell if cell.is_empty() => found.property.clone(),
+        cell => format!("{} ({cell})", found.property),
+    }
 }
 
 fn b_label(line: &Line) -> String {

@@ -2,7 +2,7 @@
 
 use super::Screen;
 use crate::base::bounds::{FairnessBound, PromptBound};
-use crate::search::answer::{Answer, Verdict};
+use crate::search::answer::{Answer, Caveat, Verdict};
 use crate::search::question::Posed;
 use crate::spec::model::{Fairness, Property};
 use console::Style;
@@ -20,12 +20,26 @@ pub fn asked(
     } else {
         format!("{fairness} fairness")
     };
+    bounds(n, b, k).chain([fairness]).join(", ")
+}
+
+/// "n = 6", "b = 20". A spec without copies has n = 0, which is left out.
+pub fn bounds(
+    n: Option<usize>,
+    b: Option<FairnessBound>,
+    k: Option<PromptBound>,
+) -> impl Iterator<Item = String> {
     let bounds = [
-        n.map(|n| format!("n = {n}")),
+        n.filter(|&n| n > 0).map(|n| format!("n = {n}")),
         b.map(|b| format!("b = {b}")),
         k.map(|k| format!("k = {k}")),
     ];
-    bounds.into_iter().flatten().chain([fairness]).join(", ")
+    bounds.into_iter().flatten()
+}
+
+pub fn caveat(caveat: &Caveat, screen: Screen) -> String {
+    let label = screen.paint(&format!("Caveat ({}):", caveat.kind), Style::new().yellow().bold());
+    screen.wrap(&format!("{label} {}", caveat.message))
 }
 
 pub fn style(verdict: Verdict) -> Style {

@@ -18,7 +18,7 @@ use std::time::Duration;
 /// The time that the checks share, unless they are strict.
 pub const TIME: Duration = Duration::from_millis(100);
 /// `blocked` and `deadlock` look at so many copies besides the named ones.
-const SPARE_COPIES: usize = 2;
+pub const SPARE_COPIES: usize = 2;
 
 type Check = fn(&Posed, &Context) -> Result<Vec<String>, Stop>;
 

@@ -1,5 +1,6 @@
 //! `sweep`: collects the rows, and sends them to the screen, a file and a plot.
 
+mod caveats;
 mod plan;
 mod pool;
 mod read;
@@ -50,17 +51,19 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let output = Output::prepare(path, &[&args.subject.spec.path])?;
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
     // The timeout is for each cell, not for the whole.
-    let options =
-        Options { timeout: None, ..args.search.options(Duration::ZERO, interrupts.take_over())? };
+    let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
+    let options = Options { timeout: None, strict: args.strict, ..options };
     let mut grid = Grid::new(&axes);
     let store = output.file().map(|path| open_store(path, layout, &spec, args, &mut grid));
     let store = store.transpose()?;
     let stream = layout.filter(|_| output.is_stdout()).map(Stream::start);
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
     compute(&mut sink, args, &options)?;
+    let unfinished =
+        caveats::add(&mut sink.grid, args.search.timeout, &Context::new(&options, &Deaf));
 
     // The rows and the plot are each written whatever becomes of the other.
-    let note = sink.note();
+    let notes: Vec<String> = sink.note().into_iter().chain(unfinished).collect();
     let written = write_rows(&mut sink, &output, layout);
     if let Some(plot) =
         plot.filter(|_| sink.refusal.is_none() || sink.grid.walks().next().is_some())
@@ -73,9 +76,22 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
         return written.map(|()| BAD_INPUT);
     }
     written?;
-    let Some(note) = note else { return Ok(0) };
-    terminal::note(&note);
-    Ok(exit_code(&[Verdict::Unknown]))
+    if layout.is_some() || !output.is_stdout() {
+        for found in &sink.grid.caveats {
+            terminal::warn(&Error::new(format!(
+                "{}: {}",
+                report::sweep::place(found),
+                found.caveat.message
+            )));
+        }
+    }
+    for note in &notes {
+        terminal::note(note);
+    }
+    let is_doubted = args.strict && !sink.grid.caveats.is_empty();
+    let flaws =
+        [(!notes.is_empty()).then_some(Verdict::Unknown), is_doubted.then_some(Verdict::Vacuous)];
+    Ok(exit_code(&Vec::from_iter(flaws.into_iter().flatten())))
 }
 
 fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<Output>, Error> {
@@ -142,6 +158,8 @@ fn write_rows(sink: &mut Sink, output: &Output, layout: Option<Layout>) -> Resul
             report::sweep::write(out, grid, Screen { colour: false, is_terminal: false, ..screen })
         }),
         (Some(_), _) if output.file().is_some() => Ok(()),
-        (Some(layout), _) => output.write(|out| layout.write_whole(out, grid.all_rows())),
+        (Some(layout), _) => {
+            output.write(|out| layout.write_whole(out, grid.all_rows(), &grid.caveats))
+        }
     }
 }

@@ -63,7 +63,7 @@ impl Stream {
                 grid.rows(self.written..grid.axes.cells()),
                 &mut self.written,
             )?;
-            out.write_all(self.layout.footer().as_bytes())
+            out.write_all(self.layout.footer(&grid.caveats).as_bytes())
         })
     }
 }

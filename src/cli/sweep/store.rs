@@ -109,8 +109,10 @@ impl Store {
     }
 
     pub fn finish(self, grid: &Grid) -> Result<(), Error> {
-        output::replace(&self.path, |out| self.layout.write_whole(out, grid.all_rows()))
-            .map_err(cannot_write(&self.path))
+        output::replace(&self.path, |out| {
+            self.layout.write_whole(out, grid.all_rows(), &grid.caveats)
+        })
+        .map_err(cannot_write(&self.path))
     }
 }
 
