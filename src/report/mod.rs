@@ -8,9 +8,16 @@ pub mod plot;
 pub mod rows;
 pub mod run;
 mod screen;
+mod starvation;
 mod story;
 pub mod sweep;
 mod table;
 pub mod verdict;
 
 pub use screen::Screen;
+
+/// The start of a formula or a guard that is too long to quote.
+fn excerpt(text: &str) -> String {
+    const MOST_CHARS: usize = 200;
+    console::truncate_str(text, MOST_CHARS, "…").into_owned()
+}

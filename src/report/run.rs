@@ -12,7 +12,8 @@ use itertools::Itertools;
 /// `run` is `trace` resolved. With `full`, nothing is folded.
 pub fn show(run: &Run, trace: &Trace, screen: Screen, full: bool) -> String {
     let (lasso, story) = (&run.lasso, story::tell(run, trace.k));
-    let mut text = screen.wrap(&story.sentence);
+    let sentences = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence));
+    let mut text: String = sentences.map(|sentence| screen.wrap(sentence)).collect();
     for pump in &lasso.pumps {
         let steps = if pump.len() == 1 {
             format!("Step {} is", pump.start)

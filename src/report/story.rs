@@ -1,61 +1,164 @@
 //! What went wrong in a counterexample, in a sentence and as notes on its steps.
 
+use super::excerpt;
+use super::starvation::{Starvation, Stretch};
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
-use crate::spec::model::{Atom, StateId};
+use crate::spec::model::{Atom, StateId, Subject};
 use crate::system::Process;
 use crate::system::claim::Fact;
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
+use itertools::Itertools;
+
+/// Of the processes in a deadlock, so many are explained.
+const MOST_IN_DEADLOCK: usize = 2;
 
 pub struct Story {
-    pub sentence: String,
+    /// What is broken; `None` if `starved` says it all.
+    pub sentence: Option<String>,
     /// Steps of the lasso, each with what happens there.
     pub notes: Vec<(usize, String)>,
+    /// The processes whose being blocked is part of it.
+    pub starved: Vec<Starvation>,
+}
+
+/// How long a response fails to come.
+#[derive(Clone, Copy)]
+enum Delay {
+    Steps(usize),
+    Pumped,
+    Endless,
 }
 
 pub fn tell(run: &Run, k: Option<PromptBound>) -> Story {
     let blame = blame::find(run, k);
-    let note = |time: usize, text: &str| match run.as_word(|word| word.position(time)) {
+    let (time, at) = (blame.time, position(run, blame.time));
+    match blame.failed {
+        Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
+            let Some(Atom::Stalled(subject)) = denied(wanted) else {
+                return late(run, &blame, wanted, delay(run, &blame, (*op, wanted), k));
+            };
+            let process = match subject {
+                Subject::Single(process) => *process,
+                Subject::Named => run.claim.named[0],
+            };
+            Story {
+                sentence: None,
+                notes: vec![note(run, time, "blocked from here on")],
+                starved: vec![Starvation::for_ever(run, process, at)],
+            }
+        }
+        failed if denied(failed) == Some(&Atom::Deadlock) => {
+            let stalled = run.claim.system.processes().filter(|&x| run.is_stalled(x, at));
+            Story {
+                sentence: Some(format!("Nothing can move after {}.", count(time, "step"))),
+                notes: vec![note(run, time, "deadlock")],
+                starved: stalled
+                    .take(MOST_IN_DEADLOCK)
+                    .map(|x| Starvation::in_deadlock(run, x, at))
+                    .collect(),
+            }
+        }
+        failed => {
+            let cause = blame.trigger.map(|x| format!(", although `{}` does", show(run, x)));
+            let (shown, cause) = (show(run, failed), cause.unwrap_or_default());
+            Story {
+                sentence: Some(format!("`{shown}` does not hold at step {time}{cause}.")),
+                notes: vec![note(run, time, "fails here")],
+                starved: Vec::new(),
+            }
+        }
+    }
+}
+
+fn position(run: &Run, time: usize) -> usize {
+    run.as_word(|word| word.position(time))
+}
+
+fn note(run: &Run, time: usize, text: &str) -> (usize, String) {
+    match position(run, time) {
         at if at == time => (at, text.to_owned()),
         at => (at, format!("{text} (step {time}, a later lap)")),
+    }
+}
+
+/// The atom, if the formula just denies one.
+fn denied(formula: &Formula<Fact>) -> Option<&Atom> {
+    let Formula::Unary(Unary::Not, inner) = formula else { return None };
+    if let Formula::Atom(fact) = &**inner { Some(&fact.atom) } else { None }
+}
+
+fn delay(
+    run: &Run,
+    blame: &Blame,
+    (op, wanted): (Unary, &Formula<Fact>),
+    k: Option<PromptBound>,
+) -> Delay {
+    let comes = || {
+        let from = position(run, blame.time).min(run.lasso.loop_start);
+        run.as_word(|word| word.truth(wanted, None)[from..].contains(&true))
     };
-    let (time, shown) = (blame.time, show(run, blame.failed));
-    let (sentence, notes) = match blame.failed {
-        Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
-            let k = k.filter(|_| *op == Unary::Promptly).map(|k| k.0 as usize);
-            let comes = || {
-                run.as_word(|word| {
-                    word.truth(wanted, None)[word.position(time).min(word.loop_start)..]
-                        .contains(&true)
-                })
-            };
-            let deadline = match k {
-                Some(k) => Some(format!(" within {}", count(k, "step"))),
-                None => (*op == Unary::Promptly && !run.lasso.pumps.is_empty() && comes())
-                    .then(|| " before the end of a pump".to_owned()),
-            };
-            let notes = std::iter::once(note(time, "obligation begins"))
-                .chain(k.map(|k| note(time + k, "k runs out")));
-            (overdue(run, &blame, wanted, deadline), notes.collect())
+    match (op, k) {
+        (Unary::Promptly, Some(k)) => Delay::Steps(k.0 as usize),
+        (Unary::Promptly, None) if !run.lasso.pumps.is_empty() && comes() => Delay::Pumped,
+        _ => Delay::Endless,
+    }
+}
+
+fn late(run: &Run, blame: &Blame, wanted: &Formula<Fact>, delay: Delay) -> Story {
+    let mut notes = vec![note(run, blame.time, "obligation begins")];
+    let deadline = match delay {
+        Delay::Steps(k) => {
+            notes.push(note(run, blame.time + k, "k runs out"));
+            Some(format!(" within {}", count(k, "step")))
         }
-        Formula::Unary(Unary::Not, stuck) if matches!(&**stuck, Formula::Atom(fact) if fact.atom == Atom::Deadlock) => {
-            (
-                format!("Nothing can move after {}.", count(time, "step")),
-                vec![note(time, "deadlock")],
-            )
-        }
-        _ => {
-            let cause =
-                blame.trigger.map(|trigger| format!(", although `{}` does", show(run, trigger)));
-            (
-                format!("`{shown}` does not hold at step {time}{}.", cause.unwrap_or_default()),
-                vec![note(time, "fails here")],
-            )
-        }
+        Delay::Pumped => Some(" before the end of a pump".to_owned()),
+        Delay::Endless => None,
     };
-    Story { sentence, notes }
+    // In the paper's modes a run that counts frees each process in time, so none starves.
+    let starved = (!run.claim.fairness.demands_moves()).then(|| {
+        Starvation::during(run, &wait(run, blame.time, wanted, delay), &waiters(run, wanted))
+    });
+    Story {
+        sentence: Some(overdue(run, blame, wanted, deadline)),
+        notes,
+        starved: Vec::from_iter(starved.flatten()),
+    }
+}
+
+/// The steps that make up a delay which begins at `time`.
+fn wait(run: &Run, time: usize, wanted: &Formula<Fact>, delay: Delay) -> Stretch {
+    let lasso = &run.lasso;
+    match delay {
+        Delay::Steps(k) => Stretch {
+            steps: (time..time + k).map(|x| position(run, x)).collect(),
+            name: "that wait",
+        },
+        Delay::Pumped => {
+            let has_come = run.as_word(|word| word.truth(wanted, None));
+            let waiting = (time..time + lasso.len()).map(|x| position(run, x));
+            let mut waiting = waiting.take_while(|&at| !has_come[at]);
+            let pump = waiting.find_map(|at| lasso.pumps.iter().find(|pump| pump.contains(&at)));
+            let name = if lasso.pumps.len() == 1 { "the pump" } else { "a pump" };
+            Stretch { steps: pump.cloned().into_iter().flatten().collect(), name }
+        }
+        Delay::Endless => {
+            Stretch { steps: (lasso.loop_start..lasso.len()).collect(), name: "the loop" }
+        }
+    }
+}
+
+/// Who waits: the processes whose states a response names, or else the named copies, or else all.
+fn waiters(run: &Run, wanted: &Formula<Fact>) -> Vec<Process> {
+    let system = &run.claim.system;
+    let slots = wanted.atoms().into_iter().flat_map(|fact| fact.term.slots());
+    let read = slots.filter(|slot| system.processes().contains(slot)).unique().collect_vec();
+    [read, run.claim.named.clone()]
+        .into_iter()
+        .find(|processes| !processes.is_empty())
+        .unwrap_or_else(|| system.processes().collect())
 }
 
 /// Without a `deadline`, what is `wanted` never comes.
@@ -107,10 +210,8 @@ fn as_state(run: &Run, formula: &Formula<Fact>) -> Option<(Process, StateId)> {
 }
 
 fn show(run: &Run, formula: &Formula<Fact>) -> String {
-    const MOST_CHARS: usize = 200;
     let system = &run.claim.system;
     let numbers = run.claim.named.iter().filter_map(|&copy| Some(system.number(copy)?.to_string()));
     let numbers: Vec<String> = numbers.collect();
-    let text = formula.show(&|fact| system.model.atom_name(&numbers, &fact.atom));
-    console::truncate_str(&text, MOST_CHARS, "…").into_owned()
+    excerpt(&formula.show(&|fact| system.model.atom_name(&numbers, &fact.atom)))
 }

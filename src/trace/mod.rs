@@ -1,6 +1,7 @@
 //! Lassos, their file format and their replay. Nothing here knows of SAT, so it can judge the engines.
 
 pub mod blame;
+pub mod blocked;
 pub mod builder;
 pub mod file;
 pub mod lasso;

@@ -12,6 +12,21 @@ impl Run {
         self.claim.system.variables().filter(move |&slot| before[slot] != after[slot])
     }
 
+    /// A variable as `process` would write it: its own without an index, and none qualified unless
+    /// two have the name.
+    pub fn name_for(&self, process: Option<Process>, slot: SlotId) -> String {
+        let system = &self.claim.system;
+        let (variable, index) = system.variable(slot);
+        let is_own = process.is_some_and(|process| system.slots_of(process).contains(&slot));
+        match index {
+            _ if system.model.variables.iter().filter(|x| x.name == variable.name).count() > 1 => {
+                system.variable_name(slot)
+            }
+            Some(index) if !is_own => format!("{}[{index}]", variable.name),
+            _ => variable.name.clone(),
+        }
+    }
+
     /// The process that is blocked in most steps of the pumps, or else of the loop, outside a final
     /// state, and one such step. A named one comes first.
     pub fn most_blocked(&self) -> Option<(Process, usize)> {

@@ -1,0 +1,117 @@
+//! Why a process is blocked in one step of a run, read off that run alone.
+
+use super::lasso::Run;
+use crate::spec::model::{Action, Transition};
+use crate::spec::show::Speller;
+use crate::system::Process;
+use crate::system::ground::{Grounder, World};
+use crate::term::{Node, SlotId, State, Term};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+/// What keeps a process from taking one of its transitions.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Hindrance {
+    /// It would send or receive the token, which another process has.
+    NoToken { holder: Process },
+    /// It has the token, and no successor can receive it.
+    NoReceiver,
+    /// The part of the guard that fails, the choices for all of which it does, and the slots that
+    /// decide this.
+    Guard { text: String, choices: Vec<String>, slots: Vec<SlotId> },
+}
+
+impl Run {
+    pub fn is_blocked(&self, process: Process, at: usize) -> bool {
+        !self.claim.system.enabled[process].holds(&self.lasso.steps[at].state)
+    }
+
+    /// Blocked, and not in a final state.
+    pub fn is_stalled(&self, process: Process, at: usize) -> bool {
+        self.is_blocked(process, at)
+            && !self.claim.system.is_final(process).holds(&self.lasso.steps[at].state)
+    }
+
+    /// What hinders each transition out of the state in which `process` is blocked at step `at`.
+    /// Those that this process can never take count only if there are no others.
+    pub fn hindrances(&self, process: Process, at: usize) -> Vec<Hindrance> {
+        let (system, state) = (&self.claim.system, &self.lasso.steps[at].state);
+        let mut leaving =
+            system.template(process).outgoing[usize::from(state[process])].clone().collect_vec();
+        let is_possible =
+            |nth: &usize| system.commands[process].iter().any(|x| x.transition == *nth);
+        if leaving.iter().any(is_possible) {
+            leaving.retain(is_possible);
+        }
+        leaving.into_iter().filter_map(|nth| self.hindrance(process, nth, state)).unique().collect()
+    }
+
+    fn hindrance(&self, process: Process, nth: usize, state: &State) -> Option<Hindrance> {
+        let system = &self.claim.system;
+        let transition = &system.template(process).transitions[nth];
+        let elsewhere = system.holder(state).filter(|&holder| holder != process);
+        match (transition.action, elsewhere) {
+            (Action::Send | Action::Receive, Some(holder)) => Some(Hindrance::NoToken { holder }),
+            (Action::Receive, None) => None,
+            (action, _) => self
+                .failing_guard(process, (nth, transition), state)
+                .or((action == Action::Send).then_some(Hindrance::NoReceiver)),
+        }
+    }
+
+    fn failing_guard(
+        &self,
+        process: Process,
+        (nth, transition): (usize, &Transition),
+        state: &State,
+    ) -> Option<Hindrance> {
+        let system = &self.claim.system;
+        let (expr, term) = if transition.choices.is_empty() {
+            let world = World::concrete(system);
+            let mut grounder = Grounder::new(system, &world);
+            grounder.mover = Some((process, transition.from));
+            let mut parts = transition.guard.conjuncts().into_iter().map(|x| (x, grounder.term(x)));
+            parts.find(|(_, term)| !term.holds(state))?
+        } else {
+            let commands = system.commands[process].iter().filter(|x| x.transition == nth);
+            let term = Term::or(commands.map(|command| command.guard.clone()));
+            (&transition.guard, Some(term).filter(|term| !term.holds(state))?)
+        };
+        let choices = transition.choices.iter().map(|choice| choice.name.clone()).collect_vec();
+        let text = Speller { model: &system.model, bound: choices.clone() }.show(expr);
+        let slots = deciding_slots(&term, state).filter(|&slot| slot != process).collect();
+        Some(Hindrance::Guard { text, choices, slots })
+    }
+
+    /// The last step before `at` that changes a slot.
+    pub fn last_change(&self, slot: SlotId, at: usize) -> Option<usize> {
+        let steps = &self.lasso.steps;
+        (0..at).rfind(|&step| steps[step].state[slot] != steps[step + 1].state[slot])
+    }
+}
+
+/// The slots to which a term owes its value in a state. Of a count, only those that are counted.
+fn deciding_slots(term: &Term, state: &State) -> impl Iterator<Item = SlotId> + use<> {
+    let (mut open, mut seen, mut slots) = (vec![term], FxHashSet::default(), Vec::new());
+    while let Some(term) = open.pop() {
+        let with_value =
+            |value: bool| term.operands().into_iter().filter(move |x| x.holds(state) == value);
+        let deciding = match term.node() {
+            _ if !seen.insert(term) => continue,
+            Node::Slot(slot) | Node::Is(slot, _) => {
+                slots.push(*slot);
+                continue;
+            }
+            Node::And(_) if !term.holds(state) => with_value(false).take(1).collect(),
+            Node::Or(_) if term.holds(state) => with_value(true).take(1).collect(),
+            Node::Count(_) => with_value(true).collect(),
+            Node::Select(test, yes, no) => vec![test, if test.holds(state) { yes } else { no }],
+            Node::Pick(index, elements) => {
+                elements.get(index.value(state) as usize).into_iter().chain([index]).collect()
+            }
+            _ => term.operands(),
+        };
+        open.extend(deciding.into_iter().rev());
+    }
+    slots.into_iter().unique()
+}
