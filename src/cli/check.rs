@@ -133,7 +133,17 @@ fn print_run(
         .filter(|_| answer.witness.is_some())
         .map(|k| screen.wrap(&format!("This run shows that k = {k} is too small.")));
     let gap = if is_last { "" } else { "\n" };
-    terminal::print(role.unwrap_or_default() + &report::run::show(&run, trace, screen, full) + gap)
+    terminal::print(
+        role.unwrap_or_default()
+            + &report::run::show(
+                &run,
+                trace,
+                answer.engine,
+                screen,
+                report::run::Detail::new(full, 1),
+            )
+            + gap,
+    )
 }
 
 /// The report is printed an answer at a time, so that their runs need not all be kept.

@@ -8,6 +8,7 @@ use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::cutoff::lift::lift;
+use crate::report::run::Detail;
 use crate::report::{self, json};
 use crate::spec::Spec;
 use crate::trace::file::Trace;
@@ -38,10 +39,10 @@ pub fn run(args: &LiftArgs) -> Exit {
         terminal::print_with(|out| json::write_trace(out, new))?;
     } else {
         let run = judged(new.replayed(&spec))?.map_err(Error::new)?;
-        terminal::print(format!(
-            "{summary}\n{}",
-            report::run::show(&run, new, terminal::screen(), source.show.full)
-        ))?;
+        let screen = terminal::screen();
+        let line = screen.line("", &summary, 2);
+        let detail = Detail::new(source.show.full, line.lines().count());
+        terminal::print(line + &report::run::show(&run, new, None, screen, detail))?;
     }
     saved.map(|()| 0)
 }

@@ -4,6 +4,7 @@ use super::args::{Format, TraceArgs};
 use super::exit::Exit;
 use super::{files, terminal};
 use crate::base::error::Error;
+use crate::report::run::Detail;
 use crate::report::{self, json, verdict};
 use crate::spec::Spec;
 use crate::trace::file::Trace;
@@ -40,14 +41,17 @@ pub fn run(args: &TraceArgs) -> Exit {
     // That no run is shorter is the file's claim, and a replay does not check it.
     trace.minimal = false;
     let result = judged(trace.replayed(&spec))?;
+    let screen = terminal::screen();
+    let headline = |outcome: &str| screen.line("", &format!("{}: {outcome}", heading(&trace)), 2);
     terminal::print(match (&result, args.show.format) {
         (_, Format::Json) => json::document(
             &serde_json::json!({ "format": 1, "counterexample": result.is_ok(), "reason": result.as_ref().err() }),
         ),
-        (Err(reason), _) => format!("{}: not a counterexample: {reason}\n", heading(&trace)).into(),
+        (Err(reason), _) => headline(&format!("not a counterexample: {reason}")).into(),
         (Ok(run), _) => {
-            let table = report::run::show(run, &trace, terminal::screen(), args.show.full);
-            format!("{}: the trace is a counterexample\n{table}", heading(&trace)).into()
+            let line = headline("the trace is a counterexample");
+            let detail = Detail::new(args.show.full, line.lines().count());
+            (line + &report::run::show(run, &trace, None, screen, detail)).into()
         }
     })?;
     Ok(if result.is_ok() { 0 } else { REFUSED })

@@ -1,61 +1,135 @@
 //! A counterexample or a witness for the terminal: what it shows, then its table.
 
-use super::table::Table;
+use super::screen::fill;
+use super::table::cells::{BLOCKED, Cells, MOVES, RECEIVES, TOKEN};
+use super::table::{PUMP, Table};
 use super::{Screen, story};
 use crate::base::text::count;
 use crate::system::Mover;
 use crate::trace::file::Trace;
-use crate::trace::lasso::Run;
+use crate::trace::lasso::{Lasso, Run};
 use console::Style;
 use itertools::Itertools;
 
-/// `run` is `trace` resolved. With `full`, nothing is folded.
-pub fn show(run: &Run, trace: &Trace, screen: Screen, full: bool) -> String {
-    let (lasso, story) = (&run.lasso, story::tell(run, trace.k));
-    let sentences = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence));
-    let mut text: String = sentences.map(|sentence| screen.wrap(sentence)).collect();
-    for pump in &lasso.pumps {
-        let steps = if pump.len() == 1 {
-            format!("Step {} is", pump.start)
-        } else {
-            format!("Steps {} to {} are", pump.start, pump.end - 1)
-        };
-        text += &screen.wrap(&format!(
-            "{steps} a pump: repeating this cycle delays the response for as long as one likes."
-        ));
+/// However little of the screen is left, a table may take so many lines.
+const LEAST_TABLE_LINES: usize = 9;
+/// Unless everything is shown, so many pumps and initial values are spelt out.
+const MOST_PUMPS: usize = 4;
+const MOST_INITIAL_VALUES: usize = 8;
+
+/// How much of a run to show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Full,
+    /// What fits on the screen with the shell's prompt and so many other lines.
+    Beside(usize),
+}
+
+impl Detail {
+    pub fn new(full: bool, other_lines: usize) -> Self {
+        if full { Self::Full } else { Self::Beside(other_lines) }
     }
-    let shape = if lasso.steps[lasso.loop_start].mover == Mover::Nobody {
+
+    fn limit(self, most: usize) -> usize {
+        if self == Self::Full { usize::MAX } else { most }
+    }
+}
+
+/// `run` is `trace` resolved, and `engine` found it.
+pub fn show(
+    run: &Run,
+    trace: &Trace,
+    engine: Option<&str>,
+    screen: Screen,
+    detail: Detail,
+) -> String {
+    let story = story::tell(run, trace.k);
+    let cells = Cells { run, story: &story };
+    let sentences = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence)).cloned();
+    let sentences = sentences
+        .chain(pumps(&run.lasso, detail))
+        .chain([shape(&run.lasso, trace)])
+        .chain(start(run, detail));
+    let text = sentences.map(|sentence| screen.wrap(&sentence)).join("") + "\n";
+    let Detail::Beside(others) = detail else {
+        let tables = Table::full(cells, screen).iter().map(Table::render).join("\n");
+        return text + &tables + &legend(cells, engine, None, screen);
+    };
+    let hint = "(--full shows everything)";
+    let taken = others
+        + 1
+        + text.lines().count()
+        + legend(cells, engine, Some(hint), screen).lines().count();
+    let table =
+        Table::folded(cells, screen, screen.height.saturating_sub(taken).max(LEAST_TABLE_LINES));
+    text + &table.render() + &legend(cells, engine, table.is_folded().then_some(hint), screen)
+}
+
+fn pumps(lasso: &Lasso, detail: Detail) -> Option<String> {
+    let span = |pump: &std::ops::Range<usize>| match pump.len() {
+        1 => pump.start.to_string(),
+        _ => format!("{} to {}", pump.start, pump.end - 1),
+    };
+    let subject = match &lasso.pumps[..] {
+        [] => return None,
+        [pump] if pump.len() == 1 => format!("Step {} is a pump: repeating it", pump.start),
+        [pump] => format!("Steps {} are a pump: repeating it", span(pump)),
+        pumps => {
+            let most = detail.limit(MOST_PUMPS);
+            let more = if pumps.len() > most { " and more" } else { "" };
+            format!(
+                "Steps {}{more} are pumps: repeating them",
+                pumps.iter().take(most).map(span).join(", ")
+            )
+        }
+    };
+    Some(format!("{subject} makes the wait as long as one likes."))
+}
+
+fn shape(lasso: &Lasso, trace: &Trace) -> String {
+    let (article, proved) =
+        if trace.minimal { ("A shortest", "") } else { ("A", "; not proved shortest") };
+    let (steps, stem) = (lasso.len(), lasso.loop_start);
+    let shape = match lasso.steps[stem].mover {
+        Mover::Nobody => format!("path of {}", count(stem, "step")),
+        _ => format!("lasso of {} (stem {stem}, loop {})", count(steps, "step"), steps - stem),
+    };
+    let indices = trace.indices.iter().filter(|(index, copy)| **index != copy.to_string());
+    let indices = indices.map(|(index, copy)| format!(", {index} = {copy}"));
+    let keeps = trace.b.map(|b| format!(", keeping b = {b}"));
+    format!("{article} {shape}{}{proved}.", keeps.into_iter().chain(indices).join(""))
+}
+
+/// The initial values that the spec leaves open.
+fn start(run: &Run, detail: Detail) -> Option<String> {
+    let (system, state) = (&run.claim.system, &run.lasso.steps[0].state);
+    let mut open = system.variables().filter(|&slot| system.variable(slot).0.initial.is_none());
+    let spell = |slot| {
         format!(
-            "{} of {}",
-            if trace.minimal { "A shortest path" } else { "A path" },
-            count(lasso.loop_start, "step")
-        )
-    } else {
-        let article = if trace.minimal { "A shortest lasso" } else { "A lasso" };
-        format!(
-            "{article} of {} (stem {}, loop {})",
-            count(lasso.len(), "step"),
-            lasso.loop_start,
-            lasso.len() - lasso.loop_start
+            "{} = {}",
+            run.name_for(None, slot),
+            system.spell(slot, system.number_in(state, slot))
         )
     };
-    let indices = trace
-        .indices
-        .iter()
-        .filter(|(index, copy)| **index != copy.to_string())
-        .map(|(index, copy)| format!(", {index} = {copy}"));
-    let keeps = trace.b.map(|b| format!(", keeping b = {b}"));
-    let proved = if trace.minimal { "" } else { "; not proved shortest" };
-    text += &screen.wrap(&format!("{shape}{}{proved}.", keeps.into_iter().chain(indices).join("")));
+    let values = open.by_ref().take(detail.limit(MOST_INITIAL_VALUES)).map(spell).join(", ");
+    let more = match open.count() {
+        0 => String::new(),
+        more => format!(", and {more} more that --full shows"),
+    };
+    (!values.is_empty()).then(|| format!("It starts with {values}{more}."))
+}
 
-    let table = Table::new(run, story.notes, screen, full);
-    let token =
-        if run.claim.system.graph.is_some() { "  ▹ receives  ● has the token" } else { "" };
-    let pump = if lasso.pumps.is_empty() { "" } else { "  ┃ pump" };
-    let folded = if table.is_folded() { "  (--full shows everything)" } else { "" };
-    format!(
-        "{text}\n{}{}\n",
-        table.render(),
-        screen.paint(&format!("  ▸ moves{token}{pump}{folded}"), Style::new().dim())
-    )
+fn legend(cells: Cells, engine: Option<&str>, hint: Option<&str>, screen: Screen) -> String {
+    let has_token = cells.run.claim.system.token.is_some();
+    let entries = [
+        Some(format!("{MOVES} moves")),
+        has_token.then(|| format!("{RECEIVES} receives")),
+        has_token.then(|| format!("{TOKEN} has the token")),
+        (!cells.story.starved.is_empty()).then(|| format!("{BLOCKED} blocked")),
+        (!cells.run.lasso.pumps.is_empty()).then(|| format!("{PUMP} pump")),
+        engine.map(|engine| format!("engine: {engine}")),
+        hint.map(str::to_owned),
+    ];
+    let dim = |entry: String| format!(" {}", screen.paint(&entry, Style::new().dim()));
+    fill(" ", &entries.into_iter().flatten().map(dim).collect_vec(), 1, screen.width)
 }

@@ -1,0 +1,51 @@
+//! Which steps of a run matter most, and the folding of the rest.
+
+use super::cells::Cells;
+use crate::trace::lasso::Lasso;
+use itertools::Itertools;
+use std::ops::Range;
+
+/// So many pumps are landmarks, and so many steps of each.
+const MOST_PUMPS: usize = 4;
+const STEPS_OF_PUMP: usize = 4;
+/// The moves of the named copies take at most one in this many rows.
+const ROWS_PER_NAMED_MOVE: usize = 4;
+
+/// Up to `most` steps, in the order in which they deserve a row: the landmarks, then ever more
+/// around them.
+pub fn by_weight(cells: Cells, most: usize) -> Vec<usize> {
+    let (run, story, lasso) = (cells.run, cells.story, &cells.run.lasso);
+    let noted = story.notes.iter().map(|note| note.0);
+    let blocked = story.starved.iter().flat_map(|x| [x.at, x.at.saturating_sub(1)]);
+    let pumps = lasso.pumps.iter().take(MOST_PUMPS);
+    let pumped = pumps.flat_map(|pump| pump.clone().take(STEPS_OF_PUMP - 1).chain([pump.end - 1]));
+    let names_mover = |&at: &usize| {
+        lasso.steps[at].mover.processes().iter().any(|mover| run.claim.named.contains(mover))
+    };
+    let wait = noted.clone().next().unwrap_or(0)..lasso.len();
+    let named_moves = wait.filter(names_mover).take(most / ROWS_PER_NAMED_MOVE);
+    let landmarks = noted
+        .chain(blocked)
+        .chain(pumped)
+        .chain([0, lasso.loop_start])
+        .chain(named_moves)
+        .chain([lasso.len() - 1]);
+    let landmarks = landmarks.collect_vec();
+    let around = |distance: usize| {
+        landmarks.iter().flat_map(move |&at| [Some(at + distance), at.checked_sub(distance)])
+    };
+    (0..most)
+        .flat_map(around)
+        .flatten()
+        .filter(|&at| at < lasso.len())
+        .unique()
+        .take(most)
+        .collect()
+}
+
+/// A row for each of `shown`, and one for each stretch between them. No stretch crosses the start
+/// of the loop.
+pub fn fold(lasso: &Lasso, shown: &[usize]) -> Vec<Range<usize>> {
+    let cuts = shown.iter().flat_map(|&at| [at, at + 1]).chain([0, lasso.loop_start, lasso.len()]);
+    cuts.sorted().dedup().tuple_windows().map(|(start, end)| start..end).collect()
+}
