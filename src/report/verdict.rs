@@ -1,10 +1,13 @@
 //! The verdict line: exactly what was asked, and what came out.
 
-use super::Screen;
+use super::{Screen, excerpt};
 use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::base::text::count;
+use crate::logic::formula::{Binary, Formula, Unary};
 use crate::search::answer::{Answer, Caveat, Verdict};
 use crate::search::question::Posed;
-use crate::spec::model::{Fairness, Property};
+use crate::spec::expr::Kind;
+use crate::spec::model::{Atom, Fairness, Property};
 use console::Style;
 use itertools::Itertools;
 
@@ -51,30 +54,26 @@ pub fn style(verdict: Verdict) -> Style {
     }
 }
 
+/// The verdict line, and the sentences that qualify it.
 pub fn line(answer: &Answer, posed: &Posed, screen: Screen) -> String {
+    let name = screen.paint(&answer.property, Style::new().bold());
+    let basis = answer.basis.iter().map(|basis| format!(" ({basis})")).join("");
+    let asked = asked(answer.n, answer.b, answer.k, answer.fairness);
+    let line = format!("{name} ({asked}): {}{basis}", outcome(answer, posed, screen));
+    let remarks = [
+        answer.reason.clone(),
+        longest_wait(answer, posed),
+        own_k(answer, posed),
+        vacuous_sizes(answer),
+    ];
+    screen.line("", &line, 2) + &remarks.iter().flatten().map(|x| screen.wrap(x)).join("")
+}
+
+/// "holds; the least k is 47".
+pub fn outcome(answer: &Answer, posed: &Posed, screen: Screen) -> String {
     let mut text = screen.paint(&answer.verdict.to_string(), style(answer.verdict).bold());
-    let every_b = answer.b.is_none() && answer.fairness.is_bounded();
     match (answer.verdict, &answer.counterexample) {
-        (Verdict::Holds, _) if answer.property == Property::DEADLOCK_FREE => {
-            text += ": there is no deadlock"
-        }
-        (Verdict::Holds, _) => {
-            let every_n = answer
-                .n
-                .is_none()
-                .then(|| format!("every n ≥ {}", posed.model.least_size(&posed.property)));
-            let scope =
-                every_n.into_iter().chain(every_b.then(|| "every b".to_owned())).join(" and ");
-            text.extend((!scope.is_empty()).then(|| format!(" for {scope}")));
-            text.extend(answer.least_k.map(|k| format!("; the least k is {k}")));
-            text.extend(answer.k_factor.map(|c| {
-                if c == 1 {
-                    ", with k ≤ b + 1".to_owned()
-                } else {
-                    format!(", with k ≤ {c}(b + 1)")
-                }
-            }));
-        }
+        (Verdict::Holds, _) => text += &what_holds(answer, posed),
         (_, Some(trace)) => {
             text.extend(answer.n.is_none().then(|| format!(" at n = {}", trace.n)));
             text.extend(answer.least_b.map(|b| format!("; the least b that breaks it is {b}")));
@@ -88,24 +87,92 @@ pub fn line(answer: &Answer, posed: &Posed, screen: Screen) -> String {
         }
         _ => {}
     }
-    text.extend(answer.basis.iter().map(|basis| format!(" ({basis})")));
-    let name = screen.paint(&answer.property, Style::new().bold());
-    let mut text =
-        format!("{name} ({}): {text}\n", asked(answer.n, answer.b, answer.k, answer.fairness));
-    text.extend(answer.reason.iter().map(|reason| screen.wrap(reason)));
-    if let (Some(sizes @ [.., last]), false) =
-        (answer.vacuous_sizes.as_deref(), answer.verdict == Verdict::Vacuous)
-    {
-        // In a conjunctive system, a fair run of a larger size would give one of the cutoff size.
-        let beyond = if answer.cutoff == Some(*last) && answer.verdict == Verdict::Holds {
-            " and above"
-        } else {
-            ""
-        };
-        text += &screen.wrap(&format!(
-            "It is vacuous at n = {}{beyond}: no run counts there.",
-            sizes.iter().join(", ")
-        ));
-    }
     text
+}
+
+fn what_holds(answer: &Answer, posed: &Posed) -> String {
+    let has_finals = posed.model.templates.iter().any(|template| template.is_final.contains(&true));
+    let finals = if has_finals { " outside the final states" } else { "" };
+    match answer.property.as_str() {
+        Property::DEADLOCK_FREE => return format!(": there is no deadlock{finals}"),
+        Property::STALL_FREE => return format!(": no process stays blocked for ever{finals}"),
+        _ => {}
+    }
+    let first = posed.model.least_size(&posed.property);
+    let sizes = answer.n.is_none().then(|| match answer.vacuous_from {
+        None => format!("every n ≥ {first}"),
+        Some(end) if end == first + 1 => format!("n = {first}"),
+        Some(end) => format!("n = {first} to {}", end - 1),
+    });
+    let every_b =
+        (answer.b.is_none() && answer.fairness.is_bounded()).then(|| "every b".to_owned());
+    let scope = sizes.into_iter().chain(every_b).join(" and ");
+    let parts = [
+        (!scope.is_empty()).then(|| format!(" for {scope}")),
+        answer.least_k.map(|k| format!("; the least k is {k}")),
+        answer.k_factor.map(|c| match c {
+            1 => ", with k ≤ b + 1".to_owned(),
+            _ => format!(", with k ≤ {c}(b + 1)"),
+        }),
+        answer.vacuous_from.map(|end| format!("; vacuous from n = {end}")),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+/// What the least k means, where the property is a plain response.
+fn longest_wait(answer: &Answer, posed: &Posed) -> Option<String> {
+    let (model, property) = (&posed.model, &posed.property);
+    let steps = count(answer.least_k?.0 as usize, "step");
+    let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
+    let (trigger, response) = match &**body {
+        Formula::Binary(Binary::Implies, trigger, response) => (Some(&**trigger), &**response),
+        response => (None, response),
+    };
+    let Formula::Unary(Unary::Promptly, wanted) = response else { return None };
+    if body.temporal_depth() > 1 || trigger.is_some_and(|x| x.temporal_depth() > 0) {
+        return None;
+    }
+    let show =
+        |x: &Formula<Atom>| excerpt(&x.show(&|atom| model.atom_name(&property.indices, atom)));
+    let states = trigger.and_then(|x| own_state(posed, x)).zip(own_state(posed, wanted));
+    Some(match (states, trigger) {
+        (Some((from, to)), _) => {
+            format!(
+                "Each {} waits at most {steps} to get from {from} to {to}.",
+                model.replicated().name
+            )
+        }
+        (_, Some(trigger)) => format!(
+            "After `{}`, the wait for `{}` is at most {steps}.",
+            show(trigger),
+            show(wanted)
+        ),
+        (_, None) => format!("The wait for `{}` is always at most {steps}.", show(wanted)),
+    })
+}
+
+/// The state, if the formula just says that the first quantified copy is in one.
+fn own_state<'a>(posed: &'a Posed, formula: &Formula<Atom>) -> Option<&'a str> {
+    let Formula::Atom(Atom::Condition(expr)) = formula else { return None };
+    let Kind::InState { state, copy: Some(copy), .. } = &expr.kind else { return None };
+    let is_quantified = posed.property.literals.is_none() && copy.kind == Kind::Bound(0);
+    is_quantified.then(|| posed.model.replicated().state_name(*state))
+}
+
+/// For a proof by counting that gives no factor.
+fn own_k(answer: &Answer, posed: &Posed) -> Option<String> {
+    let is_counted =
+        answer.verdict == Verdict::Holds && answer.n.is_none() && answer.cutoff.is_none();
+    let lacks_bound =
+        posed.property.formula.is_prompt() && answer.k.is_none() && answer.k_factor.is_none();
+    let text = "Each n has its own k: the proof gives no bound that serves them all.";
+    (is_counted && lacks_bound).then(|| text.to_owned())
+}
+
+/// Those that the verdict line does not cover.
+fn vacuous_sizes(answer: &Answer) -> Option<String> {
+    let sizes = answer.vacuous_sizes.iter().flatten();
+    let sizes = sizes.filter(|&&n| answer.vacuous_from.is_none_or(|end| n < end)).join(", ");
+    (!sizes.is_empty() && answer.verdict != Verdict::Vacuous)
+        .then(|| format!("It is vacuous at n = {sizes}: no run counts there."))
 }
