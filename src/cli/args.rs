@@ -20,7 +20,8 @@ Examples:
   promptmc check protocol.pmc -n 3 -b 10          the least k
   promptmc sweep protocol.pmc -n 2..4 -b 8..20    the least k for each n and b
 
-Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 unknown, 4 vacuous, 130 interrupted.";
+Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 unknown, 4 vacuous (with --strict, also
+holds with a caveat), 130 interrupted.";
 
 const CHECK_EXAMPLES: &str = "\
 What is left out is quantified: for every n, for every b, there is a k.
@@ -38,6 +39,11 @@ A range is 3, 2..6 (inclusive), 4..40:4 (with a step), or a comma list of these.
 Examples:
   promptmc sweep lock.pmc -p served -n 3 -b 8..20 -k 0..50 --plot map.svg
   promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume";
+
+const DEADLOCK_EXAMPLES: &str = "\
+Examples:
+  promptmc deadlock lock.pmc -n 4           can all processes get stuck?
+  promptmc deadlock lock.pmc -n 4 --local   can one, while others go on?";
 
 const EXPORT_EXAMPLES: &str = "\
 Examples:
@@ -61,8 +67,8 @@ pub enum Command {
     /// Check ranges of n, b and k
     #[command(after_help = SWEEP_EXAMPLES)]
     Sweep(SweepArgs),
-    /// Find a shortest path to a state where nothing can move, or prove that there is none
-    #[command(after_help = "Example:\n  promptmc deadlock lock.pmc -n 4")]
+    /// Find a shortest path to a state where nothing can move and some process is not in a `final` state
+    #[command(after_help = DEADLOCK_EXAMPLES)]
     Deadlock(DeadlockArgs),
     /// Check from the definitions alone that a trace is a counterexample
     #[command(after_help = "Example:\n  promptmc replay lock.pmc trace.json")]
@@ -210,6 +216,12 @@ pub struct CheckArgs {
     pub bounds: BoundArgs,
     #[command(flatten)]
     pub output: RunArgs,
+    /// With the least k, also show a run that needs it; --full implies this
+    #[arg(long)]
+    pub witness: bool,
+    /// Finish the checks for caveats, and exit with 4 if a property holds with one
+    #[arg(long)]
+    pub strict: bool,
     /// How long to go on shortening a run once the verdict is known; 0 for not at all
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = range::seconds)]
     pub minimize: Duration,
@@ -221,9 +233,12 @@ pub struct CheckArgs {
 pub struct DeadlockArgs {
     #[command(flatten)]
     pub spec: Source,
-    /// The number of copies; needed unless a graph fixes it
+    /// The number of copies; needed unless the spec has none, or a graph fixes it
     #[arg(short, value_parser = range::copies)]
     pub n: Option<usize>,
+    /// Find a weakly fair run on which one process stays blocked for ever, outside a `final` state
+    #[arg(long)]
+    pub local: bool,
     #[command(flatten)]
     pub output: RunArgs,
     #[command(flatten)]

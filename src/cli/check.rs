@@ -1,17 +1,18 @@
 //! `check` and `deadlock`.
 
 use super::args::{CheckArgs, DeadlockArgs, Format, RunArgs};
-use super::exit::{Exit, Failure, exit_code};
+use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::files;
 use super::interrupt::Interrupts;
+use super::printer::Printer;
 use super::progress::Progress;
 use super::schedule::Schedule;
 use super::terminal;
 use super::trace_file::TraceFile;
 use crate::base::error::Error;
-use crate::report::{self, Screen, json};
-use crate::search::answer::Answer;
-use crate::search::check::pose_deadlock;
+use crate::report::{self, Screen};
+use crate::search::answer::{Answer, Verdict};
+use crate::search::check::{pose_deadlock, pose_local_deadlock};
 use crate::search::context::{Context, Deaf, Listener};
 use crate::search::question::{Options, Posed};
 use crate::spec::Spec;
@@ -23,16 +24,18 @@ use std::time::Duration;
 
 pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_defined(&args.subject.spec)?;
+    let show = &args.output.show;
+    let wants_witness = args.witness || show.full || show.format == Format::Json;
     let pose = |property: &Property| {
-        args.bounds
-            .question(&property.name, args.subject.fairness)
-            .pose_for(&spec, property.clone())
+        let question = args.bounds.question(&property.name, args.subject.fairness);
+        question.pose_for(&spec, property.clone()).map(|posed| Posed { wants_witness, ..posed })
     };
     let questions: Vec<Posed> = files::chosen_properties(&spec, &args.subject.properties)?
         .into_iter()
         .map(pose)
         .try_collect()?;
     let options = args.search.options(args.minimize, interrupts.take_over())?;
+    let options = Options { strict: args.strict, ..options };
     answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)
 }
 
@@ -42,9 +45,13 @@ pub fn deadlock(args: &DeadlockArgs, interrupts: &Interrupts) -> Exit {
         .n
         .or(spec.model.fixed_size())
         .ok_or_else(|| Error::new("deadlock needs the number of copies").help("add -n N"))?;
-    // The path is promised to be a shortest one, so only --timeout ends the shortening.
-    let options = args.search.options(Duration::MAX, interrupts.take_over())?;
-    answer_all(&spec, &args.spec.path, &[pose_deadlock(&spec, n)?], &options, &args.output)
+    let (posed, minimize) = match args.local {
+        true => (pose_local_deadlock(&spec, n)?, Options::default().minimize),
+        // The path is promised to be a shortest one, so only --timeout ends the shortening.
+        false => (pose_deadlock(&spec, n)?, Duration::MAX),
+    };
+    let options = args.search.options(minimize, interrupts.take_over())?;
+    answer_all(&spec, &args.spec.path, &[posed], &options, &args.output)
 }
 
 /// Shows the progress, and prints the verdict line as soon as it is known.
@@ -78,26 +85,29 @@ fn answer_all(
 ) -> Exit {
     let prepare = |file| TraceFile::prepare(file, path, None);
     let file = output.trace.as_deref().map(prepare).transpose()?;
-    let screen = (output.show.format == Format::Text).then(terminal::screen);
+    let mut printer = Printer::new(spec, questions, &output.show);
     let mut schedule = Schedule::new(questions, Context::new(options, &Deaf));
     let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
+    let mut has_error = false;
     for (nth, posed) in questions.iter().enumerate() {
-        let reporter =
-            Reporter { posed, screen, progress: Progress::new(None), printed: OnceLock::new() };
-        let answer = schedule.answer(nth, &reporter)?;
-        reporter.verdict(&answer);
-        drop(reporter.progress);
-        for warning in &answer.warnings {
-            terminal::warn(&Error::new(warning));
+        let (screen, progress) = (printer.screen, Progress::new(None));
+        let reporter = Reporter { posed, screen, progress, printed: OnceLock::new() };
+        let result = schedule.answer(nth, &reporter);
+        if let Ok(answer) = &result {
+            reporter.verdict(answer);
         }
-        let is_last = nth + 1 == questions.len();
+        drop(reporter.progress);
+        printer.warn(result.as_ref());
         printed = printed.and(reporter.printed.into_inner().unwrap_or(Ok(())));
-        printed = printed.and_then(|()| match screen {
-            Some(screen) => print_run(spec, &answer, screen, output.show.full, is_last),
-            None => print_json(&answer, nth, is_last),
-        });
-        verdicts.push(answer.verdict);
-        counterexample = counterexample.or(answer.counterexample);
+        printed = printed.and_then(|()| printer.print(nth, result.as_ref()));
+        has_error |= result.is_err();
+        if let Ok(answer) = result {
+            // Under --strict a `holds` with a caveat is worth as little as a `vacuous`.
+            let is_doubted =
+                options.strict && answer.verdict == Verdict::Holds && !answer.caveats.is_empty();
+            verdicts.push(if is_doubted { Verdict::Vacuous } else { answer.verdict });
+            counterexample = counterexample.or(answer.counterexample);
+        }
         // Once the report has no reader, only the trace is worth more work.
         if printed.is_err() && (file.is_none() || counterexample.is_some()) {
             break;
@@ -111,45 +121,5 @@ fn answer_all(
         )),
         (None, _) => {}
     }
-    printed.map(|()| exit_code(&verdicts))
-}
-
-/// What follows the verdict line.
-fn print_run(
-    spec: &Spec,
-    answer: &Answer,
-    screen: Screen,
-    full: bool,
-    is_last: bool,
-) -> Result<(), Failure> {
-    let Some(trace) = answer.counterexample.as_ref().or(answer.witness.as_ref()) else {
-        return Ok(());
-    };
-    let run = trace
-        .replayed(spec)
-        .map_err(|refusal| Error::new(format!("internal error, please report it: {refusal}")))?;
-    let role = trace
-        .k
-        .filter(|_| answer.witness.is_some())
-        .map(|k| screen.wrap(&format!("This run shows that k = {k} is too small.")));
-    let gap = if is_last { "" } else { "\n" };
-    terminal::print(
-        role.unwrap_or_default()
-            + &report::run::show(
-                &run,
-                trace,
-                answer.engine,
-                screen,
-                report::run::Detail::new(full, 1),
-            )
-            + gap,
-    )
-}
-
-/// The report is printed an answer at a time, so that their runs need not all be kept.
-fn print_json(answer: &Answer, nth: usize, is_last: bool) -> Result<(), Failure> {
-    terminal::print_with(|out| {
-        json::write_result(out, answer, nth)?;
-        out.write_all(if is_last { json::REPORT_END.as_bytes() } else { b"" })
-    })
+    printed.map(|()| if has_error { BAD_INPUT } else { exit_code(&verdicts) })
 }

@@ -13,6 +13,7 @@ mod interrupt;
 mod lift;
 mod man;
 mod output;
+mod printer;
 mod progress;
 mod range;
 mod replay;

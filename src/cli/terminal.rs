@@ -5,10 +5,9 @@ use super::output::buffered;
 use crate::base::error::Error;
 use crate::report::Screen;
 use annotate_snippets::Level;
-use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
 use console::Term;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static STDOUT_CEDED: AtomicBool = AtomicBool::new(false);
@@ -19,7 +18,7 @@ pub fn cede_stdout() {
 }
 
 /// By `NO_COLOR`, `CLICOLOR_FORCE`, `CLICOLOR` and `TERM`, exactly as for the help text.
-fn wants_colour(stream: &impl RawStream) -> bool {
+fn wants_colour(stream: &impl anstream::stream::RawStream) -> bool {
     AutoStream::choice(stream) != ColorChoice::Never
 }
 
@@ -35,6 +34,11 @@ pub fn screen() -> Screen {
     let size = term.size_checked().map(|(rows, columns)| (rows.into(), columns.into()));
     let (height, width) = size.unwrap_or_else(|| (50, columns()));
     Screen { width, height, colour, is_terminal: size.is_some() }
+}
+
+/// Whether whoever reads the report sees standard error in the same place.
+pub fn shows_both_streams() -> bool {
+    STDOUT_CEDED.load(Relaxed) || (io::stdout().is_terminal() && io::stderr().is_terminal())
 }
 
 pub fn write_failure(cause: &io::Error) -> Failure {

@@ -1,5 +1,6 @@
 //! Answers, traces and sweeps as text, JSON and plots.
 
+pub mod answer;
 pub mod grid;
 pub mod info;
 pub mod json;
@@ -10,6 +11,7 @@ pub mod run;
 mod screen;
 mod starvation;
 mod story;
+pub mod summary;
 pub mod sweep;
 mod table;
 pub mod verdict;

@@ -1,0 +1,43 @@
+//! What follows a verdict line: the caveats, and a run or else the engine.
+
+use super::run::{self, Detail};
+use super::{Screen, verdict};
+use crate::base::error::Error;
+use crate::search::answer::Answer;
+use crate::search::question::Posed;
+use crate::spec::Spec;
+use console::Style;
+
+/// The witness is shown if the question wants it. `detail` need not count the lines of this answer.
+pub fn details(
+    spec: &Spec,
+    (posed, answer): (&Posed, &Answer),
+    screen: Screen,
+    detail: Detail,
+) -> Result<String, Error> {
+    let mut text: String = answer.caveats.iter().map(|x| verdict::caveat(x, screen)).collect();
+    let witness = answer.witness.as_ref().filter(|_| posed.wants_witness);
+    let Some(trace) = answer.counterexample.as_ref().or(witness) else {
+        return Ok(text + &footer(answer, screen));
+    };
+    if let Some(k) = witness.and_then(|trace| trace.k) {
+        text += &screen.wrap(&format!("This run shows that k = {k} is too small."));
+    }
+    let run = trace
+        .replayed(spec)
+        .map_err(|refusal| Error::new(format!("internal error, please report it: {refusal}")))?;
+    let above = verdict::line(answer, posed, screen).lines().count() + text.lines().count();
+    let detail = match detail {
+        Detail::Beside(below) => Detail::Beside(above + below),
+        Detail::Full => Detail::Full,
+    };
+    Ok(text + &run::show(&run, trace, answer.engine, screen, detail))
+}
+
+fn footer(answer: &Answer, screen: Screen) -> String {
+    let Some(engine) = answer.engine else { return String::new() };
+    let hint =
+        if answer.witness.is_some() { "  (--witness shows a run that needs this k)" } else { "" };
+    let lines = screen.wrap(&format!("engine: {engine}{hint}"));
+    lines.lines().map(|line| screen.paint(line, Style::new().dim()) + "\n").collect()
+}
