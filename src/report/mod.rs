@@ -6,6 +6,7 @@ pub mod info;
 pub mod json;
 mod laws;
 pub mod plot;
+mod quote;
 pub mod rows;
 pub mod run;
 mod screen;
@@ -17,9 +18,3 @@ mod table;
 pub mod verdict;
 
 pub use screen::Screen;
-
-/// The start of a formula or a guard that is too long to quote.
-fn excerpt(text: &str) -> String {
-    const MOST_CHARS: usize = 200;
-    console::truncate_str(text, MOST_CHARS, "…").into_owned()
-}

@@ -5,6 +5,7 @@ use super::table::cells::{BLOCKED, Cells, MOVES, RECEIVES, TOKEN};
 use super::table::{PUMP, Table};
 use super::{Screen, story};
 use crate::base::text::count;
+use crate::spec::model::Property;
 use crate::system::Mover;
 use crate::trace::file::Trace;
 use crate::trace::lasso::{Lasso, Run};
@@ -94,7 +95,9 @@ fn shape(lasso: &Lasso, trace: &Trace) -> String {
         Mover::Nobody => format!("path of {}", count(stem, "step")),
         _ => format!("lasso of {} (stem {stem}, loop {})", count(steps, "step"), steps - stem),
     };
-    let indices = trace.indices.iter().filter(|(index, copy)| **index != copy.to_string());
+    let indices = trace.indices.iter().filter(|(index, copy)| {
+        **index != copy.to_string() && trace.property != Property::STALL_FREE
+    });
     let indices = indices.map(|(index, copy)| format!(", {index} = {copy}"));
     let keeps = trace.b.map(|b| format!(", keeping b = {b}"));
     format!("{article} {shape}{}{proved}.", keeps.into_iter().chain(indices).join(""))

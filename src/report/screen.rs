@@ -59,16 +59,20 @@ pub fn fill(start: &str, words: &[String], indent: usize, width: usize) -> Strin
     text + "\n"
 }
 
-/// The words of a text. An equation or a piece of `code` counts as one, if it fits into `room`.
+/// The words of a text. An equation, a (remark) or a piece of `code` counts as one, if it fits into `room`.
 fn phrases(text: &str, room: usize) -> Vec<String> {
     let is_sign = |word: &str| matches!(word, "=" | "≤" | "≥" | "+");
     let (mut groups, mut in_code, mut after_sign) = (Vec::<Vec<&str>>::new(), false, false);
+    let mut brackets = 0;
     for word in text.split(' ') {
         match groups.last_mut() {
-            Some(group) if in_code || after_sign || is_sign(word) => group.push(word),
+            Some(group) if in_code || brackets > 0 || after_sign || is_sign(word) => {
+                group.push(word)
+            }
             _ => groups.push(vec![word]),
         }
         in_code ^= word.matches('`').count() % 2 == 1;
+        brackets = (brackets + word.matches('(').count()).saturating_sub(word.matches(')').count());
         after_sign = is_sign(word);
     }
     let joined = |group: Vec<&str>| match group.join(" ") {

@@ -1,6 +1,6 @@
 //! Who is blocked while a counterexample keeps it waiting, and why, in words.
 
-use super::excerpt;
+use super::quote::excerpt;
 use crate::system::Process;
 use crate::term::SlotId;
 use crate::trace::blocked::Hindrance;
@@ -69,7 +69,7 @@ fn blocked_in(run: &Run, process: Process, at: usize) -> String {
     format!("{} is blocked in {}", run.claim.system.name(process), state_name(run, process, at))
 }
 
-/// The first `most` of some clauses, and how many `others` there are.
+/// The first `most` of some clauses, and how many more there are.
 fn listed(clauses: impl ExactSizeIterator<Item = String>, most: usize, separator: &str) -> String {
     let more = clauses.len().checked_sub(most).filter(|&more| more > 0);
     clauses.take(most).chain(more.map(|more| format!("and {more} more"))).join(separator)
@@ -113,7 +113,7 @@ fn why(run: &Run, process: Process, at: usize) -> String {
     }
 }
 
-/// What a slot holds at step `at`, and for a variable who but `blocked` put it there.
+/// What a slot holds at step `at`, and for a variable who put it there.
 fn fact(run: &Run, blocked: Process, slot: SlotId, at: usize) -> String {
     let (system, state) = (&run.claim.system, &run.lasso.steps[at].state);
     if system.processes().contains(&slot) {
@@ -122,11 +122,14 @@ fn fact(run: &Run, blocked: Process, slot: SlotId, at: usize) -> String {
     if let Some(holder) = system.holder(state).filter(|_| system.token == Some(slot)) {
         return format!("{} has the token", system.name(holder));
     }
-    let origin = run.last_change(slot, at).and_then(|step| {
-        let movers = run.lasso.steps[step].mover.processes();
-        let names = movers.iter().map(|&mover| system.name(mover)).join(" and ");
-        (movers != [blocked]).then(|| format!(" (set by {names} at step {step})"))
-    });
+    let origin =
+        run.last_change(slot, at).map(|step| match &run.lasso.steps[step].mover.processes()[..] {
+            [mover] if *mover == blocked => format!(" (which it set at step {step})"),
+            movers => format!(
+                " (set by {} at step {step})",
+                movers.iter().map(|&x| system.name(x)).join(" and ")
+            ),
+        });
     let value = system.spell(slot, system.number_in(state, slot));
     format!("{} = {value}{}", run.name_for(Some(blocked), slot), origin.unwrap_or_default())
 }

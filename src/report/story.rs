@@ -1,6 +1,6 @@
 //! What went wrong in a counterexample, in a sentence and as notes on its steps.
 
-use super::excerpt;
+use super::quote::quote;
 use super::starvation::{Starvation, Stretch};
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
@@ -119,7 +119,8 @@ fn late(run: &Run, blame: &Blame, wanted: &Formula<Fact>, delay: Delay) -> Story
     };
     // In the paper's modes a run that counts frees each process in time, so none starves.
     let starved = (!run.claim.fairness.demands_moves()).then(|| {
-        Starvation::during(run, &wait(run, blame.time, wanted, delay), &waiters(run, wanted))
+        let wait = wait(run, blame.time, wanted, delay);
+        Starvation::during(run, &wait, &waiters(run, wanted, &wait))
     });
     Story {
         sentence: Some(overdue(run, blame, wanted, deadline)),
@@ -150,15 +151,17 @@ fn wait(run: &Run, time: usize, wanted: &Formula<Fact>, delay: Delay) -> Stretch
     }
 }
 
-/// Who waits: the processes whose states a response names, or else the named copies, or else all.
-fn waiters(run: &Run, wanted: &Formula<Fact>) -> Vec<Process> {
+/// Who waits: the processes whose states a response names, or else the named copies, or else those
+/// that are blocked throughout.
+fn waiters(run: &Run, wanted: &Formula<Fact>, wait: &Stretch) -> Vec<Process> {
     let system = &run.claim.system;
     let slots = wanted.atoms().into_iter().flat_map(|fact| fact.term.slots());
     let read = slots.filter(|slot| system.processes().contains(slot)).unique().collect_vec();
+    let is_stuck = |&process: &Process| wait.steps.iter().all(|&at| run.is_stalled(process, at));
     [read, run.claim.named.clone()]
         .into_iter()
         .find(|processes| !processes.is_empty())
-        .unwrap_or_else(|| system.processes().collect())
+        .unwrap_or_else(|| Vec::from_iter(system.processes().find(is_stuck)))
 }
 
 /// Without a `deadline`, what is `wanted` never comes.
@@ -213,5 +216,5 @@ fn show(run: &Run, formula: &Formula<Fact>) -> String {
     let system = &run.claim.system;
     let numbers = run.claim.named.iter().filter_map(|&copy| Some(system.number(copy)?.to_string()));
     let numbers: Vec<String> = numbers.collect();
-    excerpt(&formula.show(&|fact| system.model.atom_name(&numbers, &fact.atom)))
+    quote(&system.model, &numbers, &formula.map(&mut |fact| fact.atom.clone()))
 }

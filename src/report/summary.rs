@@ -2,6 +2,7 @@
 
 use super::{Screen, verdict};
 use crate::base::error::Error;
+use crate::base::text::count;
 use crate::search::answer::Answer;
 use crate::search::question::Posed;
 use console::{Alignment, Style, measure_text_width, pad_str, truncate_str};
@@ -28,11 +29,16 @@ impl Summary {
 
     pub fn add(&mut self, posed: &Posed, answer: Result<&Answer, &Error>) {
         let outcome = match answer {
+            Ok(answer) if answer.caveats.is_empty() => verdict::outcome(answer, posed, self.screen),
+            // The bounds are left out, so that the caveats are never what is cut off.
             Ok(answer) => {
                 let kinds = answer.caveats.iter().map(|caveat| caveat.kind).unique().join(", ");
-                let doubt = self.screen.paint(&format!("; caveat: {kinds}"), Style::new().yellow());
-                verdict::outcome(answer, posed, self.screen)
-                    + if kinds.is_empty() { "" } else { &doubt }
+                let doubted = format!(
+                    "{}, with {}: {kinds}",
+                    answer.verdict,
+                    count(answer.caveats.len(), "caveat")
+                );
+                self.screen.paint(&doubted, Style::new().yellow().bold())
             }
             Err(error) => format!(
                 "{}: {}",

@@ -1,6 +1,7 @@
 //! The verdict line: exactly what was asked, and what came out.
 
-use super::{Screen, excerpt};
+use super::Screen;
+use super::quote::quote;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::count;
 use crate::logic::formula::{Binary, Formula, Unary};
@@ -132,8 +133,7 @@ fn longest_wait(answer: &Answer, posed: &Posed) -> Option<String> {
     if body.temporal_depth() > 1 || trigger.is_some_and(|x| x.temporal_depth() > 0) {
         return None;
     }
-    let show =
-        |x: &Formula<Atom>| excerpt(&x.show(&|atom| model.atom_name(&property.indices, atom)));
+    let show = |x: &Formula<Atom>| quote(model, &property.indices, x);
     let states = trigger.and_then(|x| own_state(posed, x)).zip(own_state(posed, wanted));
     Some(match (states, trigger) {
         (Some((from, to)), _) => {

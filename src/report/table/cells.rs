@@ -27,6 +27,9 @@ impl Cells<'_> {
         let mark = match step.mover {
             Mover::One(mover) | Mover::Pass { sender: mover, .. } if mover == process => MOVES,
             Mover::Pass { receiver, .. } if receiver == process => RECEIVES,
+            Mover::Nobody if !self.story.starved.is_empty() && self.run.is_stalled(process, at) => {
+                BLOCKED
+            }
             _ if self.is_starved(process) && self.run.is_stalled(process, at) => BLOCKED,
             _ => ' ',
         };
