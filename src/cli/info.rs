@@ -3,12 +3,18 @@
 use super::args::{Format, InfoArgs};
 use super::exit::{Exit, exit_code};
 use super::{files, terminal};
+use crate::base::budget::Stop;
+use crate::base::error::Error;
 use crate::cutoff::info::Info;
 use crate::machine::counting::scope;
 use crate::report::{self, json};
 use crate::search::answer::Verdict;
 use crate::search::check::reachable_states;
+use crate::search::context::{Context, Deaf};
+use crate::search::fault;
 use crate::search::question::{Options, effective_fairness};
+use crate::spec::Spec;
+use crate::system::System;
 use std::time::Duration;
 
 /// A spec without copies has its states counted unasked, for at most this long.
@@ -30,7 +36,10 @@ pub fn run(args: &InfoArgs) -> Exit {
         let options = Options { timeout, max_memory: args.max_memory, ..Options::default() };
         info.n = Some(n);
         match reachable_states(&spec, n, &options)? {
-            Ok(states) => info.states = Some(states),
+            Ok(states) => {
+                refuse_fault(&spec, n, &options)?;
+                info.states = Some(states);
+            }
             Err(why) => info.states_reason = Some(why),
         }
     }
@@ -40,4 +49,13 @@ pub fn run(args: &InfoArgs) -> Exit {
     })?;
     let is_open = args.n.is_some() && info.states.is_none();
     Ok(if is_open { exit_code(&[Verdict::Unknown]) } else { 0 })
+}
+
+/// The count ends at faulty states, so it would be that of a protocol which nobody meant.
+fn refuse_fault(spec: &Spec, n: usize, options: &Options) -> Result<(), Error> {
+    let cx = Context::new(options, &Deaf);
+    match System::new(&spec.model, n, &cx.budget).and_then(|system| fault::rule_out(&system, &cx)) {
+        Err(Stop::Refused(error)) => Err(error),
+        _ => Ok(()),
+    }
 }

@@ -10,7 +10,7 @@ pub mod context;
 mod counted;
 mod every_n;
 mod family;
-mod fault;
+pub mod fault;
 mod hubs;
 mod larger;
 pub mod question;
