@@ -5,11 +5,14 @@
 use promptmc::{Spec, Trace, lift};
 use std::sync::LazyLock;
 
-static SPECS: LazyLock<[Spec; 3]> = LazyLock::new(|| {
+static SPECS: LazyLock<[Spec; 6]> = LazyLock::new(|| {
     [
         include_str!("../../../specs/writer_and_readers.pmc"),
         include_str!("../../../specs/retry_lock.pmc"),
         include_str!("../../../specs/token_ring.pmc"),
+        include_str!("../../../specs/mcs_lock.pmc"),
+        include_str!("../../../specs/mesi.pmc"),
+        include_str!("../../../specs/philosophers.pmc"),
     ]
     .map(|text| Spec::parse(text).unwrap())
 });
