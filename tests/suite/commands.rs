@@ -68,14 +68,15 @@ fn json_is_one_document_with_every_field() {
     let workspace = Workspace::new();
     let output = workspace
         .feed(
-            "promptmc check - -p served -n 3 -b 4 --format json",
+            "promptmc check - -p served -n 3 -b 4 --strict --format json",
             workspace.read("specs/dead_end.pmc").as_bytes(),
         )
-        .expect(0);
+        .expect(4);
     assert!(output.err.contains("<stdin>:10:13") && output.err.contains("has no way out"));
     let mut report = output.json();
     let result = &mut report["results"][0];
     assert!(result["seconds"].take().is_f64() && result["engine"].take().is_string());
+    assert!(result["caveats"][0]["message"].take().is_string());
     let witness = result["witness"].take();
     assert_eq!(
         (&witness["k"], &witness["minimal"], &witness["processes"]),
@@ -83,6 +84,7 @@ fn json_is_one_document_with_every_field() {
     );
     let expected = json!({"format": 1, "results": [{"property": "served", "verdict": "holds", "fairness": "global", "n": 3, "b": 4, "k": null,
         "least_k": 5, "least_b": null, "k_factor": null, "cutoff": null, "vacuous_sizes": null, "reason": null,
+        "vacuous_from": null, "caveats": [{"kind": "blocked", "message": null}],
         "engine": null, "seconds": null, "counterexample": null, "witness": null}]});
     assert_eq!(report, expected);
 }

@@ -1,6 +1,7 @@
 //! The integration tests, as one program so that they share their helpers.
 
 mod cases;
+mod caveats;
 mod commands;
 mod consumers;
 mod counting;

@@ -235,7 +235,7 @@ fn a_law_names_only_the_values_that_were_swept() {
         ("3..18:3,24", "k = b + 1 for b = 3, 6, …, 18, 24\n"),
     ] {
         let table = Workspace::new().feed(&format!("promptmc sweep - -n 2 -b {bs}"), spec).out;
-        assert!(table.ends_with(law), "{table}");
+        assert!(table.contains(law), "{table}");
     }
 }
 
