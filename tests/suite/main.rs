@@ -28,5 +28,6 @@ mod stutter;
 mod support;
 mod sweep;
 mod tally;
+mod terminal;
 mod trial;
 mod variables;

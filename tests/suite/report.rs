@@ -1,5 +1,6 @@
 //! The terminal report.
 
+use crate::caveats::misleading;
 use crate::support::Workspace;
 
 const LONG: &str =
@@ -71,7 +72,7 @@ fn a_large_run_folds_to_the_width_and_keeps_its_landmarks() {
 fn tokens_pumps_and_later_laps_are_marked() {
     let workspace = Workspace::new();
     workspace
-        .run("promptmc check specs/token_ring.pmc -p served -n 3 -b 10")
+        .run("promptmc check specs/token_ring.pmc -p served -n 3 -b 10 --witness")
         .says("the least k is 8")
         .says("k = 7 is too small")
         .says("▸done● ▹");
@@ -79,8 +80,139 @@ fn tokens_pumps_and_later_laps_are_marked() {
         .run("promptmc check specs/retry_lock.pmc -p promptly")
         .says("no k works")
         .says("┃▸")
-        .says("delays the response for as long as one likes");
+        .says("makes the wait as long as one likes");
     workspace
         .run("promptmc check specs/readers_writers.pmc -p writes -n 1 -b 0 -k 10")
         .says("k runs out (step 10, a later lap)");
+}
+
+#[test]
+fn a_holds_is_short_and_shows_its_witness_on_request() {
+    let (workspace, line) =
+        (Workspace::new(), "promptmc check specs/token_ring.pmc -p served -n 3 -b 10");
+    let short =
+        workspace.run(&format!("{line} --engine pdr")).expect(0).says("--witness").says("engine: ");
+    assert_eq!(short.out.lines().count(), 3, "{}", short.out);
+    for flag in ["--witness", "--full"] {
+        workspace
+            .run(&format!("{line} {flag}"))
+            .expect(0)
+            .says("k = 7 is too small")
+            .says("k runs out");
+    }
+    assert_eq!(
+        workspace.run(&format!("{line} --format json")).json()["results"][0]["witness"]["k"],
+        7
+    );
+}
+
+#[test]
+fn starvation_names_the_guard_and_who_makes_it_fail() {
+    let question = "-p served -n 2 -b 2 --fairness bounded-weak";
+    let by_state =
+        misleading("starving_lock").run(&format!("promptmc check x.pmc {question}")).expect(1);
+    by_state
+        .says("T[1] is blocked in wait")
+        .says("its guard `none {crit}` fails, as T[2] is in crit.");
+    let by_token = misleading("bus_hog").run(&format!("promptmc check x.pmc {question}")).expect(1);
+    by_token.says("M[1] is blocked in req").says("it needs the token, which M[2] holds in own.");
+    let by_variable = Workspace::new()
+        .run(&format!("promptmc check specs/test_and_set.pmc {question}"))
+        .expect(1);
+    let by_variable =
+        by_variable.says("its guard `!locked` fails, as locked = true (set by Thread[2] at step");
+    let rows = by_variable.out.lines().filter(|line| !step_numbers(line).is_empty());
+    let marks: Vec<_> = rows.map(|row| (row.contains("×wait"), row.contains("crit"))).collect();
+    assert!(
+        marks.contains(&(true, true)) && marks.iter().all(|(marked, held)| marked == held),
+        "{}",
+        by_variable.out
+    );
+}
+
+#[test]
+fn a_send_without_a_receiver_is_explained() {
+    let spec = b"topology ring
+        process P[n] { initial has when token  initial deaf when !token
+          has -> deaf sends  deaf -> deaf }
+        fairness weak
+        property passes: forall i. G (has[i] -> F deaf[i])";
+    let output = Workspace::new().feed("promptmc check - -n 2", spec).expect(1);
+    output
+        .says("P[1] is blocked in has in every step")
+        .says("no successor can receive the token, as P[2] is in deaf.");
+}
+
+#[test]
+fn a_process_that_spins_is_not_called_blocked() {
+    let spec =
+        b"process P[n] { initial a  a -> a  a -> b  b -> a }  property p: forall i. G F b[i]";
+    let output = Workspace::new().feed("promptmc check - -n 2 --fairness weak", spec).expect(1);
+    assert!(!output.out.contains("blocked"), "{}", output.out);
+}
+
+#[test]
+fn open_initial_values_and_each_change_are_shown() {
+    let spec = b"var x: 0..3 = any  var y: 0..3 = 0
+        process P[n] { var z: bool = false  initial a  a -> a when x == 2 do y := 1, z := true, each {j: z[j] := true} }
+        fairness none
+        property p: G y == 0";
+    let output = Workspace::new()
+        .feed("promptmc check - -n 2", spec)
+        .expect(1)
+        .says("It starts with x = 2.");
+    assert!(
+        ["y=1 z=true z[2]=true", "y=1 z[1]=true z=true"].iter().any(|x| output.out.contains(x)),
+        "{}",
+        output.out
+    );
+}
+
+#[test]
+fn a_protocol_that_ends_is_pointed_to_the_weak_modes() {
+    let (workspace, spec) =
+        (Workspace::new(), b"process P[n] { initial a  a -> b }  property p: forall i. F b[i]");
+    workspace
+        .feed("promptmc check - -n 2", spec)
+        .expect(4)
+        .says("use `--fairness bounded-weak` or `weak`");
+    workspace.feed("promptmc check - -n 2 --fairness weak", spec).expect(0);
+}
+
+#[test]
+fn one_size_gets_no_worse_factor_than_every_n() {
+    let spec = b"topology ring  process P[n] { initial a  a -> a sends  a -> a receives }
+        property p: forall i. G Fp token[i]";
+    for size in ["", "-n 5", "-n 6"] {
+        Workspace::new()
+            .feed(&format!("promptmc check - {size}"), spec)
+            .expect(0)
+            .says("with k ≤ b + 1");
+    }
+}
+
+#[test]
+fn the_graph_search_says_that_it_gave_up_at_its_limit_of_atoms() {
+    let atoms: Vec<String> = (1..=70).map(|value| format!("F x == {value}")).collect();
+    let spec = format!(
+        "var x: 0..70 = 0  process P[n] {{ initial a  a -> a }}  property p: G x == 0 | {}",
+        atoms.join(" | ")
+    );
+    let output =
+        Workspace::new().feed("promptmc check - -n 1 -b 1 --engine graph", spec.as_bytes());
+    output.expect(3).says("limited to 64 atoms");
+}
+
+#[test]
+fn very_many_choices_of_indices_stop_at_the_memory_limit() {
+    let formula = ["G Fp (token[i] | token[j] | token[l])"; 100].join(" & ");
+    let spec = format!(
+        "topology ring  process P[n] {{ initial a  a -> a sends  a -> a receives }}
+         property p: forall i, j, l. {formula}"
+    );
+    // Were the limit not kept, the program would die of the shell's.
+    let workspace = Workspace::new();
+    workspace.write("x.pmc", spec);
+    let line = "ulimit -d 1000000; promptmc check x.pmc -n 300 -b 600 --max-memory 40M";
+    workspace.shell(line).expect(3).says("more memory than --max-memory allows");
 }
