@@ -71,13 +71,16 @@ impl<'a> Printer<'a> {
 
     /// A property that ended in an error is `unknown`, with the error as its reason.
     fn print_json(&self, nth: usize, result: Result<&Answer, &Error>) -> Result<(), Failure> {
-        let open = result.map_err(|error| Answer {
-            reason: Some(format!("error: {}", error.message())),
-            ..Answer::open(&self.questions[nth])
-        });
+        let answer = match result {
+            Ok(answer) => answer,
+            Err(error) => &Answer {
+                reason: Some(format!("error: {}", error.message())),
+                ..Answer::open(&self.questions[nth])
+            },
+        };
         let end = if nth + 1 == self.questions.len() { json::REPORT_END } else { "" };
         terminal::print_with(|out| {
-            json::write_result(out, open.as_ref().map_or_else(|open| open, |answer| answer), nth)?;
+            json::write_result(out, answer, nth)?;
             out.write_all(end.as_bytes())
         })
     }
