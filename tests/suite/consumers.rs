@@ -193,3 +193,31 @@ fn transitions_with_the_same_ends_share_an_edge() {
         dot.lines().map(str::trim).filter(|x| x.starts_with("s0 -> s0")).collect();
     assert_eq!(loops, [r#"s0 -> s0 [label="some {b}\nnone {b}\ntrue"];"#]);
 }
+
+/// For speed, ABC finds the violation without PDR, and rules one out by its late prefix alone.
+#[test]
+#[ignore = "needs berkeley-abc"]
+fn abc_agrees_on_both_sides_of_the_ticket_locks_least_k() {
+    let (workspace, question) = (Workspace::new(), "specs/ticket_lock.pmc -p served -n 3 -b 4");
+    workspace.run(&format!("promptmc check {question}")).expect(0).says("the least k is 17 ");
+    let export = format!("promptmc export {question} -k 16 --format aiger --safety -o late.aig");
+    workspace.run(&export).expect(0);
+    workspace.run("berkeley-abc -q 'read late.aig; bmc3 -F 40'").says("was asserted");
+    assert!(!abc_finds_bad_state(&workspace, &format!("{question} -k 17"), "--prefix"));
+}
+
+#[test]
+#[ignore = "needs cadical"]
+fn cadical_finds_a_lasso_with_variables_at_exactly_our_length() {
+    let (workspace, question) =
+        (Workspace::new(), "specs/ticket_lock.pmc -p served -n 2 -b 2 -k 3");
+    let report = workspace.run(&format!("promptmc check {question} --minimize 60 --format json"));
+    let steps =
+        report.expect(1).json()["results"][0]["counterexample"]["steps"].as_array().unwrap().len();
+    for (depth, code) in [(steps - 1, 20), (steps, 10)] {
+        let line = format!("promptmc export {question} --format dimacs --depth {depth}");
+        workspace
+            .feed("cadical -q --strict", workspace.run(&line).expect(0).out.as_bytes())
+            .expect(code);
+    }
+}
