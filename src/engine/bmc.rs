@@ -7,6 +7,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
+use crate::machine::Machine;
 use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver, pace};
 use std::rc::Rc;
@@ -27,6 +28,14 @@ pub fn lasso_search(setup: &Setup, span: Span, budget: &Budget) -> Result<LassoS
         setup.solver.or(SatSolver::Cadical).create(),
         Start::Initial,
     ))
+}
+
+/// A length that leaves a little room beside a lap by everyone. Where the templates give no bound, as
+/// under the weak modes, a shorter loop is still unlikely and hard to refute.
+pub fn roomy_loop(machine: &Machine) -> usize {
+    const ROOM: usize = 2;
+    let demanded = machine.parties.iter().filter(|party| !party.demanded.is_false()).count();
+    machine.shape.shortest.max(2 * demanded) + ROOM
 }
 
 pub struct Bmc {
@@ -52,7 +61,7 @@ impl Member for Bmc {
             self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = FIRST_PATIENCE;
-        for length in query.depths(problem.machine.shape.shortest + 2) {
+        for length in query.depths(roomy_loop(&problem.machine)) {
             let began = pace::now();
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
             let budget = &query.budget;

@@ -6,8 +6,8 @@ use crate::encode::Span;
 use crate::machine::problem::{Outcome, Problem};
 use crate::sat::SatSolver;
 use crate::sat::pace::{self, Cores, Share};
-use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// An engine for one problem. It keeps what it has learnt from one query to the next.
@@ -26,6 +26,8 @@ pub struct Setup {
 
 #[derive(Clone)]
 pub struct Query {
+    /// Tells this query from earlier ones.
+    pub serial: usize,
     pub bounds: Bounds,
     pub budget: Budget,
     pub max_depth: Depth,
@@ -33,22 +35,22 @@ pub struct Query {
     pub unlikely_from: Option<Depth>,
     /// It has been shown that no lasso has up to this many steps.
     pub cleared: Arc<AtomicUsize>,
-    /// What all engines of the query run on, and this one's part of it.
+    /// What the engines run on, and this one's part of it.
     pub cores: Arc<Cores>,
     pub share: Share,
 }
 
 impl Query {
     pub fn new(bounds: Bounds, budget: Budget, max_depth: Depth) -> Self {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        static SERIAL: AtomicUsize = AtomicUsize::new(0);
         Self {
+            serial: SERIAL.fetch_add(1, Relaxed),
             bounds,
             budget,
             max_depth,
             unlikely_from: None,
             cleared: Arc::default(),
-            cores: Cores::new(*CORES),
+            cores: Cores::of_mixed_races(),
             share: Share::Whole,
         }
     }

@@ -15,7 +15,7 @@ use crate::base::bounds::Bounds;
 use crate::base::budget::Cancel;
 use crate::machine::problem::Clock;
 use crate::machine::view::View;
-use crate::sat::pace::Share;
+use crate::sat::pace::{Cores, Share};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -27,9 +27,9 @@ const HEAD_START: Duration = Duration::from_millis(150);
 const MOST_VIEWS: usize = 8;
 
 /// The weights of the threads.
-const MINOR: u32 = 1;
-const USUAL: u32 = 4;
-const MAJOR: u32 = 16;
+const MINOR: u32 = 8;
+const USUAL: u32 = 64;
+const MAJOR: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Method {
@@ -96,21 +96,36 @@ impl Team {
     fn roles(&self, view: Option<&View>, bounds: Bounds) -> Vec<(Method, u32)> {
         let problem = &self.setup.problem;
         let has_runs = problem.claim.is_some() && view.is_none_or(|x| x.has_everyone(problem));
+        let seeks_any_run = problem.conditions().next().is_none();
         let weight = |method: Method| match method {
+            _ if seeks_any_run && (view.is_some() || self.provers().contains(&method)) => MINOR,
             Method::Pdr if self.suits_pdr(bounds) => MAJOR,
             Method::Pdr | Method::Induction => USUAL,
-            _ if view.is_some() || self.suits_pdr(bounds) => MINOR,
+            // The lassos of such a view are slow to find, and mostly break the waits that it drops.
+            _ if view.is_some() && has_runs => MINOR,
             _ => USUAL,
         };
         let mut methods = self.provers().to_vec();
-        if has_runs && problem.clock != Clock::Pumps {
+        if has_runs && view.is_none() && problem.clock != Clock::Pumps {
             methods.push(Method::Prefix);
         }
         // On a view without real runs, a lasso serves only to call off the provers.
         if has_runs || view.is_none() || !methods.is_empty() {
             methods.push(Method::Bmc);
         }
-        methods.into_iter().map(|method| (method, weight(method))).collect()
+        methods.into_iter().map(|method| (method, weight(method).div_ceil(self.rank()))).collect()
+    }
+
+    /// Several choices of indices are searched at once, and a violation mostly shows in each. So the
+    /// later ones get less time. This is 1 for the first choice.
+    fn rank(&self) -> u32 {
+        let Some(claim) = &self.setup.problem.claim else { return 1 };
+        let first_choice = claim.system.model.singles() + claim.named.len();
+        claim
+            .named
+            .iter()
+            .max()
+            .map_or(1, |last| (last + 2).saturating_sub(first_choice).max(1) as u32)
     }
 
     /// Begins a query after `delay`. Tells how many reports will come.
@@ -124,7 +139,11 @@ impl Team {
         views.retain(|view| *view != exact && problem.clock != Clock::Pumps);
         self.workers.retain(|(view, _), _| view.as_ref().is_none_or(|view| views.contains(view)));
         let tried = vec![(exact, Cancel::default())];
-        self.task = Some(Task { query: query.clone(), reply: reply.clone(), views: tried });
+        let mut query = query.clone();
+        if self.engine != Engine::Auto {
+            query.cores = Cores::of_sat_races();
+        }
+        self.task = Some(Task { query, reply: reply.clone(), views: tried });
         let views = views.into_iter().map(Some).chain([None]);
         views.map(|view| self.assign(view, delay)).sum()
     }
@@ -160,8 +179,8 @@ impl Team {
     /// how many more reports will come.
     pub fn refine(&mut self) -> usize {
         let mut reports = 0;
-        while let Ok(Spurious { view, finer, query }) = self.spurious.1.try_recv() {
-            let is_current = |task: &&Task| query.as_ptr() == Arc::as_ptr(&task.query.cores);
+        while let Ok(Spurious { view, finer, serial }) = self.spurious.1.try_recv() {
+            let is_current = |task: &&Task| task.query.serial == serial;
             let Some(Task { views, .. }) = self.task.as_ref().filter(is_current) else { continue };
             let switch = |wanted: &View| views.iter().find(|x| x.0 == *wanted).map(|x| &x.1);
             let Some(cancel) = switch(&view).filter(|x| !x.is_cancelled()) else { continue };

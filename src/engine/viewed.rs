@@ -5,17 +5,16 @@ use super::member::{Member, Query, Setup};
 use crate::base::budget::Stop;
 use crate::machine::problem::Outcome;
 use crate::machine::view::View;
-use crate::sat::pace::Cores;
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Weak};
 
 /// A view has a counterexample that is none of the problem.
 pub struct Spurious {
     pub view: View,
     /// A view without that counterexample.
     pub finer: Option<View>,
-    /// Tells in which query that was so, since each has cores of its own.
-    pub query: Weak<Cores>,
+    /// Of the query in which that was so.
+    pub serial: usize,
 }
 
 pub struct Viewed {
@@ -55,8 +54,7 @@ impl Viewed {
                 }
             }
         };
-        let query = Arc::downgrade(&query.cores);
-        _ = self.spurious.send(Spurious { view: self.view.clone(), finer, query });
+        _ = self.spurious.send(Spurious { view: self.view.clone(), finer, serial: query.serial });
         Ok(None)
     }
 }

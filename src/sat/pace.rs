@@ -4,7 +4,7 @@
 
 use crate::base::budget::{Budget, Stop};
 use std::cell::{Cell, RefCell};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How long a thread works before it offers its core to the others.
@@ -62,7 +62,23 @@ thread_local! {
 }
 
 impl Cores {
-    pub fn new(count: usize) -> Arc<Self> {
+    /// All cores, as the races share them in which some threads never pause.
+    pub fn of_mixed_races() -> Arc<Self> {
+        static CORES: LazyLock<Arc<Cores>> = LazyLock::new(Cores::all);
+        Arc::clone(&CORES)
+    }
+
+    /// The same for the races of SAT alone, which owe nothing to the threads of other races.
+    pub fn of_sat_races() -> Arc<Self> {
+        static CORES: LazyLock<Arc<Cores>> = LazyLock::new(Cores::all);
+        Arc::clone(&CORES)
+    }
+
+    fn all() -> Arc<Self> {
+        Self::new(std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    fn new(count: usize) -> Arc<Self> {
         Arc::new(Self { count, queue: Mutex::default(), changed: Condvar::new() })
     }
 
