@@ -7,9 +7,11 @@
 
 use super::Encoding;
 use super::circuit::{Role, Signal};
+use super::commute::Commuting;
 use super::unroll::{Owing, Start, Unroller};
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
+use crate::machine::problem::Problem;
 use crate::machine::shape::LoopShape;
 use crate::machine::{Machine, PartyId};
 use crate::sat::{Lit, Sink, Solver};
@@ -31,6 +33,9 @@ pub struct LassoEncoder<S> {
     early: Vec<Vec<Lit>>,
     /// Interchangeable copies, and whether each has moved yet.
     twins: Vec<(PartyId, Lit)>,
+    commuting: Option<Commuting>,
+    /// For each step, if they are sorted: the lasso has ended before it.
+    past_end: Vec<Lit>,
 }
 
 impl<S: Sink> LassoEncoder<S> {
@@ -43,11 +48,22 @@ impl<S: Sink> LassoEncoder<S> {
             anchor: (0..latches).map(|_| unroller.fresh()).collect(),
             shape: machine.shape,
             twins: twins.map(|copy| (copy, Lit::FALSE)).collect(),
+            commuting: None,
+            past_end: Vec::new(),
             starts: Vec::new(),
             inside: Vec::new(),
             met: Vec::new(),
             early: Vec::new(),
             unroller,
+        }
+    }
+
+    /// Before the first search: looks only for lassos whose stem and loop are each sorted, if any
+    /// moves commute. Sorting may change who moves first, so it replaces the order among twins.
+    pub fn sort_steps(&mut self, problem: &Problem) {
+        self.commuting = Commuting::of(problem, &self.unroller.encoding);
+        if self.commuting.is_some() {
+            self.twins.clear();
         }
     }
 
@@ -71,6 +87,12 @@ impl<S: Sink> LassoEncoder<S> {
             (self.unroller.fresh(), self.inside.last().copied().unwrap_or(Lit::FALSE));
         self.unroller.add([!starts, !before]);
         let inside = self.unroller.or([before, starts]);
+        if let Some(commuting) = &self.commuting {
+            // A lasso that has closed before this step is not sorted across its end.
+            let is_past_end = self.unroller.fresh();
+            commuting.sort(&mut self.unroller, time, &[starts, is_past_end]);
+            self.past_end.push(is_past_end);
+        }
         let (anchor, state) = (self.anchor.clone(), self.unroller.state(time).to_vec());
         self.stand_in(starts, &anchor, &state);
         if let Some(pump) = &encoding.pump {
@@ -134,6 +156,9 @@ impl<S: Sink> LassoEncoder<S> {
         }
         for time in (0..length).filter(|time| !self.shape.allows(length - time)) {
             self.unroller.add([!closes, !self.starts[time]]);
+        }
+        for &is_past_end in self.past_end.iter().take(length) {
+            self.unroller.add([!closes, !is_past_end]);
         }
         // A window has `late` steps before the end, and the rest after the loop's start.
         let b = bounds.b.map_or(0, |b| b.0 as usize);

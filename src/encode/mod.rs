@@ -5,6 +5,7 @@
 //! forbid paths by being set. So a state with fewer obligations can do all that one with more can.
 
 pub mod circuit;
+pub mod commute;
 mod fairness;
 mod laps;
 pub mod lasso;

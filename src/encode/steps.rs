@@ -4,7 +4,7 @@ use super::circuit::{Circuit, LatchId, Role, Signal};
 use super::terms::{Number, Terms};
 use super::word;
 use crate::base::budget::{Budget, Stop};
-use crate::machine::{Machine, Move};
+use crate::machine::{Machine, Move, PartyId};
 use crate::system::layout::Slot;
 use crate::system::{Mover, State};
 use crate::term::{Term, Value};
@@ -29,6 +29,10 @@ pub struct Firing {
     pub signal: Signal,
     pub mover: Mover,
     pub transitions: Vec<usize>,
+    /// All that decides whether it can be taken and what it does; and the latches that it may change.
+    pub reads: Vec<Signal>,
+    pub writes: Vec<LatchId>,
+    pub credits: Vec<PartyId>,
 }
 
 /// What happens to a class of copies in a step.
@@ -49,11 +53,14 @@ struct Write {
 pub struct Steps {
     pub cells: Vec<Cell>,
     pub firings: Vec<Firing>,
-    /// For each party: it progresses by a move; it progresses in either way; it is demanded.
+    /// For each party: it progresses by a move; without one; in either way; it is demanded.
     pub credited: Vec<Signal>,
+    pub excused: Vec<Signal>,
     pub progress: Vec<Signal>,
     pub demanded: Vec<Signal>,
     pub traffic: Vec<Traffic>,
+    /// Each condition that anything but a move reads in a step.
+    pub observed: Vec<Signal>,
     terms: Terms,
 }
 
@@ -125,6 +132,21 @@ impl Cell {
         }
     }
 
+    /// The latches that a write may change, given what is known of the old value and the new one.
+    fn changed_by(&self, old: Option<Value>, new: Option<i64>) -> Vec<LatchId> {
+        let may_change = |&latch: &LatchId| match old.zip(new) {
+            Some((old, new)) => self.sets(latch, old) != self.sets(latch, new as Value),
+            None => true,
+        };
+        self.latches.clone().filter(may_change).collect()
+    }
+
+    /// Whether one of the latches is set if the slot has this value.
+    pub fn sets(&self, latch: LatchId, value: Value) -> bool {
+        let at = latch - self.latches.start;
+        if self.is_one_hot { at == usize::from(value) } else { value >> at & 1 == 1 }
+    }
+
     fn value(&self, is_set: impl Fn(LatchId) -> bool) -> Value {
         let mut set = self.latches.clone().positions(is_set);
         if self.is_one_hot { set.next().unwrap_or(0) as Value } else { set.map(|at| 1 << at).sum() }
@@ -148,9 +170,11 @@ impl Steps {
             cells,
             firings: Vec::new(),
             credited: Vec::new(),
+            excused: Vec::new(),
             progress: Vec::new(),
             demanded: Vec::new(),
             traffic: Vec::new(),
+            observed: Vec::new(),
         };
         steps.restrict_starts(circuit, machine);
         steps.add_moves(circuit, &moves, budget)?;
@@ -159,18 +183,57 @@ impl Steps {
     }
 
     pub fn condition(&mut self, circuit: &mut Circuit, term: &Term) -> Signal {
-        self.terms.condition(circuit, term)
+        let signal = self.terms.condition(circuit, term);
+        self.observed.push(signal);
+        signal
     }
 
     fn restrict_starts(&mut self, circuit: &mut Circuit, machine: &Machine) {
         for (id, slot) in machine.slots.iter().enumerate() {
             for start in slot.starts.iter().filter(|start| !start.when.is_true()) {
-                let there =
-                    self.condition(circuit, &Term::slot(id, slot.size).is(start.value.into()));
-                let allowed = self.condition(circuit, &start.when);
+                let there = self
+                    .terms
+                    .condition(circuit, &Term::slot(id, slot.size).is(start.value.into()));
+                let allowed = self.terms.condition(circuit, &start.when);
                 circuit.initial.push(vec![!there, allowed]);
             }
         }
+    }
+
+    /// Adds to the `writes` of each slot.
+    fn add_move(
+        &mut self,
+        circuit: &mut Circuit,
+        step: &Move,
+        writes: &mut [Vec<Write>],
+    ) -> Firing {
+        let mut firing = Firing {
+            signal: circuit.input(),
+            mover: step.mover,
+            transitions: step.transitions.clone(),
+            reads: Vec::new(),
+            writes: Vec::new(),
+            credits: step.credits.iter().map(|credit| credit.0).collect(),
+        };
+        for need in step.guard.conjuncts() {
+            let need = self.terms.condition(circuit, need);
+            circuit.require([!firing.signal, need]);
+            firing.reads.push(need);
+        }
+        for update in &step.updates {
+            let when = self.terms.condition(circuit, &update.when);
+            let write = Write {
+                active: circuit.and([firing.signal, when]),
+                value: self.terms.number(circuit, &update.value),
+                leaves: step.guard.fixes(update.slot),
+            };
+            firing.reads.extend(write.value.signals().into_iter().chain([when]));
+            firing
+                .writes
+                .extend(self.cells[update.slot].changed_by(write.leaves, update.value.constant()));
+            writes[update.slot].push(write);
+        }
+        firing
     }
 
     fn add_moves(
@@ -182,24 +245,8 @@ impl Steps {
         let mut writes: Vec<Vec<Write>> = self.cells.iter().map(|_| Vec::new()).collect();
         for step in moves {
             budget.check()?;
-            let signal = circuit.input();
-            for need in step.guard.conjuncts() {
-                let need = self.condition(circuit, need);
-                circuit.require([!signal, need]);
-            }
-            for update in &step.updates {
-                let when = self.condition(circuit, &update.when);
-                writes[update.slot].push(Write {
-                    active: circuit.and([signal, when]),
-                    value: self.terms.number(circuit, &update.value),
-                    leaves: step.guard.fixes(update.slot),
-                });
-            }
-            self.firings.push(Firing {
-                signal,
-                mover: step.mover,
-                transitions: step.transitions.clone(),
-            });
+            let firing = self.add_move(circuit, step, &mut writes);
+            self.firings.push(firing);
         }
         for (cell, writes) in self.cells.iter().zip(&writes) {
             budget.check()?;
@@ -221,9 +268,10 @@ impl Steps {
         let mut credits = vec![Vec::new(); machine.parties.len()];
         let (mut leaving, mut entering) =
             (vec![Vec::new(); machine.classes], vec![Vec::new(); machine.classes]);
-        for (step, firing) in moves.iter().zip(&self.firings) {
+        for (step, firing) in moves.iter().zip(&mut self.firings) {
             let mut happens = |when: &Term| {
                 let when = self.terms.condition(circuit, when);
+                firing.reads.push(when);
                 circuit.and([firing.signal, when])
             };
             for (party, when) in &step.credits {
@@ -235,11 +283,13 @@ impl Steps {
             }
         }
         for (party, credits) in machine.parties.iter().zip(credits) {
-            let (credited, excused) =
-                (circuit.or(credits), self.terms.condition(circuit, &party.excused));
+            let credited = circuit.or(credits);
+            let [excused, demanded] =
+                [&party.excused, &party.demanded].map(|x| self.condition(circuit, x));
             self.credited.push(credited);
+            self.excused.push(excused);
             self.progress.push(circuit.or([credited, excused]));
-            self.demanded.push(self.terms.condition(circuit, &party.demanded));
+            self.demanded.push(demanded);
         }
         let traffic = |(leaving, entering)| Traffic {
             drained: circuit.or(leaving),

@@ -43,6 +43,13 @@ impl Number {
         }
     }
 
+    pub fn signals(&self) -> Vec<Signal> {
+        match self {
+            Number::Cases(cases) => cases.values().copied().collect(),
+            Number::Binary(_, bits) => bits.clone(),
+        }
+    }
+
     /// The lowest `len` bits of what the number is above `base`.
     pub fn bits(&self, circuit: &mut Circuit, base: i64, len: usize) -> Bits {
         match self {

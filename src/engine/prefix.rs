@@ -5,6 +5,7 @@
 use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
 use crate::base::budget::Stop;
+use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
@@ -25,7 +26,7 @@ const TIME_PER_VARIABLE: Duration = Duration::from_micros(50);
 
 pub struct Prefix {
     setup: Setup,
-    paths: Spanned<(Paths, Turns)>,
+    paths: Spanned<(Paths, Turns, Option<Sorting>)>,
 }
 
 impl Prefix {
@@ -50,13 +51,14 @@ impl Member for Prefix {
             .claim
             .as_ref()
             .ok_or_else(|| Stop::GaveUp("an abstraction has no turns".to_owned()))?;
-        self.paths.discard_if(|(paths, _)| query.is_burdened_by(paths.steps(), &setup.problem));
-        let (paths, turns) = self.paths.get(bounds, |span| {
+        self.paths.discard_if(|(paths, ..)| query.is_burdened_by(paths.steps(), &setup.problem));
+        let (paths, turns, sorting) = self.paths.get(bounds, |span| {
             let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
             let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
             let turns = Turns::new(&mut paths, claim, others.collect());
-            Ok((paths, turns))
+            let sorting = Sorting::of(&setup.problem, &paths.encoding);
+            Ok((paths, turns, sorting))
         })?;
         let settled = paths.encoding.settled;
         // The least depth is the easiest, since it leaves no choice of when to be late; and the
@@ -75,6 +77,9 @@ impl Member for Prefix {
                     let mut assumptions = paths.select(bounds, &query.budget)?;
                     assumptions.push(paths.at(settled, depth));
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
+                    // Turns and sorting each prescribe an order.
+                    let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
+                    assumptions.extend(sorting.map(|sorting| sorting.select(paths, depth)));
                     paths.solver.solve(&assumptions, &query.budget)
                 })?;
                 if found != Some(true) {
