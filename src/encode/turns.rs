@@ -72,6 +72,45 @@ impl Turns {
         }
     }
 
+    /// Who is offered the turn in step `time`: whoever had it, or the next.
+    fn advance<S: Sink>(&self, unroller: &mut Unroller<S>, time: usize) -> Vec<Lit> {
+        let count = self.order.len();
+        let offered = (0..count).map(|_| unroller.fresh()).collect_vec();
+        unroller.at_most_one(&offered);
+        for (nth, &process) in self.order.iter().enumerate() {
+            if time == 0 {
+                unroller.add([!self.lockstep, offered[nth].equals(nth == 0)]);
+                continue;
+            }
+            let (next, previous) = ((nth + 1) % count, (nth + count - 1) % count);
+            let (moved, had) = (unroller.credited(process, time - 1), self.pointer[nth]);
+            unroller.add([!self.lockstep, !moved, offered[next]]);
+            unroller.add([!self.lockstep, moved, !had, offered[nth]]);
+            unroller.add([!had, offered[nth], offered[next]]);
+            unroller.add([!self.in_order, !offered[nth], had, self.pointer[previous]]);
+        }
+        offered
+    }
+
+    /// Who gets it. Under the weak modes a blocked process progresses without a step of its own, and
+    /// would hold up the others; so the turn goes on to the first that is not blocked, if any is.
+    fn pass_over_blocked<S: Sink>(
+        &self,
+        unroller: &mut Unroller<S>,
+        offered: Vec<Lit>,
+        time: usize,
+    ) -> Vec<Lit> {
+        let blocked = self.order.iter().map(|&x| unroller.excused(x, time)).collect_vec();
+        let (mut reaches, mut passed_on) = (offered, Lit::FALSE);
+        for nth in (0..reaches.len()).chain(0..reaches.len()) {
+            reaches[nth] = unroller.or([reaches[nth], passed_on]);
+            passed_on = unroller.and(vec![reaches[nth], blocked[nth]]);
+        }
+        let gets =
+            reaches.into_iter().zip(blocked).map(|(x, blocked)| unroller.and(vec![x, !blocked]));
+        gets.collect()
+    }
+
     /// The assumptions that impose `schedule` on at least the first `steps` steps, which must have
     /// their frames.
     pub fn select<S: Sink>(
@@ -80,27 +119,12 @@ impl Turns {
         steps: usize,
         schedule: Schedule,
     ) -> [Lit; 2] {
-        let count = self.order.len();
         for time in self.steps..steps {
-            let pointer = (0..count).map(|_| unroller.fresh()).collect_vec();
-            unroller.at_most_one(&pointer);
-            for (nth, &process) in self.order.iter().enumerate() {
-                unroller.add([!self.in_order, !unroller.credited(process, time), pointer[nth]]);
-                if time == 0 {
-                    unroller.add([!self.lockstep, pointer[nth].equals(nth == 0)]);
-                } else {
-                    let (moved, next) = (unroller.credited(process, time - 1), (nth + 1) % count);
-                    unroller.add([!self.lockstep, !moved, pointer[next]]);
-                    unroller.add([!self.lockstep, moved, !self.pointer[nth], pointer[nth]]);
-                    unroller.add([!self.pointer[nth], pointer[nth], pointer[next]]);
-                    unroller.add([
-                        !pointer[nth],
-                        self.pointer[nth],
-                        self.pointer[(nth + count - 1) % count],
-                    ]);
-                }
+            let offered = self.advance(unroller, time);
+            self.pointer = self.pass_over_blocked(unroller, offered, time);
+            for (&process, &has_turn) in self.order.iter().zip(&self.pointer) {
+                unroller.add([!self.in_order, !unroller.credited(process, time), has_turn]);
             }
-            self.pointer = pointer;
             for &(fires, on_route) in &self.route {
                 unroller.add([!self.lockstep, !unroller.at(fires, time), on_route]);
             }
