@@ -4,32 +4,47 @@
 //! there it repeats no state. If those are at most `depth` steps, the base case finds it, since the
 //! target stays true once reached. If not, its last `depth` steps before the target satisfy the step
 //! case. Frames past the target exclude nothing, as a counterexample goes on for ever.
+//!
+//! Its states are reachable, so they keep the machine's [exclusions](super::exclusions). If the target
+//! is no lap at all, the steps of either case can be [sorted](crate::encode::commute): that gives a
+//! path of the same length to the same state, which is then a shortest one too.
 
+use super::exclusions::{self, Exclusion};
 use super::member::{Member, Query, Setup, Spanned};
 use crate::base::budget::Stop;
-use crate::encode::circuit::Signal;
+use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
 use crate::machine::problem::Outcome;
-use crate::sat::{Lit, SatSolver, Solver};
+use crate::sat::{Lit, SatSolver, Solver, pace};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+use std::time::Duration;
 
 /// Beyond this many laps, PDR is the better method.
 const MOST_LAPS: usize = 3;
-
-type Paths = Unroller<Box<dyn Solver>>;
+const TIME_FOR_EXCLUSIONS: Duration = Duration::from_secs(3);
+/// The exclusions are inductive, so the first state implies them for the others. Up to so many are
+/// repeated there all the same.
+const MOST_REPEATED: usize = 1000;
 
 pub struct Induction {
     setup: Setup,
+    exclusions: Option<Vec<Exclusion>>,
     /// The base case and the step case.
-    cases: Spanned<[Paths; 2]>,
+    cases: Spanned<[Case; 2]>,
+}
+
+struct Case {
+    paths: Unroller<Box<dyn Solver>>,
+    sorting: Option<Sorting>,
+    exclusions: Vec<Exclusion>,
 }
 
 impl Induction {
     pub fn new(setup: Setup) -> Self {
-        Self { setup, cases: Spanned::new() }
+        Self { setup, exclusions: None, cases: Spanned::new() }
     }
 }
 
@@ -39,27 +54,33 @@ impl Member for Induction {
     }
 
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let problem = &self.setup.problem;
-        self.cases.discard_if(|[base, _]| query.is_burdened_by(base.steps(), problem));
+        let (setup, problem, budget) = (&self.setup, &self.setup.problem, &query.budget);
+        let exclusions = match &mut self.exclusions {
+            Some(exclusions) => exclusions,
+            unset => {
+                let proved =
+                    pace::slice(TIME_FOR_EXCLUSIONS, budget, || exclusions::prove(setup, budget))?;
+                unset.insert(proved.unwrap_or_default())
+            }
+        };
+        self.cases.discard_if(|[base, _]| query.is_burdened_by(base.paths.steps(), problem));
         let [base, step] = self.cases.get(query.bounds, |span| {
-            let mut encoding =
-                Encoding::new(&self.setup.problem, span, Counters::Latched, &query.budget)?;
+            let mut encoding = Encoding::new(problem, span, Counters::Latched, budget)?;
             encoding.count_laps(MOST_LAPS);
             let encoding = Rc::new(encoding);
-            let solver = || self.setup.solver.or(SatSolver::Cadical).create();
             Ok([Start::Initial, Start::Anywhere]
-                .map(|start| Unroller::new(Rc::clone(&encoding), solver(), start)))
+                .map(|x| Case::new(setup, &encoding, x, exclusions)))
         })?;
         let mut reached = 0;
-        'targets: for target in base.encoding.laps.clone() {
+        'targets: for laps in 0..=MOST_LAPS {
             // The states that must differ are those before this target, so each target has its switch.
-            let simple = step.fresh();
+            let simple = step.paths.fresh();
             for depth in query.depths(1) {
                 reached = reached.max(depth);
-                if reaches(base, target, depth, Vec::new(), query)? {
+                if base.reaches(laps, depth, Vec::new(), query)? {
                     continue 'targets;
                 }
-                if is_inductive(step, target, depth, simple, query)? {
+                if step.is_inductive(laps, depth, simple, query)? {
                     return Ok(Outcome::Safe);
                 }
             }
@@ -68,56 +89,91 @@ impl Member for Induction {
     }
 }
 
-fn reaches(
-    paths: &mut Paths,
-    target: Signal,
-    depth: usize,
-    mut assumptions: Vec<Lit>,
-    query: &Query,
-) -> Result<bool, Stop> {
-    paths.extend(depth + 1, &query.budget)?;
-    assumptions.extend(paths.select(query.bounds, &query.budget)?);
-    assumptions.push(paths.at(target, depth));
-    paths.solver.solve(&assumptions, &query.budget)
-}
-
-/// Whether no simple path of `depth` steps ends by first reaching the target. States are made to
-/// differ only where a model has them equal.
-fn is_inductive(
-    step: &mut Paths,
-    target: Signal,
-    depth: usize,
-    simple: Lit,
-    query: &Query,
-) -> Result<bool, Stop> {
-    step.extend(depth + 1, &query.budget)?;
-    let before = (0..depth).map(|time| !step.at(target, time)).chain([simple]).collect_vec();
-    while reaches(step, target, depth, before.clone(), query)? {
-        let mut seen = FxHashMap::default();
-        let values =
-            |time: usize| step.state(time).iter().map(|&lit| step.solver.value(lit)).collect_vec();
-        let repeats = (0..=depth)
-            .filter_map(|time| Some((seen.insert(values(time), time)?, time)))
-            .collect_vec();
-        if repeats.is_empty() {
-            return Ok(false);
+impl Case {
+    fn new(setup: &Setup, encoding: &Rc<Encoding>, start: Start, exclusions: &[Exclusion]) -> Self {
+        let solver = setup.solver.or(SatSolver::Cadical).create();
+        let mut paths = Unroller::new(Rc::clone(encoding), solver, start);
+        for exclusion in exclusions {
+            paths.add(exclusion.clause(paths.state(0)));
         }
-        for (earlier, later) in repeats {
-            let pairs = step
-                .state(earlier)
-                .iter()
-                .copied()
-                .zip(step.state(later).iter().copied())
-                .collect_vec();
-            let differs = pairs.into_iter().map(|(x, y)| {
-                let differs = step.fresh();
-                step.add([!differs, x, y]);
-                step.add([!differs, !x, !y]);
-                differs
-            });
-            let clause = differs.chain([!simple]).collect_vec();
-            step.add(clause);
+        Self {
+            paths,
+            sorting: Sorting::of(&setup.problem, encoding),
+            exclusions: if exclusions.len() <= MOST_REPEATED {
+                exclusions.into()
+            } else {
+                Vec::new()
+            },
         }
     }
-    Ok(true)
+
+    fn extend(&mut self, steps: usize, query: &Query) -> Result<(), Stop> {
+        for time in self.paths.steps()..steps {
+            self.paths.extend(time + 1, &query.budget)?;
+            for exclusion in &self.exclusions {
+                self.paths.add(exclusion.clause(self.paths.state(time + 1)));
+            }
+        }
+        Ok(())
+    }
+
+    fn target(&self, laps: usize, time: usize) -> Lit {
+        self.paths.at(self.paths.encoding.laps[laps], time)
+    }
+
+    fn reaches(
+        &mut self,
+        laps: usize,
+        depth: usize,
+        mut assumptions: Vec<Lit>,
+        query: &Query,
+    ) -> Result<bool, Stop> {
+        self.extend(depth + 1, query)?;
+        assumptions.extend(self.paths.select(query.bounds, &query.budget)?);
+        let sorting = self.sorting.as_mut().filter(|_| laps == 0);
+        assumptions.extend(sorting.map(|sorting| sorting.select(&mut self.paths, depth)));
+        assumptions.push(self.target(laps, depth));
+        self.paths.solver.solve(&assumptions, &query.budget)
+    }
+
+    /// Whether no simple path of `depth` steps ends by first reaching the target. States are made to
+    /// differ only where a model has them equal.
+    fn is_inductive(
+        &mut self,
+        laps: usize,
+        depth: usize,
+        simple: Lit,
+        query: &Query,
+    ) -> Result<bool, Stop> {
+        self.extend(depth + 1, query)?;
+        let before = (0..depth).map(|time| !self.target(laps, time)).chain([simple]).collect_vec();
+        while self.reaches(laps, depth, before.clone(), query)? {
+            let (mut seen, paths) = (FxHashMap::default(), &self.paths);
+            let values =
+                |time| paths.state(time).iter().map(|&x| paths.solver.value(x)).collect_vec();
+            let repeats = (0..=depth)
+                .filter_map(|time| Some([seen.insert(values(time), time)?, time]))
+                .collect_vec();
+            if repeats.is_empty() {
+                return Ok(false);
+            }
+            for times in repeats {
+                self.tell_apart(times, simple);
+            }
+        }
+        Ok(true)
+    }
+
+    /// While `switch` is on, the states at these times differ.
+    fn tell_apart(&mut self, times: [usize; 2], switch: Lit) {
+        let [earlier, later] = times.map(|time| self.paths.state(time).to_vec());
+        let mut clause = vec![!switch];
+        for (x, y) in earlier.into_iter().zip(later) {
+            let differs = self.paths.fresh();
+            self.paths.add([!differs, x, y]);
+            self.paths.add([!differs, !x, !y]);
+            clause.push(differs);
+        }
+        self.paths.add(clause);
+    }
 }

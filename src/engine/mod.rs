@@ -2,6 +2,7 @@
 
 mod accelerate;
 mod bmc;
+mod exclusions;
 mod kind;
 pub mod member;
 mod pdr;
