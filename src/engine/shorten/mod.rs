@@ -1,17 +1,32 @@
 //! Shortens a counterexample, to a proved minimum if the time allows.
+//!
+//! A view that drops waits or processes shows each lasso with the same stem and the same loop. So
+//! its shortest lasso whose loop has the system's [shape](crate::machine::shape) is a lower bound, and
+//! often the outline of a real one. A view that counts copies need not close its loop in the same
+//! step, and is not used.
 
-use super::bmc::lasso_search;
+mod fill;
+
+use super::bmc::{LassoSearch, lasso_search};
 use super::member::Setup;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
 use crate::explicit::{Accelerator, Methods};
 use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::view::View;
+use crate::sat::pace;
+use crate::system::Mover;
 use crate::system::claim::Claim;
-use crate::trace::lasso::Run;
+use crate::trace::lasso::{Lasso, Run};
 use crate::trace::trim::trim;
+use fill::Outline;
+use itertools::Itertools;
 use std::sync::Arc;
 use std::time::Duration;
+
+/// A view gets the time of so many attempts.
+const ATTEMPTS_PER_VIEW: u32 = 4;
 
 pub struct Shortening {
     pub bounds: Bounds,
@@ -22,6 +37,15 @@ pub struct Shortening {
     pub budget: Budget,
 }
 
+/// The work on one choice of indices.
+struct Descent<'a> {
+    task: &'a Shortening,
+    setup: &'a Setup,
+    best: &'a mut Run,
+    /// No lasso of this choice is shorter.
+    proved: usize,
+}
+
 impl Shortening {
     /// Looks for a shorter counterexample to any of `choices` until the budget is spent. Tells
     /// whether it proved that none is shorter than the result.
@@ -30,7 +54,10 @@ impl Shortening {
         mut best: Run,
         mut choices: impl Iterator<Item = Result<Setup, Stop>>,
     ) -> (Run, bool) {
-        let proved = choices.try_for_each(|setup| self.descend(&mut best, &setup?));
+        let proved = choices.try_for_each(|setup| {
+            let setup = &setup?;
+            Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup) }.run()
+        });
         (best, proved.is_ok())
     }
 
@@ -53,35 +80,126 @@ impl Shortening {
             && k + 2 > shortest_loop;
         if may_help && self.methods.is_some_and(holds_unbounded) { k + 2 } else { shortest_loop }
     }
+}
 
-    /// Gallops up from below while `best` is far too long, then bisects. A length that is not
-    /// decided soon is passed over, unless it is the one that stands between `best` and a proof.
-    fn descend(&self, best: &mut Run, setup: &Setup) -> Result<(), Stop> {
-        let valid = |run: &Run| setup.problem.clock.confirm(run, self.bounds).is_ok();
-        let trimmed = |run: Run| trim(run, valid, &self.budget.within(Some(self.patience)));
-        *best = trimmed(best.clone());
-        // No lasso is shorter than `proved`, and none is expected to be shorter than `likely`.
-        let mut proved = self.lower_bound(setup);
-        let mut likely = proved;
-        let mut search = lasso_search(setup, Span::only(self.bounds), &self.budget)?;
-        while proved < best.lasso.len() {
-            let last = best.lasso.len() - 1;
-            let length = likely.midpoint(last).min(2 * likely + 8).min(last);
-            let time = if length == last { Duration::MAX } else { self.patience };
-            match self
-                .budget
-                .slice(time, |budget| search.find(Depth(length), self.bounds, budget))?
-            {
-                Some(Some(lasso)) => {
-                    let run = setup.problem.run(lasso).filter(valid);
-                    *best = trimmed(run.ok_or_else(|| {
-                        Stop::Bug("a shortened run failed its replay".to_owned())
-                    })?);
-                }
-                Some(None) => (proved, likely) = (length + 1, length + 1),
-                None => likely = length + 1,
+impl Descent<'_> {
+    fn run(mut self) -> Result<(), Stop> {
+        let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
+        *self.best = self.trimmed(self.best.clone());
+        let exact = View::exact(problem, bounds);
+        for view in View::ladder(problem, bounds).iter().filter(|view| **view != exact) {
+            if self.is_done() || problem.clock != Clock::Steps {
+                break;
+            }
+            let time = self.task.patience.saturating_mul(ATTEMPTS_PER_VIEW);
+            match pace::slice(time, budget, || self.consult(view)) {
+                Ok(_) | Err(Stop::GaveUp(_)) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        if !self.is_done() {
+            let mut search = lasso_search(self.setup, Span::only(bounds), budget)?;
+            search.sort_steps(problem);
+            if self.bisect(&mut search, problem)?.is_some() {
+                return Err(Stop::Bug("a shortened run failed its replay".to_owned()));
             }
         }
         Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.proved >= self.best.lasso.len()
+    }
+
+    fn is_valid(&self, run: &Run) -> bool {
+        self.setup.problem.clock.confirm(run, self.task.bounds).is_ok()
+    }
+
+    fn trimmed(&self, run: Run) -> Run {
+        trim(run, |run| self.is_valid(run), &self.task.budget.within(Some(self.task.patience)))
+    }
+
+    /// Takes a lasso that is shorter than the best, if it is a counterexample.
+    fn offer(&mut self, lasso: &Lasso) -> bool {
+        let run = self.setup.problem.run(lasso.clone());
+        let Some(run) = run.filter(|run| self.is_valid(run)) else { return false };
+        *self.best = self.trimmed(run);
+        true
+    }
+
+    /// Raises the lower bound as far as `view` can, and tries to meet it.
+    fn consult(&mut self, view: &View) -> Result<(), Stop> {
+        let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
+        let mut viewed = view.apply(problem, budget)?;
+        if viewed.machine.classes > 0 {
+            return Ok(());
+        }
+        Arc::make_mut(&mut viewed.machine).shape = problem.machine.shape;
+        let setup = Setup { problem: Arc::new(viewed), ..*self.setup };
+        let mut search = lasso_search(&setup, Span::only(bounds), budget)?;
+        search.sort_steps(&setup.problem);
+        match (self.bisect(&mut search, &setup.problem)?, &problem.claim) {
+            (Some(lasso), Some(claim)) if !view.has_everyone(problem) => {
+                self.follow(lasso, (view, claim), &mut search)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Tries to fill in a lasso of a view; and failing that, for each move of a kept process, one of
+    /// the same length that does without it.
+    fn follow(
+        &mut self,
+        first: Lasso,
+        (view, claim): (&View, &Claim),
+        search: &mut LassoSearch,
+    ) -> Result<(), Stop> {
+        let (bounds, budget, length) = (self.task.bounds, &self.task.budget, first.len());
+        let (slots, b) = (view.slots(claim), bounds.b.map_or(usize::MAX, |b| b.0 as usize));
+        let firings = search.unroller.encoding.steps.firings.iter();
+        let own = firings.filter(|x| x.mover != Mover::Nobody).map(|x| x.signal);
+        let mut bans = own.collect_vec().into_iter();
+        let mut outline = Some(first);
+        loop {
+            if let Some(lasso) = &outline {
+                let outline = Outline { lasso, kept: &view.kept, slots: &slots };
+                let system = (&*self.setup.problem.machine, claim);
+                if fill::attempts(outline, system, b, budget).any(|lasso| self.offer(&lasso)) {
+                    return Ok(());
+                }
+            }
+            let Some(banned) = bans.next() else { return Ok(()) };
+            let never = (0..length).map(|time| !search.unroller.at(banned, time)).collect_vec();
+            outline = search.find_with(Depth(length), bounds, &never, budget)?;
+        }
+    }
+
+    /// Gallops up from below while the best is far too long, then bisects. A length that is not
+    /// decided soon is passed over, unless it is the one that stands in the way of a proof. Gives the
+    /// shortest lasso of `search`, if that is shorter than the best and no counterexample.
+    fn bisect(
+        &mut self,
+        search: &mut LassoSearch,
+        searched: &Problem,
+    ) -> Result<Option<Lasso>, Stop> {
+        let (bounds, budget) = (self.task.bounds, &self.task.budget);
+        // No lasso is expected to be shorter than `likely`.
+        let (mut likely, mut stride, mut spurious) = (self.proved, 1, None::<Lasso>);
+        loop {
+            spurious.take_if(|lasso| lasso.len() >= self.best.lasso.len());
+            let last = spurious.as_ref().unwrap_or(&self.best.lasso).len() - 1;
+            if self.proved > last {
+                return Ok(spurious);
+            }
+            let length = likely.midpoint(last).min(likely + stride).min(last);
+            stride = last.min(2 * stride + 1);
+            let time = if length == last { Duration::MAX } else { self.task.patience };
+            match pace::slice(time, budget, || search.find(Depth(length), bounds, budget))? {
+                Some(Some(lasso)) if searched.claim.is_some() && self.offer(&lasso) => {}
+                Some(Some(lasso)) => spurious = Some(lasso),
+                Some(None) => (self.proved, likely) = (length + 1, length + 1),
+                None => likely = length + 1,
+            }
+        }
     }
 }
