@@ -31,6 +31,11 @@ pub struct LassoEncoder<S> {
     met: Vec<Vec<Lit>>,
     /// For each j and process with windows: it progresses in the first j + 1 steps of the loop.
     early: Vec<Vec<Lit>>,
+    /// For each j and stretch: it lasts into the first j + 1 states of the loop, from the lap before.
+    lingering: Vec<Vec<Lit>>,
+    /// For each stretch: it lasts throughout the loop. With a name for that, the solver refutes it
+    /// once, and not for each step in which the stretch may begin.
+    endless: Vec<Lit>,
     /// Interchangeable copies, and whether each has moved yet.
     twins: Vec<(PartyId, Lit)>,
     commuting: Option<Commuting>,
@@ -42,7 +47,7 @@ impl<S: Sink> LassoEncoder<S> {
     pub fn new(machine: &Machine, encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
         let group = machine.group.as_ref().filter(|x| x.is_full && matches!(start, Start::Initial));
         let twins = group.into_iter().flat_map(|group| group.members.iter().copied());
-        let latches = encoding.circuit.latches.len();
+        let (latches, stretches) = (encoding.circuit.latches.len(), encoding.stretches.len());
         let mut unroller = Unroller::with(Owing::AtWill, encoding, solver, start);
         Self {
             anchor: (0..latches).map(|_| unroller.fresh()).collect(),
@@ -54,6 +59,8 @@ impl<S: Sink> LassoEncoder<S> {
             inside: Vec::new(),
             met: Vec::new(),
             early: Vec::new(),
+            lingering: Vec::new(),
+            endless: (0..stretches).map(|_| unroller.fresh()).collect(),
             unroller,
         }
     }
@@ -125,6 +132,7 @@ impl<S: Sink> LassoEncoder<S> {
             }
         }
         self.met.push(met);
+        self.wrap_stretches(time);
 
         // Copies that the property does not name can be renamed so that they first move in order.
         for nth in (0..self.twins.len()).rev() {
@@ -136,6 +144,45 @@ impl<S: Sink> LassoEncoder<S> {
             self.twins[nth].1 = self.unroller.or([moved, moves]);
         }
         Ok(())
+    }
+
+    /// Has the stretches that run over the end of the loop reach the state before step `time`.
+    fn wrap_stretches(&mut self, time: usize) {
+        let encoding = Rc::clone(&self.unroller.encoding);
+        if time < encoding.k.most() {
+            let longer = encoding.stretches.iter().map(|_| self.unroller.fresh()).collect_vec();
+            for (&longer, &shorter) in
+                longer.iter().zip(self.lingering.last().into_iter().flatten())
+            {
+                self.unroller.add([!longer, shorter]);
+            }
+            self.lingering.push(longer);
+        }
+        for (stretch, &endless) in encoding.stretches.iter().zip(&self.endless) {
+            let lasts = self.unroller.state(time)[stretch.latch];
+            self.unroller.add([!endless, !self.inside[time], lasts]);
+        }
+        for (offset, lingering) in self.lingering.iter().enumerate() {
+            for (stretch, &lingers) in encoding.stretches.iter().zip(lingering) {
+                let lasts = self.unroller.state(time)[stretch.latch];
+                self.unroller.add([!lingers, !self.starts[time - offset], lasts]);
+            }
+        }
+    }
+
+    /// If `closes`, the stretches that are not over after `length` steps go on at the loop's start.
+    /// One that fills a whole lap fills them all.
+    fn close_stretches(&mut self, closes: Lit, length: usize, k: usize) {
+        // The loop is longer than a stretch.
+        let has_room = length.checked_sub(k + 2).map_or(Lit::FALSE, |time| self.inside[time]);
+        for nth in 0..self.endless.len() {
+            for (age, begins) in self.unroller.beginnings(nth, length) {
+                let Some(rest) = k.checked_sub(age) else { continue };
+                let lingers = self.lingering[rest.min(length - 1)][nth];
+                self.unroller.add([!closes, !begins, lingers]);
+                self.unroller.add([!closes, !begins, has_room, self.endless[nth]]);
+            }
+        }
     }
 
     /// The assumptions under which the clauses describe the lassos of exactly `length` ≥ 1 steps.
@@ -160,6 +207,7 @@ impl<S: Sink> LassoEncoder<S> {
         for &is_past_end in self.past_end.iter().take(length) {
             self.unroller.add([!closes, !is_past_end]);
         }
+        self.close_stretches(closes, length, bounds.k.0 as usize);
         // A window has `late` steps before the end, and the rest after the loop's start.
         let b = bounds.b.map_or(0, |b| b.0 as usize);
         for (nth, &process) in encoding.windows.iter().enumerate() {

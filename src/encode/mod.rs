@@ -27,6 +27,7 @@ use crate::machine::{Party, PartyId};
 use circuit::{Circuit, LatchId, Role, Signal};
 use parameter::Parameter;
 use steps::Steps;
+use tableau::{Stretch, Tableau, Timer};
 
 /// The values of b and k among which assumptions can choose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,13 +61,13 @@ impl Span {
     }
 }
 
-/// How the fairness bound is enforced.
+/// How b, and a k that counts steps, are enforced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counters {
     /// By latches that count each wait.
     Latched,
-    /// By the unroller, with one clause for each window of b + 1 steps. That is far smaller, but
-    /// serves only paths with a known start.
+    /// By the unroller, with one clause for each window of b + 1 steps, and one for each step of each
+    /// stretch of k. That is far smaller, but serves only paths with a known start.
     Windows,
 }
 
@@ -84,6 +85,7 @@ pub struct Encoding {
     pub laps: Vec<Signal>,
     /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
     pub windows: Vec<PartyId>,
+    stretches: Vec<Stretch>,
     pub steps: Steps,
     pump: Option<pump::Pump>,
     b: Option<Parameter>,
@@ -129,24 +131,26 @@ impl Encoding {
         if let (Some(b), true) = (&b, latched) {
             fairness::count_waits(&mut circuit, &steps, &tracked, b, budget)?;
         }
-        let tick = match clock {
-            Clock::Steps => Signal::TRUE,
+        let timer = match clock {
+            Clock::Steps if counters == Counters::Windows => Timer::Stretches,
+            Clock::Steps => Timer::Ticks(&k, Signal::TRUE),
             Clock::Rounds => {
                 let may_end = if machine.rounds_linger { circuit.input() } else { Signal::TRUE };
-                fairness::end_of_round(&mut circuit, &steps, &tracked, may_end)
+                Timer::Ticks(&k, fairness::end_of_round(&mut circuit, &steps, &tracked, may_end))
             }
-            Clock::Cycles => fairness::end_of_cycle(&mut circuit, &steps, &covered),
-            Clock::Pumps => Signal::FALSE,
+            Clock::Cycles => {
+                Timer::Ticks(&k, fairness::end_of_cycle(&mut circuit, &steps, &covered))
+            }
+            Clock::Pumps => Timer::Pumps,
         };
 
         let first = circuit.latch(Some(true), Role::Obligation);
-        let mut tableau =
-            tableau::Tableau::new(&mut steps, tick, (clock != Clock::Pumps).then_some(&k));
+        let mut tableau = Tableau::new(&mut steps, timer);
         for (problem, &chosen) in problems.iter().zip(&chosen) {
             let root = circuit.and([circuit.current(first), chosen]);
             tableau.add(&mut circuit, &problem.negation, root, budget)?;
         }
-        let tableau::Tableau { justice: eventualities, transient, waits, .. } = tableau;
+        let Tableau { justice: eventualities, transient, waits, stretches, .. } = tableau;
         justice.extend(eventualities);
         let pump = (clock == Clock::Pumps)
             .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &waits));
@@ -167,6 +171,7 @@ impl Encoding {
             settled,
             laps: vec![settled],
             windows,
+            stretches,
             steps,
             pump,
             b,

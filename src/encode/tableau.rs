@@ -17,20 +17,44 @@ pub struct OpenWait {
     pub begins: Signal,
 }
 
+/// A wait of k steps that the unroller enforces: `latch` is set in the k states after each beginning.
+#[derive(Clone)]
+pub struct Stretch {
+    pub latch: LatchId,
+    pub begins: Signal,
+}
+
+/// How the waits of `Fp` are measured.
+#[derive(Clone, Copy)]
+pub enum Timer<'a> {
+    /// By latches that count k ticks.
+    Ticks(&'a Parameter, Signal),
+    /// By the unroller, in steps.
+    Stretches,
+    /// Not at all: only a pump ends one.
+    Pumps,
+}
+
 pub struct Tableau<'a> {
     steps: &'a mut Steps,
-    tick: Signal,
-    /// `None` if waits are ended by pumps.
-    k: Option<&'a Parameter>,
+    timer: Timer<'a>,
     pub justice: Vec<Signal>,
     /// The latches that every counterexample clears for good at some time.
     pub transient: Vec<LatchId>,
     pub waits: Vec<OpenWait>,
+    pub stretches: Vec<Stretch>,
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(steps: &'a mut Steps, tick: Signal, k: Option<&'a Parameter>) -> Self {
-        Self { steps, tick, k, justice: Vec::new(), transient: Vec::new(), waits: Vec::new() }
+    pub fn new(steps: &'a mut Steps, timer: Timer<'a>) -> Self {
+        Self {
+            steps,
+            timer,
+            justice: Vec::new(),
+            transient: Vec::new(),
+            waits: Vec::new(),
+            stretches: Vec::new(),
+        }
     }
 
     /// Makes `negation` hold wherever `root` is true.
@@ -42,7 +66,7 @@ impl<'a> Tableau<'a> {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let values = self.values(circuit, negation);
-        let transient = negation.transient(self.k.is_none());
+        let transient = negation.transient(matches!(self.timer, Timer::Pumps));
         let mut requests = vec![Vec::new(); negation.nodes.len()];
         requests[negation.root].push(root);
         for (id, node) in negation.nodes.iter().enumerate().rev() {
@@ -120,14 +144,21 @@ impl<'a> Tableau<'a> {
         begins: Signal,
         budget: &Budget,
     ) -> Result<Signal, Stop> {
-        let Some(k) = self.k else {
+        let Timer::Ticks(k, tick) = self.timer else {
             let latch = circuit.latch(Some(false), Role::Obligation);
-            circuit.latches[latch].next = circuit.or([begins, circuit.current(latch)]);
-            self.waits.push(OpenWait { latch, begins });
-            return Ok(circuit.latches[latch].next);
+            let needed = circuit.or([begins, circuit.current(latch)]);
+            if let Timer::Pumps = self.timer {
+                circuit.latches[latch].next = needed;
+                self.waits.push(OpenWait { latch, begins });
+            } else {
+                let goes_on = circuit.input();
+                circuit.latches[latch].next = circuit.and([needed, goes_on]);
+                self.stretches.push(Stretch { latch, begins });
+            }
+            return Ok(needed);
         };
         // If every step ticks, no state is left with all k ticks still to come.
-        let len = k.most() + usize::from(self.tick != Signal::TRUE && k.most() > 0);
+        let len = k.most() + usize::from(tick != Signal::TRUE && k.most() > 0);
         budget.reserve((circuit.latches.len() + len) as u64 * Circuit::BYTES_PER_LATCH)?;
         let counter = circuit.counter(len);
         let owed: Vec<Signal> = (0..=len)
@@ -141,7 +172,7 @@ impl<'a> Tableau<'a> {
             })
             .collect();
         for (ticks, latch) in counter.enumerate() {
-            let unticked = circuit.and([!self.tick, owed[ticks.max(1)]]);
+            let unticked = circuit.and([!tick, owed[ticks.max(1)]]);
             circuit.latches[latch].next = circuit.or([owed[ticks + 1], unticked]);
         }
         Ok(owed[0])

@@ -2,6 +2,7 @@
 
 use super::Encoding;
 use super::circuit::{Clause, LatchId, Node, Role, Signal};
+use super::tableau::Stretch;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::PartyId;
@@ -24,10 +25,12 @@ pub enum Start {
     Initial,
     /// Any state in which the one-hot groups and the counters are well formed.
     Anywhere,
-    /// These latch values, after each of [`Encoding::windows`] has waited so many steps.
+    /// These latch values, after each of [`Encoding::windows`] has waited so many steps, and so many
+    /// steps after each stretch last began.
     At {
         latches: Vec<bool>,
         waits: Vec<usize>,
+        ages: Vec<Option<usize>>,
     },
 }
 
@@ -207,8 +210,30 @@ impl<S: Sink> Unroller<S> {
                 .collect();
             self.states.push(next);
             self.frames.push(frame);
+            self.prolong_stretches(time + 1);
         }
         Ok(())
+    }
+
+    /// Sets the latch of each stretch before step `time`, if it has begun in the last k steps.
+    fn prolong_stretches(&mut self, time: usize) {
+        let encoding = Rc::clone(&self.encoding);
+        for (nth, stretch) in encoding.stretches.iter().enumerate() {
+            for (age, begins) in self.beginnings(nth, time) {
+                let reaches = self.at(encoding.k.at_least(age), 0);
+                self.add([!begins, !reaches, self.states[time][stretch.latch]]);
+            }
+        }
+    }
+
+    /// Where a stretch may have begun and still last before step `time`: how many steps earlier, and
+    /// what says that it did.
+    pub fn beginnings(&self, nth: usize, time: usize) -> Vec<(usize, Lit)> {
+        let begins = self.encoding.stretches[nth].begins;
+        let ages = 1..=time.min(self.encoding.k.most());
+        let before_start = if let Start::At { ages, .. } = &self.start { ages[nth] } else { None };
+        let in_frames = ages.map(|age| (age, self.at(begins, time - age)));
+        in_frames.chain(before_start.map(|age| (age + time, Lit::TRUE))).collect()
     }
 
     /// A signal in a step that has its frame.
@@ -297,7 +322,10 @@ impl Unroller<Box<dyn Solver>> {
         let waited = |&process: &PartyId| {
             (0..time).rev().take_while(|&at| !self.solver.value(self.progress(process, at))).count()
         };
+        let age =
+            |stretch: &Stretch| (1..=time).find(|age| self.is_true(stretch.begins, time - age));
         Start::At {
+            ages: self.encoding.stretches.iter().map(age).collect(),
             latches: (0..self.states[time].len()).map(|latch| self.is_set(latch, time)).collect(),
             waits: self.encoding.windows.iter().map(waited).collect(),
         }
