@@ -15,7 +15,7 @@ use crate::base::budget::Stop;
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
-use crate::machine::problem::Outcome;
+use crate::machine::problem::{Clock, Outcome, Problem};
 use crate::sat::{Lit, SatSolver, Solver, pace};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -24,6 +24,8 @@ use std::time::Duration;
 
 /// Beyond this many laps, PDR is the better method.
 const MOST_LAPS: usize = 3;
+/// Below a wait of k steps, only the depths up to one part in so many of it are tried.
+const SHORT_OF_A_WAIT: usize = 4;
 const TIME_FOR_EXCLUSIONS: Duration = Duration::from_secs(3);
 /// The exclusions are inductive, so the first state implies them for the others. Up to so many are
 /// repeated there all the same.
@@ -75,7 +77,7 @@ impl Member for Induction {
         'targets: for laps in 0..=MOST_LAPS {
             // The states that must differ are those before this target, so each target has its switch.
             let simple = step.paths.fresh();
-            for depth in query.depths(1) {
+            for depth in depths(problem, query) {
                 reached = reached.max(depth);
                 if base.reaches(laps, depth, Vec::new(), query)? {
                     continue 'targets;
@@ -87,6 +89,18 @@ impl Member for Induction {
         }
         Err(Stop::GaveUp(format!("k-induction found no proof up to depth {reached}")))
     }
+}
+
+/// A wait of k steps shows whole only from depth k + 1 on, and the base case is easiest just there.
+fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use<> {
+    let limit = query.max_depth.0;
+    let wait = match problem.clock {
+        Clock::Steps if problem.prompt_depth > 0 => limit.min(query.bounds.k.0 as usize + 1),
+        _ => 1,
+    };
+    let short = query.depths(1).take_while(move |depth| SHORT_OF_A_WAIT * depth <= wait);
+    let long = query.depths(0).map(move |more| limit.min(wait + more));
+    short.chain(long).dedup()
 }
 
 impl Case {
