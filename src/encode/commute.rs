@@ -12,6 +12,7 @@
 use super::Encoding;
 use super::circuit::{Circuit, Node, Signal};
 use super::unroll::Unroller;
+use crate::machine::PartyId;
 use crate::machine::problem::{Clock, Problem};
 use crate::sat::{Lit, Sink};
 use itertools::Itertools;
@@ -42,17 +43,24 @@ fn support(circuit: &Circuit, signals: &[Signal]) -> Vec<bool> {
 impl Commuting {
     /// `None` if no two moves are known to commute.
     pub fn of(problem: &Problem, encoding: &Encoding) -> Option<Self> {
-        let (machine, circuit, firings) =
-            (&problem.machine, &encoding.circuit, &encoding.steps.firings);
+        let counts_waits = encoding.span.most_b().is_some() || problem.clock == Clock::Rounds;
+        Self::keeping(
+            problem,
+            encoding,
+            &if counts_waits { problem.machine.tracked() } else { Vec::new() },
+        )
+    }
+
+    /// As if only the waits of the `timed` parties were counted.
+    fn keeping(problem: &Problem, encoding: &Encoding, timed: &[PartyId]) -> Option<Self> {
+        let (circuit, firings) = (&encoding.circuit, &encoding.steps.firings);
         if matches!(problem.clock, Clock::Cycles | Clock::Pumps) || firings.len() > MOST_MOVES {
             return None;
         }
-        let counts_waits = encoding.span.most_b().is_some() || problem.clock == Clock::Rounds;
         let is_observed = support(circuit, &encoding.steps.observed);
         // What each silent move reads.
         let reads = firings.iter().map(|firing| {
-            let is_timed =
-                counts_waits && firing.credits.iter().any(|&x| machine.parties[x].tracked);
+            let is_timed = firing.credits.iter().any(|party| timed.contains(party));
             let is_seen = firing.writes.iter().any(|&latch| is_observed[latch]);
             (!is_timed && !is_seen).then(|| support(circuit, &firing.reads))
         });
@@ -99,6 +107,11 @@ pub struct Sorting {
 impl Sorting {
     pub fn of(problem: &Problem, encoding: &Encoding) -> Option<Self> {
         Some(Self { commuting: Commuting::of(problem, encoding)?, switches: Vec::new() })
+    }
+
+    /// Pays no heed to the waits, and so may exclude runs: it serves only to find one.
+    pub fn heedless(problem: &Problem, encoding: &Encoding) -> Option<Self> {
+        Some(Self { commuting: Commuting::keeping(problem, encoding, &[])?, switches: Vec::new() })
     }
 
     /// The assumption that sorts the first `steps` steps, which must have their frames.

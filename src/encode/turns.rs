@@ -23,6 +23,16 @@ pub enum Schedule {
     Free,
 }
 
+impl Schedule {
+    /// Those worth trying, the strictest first. A token makes the processes take turns anyway.
+    pub fn all_for(claim: &Claim) -> &'static [Self] {
+        match claim.system.token {
+            Some(_) => &[Self::Free],
+            None => &[Self::Lockstep, Self::InOrder, Self::Free],
+        }
+    }
+}
+
 pub struct Turns {
     order: Vec<Process>,
     in_order: Lit,
@@ -101,14 +111,18 @@ impl Turns {
         time: usize,
     ) -> Vec<Lit> {
         let blocked = self.order.iter().map(|&x| unroller.excused(x, time)).collect_vec();
-        let (mut reaches, mut passed_on) = (offered, Lit::FALSE);
+        let (mut reaches, mut passed_on) = (offered.clone(), Lit::FALSE);
         for nth in (0..reaches.len()).chain(0..reaches.len()) {
             reaches[nth] = unroller.or([reaches[nth], passed_on]);
             passed_on = unroller.and(vec![reaches[nth], blocked[nth]]);
         }
-        let gets =
-            reaches.into_iter().zip(blocked).map(|(x, blocked)| unroller.and(vec![x, !blocked]));
-        gets.collect()
+        let all_blocked = unroller.and(blocked.clone());
+        let gets = |nth: usize| {
+            let ways = [[reaches[nth], !blocked[nth]], [offered[nth], all_blocked]];
+            let ways = ways.map(|way| unroller.and(way.into()));
+            unroller.or(ways)
+        };
+        (0..offered.len()).map(gets).collect()
     }
 
     /// The assumptions that impose `schedule` on at least the first `steps` steps, which must have

@@ -5,17 +5,19 @@ use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop};
 use crate::encode::lasso::LassoEncoder;
+use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
 use crate::machine::Machine;
 use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver, pace};
+use itertools::Itertools;
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// The time for one length. It doubles whenever it runs out.
-const FIRST_PATIENCE: Duration = Duration::from_millis(200);
+const FIRST_PATIENCE: Duration = Duration::from_millis(100);
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
@@ -40,7 +42,7 @@ pub fn roomy_loop(machine: &Machine) -> usize {
 
 pub struct Bmc {
     setup: Setup,
-    search: Spanned<LassoSearch>,
+    search: Spanned<(LassoSearch, Option<Turns>)>,
 }
 
 impl Bmc {
@@ -55,17 +57,42 @@ impl Member for Bmc {
     }
 
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let problem = &self.setup.problem;
-        self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), problem));
-        let search =
-            self.search.get(query.bounds, |span| lasso_search(&self.setup, span, &query.budget))?;
+        let (problem, bounds, budget) = (&self.setup.problem, query.bounds, &query.budget);
+        self.search
+            .discard_if(|(search, _)| query.is_burdened_by(search.unroller.steps(), problem));
+        let (search, turns) = self.search.get(bounds, |span| {
+            let mut search = lasso_search(&self.setup, span, budget)?;
+            let claim = problem
+                .claim
+                .as_ref()
+                .filter(|x| x.system.token.is_none() && span.most_b().is_some());
+            let turns = claim.map(|claim| {
+                let others =
+                    problem.machine.tracked().into_iter().filter(|x| !claim.named.contains(x));
+                Turns::new(&mut search.unroller, claim, others.collect())
+            });
+            Ok((search, turns))
+        })?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = FIRST_PATIENCE;
         for length in query.depths(roomy_loop(&problem.machine)) {
             let began = pace::now();
+            search.unroller.extend(length, budget)?;
+            if let Some(turns) = turns {
+                let in_order = turns.select(&mut search.unroller, length, Schedule::InOrder);
+                let find = || search.find_with(Depth(length), bounds, &in_order, budget);
+                if let Some(Some(lasso)) = pace::slice(patience, budget, find)? {
+                    return Ok(problem.outcome(lasso));
+                }
+            }
+            let free = turns
+                .iter_mut()
+                .flat_map(|x| x.select(&mut search.unroller, length, Schedule::Free));
+            let free = free.collect_vec();
             let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
-            let budget = &query.budget;
-            match pace::slice(time, budget, || search.find(Depth(length), query.bounds, budget))? {
+            match pace::slice(time, budget, || {
+                search.find_with(Depth(length), bounds, &free, budget)
+            })? {
                 Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
                 Some(None) => {
                     query.cleared.store(length, Relaxed);

@@ -2,6 +2,7 @@
 //! state. Each half is far easier than the whole lasso, and is first tried with the processes taking
 //! turns. A prefix may be doomed; then a longer one is sought.
 
+use super::bmc::roomy_loop;
 use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
 use crate::base::budget::Stop;
@@ -57,7 +58,9 @@ impl Member for Prefix {
             let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
             let turns = Turns::new(&mut paths, claim, others.collect());
-            let sorting = Sorting::of(&setup.problem, &paths.encoding);
+            // Where progress is to get the token, the order of the other steps shifts it but little.
+            let sort = if claim.system.token.is_some() { Sorting::heedless } else { Sorting::of };
+            let sorting = sort(&setup.problem, &paths.encoding);
             Ok((paths, turns, sorting))
         })?;
         let settled = paths.encoding.settled;
@@ -72,7 +75,7 @@ impl Member for Prefix {
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(TIME_PER_VARIABLE * paths.variables() as u32);
             let mut found = None;
-            for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
+            for &schedule in Schedule::all_for(claim) {
                 found = pace::slice(patience, &query.budget, || {
                     let mut assumptions = paths.select(bounds, &query.budget)?;
                     assumptions.push(paths.at(settled, depth));
@@ -120,8 +123,8 @@ fn close(
         (0..from).rev().find(|&time| paths.solver.value(paths.progress(*process, time)))
     };
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
-    let first = setup.problem.machine.shape.shortest + claim.system.len() + 2;
-    for schedule in [Schedule::Lockstep, Schedule::InOrder, Schedule::Free] {
+    let first = roomy_loop(&setup.problem.machine) + claim.system.len();
+    for &schedule in Schedule::all_for(claim) {
         // Each schedule starts afresh, since the frames of a longer attempt slow a shorter one down.
         let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
         let mut search = LassoEncoder::new(&setup.problem.machine, encoding, solver(setup), start);

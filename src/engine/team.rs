@@ -30,6 +30,8 @@ const MOST_VIEWS: usize = 8;
 const MINOR: u32 = 8;
 const USUAL: u32 = 64;
 const MAJOR: u32 = 256;
+/// The choices of indices from this one on get the same time.
+const LAST_RANK: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Method {
@@ -100,9 +102,11 @@ impl Team {
         let weight = |method: Method| match method {
             _ if seeks_any_run && (view.is_some() || self.provers().contains(&method)) => MINOR,
             Method::Pdr if self.suits_pdr(bounds) => MAJOR,
+            Method::Pdr | Method::Induction if view.is_some() => 2 * USUAL,
             Method::Pdr | Method::Induction => USUAL,
             // The lassos of such a view are slow to find, and mostly break the waits that it drops.
             _ if view.is_some() && has_runs => MINOR,
+            _ if view.is_some() => USUAL / 2,
             _ => USUAL,
         };
         let mut methods = self.provers().to_vec();
@@ -113,7 +117,8 @@ impl Team {
         if has_runs || view.is_none() || !methods.is_empty() {
             methods.push(Method::Bmc);
         }
-        methods.into_iter().map(|method| (method, weight(method).div_ceil(self.rank()))).collect()
+        let discount = self.rank().min(LAST_RANK).pow(2);
+        methods.into_iter().map(|method| (method, weight(method).div_ceil(discount))).collect()
     }
 
     /// Several choices of indices are searched at once, and a violation mostly shows in each. So the

@@ -139,7 +139,9 @@ impl Descent<'_> {
         let mut search = lasso_search(&setup, Span::only(bounds), budget)?;
         search.sort_steps(&setup.problem);
         match (self.bisect(&mut search, &setup.problem)?, &problem.claim) {
-            (Some(lasso), Some(claim)) if !view.has_everyone(problem) => {
+            (Some(lasso), Some(claim))
+                if !view.has_everyone(problem) && claim.system.token.is_none() =>
+            {
                 self.follow(lasso, (view, claim), &mut search)
             }
             _ => Ok(()),
@@ -170,7 +172,8 @@ impl Descent<'_> {
             }
             let Some(banned) = bans.next() else { return Ok(()) };
             let never = (0..length).map(|time| !search.unroller.at(banned, time)).collect_vec();
-            outline = search.find_with(Depth(length), bounds, &never, budget)?;
+            let find = || search.find_with(Depth(length), bounds, &never, budget);
+            outline = pace::slice(self.task.patience, budget, find)?.flatten();
         }
     }
 
