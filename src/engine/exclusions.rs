@@ -3,6 +3,7 @@
 //! until the rest is (Houdini: Flanagan and Leino, FME 2001). A second solver then proves the rest.
 
 use super::member::Setup;
+use super::walk;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::encode::circuit::LatchId;
@@ -14,7 +15,7 @@ use crate::machine::problem::{Clock, Problem};
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
 use crate::sat::{Lit, SatSolver, Solver, pace};
-use crate::term::{State, Value};
+use crate::term::State;
 use itertools::Itertools;
 use std::rc::Rc;
 
@@ -122,9 +123,9 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
     let (moves, mut start) = (machine.steps().collect_vec(), None);
     for _ in 0..WALKS {
         start = starts.advance().cloned().or(start);
-        let walk = std::iter::successors(start.clone(), |x| successor(&moves, x, &mut random));
+        let states = std::iter::successors(start.clone(), |x| successor(&moves, x, &mut random));
         let mut before = State::new();
-        for state in walk.take(STEPS_PER_ATOM * atoms.len()) {
+        for state in states.take(STEPS_PER_ATOM * atoms.len()) {
             pace::check(budget)?;
             let holds = |&(slot, (latch, value)): &(usize, Atom)| {
                 cells[slot].sets(latch, state[slot]) == value
@@ -148,10 +149,5 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
 
 fn successor(moves: &[Move], state: &State, random: &mut fastrand::Rng) -> Option<State> {
     let (earlier, later) = moves.split_at(random.usize(..=moves.len()));
-    let step = later.iter().chain(earlier).find(|step| step.guard.holds(state))?;
-    let mut next = state.clone();
-    for update in step.updates.iter().filter(|update| update.when.holds(state)) {
-        next[update.slot] = update.value.value(state) as Value;
-    }
-    Some(next)
+    later.iter().chain(earlier).find(|x| x.guard.holds(state)).map(|step| walk::after(step, state))
 }

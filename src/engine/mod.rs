@@ -11,4 +11,5 @@ mod prefix;
 pub mod shorten;
 mod team;
 mod viewed;
+mod walk;
 mod worker;

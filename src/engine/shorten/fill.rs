@@ -4,12 +4,13 @@
 
 use crate::base::budget::Budget;
 use crate::base::paths::distances;
+use crate::engine::walk;
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
 use crate::spec::model::Template;
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process, State};
-use crate::term::{SlotId, Value};
+use crate::term::SlotId;
 use crate::trace::lasso::{Lasso, Step};
 use itertools::Itertools;
 
@@ -84,11 +85,12 @@ impl Filler<'_> {
             let open = moves.iter().filter(|step| step.guard.holds(&state)).filter(is_outlined);
             let by_wait =
                 open.sorted_by_key(|step| step.mover.starter().map(|x| self.waits_since[x]));
-            let (mover, next) =
-                by_wait.map(|step| (step.mover, apply(step, &state))).find(|(mover, next)| {
+            let (mover, next) = by_wait.map(|step| (step.mover, walk::after(step, &state))).find(
+                |(mover, next)| {
                     slots.iter().map(|&slot| &next[slot]).eq(lasso.after(time))
                         && self.can_close(*mover, next)
-                })?;
+                },
+            )?;
             for process in mover.processes() {
                 self.waits_since[process] = time + 1;
                 self.first_in_loop[process] =
@@ -122,12 +124,4 @@ impl Filler<'_> {
             lasso.steps[time + 1..].iter().filter(|step| step.mover == Mover::Nobody).count();
         dropped.map(needed).sum::<Option<u32>>().is_some_and(|steps| steps as usize <= free)
     }
-}
-
-fn apply(step: &Move, state: &State) -> State {
-    let mut next = state.clone();
-    for update in step.updates.iter().filter(|update| update.when.holds(state)) {
-        next[update.slot] = update.value.value(state) as Value;
-    }
-    next
 }

@@ -6,6 +6,7 @@
 //! step, and is not used.
 
 mod fill;
+pub(super) mod unfair;
 
 use super::bmc::{LassoSearch, lasso_search};
 use super::member::Setup;
@@ -24,6 +25,7 @@ use fill::Outline;
 use itertools::Itertools;
 use std::sync::Arc;
 use std::time::Duration;
+use unfair::Unfair;
 
 /// A view gets the time of so many attempts.
 const ATTEMPTS_PER_VIEW: u32 = 4;
@@ -87,11 +89,17 @@ impl Descent<'_> {
         let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
         *self.best = self.trimmed(self.best.clone());
         let exact = View::exact(problem, bounds);
-        for view in View::ladder(problem, bounds).iter().filter(|view| **view != exact) {
-            if self.is_done() || problem.clock != Clock::Steps {
+        let mut views = View::ladder(problem, bounds);
+        views.retain(|_| problem.clock == Clock::Steps);
+        let time = self.task.patience.saturating_mul(ATTEMPTS_PER_VIEW);
+        if !self.is_done() && views.iter().any(|x| x.has_everyone(problem) && x.tracked.is_empty())
+        {
+            pace::slice(time, budget, || self.disregard_fairness())?;
+        }
+        for view in views.iter().filter(|view| **view != exact) {
+            if self.is_done() {
                 break;
             }
-            let time = self.task.patience.saturating_mul(ATTEMPTS_PER_VIEW);
             match pace::slice(time, budget, || self.consult(view)) {
                 Ok(_) | Err(Stop::GaveUp(_)) => {}
                 Err(stop) => return Err(stop),
@@ -125,6 +133,19 @@ impl Descent<'_> {
         let Some(run) = run.filter(|run| self.is_valid(run)) else { return false };
         *self.best = self.trimmed(run);
         true
+    }
+
+    fn disregard_fairness(&mut self) -> Result<(), Stop> {
+        let (k, limit) = (self.task.bounds.k.0 as usize, self.best.lasso.len());
+        match unfair::shortest(&self.setup.problem, k, limit, &self.task.budget)? {
+            Unfair::Unknown => {}
+            Unfair::NoneShorter => self.proved = limit,
+            Unfair::Shortest(lasso) => {
+                self.proved = self.proved.max(lasso.len());
+                self.offer(&lasso);
+            }
+        }
+        Ok(())
     }
 
     /// Raises the lower bound as far as `view` can, and tries to meet it.
