@@ -1,8 +1,7 @@
-"""Times whole processes: promptmc, and other model checkers on the instances that it exports."""
+"""Times whole processes."""
 
 import json
 import os
-import shutil
 import signal
 import statistics
 import subprocess
@@ -11,40 +10,11 @@ import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+
+from rows import LIMIT, Row
 
 ROOT = Path(__file__).resolve().parent.parent
 PROMPTMC = str(ROOT / "target" / "release" / "promptmc")
-LIMIT = 15.0
-
-# For each peer: its command, with {} for the AIGER file.
-PEERS: dict[str, list[str]] = {
-    "ABC bmc3": ["berkeley-abc", "-q", "read {}; bmc3"],
-    "ABC pdr": ["berkeley-abc", "-q", "read {}; pdr"],
-    "rIC3 bmc": ["rIC3", "-e", "bmc", "{}"],
-    "rIC3 kind": ["rIC3", "-e", "kind", "{}"],
-    "rIC3 ic3": ["rIC3", "-e", "ic3", "{}"],
-}
-PEER_SAYS = {
-    "violated": ["was asserted", "RESULT: SAT"],
-    "holds": ["Property proved", "RESULT: UNSAT"],
-}
-
-
-class Row(NamedTuple):
-    """A question and its right answer."""
-
-    name: str
-    spec: str
-    prop: str
-    n: int
-    b: int
-    k: int
-    verdict: str
-
-    def flags(self) -> list[str]:
-        bounds = f"-n {self.n} -b {self.b} -k {self.k}"
-        return [f"specs/{self.spec}.pmc", "-p", self.prop, *bounds.split()]
 
 
 @dataclass(frozen=True)
@@ -58,6 +28,13 @@ class Run:
     def result(self, field: str) -> object:
         """A field of promptmc's first result."""
         return json.loads(self.output)["results"][0][field]
+
+    def is_decided(self) -> bool:
+        return bool(self.output) and self.result("verdict") != "unknown"
+
+    def charged(self) -> float:
+        """The seconds, where no answer counts as the time limit."""
+        return self.seconds if self.is_decided() else LIMIT
 
 
 def run_once(command: list[str], limit: float) -> Run:
@@ -86,32 +63,15 @@ def run(command: list[str], limit: float = LIMIT) -> Run:
     return next(each for each in runs if each.seconds == middle)
 
 
+def ask(*flags: str) -> Run:
+    return run([PROMPTMC, "check", *flags, "--format", "json", "--timeout", str(LIMIT)], 2 * LIMIT)
+
+
 def check(row: Row, *flags: str) -> Run:
     """Runs promptmc, which may answer `unknown` but never wrongly."""
-    command = [PROMPTMC, "check", *row.flags(), "--format", "json", "--timeout", str(LIMIT)]
-    done = run([*command, *flags], 2 * LIMIT)
-    if done.result("verdict") not in (row.verdict, "unknown"):
+    done = ask(*row.flags(), *flags)
+    if done.is_decided() and done.result("verdict") != row.verdict:
         raise SystemExit(f"error: {row} got the verdict {done.result('verdict')}")
+    if done.is_decided() and row.finds_k and done.result("least_k") != row.k:
+        raise SystemExit(f"error: {row} got the least k {done.result('least_k')}")
     return done
-
-
-def fastest_peer(row: Row, only: str) -> tuple[str, float]:
-    """The installed peer that is first with the right verdict, or "–" and the time limit.
-
-    The peers are asked only for a late prefix, which is easier than the whole question.
-    """
-    names = [name for name in PEERS if only in name and shutil.which(PEERS[name][0])]
-    # Bounded model checking proves nothing.
-    names = [name for name in names if row.verdict == "violated" or "bmc" not in name]
-    if not names:
-        return "not installed", float("nan")
-    best = ("–", LIMIT)
-    with tempfile.TemporaryDirectory() as scratch:
-        file = str(Path(scratch, "instance.aig"))
-        export = [PROMPTMC, "export", *row.flags(), "--format", "aiger", "--prefix", "-o", file]
-        subprocess.run(export, cwd=ROOT, check=True)
-        for name in names:
-            done = run([word.format(file) for word in PEERS[name]], best[1])
-            if done.seconds < best[1] and any(x in done.output for x in PEER_SAYS[row.verdict]):
-                best = (name, done.seconds)
-    return best
