@@ -98,6 +98,9 @@ fn a_sweep_from_one_copy_sees_the_starvation_that_needs_two() {
     assert!(rows.out.lines().count() == 13 && rows.err.contains("is blocked in wait"), "{rows:?}");
     workspace.run(&format!("{line} -o rows.json")).expect(4);
     let first = workspace.read("rows.json");
+    // Release 0.1.0 reads each complete line after the first as a row.
+    let (complete, _) = first.rsplit_once('\n').unwrap();
+    assert!(complete.lines().skip(1).all(|row| row.contains("\"verdict\"")), "{first}");
     workspace.run(&format!("{line} -o rows.json --resume")).expect(4);
     let [first, second] =
         [first, workspace.read("rows.json")].map(|x| serde_json::from_str::<Value>(&x).unwrap());

@@ -109,10 +109,16 @@ impl Store {
     }
 
     pub fn finish(self, grid: &Grid) -> Result<(), Error> {
-        output::replace(&self.path, |out| {
-            self.layout.write_whole(out, grid.all_rows(), &grid.caveats)
-        })
-        .map_err(cannot_write(&self.path))
+        // Release 0.1.0 resumes a file only if its complete lines are rows or the plain footer, so
+        // a footer with caveats gets no line end.
+        let footer = self.layout.footer(&grid.caveats);
+        let footer = if grid.caveats.is_empty() { &footer } else { footer.trim_end() };
+        let written = output::replace(&self.path, |out| {
+            out.write_all(self.layout.header().as_bytes())?;
+            self.layout.write(out, grid.all_rows(), &mut 0)?;
+            out.write_all(footer.as_bytes())
+        });
+        written.map_err(cannot_write(&self.path))
     }
 }
 
