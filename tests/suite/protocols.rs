@@ -40,6 +40,18 @@ fn each_protocol_has_its_verdicts_and_no_caveat() {
 }
 
 #[test]
+fn the_manuals_table_has_the_least_k_of_each_protocol() {
+    let (workspace, page) = (Workspace::new(), std::fs::read_to_string(root().join("docs/protocols.md")).unwrap());
+    for (name, _) in PROTOCOLS {
+        let row = page.lines().find(|line| line.starts_with(&format!("| `{name}` |"))).unwrap();
+        let cells = row.split(['|', ',']).map(|cell| cell.trim_matches([' ', '`'])).collect_vec();
+        let b = if name == "dijkstra_ring" { "" } else { "-b 4" };
+        let line = format!("promptmc check specs/{name}.pmc -p {} -n 3 {b}", cells[2]);
+        workspace.run(&line).expect(0).says(&format!("the least k is {} ", cells[3]));
+    }
+}
+
+#[test]
 fn the_longest_waits_are_the_known_ones() {
     let workspace = Workspace::new();
     for (question, least_k) in [
