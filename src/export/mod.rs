@@ -39,9 +39,13 @@ impl Instance {
                 "there are over {MOST_CHOICES} ways to choose the indices"
             )));
         }
-        let problems: Vec<Problem> = (0..choices.len())
-            .map(|nth| choices.problem(nth, Clock::Steps, budget))
-            .try_collect()?;
+        // A late prefix may end in a dead end, so none is left out.
+        let problem = |claim| {
+            Machine::of(&claim, budget)
+                .map(|machine| Problem::about(claim.into(), machine, Clock::Steps))
+        };
+        let problems: Vec<Problem> =
+            (0..choices.len()).map(|nth| problem(choices.claim(nth)?)).try_collect()?;
         // The copies that one choice leaves alike, another names.
         let mut machine = Machine::clone(&problems[0].machine);
         machine.group.take_if(|_| problems.len() > 1);

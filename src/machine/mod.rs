@@ -15,7 +15,7 @@ use crate::spec::model::Fairness;
 use crate::system::claim::Claim;
 use crate::system::ground::Assignment;
 use crate::system::layout::Slot;
-use crate::system::{Mover, Process, System, Way, cycles};
+use crate::system::{Mover, Process, System, cycles};
 use crate::term::{SlotId, Term};
 use itertools::Itertools;
 use shape::LoopShape;
@@ -108,27 +108,19 @@ impl Machine {
 
     pub fn of(claim: &Claim, budget: &Budget) -> Result<Self, Stop> {
         let (system, fairness) = (&*claim.system, claim.fairness);
-        // Where everybody keeps moving, no run that counts enters a state that leads to no cycle.
-        let live = system.model.templates.iter().map(cycles::live).collect_vec();
-        let is_viable = |way: &Way| {
-            way.commands().all(|command| {
-                let to = system.template(command.process).transitions[command.transition].to;
-                live[command.process.min(system.model.singles())][usize::from(to)]
-            })
-        };
         let mut moves = Vec::new();
         for way in system.processes().flat_map(|process| system.ways(process)) {
             budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
             let credited =
                 system.credited(way.mover(), fairness).filter(|_| fairness != Fairness::None);
-            moves.extend((!fairness.demands_moves() || is_viable(&way)).then(|| Move {
+            moves.push(Move {
                 guard: way.guard(),
                 updates: way.updates().cloned().collect(),
                 credits: Vec::from_iter(credited.map(|process| (process, Term::truth(true)))),
                 flows: Vec::new(),
                 mover: way.mover(),
                 transitions: way.commands().map(|command| command.transition).collect(),
-            }));
+            });
         }
         let covered = claim.covered();
         let party = |process: Process| Party {
@@ -150,6 +142,22 @@ impl Machine {
             delays: fairness.demands_moves().then(|| token_delays(system)).flatten().map(Arc::new),
             one_at_a_time: !fairness.is_weak(),
         })
+    }
+
+    /// Where everybody keeps moving, no run that counts enters a state that leads to no cycle.
+    pub fn without_dead_ends(self, claim: &Claim) -> Self {
+        let model = &claim.system.model;
+        let live = model.templates.iter().map(cycles::live).collect_vec();
+        let is_viable = |step: &&Move| {
+            step.mover.processes().into_iter().zip(&step.transitions).all(|(process, &nth)| {
+                let template = process.min(model.singles());
+                live[template][usize::from(model.templates[template].transitions[nth].to)]
+            })
+        };
+        if !claim.fairness.demands_moves() || live.iter().flatten().all(|&is_live| is_live) {
+            return self;
+        }
+        Self { moves: self.moves.iter().filter(is_viable).cloned().collect(), ..self }
     }
 
     /// The moves and, last, the step in which nobody moves, each with its whole guard.

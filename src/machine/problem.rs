@@ -61,11 +61,14 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(claim: Arc<Claim>, clock: Clock, budget: &Budget) -> Result<Self, Stop> {
+        let machine = Machine::of(&claim, budget)?.without_dead_ends(&claim);
+        Ok(Self::about(claim, machine, clock))
+    }
+
+    /// `machine` is that of the claim.
+    pub fn about(claim: Arc<Claim>, machine: Machine, clock: Clock) -> Self {
         let formula = claim.formula.map(&mut |fact| fact.term.clone());
-        Ok(Self {
-            claim: Some(Arc::clone(&claim)),
-            ..Self::on(Machine::of(&claim, budget)?, &formula, clock)
-        })
+        Self { claim: Some(claim), ..Self::on(machine, &formula, clock) }
     }
 
     pub fn on(machine: Machine, formula: &Formula<Term>, clock: Clock) -> Self {
