@@ -82,7 +82,10 @@ impl<'a> Ascent<'a> {
 
     fn topic(&self) -> String {
         let what = if self.late.clock == Clock::Steps { "k" } else { "k factor" };
-        format!("the least {what} is {}", self.bracket)
+        match (self.bracket.low, self.bracket.high) {
+            (0, None) => format!("no {what} is ruled out or proved"),
+            _ => format!("the least {what} is {}", self.bracket),
+        }
     }
 
     /// The reply for this k, unless a pump turns up first.
