@@ -2,7 +2,7 @@
 
 use crate::support::{options, quick, spec};
 use itertools::Itertools;
-use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
+use promptmc::Verdict::{Holds, Vacuous, Violated};
 use promptmc::{
     Answer, Engine, Fairness, PromptBound, Question, SatSolver, Spec, check, deadlock, lift,
 };
@@ -29,9 +29,9 @@ fn verdicts_for_every_n() {
         ("msi_cache", "coherent", Holds, Some(3), None),
         ("msi_cache", "write_served", Holds, Some(2), None),
         ("msi_cache", "evicted", Violated, Some(2), Some(1)),
-        ("bus_arbiter", "exclusive", Unknown, None, None),
-        ("bus_arbiter", "granted", Unknown, None, None),
-        ("bus_arbiter", "freed", Unknown, None, None),
+        ("bus_arbiter", "exclusive", Holds, None, None),
+        ("bus_arbiter", "granted", Holds, None, None),
+        ("bus_arbiter", "freed", Holds, None, None),
     ];
     for (file, property, verdict, cutoff, n) in expected {
         let answer = ask(file, Question::new(property));
@@ -40,22 +40,18 @@ fn verdicts_for_every_n() {
             (verdict, cutoff, n),
             "{file} {property}"
         );
-        assert!(
-            verdict != Unknown || answer.reason.unwrap().contains("mixed guards; it holds at n = ")
-        );
     }
 }
 
 #[test]
-fn the_open_case_is_proved_through_local_fairness_or_left_unknown() {
+fn the_open_case_is_proved_through_local_fairness_or_by_counting() {
     let global = |file, property| ask(file, Question::new(property).fairness(Fairness::Global));
     assert_eq!(
         (global("relay", "resets").verdict, global("relay", "resets").k_factor),
         (Holds, Some(3))
     );
     let open = global("writer_and_readers", "writer_rests");
-    assert_eq!((open.verdict, open.cutoff), (Unknown, None));
-    assert!(open.reason.unwrap().ends_with("it holds at n = 1, 2, 3, 4"));
+    assert_eq!((open.verdict, open.cutoff, open.k_factor), (Holds, None, Some(2)));
 }
 
 #[test]

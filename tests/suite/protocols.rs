@@ -41,7 +41,8 @@ fn each_protocol_has_its_verdicts_and_no_caveat() {
 
 #[test]
 fn the_manuals_table_has_the_least_k_of_each_protocol() {
-    let (workspace, page) = (Workspace::new(), std::fs::read_to_string(root().join("docs/protocols.md")).unwrap());
+    let (workspace, page) =
+        (Workspace::new(), std::fs::read_to_string(root().join("docs/protocols.md")).unwrap());
     for (name, _) in PROTOCOLS {
         let row = page.lines().find(|line| line.starts_with(&format!("| `{name}` |"))).unwrap();
         let cells = row.split(['|', ',']).map(|cell| cell.trim_matches([' ', '`'])).collect_vec();

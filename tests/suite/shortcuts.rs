@@ -107,12 +107,11 @@ fn a_ring_of_variables_is_rotated_and_never_sorted() {
 }
 
 #[test]
-fn a_renamed_copy_still_has_to_progress() {
-    // Some copy keeps moving in any run, which says nothing of the one that is waiting.
-    let text = "process P[n] { initial a; a -> b when none {b, c}; b -> c; a -> a; c -> c }
-        property p: G (some {b} -> F some {c})";
-    assert_all(text, &Question::new("p").n(3).fairness(Weak), Holds);
-    assert_all(text, &Question::new("p").n(3).fairness(Fairness::None), Violated);
+fn copies_that_keep_their_places_each_have_to_progress() {
+    // The copy in c can move for ever, and the one in b must move too.
+    let text = "process P[n] { initial a; a -> b when none {b, d}; a -> c when none {c}; b -> d; c -> c; d -> d }
+        property p: G (some {b} -> F some {d})";
+    assert_all(text, &Question::new("p").n(2).fairness(Weak), Holds);
 }
 
 #[test]

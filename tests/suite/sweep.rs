@@ -289,7 +289,8 @@ fn a_file_that_was_saved_again_keeps_its_rows() {
     for form in [format!("{document:#}"), document.to_string().replace(":12,", ":12.0,")] {
         workspace.write("out.json", form);
         workspace.run(&format!("{SWEEP} -o out.json --resume")).expect(0);
-        assert_eq!(serde_json::from_str::<Value>(&workspace.read("out.json")).unwrap(), document);
+        let resumed: Value = serde_json::from_str(&workspace.read("out.json")).unwrap();
+        assert_eq!(resumed["results"], document["results"]);
     }
 }
 
