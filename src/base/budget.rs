@@ -161,18 +161,6 @@ impl Budget {
     pub fn max_bytes(&self) -> u64 {
         self.memory.limit
     }
-
-    /// Runs `work` for at most `time`. `None` says that this slice ran out, not the whole budget.
-    pub fn slice<T>(
-        &self,
-        time: Duration,
-        work: impl FnOnce(&Budget) -> Result<T, Stop>,
-    ) -> Result<Option<T>, Stop> {
-        match work(&self.within(Some(time))) {
-            Err(Stop::Timeout) => self.check().map(|()| None),
-            other => other.map(Some),
-        }
-    }
 }
 
 /// Samples the resident size of the process, which includes what a C++ solver allocates.

@@ -63,9 +63,11 @@ impl<A: Clone> Formula<A> {
 
     /// The atoms of which the formula says just that they are always true, or always false.
     pub fn constants(&self) -> Vec<(&A, bool)> {
-        let atom = |(formula, positive)| {
-            if let &Self::Atom(ref atom) = formula { Some((atom, positive)) } else { None }
-        };
-        invariants((self, true), false).into_iter().filter_map(atom).collect()
+        let demands = invariants((self, true), false).into_iter();
+        demands
+            .filter_map(|demand| {
+                if let (Self::Atom(atom), value) = demand { Some((atom, value)) } else { None }
+            })
+            .collect()
     }
 }
