@@ -68,8 +68,11 @@ fn count_laps(
     lemmas: &mut Lemmas,
     query: &Query,
 ) -> Result<Outcome, Stop> {
+    /// The laps grow by one, and by one part in so many.
+    const GROWTH: usize = 4;
     let mut laps = 0;
-    loop {
+    // A lap takes a step at least.
+    while laps <= query.max_depth.0 {
         Rc::make_mut(encoding).count_laps(laps);
         let target = encoding.laps[laps];
         if let Some(invariant) =
@@ -84,8 +87,13 @@ fn count_laps(
             )
             .map(|()| Outcome::Safe);
         }
-        laps += 1 + laps / 4;
+        laps += 1 + laps / GROWTH;
     }
+    Err(too_deep(query))
+}
+
+fn too_deep(query: &Query) -> Stop {
+    Stop::GaveUp(format!("PDR found no proof up to depth {}", query.max_depth))
 }
 
 /// Cubes whose complement is an inductive invariant without the target; `None` if it is reachable.
@@ -101,10 +109,7 @@ fn prove(
             }
         }
         if frames.last() >= query.max_depth.0 {
-            return Err(Stop::GaveUp(format!(
-                "PDR found no proof up to depth {}",
-                query.max_depth
-            )));
+            return Err(too_deep(query));
         }
         frames.add_frame();
         if let Some(invariant) = frames.propagate()? {
