@@ -82,7 +82,8 @@ impl Member for Prefix {
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
                     // Turns and sorting each prescribe an order.
                     let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
-                    assumptions.extend(sorting.map(|sorting| sorting.select(paths, depth)));
+                    assumptions
+                        .extend(sorting.map(|sorting| sorting.select(paths, depth + margin)));
                     paths.solver.solve(&assumptions, &query.budget)
                 })?;
                 if found != Some(true) {
