@@ -13,3 +13,6 @@ mod team;
 mod viewed;
 mod walk;
 mod worker;
+
+#[cfg(test)]
+mod tests;
