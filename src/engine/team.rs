@@ -29,7 +29,7 @@ const MOST_VIEWS: usize = 8;
 /// The weights of the threads.
 const MINOR: u32 = 8;
 const USUAL: u32 = 64;
-const MAJOR: u32 = 256;
+const MAJOR: u32 = 512;
 /// The choices of indices from this one on get the same time.
 const LAST_RANK: u32 = 4;
 
