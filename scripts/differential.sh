@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Asks each of the seven engine choices SEEDS random questions without variables and as many with
-# them, and compares the answers with the reference checker. It ends with exit code 0 only if there
+# Asks each engine choice SEEDS random questions without variables and as many with them, and
+# compares the answers with the reference checker. It ends with exit code 0 only if there
 # was no disagreement.
 #
-# usage: differential.sh [SEEDS [FIRST_SEED]]      default: 7500, so 105,000 questions, from seed 0
+# usage: differential.sh [SEEDS [FIRST_SEED]]      default: 7500, from seed 0
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seeds=${1:-7500} first=${2:-0}

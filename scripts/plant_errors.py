@@ -1,56 +1,92 @@
 #!/usr/bin/env python3
-"""Plants off-by-one errors in a copy of the encoder, one at a time, to see the tests catch each.
+"""Plants errors in a copy of the source, and switches them on one at a time to see a test catch each.
 
-The exit code is 0 only if the tests pass without an error and fail with each one.
+All errors go into one build, each behind a test of the variable PLANTED. Arguments choose the errors
+whose names contain one of them. The exit code is 0 only if each chosen test passes without its error
+and fails with it.
 """
 
+import json
+import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from planted import ERRORS, Planted
+
 ROOT = Path(__file__).resolve().parent.parent
-
-# What goes wrong, the file under src/encode, the right text, and the wrong one.
-ERRORS: list[tuple[str, str, str, str]] = [
-    ("counters allow b + 1", "fairness.rs", "b.at_least(wait + 1)", "b.at_least(wait)"),
-    ("counters allow b - 1", "fairness.rs", "b.at_least(wait + 1)", "b.at_least(wait + 2)"),
-    ("Fp waits k - 1 steps", "tableau.rs", "k.at_least(ticks)", "k.at_least(ticks + 1)"),
-    ("windows are a step longer", "unroll.rs", "sub(b.0 as usize)..", "sub(b.0 as usize + 1).."),
-    ("no window round the loop's end", "lasso.rs", "in 1..=b.min(", "in 2..=b.min("),
-    ("loops are a step longer", "lasso.rs", "steps >= self.shortest", "steps > self.shortest"),
-]
+SECONDS_PER_TEST = 300
+SWITCH = """
+fn planted(number: usize) -> bool {
+    static CHOSEN: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
+    *CHOSEN.get_or_init(|| std::env::var("PLANTED").ok()?.parse().ok()) == Some(number)
+}
+"""
 
 
-def first_failure(copy: Path) -> str | None:
-    """The first of the SAT engines' tests that fails, if any does."""
-    cargo = ["cargo", "test", "--quiet", "--test", "suite"]
-    cargo += ["--target-dir", str(ROOT / "target" / "planted")]
-    subprocess.run([*cargo, "--no-run"], cwd=copy, check=True)
-    for test in ["cases::bmc", "cases::k_induction", "differential::bmc", "differential::pdr"]:
-        if subprocess.run([*cargo, test], cwd=copy, capture_output=True, check=False).returncode:
-            return test
-    return None
+def plant(copy: Path, number: int, error: Planted) -> None:
+    """Puts both expressions in place of the right one, however its lines are broken."""
+    path = copy / "src" / error.file
+    source = path.read_text()
+    tokens = re.findall(r"\w+|\S", error.right)
+    found = list(re.finditer(r"\s*".join(map(re.escape, tokens)), source))
+    if len(found) != 1:
+        sys.exit(f"error: src/{error.file} has `{error.right}` {len(found)} times, not once")
+    start, end = found[0].span()
+    both = f"(if crate::planted({number}) {{ {error.wrong} }} else {{ {source[start:end]} }})"
+    path.write_text(source[:start] + both + source[end:])
+
+
+def build(copy: Path) -> str:
+    """The path of the test suite's executable."""
+    command = ["cargo", "test", "--no-run", "--test", "suite", "--message-format", "json"]
+    command += ["--target-dir", str(ROOT / "target" / "planted")]
+    built = subprocess.run(command, cwd=copy, stdout=subprocess.PIPE, text=True, check=False)
+    messages = [json.loads(line) for line in built.stdout.splitlines()]
+    for message in messages:
+        if message["reason"] == "compiler-message" and message["message"]["level"] == "error":
+            sys.exit(message["message"]["rendered"])
+    artifacts = (message for message in messages if message["reason"] == "compiler-artifact")
+    return next(str(x["executable"]) for x in artifacts if x["target"]["name"] == "suite")
+
+
+def passes(suite: str, test: str, number: int | None) -> bool:
+    """A test that does not end has caught its error too."""
+    environment = os.environ | {"PLANTED": str(number)}
+    try:
+        run = subprocess.run(
+            [suite, test], env=environment, capture_output=True, timeout=SECONDS_PER_TEST, check=False
+        )
+    except subprocess.TimeoutExpired:
+        return False
+    if b"running 0 tests" in run.stdout:
+        sys.exit(f"error: there is no test {test}")
+    return run.returncode == 0
 
 
 def main() -> int:
+    words = sys.argv[1:] or [""]
+    chosen = [(nth, x) for nth, x in enumerate(ERRORS) if any(word in x.name for word in words)]
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch, "promptmc")
-        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git", "fuzz"))
-        if test := first_failure(copy):
-            sys.exit(f"error: {test} fails with no error planted")
+        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git"))
+        for number, error in enumerate(ERRORS):
+            plant(copy, number, error)
+        with (copy / "src" / "lib.rs").open("a") as library:
+            library.write(SWITCH)
+        suite = build(copy)
+        for test in sorted({error.test for _, error in chosen}):
+            if not passes(suite, test, None):
+                sys.exit(f"error: {test} fails with no error planted")
         missed = 0
-        for name, file, right, wrong in ERRORS:
-            path = copy / "src" / "encode" / file
-            source = path.read_text()
-            if source.count(right) != 1:
-                sys.exit(f"error: src/encode/{file} does not contain `{right}` exactly once")
-            path.write_text(source.replace(right, wrong))
-            test = first_failure(copy)
-            path.write_text(source)
-            print(f"{name}: {f'caught by {test}' if test else 'MISSED'}", flush=True)
-            missed += test is None
+        for number, error in chosen:
+            is_missed = passes(suite, error.test, number)
+            print(f"{error.name}: {'MISSED' if is_missed else 'caught'} by {error.test}", flush=True)
+            missed += is_missed
+    print(f"{len(chosen) - missed} of {len(chosen)} caught")
     return 1 if missed else 0
 
 

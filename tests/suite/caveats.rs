@@ -185,9 +185,11 @@ fn strong_fairness_that_hides_a_deadlock_is_a_caveat() {
 
 #[test]
 fn a_correct_barrier_has_no_caveat() {
-    Workspace::new()
-        .run("promptmc check specs/barrier.pmc -n 3 -b 4 --strict --minimize 0")
-        .expect(0);
+    for bounds in ["-n 3 -b 4", ""] {
+        Workspace::new()
+            .run(&format!("promptmc check specs/barrier.pmc {bounds} --strict --minimize 0"))
+            .expect(0);
+    }
 }
 
 #[test]

@@ -231,3 +231,32 @@ fn an_index_that_a_condition_rules_out_is_no_error() {
     let error = check(&Spec::parse(text).unwrap(), &Question::new("q").n(3), &quick()).unwrap_err();
     assert_eq!(error.message(), "at n = 3, the index 4 is outside 1..3");
 }
+
+#[test]
+fn the_factor_for_every_n_covers_a_detour_that_needs_two_copies() {
+    let text = "process P[n] { initial idle; idle -> idle; idle -> go; go -> idle
+          go -> far when some {idle}; far -> farther; farther -> idle }
+        fairness local property p: forall i. G Fp idle[i]";
+    let factor = ask(text, Question::new("p"), Engine::Auto).k_factor.unwrap();
+    let least = ask(text, Question::new("p").n(2).b(4), Engine::Auto).least_k.unwrap();
+    assert_eq!((factor, least), (3, PromptBound(15)));
+}
+
+#[test]
+fn pdr_proves_a_bound_that_is_exactly_tight() {
+    let mut options = options(Engine::Pdr, SatSolver::Auto, false);
+    options.max_depth = Some(promptmc::Depth(40));
+    let verdict = |k| {
+        check(&spec("readers_writers"), &Question::new("rests").n(2).b(3).k(k), &options)
+            .unwrap()
+            .verdict
+    };
+    assert_eq!((verdict(7), verdict(8)), (Violated, Holds));
+}
+
+#[test]
+fn a_class_that_stays_empty_does_not_make_a_run_unfair() {
+    let text = "process P[n] { initial start; start -> a; a -> a; a -> b; b -> a; b -> b when count {b} >= 2 }
+        property p: forall i. G (b[i] -> F a[i])";
+    assert_not_proved(text, Global, 3);
+}

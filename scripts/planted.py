@@ -1,0 +1,111 @@
+"""The errors that plant_errors.py plants, each with the test that must catch it."""
+
+from typing import NamedTuple
+
+
+class Planted(NamedTuple):
+    name: str
+    file: str
+    """Under src."""
+    right: str
+    """A whole expression that stands in the file once."""
+    wrong: str
+    test: str
+
+
+KIND = "cases::k_induction"
+BMC = "cases::bmc_on_varisat_finds_each_violation_at"
+GRAPH = "differential::the_graph_search_agrees_with_the_reference_on_variables"
+LONGEST = "differential::the_longest_path"
+CAVEATS = "caveats::"
+SHORTCUTS = "shortcuts::"
+COUNTED = "counting::what_is_proved_for_every_n"
+
+# fmt: off
+ERRORS: list[Planted] = [
+    Planted("encoding: counters allow b + 1", "encode/fairness.rs",
+            "b.at_least(wait + 1)", "b.at_least(wait)", KIND),
+    Planted("encoding: Fp waits k - 1 steps", "encode/tableau.rs",
+            "k.at_least(ticks)", "k.at_least(ticks + 1)", SHORTCUTS),
+    Planted("encoding: windows are a step longer", "encode/unroll.rs",
+            "last.saturating_sub(b.0 as usize)", "last.saturating_sub(b.0 as usize + 1)", BMC),
+    Planted("encoding: loops are a step longer", "machine/shape.rs",
+            "steps >= self.shortest", "steps > self.shortest", BMC),
+
+    Planted("factor: one too low at a size", "search/ascent.rs",
+            "Proof { k_factor: Some(least), ..proof }",
+            "Proof { k_factor: Some(least - 1), ..proof }", GRAPH),
+    Planted("factor: the least of the sizes, not the largest", "search/sizes.rs",
+            "self.proofs().filter_map(|proof| proof.k_factor).max()",
+            "self.proofs().filter_map(|proof| proof.k_factor).min()", SHORTCUTS),
+    Planted("factor: halved on a reduced graph", "search/hubs.rs",
+            "all.k_factor.max(proof.k_factor)", "proof.k_factor.map(|x| x / 2)", "every_n::"),
+    Planted("factor: one too low by counting", "search/counted.rs",
+            "Some(factor)", "Some(factor - 1)", "counting::mesi_frees"),
+
+    Planted("caveat: no blocked", "search/caveat.rs",
+            "!posed.fairness.demands_moves()", "true", CAVEATS),
+    Planted("caveat: no deadlock", "search/caveat.rs",
+            "posed.fairness == Fairness::Strong", "false", CAVEATS),
+    Planted("caveat: no initial-only", "search/caveat.rs",
+            "posed.property.formula.temporal_depth() == 0", "false", CAVEATS),
+    Planted("caveat: no assumption", "search/caveat.rs",
+            "is_certain(posed, Formula::unary(Unary::Not, Formula::clone(assumed)), cx)?",
+            "false", CAVEATS),
+    Planted("caveat: no trigger", "search/caveat.rs",
+            "is_certain(posed, trigger.clone().never(), cx)?", "false", CAVEATS),
+    Planted("caveat: unreached although that is the claim", "search/caveat.rs",
+            "!denied.contains(place)", "true", CAVEATS),
+    Planted("caveat: no unreached", "search/caveat.rs",
+            "!matches!(finding, Finding::Violated(_))", "false", CAVEATS),
+    Planted("caveat: no sizes", "search/larger.rs",
+            "can_idle(model)", "true", CAVEATS),
+    Planted("caveat: sizes for a barrier", "search/larger.rs",
+            "can_flock(posed, cx)?", "false", CAVEATS),
+
+    Planted("weak: equal waits must queue", "machine/mod.rs",
+            "!fairness.is_weak()", "true", SHORTCUTS),
+    Planted("weak: states on no cycle are left out", "machine/mod.rs",
+            "!claim.fairness.demands_moves()", "false", SHORTCUTS),
+    Planted("weak: the token must come in time", "machine/mod.rs",
+            "fairness.demands_moves().then(|| token_delays(system))",
+            "Some(token_delays(system))", SHORTCUTS),
+    Planted("weak: loops are as long as the cycles", "machine/shape.rs",
+            "!claim.fairness.demands_moves()", "false", "cases::bmc_on_varisat_finds_each_weak"),
+    Planted("weak: b must reach the number of processes", "system/claim.rs",
+            "if self.fairness.demands_moves() { self.covered().len() } else { 0 }",
+            "self.covered().len()", "cases::auto_answers_every_weak"),
+    Planted("view: a hidden process never blocks", "machine/project.rs",
+            "estimator.may(&self.excused)", "estimator.must(&self.excused)", SHORTCUTS),
+    Planted("view: a guard must pass", "machine/project.rs",
+            "estimator.may(&self.guard)", "estimator.must(&self.guard)",
+            "differential::the_abstractions_agree_with_the_reference_on_variables"),
+    Planted("symmetry: every spec has it", "system/facts.rs",
+            "self.symmetry.min(to)", "self.symmetry", SHORTCUTS),
+    Planted("symmetry: a ring is sorted", "machine/symmetry.rs",
+            "claim.symmetry == Symmetry::Full", "true", SHORTCUTS),
+    Planted("symmetry: any member's progress will do", "explicit/cycles.rs",
+            "thread[usize::from(x.1)] & progressing != 0", "progressing != 0", SHORTCUTS),
+    Planted("cutoff: any spec has one", "cutoff/table.rs",
+            "facts::beyond_paper(model, property)", "None", SHORTCUTS),
+    Planted("longest path: waits do not matter", "explicit/longest/front.rs",
+            "are_at_most(self.waits, other.waits)", "true", LONGEST),
+    Planted("longest path: every cycle is fair", "explicit/longest/mod.rs",
+            "problem.machine.parties.iter().all(is_implied)", "true", SHORTCUTS),
+    Planted("longest path: one step short", "explicit/longest/mod.rs",
+            "elapsed + 1", "elapsed", LONGEST),
+
+    Planted("counting: a step out of many leaves fewer", "machine/counting/books.rs",
+            "spare as i64 - taken as i64", "-(taken as i64)", "counting::"),
+    Planted("counting: a class never fills again", "explicit/cycles.rs",
+            "product.drains(edge) & !all.filled", "product.drains(edge)", COUNTED),
+    Planted("counting: many is just the cap", "machine/counting/cast.rs",
+            "Term::unknown(0, COUNTLESS)", "Term::number(0)", "counting::what_fails_only"),
+    Planted("counting: an empty class must progress", "machine/counting/mod.rs",
+            "!&is_present", "Term::truth(false)", SHORTCUTS),
+    Planted("counting: types may depend on n", "machine/counting/scope.rs",
+            "part.kind == Kind::Size", "false", SHORTCUTS),
+    Planted("counting: faults are not looked for", "search/uncut.rs",
+            "counter.rules_out_faults(cx)?", "true", "counting::what_fails_only"),
+]
+# fmt: on
