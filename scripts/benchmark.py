@@ -2,7 +2,8 @@
 """Prints the tables of docs/performance.md, each with whether its target is met.
 
 It needs GNU time and an otherwise idle machine, and compares with the peers that are installed.
-With no argument it does all parts. Most of that time goes to runs that reach the limit of 15 s.
+With no argument it does all parts. Most of that time goes to runs that reach the limit of 15 s,
+which the variable PROMPTMC_LIMIT overrides.
 """
 
 import argparse

@@ -1,9 +1,10 @@
 """The questions of the benchmark, each with its right answer."""
 
+import os
 from typing import NamedTuple
 
 # The seconds that anyone gets for one question.
-LIMIT = 15.0
+LIMIT: float = float(os.environ.get("PROMPTMC_LIMIT", "15"))
 
 
 class Row(NamedTuple):

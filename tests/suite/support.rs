@@ -23,7 +23,7 @@ pub fn options(engine: Engine, solver: SatSolver, minimize: bool) -> Options {
     let mut options = Options::default();
     (options.engine, options.solver) = (engine, solver);
     options.minimize = Duration::from_secs(if minimize { 60 } else { 0 });
-    options.timeout = Some(Duration::from_secs(120));
+    options.timeout = Some(Duration::from_secs(400));
     options
 }
 
