@@ -10,6 +10,7 @@ use super::fault;
 use super::question::Posed;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
+use crate::explicit::longest::Longest;
 use crate::machine::problem::Clock;
 use crate::system::System;
 use crate::system::claim::Claim;
@@ -76,6 +77,20 @@ impl Size {
         self.complete(bounds.b, cx, |size| {
             Ok(match size.steps.decide(bounds, cx, "searching", || None)? {
                 Reply::Found(evidence) => Finding::Violated(evidence),
+                // The longest path is a run that counts, and is at hand if it breaks k = 0.
+                Reply::Safe(engine @ Longest::NAME) => {
+                    let run = size.steps.decide(
+                        Bounds::any_k(bounds.b),
+                        cx,
+                        "looking for a run that counts",
+                        || None,
+                    );
+                    Finding::Holds(Proof {
+                        engine,
+                        has_run: matches!(run, Ok(Reply::Found(_))),
+                        ..Proof::default()
+                    })
+                }
                 Reply::Safe(engine) => Finding::Holds(Proof { engine, ..Proof::default() }),
             })
         })
@@ -116,7 +131,7 @@ impl Size {
             }
         }
         match finding {
-            Ok(Finding::Holds(proof)) if proof.witness.is_none() => {
+            Ok(Finding::Holds(proof)) if proof.witness.is_none() && !proof.has_run => {
                 self.unless_vacuous(b, proof, cx)
             }
             other => other,
