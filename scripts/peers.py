@@ -80,7 +80,11 @@ class Peers:
         return done.seconds if any(text in done.output for text in SAYS[row.verdict]) else None
 
     def on_own_model(self, row: Row, name: str, limit: float) -> float | None:
-        said = self.script("race.py", row, row.k or 0, math.ceil(limit), name)
+        try:
+            said = self.script("race.py", row, row.k or 0, math.ceil(limit), name)
+        except subprocess.CalledProcessError:
+            # The script has no model for this kind of spec.
+            return self.on_export(row, name, limit)
         if not (found := re.search(rf"\| {name} (\S) (\S+)", said)):
             self.missing.add(name)
             return None
@@ -101,5 +105,5 @@ class Peers:
         words = [self.scripts / name, row.path(), row.prop, row.n, row.b or 0, *more]
         command = [sys.executable, *map(str, words)]
         return subprocess.run(
-            command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True
+            command, cwd=ROOT, check=True, capture_output=True, text=True
         ).stdout
