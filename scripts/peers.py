@@ -104,6 +104,4 @@ class Peers:
         assert self.scripts is not None
         words = [self.scripts / name, row.path(), row.prop, row.n, row.b or 0, *more]
         command = [sys.executable, *map(str, words)]
-        return subprocess.run(
-            command, cwd=ROOT, check=True, capture_output=True, text=True
-        ).stdout
+        return subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout

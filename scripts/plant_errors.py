@@ -58,7 +58,11 @@ def passes(suite: str, test: str, number: int | None) -> bool:
     environment = os.environ | {"PLANTED": str(number)}
     try:
         run = subprocess.run(
-            [suite, test], env=environment, capture_output=True, timeout=SECONDS_PER_TEST, check=False
+            [suite, test],
+            env=environment,
+            capture_output=True,
+            timeout=SECONDS_PER_TEST,
+            check=False,
         )
     except subprocess.TimeoutExpired:
         return False
@@ -84,7 +88,9 @@ def main() -> int:
         missed = 0
         for number, error in chosen:
             is_missed = passes(suite, error.test, number)
-            print(f"{error.name}: {'MISSED' if is_missed else 'caught'} by {error.test}", flush=True)
+            print(
+                f"{error.name}: {'MISSED' if is_missed else 'caught'} by {error.test}", flush=True
+            )
             missed += is_missed
     print(f"{len(chosen) - missed} of {len(chosen)} caught")
     return 1 if missed else 0

@@ -165,15 +165,14 @@ impl Claim {
 /// given that `&`, `|` and `->` stop once their value is known.
 fn foresee(formula: &Formula<Fact>, is_evaluated: bool, atoms: &mut Vec<bool>) -> Option<bool> {
     let mut until = |decisive: bool, parts: &mut dyn Iterator<Item = (&Formula<Fact>, bool)>| {
-        parts.fold(Some(!decisive), |so_far, (part, positive)| {
-            let own = foresee(part, is_evaluated && so_far != Some(decisive), atoms)
-                .map(|x| x == positive);
-            if so_far == Some(decisive) || own == Some(decisive) {
-                Some(decisive)
-            } else {
-                so_far.and(own)
-            }
-        })
+        let mut so_far = Some(!decisive);
+        for (part, positive) in parts {
+            let is_decided = so_far == Some(decisive);
+            let own = foresee(part, is_evaluated && !is_decided, atoms).map(|x| x == positive);
+            so_far =
+                if is_decided || own == Some(decisive) { Some(decisive) } else { so_far.and(own) };
+        }
+        so_far
     };
     match formula {
         Formula::Const(value) => Some(*value),
