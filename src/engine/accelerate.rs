@@ -103,7 +103,7 @@ impl Accelerators {
     pub fn submit(&mut self, query: &Query, reply: &Sender<Report>) -> usize {
         if self.methods.exact && self.longest.is_none() {
             self.longest = Longest::new(&self.problem, query.bounds.b)
-                .map(|search| Shared::new(search, Longest::NAME));
+                .map(|search| Shared::new(search, "longest"));
         }
         // Without waits, the exact view would go through the very same states.
         if let (true, Ok(mut views)) =

@@ -59,8 +59,6 @@ pub struct Proof {
     pub least_k: Option<PromptBound>,
     pub k_factor: Option<u32>,
     pub witness: Option<Evidence>,
-    /// Some run is known to count, although it is no witness.
-    pub has_run: bool,
 }
 
 #[derive(Clone, Debug)]

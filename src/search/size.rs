@@ -10,7 +10,6 @@ use super::fault;
 use super::question::Posed;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
-use crate::explicit::longest::Longest;
 use crate::machine::problem::Clock;
 use crate::system::System;
 use crate::system::claim::Claim;
@@ -77,20 +76,6 @@ impl Size {
         self.complete(bounds.b, cx, |size| {
             Ok(match size.steps.decide(bounds, cx, "searching", || None)? {
                 Reply::Found(evidence) => Finding::Violated(evidence),
-                // The longest path is a run that counts, and is at hand if it breaks k = 0.
-                Reply::Safe(engine @ Longest::NAME) => {
-                    let run = size.steps.decide(
-                        Bounds::any_k(bounds.b),
-                        cx,
-                        "looking for a run that counts",
-                        || None,
-                    );
-                    Finding::Holds(Proof {
-                        engine,
-                        has_run: matches!(run, Ok(Reply::Found(_))),
-                        ..Proof::default()
-                    })
-                }
                 Reply::Safe(engine) => Finding::Holds(Proof { engine, ..Proof::default() }),
             })
         })
@@ -131,7 +116,7 @@ impl Size {
             }
         }
         match finding {
-            Ok(Finding::Holds(proof)) if proof.witness.is_none() && !proof.has_run => {
+            Ok(Finding::Holds(proof)) if proof.witness.is_none() => {
                 self.unless_vacuous(b, proof, cx)
             }
             other => other,
@@ -147,9 +132,16 @@ impl Size {
         } else if fairness.admits_deadlock() && is_roomy && self.claim.system.faulty.is_false() {
             return Ok(true);
         }
-        let reply =
-            self.runs.decide(Bounds::any_k(b), cx, "looking for a run that counts", || None)?;
-        Ok(matches!(reply, Reply::Found(_)))
+        // A run that breaks k = 0 counts too. Under a tight b, the longest path may have one at hand.
+        let (bounds, mut is_over) = (Bounds::any_k(b), false);
+        let breaks_zero = || {
+            let result = if is_over { None } else { self.steps.poll(bounds, Duration::ZERO, cx) }?;
+            is_over = true;
+            if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
+        };
+        let reply = self.runs.decide(bounds, cx, "looking for a run that counts", breaks_zero);
+        self.steps.stop();
+        Ok(matches!(reply?, Reply::Found(_)))
     }
 
     /// A proof is worth its name only if some run counts.

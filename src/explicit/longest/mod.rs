@@ -83,8 +83,6 @@ struct Stretch {
 }
 
 impl Longest {
-    pub const NAME: &str = "longest";
-
     /// Whether the problem is about responses, and no party's progress matters.
     pub fn needs_no_waits(problem: &Problem) -> bool {
         problem.claim.is_some()
