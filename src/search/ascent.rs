@@ -82,10 +82,7 @@ impl<'a> Ascent<'a> {
 
     fn topic(&self) -> String {
         let what = if self.late.clock == Clock::Steps { "k" } else { "k factor" };
-        match (self.bracket.low, self.bracket.high) {
-            (0, None) => format!("no {what} is ruled out or proved"),
-            _ => format!("the least {what} is {}", self.bracket),
-        }
+        format!("the least {what} is {}", self.bracket)
     }
 
     /// The reply for this k, unless a pump turns up first.
