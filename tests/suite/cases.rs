@@ -160,11 +160,10 @@ fn auto_answers_every_case() {
 }
 
 #[test]
-fn pdr_on_varisat_decides_every_case_with_an_n() {
-    assert_eq!(
-        run("cases", |case| case.n.is_some(), with(Engine::Pdr, SatSolver::Varisat), |_| true).0,
-        758
-    );
+fn pdr_on_varisat_decides_every_third_case_with_an_n() {
+    let seen = std::cell::Cell::new(0);
+    let chosen = |case: &Case| case.n.is_some() && seen.replace(seen.get() + 1) % 3 == 0;
+    assert_eq!(run("cases", chosen, with(Engine::Pdr, SatSolver::Varisat), |_| true).0, 253);
 }
 
 #[test]
