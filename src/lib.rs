@@ -2,7 +2,7 @@
 //!
 //! Properties are Prompt-LTL\X (`Fp φ`: within k steps), the scheduler is boundedly fair (nobody
 //! waits over b steps), and the systems are guarded protocols and token-passing systems of n
-//! identical processes. Load a [`Spec`], ask a [`Question`], read the [`Answer`]:
+//! processes, with or without variables. Load a [`Spec`], ask a [`Question`], read the [`Answer`]:
 //!
 //! ```
 //! use promptmc::{Options, PromptBound, Question, Spec, Verdict, check};
