@@ -5,17 +5,14 @@ use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
 use crate::sat::pace;
 use crate::system::Mover;
-use crate::term::{State, Value};
+use crate::system::ground::assign;
+use crate::term::State;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// The state that `step` leads to. Its guard must hold.
 pub fn after(step: &Move, state: &State) -> State {
-    let mut next = state.clone();
-    for update in step.updates.iter().filter(|update| update.when.holds(state)) {
-        next[update.slot] = update.value.value(state) as Value;
-    }
-    next
+    assign(&step.updates, state)
 }
 
 /// All reachable states, with no reduction. The initial ones come first.

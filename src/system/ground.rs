@@ -7,7 +7,7 @@ use super::fault::{Hazard, Mishap};
 use super::layout::Layout;
 use crate::spec::expr::{Access, Expr, Kind, Operator, Quantifier, Span, Update};
 use crate::spec::model::{Place, StateId, Type};
-use crate::term::{SlotId, Term};
+use crate::term::{SlotId, State, Term, Value};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -24,6 +24,15 @@ impl Assignment {
     pub fn always(slot: SlotId, value: Term) -> Self {
         Self { slot, when: Term::truth(true), value }
     }
+}
+
+/// The state after these assignments, which all read `state`.
+pub fn assign<'a>(updates: impl IntoIterator<Item = &'a Assignment>, state: &State) -> State {
+    let mut next = state.clone();
+    for update in updates.into_iter().filter(|update| update.when.holds(state)) {
+        next[update.slot] = update.value.value(state) as Value;
+    }
+    next
 }
 
 /// What the slots and the processes of a layout stand for.

@@ -96,13 +96,9 @@ impl<'a> Way<'a> {
 
     /// The state that it leads to from one that is not faulty, if its guard passes there.
     pub fn take(self, state: &State) -> Option<State> {
-        self.commands().all(|x| x.ready.holds(state) && x.guard.holds(state)).then(|| {
-            let mut next = state.clone();
-            for update in self.updates().filter(|update| update.when.holds(state)) {
-                next[update.slot] = update.value.value(state) as crate::term::Value;
-            }
-            next
-        })
+        self.commands()
+            .all(|x| x.ready.holds(state) && x.guard.holds(state))
+            .then(|| ground::assign(self.updates(), state))
     }
 }
 
