@@ -3,6 +3,7 @@
 use super::bracket::Bracket;
 use super::context::{Attempt, Context, Evidence, Finding, Proof};
 use super::family::{Family, POLL, Reply};
+use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::machine::problem::Clock;
@@ -15,16 +16,9 @@ const WITHOUT_PUMPS: usize = 8;
 
 pub struct Ascent<'a> {
     late: &'a mut Family,
-    pumps: PumpSearch<'a>,
+    pumps: SideSearch<'a>,
     bracket: Bracket,
     queries: usize,
-}
-
-struct PumpSearch<'a> {
-    family: &'a mut Family,
-    bounds: Bounds,
-    over: bool,
-    gave_up: Option<Stop>,
 }
 
 impl<'a> Ascent<'a> {
@@ -35,8 +29,7 @@ impl<'a> Ascent<'a> {
         b: Option<FairnessBound>,
         bracket: Bracket,
     ) -> Self {
-        let pumps =
-            PumpSearch { family: pumps, bounds: Bounds::any_k(b), over: false, gave_up: None };
+        let pumps = SideSearch::new(pumps, Bounds::any_k(b));
         Self { late, pumps, bracket, queries: 0 }
     }
 
@@ -112,18 +105,5 @@ impl<'a> Ascent<'a> {
             found = self.pumps.poll(POLL, cx);
         }
         found.map(Finding::Violated).ok_or(stop)
-    }
-}
-
-impl PumpSearch<'_> {
-    fn poll(&mut self, wait: Duration, cx: &Context) -> Option<Evidence> {
-        let result = if self.over { None } else { self.family.poll(self.bounds, wait, cx) }?;
-        (self.over, self.gave_up) = (true, result.as_ref().err().cloned());
-        if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
-    }
-
-    fn end(&mut self) {
-        self.over = true;
-        self.family.stop();
     }
 }

@@ -15,6 +15,7 @@ mod hubs;
 mod larger;
 pub mod question;
 mod shortest;
+mod side;
 mod size;
 mod sizes;
 pub mod sweep;

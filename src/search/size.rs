@@ -8,6 +8,7 @@ use super::context::{Attempt, Context, Finding, Proof};
 use super::family::{Family, Reply};
 use super::fault;
 use super::question::Posed;
+use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::Clock;
@@ -133,14 +134,11 @@ impl Size {
             return Ok(true);
         }
         // A run that breaks k = 0 counts too. Under a tight b, the longest path may have one at hand.
-        let (bounds, mut is_over) = (Bounds::any_k(b), false);
-        let breaks_zero = || {
-            let result = if is_over { None } else { self.steps.poll(bounds, Duration::ZERO, cx) }?;
-            is_over = true;
-            if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
-        };
-        let reply = self.runs.decide(bounds, cx, "looking for a run that counts", breaks_zero);
-        self.steps.stop();
+        let mut late = SideSearch::new(&mut self.steps, Bounds::any_k(b));
+        let reply = self.runs.decide(late.bounds, cx, "looking for a run that counts", || {
+            late.poll(Duration::ZERO, cx)
+        });
+        late.end();
         Ok(matches!(reply?, Reply::Found(_)))
     }
 
