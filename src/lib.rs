@@ -40,19 +40,23 @@ mod system;
 
 mod trace;
 
-mod cutoff;
-
 mod machine;
+
+mod abstraction;
 
 mod sat;
 
 mod encode;
 
-mod explicit;
-
 mod engine;
 
-mod search;
+mod minimize;
+
+mod query;
+
+mod every_n;
+
+mod check;
 
 mod report;
 
@@ -63,15 +67,15 @@ mod cli;
 pub use base::bounds::{Depth, FairnessBound, PromptBound};
 pub use base::budget::Cancel;
 pub use base::error::Error;
+pub use check::{check, deadlock, local_deadlock, reachable_states};
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use cutoff::lift::{Lifted, lift};
 pub use engine::portfolio::Engine;
+pub use every_n::lift::{Lifted, lift};
 pub use logic::stutter::stutter_factor;
+pub use query::answer::{Answer, Caveat, CaveatKind, Verdict};
+pub use query::question::{Options, Question};
 pub use sat::SatSolver;
-pub use search::answer::{Answer, Caveat, CaveatKind, Verdict};
-pub use search::check::{check, deadlock, local_deadlock, reachable_states};
-pub use search::question::{Options, Question};
 pub use spec::Spec;
 pub use spec::model::Fairness;
 pub use trace::file::{Trace, TraceStep, TraceValue};

@@ -1,7 +1,7 @@
 //! How a command ends.
 
 use crate::base::error::Error;
-use crate::search::answer::Verdict;
+use crate::query::answer::Verdict;
 
 pub const BAD_INPUT: u8 = 2;
 /// What a shell reports for a program that SIGPIPE ended.

@@ -7,7 +7,7 @@ use super::terminal;
 use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::base::limits;
-use crate::cutoff::lift::lift;
+use crate::every_n::lift::lift;
 use crate::report::run::Detail;
 use crate::report::{self, json};
 use crate::spec::Spec;

@@ -4,11 +4,11 @@ use super::args::{Format, ShowArgs};
 use super::exit::Failure;
 use super::terminal;
 use crate::base::error::Error;
+use crate::query::answer::Answer;
+use crate::query::question::Posed;
 use crate::report::run::Detail;
 use crate::report::summary::Summary;
 use crate::report::{self, Screen, json};
-use crate::search::answer::Answer;
-use crate::search::question::Posed;
 use crate::spec::Spec;
 use std::collections::HashSet;
 

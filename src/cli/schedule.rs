@@ -7,10 +7,10 @@
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Error;
 use crate::base::heap;
-use crate::search::answer::{Answer, Verdict};
-use crate::search::check::answer;
-use crate::search::context::{Context, Deaf, Listener};
-use crate::search::question::Posed;
+use crate::check::answer;
+use crate::query::answer::{Answer, Verdict};
+use crate::query::context::{Context, Deaf, Listener};
+use crate::query::question::Posed;
 use std::collections::BTreeMap;
 use std::time::Duration;
 

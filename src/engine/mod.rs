@@ -1,17 +1,17 @@
 //! The engines that decide one problem at given bounds, and the portfolio that runs them.
 
 mod accelerate;
-mod bmc;
+pub mod bmc;
 mod exclusions;
+pub mod explicit;
 mod kind;
 pub mod member;
 mod pdr;
 pub mod portfolio;
 mod prefix;
-pub mod shorten;
 mod team;
 mod viewed;
-mod walk;
+pub mod walk;
 mod worker;
 
 #[cfg(test)]

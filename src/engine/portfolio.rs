@@ -7,7 +7,7 @@ use super::worker::Report;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Cancel, Stop};
 use crate::base::text::count;
-use crate::explicit::Methods;
+use crate::engine::explicit::Methods;
 use crate::machine::problem::Outcome;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, channel};

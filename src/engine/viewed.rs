@@ -2,9 +2,9 @@
 //! its proofs stand. Its lassos stand only if [`View::judge`] accepts them.
 
 use super::member::{Member, Query, Setup};
+use crate::abstraction::View;
 use crate::base::budget::Stop;
 use crate::machine::problem::Outcome;
-use crate::machine::view::View;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 

@@ -10,8 +10,8 @@ use crate::base::budget::{Budget, Stop};
 use crate::encode::{Counters, Encoding, Span};
 use crate::machine::Machine;
 use crate::machine::problem::{Clock, Problem};
-use crate::search::choices::Choices;
-use crate::search::question::Posed;
+use crate::query::choices::Choices;
+use crate::query::question::Posed;
 use crate::system::System;
 use itertools::Itertools;
 

@@ -1,13 +1,10 @@
 //! What the engines search: slots, guarded moves, and who has to progress. A system under a
 //! fairness is a machine, and so is each abstraction of it, so every engine runs on all of them.
 
-pub mod counting;
 pub mod problem;
-mod project;
 pub mod shape;
 pub mod starts;
 pub mod symmetry;
-pub mod view;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::distances;

@@ -3,8 +3,8 @@
 use super::run::{self, Detail};
 use super::{Screen, verdict};
 use crate::base::error::Error;
-use crate::search::answer::Answer;
-use crate::search::question::Posed;
+use crate::query::answer::Answer;
+use crate::query::question::Posed;
 use crate::spec::Spec;
 use console::Style;
 

@@ -3,8 +3,8 @@
 
 use super::rows::{CellCaveat, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
-use crate::search::answer::Verdict;
-use crate::search::question::Posed;
+use crate::query::answer::Verdict;
+use crate::query::question::Posed;
 use itertools::Itertools;
 use std::num::NonZeroU32;
 use std::ops::{Range, RangeInclusive};

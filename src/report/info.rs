@@ -2,7 +2,7 @@
 
 use super::Screen;
 use crate::base::text::count;
-use crate::cutoff::info::{Info, PropertyInfo, ReducedGraph, VariableInfo};
+use crate::every_n::info::{Info, PropertyInfo, ReducedGraph, VariableInfo};
 use console::Style;
 use itertools::Itertools;
 

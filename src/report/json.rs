@@ -1,6 +1,6 @@
 //! The JSON documents.
 
-use crate::search::answer::Answer;
+use crate::query::answer::Answer;
 use crate::trace::file::Trace;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};

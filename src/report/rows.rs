@@ -2,7 +2,7 @@
 //! so a file that was cut off loses only its last line.
 
 use crate::base::bounds::{FairnessBound, PromptBound};
-use crate::search::answer::{Caveat, Verdict};
+use crate::query::answer::{Caveat, Verdict};
 use crate::spec::model::Fairness;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize};

@@ -3,8 +3,8 @@
 use super::{Screen, verdict};
 use crate::base::error::Error;
 use crate::base::text::count;
-use crate::search::answer::Answer;
-use crate::search::question::Posed;
+use crate::query::answer::Answer;
+use crate::query::question::Posed;
 use console::{Alignment, Style, measure_text_width, pad_str, truncate_str};
 use itertools::Itertools;
 

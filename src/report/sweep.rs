@@ -3,7 +3,7 @@
 use super::grid::{Grid, Line, Walk};
 use super::rows::CellCaveat;
 use super::{Screen, laws, verdict};
-use crate::search::answer::Verdict;
+use crate::query::answer::Verdict;
 use console::Style;
 use itertools::Itertools;
 use std::io::{self, Write};

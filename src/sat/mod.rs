@@ -2,7 +2,7 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
-mod nimble;
+mod cdcl;
 pub mod pace;
 mod solver;
 mod varisat;
@@ -41,7 +41,7 @@ impl SatSolver {
 
     /// A solver for very many calls, each with few conflicts. Another must check what it proves.
     pub(crate) fn create_for_easy_calls(self) -> Box<dyn Solver> {
-        if self == Self::Auto { Box::new(nimble::Nimble::new()) } else { self.create() }
+        if self == Self::Auto { Box::new(cdcl::Cdcl::new()) } else { self.create() }
     }
 
     pub(crate) fn create(self) -> Box<dyn Solver> {

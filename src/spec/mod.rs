@@ -4,7 +4,7 @@ mod data;
 pub mod expr;
 mod fairness;
 mod formula;
-mod habits;
+mod hints;
 mod items;
 mod lint;
 pub mod model;

@@ -1,6 +1,6 @@
 //! Runs the pest grammar, and words its errors.
 
-use super::habits;
+use super::hints;
 use super::syntax::{Grammar, Pair, Rule, Source, word_at};
 use crate::base::error::Error;
 use itertools::Itertools;
@@ -15,7 +15,7 @@ pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
             ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
             ErrorVariant::CustomError { .. } => &[],
         };
-        habits::explain(source, at, expected).unwrap_or_else(|| unexpected(source, at, expected))
+        hints::explain(source, at, expected).unwrap_or_else(|| unexpected(source, at, expected))
     })
 }
 

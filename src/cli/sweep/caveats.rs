@@ -1,12 +1,12 @@
 //! The caveats of a sweep. They cost several checks, so each property is examined at one cell.
 
 use crate::base::budget::Stop;
+use crate::check::caveat;
+use crate::query::answer::{Answer, Verdict};
+use crate::query::context::Context;
+use crate::query::question::Posed;
 use crate::report::grid::{Grid, Walk};
 use crate::report::rows::CellCaveat;
-use crate::search::answer::{Answer, Verdict};
-use crate::search::caveat;
-use crate::search::context::Context;
-use crate::search::question::Posed;
 use itertools::Itertools;
 use std::time::Duration;
 

@@ -3,10 +3,10 @@
 //! The memory limit is one for all threads, so a line that runs into it may not be to blame. Its walk
 //! is put off, and goes on alone once the others are done.
 
+use crate::query::answer::Verdict;
+use crate::query::context::Context;
+use crate::query::sweep::{Line, Walk};
 use crate::report::grid::Axes;
-use crate::search::answer::Verdict;
-use crate::search::context::Context;
-use crate::search::sweep::{Line, Walk};
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;

@@ -6,7 +6,7 @@ mod scale;
 use super::Screen;
 use super::grid::{Axes, Grid};
 use crate::base::error::Error;
-use crate::search::answer::Verdict;
+use crate::query::answer::Verdict;
 use itertools::Itertools;
 use panel::{Panel, Quantity};
 use plotters::coord::Shift;

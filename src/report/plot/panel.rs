@@ -1,10 +1,10 @@
 //! What each panel of a plot shows. Its axes are quantities that the answer depends on, and it has a
 //! mark only where something was established.
 
+use crate::query::answer::Verdict;
+use crate::query::question::Posed;
 use crate::report::grid::{Axes, Grid, Line, Walk};
 use crate::report::{laws, verdict};
-use crate::search::answer::Verdict;
-use crate::search::question::Posed;
 use itertools::Itertools;
 use std::sync::Arc;
 

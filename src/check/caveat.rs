@@ -1,0 +1,274 @@
+//! The ways in which a `holds` can be true for the wrong reason. Each check is a question of its own.
+
+use super::decide;
+use crate::base::budget::Stop;
+use crate::every_n::vacuity::{self, Larger};
+use crate::logic::formula::{Binary, Formula, Unary};
+use crate::query::answer::{Answer, Caveat, CaveatKind};
+use crate::query::context::{Attempt, Context, Finding};
+use crate::query::question::Posed;
+use crate::query::size::Size;
+use crate::spec::expr::{Expr, Kind, Operator, Quantifier};
+use crate::spec::model::{Atom, Fairness, Place, Property};
+use crate::system::facts;
+use crate::trace::lasso::Run;
+use itertools::Itertools;
+use std::time::Duration;
+
+/// The time that the checks share, unless they are strict.
+pub const TIME: Duration = Duration::from_millis(100);
+/// `blocked` and `deadlock` look at so many copies besides the named ones.
+pub const SPARE_COPIES: usize = 2;
+
+type Check = fn(&Posed, &Context) -> Result<Vec<String>, Stop>;
+
+const CHECKS: [(CaveatKind, Check); 6] = [
+    (CaveatKind::InitialOnly, initial_only),
+    (CaveatKind::Blocked, blocked),
+    (CaveatKind::Deadlock, deadlock),
+    (CaveatKind::Assumption, assumption),
+    (CaveatKind::Trigger, triggers),
+    (CaveatKind::Unreached, unreached),
+];
+
+fn note(
+    answer: &mut Answer,
+    kind: CaveatKind,
+    result: Result<Vec<String>, Stop>,
+) -> Result<(), Stop> {
+    let messages = result.map_err(|stop| {
+        Stop::GaveUp(format!("the check for the caveat `{kind}` did not finish: {stop}"))
+    })?;
+    answer.caveats.extend(messages.into_iter().map(|message| Caveat { kind, message }));
+    Ok(())
+}
+
+/// Adds all caveats but `sizes` to an answer that holds. An error names a check that did not finish.
+pub fn add(posed: &Posed, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
+    let posed = &Posed { n: answer.n, k: None, minds_faults: false, ..posed.clone() };
+    let mut result = Ok(());
+    for (kind, check) in CHECKS {
+        // One that is slow leaves time for those after it.
+        let is_last = kind == CaveatKind::Unreached || cx.options.strict;
+        let cx = cx.within(cx.budget.time_left().filter(|_| !is_last).map(|left| left * 2 / 3));
+        result = result.and(note(answer, kind, check(posed, &cx)));
+    }
+    let triggers = answer.caveats.iter().filter(|caveat| caveat.kind == CaveatKind::Trigger);
+    answer.warnings = triggers.map(|caveat| caveat.message.clone()).collect();
+    result
+}
+
+/// Adds `sizes` to an answer that holds for every n. The verdict line speaks of it, so it comes first.
+pub fn add_sizes(posed: &Posed, answer: &mut Answer, cx: &Context) {
+    let checked = answer.cutoff.unwrap_or(posed.model.least_size(&posed.property));
+    let vacuous = answer.vacuous_sizes.clone().unwrap_or_default();
+    let message = match vacuity::sizes(posed, &vacuous, checked, cx)
+        .unwrap_or(Larger::Unsure(checked))
+    {
+        Larger::HaveRuns => return,
+        Larger::VacuousFrom(first) => {
+            answer.vacuous_from = Some(first);
+            format!(
+                "No run counts from n = {first} on, so the verdict says nothing about those sizes."
+            )
+        }
+        Larger::Unsure(last) => {
+            format!(
+                "It is not shown that any run counts above n = {last}, so the verdict may say nothing about those sizes."
+            )
+        }
+    };
+    answer.caveats.push(Caveat { kind: CaveatKind::Sizes, message });
+}
+
+fn initial_only(posed: &Posed, _: &Context) -> Result<Vec<String>, Stop> {
+    let message = "The formula has no temporal operator, so it speaks of the initial states alone. \
+        For all times, write `G (…)`.";
+    Ok(Vec::from_iter((posed.property.formula.temporal_depth() == 0).then(|| message.to_owned())))
+}
+
+/// A counterexample at the smallest of the sizes up to h + 2 and the question's own.
+fn at_small_sizes(posed: &Posed, other: &Posed, cx: &Context) -> Result<Option<Run>, Stop> {
+    let (model, most) = (&posed.model, posed.property.indices.len() + SPARE_COPIES);
+    let least = model.fixed_size().unwrap_or(model.least_size(&posed.property));
+    for n in least..=posed.n.map_or(most, |n| n.min(most)) {
+        match Size::of(other, n, &cx.budget).and_then(|mut size| size.answer(None, None, 1, cx)) {
+            Ok(Finding::Violated(evidence)) => return Ok(Some(evidence.run)),
+            Ok(_) | Err(Stop::Refused(_)) => {}
+            Err(stop) => return Err(stop),
+        }
+    }
+    Ok(None)
+}
+
+/// The start of a command about this spec at the size of `run`.
+fn command(verb: &str, run: &Run) -> String {
+    let (model, n) = (&run.claim.system.model, run.claim.system.n);
+    let is_plain = |x: char| x.is_alphanumeric() || "/._-+".contains(x);
+    let path = match model.origin.as_str() {
+        origin if origin.starts_with('<') => "SPEC".to_owned(),
+        origin if origin.chars().all(is_plain) => origin.to_owned(),
+        origin => format!("'{}'", origin.replace('\'', r"'\''")),
+    };
+    let size = model.fixed_size().is_none().then(|| format!(" -n {n}"));
+    let defined = model.defined.iter().map(|(name, value)| format!(" -D {name}={value}"));
+    format!("promptmc {verb} {path}{}", size.into_iter().chain(defined).join(""))
+}
+
+fn blocked(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
+    if !posed.fairness.demands_moves() {
+        return Ok(Vec::new());
+    }
+    let describe = |run: Run| {
+        let (system, fairness) = (&run.claim.system, posed.fairness);
+        let who = match run.most_blocked() {
+            Some((process, at)) => {
+                let state = system.template(process).state_name(run.lasso.steps[at].state[process]);
+                format!("{} is blocked in {state}", system.name(process))
+            }
+            None => "the token is not passed on".to_owned(),
+        };
+        let command = format!(
+            "{} -p {} --fairness bounded-weak",
+            command("check", &run),
+            posed.property.name
+        );
+        format!(
+            "It fails on a run on which {who}, and which {fairness} fairness discards or cuts short. To see it: `{command}`"
+        )
+    };
+    let weak = Posed { fairness: Fairness::BoundedWeak, ..posed.clone() };
+    Ok(Vec::from_iter(at_small_sizes(posed, &weak, cx)?.map(describe)))
+}
+
+fn deadlock(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
+    let property = Property::built_in(Property::DEADLOCK_FREE, &posed.model)
+        .filter(|_| posed.fairness == Fairness::Strong);
+    let Some(property) = property else { return Ok(Vec::new()) };
+    let describe = |run: Run| {
+        format!(
+            "The protocol can deadlock, and strong fairness does not count those runs. To see one: `{}`",
+            command("deadlock", &run)
+        )
+    };
+    let free = Posed { property, fairness: Fairness::None, ..posed.clone() };
+    Ok(Vec::from_iter(at_small_sizes(posed, &free, cx)?.map(describe)))
+}
+
+fn ask(posed: &Posed, cx: &Context) -> Attempt {
+    decide(posed, &mut Answer::open(posed), cx)
+}
+
+/// Whether all runs that count for the question satisfy another formula with the same indices.
+fn is_certain(posed: &Posed, formula: Formula<Atom>, cx: &Context) -> Result<bool, Stop> {
+    let other = Posed { property: Property { formula, ..posed.property.clone() }, ..posed.clone() };
+    Ok(!matches!(ask(&other, cx)?, Finding::Violated(_)))
+}
+
+fn show(posed: &Posed, formula: &Formula<Atom>) -> String {
+    const MOST_CHARS: usize = 200;
+    let text = formula.show(&|atom| posed.model.atom_name(&posed.property.indices, atom));
+    console::truncate_str(&text, MOST_CHARS, "…").into_owned()
+}
+
+fn assumption(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
+    let Formula::Binary(Binary::Implies, assumed, promised) = &posed.property.formula else {
+        return Ok(Vec::new());
+    };
+    if !is_certain(posed, Formula::unary(Unary::Not, Formula::clone(assumed)), cx)? {
+        return Ok(Vec::new());
+    }
+    let advice = match &**assumed {
+        Formula::Unary(Unary::Always, trigger) => {
+            let response = Formula::Binary(Binary::Implies, trigger.clone(), promised.clone());
+            format!(
+                " `G` binds more tightly than `->`: did you mean `G ({})`?",
+                show(posed, &response)
+            )
+        }
+        _ => String::new(),
+    };
+    Ok(vec![format!(
+        "No run that counts meets the assumption `{}`, so the rest is never checked.{advice}",
+        show(posed, assumed)
+    )])
+}
+
+fn triggers(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
+    let (triggers, mut messages) = (posed.property.formula.triggers(), Vec::new());
+    let which = if triggers.len() == 1 {
+        "holds only because its"
+    } else {
+        "holds in part only because the"
+    };
+    for trigger in &triggers {
+        if is_certain(posed, trigger.clone().never(), cx)? {
+            let (name, shown) = (&posed.property.name, show(posed, trigger));
+            messages.push(format!("`{name}` {which} trigger `{shown}` occurs on no fair run: that response is vacuously true"));
+        }
+    }
+    Ok(messages)
+}
+
+/// The places that an expression names.
+fn places_in(posed: &Posed, expr: &Expr) -> Vec<Place> {
+    match &expr.kind {
+        Kind::InState { template, state, .. } => {
+            vec![posed.model.templates[*template].place(*state)]
+        }
+        Kind::Among(_, places) => places.clone(),
+        _ => Vec::new(),
+    }
+}
+
+/// The places of which an expression with this value says that nobody is there.
+fn denied_by(posed: &Posed, expr: &Expr, value: bool) -> Vec<Place> {
+    match (&expr.kind, value) {
+        (Kind::InState { .. } | Kind::Among(Quantifier::Some, _), false)
+        | (Kind::Among(Quantifier::None, _), true) => places_in(posed, expr),
+        (Kind::Not(body), _)
+        | (Kind::Over(Quantifier::All, _, body), true)
+        | (Kind::Over(Quantifier::Some, _, body), false) => {
+            denied_by(posed, body, value != matches!(expr.kind, Kind::Not(_)))
+        }
+        (Kind::Over(Quantifier::None, _, body), true) => denied_by(posed, body, false),
+        (Kind::Binary(operator, count, bound), _) => match (operator, &bound.kind, value) {
+            (Operator::Equal | Operator::AtMost, Kind::Number(0), true)
+            | (Operator::Less, Kind::Number(1), true)
+            | (Operator::Greater | Operator::Unequal, Kind::Number(0), false)
+            | (Operator::AtLeast, Kind::Number(1), false) => {
+                count.walk().flat_map(|x| places_in(posed, x)).collect()
+            }
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
+}
+
+fn unreached(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
+    let (model, property) = (&posed.model, &posed.property);
+    let denied = property.formula.constants().into_iter().flat_map(|(atom, value)| match atom {
+        Atom::Condition(expr) => denied_by(posed, expr, value),
+        _ => Vec::new(),
+    });
+    let denied = denied.collect_vec();
+    let named =
+        facts::conditions(property).flat_map(Expr::walk).flat_map(|expr| places_in(posed, expr));
+    let mut messages = Vec::new();
+    for place in named.unique().filter(|place| !denied.contains(place)) {
+        let (template, state) = model.locate(place);
+        let never = Posed { property: Property::never_in(model, template, state), ..posed.clone() };
+        // Some sizes can be told only under the question's own fairness.
+        let (finding, how) =
+            match ask(&Posed { fairness: Fairness::None, b: None, ..never.clone() }, cx) {
+                Err(Stop::GaveUp(_)) if posed.n.is_none() => {
+                    (ask(&never, cx)?, "on a run that counts")
+                }
+                finding => (finding?, "at all"),
+            };
+        if !matches!(finding, Finding::Violated(_)) {
+            messages.push(format!("The property names the state `{}`, which is never reached {how}. Check the guards that lead there.", model.place_name(place)));
+        }
+    }
+    Ok(messages)
+}

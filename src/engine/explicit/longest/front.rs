@@ -1,0 +1,142 @@
+//! Spreads through a space, keeping for each state only the ways to reach it that no other outdoes.
+//!
+//! One way outdoes another if nobody has waited longer in it, and it has gone unanswered for no
+//! fewer ticks. It can then follow the other step by step. Where the clock counts rounds, the same
+//! parties must have progressed in both.
+
+use super::lanes::{Dial, Lanes, are_at_most};
+use crate::engine::explicit::space::{Link, Space};
+use std::collections::VecDeque;
+
+pub const NOWHERE: u32 = u32::MAX;
+
+/// A way to reach a state.
+#[derive(Clone, Copy)]
+pub struct Way {
+    pub waits: Lanes,
+    /// The ticks since the trigger.
+    pub elapsed: u32,
+    /// The number of the way that it continues, and the last link.
+    pub parent: u32,
+    pub link: Link,
+}
+
+impl Way {
+    pub fn start(state: u32) -> Self {
+        Self { waits: 0, elapsed: 0, parent: NOWHERE, link: Link { to: state, kind: NOWHERE } }
+    }
+
+    #[inline]
+    fn outdoes(&self, other: &Way, in_rounds: bool) -> bool {
+        self.elapsed >= other.elapsed
+            && if in_rounds {
+                self.waits == other.waits
+            } else {
+                are_at_most(self.waits, other.waits)
+            }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Rivals {
+    ways: Vec<Way>,
+    /// The first so many have been continued.
+    done: usize,
+}
+
+/// The states are served in the order of their rank, and those of one rank in turn.
+pub struct Front {
+    rivals: Vec<Rivals>,
+    queue: VecDeque<u32>,
+    batch: Vec<Way>,
+    stored: usize,
+    in_rounds: bool,
+}
+
+impl Front {
+    pub fn new(dial: &Dial) -> Self {
+        Self {
+            rivals: Vec::new(),
+            queue: VecDeque::new(),
+            batch: Vec::new(),
+            stored: 0,
+            in_rounds: dial.counts_rounds(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.rivals[..]) + 2 * self.stored * size_of::<Way>()
+    }
+
+    /// Tells whether the way is the first at its state that waits to be continued.
+    pub fn offer(&mut self, way: Way) -> bool {
+        let state = way.link.to as usize;
+        if self.rivals.len() <= state {
+            self.rivals.resize(state + 1, Rivals::default());
+        }
+        let Rivals { ways, done } = &mut self.rivals[state];
+        if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds)) {
+            return false;
+        }
+        let (was_idle, was_done, before, mut at) = (*done == ways.len(), *done, ways.len(), 0);
+        ways.retain(|other| {
+            let stays = !way.outdoes(other, self.in_rounds);
+            (*done, at) = (*done - usize::from(!stays && at < was_done), at + 1);
+            stays
+        });
+        ways.push(way);
+        self.stored = self.stored + ways.len() - before;
+        was_idle
+    }
+
+    pub fn enqueue(&mut self, state: u32) {
+        self.queue.push_back(state);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Gives up the ways to a state.
+    pub fn take(&mut self, state: u32) -> Vec<Way> {
+        let ways = self.rivals.get_mut(state as usize).map(std::mem::take).unwrap_or_default().ways;
+        self.stored -= ways.len();
+        ways
+    }
+
+    /// Continues the waiting ways of the next state, and enters them in `log`. `admits` says of each
+    /// next state whether to go there, and if so whether to serve it now. Tells how much that was.
+    pub fn serve(
+        &mut self,
+        (space, dial): (&mut Space, &mut Dial),
+        log: &mut Vec<Way>,
+        per_tick: u32,
+        admits: impl Fn(&Space, u32) -> Option<bool>,
+    ) -> usize {
+        let Some(state) = self.queue.pop_front() else { return 0 };
+        let Some(rivals) = self.rivals.get_mut(state as usize) else { return 1 };
+        let (mut batch, first) = (std::mem::take(&mut self.batch), log.len() as u32);
+        rivals.ways[rivals.done..].clone_into(&mut batch);
+        rivals.done = rivals.ways.len();
+        log.extend_from_slice(&batch);
+        for at in dial.expand(space, state) {
+            let link = space.link(at);
+            dial.expand(space, link.to);
+            let Some(is_due) = admits(space, link.to) else { continue };
+            for (way, parent) in batch.iter().zip(first..) {
+                let Some((waits, tick)) = dial.advance(space, way.waits, link) else { continue };
+                if self.offer(Way {
+                    waits,
+                    elapsed: way.elapsed + per_tick * u32::from(tick),
+                    parent,
+                    link,
+                }) && is_due
+                {
+                    self.enqueue(link.to);
+                }
+            }
+        }
+        self.batch = batch;
+        self.batch.len() + 1
+    }
+}

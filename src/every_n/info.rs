@@ -1,0 +1,246 @@
+//! What can be said of a spec without checking it: its class, side conditions and cutoffs.
+
+use super::cutoff::{self, Class, Cutoff};
+use super::lift::share::blocking;
+use super::reduced_graph;
+use crate::spec::expr::{Expr, Interval};
+use crate::spec::model::{Fairness, Model, Property, Topology, Type, Variable};
+use crate::spec::show::Speller;
+use crate::system::layout::Layout;
+use crate::system::topology::Graph;
+use crate::system::{cycles, facts};
+use itertools::Itertools;
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+#[derive(Serialize)]
+pub struct Info {
+    pub format: u32,
+    /// `None` for a guarded protocol outside the paper's language.
+    pub class: Option<Class>,
+    /// What takes the protocol out of that language.
+    pub beyond_paper: Option<String>,
+    pub fairness: Fairness,
+    pub topology: Option<&'static str>,
+    /// The size that the spec fixes, or at which the states were counted.
+    pub n: Option<usize>,
+    pub strongly_connected: Option<bool>,
+    pub templates: Vec<TemplateInfo>,
+    pub constants: Vec<ConstantInfo>,
+    pub variables: Vec<VariableInfo>,
+    /// How many states are reachable at `n`, or else why they were not all counted.
+    pub states: Option<usize>,
+    pub states_reason: Option<String>,
+    pub guards_allow_initial: Option<bool>,
+    /// An initial state that some guard does not allow.
+    pub blocking_initial_state: Option<String>,
+    pub bounded_initializing: Option<bool>,
+    /// A state on a cycle that avoids the initial state.
+    pub cycle_avoiding_initial: Option<String>,
+    pub properties: Vec<PropertyInfo>,
+}
+
+#[derive(Serialize)]
+pub struct TemplateInfo {
+    pub name: String,
+    pub replicated: bool,
+    pub states: usize,
+    pub transitions: usize,
+}
+
+#[derive(Serialize)]
+pub struct ConstantInfo {
+    pub name: String,
+    /// As a spec would spell it, since it may depend on n.
+    pub value: String,
+    /// Whether `-D` set it.
+    pub defined: bool,
+}
+
+/// The parts of a declaration, as a spec would spell them.
+#[derive(Serialize)]
+pub struct VariableInfo {
+    pub name: String,
+    /// The template that declares it; `None` if it is shared.
+    pub process: Option<String>,
+    pub indices: Option<String>,
+    #[serde(rename = "type")]
+    pub values: String,
+    pub initial: String,
+}
+
+/// What keeps the copies from being counted for a property, if anything does.
+pub type CountingObstacle = fn(&Model, &Property) -> Option<String>;
+
+#[derive(Serialize)]
+pub struct PropertyInfo {
+    pub name: String,
+    pub h: usize,
+    pub prompt: bool,
+    pub cutoff: Option<usize>,
+    pub reason: String,
+    /// Where every n needs more than a cutoff: whether the copies can be counted, and if not, why.
+    pub countable: Option<bool>,
+    pub counting_obstacle: Option<String>,
+    pub reduced_graphs: Option<Vec<ReducedGraph>>,
+    /// Whether every choice of indices was looked at for `reduced_graphs`.
+    pub all_reduced_graphs: Option<bool>,
+}
+
+/// Nodes count from 1: the observed ones in the order of the indices, then the hubs.
+#[derive(Serialize)]
+pub struct ReducedGraph {
+    /// The first size and choice of indices that reduce to this graph.
+    pub n: usize,
+    pub indices: BTreeMap<String, usize>,
+    pub nodes: usize,
+    pub links: Vec<(usize, usize)>,
+    pub connectivity_vector: Option<[u8; 6]>,
+}
+
+impl Info {
+    pub fn of(
+        model: &Arc<Model>,
+        properties: &[&Property],
+        fairness: Fairness,
+        obstacle: CountingObstacle,
+    ) -> Self {
+        let beyond_paper = facts::protocol_beyond_paper(model).map(|x| x.describe(model));
+        // The side conditions are those of the paper's constructions, which add copies.
+        let guarded = model.topology.is_none() && beyond_paper.is_none() && model.has_copies();
+        let initial = model.templates.iter().map(|template| template.place(template.initial[0].0));
+        let blocking =
+            blocking(model, initial).filter(|_| guarded).map(|place| model.place_name(place));
+        let avoiding = cycles::avoiding_initial(model.replicated()).filter(|_| guarded);
+        let graph = model
+            .topology
+            .as_ref()
+            .map(|topology| Graph::of(topology, model.fixed_size().unwrap_or(2)));
+        let strongly_connected = graph.map(|graph| graph.missing_path().is_none());
+        let templates = model.templates.iter().enumerate().map(|(nth, template)| TemplateInfo {
+            name: template.name.clone(),
+            replicated: nth == model.singles(),
+            states: template.states.len(),
+            transitions: template.transitions.len(),
+        });
+        let describe = |property| {
+            PropertyInfo::of(model, property, fairness, strongly_connected == Some(true), obstacle)
+        };
+        let constants = model.constants.iter().map(|constant| ConstantInfo {
+            name: constant.name.clone(),
+            value: spell(model, &constant.value),
+            defined: model.defined.contains_key(&constant.name),
+        });
+        Self {
+            format: 1,
+            class: Some(Class::of(model))
+                .filter(|&class| class == Class::Token || beyond_paper.is_none()),
+            beyond_paper,
+            fairness,
+            topology: model.topology.as_ref().map(Topology::name),
+            n: model.fixed_size(),
+            strongly_connected,
+            templates: templates.collect(),
+            constants: constants.collect(),
+            variables: model.variables.iter().map(|x| VariableInfo::of(model, x)).collect(),
+            states: None,
+            states_reason: None,
+            guards_allow_initial: guarded.then_some(blocking.is_none()),
+            blocking_initial_state: blocking,
+            bounded_initializing: guarded.then_some(avoiding.is_none()),
+            cycle_avoiding_initial: avoiding
+                .map(|state| model.replicated().state_name(state).to_owned()),
+            properties: properties.iter().copied().map(describe).collect(),
+        }
+    }
+}
+
+fn spell(model: &Model, expr: &Expr) -> String {
+    Speller { model, bound: Vec::new() }.show(expr)
+}
+
+impl VariableInfo {
+    fn of(model: &Model, variable: &Variable) -> Self {
+        let range = |x: &Interval| format!("{}..{}", spell(model, &x.low), spell(model, &x.high));
+        Self {
+            name: variable.name.clone(),
+            process: variable.owner.map(|owner| model.templates[owner].name.clone()),
+            indices: variable.indices.as_ref().map(range),
+            values: match &variable.values {
+                Type::Bool => "bool".to_owned(),
+                Type::Copy => "copy".to_owned(),
+                Type::Range(interval) => range(interval),
+                Type::Enumeration(symbols) => {
+                    format!("{{{}}}", symbols.iter().map(|&x| &model.symbols[x]).join(", "))
+                }
+            },
+            initial: variable.initial.as_ref().map_or("any".to_owned(), |x| spell(model, x)),
+        }
+    }
+}
+
+impl PropertyInfo {
+    fn of(
+        model: &Arc<Model>,
+        property: &Property,
+        fairness: Fairness,
+        connected: bool,
+        obstacle: CountingObstacle,
+    ) -> Self {
+        let (cutoff, reason) = cutoff::cutoff(model, property, fairness);
+        let h = property.indices.len();
+        let reduces = connected
+            && h <= cutoff::MOST_OBSERVED
+            && !fairness.is_weak()
+            && facts::beyond_paper(model, property).is_none();
+        let reduced = reduces.then(|| reduced_graphs(model, property));
+        let counting =
+            matches!(cutoff, Cutoff::None | Cutoff::Open(_)).then(|| obstacle(model, property));
+        Self {
+            name: property.name.clone(),
+            h,
+            prompt: property.formula.is_prompt(),
+            cutoff: if let Cutoff::At(size) = cutoff { Some(size) } else { None },
+            reason,
+            countable: counting.as_ref().map(Option::is_none),
+            counting_obstacle: counting.flatten(),
+            all_reduced_graphs: reduced.as_ref().map(|(_, all)| *all),
+            reduced_graphs: reduced.map(|(graphs, _)| graphs),
+        }
+    }
+}
+
+/// The distinct reduced graphs, and whether the effort sufficed to see them all.
+fn reduced_graphs(model: &Arc<Model>, property: &Property) -> (Vec<ReducedGraph>, bool) {
+    const MOST_WORK: usize = 500_000_000;
+    const MOST_GRAPHS: usize = 1000;
+    let (mut seen, mut found, mut work) = (std::collections::HashSet::new(), Vec::new(), 0);
+    for n in cutoff::token_sizes(model, property) {
+        let (Ok(layout), Some(topology)) = (Layout::new(model, n), &model.topology) else { break };
+        let whole = Graph::of(topology, n);
+        let links = whole.links().count();
+        for (named, graph) in reduced_graph::reductions(&layout, &whole, property) {
+            work += (n + links + 100) * (named.len() + 1);
+            if work > MOST_WORK || found.len() == MOST_GRAPHS {
+                return (found, false);
+            }
+            if seen.insert(graph.clone()) {
+                found.push(ReducedGraph {
+                    n,
+                    indices: property
+                        .indices
+                        .iter()
+                        .cloned()
+                        .zip(named.iter().map(|node| node + 1))
+                        .collect(),
+                    nodes: graph.len(),
+                    links: graph.links().map(|(from, to)| (from + 1, to + 1)).collect_vec(),
+                    connectivity_vector: (named.len() == 2)
+                        .then(|| reduced_graph::connectivity_vector(&graph)),
+                });
+            }
+        }
+    }
+    (found, true)
+}

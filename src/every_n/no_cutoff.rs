@@ -1,0 +1,167 @@
+//! Every n where no cutoff applies: the copies are counted, ever more finely, while small sizes are
+//! searched for a violation.
+
+use super::counting::Counter;
+use super::sizes::{Sizes, at_size};
+use crate::abstraction::counting::{Setting, scope};
+use crate::base::budget::Stop;
+use crate::base::limits;
+use crate::logic::formula::Formula;
+use crate::query::answer::Answer;
+use crate::query::context::{Attempt, Context, Finding, Proof};
+use crate::query::question::Posed;
+use crate::query::size::Size;
+use std::time::{Duration, Instant};
+
+const MOST_CAP: usize = 24;
+/// So many sizes are searched before the copies are counted; so many unless one is too hard; and so
+/// many more while the search is quick.
+const FIRST_SIZES: usize = 2;
+const SMALL_SIZES: usize = 6;
+const MORE_SIZES: usize = 18;
+/// The sizes that a proof by counting is searched at for a run that counts.
+const SIZES_FOR_RUNS: usize = 4;
+/// Without a timeout: the time for one of the first sizes, for a later one, and for the first count.
+const TIME_PER_FIRST_SIZE: Duration = Duration::from_secs(10);
+const TIME_PER_LATER_SIZE: Duration = Duration::from_secs(2);
+const TIME_FOR_COUNTING: Duration = Duration::from_secs(10);
+/// Larger sizes, and finer counts, each get this long in all.
+const TIME_FOR_MORE: Duration = Duration::from_millis(500);
+
+struct Search<'a> {
+    posed: &'a Posed,
+    cx: &'a Context<'a>,
+    start: usize,
+    sizes: Sizes,
+    /// A size has run out of time or memory, and a larger one would too.
+    is_spent: bool,
+}
+
+/// There is no cutoff for the reason `why`. The sizes up to `wanted` are searched in any case.
+pub fn decide(
+    posed: &Posed,
+    why: &str,
+    wanted: usize,
+    answer: &mut Answer,
+    cx: &Context,
+) -> Attempt {
+    let start = posed.model.least_size(&posed.property);
+    let mut search = Search { posed, cx, start, sizes: Sizes::default(), is_spent: false };
+    let obstacle = scope::obstacle(&posed.model, &posed.property);
+    let mut hindrance = obstacle
+        .as_ref()
+        .map(|what| format!("the copies cannot be counted, since the spec has {what}"));
+    search.scan(start + FIRST_SIZES - 1, search.patience(TIME_PER_FIRST_SIZE));
+    let mut outcome = Ok(None);
+    if obstacle.is_none() && !search.sizes.has_ended() {
+        let share = cx.budget.time_left().map_or(TIME_FOR_COUNTING, |left| left / 2);
+        outcome = search.count(Setting::LEAST_CAP, &cx.within(Some(share)));
+    }
+    if !matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
+        search.scan(wanted.max(start + SMALL_SIZES - 1), search.patience(TIME_PER_LATER_SIZE));
+    }
+    if obstacle.is_none() && matches!(outcome, Ok(None)) && !search.sizes.has_ended() {
+        outcome = search.refine();
+    }
+    match outcome {
+        Ok(Some(proof)) => return search.conclude(proof, answer),
+        Ok(None) => {
+            _ = hindrance.get_or_insert(
+                "counting the copies shows a run that no size searched has".to_owned(),
+            )
+        }
+        Err(stop @ Stop::Bug(_)) => return Err(stop),
+        Err(stop) => hindrance = Some(format!("counting the copies did not finish: {stop}")),
+    }
+    search.sizes.without_cutoff(&format!("{why}; {}", hindrance.unwrap_or_default()), answer)
+}
+
+impl Search<'_> {
+    fn patience(&self, time: Duration) -> Option<Duration> {
+        self.cx.options.timeout.is_none().then_some(time)
+    }
+
+    /// Goes on up to the size `last`, unless one is too hard.
+    fn scan(&mut self, last: usize, patience: Option<Duration>) {
+        while let Some(n) =
+            self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
+        {
+            let cx = self.cx.within(patience);
+            let (overruns, result) = (cx.budget.overruns(), at_size(self.posed, n, 1, &cx));
+            self.is_spent =
+                result.is_err() && (cx.budget.check().is_err() || cx.budget.overruns() > overruns);
+            self.sizes.insert(n, result);
+        }
+    }
+
+    /// A proof of the property under the question's bounds, and that there is no fault.
+    fn count(&self, cap: usize, cx: &Context) -> Result<Option<Proof>, Stop> {
+        let counter = Counter { posed: self.posed, cap, least_n: self.start };
+        let Some(proof) = counter.prove(cx)? else { return Ok(None) };
+        if self.posed.property.formula.is_prompt()
+            && let Some(k) = self.posed.k
+        {
+            let needed = proof.k_factor.zip(self.posed.b).map(|(factor, b)| factor * (b.0 + 1));
+            if needed.is_none_or(|needed| needed > k.0) {
+                return Err(Stop::GaveUp(format!(
+                    "it shows that some k works, but not that k = {k} does"
+                )));
+            }
+        }
+        Ok(counter.rules_out_faults(cx)?.then_some(proof))
+    }
+
+    /// The run of the count may be one of a larger size, or may go once the counts are higher.
+    fn refine(&mut self) -> Result<Option<Proof>, Stop> {
+        let (cx, mut cap) = (self.cx.within(Some(TIME_FOR_MORE)), Setting::LEAST_CAP);
+        while cap < MOST_CAP {
+            cap += cap / 2;
+            match self.count(cap, &cx) {
+                Ok(None) => {}
+                decided @ (Ok(Some(_)) | Err(Stop::Bug(_))) => return decided,
+                Err(_) => break,
+            }
+        }
+        let (began, last) = (Instant::now(), self.start + SMALL_SIZES + MORE_SIZES - 1);
+        while let Some(n) =
+            self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
+        {
+            match at_size(
+                self.posed,
+                n,
+                1,
+                &self.cx.within(Some(TIME_FOR_MORE.saturating_sub(began.elapsed()))),
+            ) {
+                Err(Stop::GaveUp(_) | Stop::Timeout | Stop::Memory) => break,
+                result => self.sizes.insert(n, result),
+            }
+        }
+        Ok(None)
+    }
+
+    /// No run that counts breaks the property at any n. It holds if some run counts.
+    fn conclude(&self, proof: Proof, answer: &mut Answer) -> Attempt {
+        let (posed, mut vacuous, mut has_run) = (self.posed, Vec::new(), false);
+        let last = limits::COPIES.min(self.start + SIZES_FOR_RUNS - 1);
+        for n in self.start..=last {
+            let cx = self.cx.within(self.patience(TIME_PER_LATER_SIZE));
+            match Size::of(posed, n, &cx.budget).and_then(|mut size| size.has_run(posed.b, &cx)) {
+                Ok(true) => has_run = true,
+                Ok(false) => vacuous.push(n),
+                Err(stop @ (Stop::Bug(_) | Stop::Refused(_))) => return Err(stop),
+                Err(_) => break,
+            }
+        }
+        (answer.vacuous_sizes, answer.basis) = (Some(vacuous), Some("by counting".to_owned()));
+        if has_run || self.sizes.has_proof() {
+            return Ok(Finding::Holds(proof));
+        }
+        let counter = Counter { posed, cap: Setting::LEAST_CAP, least_n: self.start };
+        match (counter.proves(&Formula::Const(false), self.cx), self.sizes.why_vacuous()) {
+            (Ok(Some(_)), Some(why)) => Ok(Finding::Vacuous(why.to_owned())),
+            _ => Err(Stop::GaveUp(format!(
+                "no run that counts breaks the property, but none was found up to n = {last}, and larger sizes may have none either"
+            ))),
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Shortens a counterexample, to a proved minimum if the time allows.
+//!
+//! A view that drops waits or processes shows each lasso with the same stem and the same loop. So
+//! its shortest lasso whose loop has the system's [shape](crate::machine::shape) is a lower bound, and
+//! often the outline of a real one. A view that counts copies need not close its loop in the same
+//! step, and is not used.
+
+mod fill;
+pub mod unfair;
+
+use crate::abstraction::View;
+use crate::base::bounds::{Bounds, Depth};
+use crate::base::budget::{Budget, Stop};
+use crate::encode::Span;
+use crate::engine::bmc::{LassoSearch, lasso_search};
+use crate::engine::explicit::{Accelerator, Methods};
+use crate::engine::member::Setup;
+use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::sat::pace;
+use crate::system::Mover;
+use crate::system::claim::Claim;
+use crate::trace::lasso::{Lasso, Run};
+use crate::trace::trim::trim;
+use fill::Outline;
+use itertools::Itertools;
+use std::sync::Arc;
+use std::time::Duration;
+use unfair::Unfair;
+
+/// A view gets the time of so many attempts.
+const ATTEMPTS_PER_VIEW: u32 = 4;
+
+pub struct Shortening {
+    pub bounds: Bounds,
+    /// The accelerators that may help.
+    pub methods: Option<Methods>,
+    /// The time for any one attempt that the result does not hinge on.
+    pub patience: Duration,
+    pub budget: Budget,
+}
+
+/// The work on one choice of indices.
+struct Descent<'a> {
+    task: &'a Shortening,
+    setup: &'a Setup,
+    best: &'a mut Run,
+    /// No lasso of this choice is shorter.
+    proved: usize,
+}
+
+impl Shortening {
+    /// Looks for a shorter counterexample to any of `choices` until the budget is spent. Tells
+    /// whether it proved that none is shorter than the result.
+    pub fn run(
+        &self,
+        mut best: Run,
+        mut choices: impl Iterator<Item = Result<Setup, Stop>>,
+    ) -> (Run, bool) {
+        let proved = choices.try_for_each(|setup| {
+            let setup = &setup?;
+            Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup) }.run()
+        });
+        (best, proved.is_ok())
+    }
+
+    /// A number of steps that every counterexample has.
+    fn lower_bound(&self, setup: &Setup) -> usize {
+        let (shortest_loop, k) = (setup.problem.machine.shape.shortest, self.bounds.k.0 as usize);
+        let Some(claim) = &setup.problem.claim else { return shortest_loop };
+        // On a lasso of at most k + 1 steps, `Fp` means `F`. So if the property holds with `F` in
+        // its place, every counterexample is longer.
+        let holds_unbounded = |methods| {
+            let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
+            let budget = self.budget.within(Some(self.patience / 2));
+            let problem = Problem::new(Arc::new(claim), Clock::Steps, &budget);
+            let outcome = problem
+                .and_then(|x| Accelerator::new(Arc::new(x), methods).decide(self.bounds, &budget));
+            matches!(outcome, Ok((Outcome::Safe, _)))
+        };
+        let may_help = claim.formula.is_prompt()
+            && setup.problem.clock == Clock::Steps
+            && k + 2 > shortest_loop;
+        if may_help && self.methods.is_some_and(holds_unbounded) { k + 2 } else { shortest_loop }
+    }
+}
+
+impl Descent<'_> {
+    fn run(mut self) -> Result<(), Stop> {
+        let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
+        *self.best = self.trimmed(self.best.clone());
+        let exact = View::exact(problem, bounds);
+        let mut views = View::ladder(problem, bounds);
+        views.retain(|_| problem.clock == Clock::Steps);
+        let time = self.task.patience.saturating_mul(ATTEMPTS_PER_VIEW);
+        if !self.is_done() && views.iter().any(|x| x.has_everyone(problem) && x.tracked.is_empty())
+        {
+            pace::slice(time, budget, || self.disregard_fairness())?;
+        }
+        for view in views.iter().filter(|view| **view != exact) {
+            if self.is_done() {
+                break;
+            }
+            match pace::slice(time, budget, || self.consult(view)) {
+                Ok(_) | Err(Stop::GaveUp(_)) => {}
+                Err(stop) => return Err(stop),
+            }
+        }
+        if !self.is_done() {
+            let mut search = lasso_search(self.setup, Span::only(bounds), budget)?;
+            search.sort_steps(problem);
+            if self.bisect(&mut search, problem)?.is_some() {
+                return Err(Stop::Bug("a shortened run failed its replay".to_owned()));
+            }
+        }
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.proved >= self.best.lasso.len()
+    }
+
+    fn is_valid(&self, run: &Run) -> bool {
+        self.setup.problem.clock.confirm(run, self.task.bounds).is_ok()
+    }
+
+    fn trimmed(&self, run: Run) -> Run {
+        trim(run, |run| self.is_valid(run), &self.task.budget.within(Some(self.task.patience)))
+    }
+
+    /// Takes a lasso that is shorter than the best, if it is a counterexample.
+    fn offer(&mut self, lasso: &Lasso) -> bool {
+        let run = self.setup.problem.run(lasso.clone());
+        let Some(run) = run.filter(|run| self.is_valid(run)) else { return false };
+        *self.best = self.trimmed(run);
+        true
+    }
+
+    fn disregard_fairness(&mut self) -> Result<(), Stop> {
+        let (k, limit) = (self.task.bounds.k.0 as usize, self.best.lasso.len());
+        match unfair::shortest(&self.setup.problem, k, limit, &self.task.budget)? {
+            Unfair::Unknown => {}
+            Unfair::NoneShorter => self.proved = limit,
+            Unfair::Shortest(lasso) => {
+                self.proved = self.proved.max(lasso.len());
+                self.offer(&lasso);
+            }
+        }
+        Ok(())
+    }
+
+    /// Raises the lower bound as far as `view` can, and tries to meet it.
+    fn consult(&mut self, view: &View) -> Result<(), Stop> {
+        let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
+        let mut viewed = view.apply(problem, budget)?;
+        if viewed.machine.classes > 0 {
+            return Ok(());
+        }
+        Arc::make_mut(&mut viewed.machine).shape = problem.machine.shape;
+        let setup = Setup { problem: Arc::new(viewed), ..*self.setup };
+        let mut search = lasso_search(&setup, Span::only(bounds), budget)?;
+        search.sort_steps(&setup.problem);
+        match (self.bisect(&mut search, &setup.problem)?, &problem.claim) {
+            (Some(lasso), Some(claim))
+                if !view.has_everyone(problem) && claim.system.token.is_none() =>
+            {
+                self.follow(lasso, (view, claim), &mut search)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Tries to fill in a lasso of a view; and failing that, for each move of a kept process, one of
+    /// the same length that does without it.
+    fn follow(
+        &mut self,
+        first: Lasso,
+        (view, claim): (&View, &Claim),
+        search: &mut LassoSearch,
+    ) -> Result<(), Stop> {
+        let (bounds, budget, length) = (self.task.bounds, &self.task.budget, first.len());
+        let (slots, b) = (view.slots(claim), bounds.b.map_or(usize::MAX, |b| b.0 as usize));
+        let firings = search.unroller.encoding.steps.firings.iter();
+        let own = firings.filter(|x| x.mover != Mover::Nobody).map(|x| x.signal);
+        let mut bans = own.collect_vec().into_iter();
+        let mut outline = Some(first);
+        loop {
+            if let Some(lasso) = &outline {
+                let outline = Outline { lasso, kept: &view.kept, slots: &slots };
+                let system = (&*self.setup.problem.machine, claim);
+                if fill::attempts(outline, system, b, budget).any(|lasso| self.offer(&lasso)) {
+                    return Ok(());
+                }
+            }
+            let Some(banned) = bans.next() else { return Ok(()) };
+            let never = (0..length).map(|time| !search.unroller.at(banned, time)).collect_vec();
+            let find = || search.find_with(Depth(length), bounds, &never, budget);
+            outline = pace::slice(self.task.patience, budget, find)?.flatten();
+        }
+    }
+
+    /// Gallops up from below while the best is far too long, then bisects. A length that is not
+    /// decided soon is passed over, unless it is the one that stands in the way of a proof. Gives the
+    /// shortest lasso of `search`, if that is shorter than the best and no counterexample.
+    fn bisect(
+        &mut self,
+        search: &mut LassoSearch,
+        searched: &Problem,
+    ) -> Result<Option<Lasso>, Stop> {
+        let (bounds, budget) = (self.task.bounds, &self.task.budget);
+        // No lasso is expected to be shorter than `likely`.
+        let (mut likely, mut stride, mut spurious) = (self.proved, 1, None::<Lasso>);
+        loop {
+            spurious.take_if(|lasso| lasso.len() >= self.best.lasso.len());
+            let last = spurious.as_ref().unwrap_or(&self.best.lasso).len() - 1;
+            if self.proved > last {
+                return Ok(spurious);
+            }
+            let length = likely.midpoint(last).min(likely + stride).min(last);
+            stride = last.min(2 * stride + 1);
+            let time = if length == last { Duration::MAX } else { self.task.patience };
+            match pace::slice(time, budget, || search.find(Depth(length), bounds, budget))? {
+                Some(Some(lasso)) if searched.claim.is_some() && self.offer(&lasso) => {}
+                Some(Some(lasso)) => spurious = Some(lasso),
+                Some(None) => (self.proved, likely) = (length + 1, length + 1),
+                None => likely = length + 1,
+            }
+        }
+    }
+}

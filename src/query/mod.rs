@@ -1,0 +1,14 @@
+//! The questions about one size: at given bounds, the least k, the least b, every b, and sweeps.
+
+pub mod answer;
+mod ascent;
+pub mod bracket;
+pub mod choices;
+pub mod context;
+pub mod family;
+pub mod fault;
+pub mod question;
+pub mod shortest;
+mod side;
+pub mod size;
+pub mod sweep;
