@@ -1,4 +1,4 @@
-//! How much of a system a search looks at. Each way to look at less only adds runs, so a view
+//! How much of a system a search looks at. Each way to look at less only adds runs, so an abstraction
 //! without a counterexample is a proof.
 //!
 //! A process that is not *tracked* has no bound on its waits. One that is not *kept* is
@@ -11,7 +11,7 @@ mod project;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::machine::Machine;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::machine::symmetry::Group;
 use crate::system::Process;
 use crate::system::claim::Claim;
@@ -25,7 +25,7 @@ use project::renumber;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct View {
+pub struct Abstraction {
     /// Both in ascending order.
     pub kept: Vec<Process>,
     pub tracked: Vec<Process>,
@@ -33,10 +33,10 @@ pub struct View {
     pub counts_the_rest: bool,
 }
 
-impl View {
+impl Abstraction {
     /// The problem as it is. Without a b or rounds, there is nothing to track.
     pub fn exact(problem: &Problem, bounds: Bounds) -> Self {
-        let has_clocks = bounds.b.is_some() || problem.clock == Clock::Rounds;
+        let has_clocks = bounds.b.is_some() || problem.measure == Measure::Rounds;
         Self {
             kept: (0..problem.machine.parties.len()).collect(),
             tracked: if has_clocks { problem.machine.tracked() } else { Vec::new() },
@@ -58,15 +58,15 @@ impl View {
         Some(Self { kept: claim.observed(), tracked, counts_the_rest: true })
     }
 
-    /// Views from coarse to fine. The last one is exact.
-    pub fn ladder(problem: &Problem, bounds: Bounds) -> Vec<Self> {
-        /// The view of the observed processes' neighbours is tried if they are fewer than this.
+    /// Abstractions from coarse to fine. The last one is exact.
+    pub fn coarse_to_fine(problem: &Problem, bounds: Bounds) -> Vec<Self> {
+        /// The abstraction of the observed processes' neighbours is tried if they are fewer than this.
         const MOST_NEIGHBOURS: usize = 6;
         /// Fewer copies than this are no easier to count than to keep.
         const LEAST_COUNTED: usize = 7;
         let exact = Self::exact(problem, bounds);
         let Some(claim) = &problem.claim else { return vec![exact] };
-        let view = |kept: &[Process], tracked: &[Process]| Self {
+        let abstraction = |kept: &[Process], tracked: &[Process]| Self {
             kept: kept.to_vec(),
             tracked: tracked.iter().copied().filter(|x| exact.tracked.contains(x)).collect(),
             counts_the_rest: false,
@@ -76,23 +76,24 @@ impl View {
         let is_read =
             |process: &Process| system.slots_of(*process).iter().any(|x| read.contains(x));
         let mentioned = observed.iter().copied().filter(is_read).collect_vec();
-        let mut views = vec![view(&observed, &mentioned), view(&observed, &observed)];
+        let mut abstractions =
+            vec![abstraction(&observed, &mentioned), abstraction(&observed, &observed)];
         let near = with_neighbours(claim, &observed);
-        views.extend(
+        abstractions.extend(
             (near.len() < observed.len() + MOST_NEIGHBOURS && near.len() < system.len())
-                .then(|| view(&near, &near)),
+                .then(|| abstraction(&near, &near)),
         );
-        views.extend(
+        abstractions.extend(
             Self::counted(problem, bounds)
                 .filter(|_| system.len() - observed.len() >= LEAST_COUNTED),
         );
-        views.extend(system.graph.is_some().then(|| view(&exact.kept, &[])));
-        views.push(view(&exact.kept, &observed));
-        views.retain(|view| *view != exact);
-        views.into_iter().unique().chain([exact.clone()]).collect()
+        abstractions.extend(system.graph.is_some().then(|| abstraction(&exact.kept, &[])));
+        abstractions.push(abstraction(&exact.kept, &observed));
+        abstractions.retain(|abstraction| *abstraction != exact);
+        abstractions.into_iter().unique().chain([exact.clone()]).collect()
     }
 
-    /// Whether a lasso of this view is a path of the system.
+    /// Whether a lasso of this abstraction is a path of the system.
     pub fn has_everyone(&self, problem: &Problem) -> bool {
         self.kept.len() == problem.machine.parties.len() && !self.counts_the_rest
     }
@@ -102,8 +103,8 @@ impl View {
         Self { tracked, ..self.clone() }
     }
 
-    /// Takes a counterexample of a view that has everyone. If it is none of `problem`, since the
-    /// view ignores the waits of some process, gives the view that tracks the one that waits longest.
+    /// Takes a counterexample of an abstraction that has everyone. If it is none of `problem`, since the
+    /// abstraction ignores the waits of some process, gives the abstraction that tracks the one that waits longest.
     pub fn judge(
         &self,
         problem: &Problem,
@@ -125,7 +126,7 @@ impl View {
         }
     }
 
-    /// The slots of the system that the view has, in ascending order. Of an array these are just the
+    /// The slots of the system that the abstraction has, in ascending order. Of an array these are just the
     /// elements that a kept process or the formula reads.
     pub fn slots(&self, claim: &Claim) -> Vec<SlotId> {
         let mut is_kept = vec![true; claim.system.slots.len()];
@@ -145,7 +146,7 @@ impl View {
         is_kept.into_iter().positions(|is_kept| is_kept).collect()
     }
 
-    /// `problem` as this view sees it. It keeps its claim only if its lassos are the system's.
+    /// `problem` as this abstraction sees it. It keeps its claim only if its lassos are the system's.
     pub fn apply(&self, problem: &Problem, budget: &Budget) -> Result<Problem, Stop> {
         let mut machine = Machine::clone(&problem.machine);
         machine.rounds_linger |= self.tracked != machine.tracked();
@@ -156,7 +157,7 @@ impl View {
             return Ok(Problem { machine: Arc::new(machine), ..problem.clone() });
         };
         if self.counts_the_rest {
-            return self.count(claim, problem.clock, machine.rounds_linger, budget);
+            return self.count(claim, problem.measure, machine.rounds_linger, budget);
         } else if self.has_everyone(problem) {
             // The members of a group are all tracked, or none is.
             if claim.system.copies().any(|copy| !machine.parties[copy].tracked) {
@@ -176,11 +177,11 @@ impl View {
         Ok(problem.estimated(machine, &mut Estimator::new(renumber(&slots))))
     }
 
-    /// The view must keep just the observed processes, and track all of them or none.
+    /// The abstraction must keep just the observed processes, and track all of them or none.
     fn count(
         &self,
         claim: &Claim,
-        clock: Clock,
+        measure: Measure,
         rounds_linger: bool,
         budget: &Budget,
     ) -> Result<Problem, Stop> {
@@ -189,7 +190,7 @@ impl View {
         let counting =
             Counting::new(&claim.system.model, claim.named.len(), claim.fairness, setting, budget)?;
         let problem =
-            counting.problem(&claim.formula.map(&mut |fact| fact.atom.clone()), clock, budget)?;
+            counting.problem(&claim.formula.map(&mut |fact| fact.atom.clone()), measure, budget)?;
         let mut machine = Machine { rounds_linger, ..Machine::clone(&problem.machine) };
         for (nth, party) in machine.parties.iter_mut().enumerate() {
             party.tracked = nth < self.tracked.len();

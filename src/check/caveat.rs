@@ -6,7 +6,7 @@ use crate::every_n::vacuity::{self, Larger};
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::query::answer::{Answer, Caveat, CaveatKind};
 use crate::query::context::{Attempt, Context, Finding};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::query::size::Size;
 use crate::spec::expr::{Expr, Kind, Operator, Quantifier};
 use crate::spec::model::{Atom, Fairness, Place, Property};
@@ -20,7 +20,7 @@ pub const TIME: Duration = Duration::from_millis(100);
 /// `blocked` and `deadlock` look at so many copies besides the named ones.
 pub const SPARE_COPIES: usize = 2;
 
-type Check = fn(&Posed, &Context) -> Result<Vec<String>, Stop>;
+type Check = fn(&Request, &Context) -> Result<Vec<String>, Stop>;
 
 const CHECKS: [(CaveatKind, Check); 6] = [
     (CaveatKind::InitialOnly, initial_only),
@@ -44,14 +44,14 @@ fn note(
 }
 
 /// Adds all caveats but `sizes` to an answer that holds. An error names a check that did not finish.
-pub fn add(posed: &Posed, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
-    let posed = &Posed { n: answer.n, k: None, minds_faults: false, ..posed.clone() };
+pub fn add(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
+    let request = &Request { n: answer.n, k: None, minds_faults: false, ..request.clone() };
     let mut result = Ok(());
     for (kind, check) in CHECKS {
         // One that is slow leaves time for those after it.
         let is_last = kind == CaveatKind::Unreached || cx.options.strict;
         let cx = cx.within(cx.budget.time_left().filter(|_| !is_last).map(|left| left * 2 / 3));
-        result = result.and(note(answer, kind, check(posed, &cx)));
+        result = result.and(note(answer, kind, check(request, &cx)));
     }
     let triggers = answer.caveats.iter().filter(|caveat| caveat.kind == CaveatKind::Trigger);
     answer.warnings = triggers.map(|caveat| caveat.message.clone()).collect();
@@ -59,10 +59,10 @@ pub fn add(posed: &Posed, answer: &mut Answer, cx: &Context) -> Result<(), Stop>
 }
 
 /// Adds `sizes` to an answer that holds for every n. The verdict line speaks of it, so it comes first.
-pub fn add_sizes(posed: &Posed, answer: &mut Answer, cx: &Context) {
-    let checked = answer.cutoff.unwrap_or(posed.model.least_size(&posed.property));
+pub fn add_sizes(request: &Request, answer: &mut Answer, cx: &Context) {
+    let checked = answer.cutoff.unwrap_or(request.model.least_size(&request.property));
     let vacuous = answer.vacuous_sizes.clone().unwrap_or_default();
-    let message = match vacuity::sizes(posed, &vacuous, checked, cx)
+    let message = match vacuity::sizes(request, &vacuous, checked, cx)
         .unwrap_or(Larger::Unsure(checked))
     {
         Larger::HaveRuns => return,
@@ -81,17 +81,17 @@ pub fn add_sizes(posed: &Posed, answer: &mut Answer, cx: &Context) {
     answer.caveats.push(Caveat { kind: CaveatKind::Sizes, message });
 }
 
-fn initial_only(posed: &Posed, _: &Context) -> Result<Vec<String>, Stop> {
+fn initial_only(request: &Request, _: &Context) -> Result<Vec<String>, Stop> {
     let message = "The formula has no temporal operator, so it speaks of the initial states alone. \
         For all times, write `G (…)`.";
-    Ok(Vec::from_iter((posed.property.formula.temporal_depth() == 0).then(|| message.to_owned())))
+    Ok(Vec::from_iter((request.property.formula.temporal_depth() == 0).then(|| message.to_owned())))
 }
 
 /// A counterexample at the smallest of the sizes up to h + 2 and the question's own.
-fn at_small_sizes(posed: &Posed, other: &Posed, cx: &Context) -> Result<Option<Run>, Stop> {
-    let (model, most) = (&posed.model, posed.property.indices.len() + SPARE_COPIES);
-    let least = model.fixed_size().unwrap_or(model.least_size(&posed.property));
-    for n in least..=posed.n.map_or(most, |n| n.min(most)) {
+fn at_small_sizes(request: &Request, other: &Request, cx: &Context) -> Result<Option<Run>, Stop> {
+    let (model, most) = (&request.model, request.property.indices.len() + SPARE_COPIES);
+    let least = model.fixed_size().unwrap_or(model.least_size(&request.property));
+    for n in least..=request.n.map_or(most, |n| n.min(most)) {
         match Size::of(other, n, &cx.budget).and_then(|mut size| size.answer(None, None, 1, cx)) {
             Ok(Finding::Violated(evidence)) => return Ok(Some(evidence.run)),
             Ok(_) | Err(Stop::Refused(_)) => {}
@@ -115,12 +115,12 @@ fn command(verb: &str, run: &Run) -> String {
     format!("promptmc {verb} {path}{}", size.into_iter().chain(defined).join(""))
 }
 
-fn blocked(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
-    if !posed.fairness.demands_moves() {
+fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
+    if !request.fairness.demands_moves() {
         return Ok(Vec::new());
     }
     let describe = |run: Run| {
-        let (system, fairness) = (&run.claim.system, posed.fairness);
+        let (system, fairness) = (&run.claim.system, request.fairness);
         let who = match run.most_blocked() {
             Some((process, at)) => {
                 let state = system.template(process).state_name(run.lasso.steps[at].state[process]);
@@ -131,19 +131,19 @@ fn blocked(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
         let command = format!(
             "{} -p {} --fairness bounded-weak",
             command("check", &run),
-            posed.property.name
+            request.property.name
         );
         format!(
             "It fails on a run on which {who}, and which {fairness} fairness discards or cuts short. To see it: `{command}`"
         )
     };
-    let weak = Posed { fairness: Fairness::BoundedWeak, ..posed.clone() };
-    Ok(Vec::from_iter(at_small_sizes(posed, &weak, cx)?.map(describe)))
+    let weak = Request { fairness: Fairness::BoundedWeak, ..request.clone() };
+    Ok(Vec::from_iter(at_small_sizes(request, &weak, cx)?.map(describe)))
 }
 
-fn deadlock(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
-    let property = Property::built_in(Property::DEADLOCK_FREE, &posed.model)
-        .filter(|_| posed.fairness == Fairness::Strong);
+fn deadlock(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
+    let property = Property::built_in(Property::DEADLOCK_FREE, &request.model)
+        .filter(|_| request.fairness == Fairness::Strong);
     let Some(property) = property else { return Ok(Vec::new()) };
     let describe = |run: Run| {
         format!(
@@ -151,31 +151,32 @@ fn deadlock(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
             command("deadlock", &run)
         )
     };
-    let free = Posed { property, fairness: Fairness::None, ..posed.clone() };
-    Ok(Vec::from_iter(at_small_sizes(posed, &free, cx)?.map(describe)))
+    let free = Request { property, fairness: Fairness::None, ..request.clone() };
+    Ok(Vec::from_iter(at_small_sizes(request, &free, cx)?.map(describe)))
 }
 
-fn ask(posed: &Posed, cx: &Context) -> Attempt {
-    decide(posed, &mut Answer::open(posed), cx)
+fn ask(request: &Request, cx: &Context) -> Attempt {
+    decide(request, &mut Answer::open(request), cx)
 }
 
 /// Whether all runs that count for the question satisfy another formula with the same indices.
-fn is_certain(posed: &Posed, formula: Formula<Atom>, cx: &Context) -> Result<bool, Stop> {
-    let other = Posed { property: Property { formula, ..posed.property.clone() }, ..posed.clone() };
+fn is_certain(request: &Request, formula: Formula<Atom>, cx: &Context) -> Result<bool, Stop> {
+    let other =
+        Request { property: Property { formula, ..request.property.clone() }, ..request.clone() };
     Ok(!matches!(ask(&other, cx)?, Finding::Violated(_)))
 }
 
-fn show(posed: &Posed, formula: &Formula<Atom>) -> String {
+fn show(request: &Request, formula: &Formula<Atom>) -> String {
     const MOST_CHARS: usize = 200;
-    let text = formula.show(&|atom| posed.model.atom_name(&posed.property.indices, atom));
+    let text = formula.show(&|atom| request.model.atom_name(&request.property.indices, atom));
     console::truncate_str(&text, MOST_CHARS, "…").into_owned()
 }
 
-fn assumption(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
-    let Formula::Binary(Binary::Implies, assumed, promised) = &posed.property.formula else {
+fn assumption(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
+    let Formula::Binary(Binary::Implies, assumed, promised) = &request.property.formula else {
         return Ok(Vec::new());
     };
-    if !is_certain(posed, Formula::unary(Unary::Not, Formula::clone(assumed)), cx)? {
+    if !is_certain(request, Formula::unary(Unary::Not, Formula::clone(assumed)), cx)? {
         return Ok(Vec::new());
     }
     let advice = match &**assumed {
@@ -183,27 +184,27 @@ fn assumption(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
             let response = Formula::Binary(Binary::Implies, trigger.clone(), promised.clone());
             format!(
                 " `G` binds more tightly than `->`: did you mean `G ({})`?",
-                show(posed, &response)
+                show(request, &response)
             )
         }
         _ => String::new(),
     };
     Ok(vec![format!(
         "No run that counts meets the assumption `{}`, so the rest is never checked.{advice}",
-        show(posed, assumed)
+        show(request, assumed)
     )])
 }
 
-fn triggers(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
-    let (triggers, mut messages) = (posed.property.formula.triggers(), Vec::new());
+fn triggers(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
+    let (triggers, mut messages) = (request.property.formula.triggers(), Vec::new());
     let which = if triggers.len() == 1 {
         "holds only because its"
     } else {
         "holds in part only because the"
     };
     for trigger in &triggers {
-        if is_certain(posed, trigger.clone().never(), cx)? {
-            let (name, shown) = (&posed.property.name, show(posed, trigger));
+        if is_certain(request, trigger.clone().never(), cx)? {
+            let (name, shown) = (&request.property.name, show(request, trigger));
             messages.push(format!("`{name}` {which} trigger `{shown}` occurs on no fair run: that response is vacuously true"));
         }
     }
@@ -211,10 +212,10 @@ fn triggers(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
 }
 
 /// The places that an expression names.
-fn places_in(posed: &Posed, expr: &Expr) -> Vec<Place> {
+fn places_in(request: &Request, expr: &Expr) -> Vec<Place> {
     match &expr.kind {
         Kind::InState { template, state, .. } => {
-            vec![posed.model.templates[*template].place(*state)]
+            vec![request.model.templates[*template].place(*state)]
         }
         Kind::Among(_, places) => places.clone(),
         _ => Vec::new(),
@@ -222,22 +223,22 @@ fn places_in(posed: &Posed, expr: &Expr) -> Vec<Place> {
 }
 
 /// The places of which an expression with this value says that nobody is there.
-fn denied_by(posed: &Posed, expr: &Expr, value: bool) -> Vec<Place> {
+fn denied_by(request: &Request, expr: &Expr, value: bool) -> Vec<Place> {
     match (&expr.kind, value) {
         (Kind::InState { .. } | Kind::Among(Quantifier::Some, _), false)
-        | (Kind::Among(Quantifier::None, _), true) => places_in(posed, expr),
+        | (Kind::Among(Quantifier::None, _), true) => places_in(request, expr),
         (Kind::Not(body), _)
         | (Kind::Over(Quantifier::All, _, body), true)
         | (Kind::Over(Quantifier::Some, _, body), false) => {
-            denied_by(posed, body, value != matches!(expr.kind, Kind::Not(_)))
+            denied_by(request, body, value != matches!(expr.kind, Kind::Not(_)))
         }
-        (Kind::Over(Quantifier::None, _, body), true) => denied_by(posed, body, false),
+        (Kind::Over(Quantifier::None, _, body), true) => denied_by(request, body, false),
         (Kind::Binary(operator, count, bound), _) => match (operator, &bound.kind, value) {
             (Operator::Equal | Operator::AtMost, Kind::Number(0), true)
             | (Operator::Less, Kind::Number(1), true)
             | (Operator::Greater | Operator::Unequal, Kind::Number(0), false)
             | (Operator::AtLeast, Kind::Number(1), false) => {
-                count.walk().flat_map(|x| places_in(posed, x)).collect()
+                count.walk().flat_map(|x| places_in(request, x)).collect()
             }
             _ => Vec::new(),
         },
@@ -245,23 +246,24 @@ fn denied_by(posed: &Posed, expr: &Expr, value: bool) -> Vec<Place> {
     }
 }
 
-fn unreached(posed: &Posed, cx: &Context) -> Result<Vec<String>, Stop> {
-    let (model, property) = (&posed.model, &posed.property);
+fn unreached(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
+    let (model, property) = (&request.model, &request.property);
     let denied = property.formula.constants().into_iter().flat_map(|(atom, value)| match atom {
-        Atom::Condition(expr) => denied_by(posed, expr, value),
+        Atom::Condition(expr) => denied_by(request, expr, value),
         _ => Vec::new(),
     });
     let denied = denied.collect_vec();
     let named =
-        facts::conditions(property).flat_map(Expr::walk).flat_map(|expr| places_in(posed, expr));
+        facts::conditions(property).flat_map(Expr::walk).flat_map(|expr| places_in(request, expr));
     let mut messages = Vec::new();
     for place in named.unique().filter(|place| !denied.contains(place)) {
         let (template, state) = model.locate(place);
-        let never = Posed { property: Property::never_in(model, template, state), ..posed.clone() };
+        let never =
+            Request { property: Property::never_in(model, template, state), ..request.clone() };
         // Some sizes can be told only under the question's own fairness.
         let (finding, how) =
-            match ask(&Posed { fairness: Fairness::None, b: None, ..never.clone() }, cx) {
-                Err(Stop::GaveUp(_)) if posed.n.is_none() => {
+            match ask(&Request { fairness: Fairness::None, b: None, ..never.clone() }, cx) {
+                Err(Stop::GaveUp(_)) if request.n.is_none() => {
                     (ask(&never, cx)?, "on a run that counts")
                 }
                 finding => (finding?, "at all"),

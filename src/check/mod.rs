@@ -10,11 +10,11 @@ use crate::every_n;
 use crate::every_n::hubs::Hubs;
 use crate::logic::formula::Formula;
 use crate::machine::Machine;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::query::answer::{Answer, Verdict};
 use crate::query::choices::Choices;
-use crate::query::context::{Attempt, Context, Deaf, Evidence, Finding, Proof};
-use crate::query::question::{Options, Posed, Question};
+use crate::query::context::{Attempt, Context, Evidence, Finding, NoListener, Proof};
+use crate::query::question::{Options, Question, Request};
 use crate::query::shortest;
 use crate::query::size::Size;
 use crate::spec::Spec;
@@ -31,17 +31,17 @@ use std::time::{Duration, Instant};
 /// the spec [has a fault](Error::is_fault).
 pub fn check(spec: &Spec, question: &Question, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&question.pose(spec)?, &Context::new(options, &Deaf))
+    answer(&question.pose(spec)?, &Context::new(options, &NoListener))
 }
 
 /// Asks whether the system with `n` copies can reach a state in which nothing moves and some
 /// process is not in a final state. If so, the verdict is [`Verdict::Violated`], and the counterexample is a shortest path there.
 pub fn deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&pose_deadlock(spec, n)?, &Context::new(options, &Deaf))
+    answer(&pose_deadlock(spec, n)?, &Context::new(options, &NoListener))
 }
 
-pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
+pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Request, Error> {
     Question::new(Property::DEADLOCK_FREE).n(n).fairness(Fairness::None).pose_built_in(spec)
 }
 
@@ -49,10 +49,10 @@ pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
 /// for ever outside a final state. If so, the verdict is [`Verdict::Violated`].
 pub fn local_deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&pose_local_deadlock(spec, n)?, &Context::new(options, &Deaf))
+    answer(&pose_local_deadlock(spec, n)?, &Context::new(options, &NoListener))
 }
 
-pub fn pose_local_deadlock(spec: &Spec, n: usize) -> Result<Posed, Error> {
+pub fn pose_local_deadlock(spec: &Spec, n: usize) -> Result<Request, Error> {
     Question::new(Property::STALL_FREE).n(n).fairness(Fairness::Weak).pose_built_in(spec)
 }
 
@@ -63,87 +63,87 @@ pub fn reachable_states(
     n: usize,
     options: &Options,
 ) -> Result<Result<usize, String>, Error> {
-    let (posed, budget) = (pose_deadlock(spec, n)?, Context::new(options, &Deaf).budget);
+    let (request, budget) = (pose_deadlock(spec, n)?, Context::new(options, &NoListener).budget);
     let counted = System::new(&spec.model, n, &budget).and_then(|system| {
-        let claim = Claim::new(&system, Fairness::None, &posed.property, Vec::new())?;
+        let claim = Claim::new(&system, Fairness::None, &request.property, Vec::new())?;
         let machine = Machine::of(&claim, &budget)?.bare();
-        count_states(&Problem::on(machine, &Formula::Const(true), Clock::Steps), &budget)
+        count_states(&Problem::on(machine, &Formula::Const(true), Measure::Ticks), &budget)
     });
     Ok(counted.map_err(|stop| stop.to_string()))
 }
 
-pub fn answer(posed: &Posed, cx: &Context) -> Result<Answer, Error> {
+pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
     let began = Instant::now();
-    let mut answer = Answer::open(posed);
-    let finding = match decide(posed, &mut answer, cx) {
+    let mut answer = Answer::open(request);
+    let finding = match decide(request, &mut answer, cx) {
         Err(Stop::Refused(error)) => return Err(error),
         Ok(Finding::Holds(proof)) if answer.n.is_some() => {
-            Ok(Finding::Holds(tightened(proof, posed, cx)))
+            Ok(Finding::Holds(tightened(proof, request, cx)))
         }
         finding => finding,
     };
-    let evidence = record(finding, posed, &mut answer);
+    let evidence = record(finding, request, &mut answer);
     let evidence = evidence.map(|evidence| Evidence {
         run: needed_pumps(evidence.run.clone(), &evidence),
         ..evidence
     });
-    attach(&mut answer, posed, evidence.as_ref(), false);
-    announce(posed, &mut answer, cx);
+    attach(&mut answer, request, evidence.as_ref(), false);
+    announce(request, &mut answer, cx);
     if let Some(evidence) = evidence.filter(|_| {
-        answer.counterexample.is_some() || (answer.witness.is_some() && posed.wants_witness)
-    }) && let Some((run, minimal)) = shortened(posed, &evidence, cx)
+        answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness)
+    }) && let Some((run, minimal)) = shortened(request, &evidence, cx)
     {
-        attach(&mut answer, posed, Some(&Evidence { run, ..evidence }), minimal);
+        attach(&mut answer, request, Some(&Evidence { run, ..evidence }), minimal);
     }
     answer.seconds = began.elapsed().as_micros() as f64 / 1e6;
     Ok(answer)
 }
 
 /// Tells the listener of the verdict, and looks for caveats. Strict checks can still undo a `holds`.
-fn announce(posed: &Posed, answer: &mut Answer, cx: &Context) {
-    let is_built_in = Property::built_in(&posed.property.name, &posed.model).is_some();
+fn announce(request: &Request, answer: &mut Answer, cx: &Context) {
+    let is_built_in = Property::built_in(&request.property.name, &request.model).is_some();
     if answer.verdict != Verdict::Holds || is_built_in {
         return cx.listener.verdict(answer);
     }
     let checking = cx.within((!cx.options.strict).then_some(caveat::TIME));
     if answer.n.is_none() {
         caveat::add_sizes(
-            posed,
+            request,
             answer,
             &checking.within((!cx.options.strict).then_some(caveat::TIME / 2)),
         );
     }
     if !cx.options.strict {
         cx.listener.verdict(answer);
-        _ = caveat::add(posed, answer, &checking);
+        _ = caveat::add(request, answer, &checking);
         return;
     }
-    if let Err(why) = caveat::add(posed, answer, &checking) {
+    if let Err(why) = caveat::add(request, answer, &checking) {
         let reason = Some(format!("the property holds, but {why}"));
         *answer = Answer {
             reason,
             n: answer.n,
             caveats: std::mem::take(&mut answer.caveats),
-            ..Answer::open(posed)
+            ..Answer::open(request)
         };
     }
     cx.listener.verdict(answer);
 }
 
 /// Rounds end at other times in another argument, so the factor for every n may be the better one.
-fn tightened(proof: Proof, posed: &Posed, cx: &Context) -> Proof {
+fn tightened(proof: Proof, request: &Request, cx: &Context) -> Proof {
     const TIME: Duration = Duration::from_secs(1);
     let for_every_n =
-        |own: u32| (own > 1).then(|| every_n::factor(posed, &cx.within(Some(TIME)))).flatten();
+        |own: u32| (own > 1).then(|| every_n::factor(request, &cx.within(Some(TIME)))).flatten();
     Proof { k_factor: proof.k_factor.map(|own| own.min(for_every_n(own).unwrap_or(own))), ..proof }
 }
 
-pub fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
+pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
     /// Up to this size a token graph is checked as it is.
     const SMALL_GRAPH: usize = 5;
-    let Some(n) = posed.n else { return every_n::decide(posed, answer, cx) };
-    match Hubs::new(posed).filter(|_| n > SMALL_GRAPH) {
-        None => Size::of(posed, n, &cx.budget)?.answer(posed.b, posed.k, 1, cx),
+    let Some(n) = request.n else { return every_n::decide(request, answer, cx) };
+    match Hubs::new(request).filter(|_| n > SMALL_GRAPH) {
+        None => Size::of(request, n, &cx.budget)?.answer(request.b, request.k, 1, cx),
         Some(mut hubs) => {
             let finding = hubs.answer(n, cx);
             answer.basis = (hubs.graphs_checked() > 0)
@@ -154,7 +154,7 @@ pub fn decide(posed: &Posed, answer: &mut Answer, cx: &Context) -> Attempt {
 }
 
 /// Enters a finding into the answer, and gives the run that goes with it.
-fn record(finding: Attempt, posed: &Posed, answer: &mut Answer) -> Option<Evidence> {
+fn record(finding: Attempt, request: &Request, answer: &mut Answer) -> Option<Evidence> {
     let (verdict, reason, evidence) = match finding {
         Err(why) => (Verdict::Unknown, Some(why.to_string()), None),
         Ok(Finding::Vacuous(why)) => (Verdict::Vacuous, Some(why), None),
@@ -164,7 +164,8 @@ fn record(finding: Attempt, posed: &Posed, answer: &mut Answer) -> Option<Eviden
             (Verdict::Holds, None, proof.witness)
         }
         Ok(Finding::Violated(evidence)) => {
-            let sought_least_b = posed.b.is_none() && posed.k.is_some() && evidence.open.is_none();
+            let sought_least_b =
+                request.b.is_none() && request.k.is_some() && evidence.open.is_none();
             (answer.least_b, answer.engine) =
                 (evidence.bounds.b.filter(|_| sought_least_b), Some(evidence.engine));
             (Verdict::Violated, evidence.open.clone(), Some(evidence))
@@ -183,22 +184,22 @@ fn needed_pumps(run: Run, evidence: &Evidence) -> Run {
 }
 
 /// Writes the run into the answer, after a last replay of just what the trace will claim.
-fn attach(answer: &mut Answer, posed: &Posed, evidence: Option<&Evidence>, minimal: bool) {
-    let Some(Evidence { run, bounds, clock, .. }) = evidence else { return };
+fn attach(answer: &mut Answer, request: &Request, evidence: Option<&Evidence>, minimal: bool) {
+    let Some(Evidence { run, bounds, measure, .. }) = evidence else { return };
     let b = bounds.b.or_else(|| run.least_b());
-    let k = posed
-        .k
-        .or((*clock == Clock::Steps && posed.property.formula.is_prompt()).then_some(bounds.k));
+    let k =
+        request.k.or((*measure == Measure::Ticks && request.property.formula.is_prompt())
+            .then_some(bounds.k));
     if let Err(why) = replay::check(run, b, k) {
         *answer = Answer {
             reason: Some(format!(
                 "internal error, please report it: a run failed its replay: {why}"
             )),
-            ..Answer::open(posed)
+            ..Answer::open(request)
         };
         return;
     }
-    let mut trace = Trace::of(run, &posed.property.name, &posed.property.indices, b, k);
+    let mut trace = Trace::of(run, &request.property.name, &request.property.indices, b, k);
     trace.minimal = minimal;
     *if answer.verdict == Verdict::Violated {
         &mut answer.counterexample
@@ -208,13 +209,14 @@ fn attach(answer: &mut Answer, posed: &Posed, evidence: Option<&Evidence>, minim
 }
 
 /// A run that is no longer, and whether it is proved shortest over all choices of indices.
-fn shortened(posed: &Posed, evidence: &Evidence, cx: &Context) -> Option<(Run, bool)> {
-    let (time, is_deadlock) = (cx.options.minimize, posed.property.name == Property::DEADLOCK_FREE);
+fn shortened(request: &Request, evidence: &Evidence, cx: &Context) -> Option<(Run, bool)> {
+    let (time, is_deadlock) =
+        (cx.options.minimize, request.property.name == Property::DEADLOCK_FREE);
     if time.is_zero() && !is_deadlock {
         return None;
     }
     let choices =
-        Choices::all(&evidence.run.claim.system, posed.fairness, &posed.property, &cx.budget)
+        Choices::all(&evidence.run.claim.system, request.fairness, &request.property, &cx.budget)
             .ok()?;
     let (run, proved) = match is_deadlock {
         true => shortest::halt(&choices, evidence, cx),

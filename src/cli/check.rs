@@ -12,8 +12,8 @@ use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::check::{pose_deadlock, pose_local_deadlock};
 use crate::query::answer::{Answer, Verdict};
-use crate::query::context::{Context, Deaf, Listener};
-use crate::query::question::{Options, Posed};
+use crate::query::context::{Context, Listener, NoListener};
+use crate::query::question::{Options, Request};
 use crate::report::{self, Screen};
 use crate::spec::Spec;
 use crate::spec::model::Property;
@@ -28,9 +28,11 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let wants_witness = args.witness || show.full || show.format == Format::Json;
     let pose = |property: &Property| {
         let question = args.bounds.question(&property.name, args.subject.fairness);
-        question.pose_for(&spec, property.clone()).map(|posed| Posed { wants_witness, ..posed })
+        question
+            .pose_for(&spec, property.clone())
+            .map(|request| Request { wants_witness, ..request })
     };
-    let questions: Vec<Posed> = files::chosen_properties(&spec, &args.subject.properties)?
+    let questions: Vec<Request> = files::chosen_properties(&spec, &args.subject.properties)?
         .into_iter()
         .map(pose)
         .try_collect()?;
@@ -45,18 +47,18 @@ pub fn deadlock(args: &DeadlockArgs, interrupts: &Interrupts) -> Exit {
         .n
         .or(spec.model.fixed_size())
         .ok_or_else(|| Error::new("deadlock needs the number of copies").help("add -n N"))?;
-    let (posed, minimize) = match args.local {
+    let (request, minimize) = match args.local {
         true => (pose_local_deadlock(&spec, n)?, Options::default().minimize),
         // The path is promised to be a shortest one, so only --timeout ends the shortening.
         false => (pose_deadlock(&spec, n)?, Duration::MAX),
     };
     let options = args.search.options(minimize, interrupts.take_over())?;
-    answer_all(&spec, &args.spec.path, &[posed], &options, &args.output)
+    answer_all(&spec, &args.spec.path, &[request], &options, &args.output)
 }
 
 /// Shows the progress, and prints the verdict line as soon as it is known.
 struct Reporter<'a> {
-    posed: &'a Posed,
+    request: &'a Request,
     /// `None` for JSON.
     screen: Option<Screen>,
     progress: Progress,
@@ -66,12 +68,12 @@ struct Reporter<'a> {
 
 impl Listener for Reporter<'_> {
     fn status(&self, status: &str) {
-        self.progress.say(|| format!("{}: {status}", self.posed.property.name));
+        self.progress.say(|| format!("{}: {status}", self.request.property.name));
     }
 
     fn verdict(&self, answer: &Answer) {
         let Some(screen) = self.screen else { return };
-        let line = report::verdict::line(answer, self.posed, screen);
+        let line = report::verdict::line(answer, self.request, screen);
         self.printed.get_or_init(|| self.progress.suspend(|| terminal::print(line)));
     }
 }
@@ -79,19 +81,19 @@ impl Listener for Reporter<'_> {
 fn answer_all(
     spec: &Spec,
     path: &Path,
-    questions: &[Posed],
+    questions: &[Request],
     options: &Options,
     output: &RunArgs,
 ) -> Exit {
     let prepare = |file| TraceFile::prepare(file, path, None);
     let file = output.trace.as_deref().map(prepare).transpose()?;
     let mut printer = Printer::new(spec, questions, &output.show);
-    let mut schedule = Schedule::new(questions, Context::new(options, &Deaf));
+    let mut schedule = Schedule::new(questions, Context::new(options, &NoListener));
     let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
     let mut has_error = false;
-    for (nth, posed) in questions.iter().enumerate() {
+    for (nth, request) in questions.iter().enumerate() {
         let (screen, progress) = (printer.screen, Progress::new(None));
-        let reporter = Reporter { posed, screen, progress, printed: OnceLock::new() };
+        let reporter = Reporter { request, screen, progress, printed: OnceLock::new() };
         let result = schedule.answer(nth, &reporter);
         if let Ok(answer) = &result {
             reporter.verdict(answer);

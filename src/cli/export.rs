@@ -49,9 +49,9 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
         return Err(Error::new("an instance has one property").help("choose it with -p NAME"));
     };
     let property = &property.name;
-    let posed = args.bounds.question(property, args.subject.fairness).pose(spec)?;
-    let n = posed.n.ok_or_else(|| Error::new("an instance has one size").help("add -n N"))?;
-    if posed.k.is_none() && posed.property.formula.is_prompt() {
+    let request = args.bounds.question(property, args.subject.fairness).pose(spec)?;
+    let n = request.n.ok_or_else(|| Error::new("an instance has one size").help("add -n N"))?;
+    if request.k.is_none() && request.property.formula.is_prompt() {
         return Err(Error::new(format!("`{property}` has Fp, so an instance needs its bound"))
             .help("add -k K"));
     }
@@ -64,7 +64,7 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
         Goal::Justice
     };
     let counters = if args.depth.is_some() { Counters::Windows } else { Counters::Latched };
-    let instance = Instance::new(&posed, n, counters, &budget).map_err(refusal)?;
+    let instance = Instance::new(&request, n, counters, &budget).map_err(refusal)?;
     if instance.may_fault {
         terminal::note(&format!("note: {FAULTS_LEFT_OUT}; `promptmc check` does"));
     }

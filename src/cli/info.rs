@@ -9,7 +9,7 @@ use crate::base::error::Error;
 use crate::check::reachable_states;
 use crate::every_n::info::Info;
 use crate::query::answer::Verdict;
-use crate::query::context::{Context, Deaf};
+use crate::query::context::{Context, NoListener};
 use crate::query::fault;
 use crate::query::question::{Options, effective_fairness};
 use crate::report::{self, json};
@@ -53,7 +53,7 @@ pub fn run(args: &InfoArgs) -> Exit {
 
 /// The count ends at faulty states, so it would be that of a protocol which nobody meant.
 fn refuse_fault(spec: &Spec, n: usize, options: &Options) -> Result<(), Error> {
-    let cx = Context::new(options, &Deaf);
+    let cx = Context::new(options, &NoListener);
     match System::new(&spec.model, n, &cx.budget).and_then(|system| fault::rule_out(&system, &cx)) {
         Err(Stop::Refused(error)) => Err(error),
         _ => Ok(()),

@@ -5,7 +5,7 @@ use super::exit::Failure;
 use super::terminal;
 use crate::base::error::Error;
 use crate::query::answer::Answer;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::report::run::Detail;
 use crate::report::summary::Summary;
 use crate::report::{self, Screen, json};
@@ -14,7 +14,7 @@ use std::collections::HashSet;
 
 pub struct Printer<'a> {
     spec: &'a Spec,
-    questions: &'a [Posed],
+    questions: &'a [Request],
     /// `None` for JSON.
     pub screen: Option<Screen>,
     full: bool,
@@ -24,7 +24,7 @@ pub struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(spec: &'a Spec, questions: &'a [Posed], show: &ShowArgs) -> Self {
+    pub fn new(spec: &'a Spec, questions: &'a [Request], show: &ShowArgs) -> Self {
         let screen = terminal::screen();
         Self {
             spec,
@@ -54,16 +54,16 @@ impl<'a> Printer<'a> {
 
     /// All that the report says of a question but for its verdict line.
     pub fn print(&mut self, nth: usize, result: Result<&Answer, &Error>) -> Result<(), Failure> {
-        let (posed, is_last) = (&self.questions[nth], nth + 1 == self.questions.len());
+        let (request, is_last) = (&self.questions[nth], nth + 1 == self.questions.len());
         let Some(screen) = self.screen else { return self.print_json(nth, result) };
-        self.summary.add(posed, result);
+        self.summary.add(request, result);
         let summary_lines = Summary::height(self.questions.len());
         let gap = if summary_lines > 0 { "\n" } else { "" };
         let mut text = String::new();
         if let Ok(answer) = result {
             let below = if is_last { gap.len() + summary_lines } else { 0 };
             let detail = Detail::new(self.full, below);
-            text = report::answer::details(self.spec, (posed, answer), screen, detail)? + gap;
+            text = report::answer::details(self.spec, (request, answer), screen, detail)? + gap;
         }
         text.extend(is_last.then(|| self.summary.show()));
         terminal::print(text)

@@ -9,8 +9,8 @@ use crate::base::error::Error;
 use crate::base::heap;
 use crate::check::answer;
 use crate::query::answer::{Answer, Verdict};
-use crate::query::context::{Context, Deaf, Listener};
-use crate::query::question::Posed;
+use crate::query::context::{Context, Listener, NoListener};
+use crate::query::question::Request;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -20,7 +20,7 @@ const GLANCE_PARTS: u32 = 10;
 const SHORTEST_TRY: Duration = Duration::from_millis(50);
 
 pub struct Schedule<'a> {
-    questions: &'a [Posed],
+    questions: &'a [Request],
     cx: Context<'a>,
     /// `None` if there is no time to share.
     glance: Option<Duration>,
@@ -37,7 +37,7 @@ struct Try {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(questions: &'a [Posed], cx: Context<'a>) -> Self {
+    pub fn new(questions: &'a [Request], cx: Context<'a>) -> Self {
         if questions.len() > 1 {
             heap::keep_lean(cx.budget.max_bytes());
         }
@@ -79,7 +79,7 @@ impl<'a> Schedule<'a> {
             if self.has_stopped() {
                 return;
             }
-            let glance = self.attempt(later, self.glance, &Deaf);
+            let glance = self.attempt(later, self.glance, &NoListener);
             self.waiting += u32::from(glance.cut_short);
             self.ahead.insert(later, glance);
         }
@@ -90,18 +90,18 @@ impl<'a> Schedule<'a> {
     }
 
     fn attempt(&self, nth: usize, time: Option<Duration>, listener: &dyn Listener) -> Try {
-        let posed = &self.questions[nth];
+        let request = &self.questions[nth];
         // Even to set up a search takes time, and there may be thousands to go. The first is always
         // tried, since counting may settle it.
         if let (1.., Err(stop @ (Stop::Timeout | Stop::Cancelled))) = (nth, self.cx.budget.check())
         {
-            let answer = Answer { reason: Some(stop.to_string()), ..Answer::open(posed) };
+            let answer = Answer { reason: Some(stop.to_string()), ..Answer::open(request) };
             return Try { answer: Ok(answer), cut_short: false };
         }
         let budget = self.cx.budget.within(time.map(|time| time.max(SHORTEST_TRY)));
         let (listener, overruns) = (InTime { listener, budget: &budget }, budget.overruns());
         let answer =
-            answer(posed, &Context { listener: &listener, budget: budget.clone(), ..self.cx });
+            answer(request, &Context { listener: &listener, budget: budget.clone(), ..self.cx });
         let cut_short = budget.check() == Err(Stop::Timeout);
         if budget.overruns() > overruns && nth + 1 < self.questions.len() {
             budget.recover();

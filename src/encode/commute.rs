@@ -13,7 +13,7 @@ use super::Encoding;
 use super::circuit::{Circuit, Node, Signal};
 use super::unroll::Unroller;
 use crate::machine::PartyId;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::sat::{Lit, Sink};
 use itertools::Itertools;
 
@@ -43,7 +43,7 @@ fn support(circuit: &Circuit, signals: &[Signal]) -> Vec<bool> {
 impl Commuting {
     /// `None` if no two moves are known to commute.
     pub fn of(problem: &Problem, encoding: &Encoding) -> Option<Self> {
-        let counts_waits = encoding.span.most_b().is_some() || problem.clock == Clock::Rounds;
+        let counts_waits = encoding.span.most_b().is_some() || problem.measure == Measure::Rounds;
         Self::keeping(
             problem,
             encoding,
@@ -54,7 +54,8 @@ impl Commuting {
     /// As if only the waits of the `timed` parties were counted.
     fn keeping(problem: &Problem, encoding: &Encoding, timed: &[PartyId]) -> Option<Self> {
         let (circuit, firings) = (&encoding.circuit, &encoding.steps.firings);
-        if matches!(problem.clock, Clock::Cycles | Clock::Pumps) || firings.len() > MOST_MOVES {
+        if matches!(problem.measure, Measure::Cycles | Measure::Pumps) || firings.len() > MOST_MOVES
+        {
             return None;
         }
         let is_observed = support(circuit, &encoding.steps.observed);

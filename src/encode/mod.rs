@@ -22,7 +22,7 @@ mod word;
 
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::machine::{Party, PartyId};
 use circuit::{Circuit, LatchId, Role, Signal};
 use parameter::Parameter;
@@ -109,7 +109,7 @@ impl Encoding {
         counters: Counters,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (machine, clock) = (&problems[0].machine, problems[0].clock);
+        let (machine, measure) = (&problems[0].machine, problems[0].measure);
         let mut circuit = Circuit::new();
         let mut steps = Steps::new(&mut circuit, machine, budget)?;
         let b = span.b.map(|range| Parameter::new(&mut circuit, range));
@@ -127,21 +127,21 @@ impl Encoding {
         };
         let (covered, tracked) = (those(|party| party.covered), those(|party| party.tracked));
         // A pump has to compare the counters at its two ends, so it needs them as latches.
-        let latched = counters == Counters::Latched || clock == Clock::Pumps;
+        let latched = counters == Counters::Latched || measure == Measure::Pumps;
         if let (Some(b), true) = (&b, latched) {
             fairness::count_waits(&mut circuit, &steps, &tracked, b, budget)?;
         }
-        let timer = match clock {
-            Clock::Steps if counters == Counters::Windows => Timer::Stretches,
-            Clock::Steps => Timer::Ticks(&k, Signal::TRUE),
-            Clock::Rounds => {
+        let timer = match measure {
+            Measure::Ticks if counters == Counters::Windows => Timer::Stretches,
+            Measure::Ticks => Timer::Ticks(&k, Signal::TRUE),
+            Measure::Rounds => {
                 let may_end = if machine.rounds_linger { circuit.input() } else { Signal::TRUE };
                 Timer::Ticks(&k, fairness::end_of_round(&mut circuit, &steps, &tracked, may_end))
             }
-            Clock::Cycles => {
+            Measure::Cycles => {
                 Timer::Ticks(&k, fairness::end_of_cycle(&mut circuit, &steps, &covered))
             }
-            Clock::Pumps => Timer::Pumps,
+            Measure::Pumps => Timer::Pumps,
         };
 
         let first = circuit.latch(Some(true), Role::Obligation);
@@ -152,7 +152,7 @@ impl Encoding {
         }
         let Tableau { justice: eventualities, transient, waits, stretches, .. } = tableau;
         justice.extend(eventualities);
-        let pump = (clock == Clock::Pumps)
+        let pump = (measure == Measure::Pumps)
             .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &waits));
         let owed: Vec<LatchId> = transient.into_iter().chain([first]).collect();
         let settled =

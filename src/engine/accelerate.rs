@@ -68,15 +68,21 @@ impl Member for Shared<Longest> {
 pub struct Accelerators {
     problem: Arc<Problem>,
     methods: Methods,
-    views: Shared<Accelerator>,
+    abstractions: Shared<Accelerator>,
     longest: Option<Shared<Longest>>,
     workers: [Option<Worker>; 2],
 }
 
 impl Accelerators {
     pub fn new(problem: &Arc<Problem>, methods: Methods) -> Self {
-        let views = Shared::new(Accelerator::new(Arc::clone(problem), methods), "graph");
-        Self { problem: Arc::clone(problem), methods, views, longest: None, workers: [None, None] }
+        let abstractions = Shared::new(Accelerator::new(Arc::clone(problem), methods), "graph");
+        Self {
+            problem: Arc::clone(problem),
+            methods,
+            abstractions,
+            longest: None,
+            workers: [None, None],
+        }
     }
 
     pub fn on_the_spot(&mut self, bounds: Bounds, budget: &Budget) -> Report {
@@ -88,15 +94,18 @@ impl Accelerators {
             return (method, Ok(outcome));
         }
         if self.methods.prefers_longest && Longest::new(&self.problem, bounds.b).is_some() {
-            return (self.views.method, Err(Stop::Timeout));
+            return (self.abstractions.method, Err(Stop::Timeout));
         }
         // A thread may still be winding up the last query.
         let result = self
-            .views
+            .abstractions
             .search
             .try_lock()
             .map_or(Err(Stop::Timeout), |mut x| x.decide(bounds, budget));
-        (result.as_ref().map_or(self.views.method, |found| found.1), result.map(|found| found.0))
+        (
+            result.as_ref().map_or(self.abstractions.method, |found| found.1),
+            result.map(|found| found.0),
+        )
     }
 
     /// Tells how many reports will come.
@@ -105,22 +114,22 @@ impl Accelerators {
             self.longest = Longest::new(&self.problem, query.bounds.b)
                 .map(|search| Shared::new(search, "longest"));
         }
-        // Without waits, the exact view would go through the very same states.
-        if let (true, Ok(mut views)) =
-            (Longest::needs_no_waits(&self.problem), self.views.search.try_lock())
+        // Without waits, the exact abstraction would go through the very same states.
+        if let (true, Ok(mut abstractions)) =
+            (Longest::needs_no_waits(&self.problem), self.abstractions.search.try_lock())
         {
-            views.forgo_exact();
+            abstractions.forgo_exact();
         }
         let longest =
             self.longest.as_ref().filter(|_| Longest::new(&self.problem, query.bounds.b).is_some());
-        let views =
-            Some(&self.views).filter(|_| longest.is_none() || !self.methods.prefers_longest);
-        if let Some(views) = views {
-            views.submit(&mut self.workers[0], query, reply);
+        let abstractions =
+            Some(&self.abstractions).filter(|_| longest.is_none() || !self.methods.prefers_longest);
+        if let Some(abstractions) = abstractions {
+            abstractions.submit(&mut self.workers[0], query, reply);
         }
         if let Some(longest) = longest {
             longest.submit(&mut self.workers[1], query, reply);
         }
-        usize::from(views.is_some()) + usize::from(longest.is_some())
+        usize::from(abstractions.is_some()) + usize::from(longest.is_some())
     }
 }

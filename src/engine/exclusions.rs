@@ -11,7 +11,7 @@ use crate::encode::steps::Cell;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding, Span};
 use crate::logic::formula::Formula;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
 use crate::sat::{Lit, SatSolver, Solver, pace};
@@ -44,7 +44,7 @@ impl Exclusion {
 
 pub fn prove(setup: &Setup, budget: &Budget) -> Result<Vec<Exclusion>, Stop> {
     let machine = &setup.problem.machine;
-    let any_run = Problem::on(Machine::clone(machine), &Formula::Const(false), Clock::Steps);
+    let any_run = Problem::on(Machine::clone(machine), &Formula::Const(false), Measure::Ticks);
     let span = Span::only(Bounds::any_k(None));
     let encoding = Rc::new(Encoding::new(&any_run, span, Counters::Latched, budget)?);
     let mut guesses = guess(machine, &encoding.steps.cells, budget)?;

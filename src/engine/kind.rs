@@ -15,7 +15,7 @@ use crate::base::budget::Stop;
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
-use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::sat::{Lit, SatSolver, Solver, pace};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -94,8 +94,8 @@ impl Member for Induction {
 /// A wait of k steps shows whole only from depth k + 1 on, and the base case is easiest just there.
 fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use<> {
     let limit = query.max_depth.0;
-    let wait = match problem.clock {
-        Clock::Steps if problem.prompt_depth > 0 => limit.min(query.bounds.k.0 as usize + 1),
+    let wait = match problem.measure {
+        Measure::Ticks if problem.prompt_depth > 0 => limit.min(query.bounds.k.0 as usize + 1),
         _ => 1,
     };
     let short = query.depths(1).take_while(move |depth| SHORT_OF_A_WAIT * depth <= wait);

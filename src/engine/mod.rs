@@ -1,5 +1,6 @@
 //! The engines that decide one problem at given bounds, and the portfolio that runs them.
 
+mod abstracted;
 mod accelerate;
 pub mod bmc;
 mod exclusions;
@@ -10,7 +11,6 @@ mod pdr;
 pub mod portfolio;
 mod prefix;
 mod team;
-mod viewed;
 pub mod walk;
 mod worker;
 

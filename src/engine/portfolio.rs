@@ -149,7 +149,7 @@ impl Portfolio {
         let result = match race.reports.recv_timeout(wait) {
             Ok((engine, Ok(Outcome::Found(lasso)))) => {
                 let (problem, bounds) = (&self.setup.problem, race.query.bounds);
-                match problem.run(lasso).map(|run| (problem.clock.confirm(&run, bounds), run)) {
+                match problem.run(lasso).map(|run| (problem.measure.confirm(&run, bounds), run)) {
                     Some((Ok(()), run)) => {
                         Ok(Decision { outcome: Outcome::Found(run.lasso), engine })
                     }
@@ -161,7 +161,7 @@ impl Portfolio {
             }
             Ok((engine, Ok(outcome))) => Ok(Decision { outcome, engine }),
             Ok((_, Err(stop @ (Stop::Bug(_) | Stop::Timeout)))) => Err(stop),
-            // The work on a view may be cancelled alone.
+            // The work on an abstraction may be cancelled alone.
             Ok((_, Err(_))) if race.query.budget.check() == Err(Stop::Cancelled) => {
                 Err(Stop::Cancelled)
             }

@@ -1,20 +1,20 @@
-//! The SAT engines of a portfolio: which of them work on which views, and with what share of the time.
+//! The SAT engines of a portfolio: which of them work on which abstractions, and with what share of the time.
 //!
-//! All views are searched side by side, so one that is too coarse to prove anything and too hard to
+//! All abstractions are searched side by side, so one that is too coarse to prove anything and too hard to
 //! refute costs only its share. The engines on the problem itself never depend on the others.
 
+use super::abstracted::{Abstracted, Spurious};
 use super::bmc::Bmc;
 use super::kind::Induction;
 use super::member::{Member, Query, Setup};
 use super::pdr::Pdr;
 use super::portfolio::Engine;
 use super::prefix::Prefix;
-use super::viewed::{Spurious, Viewed};
 use super::worker::{Report, Worker};
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Cancel;
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use crate::sat::pace::{Cores, Share};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -23,8 +23,8 @@ use std::time::Duration;
 
 /// How long the accelerators have the cores to themselves, unless the problem suits PDR.
 const HEAD_START: Duration = Duration::from_millis(150);
-/// The most views for one query, refined ones included.
-const MOST_VIEWS: usize = 8;
+/// The most abstractions for one query, refined ones included.
+const MOST_ABSTRACTIONS: usize = 8;
 
 /// The weights of the threads.
 const MINOR: u32 = 8;
@@ -56,15 +56,15 @@ impl Method {
 struct Task {
     query: Query,
     reply: Sender<Report>,
-    /// Each view that has been tried, with what stops the work on it.
-    views: Vec<(View, Cancel)>,
+    /// Each abstraction that has been tried, with what stops the work on it.
+    abstractions: Vec<(Abstraction, Cancel)>,
 }
 
 pub struct Team {
     setup: Setup,
     engine: Engine,
-    /// Those without a view work on the problem itself.
-    workers: FxHashMap<(Option<View>, Method), Worker>,
+    /// Those without an abstraction work on the problem itself.
+    workers: FxHashMap<(Option<Abstraction>, Method), Worker>,
     task: Option<Task>,
     spurious: (Sender<Spurious>, Receiver<Spurious>),
 }
@@ -86,7 +86,7 @@ impl Team {
     fn provers(&self) -> &'static [Method] {
         match self.engine {
             // That no pump exists is proved by finding a k that works.
-            _ if self.setup.problem.clock == Clock::Pumps => &[],
+            _ if self.setup.problem.measure == Measure::Pumps => &[],
             Engine::Auto => &[Method::Pdr, Method::Induction],
             Engine::Pdr => &[Method::Pdr],
             Engine::Kind => &[Method::Induction],
@@ -94,27 +94,30 @@ impl Team {
         }
     }
 
-    /// The methods for a view, or for the problem itself, each with its weight.
-    fn roles(&self, view: Option<&View>, bounds: Bounds) -> Vec<(Method, u32)> {
+    /// The methods for an abstraction, or for the problem itself, each with its weight.
+    fn roles(&self, abstraction: Option<&Abstraction>, bounds: Bounds) -> Vec<(Method, u32)> {
         let problem = &self.setup.problem;
-        let has_runs = problem.claim.is_some() && view.is_none_or(|x| x.has_everyone(problem));
+        let has_runs =
+            problem.claim.is_some() && abstraction.is_none_or(|x| x.has_everyone(problem));
         let seeks_any_run = problem.conditions().next().is_none();
         let weight = |method: Method| match method {
-            _ if seeks_any_run && (view.is_some() || self.provers().contains(&method)) => MINOR,
+            _ if seeks_any_run && (abstraction.is_some() || self.provers().contains(&method)) => {
+                MINOR
+            }
             Method::Pdr if self.suits_pdr(bounds) => MAJOR,
-            Method::Pdr | Method::Induction if view.is_some() => 2 * USUAL,
+            Method::Pdr | Method::Induction if abstraction.is_some() => 2 * USUAL,
             Method::Pdr | Method::Induction => USUAL,
-            // The lassos of such a view are slow to find, and mostly break the waits that it drops.
-            _ if view.is_some() && has_runs => MINOR,
-            _ if view.is_some() => USUAL / 2,
+            // The lassos of such an abstraction are slow to find, and mostly break the waits that it drops.
+            _ if abstraction.is_some() && has_runs => MINOR,
+            _ if abstraction.is_some() => USUAL / 2,
             _ => USUAL,
         };
         let mut methods = self.provers().to_vec();
-        if has_runs && view.is_none() && problem.clock != Clock::Pumps {
+        if has_runs && abstraction.is_none() && problem.measure != Measure::Pumps {
             methods.push(Method::Prefix);
         }
-        // On a view without real runs, a lasso serves only to call off the provers.
-        if has_runs || view.is_none() || !methods.is_empty() {
+        // On an abstraction without real runs, a lasso serves only to call off the provers.
+        if has_runs || abstraction.is_none() || !methods.is_empty() {
             methods.push(Method::Bmc);
         }
         let discount = self.rank().min(LAST_RANK).pow(2);
@@ -139,37 +142,44 @@ impl Team {
             return 0;
         }
         let problem = &self.setup.problem;
-        let exact = View::exact(problem, query.bounds);
-        let mut views = View::ladder(problem, query.bounds);
-        views.retain(|view| *view != exact && problem.clock != Clock::Pumps);
-        self.workers.retain(|(view, _), _| view.as_ref().is_none_or(|view| views.contains(view)));
+        let exact = Abstraction::exact(problem, query.bounds);
+        let mut abstractions = Abstraction::coarse_to_fine(problem, query.bounds);
+        abstractions
+            .retain(|abstraction| *abstraction != exact && problem.measure != Measure::Pumps);
+        self.workers.retain(|(abstraction, _), _| {
+            abstraction.as_ref().is_none_or(|abstraction| abstractions.contains(abstraction))
+        });
         let tried = vec![(exact, Cancel::default())];
         let mut query = query.clone();
         if self.engine != Engine::Auto {
             query.cores = Cores::of_sat_races();
         }
-        self.task = Some(Task { query, reply: reply.clone(), views: tried });
-        let views = views.into_iter().map(Some).chain([None]);
-        views.map(|view| self.assign(view, delay)).sum()
+        self.task = Some(Task { query, reply: reply.clone(), abstractions: tried });
+        let abstractions = abstractions.into_iter().map(Some).chain([None]);
+        abstractions.map(|abstraction| self.assign(abstraction, delay)).sum()
     }
 
-    fn assign(&mut self, view: Option<View>, delay: Duration) -> usize {
+    fn assign(&mut self, abstraction: Option<Abstraction>, delay: Duration) -> usize {
         let Some(mut task) = self.task.take() else { return 0 };
         let mut query = task.query.clone();
-        if let Some(view) = &view {
+        if let Some(abstraction) = &abstraction {
             let cancel = Cancel::default();
             (query.budget, query.cleared) = (query.budget.or_until(&cancel), Arc::default());
-            task.views.push((view.clone(), cancel));
+            task.abstractions.push((abstraction.clone(), cancel));
         }
-        let roles = self.roles(view.as_ref(), query.bounds);
+        let roles = self.roles(abstraction.as_ref(), query.bounds);
         for &(method, weight) in &roles {
-            let worker = self.workers.entry((view.clone(), method)).or_insert_with(|| {
-                let (setup, view, build) = (self.setup.clone(), view.clone(), method.builder());
+            let worker = self.workers.entry((abstraction.clone(), method)).or_insert_with(|| {
+                let (setup, abstraction, build) =
+                    (self.setup.clone(), abstraction.clone(), method.builder());
                 let spurious = self.spurious.0.clone();
-                Worker::spawn(move || match view.clone() {
-                    Some(view) => {
-                        Box::new(Viewed::new(setup.clone(), view, build, spurious.clone()))
-                    }
+                Worker::spawn(move || match abstraction.clone() {
+                    Some(abstraction) => Box::new(Abstracted::new(
+                        setup.clone(),
+                        abstraction,
+                        build,
+                        spurious.clone(),
+                    )),
                     None => build(setup.clone()),
                 })
             });
@@ -180,17 +190,22 @@ impl Team {
         roles.len()
     }
 
-    /// Calls off the work on the views that have proved too coarse, and begins on finer ones. Tells
+    /// Calls off the work on the abstractions that have proved too coarse, and begins on finer ones. Tells
     /// how many more reports will come.
     pub fn refine(&mut self) -> usize {
         let mut reports = 0;
-        while let Ok(Spurious { view, finer, serial }) = self.spurious.1.try_recv() {
+        while let Ok(Spurious { abstraction, finer, serial }) = self.spurious.1.try_recv() {
             let is_current = |task: &&Task| task.query.serial == serial;
-            let Some(Task { views, .. }) = self.task.as_ref().filter(is_current) else { continue };
-            let switch = |wanted: &View| views.iter().find(|x| x.0 == *wanted).map(|x| &x.1);
-            let Some(cancel) = switch(&view).filter(|x| !x.is_cancelled()) else { continue };
+            let Some(Task { abstractions, .. }) = self.task.as_ref().filter(is_current) else {
+                continue;
+            };
+            let switch =
+                |wanted: &Abstraction| abstractions.iter().find(|x| x.0 == *wanted).map(|x| &x.1);
+            let Some(cancel) = switch(&abstraction).filter(|x| !x.is_cancelled()) else { continue };
             cancel.cancel();
-            if let Some(finer) = finer.filter(|x| switch(x).is_none() && views.len() < MOST_VIEWS) {
+            if let Some(finer) =
+                finer.filter(|x| switch(x).is_none() && abstractions.len() < MOST_ABSTRACTIONS)
+            {
                 reports += self.assign(Some(finer), Duration::ZERO);
             }
         }

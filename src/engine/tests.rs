@@ -8,7 +8,7 @@ use super::member::{Member, Query, Setup};
 use super::pdr::Pdr;
 use super::portfolio::Engine;
 use super::walk::Graph;
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::commute::Sorting;
@@ -16,7 +16,7 @@ use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::explicit::Accelerator;
-use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::minimize::unfair::{self, Unfair};
 use crate::sat::{Lit, SatSolver};
 use crate::spec::Spec;
@@ -31,12 +31,12 @@ const LONGEST: usize = 11;
 /// The depth for PDR where there is no proof, so that it soon stops counting laps.
 const SHALLOW: usize = 6;
 
-fn problem(text: &str, n: usize, clock: Clock) -> Problem {
+fn problem(text: &str, n: usize, measure: Measure) -> Problem {
     let (model, budget) = (Spec::parse(text).unwrap().model, Budget::ample());
     let (system, property) = (System::new(&model, n, &budget).unwrap(), &model.properties[0]);
     let named = bindings(&system, property).next().unwrap();
     let claim = Claim::new(&system, model.fairness, property, named).unwrap();
-    Problem::new(Arc::new(claim), clock, &budget).unwrap()
+    Problem::new(Arc::new(claim), measure, &budget).unwrap()
 }
 
 fn bounds(b: Option<u32>, k: u32) -> Bounds {
@@ -70,9 +70,9 @@ fn draw(seed: u64) -> (String, usize, Bounds) {
     (format!("{text} }} fairness {fairness}  property p: {formula}"), random.usize(2..=3), bounds)
 }
 
-fn views(problem: &Problem, bounds: Bounds) -> Vec<Problem> {
-    let apply = |view: &View| view.apply(problem, &Budget::ample()).unwrap();
-    View::ladder(problem, bounds).iter().map(apply).collect()
+fn abstractions(problem: &Problem, bounds: Bounds) -> Vec<Problem> {
+    let apply = |abstraction: &Abstraction| abstraction.apply(problem, &Budget::ample()).unwrap();
+    Abstraction::coarse_to_fine(problem, bounds).iter().map(apply).collect()
 }
 
 fn encoding(problem: &Problem, bounds: Bounds, counters: Counters) -> Rc<Encoding> {
@@ -115,18 +115,20 @@ fn proves(mut engine: impl Member, bounds: Bounds, depth: usize) -> bool {
 }
 
 #[test]
-fn windows_sorting_and_views_keep_the_shortest_lasso() {
+fn windows_sorting_and_abstractions_keep_the_shortest_lasso() {
     let (mut found, mut sorted) = (0, 0);
     for (text, n, bounds) in (0..200).map(draw) {
-        let problem = problem(&text, n, Clock::Steps);
+        let problem = problem(&text, n, Measure::Ticks);
         let real = shortest(&problem, (bounds, Counters::Latched), |_| {});
         assert_eq!(shortest(&problem, (bounds, Counters::Windows), |_| {}), real, "{text}");
-        for view in views(&problem, bounds) {
-            let plain = shortest(&view, (bounds, Counters::Windows), |_| {});
-            let sort = |search: &mut LassoSearch| search.sort_steps(&view);
-            assert_eq!(shortest(&view, (bounds, Counters::Windows), sort), plain, "{text}");
+        for abstraction in abstractions(&problem, bounds) {
+            let plain = shortest(&abstraction, (bounds, Counters::Windows), |_| {});
+            let sort = |search: &mut LassoSearch| search.sort_steps(&abstraction);
+            assert_eq!(shortest(&abstraction, (bounds, Counters::Windows), sort), plain, "{text}");
             assert!(real.is_none() || plain.is_some() && plain <= real, "{text}");
-            let sorts = Sorting::of(&view, &encoding(&view, bounds, Counters::Windows)).is_some();
+            let sorts =
+                Sorting::of(&abstraction, &encoding(&abstraction, bounds, Counters::Windows))
+                    .is_some();
             sorted += usize::from(sorts && plain.is_some());
         }
         found += usize::from(real.is_some());
@@ -149,14 +151,14 @@ fn the_shortest_unfair_lasso_is_the_shortest_under_no_fairness() {
         let text = format!(
             "process P {{ initial s0  {edges} }}  fairness none  property p: G ({p} -> Fp ({q}))"
         );
-        let (problem, k) = (problem(&text, 0, Clock::Steps), random.u32(..5));
+        let (problem, k) = (problem(&text, 0, Measure::Ticks), random.u32(..5));
         let length =
             match unfair::shortest(&problem, k as usize, LONGEST + 1, &Budget::ample()).unwrap() {
                 Unfair::Unknown => continue,
                 Unfair::NoneShorter => None,
                 Unfair::Shortest(lasso) => {
                     let run = problem.run(lasso).unwrap();
-                    assert!(problem.clock.confirm(&run, bounds(None, k)).is_ok(), "{text} {k}");
+                    assert!(problem.measure.confirm(&run, bounds(None, k)).is_ok(), "{text} {k}");
                     Some(run.lasso.len())
                 }
             };
@@ -174,7 +176,7 @@ fn the_shortest_unfair_lasso_is_the_shortest_under_no_fairness() {
 #[test]
 fn the_shortest_unfair_lasso_needs_that_each_wait_ends() {
     let text = "process P { initial a  a -> b  b -> b  b -> a }  fairness none  property p: G Fp a";
-    let found = unfair::shortest(&problem(text, 0, Clock::Steps), 5, LONGEST, &Budget::ample());
+    let found = unfair::shortest(&problem(text, 0, Measure::Ticks), 5, LONGEST, &Budget::ample());
     assert!(matches!(found, Ok(Unfair::Unknown)));
 }
 
@@ -182,7 +184,7 @@ fn the_shortest_unfair_lasso_needs_that_each_wait_ends() {
 #[test]
 fn sorting_needs_that_no_wait_is_counted() {
     let text = "process P[n] { initial a  a -> b  b -> a }  fairness global  property p: false";
-    let (problem, bounds) = (problem(text, 3, Clock::Steps), bounds(Some(2), 0));
+    let (problem, bounds) = (problem(text, 3, Measure::Ticks), bounds(Some(2), 0));
     let encoding = encoding(&problem, bounds, Counters::Windows);
     assert!(Sorting::of(&problem, &encoding).is_none());
     let mut sorting = Sorting::heedless(&problem, &encoding).unwrap();
@@ -195,13 +197,14 @@ fn sorting_needs_that_no_wait_is_counted() {
 }
 
 #[test]
-fn the_provers_agree_with_the_search_of_all_states_on_each_view() {
+fn the_provers_agree_with_the_search_of_all_states_on_each_abstraction() {
     let (mut by_pdr, mut by_induction) = (0, 0);
     for (text, n, bounds) in (200..320).map(draw) {
-        for view in views(&problem(&text, n, Clock::Steps), bounds) {
-            let is_safe = is_safe(&view, bounds);
-            let induction = proves(Induction::new(setup(&view)), bounds, LONGEST);
-            let pdr = proves(Pdr::new(setup(&view)), bounds, if is_safe { 1000 } else { SHALLOW });
+        for abstraction in abstractions(&problem(&text, n, Measure::Ticks), bounds) {
+            let is_safe = is_safe(&abstraction, bounds);
+            let induction = proves(Induction::new(setup(&abstraction)), bounds, LONGEST);
+            let pdr =
+                proves(Pdr::new(setup(&abstraction)), bounds, if is_safe { 1000 } else { SHALLOW });
             assert!(pdr == is_safe && (is_safe || !induction), "{text} {n} {bounds:?}");
             by_pdr += usize::from(pdr);
             by_induction += usize::from(induction);
@@ -214,10 +217,10 @@ fn the_provers_agree_with_the_search_of_all_states_on_each_view() {
 fn pdr_proves_abstractions_by_rounds_and_by_cycles() {
     let text = "process P[n] { initial a  a -> b  b -> c  c -> a }  fairness global
                 property p: forall i. G Fp a[i]";
-    for clock in [Clock::Rounds, Clock::Cycles] {
-        let problem = Problem { claim: None, ..problem(text, 3, clock) };
-        assert!(!proves(Pdr::new(setup(&problem)), bounds(None, 2), SHALLOW), "{clock:?}");
-        assert!(proves(Pdr::new(setup(&problem)), bounds(None, 3), LONGEST), "{clock:?}");
+    for measure in [Measure::Rounds, Measure::Cycles] {
+        let problem = Problem { claim: None, ..problem(text, 3, measure) };
+        assert!(!proves(Pdr::new(setup(&problem)), bounds(None, 2), SHALLOW), "{measure:?}");
+        assert!(proves(Pdr::new(setup(&problem)), bounds(None, 3), LONGEST), "{measure:?}");
     }
 }
 
@@ -236,7 +239,7 @@ fn latches(encoding: &Encoding, state: &State) -> Vec<bool> {
 fn exclusions_hold_in_every_reachable_state() {
     let mut count = 0;
     for (text, n, bounds) in (0..60).map(draw) {
-        let problem = problem(&text, n, Clock::Steps);
+        let problem = problem(&text, n, Measure::Ticks);
         let encoding = encoding(&problem, bounds, Counters::Latched);
         let proved = exclusions::prove(&setup(&problem), &Budget::ample()).unwrap();
         for state in reachable(&problem) {
@@ -251,7 +254,7 @@ fn exclusions_hold_in_every_reachable_state() {
 
 #[test]
 fn renaming_latches_is_renaming_copies_and_pointers() {
-    let problem = problem(include_str!("../../specs/mcs_lock.pmc"), 3, Clock::Steps);
+    let problem = problem(include_str!("../../specs/mcs_lock.pmc"), 3, Measure::Ticks);
     let encoding = encoding(&problem, bounds(None, 0), Counters::Latched);
     let (group, states) = (problem.machine.group.as_ref().unwrap(), reachable(&problem));
     for order in (0..3).permutations(3) {
@@ -271,7 +274,7 @@ fn renaming_latches_is_renaming_copies_and_pointers() {
 fn lemmas_are_not_renamed_where_copies_differ() {
     let text = "process P[n] { initial a  a -> b when self == 1  b -> c }  fairness none
                 property p: G none {c}";
-    let problem = problem(text, 3, Clock::Steps);
+    let problem = problem(text, 3, Measure::Ticks);
     assert!(problem.machine.group.is_none());
     assert!(!proves(Pdr::new(setup(&problem)), bounds(None, 0), LONGEST));
 }

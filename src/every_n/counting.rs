@@ -9,11 +9,11 @@ use crate::base::budget::Stop;
 use crate::engine::member::Setup;
 use crate::engine::portfolio::Portfolio;
 use crate::logic::formula::Formula;
-use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::query::bracket::Bracket;
 use crate::query::context::{Context, Proof};
 use crate::query::family::POLL;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::spec::model::{Atom, Fairness, Property};
 use crate::system::facts;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ const TIME_FOR_A_FACTOR: Duration = Duration::from_secs(5);
 type Proved = Result<Option<&'static str>, Stop>;
 
 pub struct Counter<'a> {
-    pub posed: &'a Posed,
+    pub request: &'a Request,
     pub cap: usize,
     pub least_n: usize,
 }
@@ -98,7 +98,7 @@ impl Counter<'_> {
         cx: &Context,
     ) -> Result<Counting, Stop> {
         Counting::new(
-            &self.posed.model,
+            &self.request.model,
             h,
             fairness,
             Setting { cap: self.cap, least_n: self.least_n, marks_progress },
@@ -109,35 +109,35 @@ impl Counter<'_> {
     /// That no run which counts breaks a formula without `Fp`.
     pub fn proves(&self, formula: &Formula<Atom>, cx: &Context) -> Proved {
         let machine =
-            self.machine(self.posed.property.indices.len(), self.posed.fairness, false, cx)?;
-        Trial::new(machine.problem(formula, Clock::Steps, &cx.budget)?, cx).ask(0, cx)
+            self.machine(self.request.property.indices.len(), self.request.fairness, false, cx)?;
+        Trial::new(machine.problem(formula, Measure::Ticks, &cx.budget)?, cx).ask(0, cx)
     }
 
     pub fn rules_out_faults(&self, cx: &Context) -> Result<bool, Stop> {
-        let model = &self.posed.model;
+        let model = &self.request.model;
         let property = Property::built_in(Property::FAULT_FREE, model);
         let Some(property) = property
-            .filter(|_| self.posed.minds_faults && facts::protocol_beyond_paper(model).is_some())
+            .filter(|_| self.request.minds_faults && facts::protocol_beyond_paper(model).is_some())
         else {
             return Ok(true);
         };
         let machine = self.machine(property.indices.len(), Fairness::None, false, cx)?;
-        let problem = machine.problem(&property.formula, Clock::Steps, &cx.budget)?;
+        let problem = machine.problem(&property.formula, Measure::Ticks, &cx.budget)?;
         Ok(problem.invariant().is_some_and(|faulty| faulty.is_false())
             || Trial::new(problem, cx).ask(0, cx)?.is_some())
     }
 
     /// `None` if the machine has a counterexample, which may be spurious.
     pub fn prove(&self, cx: &Context) -> Result<Option<Proof>, Stop> {
-        let (property, fairness) = (&self.posed.property, self.posed.fairness);
+        let (property, fairness) = (&self.request.property, self.request.fairness);
         let plain = |engine| Proof { engine, ..Proof::default() };
         if !property.formula.is_prompt() {
             return Ok(self.proves(&property.formula, cx)?.map(plain));
         }
-        let trial = |marks_progress: bool, clock: Clock, cx: &Context| {
+        let trial = |marks_progress: bool, measure: Measure, cx: &Context| {
             let machine = self.machine(property.indices.len(), fairness, marks_progress, cx)?;
             Ok::<Trial, Stop>(Trial::new(
-                machine.problem(&property.formula, clock, &cx.budget)?,
+                machine.problem(&property.formula, measure, &cx.budget)?,
                 cx,
             ))
         };
@@ -148,8 +148,8 @@ impl Counter<'_> {
             .methods()
             .is_some_and(|x| x.exact || x.counting)
         {
-            true => trial(marks_progress, Clock::Pumps, cx)?.ask(0, cx),
-            false => Ok(trial(marks_progress, Clock::Cycles, cx)?
+            true => trial(marks_progress, Measure::Pumps, cx)?.ask(0, cx),
+            false => Ok(trial(marks_progress, Measure::Cycles, cx)?
                 .least(MOST_ROUNDS, cx)?
                 .map(|found| found.1)),
         };
@@ -157,7 +157,7 @@ impl Counter<'_> {
             return Ok(some_k(false)?.map(plain));
         }
         let with_factor = |(factor, engine)| Proof { k_factor: Some(factor), ..plain(engine) };
-        let mut coarse = trial(false, Clock::Rounds, cx)?;
+        let mut coarse = trial(false, Measure::Rounds, cx)?;
         if let Some(found) = coarse.least(LIKELY_ROUNDS, cx).or_else(keep_going)? {
             return Ok(Some(with_factor(found)));
         }
@@ -169,7 +169,11 @@ impl Counter<'_> {
         };
         let cx = &cx.within(Some(TIME_FOR_A_FACTOR));
         let marked = || {
-            if can_mark { trial(true, Clock::Rounds, cx)?.least(MOST_ROUNDS, cx) } else { Ok(None) }
+            if can_mark {
+                trial(true, Measure::Rounds, cx)?.least(MOST_ROUNDS, cx)
+            } else {
+                Ok(None)
+            }
         };
         match or_else(coarse.least(MOST_ROUNDS, cx), marked) {
             Err(stop @ Stop::Bug(_)) => Err(stop),

@@ -6,7 +6,7 @@ use crate::every_n::lift::reroute::reroute;
 use crate::every_n::reduced_graph;
 use crate::query::choices::Choices;
 use crate::query::context::{Attempt, Context, Evidence, Finding, Proof};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::query::size::Size;
 use crate::spec::model::{Fairness, Topology};
 use crate::system::claim::Claim;
@@ -18,22 +18,22 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 pub struct Hubs<'a> {
-    posed: &'a Posed,
+    request: &'a Request,
     known: FxHashMap<Graph, Attempt>,
 }
 
 impl<'a> Hubs<'a> {
     /// `None` if the reduction does not keep the answer to this question.
-    pub fn new(posed: &'a Posed) -> Option<Self> {
-        let every_b = posed.b.is_none() && posed.k.is_none();
-        let fair = posed.fairness.demands_moves()
-            && (posed.fairness.is_bounded() || !posed.property.formula.is_prompt());
-        let applies = posed.model.topology.is_some()
-            && facts::beyond_paper(&posed.model, &posed.property).is_none()
+    pub fn new(request: &'a Request) -> Option<Self> {
+        let every_b = request.b.is_none() && request.k.is_none();
+        let fair = request.fairness.demands_moves()
+            && (request.fairness.is_bounded() || !request.property.formula.is_prompt());
+        let applies = request.model.topology.is_some()
+            && facts::beyond_paper(&request.model, &request.property).is_none()
             && every_b
             && fair
-            && posed.property.indices.len() <= MOST_OBSERVED;
-        applies.then(|| Self { posed, known: FxHashMap::default() })
+            && request.property.indices.len() <= MOST_OBSERVED;
+        applies.then(|| Self { request, known: FxHashMap::default() })
     }
 
     pub fn graphs_checked(&self) -> usize {
@@ -41,22 +41,23 @@ impl<'a> Hubs<'a> {
     }
 
     pub fn answer(&mut self, n: usize, cx: &Context) -> Attempt {
-        let (posed, layout) = (self.posed, Layout::new(&self.posed.model, n)?);
-        let whole = Graph::of(posed.model.topology.as_ref().unwrap_or(&Topology::Ring), n);
+        let (request, layout) = (self.request, Layout::new(&self.request.model, n)?);
+        let whole = Graph::of(request.model.topology.as_ref().unwrap_or(&Topology::Ring), n);
         let claim = |named| {
             let system = System::on(layout.clone(), Some(whole.clone()), &cx.budget)?;
-            Ok::<Claim, Stop>(Claim::new(&system, posed.fairness, &posed.property, named)?)
+            Ok::<Claim, Stop>(Claim::new(&system, request.fairness, &request.property, named)?)
         };
-        if let Some(why) = claim((0..posed.property.indices.len()).collect())?.plainly_vacuous(None)
+        if let Some(why) =
+            claim((0..request.property.indices.len()).collect())?.plainly_vacuous(None)
         {
             return Ok(Finding::Vacuous(why));
         }
         // Whether a node can relay for ever does not depend on the graph: all are vacuous, or none.
         let mut overall: Attempt = Ok(Finding::Holds(Proof::default()));
-        for (named, reduced) in reduced_graph::reductions(&layout, &whole, &posed.property) {
+        for (named, reduced) in reduced_graph::reductions(&layout, &whole, &request.property) {
             cx.budget.check()?;
             match (
-                self.known.entry(reduced).or_insert_with_key(|graph| decide(posed, graph, cx)),
+                self.known.entry(reduced).or_insert_with_key(|graph| decide(request, graph, cx)),
                 &mut overall,
             ) {
                 (Ok(Finding::Violated(evidence)), _) => {
@@ -79,20 +80,20 @@ impl<'a> Hubs<'a> {
 }
 
 /// The k factor that this gives is good for every graph that reduces to `graph`.
-fn decide(posed: &Posed, graph: &Graph, cx: &Context) -> Attempt {
+fn decide(request: &Request, graph: &Graph, cx: &Context) -> Attempt {
     let system = System::on(
-        Layout::of_any_size(&posed.model, graph.len())?,
+        Layout::of_any_size(&request.model, graph.len())?,
         Some(graph.clone()),
         &cx.budget,
     )?;
-    let named: Vec<Process> = (0..posed.property.indices.len()).collect();
+    let named: Vec<Process> = (0..request.property.indices.len()).collect();
     let under = |fairness| {
-        let (system, property) = (Arc::clone(&system), posed.property.clone());
+        let (system, property) = (Arc::clone(&system), request.property.clone());
         Size::new(Choices { system, fairness, property, named: vec![named.clone()] })?
             .answer(None, None, 1, cx)
     };
-    if posed.fairness != Fairness::Global || !posed.property.formula.is_prompt() {
-        return under(posed.fairness);
+    if request.fairness != Fairness::Global || !request.property.formula.is_prompt() {
+        return under(request.fairness);
     }
     // The reduction keeps the rounds of the observed nodes, and a globally fair run is locally fair.
     if let local @ Ok(Finding::Holds(_) | Finding::Vacuous(_)) = under(Fairness::Local) {
@@ -118,6 +119,6 @@ fn carry_over(evidence: &Evidence, observed: &[Process], claim: Claim) -> Attemp
         ))
     };
     let run = reroute(&evidence.run, &kept, claim).map_err(|why| lost(why.to_string()))?.run;
-    evidence.clock.confirm(&run, evidence.bounds).map_err(|why| lost(why.to_string()))?;
+    evidence.measure.confirm(&run, evidence.bounds).map_err(|why| lost(why.to_string()))?;
     Ok(Finding::Violated(Evidence { run, ..evidence.clone() }))
 }

@@ -9,7 +9,7 @@ use crate::base::limits;
 use crate::logic::formula::Formula;
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding, Proof};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::query::size::Size;
 use std::time::{Duration, Instant};
 
@@ -29,7 +29,7 @@ const TIME_FOR_COUNTING: Duration = Duration::from_secs(10);
 const TIME_FOR_MORE: Duration = Duration::from_millis(500);
 
 struct Search<'a> {
-    posed: &'a Posed,
+    request: &'a Request,
     cx: &'a Context<'a>,
     start: usize,
     sizes: Sizes,
@@ -39,15 +39,15 @@ struct Search<'a> {
 
 /// There is no cutoff for the reason `why`. The sizes up to `wanted` are searched in any case.
 pub fn decide(
-    posed: &Posed,
+    request: &Request,
     why: &str,
     wanted: usize,
     answer: &mut Answer,
     cx: &Context,
 ) -> Attempt {
-    let start = posed.model.least_size(&posed.property);
-    let mut search = Search { posed, cx, start, sizes: Sizes::default(), is_spent: false };
-    let obstacle = scope::obstacle(&posed.model, &posed.property);
+    let start = request.model.least_size(&request.property);
+    let mut search = Search { request, cx, start, sizes: Sizes::default(), is_spent: false };
+    let obstacle = scope::obstacle(&request.model, &request.property);
     let mut hindrance = obstacle
         .as_ref()
         .map(|what| format!("the copies cannot be counted, since the spec has {what}"));
@@ -87,7 +87,7 @@ impl Search<'_> {
             self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
         {
             let cx = self.cx.within(patience);
-            let (overruns, result) = (cx.budget.overruns(), at_size(self.posed, n, 1, &cx));
+            let (overruns, result) = (cx.budget.overruns(), at_size(self.request, n, 1, &cx));
             self.is_spent =
                 result.is_err() && (cx.budget.check().is_err() || cx.budget.overruns() > overruns);
             self.sizes.insert(n, result);
@@ -96,12 +96,12 @@ impl Search<'_> {
 
     /// A proof of the property under the question's bounds, and that there is no fault.
     fn count(&self, cap: usize, cx: &Context) -> Result<Option<Proof>, Stop> {
-        let counter = Counter { posed: self.posed, cap, least_n: self.start };
+        let counter = Counter { request: self.request, cap, least_n: self.start };
         let Some(proof) = counter.prove(cx)? else { return Ok(None) };
-        if self.posed.property.formula.is_prompt()
-            && let Some(k) = self.posed.k
+        if self.request.property.formula.is_prompt()
+            && let Some(k) = self.request.k
         {
-            let needed = proof.k_factor.zip(self.posed.b).map(|(factor, b)| factor * (b.0 + 1));
+            let needed = proof.k_factor.zip(self.request.b).map(|(factor, b)| factor * (b.0 + 1));
             if needed.is_none_or(|needed| needed > k.0) {
                 return Err(Stop::GaveUp(format!(
                     "it shows that some k works, but not that k = {k} does"
@@ -127,7 +127,7 @@ impl Search<'_> {
             self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
         {
             match at_size(
-                self.posed,
+                self.request,
                 n,
                 1,
                 &self.cx.within(Some(TIME_FOR_MORE.saturating_sub(began.elapsed()))),
@@ -141,11 +141,12 @@ impl Search<'_> {
 
     /// No run that counts breaks the property at any n. It holds if some run counts.
     fn conclude(&self, proof: Proof, answer: &mut Answer) -> Attempt {
-        let (posed, mut vacuous, mut has_run) = (self.posed, Vec::new(), false);
+        let (request, mut vacuous, mut has_run) = (self.request, Vec::new(), false);
         let last = limits::COPIES.min(self.start + SIZES_FOR_RUNS - 1);
         for n in self.start..=last {
             let cx = self.cx.within(self.patience(TIME_PER_LATER_SIZE));
-            match Size::of(posed, n, &cx.budget).and_then(|mut size| size.has_run(posed.b, &cx)) {
+            match Size::of(request, n, &cx.budget).and_then(|mut size| size.has_run(request.b, &cx))
+            {
                 Ok(true) => has_run = true,
                 Ok(false) => vacuous.push(n),
                 Err(stop @ (Stop::Bug(_) | Stop::Refused(_))) => return Err(stop),
@@ -156,7 +157,7 @@ impl Search<'_> {
         if has_run || self.sizes.has_proof() {
             return Ok(Finding::Holds(proof));
         }
-        let counter = Counter { posed, cap: Setting::LEAST_CAP, least_n: self.start };
+        let counter = Counter { request, cap: Setting::LEAST_CAP, least_n: self.start };
         match (counter.proves(&Formula::Const(false), self.cx), self.sizes.why_vacuous()) {
             (Ok(Some(_)), Some(why)) => Ok(Finding::Vacuous(why.to_owned())),
             _ => Err(Stop::GaveUp(format!(

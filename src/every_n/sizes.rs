@@ -3,14 +3,14 @@
 use crate::base::budget::Stop;
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Evidence, Finding, Proof};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::query::size::Size;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-pub fn at_size(posed: &Posed, n: usize, least_factor: u32, cx: &Context) -> Attempt {
-    Size::of(posed, n, &cx.budget)?.answer(posed.b, posed.k, least_factor, cx)
+pub fn at_size(request: &Request, n: usize, least_factor: u32, cx: &Context) -> Attempt {
+    Size::of(request, n, &cx.budget)?.answer(request.b, request.k, least_factor, cx)
 }
 
 /// The result at each size, up to the first violation.

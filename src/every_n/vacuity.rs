@@ -11,7 +11,7 @@ use crate::every_n::cutoff::Class;
 use crate::every_n::lift::share::blocking;
 use crate::logic::formula::{Formula, Unary};
 use crate::query::context::{Context, Finding};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::query::size::Size;
 use crate::spec::expr::{Expr, Kind, Quantifier, Update};
 use crate::spec::model::{Fairness, Model, Property, Template, Transition, Type};
@@ -32,39 +32,39 @@ pub enum Larger {
 
 /// For a property that holds for every n, and is `vacuous` at these of the sizes up to `checked`.
 pub fn sizes(
-    posed: &Posed,
+    request: &Request,
     vacuous: &[usize],
     checked: usize,
     cx: &Context,
 ) -> Result<Larger, Stop> {
-    let (model, start) = (&posed.model, posed.model.least_size(&posed.property));
+    let (model, start) = (&request.model, request.model.least_size(&request.property));
     let class = facts::protocol_beyond_paper(model).is_none().then(|| Class::of(model));
-    let class = class.filter(|_| posed.fairness.demands_moves());
+    let class = class.filter(|_| request.fairness.demands_moves());
     // Dropping a copy from a conjunctive system only enables more.
     let shrinks = class == Some(Class::Conjunctive);
     if let (true, Some(&first)) = (shrinks, vacuous.first()) {
         return Ok(Larger::VacuousFrom(first));
     }
     // Whether a node can relay the token for ever does not depend on the graph.
-    let grows = posed.fairness.admits_deadlock()
+    let grows = request.fairness.admits_deadlock()
         || matches!(class, Some(Class::Disjunctive | Class::Token));
-    if posed.b.is_none()
-        && (grows || can_idle(model) || can_share(posed, cx)? || can_flock(posed, cx)?)
+    if request.b.is_none()
+        && (grows || can_idle(model) || can_share(request, cx)? || can_flock(request, cx)?)
     {
         return Ok(Larger::HaveRuns);
     }
     let (mut first, last) = (None, limits::COPIES.min(checked + SIZES_BEYOND));
     for n in start..=last {
         let has_run =
-            !vacuous.contains(&n) && Size::of(posed, n, &cx.budget)?.has_run(posed.b, cx)?;
+            !vacuous.contains(&n) && Size::of(request, n, &cx.budget)?.has_run(request.b, cx)?;
         first = if has_run { None } else { first.or(Some(n)) };
         if shrinks && first.is_some() {
             break;
         }
     }
     let is_proved = |first: usize| {
-        let counter = Counter { posed, cap: first.max(Setting::LEAST_CAP), least_n: first };
-        scope::obstacle(model, &posed.property).is_none()
+        let counter = Counter { request, cap: first.max(Setting::LEAST_CAP), least_n: first };
+        scope::obstacle(model, &request.property).is_none()
             && counter.proves(&Formula::Const(false), cx).is_ok_and(|proof| proof.is_some())
     };
     Ok(first
@@ -86,13 +86,13 @@ fn can_idle(model: &Model) -> bool {
             .all(|template| template.leaving(template.initial[0].0).iter().any(is_idle))
 }
 
-fn is_violated(posed: &Posed, n: usize, cx: &Context) -> Result<bool, Stop> {
-    Ok(matches!(Size::of(posed, n, &cx.budget)?.answer(None, None, 1, cx)?, Finding::Violated(_)))
+fn is_violated(request: &Request, n: usize, cx: &Context) -> Result<bool, Stop> {
+    Ok(matches!(Size::of(request, n, &cx.budget)?.answer(None, None, 1, cx)?, Finding::Violated(_)))
 }
 
 /// Copies that wait in their initial state must be invisible, and some copy must keep coming back there.
-fn can_share(posed: &Posed, cx: &Context) -> Result<bool, Stop> {
-    let (model, template) = (&posed.model, posed.model.replicated());
+fn can_share(request: &Request, cx: &Context) -> Result<bool, Stop> {
+    let (model, template) = (&request.model, request.model.replicated());
     let ignores_copies = |expr: &Expr| {
         let sees = |x: &Expr| {
             matches!(
@@ -131,8 +131,12 @@ fn can_share(posed: &Posed, cx: &Context) -> Result<bool, Stop> {
         && blocking(model, [template.place(initial)]).is_none();
     let mut property = Property::never_in(model, model.singles(), initial);
     property.formula = Formula::unary(Unary::Eventually, property.formula);
-    let returns =
-        Posed { property, fairness: Fairness::Unconditional, minds_faults: false, ..posed.clone() };
+    let returns = Request {
+        property,
+        fairness: Fairness::Unconditional,
+        minds_faults: false,
+        ..request.clone()
+    };
     for n in (model.least_n..).take(if applies { SIZES_TO_SHARE } else { 0 }) {
         if is_violated(&returns, n, cx)? {
             return Ok(true);
@@ -142,11 +146,11 @@ fn can_share(posed: &Posed, cx: &Context) -> Result<bool, Stop> {
 }
 
 /// One copy stands for all of them if it takes only steps whose guards let the others be at either end.
-fn can_flock(posed: &Posed, cx: &Context) -> Result<bool, Stop> {
-    if posed.model.topology.is_some() || facts::protocol_beyond_paper(&posed.model).is_some() {
+fn can_flock(request: &Request, cx: &Context) -> Result<bool, Stop> {
+    if request.model.topology.is_some() || facts::protocol_beyond_paper(&request.model).is_some() {
         return Ok(false);
     }
-    let mut model = Model { least_n: 1, ..Model::clone(&posed.model) };
+    let mut model = Model { least_n: 1, ..Model::clone(&request.model) };
     let Some(Template { transitions, first_place, .. }) = model.templates.last_mut() else {
         return Ok(false);
     };
@@ -167,11 +171,11 @@ fn can_flock(posed: &Posed, cx: &Context) -> Result<bool, Stop> {
         formula: Formula::Const(false),
     };
     is_violated(
-        &Posed {
+        &Request {
             model: Arc::new(model),
             property,
             fairness: Fairness::Unconditional,
-            ..posed.clone()
+            ..request.clone()
         },
         1,
         cx,

@@ -9,9 +9,9 @@ use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::{Counters, Encoding, Span};
 use crate::machine::Machine;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::query::choices::Choices;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::system::System;
 use itertools::Itertools;
 
@@ -30,10 +30,15 @@ pub const FAULTS_LEFT_OUT: &str =
     "the instance leaves out the runs through a faulty state, and does not look for one";
 
 impl Instance {
-    pub fn new(posed: &Posed, n: usize, counters: Counters, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(
+        request: &Request,
+        n: usize,
+        counters: Counters,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         const MOST_CHOICES: usize = 10_000;
-        let system = System::new(&posed.model, n, budget)?;
-        let choices = Choices::all(&system, posed.fairness, &posed.property, budget)?;
+        let system = System::new(&request.model, n, budget)?;
+        let choices = Choices::all(&system, request.fairness, &request.property, budget)?;
         if choices.len() > MOST_CHOICES {
             return Err(Stop::GaveUp(format!(
                 "there are over {MOST_CHOICES} ways to choose the indices"
@@ -42,19 +47,19 @@ impl Instance {
         // A late prefix may end in a dead end, so none is left out.
         let problem = |claim| {
             Machine::of(&claim, budget)
-                .map(|machine| Problem::about(claim.into(), machine, Clock::Steps))
+                .map(|machine| Problem::about(claim.into(), machine, Measure::Ticks))
         };
         let problems: Vec<Problem> =
             (0..choices.len()).map(|nth| problem(choices.claim(nth)?)).try_collect()?;
         // The copies that one choice leaves alike, another names.
         let mut machine = Machine::clone(&problems[0].machine);
         machine.group.take_if(|_| problems.len() > 1);
-        let bounds = Bounds { b: posed.b, k: posed.k.unwrap_or(PromptBound(0)) };
+        let bounds = Bounds { b: request.b, k: request.k.unwrap_or(PromptBound(0)) };
         // Windows cannot follow the choice of indices.
         let counters = if problems.len() > 1 { Counters::Latched } else { counters };
         let encoding =
             Encoding::any_of(&problems.iter().collect_vec(), Span::only(bounds), counters, budget)?;
-        let given = crate::report::verdict::asked(Some(n), posed.b, posed.k, posed.fairness);
+        let given = crate::report::verdict::asked(Some(n), request.b, request.k, request.fairness);
         let may_fault = !system.faulty.is_false();
         let remark = if may_fault { format!("; {FAULTS_LEFT_OUT}") } else { String::new() };
         Ok(Self {
@@ -62,7 +67,7 @@ impl Instance {
             machine,
             bounds,
             encoding,
-            title: format!("promptmc: {} ({given}){remark}", posed.property.name),
+            title: format!("promptmc: {} ({given}){remark}", request.property.name),
         })
     }
 }

@@ -14,9 +14,9 @@ use std::sync::Arc;
 
 /// What the k of `Fp` counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Clock {
-    /// Steps: the plain k.
-    Steps,
+pub enum Measure {
+    /// The ticks of the property's clock: the plain k.
+    Ticks,
     /// Rounds. One ends once each tracked party has progressed since the last, so under b it
     /// takes at most b + 1 steps, and a response within k rounds comes within k·(b + 1) steps.
     Rounds,
@@ -27,14 +27,14 @@ pub enum Clock {
     Pumps,
 }
 
-impl Clock {
+impl Measure {
     /// Replays a run as an answer under this clock. A run that is late by rounds only sends the
     /// search on to a larger k and is never shown, so it need only be a fair run.
     pub fn confirm(self, run: &Run, bounds: Bounds) -> Result<(), Flaw> {
         match self {
-            Clock::Steps => replay::check(run, bounds.b, Some(bounds.k)),
-            Clock::Rounds | Clock::Cycles => replay::check_run(run, bounds.b),
-            Clock::Pumps => replay::check_plain_pumps(run, bounds.b),
+            Measure::Ticks => replay::check(run, bounds.b, Some(bounds.k)),
+            Measure::Rounds | Measure::Cycles => replay::check_run(run, bounds.b),
+            Measure::Pumps => replay::check_plain_pumps(run, bounds.b),
         }
     }
 }
@@ -52,7 +52,7 @@ pub enum Outcome {
 pub struct Problem {
     pub machine: Arc<Machine>,
     pub negation: Negation<Term>,
-    pub clock: Clock,
+    pub measure: Measure,
     /// How deeply `Fp` is nested.
     pub prompt_depth: usize,
     /// `None` for an abstraction whose lassos are not those of a system.
@@ -60,22 +60,22 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(claim: Arc<Claim>, clock: Clock, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(claim: Arc<Claim>, measure: Measure, budget: &Budget) -> Result<Self, Stop> {
         let machine = Machine::of(&claim, budget)?.without_dead_ends(&claim);
-        Ok(Self::about(claim, machine, clock))
+        Ok(Self::about(claim, machine, measure))
     }
 
     /// `machine` is that of the claim.
-    pub fn about(claim: Arc<Claim>, machine: Machine, clock: Clock) -> Self {
+    pub fn about(claim: Arc<Claim>, machine: Machine, measure: Measure) -> Self {
         let formula = claim.formula.map(&mut |fact| fact.term.clone());
-        Self { claim: Some(claim), ..Self::on(machine, &formula, clock) }
+        Self { claim: Some(claim), ..Self::on(machine, &formula, measure) }
     }
 
-    pub fn on(machine: Machine, formula: &Formula<Term>, clock: Clock) -> Self {
+    pub fn on(machine: Machine, formula: &Formula<Term>, measure: Measure) -> Self {
         Self {
             machine: Arc::new(machine),
             negation: negate(formula),
-            clock,
+            measure,
             prompt_depth: formula.prompt_depth(),
             claim: None,
         }

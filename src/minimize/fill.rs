@@ -1,5 +1,5 @@
-//! Turns a lasso of a view into a lasso of the system of the same length, by finding steps for the
-//! processes that the view has dropped. It serves whoever has waited longest, as long as everybody
+//! Turns a lasso of an abstraction into a lasso of the system of the same length, by finding steps for the
+//! processes that the abstraction has dropped. It serves whoever has waited longest, as long as everybody
 //! can still get back to where the loop began. It is a guess, so the caller replays the result.
 
 use crate::base::budget::Budget;
@@ -17,7 +17,7 @@ use itertools::Itertools;
 /// Each attempt has its own preferences among the transitions.
 const ATTEMPTS: u64 = 16;
 
-/// A lasso of a view, and the processes and slots of the system that it is about.
+/// A lasso of an abstraction, and the processes and slots of the system that it is about.
 #[derive(Clone, Copy)]
 pub struct Outline<'a> {
     pub lasso: &'a Lasso,

@@ -1,21 +1,21 @@
 //! Shortens a counterexample, to a proved minimum if the time allows.
 //!
-//! A view that drops waits or processes shows each lasso with the same stem and the same loop. So
+//! An abstraction that drops waits or processes shows each lasso with the same stem and the same loop. So
 //! its shortest lasso whose loop has the system's [shape](crate::machine::shape) is a lower bound, and
-//! often the outline of a real one. A view that counts copies need not close its loop in the same
+//! often the outline of a real one. An abstraction that counts copies need not close its loop in the same
 //! step, and is not used.
 
 mod fill;
 pub mod unfair;
 
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
 use crate::engine::bmc::{LassoSearch, lasso_search};
 use crate::engine::explicit::{Accelerator, Methods};
 use crate::engine::member::Setup;
-use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::sat::pace;
 use crate::system::Mover;
 use crate::system::claim::Claim;
@@ -27,8 +27,8 @@ use std::sync::Arc;
 use std::time::Duration;
 use unfair::Unfair;
 
-/// A view gets the time of so many attempts.
-const ATTEMPTS_PER_VIEW: u32 = 4;
+/// An abstraction gets the time of so many attempts.
+const ATTEMPTS_PER_ABSTRACTION: u32 = 4;
 
 pub struct Shortening {
     pub bounds: Bounds,
@@ -72,13 +72,13 @@ impl Shortening {
         let holds_unbounded = |methods| {
             let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
             let budget = self.budget.within(Some(self.patience / 2));
-            let problem = Problem::new(Arc::new(claim), Clock::Steps, &budget);
+            let problem = Problem::new(Arc::new(claim), Measure::Ticks, &budget);
             let outcome = problem
                 .and_then(|x| Accelerator::new(Arc::new(x), methods).decide(self.bounds, &budget));
             matches!(outcome, Ok((Outcome::Safe, _)))
         };
         let may_help = claim.formula.is_prompt()
-            && setup.problem.clock == Clock::Steps
+            && setup.problem.measure == Measure::Ticks
             && k + 2 > shortest_loop;
         if may_help && self.methods.is_some_and(holds_unbounded) { k + 2 } else { shortest_loop }
     }
@@ -88,19 +88,20 @@ impl Descent<'_> {
     fn run(mut self) -> Result<(), Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
         *self.best = self.trimmed(self.best.clone());
-        let exact = View::exact(problem, bounds);
-        let mut views = View::ladder(problem, bounds);
-        views.retain(|_| problem.clock == Clock::Steps);
-        let time = self.task.patience.saturating_mul(ATTEMPTS_PER_VIEW);
-        if !self.is_done() && views.iter().any(|x| x.has_everyone(problem) && x.tracked.is_empty())
+        let exact = Abstraction::exact(problem, bounds);
+        let mut abstractions = Abstraction::coarse_to_fine(problem, bounds);
+        abstractions.retain(|_| problem.measure == Measure::Ticks);
+        let time = self.task.patience.saturating_mul(ATTEMPTS_PER_ABSTRACTION);
+        if !self.is_done()
+            && abstractions.iter().any(|x| x.has_everyone(problem) && x.tracked.is_empty())
         {
             pace::slice(time, budget, || self.disregard_fairness())?;
         }
-        for view in views.iter().filter(|view| **view != exact) {
+        for abstraction in abstractions.iter().filter(|abstraction| **abstraction != exact) {
             if self.is_done() {
                 break;
             }
-            match pace::slice(time, budget, || self.consult(view)) {
+            match pace::slice(time, budget, || self.consult(abstraction)) {
                 Ok(_) | Err(Stop::GaveUp(_)) => {}
                 Err(stop) => return Err(stop),
             }
@@ -120,7 +121,7 @@ impl Descent<'_> {
     }
 
     fn is_valid(&self, run: &Run) -> bool {
-        self.setup.problem.clock.confirm(run, self.task.bounds).is_ok()
+        self.setup.problem.measure.confirm(run, self.task.bounds).is_ok()
     }
 
     fn trimmed(&self, run: Run) -> Run {
@@ -148,44 +149,44 @@ impl Descent<'_> {
         Ok(())
     }
 
-    /// Raises the lower bound as far as `view` can, and tries to meet it.
-    fn consult(&mut self, view: &View) -> Result<(), Stop> {
+    /// Raises the lower bound as far as `abstraction` can, and tries to meet it.
+    fn consult(&mut self, abstraction: &Abstraction) -> Result<(), Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
-        let mut viewed = view.apply(problem, budget)?;
-        if viewed.machine.classes > 0 {
+        let mut abstracted = abstraction.apply(problem, budget)?;
+        if abstracted.machine.classes > 0 {
             return Ok(());
         }
-        Arc::make_mut(&mut viewed.machine).shape = problem.machine.shape;
-        let setup = Setup { problem: Arc::new(viewed), ..*self.setup };
+        Arc::make_mut(&mut abstracted.machine).shape = problem.machine.shape;
+        let setup = Setup { problem: Arc::new(abstracted), ..*self.setup };
         let mut search = lasso_search(&setup, Span::only(bounds), budget)?;
         search.sort_steps(&setup.problem);
         match (self.bisect(&mut search, &setup.problem)?, &problem.claim) {
             (Some(lasso), Some(claim))
-                if !view.has_everyone(problem) && claim.system.token.is_none() =>
+                if !abstraction.has_everyone(problem) && claim.system.token.is_none() =>
             {
-                self.follow(lasso, (view, claim), &mut search)
+                self.follow(lasso, (abstraction, claim), &mut search)
             }
             _ => Ok(()),
         }
     }
 
-    /// Tries to fill in a lasso of a view; and failing that, for each move of a kept process, one of
+    /// Tries to fill in a lasso of an abstraction; and failing that, for each move of a kept process, one of
     /// the same length that does without it.
     fn follow(
         &mut self,
         first: Lasso,
-        (view, claim): (&View, &Claim),
+        (abstraction, claim): (&Abstraction, &Claim),
         search: &mut LassoSearch,
     ) -> Result<(), Stop> {
         let (bounds, budget, length) = (self.task.bounds, &self.task.budget, first.len());
-        let (slots, b) = (view.slots(claim), bounds.b.map_or(usize::MAX, |b| b.0 as usize));
+        let (slots, b) = (abstraction.slots(claim), bounds.b.map_or(usize::MAX, |b| b.0 as usize));
         let firings = search.unroller.encoding.steps.firings.iter();
         let own = firings.filter(|x| x.mover != Mover::Nobody).map(|x| x.signal);
         let mut bans = own.collect_vec().into_iter();
         let mut outline = Some(first);
         loop {
             if let Some(lasso) = &outline {
-                let outline = Outline { lasso, kept: &view.kept, slots: &slots };
+                let outline = Outline { lasso, kept: &abstraction.kept, slots: &slots };
                 let system = (&*self.setup.problem.machine, claim);
                 if fill::attempts(outline, system, b, budget).any(|lasso| self.offer(&lasso)) {
                     return Ok(());

@@ -1,6 +1,6 @@
 //! What a check gives back.
 
-use super::question::Posed;
+use super::question::Request;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::spec::model::Fairness;
 use crate::trace::file::Trace;
@@ -119,14 +119,14 @@ pub struct Answer {
 
 impl Answer {
     /// An answer that says nothing yet.
-    pub(crate) fn open(posed: &Posed) -> Self {
+    pub(crate) fn open(request: &Request) -> Self {
         Self {
-            property: posed.property.name.clone(),
+            property: request.property.name.clone(),
             verdict: Verdict::Unknown,
-            fairness: posed.fairness,
-            n: posed.n,
-            b: posed.b,
-            k: posed.k,
+            fairness: request.fairness,
+            n: request.n,
+            b: request.b,
+            k: request.k,
             least_k: None,
             least_b: None,
             k_factor: None,

@@ -6,7 +6,7 @@ use super::family::{Family, POLL, Reply};
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use std::time::Duration;
 
 /// While queries are quick, so many come before the search for pumps is started.
@@ -35,7 +35,7 @@ impl<'a> Ascent<'a> {
 
     /// What holds may still be vacuous.
     pub fn run(mut self, cx: &Context) -> Attempt {
-        let (in_steps, b) = (self.late.clock == Clock::Steps, self.pumps.bounds.b);
+        let (in_steps, b) = (self.late.measure == Measure::Ticks, self.pumps.bounds.b);
         let mut proof = Proof::default();
         while let Some(k) = self.bracket.next() {
             match self.ask(k, cx) {
@@ -44,8 +44,8 @@ impl<'a> Ascent<'a> {
                     self.pumps.end();
                 }
                 Ok(Reply::Found(evidence)) => match evidence.run.least_k() {
-                    Some(_) if evidence.clock == Clock::Rounds => self.bracket.low = k + 1,
-                    Some(least) if evidence.clock == Clock::Steps => {
+                    Some(_) if evidence.measure == Measure::Rounds => self.bracket.low = k + 1,
+                    Some(least) if evidence.measure == Measure::Ticks => {
                         self.bracket.low = least.0;
                         proof.witness = Some(Evidence {
                             bounds: Bounds { b, k: PromptBound(least.0 - 1) },
@@ -74,7 +74,7 @@ impl<'a> Ascent<'a> {
     }
 
     fn topic(&self) -> String {
-        let what = if self.late.clock == Clock::Steps { "k" } else { "k factor" };
+        let what = if self.late.measure == Measure::Ticks { "k" } else { "k factor" };
         format!("the least {what} is {}", self.bracket)
     }
 
@@ -95,7 +95,11 @@ impl<'a> Ascent<'a> {
 
     fn breaks_every_k(&mut self, evidence: Evidence) -> Finding {
         self.pumps.end();
-        Finding::Violated(Evidence { clock: Clock::Pumps, bounds: self.pumps.bounds, ..evidence })
+        Finding::Violated(Evidence {
+            measure: Measure::Pumps,
+            bounds: self.pumps.bounds,
+            ..evidence
+        })
     }
 
     /// Lets the search for pumps run to its end.

@@ -4,7 +4,7 @@
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Error;
 use crate::logic::formula::Formula;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::spec::model::{Fairness, Property};
 use crate::system::claim::{Claim, bindings};
 use crate::system::{Process, System};
@@ -47,9 +47,9 @@ impl Choices {
         Claim::new(&self.system, self.fairness, &self.property, self.named[nth].clone())
     }
 
-    pub fn problem(&self, nth: usize, clock: Clock, budget: &Budget) -> Result<Problem, Stop> {
+    pub fn problem(&self, nth: usize, measure: Measure, budget: &Budget) -> Result<Problem, Stop> {
         budget.check()?;
-        Problem::new(Arc::new(self.claim(nth)?), clock, budget)
+        Problem::new(Arc::new(self.claim(nth)?), measure, budget)
     }
 
     /// The same choices for `false`, whose counterexamples are the runs that count. Only local

@@ -4,7 +4,7 @@ use super::answer::Answer;
 use super::question::Options;
 use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::{Budget, Stop, default_max_bytes};
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use crate::trace::lasso::Run;
 use std::time::Duration;
 
@@ -17,9 +17,9 @@ pub trait Listener: Sync {
     fn verdict(&self, _answer: &Answer) {}
 }
 
-pub struct Deaf;
+pub struct NoListener;
 
-impl Listener for Deaf {}
+impl Listener for NoListener {}
 
 #[derive(Clone)]
 pub struct Context<'a> {
@@ -47,7 +47,7 @@ impl<'a> Context<'a> {
 pub struct Evidence {
     pub run: Run,
     pub bounds: Bounds,
-    pub clock: Clock,
+    pub measure: Measure,
     pub engine: &'static str,
     /// What is left open although the verdict stands, such as whether b or n is the least one.
     pub open: Option<String>,

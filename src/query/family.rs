@@ -6,7 +6,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::engine::member::Setup;
 use crate::engine::portfolio::Portfolio;
-use crate::machine::problem::{Clock, Outcome};
+use crate::machine::problem::{Measure, Outcome};
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
@@ -27,7 +27,7 @@ pub enum Reply {
 
 pub struct Family {
     choices: Arc<Choices>,
-    pub clock: Clock,
+    pub measure: Measure,
     /// The portfolios that are at work, and those kept for the next query, by the number of their claim.
     busy: VecDeque<(usize, Portfolio)>,
     idle: Vec<(usize, Portfolio)>,
@@ -47,10 +47,10 @@ struct Progress {
 }
 
 impl Family {
-    pub fn new(choices: Arc<Choices>, clock: Clock) -> Self {
+    pub fn new(choices: Arc<Choices>, measure: Measure) -> Self {
         Self {
             choices,
-            clock,
+            measure,
             busy: VecDeque::new(),
             idle: Vec::new(),
             query: None,
@@ -81,10 +81,10 @@ impl Family {
     fn remember(&mut self, bounds: Bounds, reply: &Reply) {
         match reply {
             Reply::Safe(engine) => self.proofs.push_front((bounds, engine)),
-            Reply::Found(_) if self.clock == Clock::Rounds => {}
+            Reply::Found(_) if self.measure == Measure::Rounds => {}
             Reply::Found(evidence) => {
                 let least_k =
-                    if self.clock == Clock::Steps { evidence.run.least_k() } else { None };
+                    if self.measure == Measure::Ticks { evidence.run.least_k() } else { None };
                 self.lassos.push_front((evidence.clone(), evidence.run.least_b(), least_k));
             }
         }
@@ -172,7 +172,7 @@ impl Family {
                     return Some(Ok(Reply::Found(Evidence {
                         run,
                         bounds: query.bounds,
-                        clock: self.clock,
+                        measure: self.measure,
                         engine,
                         open: None,
                     })));
@@ -188,7 +188,7 @@ impl Family {
         if let Some(at) = self.idle.iter().position(|(other, _)| *other == nth) {
             return Ok(self.idle.swap_remove(at).1);
         }
-        let problem = Arc::new(self.choices.problem(nth, self.clock, &cx.budget)?);
+        let problem = Arc::new(self.choices.problem(nth, self.measure, &cx.budget)?);
         Ok(Portfolio::new(
             Setup { problem, solver: cx.options.solver },
             cx.options.engine,

@@ -8,7 +8,7 @@ use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use crate::spec::model::{Fairness, Property};
 use crate::system::System;
 use crate::trace::lasso::Run;
@@ -24,7 +24,7 @@ pub fn rule_out(system: &Arc<System>, cx: &Context) -> Result<(), Stop> {
         return Ok(());
     };
     let choices = Arc::new(Choices::all(system, Fairness::None, &property, &cx.budget)?);
-    let mut family = Family::new(Arc::clone(&choices), Clock::Steps);
+    let mut family = Family::new(Arc::clone(&choices), Measure::Ticks);
     let undecided = |why| {
         format!("no violation was found, but it is open whether a step can go out of range: {why}")
     };

@@ -55,17 +55,17 @@ impl Question {
     }
 
     /// The question with its names looked up, if the spec can answer it.
-    pub(crate) fn pose(&self, spec: &Spec) -> Result<Posed, Error> {
+    pub(crate) fn pose(&self, spec: &Spec) -> Result<Request, Error> {
         self.pose_for(spec, spec.property(&self.property)?.clone())
     }
 
     /// For one of the properties that [`Property::built_in`] knows.
-    pub(crate) fn pose_built_in(&self, spec: &Spec) -> Result<Posed, Error> {
+    pub(crate) fn pose_built_in(&self, spec: &Spec) -> Result<Request, Error> {
         Property::built_in(&self.property, &spec.model)
             .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
     }
 
-    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Posed, Error> {
+    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Request, Error> {
         let fairness = effective_fairness(&spec.model, self.fairness)?;
         limits::check_bound("b", self.b.map(|b| b.0))?;
         limits::check_bound("k", self.k.map(|k| k.0))?;
@@ -86,7 +86,7 @@ impl Question {
                     .help(format!("use -n {least} or more")));
             }
         }
-        let posed = Posed {
+        let request = Request {
             model: Arc::clone(&spec.model),
             property,
             fairness,
@@ -96,8 +96,8 @@ impl Question {
             minds_faults: true,
             wants_witness: true,
         };
-        posed.n.map_or(Ok(()), |n| posed.check_atoms(n))?;
-        Ok(posed)
+        request.n.map_or(Ok(()), |n| request.check_atoms(n))?;
+        Ok(request)
     }
 }
 
@@ -110,7 +110,7 @@ pub fn effective_fairness(model: &Model, chosen: Option<Fairness>) -> Result<Fai
 
 /// A question that fits its spec.
 #[derive(Clone, Debug)]
-pub struct Posed {
+pub struct Request {
     pub model: Arc<Model>,
     pub property: Property,
     pub fairness: Fairness,
@@ -123,7 +123,7 @@ pub struct Posed {
     pub wants_witness: bool,
 }
 
-impl Posed {
+impl Request {
     /// Refuses a size at which the spec or the property makes no sense, or is past a limit.
     pub fn check_atoms(&self, n: usize) -> Result<(), Error> {
         let layout = Layout::new(&self.model, n)?;

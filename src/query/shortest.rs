@@ -2,12 +2,12 @@
 
 use super::choices::Choices;
 use super::context::{Context, Evidence};
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::budget::Stop;
 use crate::base::text::count;
 use crate::engine::explicit::nearest::nearest_halt;
 use crate::engine::member::Setup;
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use crate::minimize::Shortening;
 use crate::trace::lasso::Run;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub fn lasso(choices: &Choices, evidence: &Evidence, time: Duration, cx: &Contex
     let budget = cx.budget.within(Some(time));
     let setups = (0..choices.len()).map(|nth| {
         Ok(Setup {
-            problem: Arc::new(choices.problem(nth, evidence.clock, &budget)?),
+            problem: Arc::new(choices.problem(nth, evidence.measure, &budget)?),
             solver: cx.options.solver,
         })
     });
@@ -34,7 +34,7 @@ pub fn lasso(choices: &Choices, evidence: &Evidence, time: Duration, cx: &Contex
     };
     let (run, proved) = shortening.run(evidence.run.clone(), setups);
     // The encoding of pumps is sufficient for breaking every k, but not necessary.
-    (run, proved && evidence.clock != Clock::Pumps)
+    (run, proved && evidence.measure != Measure::Pumps)
 }
 
 /// The same for a path to a deadlock or a fault, which is promised to be a shortest one.
@@ -42,8 +42,9 @@ pub fn halt(choices: &Choices, evidence: &Evidence, cx: &Context) -> (Run, bool)
     let breadth_first = || {
         let mut best = evidence.run.clone();
         for nth in 0..choices.len() {
-            let problem = choices.problem(nth, Clock::Steps, &cx.budget)?;
-            let problem = View::exact(&problem, evidence.bounds).apply(&problem, &cx.budget)?;
+            let problem = choices.problem(nth, Measure::Ticks, &cx.budget)?;
+            let problem =
+                Abstraction::exact(&problem, evidence.bounds).apply(&problem, &cx.budget)?;
             let found = nearest_halt(&problem, best.lasso.len() - 1, &cx.budget)?;
             best = found.and_then(|lasso| problem.run(lasso)).unwrap_or(best);
         }

@@ -7,11 +7,11 @@ use super::choices::Choices;
 use super::context::{Attempt, Context, Finding, Proof};
 use super::family::{Family, Reply};
 use super::fault;
-use super::question::Posed;
+use super::question::Request;
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use crate::system::System;
 use crate::system::claim::Claim;
 use std::sync::Arc;
@@ -33,11 +33,11 @@ pub struct Size {
 
 impl Size {
     /// The system with `n` copies, under every choice of indices.
-    pub fn of(posed: &Posed, n: usize, budget: &Budget) -> Result<Self, Stop> {
-        posed.check_atoms(n)?;
-        let system = System::new(&posed.model, n, budget)?;
-        let size = Self::new(Choices::all(&system, posed.fairness, &posed.property, budget)?)?;
-        Ok(Self { is_sound: size.is_sound || !posed.minds_faults, ..size })
+    pub fn of(request: &Request, n: usize, budget: &Budget) -> Result<Self, Stop> {
+        request.check_atoms(n)?;
+        let system = System::new(&request.model, n, budget)?;
+        let size = Self::new(Choices::all(&system, request.fairness, &request.property, budget)?)?;
+        Ok(Self { is_sound: size.is_sound || !request.minds_faults, ..size })
     }
 
     pub fn new(choices: Choices) -> Result<Self, Stop> {
@@ -45,10 +45,10 @@ impl Size {
         Ok(Self {
             is_sound: claim.system.faulty.is_false() || claim.halts_at_fault,
             claim,
-            runs: Family::new(Arc::new(choices.of_runs()), Clock::Steps),
-            steps: Family::new(Arc::clone(&choices), Clock::Steps),
-            rounds: Family::new(Arc::clone(&choices), Clock::Rounds),
-            pumps: Family::new(choices, Clock::Pumps),
+            runs: Family::new(Arc::new(choices.of_runs()), Measure::Ticks),
+            steps: Family::new(Arc::clone(&choices), Measure::Ticks),
+            rounds: Family::new(Arc::clone(&choices), Measure::Rounds),
+            pumps: Family::new(choices, Measure::Pumps),
         })
     }
 
@@ -67,9 +67,9 @@ impl Size {
             Some(k) if prompt => self.at(Bounds { b, k }, cx),
             _ if !prompt => self.at(Bounds::any_k(b), cx),
             _ if every_b => {
-                self.least(Clock::Rounds, None, Bracket::from(least_factor.max(1), 1), cx)
+                self.least(Measure::Rounds, None, Bracket::from(least_factor.max(1), 1), cx)
             }
-            _ => self.least(Clock::Steps, b, Bracket::from(0, b.map_or(2, |b| b.0 + 1)), cx),
+            _ => self.least(Measure::Ticks, b, Bracket::from(0, b.map_or(2, |b| b.0 + 1)), cx),
         }
     }
 
@@ -85,13 +85,13 @@ impl Size {
     /// The least k, in steps or in rounds.
     pub fn least(
         &mut self,
-        clock: Clock,
+        measure: Measure,
         b: Option<FairnessBound>,
         bracket: Bracket,
         cx: &Context,
     ) -> Attempt {
         self.complete(b, cx, |size| {
-            let late = if clock == Clock::Steps { &mut size.steps } else { &mut size.rounds };
+            let late = if measure == Measure::Ticks { &mut size.steps } else { &mut size.rounds };
             Ascent::new(late, &mut size.pumps, b, bracket).run(cx)
         })
     }

@@ -6,12 +6,12 @@
 use super::answer::Verdict;
 use super::bracket::Bracket;
 use super::context::{Attempt, Context, Finding};
-use super::question::Posed;
+use super::question::Request;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::base::error::Error;
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use std::time::Duration;
 
 /// What is known of one (n, b).
@@ -44,7 +44,7 @@ impl Line {
 }
 
 pub struct Walk<'a> {
-    posed: &'a Posed,
+    request: &'a Request,
     n: usize,
     /// The solvers, kept from one query to the next while there is room for them.
     size: Option<Size>,
@@ -58,12 +58,12 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(posed: &'a Posed, n: usize, timeout: Option<Duration>) -> Self {
+    pub fn new(request: &'a Request, n: usize, timeout: Option<Duration>) -> Self {
         Self {
-            posed,
+            request,
             n,
             size: None,
-            prompt: posed.property.formula.is_prompt(),
+            prompt: request.property.formula.is_prompt(),
             violated_below: 0,
             boundary: Vec::new(),
             timeout,
@@ -122,7 +122,7 @@ impl<'a> Walk<'a> {
             let overruns = cx.budget.overruns();
             let cx = &cx.within(self.timeout);
             let size =
-                self.size.take().map_or_else(|| Size::of(self.posed, self.n, &cx.budget), Ok);
+                self.size.take().map_or_else(|| Size::of(self.request, self.n, &cx.budget), Ok);
             let attempt = size.and_then(|size| query(self.size.insert(size), cx));
             if cx.budget.overruns() == overruns {
                 return attempt;
@@ -137,7 +137,7 @@ impl<'a> Walk<'a> {
 
     fn least_k(&mut self, b: Option<FairnessBound>, line: &mut Line, cx: &Context) {
         let bracket = self.bracket(b, line.violated_below);
-        match self.ask(cx, |size, cx| size.least(Clock::Steps, b, bracket, cx)) {
+        match self.ask(cx, |size, cx| size.least(Measure::Ticks, b, bracket, cx)) {
             Ok(Finding::Violated(_)) => line.violated_below = u32::MAX,
             Ok(Finding::Vacuous(_)) => (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous),
             Ok(Finding::Holds(proof)) => {

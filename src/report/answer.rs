@@ -4,19 +4,19 @@ use super::run::{self, Detail};
 use super::{Screen, verdict};
 use crate::base::error::Error;
 use crate::query::answer::Answer;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::spec::Spec;
 use console::Style;
 
 /// The witness is shown if the question wants it. `detail` need not count the lines of this answer.
 pub fn details(
     spec: &Spec,
-    (posed, answer): (&Posed, &Answer),
+    (request, answer): (&Request, &Answer),
     screen: Screen,
     detail: Detail,
 ) -> Result<String, Error> {
     let mut text: String = answer.caveats.iter().map(|x| verdict::caveat(x, screen)).collect();
-    let witness = answer.witness.as_ref().filter(|_| posed.wants_witness);
+    let witness = answer.witness.as_ref().filter(|_| request.wants_witness);
     let Some(trace) = answer.counterexample.as_ref().or(witness) else {
         return Ok(text + &footer(answer, screen));
     };
@@ -26,7 +26,7 @@ pub fn details(
     let run = trace
         .replayed(spec)
         .map_err(|refusal| Error::new(format!("internal error, please report it: {refusal}")))?;
-    let above = verdict::line(answer, posed, screen).lines().count() + text.lines().count();
+    let above = verdict::line(answer, request, screen).lines().count() + text.lines().count();
     let detail = match detail {
         Detail::Beside(below) => Detail::Beside(above + below),
         Detail::Full => Detail::Full,

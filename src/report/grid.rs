@@ -4,7 +4,7 @@
 use super::rows::{CellCaveat, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::Verdict;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use itertools::Itertools;
 use std::num::NonZeroU32;
 use std::ops::{Range, RangeInclusive};
@@ -13,7 +13,7 @@ use std::sync::Arc;
 /// Which cells there are.
 pub struct Axes {
     /// Each property with each n, as far as this shard has them. A walk has a line for each b.
-    pub walks: Vec<(Arc<Posed>, usize)>,
+    pub walks: Vec<(Arc<Request>, usize)>,
     pub bs: Vec<Option<FairnessBound>>,
     /// Without them, a line is one cell, which asks for the least k.
     pub ks: Option<Vec<PromptBound>>,
@@ -44,10 +44,10 @@ impl Axes {
 
     pub fn row(&self, cell: usize, outcome: Outcome) -> Row<&str> {
         let line = cell / self.cells_per_line();
-        let (posed, n) = &self.walks[line / self.bs.len()];
+        let (request, n) = &self.walks[line / self.bs.len()];
         Row {
-            property: &posed.property.name,
-            fairness: posed.fairness,
+            property: &request.property.name,
+            fairness: request.fairness,
             n: *n,
             b: self.bs[line % self.bs.len()],
             k: self.k(cell),
@@ -75,7 +75,7 @@ pub struct Grid<'a> {
 
 /// The results for one property and n.
 pub struct Walk<'a> {
-    pub posed: &'a Posed,
+    pub request: &'a Request,
     pub n: usize,
     /// Those that were reached, by ascending b.
     pub lines: Vec<Line>,
@@ -129,9 +129,9 @@ impl<'a> Grid<'a> {
 
     /// Those that were reached.
     pub fn walks(&self) -> impl Iterator<Item = Walk<'a>> {
-        let walks = self.axes.walks.iter().enumerate().map(|(walk, (posed, n))| {
+        let walks = self.axes.walks.iter().enumerate().map(|(walk, (request, n))| {
             let lines = (0..self.axes.bs.len()).filter_map(|line| self.line(walk, line));
-            Walk { posed, n: *n, lines: lines.collect() }
+            Walk { request, n: *n, lines: lines.collect() }
         });
         walks.filter(|walk| !walk.lines.is_empty())
     }

@@ -4,7 +4,7 @@ use super::{Screen, verdict};
 use crate::base::error::Error;
 use crate::base::text::count;
 use crate::query::answer::Answer;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use console::{Alignment, Style, measure_text_width, pad_str, truncate_str};
 use itertools::Itertools;
 
@@ -27,9 +27,11 @@ impl Summary {
         if properties > 1 { properties + 1 } else { 0 }
     }
 
-    pub fn add(&mut self, posed: &Posed, answer: Result<&Answer, &Error>) {
+    pub fn add(&mut self, request: &Request, answer: Result<&Answer, &Error>) {
         let outcome = match answer {
-            Ok(answer) if answer.caveats.is_empty() => verdict::outcome(answer, posed, self.screen),
+            Ok(answer) if answer.caveats.is_empty() => {
+                verdict::outcome(answer, request, self.screen)
+            }
             // The bounds are left out, so that the caveats are never what is cut off.
             Ok(answer) => {
                 let kinds = answer.caveats.iter().map(|caveat| caveat.kind).unique().join(", ");
@@ -46,7 +48,7 @@ impl Summary {
                 error.message()
             ),
         };
-        self.entries.push((posed.property.name.clone(), outcome));
+        self.entries.push((request.property.name.clone(), outcome));
     }
 
     pub fn show(&self) -> String {

@@ -18,8 +18,8 @@ const LABEL_EVERY: usize = 10;
 pub fn write(out: &mut dyn Write, grid: &Grid, screen: Screen) -> io::Result<()> {
     let ks = grid.axes.ks.as_ref().map(|ks| ks.iter().map(|k| k.0).collect_vec());
     for (nth, walk) in grid.walks().enumerate() {
-        let asked = verdict::asked(Some(walk.n), None, None, walk.posed.fairness);
-        let title = format!("{} ({asked})", walk.posed.property.name);
+        let asked = verdict::asked(Some(walk.n), None, None, walk.request.fairness);
+        let title = format!("{} ({asked})", walk.request.property.name);
         let gap = if nth == 0 { "" } else { "\n" };
         writeln!(out, "{gap}{}", screen.paint(&title, Style::new().bold()))?;
         match &ks {
@@ -56,7 +56,7 @@ fn b_label(line: &Line) -> String {
 fn bars(out: &mut dyn Write, walk: &Walk, screen: Screen) -> io::Result<()> {
     let longest = walk.lines.iter().filter_map(Line::exact_least_k).fold(1, u32::max) as usize;
     let room = screen.width.saturating_sub(BESIDE_BAR).clamp(1, LONGEST_BAR).min(longest);
-    let heading = if walk.posed.property.formula.is_prompt() { "least k" } else { "verdict" };
+    let heading = if walk.request.property.formula.is_prompt() { "least k" } else { "verdict" };
     writeln!(out, "     b  {heading}")?;
     for line in &walk.lines {
         let (verdict, _) = line.stretches[0];

@@ -6,7 +6,7 @@ use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::count;
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::query::answer::{Answer, Caveat, Verdict};
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::spec::expr::Kind;
 use crate::spec::model::{Atom, Fairness, Property};
 use console::Style;
@@ -56,30 +56,30 @@ pub fn style(verdict: Verdict) -> Style {
 }
 
 /// The verdict line, and the sentences that qualify it.
-pub fn line(answer: &Answer, posed: &Posed, screen: Screen) -> String {
+pub fn line(answer: &Answer, request: &Request, screen: Screen) -> String {
     let name = screen.paint(&answer.property, Style::new().bold());
     let basis = answer.basis.iter().map(|basis| format!(" ({basis})")).join("");
     let asked = asked(answer.n, answer.b, answer.k, answer.fairness);
-    let line = format!("{name} ({asked}): {}{basis}", outcome(answer, posed, screen));
+    let line = format!("{name} ({asked}): {}{basis}", outcome(answer, request, screen));
     let remarks = [
         answer.reason.clone(),
-        longest_wait(answer, posed),
-        own_k(answer, posed),
+        longest_wait(answer, request),
+        own_k(answer, request),
         vacuous_sizes(answer),
     ];
     screen.line("", &line, 2) + &remarks.iter().flatten().map(|x| screen.wrap(x)).join("")
 }
 
 /// "holds; the least k is 47".
-pub fn outcome(answer: &Answer, posed: &Posed, screen: Screen) -> String {
+pub fn outcome(answer: &Answer, request: &Request, screen: Screen) -> String {
     let mut text = screen.paint(&answer.verdict.to_string(), style(answer.verdict).bold());
     match (answer.verdict, &answer.counterexample) {
-        (Verdict::Holds, _) => text += &what_holds(answer, posed),
+        (Verdict::Holds, _) => text += &what_holds(answer, request),
         (_, Some(trace)) => {
             text.extend(answer.n.is_none().then(|| format!(" at n = {}", trace.n)));
             text.extend(answer.least_b.map(|b| format!("; the least b that breaks it is {b}")));
             text.extend(
-                (answer.k.is_none() && posed.property.formula.is_prompt())
+                (answer.k.is_none() && request.property.formula.is_prompt())
                     .then_some(": no k works"),
             );
         }
@@ -91,15 +91,16 @@ pub fn outcome(answer: &Answer, posed: &Posed, screen: Screen) -> String {
     text
 }
 
-fn what_holds(answer: &Answer, posed: &Posed) -> String {
-    let has_finals = posed.model.templates.iter().any(|template| template.is_final.contains(&true));
+fn what_holds(answer: &Answer, request: &Request) -> String {
+    let has_finals =
+        request.model.templates.iter().any(|template| template.is_final.contains(&true));
     let finals = if has_finals { " outside the final states" } else { "" };
     match answer.property.as_str() {
         Property::DEADLOCK_FREE => return format!(": there is no deadlock{finals}"),
         Property::STALL_FREE => return format!(": no process stays blocked for ever{finals}"),
         _ => {}
     }
-    let first = posed.model.least_size(&posed.property);
+    let first = request.model.least_size(&request.property);
     let sizes = answer.n.is_none().then(|| match answer.vacuous_from {
         None => format!("every n ≥ {first}"),
         Some(end) if end == first + 1 => format!("n = {first}"),
@@ -121,8 +122,8 @@ fn what_holds(answer: &Answer, posed: &Posed) -> String {
 }
 
 /// What the least k means, where the property is a plain response.
-fn longest_wait(answer: &Answer, posed: &Posed) -> Option<String> {
-    let (model, property) = (&posed.model, &posed.property);
+fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
+    let (model, property) = (&request.model, &request.property);
     let steps = count(answer.least_k?.0 as usize, "step");
     let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
     let (trigger, response) = match &**body {
@@ -134,7 +135,7 @@ fn longest_wait(answer: &Answer, posed: &Posed) -> Option<String> {
         return None;
     }
     let show = |x: &Formula<Atom>| quote(model, &property.indices, x);
-    let states = trigger.and_then(|x| own_state(posed, x)).zip(own_state(posed, wanted));
+    let states = trigger.and_then(|x| own_state(request, x)).zip(own_state(request, wanted));
     Some(match (states, trigger) {
         (Some((from, to)), _) => {
             format!(
@@ -152,19 +153,19 @@ fn longest_wait(answer: &Answer, posed: &Posed) -> Option<String> {
 }
 
 /// The state, if the formula just says that the first quantified copy is in one.
-fn own_state<'a>(posed: &'a Posed, formula: &Formula<Atom>) -> Option<&'a str> {
+fn own_state<'a>(request: &'a Request, formula: &Formula<Atom>) -> Option<&'a str> {
     let Formula::Atom(Atom::Condition(expr)) = formula else { return None };
     let Kind::InState { state, copy: Some(copy), .. } = &expr.kind else { return None };
-    let is_quantified = posed.property.literals.is_none() && copy.kind == Kind::Bound(0);
-    is_quantified.then(|| posed.model.replicated().state_name(*state))
+    let is_quantified = request.property.literals.is_none() && copy.kind == Kind::Bound(0);
+    is_quantified.then(|| request.model.replicated().state_name(*state))
 }
 
 /// For a proof by counting that gives no factor.
-fn own_k(answer: &Answer, posed: &Posed) -> Option<String> {
+fn own_k(answer: &Answer, request: &Request) -> Option<String> {
     let is_counted =
         answer.verdict == Verdict::Holds && answer.n.is_none() && answer.cutoff.is_none();
     let lacks_bound =
-        posed.property.formula.is_prompt() && answer.k.is_none() && answer.k_factor.is_none();
+        request.property.formula.is_prompt() && answer.k.is_none() && answer.k_factor.is_none();
     let text = "Each n has its own k: the proof gives no bound that serves them all.";
     (is_counted && lacks_bound).then(|| text.to_owned())
 }

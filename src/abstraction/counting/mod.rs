@@ -16,7 +16,7 @@ pub mod scope;
 
 use crate::base::budget::{Budget, Stop};
 use crate::logic::formula::Formula;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::machine::shape::LoopShape;
 use crate::machine::{Machine, Move, Party};
 use crate::spec::model::{Atom, Fairness, Model, Subject};
@@ -76,7 +76,7 @@ impl Counting {
     pub fn problem(
         &self,
         formula: &Formula<Atom>,
-        clock: Clock,
+        measure: Measure,
         budget: &Budget,
     ) -> Result<Problem, Stop> {
         let (cast, estimator) = (&self.cast, &mut Estimator::new(Some));
@@ -126,7 +126,7 @@ impl Counting {
             delays: None,
             one_at_a_time: false,
         };
-        Ok(Problem::on(machine.clone(), &terms, clock).estimated(machine, estimator))
+        Ok(Problem::on(machine.clone(), &terms, measure).estimated(machine, estimator))
     }
 
     fn is_blocked(&self, process: Process) -> Term {

@@ -4,7 +4,7 @@ use crate::base::budget::Stop;
 use crate::check::caveat;
 use crate::query::answer::{Answer, Verdict};
 use crate::query::context::Context;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::report::grid::{Grid, Walk};
 use crate::report::rows::CellCaveat;
 use itertools::Itertools;
@@ -13,17 +13,17 @@ use std::time::Duration;
 /// Enters the caveats into the grid. Under `--strict`, where each property has `timeout`, it gives
 /// a note for each one whose checks did not finish.
 pub fn add(grid: &mut Grid, timeout: Option<Duration>, cx: &Context) -> Vec<String> {
-    let by_property = grid.walks().chunk_by(|walk| &walk.posed.property.name);
+    let by_property = grid.walks().chunk_by(|walk| &walk.request.property.name);
     let cells =
         by_property.into_iter().filter_map(|(_, walks)| cell_to_examine(walks)).collect_vec();
     drop(by_property);
     let time = if cx.options.strict { timeout } else { Some(caveat::TIME) };
     let mut unfinished = Vec::new();
-    for posed in cells {
-        let (mut answer, name) = (Answer::open(&posed), &posed.property.name);
+    for request in cells {
+        let (mut answer, name) = (Answer::open(&request), &request.property.name);
         let examined = match cx.options.cancel.is_cancelled() {
             true => Err(Stop::Cancelled),
-            false => caveat::add(&posed, &mut answer, &cx.within(time)),
+            false => caveat::add(&request, &mut answer, &cx.within(time)),
         };
         if let Some(why) = examined.err().filter(|_| cx.options.strict) {
             unfinished.push(format!("note: `{name}` may have more caveats: {why}"));
@@ -42,13 +42,13 @@ pub fn add(grid: &mut Grid, timeout: Option<Duration>, cx: &Context) -> Vec<Stri
 
 /// Of the cells that hold, that with the least b at the least n with enough copies, or else at the
 /// largest n. With fewer copies there may be nobody to block a process, or to raise a trigger.
-fn cell_to_examine<'a>(walks: impl Iterator<Item = Walk<'a>>) -> Option<Posed> {
+fn cell_to_examine<'a>(walks: impl Iterator<Item = Walk<'a>>) -> Option<Request> {
     let mut chosen = None;
     for walk in walks {
         let mut lines = walk.lines.iter();
         if let Some(line) = lines.find(|x| x.stretches.iter().any(|x| x.0 == Verdict::Holds)) {
-            chosen = Some(Posed { n: Some(walk.n), b: line.b, ..walk.posed.clone() });
-            if walk.n >= walk.posed.property.indices.len() + caveat::SPARE_COPIES {
+            chosen = Some(Request { n: Some(walk.n), b: line.b, ..walk.request.clone() });
+            if walk.n >= walk.request.property.indices.len() + caveat::SPARE_COPIES {
                 break;
             }
         }

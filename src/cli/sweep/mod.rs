@@ -15,7 +15,7 @@ use super::{files, terminal};
 use crate::base::error::Error;
 use crate::base::heap;
 use crate::query::answer::Verdict;
-use crate::query::context::{Context, Deaf};
+use crate::query::context::{Context, NoListener};
 use crate::query::question::Options;
 use crate::report::grid::{Axes, Grid};
 use crate::report::rows::Layout;
@@ -60,7 +60,7 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
     compute(&mut sink, args, &options)?;
     let unfinished =
-        caveats::add(&mut sink.grid, args.search.timeout, &Context::new(&options, &Deaf));
+        caveats::add(&mut sink.grid, args.search.timeout, &Context::new(&options, &NoListener));
 
     // The rows and the plot are each written whatever becomes of the other.
     let notes: Vec<String> = sink.note().into_iter().chain(unfinished).collect();
@@ -132,7 +132,7 @@ fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), F
     let (axes, jobs) = (sink.grid.axes, args.jobs.map_or_else(cores, usize::from));
     let wanted = (0..axes.cells()).map(|cell| sink.grid.get(cell).is_none()).collect();
     let pool =
-        Pool { axes, wanted, timeout: args.search.timeout, cx: Context::new(options, &Deaf) };
+        Pool { axes, wanted, timeout: args.search.timeout, cx: Context::new(options, &NoListener) };
     heap::keep_lean(pool.cx.budget.max_bytes());
     std::thread::scope(|scope| {
         let (sender, results) = channel();

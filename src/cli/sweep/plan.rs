@@ -44,15 +44,15 @@ pub fn axes(spec: &Spec, args: &SweepArgs) -> Result<Axes, Error> {
                 .fairness(args.subject.fairness)
                 .pose_for(spec, property.clone())
         };
-        let posed = Arc::new(pose(sizes[0]).and(pose(sizes[sizes.len() - 1]))?);
-        if posed.fairness.is_bounded() && args.b.is_none() {
+        let request = Arc::new(pose(sizes[0]).and(pose(sizes[sizes.len() - 1]))?);
+        if request.fairness.is_bounded() && args.b.is_none() {
             return Err(Error::new(format!(
                 "a sweep under {} fairness needs the bounds b",
-                posed.fairness
+                request.fairness
             ))
             .help("add a range such as -b 4..20"));
         }
-        walks.extend(sizes.iter().map(|&n| (Arc::clone(&posed), n)));
+        walks.extend(sizes.iter().map(|&n| (Arc::clone(&request), n)));
     }
     let Shard { index, count } = args.shard.unwrap_or(Shard { index: 1, count: 1 });
     Ok(Axes { walks: walks.into_iter().skip(index - 1).step_by(count).collect(), bs, ks })

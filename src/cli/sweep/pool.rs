@@ -78,8 +78,8 @@ impl Pool<'_> {
 
     /// Gives what is left of the task, if it was put off.
     fn walk(&self, task: Task, company: Company, results: &Sender<Batch>) -> Option<Task> {
-        let (axes, (posed, n)) = (self.axes, &self.axes.walks[task.walk]);
-        let mut walk = Walk::new(posed, *n, self.timeout);
+        let (axes, (request, n)) = (self.axes, &self.axes.walks[task.walk]);
+        let mut walk = Walk::new(request, *n, self.timeout);
         for line in (task.first_line..axes.bs.len()).take_while(|_| !self.is_cancelled()) {
             let wanted = axes.line(task.walk, line).filter(|&cell| self.wanted[cell]);
             let cells = wanted.map(|cell| axes.k(cell)).collect_vec();

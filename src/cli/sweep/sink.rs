@@ -141,9 +141,9 @@ impl<'a> Sink<'a> {
         let advice = if self.store.is_some() { "; --resume tries them again" } else { "" };
         let mut note = format!("note: {open} of {} undecided{advice}", count(axes.cells(), "cell"));
         for (&(walk, line), reason) in &self.reasons {
-            let (posed, n) = &axes.walks[walk];
-            let asked = asked(Some(*n), axes.bs[line], None, posed.fairness);
-            note += &format!("\n  {} ({asked}): {reason}", posed.property.name);
+            let (request, n) = &axes.walks[walk];
+            let asked = asked(Some(*n), axes.bs[line], None, request.fairness);
+            note += &format!("\n  {} ({asked}): {reason}", request.property.name);
         }
         if self.lines_with_reasons > REASONS_SHOWN {
             note += &format!("\n  and {} more", self.lines_with_reasons - REASONS_SHOWN);

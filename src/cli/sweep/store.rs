@@ -50,7 +50,7 @@ fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value
     json!({
         "format": 1,
         "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
-        "properties": axes.walks.iter().map(|(posed, _)| &posed.property.name).dedup().collect_vec(),
+        "properties": axes.walks.iter().map(|(request, _)| &request.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
         "constants": Some(defined.collect_vec()).filter(|defined| !defined.is_empty()),
         "n": values(&args.n),
@@ -164,7 +164,7 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
 /// Enters the decided rows of the file into their cells.
 fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
     let axes = grid.axes;
-    let keys = axes.walks.iter().map(|(posed, n)| (posed.property.name.as_str(), *n));
+    let keys = axes.walks.iter().map(|(request, n)| (request.property.name.as_str(), *n));
     let walks: HashMap<(&str, usize), usize> = keys.zip(0..).collect();
     let cell_of = |row: &Row<String>| {
         let walk = *walks.get(&(text::normal_name(&row.property).as_str(), row.n))?;

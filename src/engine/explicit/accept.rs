@@ -7,7 +7,7 @@ use super::ledger::STATE;
 use super::player::{Part, Plan};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{reach, shortest_path};
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 
 pub struct Accepting {
     /// For each edge, whether it is a step or ends a wait where a pump is at hand.
@@ -24,7 +24,7 @@ impl Accepting {
             return Ok(None);
         }
         let mut pumps = Vec::new();
-        if ledger.clock == Clock::Pumps {
+        if ledger.measure == Measure::Pumps {
             for (timer, bit) in ledger.timers.clone().zip(&ledger.tableau.waits) {
                 let runs_on = |node, edge| {
                     graph.row(node)[timer] > 0

@@ -11,7 +11,7 @@ use super::rows::Rows;
 use super::space::{Link, Space};
 use super::tableau::Choice;
 use crate::base::budget::{Budget, Stop};
-use crate::machine::problem::Clock;
+use crate::machine::problem::Measure;
 use std::ops::Range;
 
 /// One in so many rows is expanded by the dive.
@@ -104,7 +104,7 @@ impl Explorer {
         self.rows.find(row).or_else(|| {
             let (settled, debts) = (self.ledger.is_settled(row), self.ledger.debts());
             // A pump is a cycle that may come before the run has settled.
-            let comparable = !settled && self.ledger.clock != Clock::Pumps && debts < row.len();
+            let comparable = !settled && self.ledger.measure != Measure::Pumps && debts < row.len();
             let node = self.rows.insert(row, comparable.then_some(debts))?;
             self.settled.push(settled);
             self.spans.push(None);
@@ -225,7 +225,7 @@ impl Explorer {
 
     fn add_ends_of_waits(&mut self, row: &[u32]) {
         let timers =
-            if self.ledger.clock == Clock::Pumps { self.ledger.timers.clone() } else { 0..0 };
+            if self.ledger.measure == Measure::Pumps { self.ledger.timers.clone() } else { 0..0 };
         for (at, wait) in timers.zip(0..).filter(|(at, _)| row[*at] > 0) {
             let mut next = row.to_vec();
             next[at] = 0;

@@ -1,4 +1,4 @@
-//! An explored view as advice to a simulation: how far a real state seems from a counterexample.
+//! An explored abstraction as advice to a simulation: how far a real state seems from a counterexample.
 
 use super::accept::Accepting;
 use super::explore::Explorer;
@@ -10,24 +10,24 @@ use crate::term::{SlotId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outlook {
-    /// So many steps from a fair cycle of the view.
+    /// So many steps from a fair cycle of the abstraction.
     Steps(u32),
-    /// The view has not come across this state.
+    /// The abstraction has not come across this state.
     Unseen,
-    /// The view has found no counterexample from this state.
+    /// The abstraction has found no counterexample from this state.
     Bleak,
 }
 
 pub struct Guide {
     graph: Explorer,
     distance: Vec<Option<u32>>,
-    /// The slots of the system that the view has, and the processes that it tracks.
+    /// The slots of the system that the abstraction has, and the processes that it tracks.
     slots: Vec<SlotId>,
     tracked: Vec<Process>,
 }
 
 impl Guide {
-    /// The members of the view's group, if it has one, must not be tracked.
+    /// The members of the abstraction's group, if it has one, must not be tracked.
     pub fn new(
         graph: Explorer,
         accepting: &Accepting,

@@ -6,7 +6,7 @@ use super::waits::Waits;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::machine::PartyId;
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use std::ops::Range;
 
 pub const STATE: usize = 0;
@@ -16,7 +16,7 @@ pub const PENDING: Range<usize> = 1..3;
 pub struct Ledger {
     pub tableau: Tableau,
     pub waits: Waits,
-    pub clock: Clock,
+    pub measure: Measure,
     pub bounds: Bounds,
     pub clocks: Range<usize>,
     /// 0 if the wait is not running, else one more than the ticks that it still has to last.
@@ -40,7 +40,7 @@ impl Ledger {
         Ok(Self {
             timers: clocks.end..clocks.end + tableau.waits.len(),
             tracks_all: !problem.machine.rounds_linger,
-            clock: problem.clock,
+            measure: problem.measure,
             tableau,
             waits,
             bounds,
@@ -87,14 +87,16 @@ impl Ledger {
     /// The values that the clock's tick can have in a step. A round that waits for parties that
     /// are not tracked may end at any time after the tracked ones have progressed.
     pub fn ticks(&self, row: &[u32], progresses: impl Fn(PartyId) -> bool) -> &'static [bool] {
-        match self.clock {
-            Clock::Steps | Clock::Cycles => &[true],
-            Clock::Pumps => &[false],
-            Clock::Rounds if !self.waits.complete_round(&row[self.clocks.clone()], progresses) => {
+        match self.measure {
+            Measure::Ticks | Measure::Cycles => &[true],
+            Measure::Pumps => &[false],
+            Measure::Rounds
+                if !self.waits.complete_round(&row[self.clocks.clone()], progresses) =>
+            {
                 &[false]
             }
-            Clock::Rounds if self.tracks_all => &[true],
-            Clock::Rounds => &[true, false],
+            Measure::Rounds if self.tracks_all => &[true],
+            Measure::Rounds => &[true, false],
         }
     }
 
@@ -107,7 +109,7 @@ impl Ledger {
         tick: bool,
     ) -> bool {
         set_pending(row, choice.pending);
-        let full = if self.clock == Clock::Pumps { 2 } else { self.bounds.k.0 + 1 };
+        let full = if self.measure == Measure::Pumps { 2 } else { self.bounds.k.0 + 1 };
         for (timer, bit) in row[self.timers.clone()].iter_mut().zip(&self.tableau.waits) {
             let left = if choice.begun & bit != 0 { full } else { *timer };
             *timer = if left <= 1 { 0 } else { left - u32::from(tick) };

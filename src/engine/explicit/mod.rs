@@ -1,8 +1,8 @@
 //! The accelerators: searches over explicit states that use what a general solver cannot know.
 //!
-//! The system is explored through several [views](View) at once, from one that keeps only the
+//! The system is explored through several [abstractions](Abstraction) at once, from one that keeps only the
 //! observed processes to an exact one, each for a growing number of states. Every run shows in every
-//! view, so a view without a counterexample is a proof. A view with one yields a run directly, or is
+//! abstraction, so an abstraction without a counterexample is a proof. An abstraction with one yields a run directly, or is
 //! refined, or guides a simulation of the real system.
 
 mod accept;
@@ -23,7 +23,7 @@ mod store;
 mod tableau;
 mod waits;
 
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::formula::Formula;
@@ -39,15 +39,15 @@ use space::Space;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-/// The states that a view or a simulation gets in the first round. Each round doubles that.
+/// The states that an abstraction or a simulation gets in the first round. Each round doubles that.
 const FIRST_QUOTA: usize = 256;
-/// How many times the quota goes to a view without the unobserved processes, which does not grow
-/// with n at all; and to the coarsest view, which is the likeliest to finish.
-const SHARE_OF_PARTIAL_VIEW: usize = 32;
-const SHARE_OF_FIRST_VIEW: usize = 8;
-/// The views together may take one part in so many of the memory.
+/// How many times the quota goes to an abstraction without the unobserved processes, which does not grow
+/// with n at all; and to the coarsest abstraction, which is the likeliest to finish.
+const SHARE_OF_PARTIAL_ABSTRACTION: usize = 32;
+const SHARE_OF_FIRST_ABSTRACTION: usize = 8;
+/// The abstractions together may take one part in so many of the memory.
 const SHARE_OF_MEMORY: usize = 6;
-/// With no view left, simulation goes on until its quota is this many times the steps that the
+/// With no abstraction left, simulation goes on until its quota is this many times the steps that the
 /// clocks can run for, for each pair of processes; and within these ends.
 const LAST_QUOTA_PER_STEP: usize = 16;
 const LAST_QUOTA: RangeInclusive<usize> = 1 << 9..=1 << 21;
@@ -57,7 +57,7 @@ pub struct Methods {
     pub abstractions: bool,
     pub exact: bool,
     pub simulation: bool,
-    /// The view that counts the copies, however few they are.
+    /// The abstraction that counts the copies, however few they are.
     pub counting: bool,
     /// Where a longest path applies, nothing else is tried.
     pub prefers_longest: bool,
@@ -70,38 +70,38 @@ pub struct Accelerator {
     problem: Arc<Problem>,
     methods: Methods,
     /// What does not depend on the values of b and k is kept from one query to the next.
-    spaces: FxHashMap<View, (Problem, Space)>,
-    simulators: FxHashMap<View, Simulator>,
+    spaces: FxHashMap<Abstraction, (Problem, Space)>,
+    simulators: FxHashMap<Abstraction, Simulator>,
     /// The query that was interrupted last.
     search: Option<Search>,
 }
 
 struct Search {
     bounds: Bounds,
-    exact: View,
+    exact: Abstraction,
     /// Whether the problem itself is an abstraction.
     is_abstract: bool,
     quota: usize,
-    tried: Vec<View>,
-    /// The views that are still being explored, coarsest first. One is set up when its turn comes.
-    open: Vec<(View, Option<Explorer>)>,
+    tried: Vec<Abstraction>,
+    /// The abstractions that are still being explored, coarsest first. One is set up when its turn comes.
+    open: Vec<(Abstraction, Option<Explorer>)>,
     /// The one whose turn it is in this round.
     turn: usize,
-    guides: Vec<(View, Guide)>,
+    guides: Vec<(Abstraction, Guide)>,
     /// How many attempts each simulation has made: the one without a guide, then those with one.
     attempts: Vec<u64>,
-    /// Why a view was given up.
+    /// Why an abstraction was given up.
     hindrance: Option<Stop>,
 }
 
 impl Search {
-    fn add(&mut self, view: View, at: usize, methods: Methods) {
-        let is_counting = view.counts_the_rest || self.is_abstract;
+    fn add(&mut self, abstraction: Abstraction, at: usize, methods: Methods) {
+        let is_counting = abstraction.counts_the_rest || self.is_abstract;
         let wanted = (is_counting && methods.counting)
-            || if view == self.exact { methods.exact } else { methods.abstractions };
-        if wanted && !self.tried.contains(&view) {
-            self.tried.push(view.clone());
-            self.open.insert(at, (view, None));
+            || if abstraction == self.exact { methods.exact } else { methods.abstractions };
+        if wanted && !self.tried.contains(&abstraction) {
+            self.tried.push(abstraction.clone());
+            self.open.insert(at, (abstraction, None));
         }
     }
 
@@ -135,18 +135,18 @@ impl Accelerator {
         result
     }
 
-    /// Leaves the exact view to a search that does the same work better.
+    /// Leaves the exact abstraction to a search that does the same work better.
     pub fn forgo_exact(&mut self) {
         self.methods.exact = false;
         if let Some(search) = &mut self.search {
-            search.open.retain(|(view, _)| *view != search.exact);
+            search.open.retain(|(abstraction, _)| *abstraction != search.exact);
         }
     }
 
     fn begin(&self, bounds: Bounds) -> Search {
         let mut search = Search {
             bounds,
-            exact: View::exact(&self.problem, bounds),
+            exact: Abstraction::exact(&self.problem, bounds),
             is_abstract: self.problem.claim.is_none(),
             quota: FIRST_QUOTA,
             tried: Vec::new(),
@@ -156,9 +156,11 @@ impl Accelerator {
             attempts: vec![0],
             hindrance: None,
         };
-        let counted = View::counted(&self.problem, bounds).filter(|_| self.methods.counting);
-        for view in View::ladder(&self.problem, bounds).into_iter().chain(counted) {
-            search.add(view, search.open.len(), self.methods);
+        let counted = Abstraction::counted(&self.problem, bounds).filter(|_| self.methods.counting);
+        for abstraction in
+            Abstraction::coarse_to_fine(&self.problem, bounds).into_iter().chain(counted)
+        {
+            search.add(abstraction, search.open.len(), self.methods);
         }
         search
     }
@@ -182,8 +184,8 @@ impl Accelerator {
                     Ok(Some(outcome)) => return Ok(outcome),
                     Ok(None) => {}
                     Err(stop @ (Stop::GaveUp(_) | Stop::Memory)) => {
-                        let (view, _) = search.open.remove(search.turn);
-                        self.spaces.remove(&view);
+                        let (abstraction, _) = search.open.remove(search.turn);
+                        self.spaces.remove(&abstraction);
                         search.hindrance.take_if(|other| *other != Stop::Memory);
                         search.hindrance.get_or_insert(stop);
                     }
@@ -203,36 +205,36 @@ impl Accelerator {
             .unwrap_or_else(|| Stop::GaveUp("the search without SAT found no answer".to_owned())))
     }
 
-    /// Gives its share to the view whose turn it is.
+    /// Gives its share to the abstraction whose turn it is.
     fn explore(&mut self, search: &mut Search, budget: &Budget) -> Result<Option<Named>, Stop> {
-        let (view, steps) = (search.open[search.turn].0.clone(), search.steps());
-        if !self.spaces.contains_key(&view) {
-            let problem = view.apply(&self.problem, budget)?;
+        let (abstraction, steps) = (search.open[search.turn].0.clone(), search.steps());
+        if !self.spaces.contains_key(&abstraction) {
+            let problem = abstraction.apply(&self.problem, budget)?;
             let space = Space::new(&problem, budget)?;
-            self.spaces.insert(view.clone(), (problem, space));
+            self.spaces.insert(abstraction.clone(), (problem, space));
         }
-        let others = search.open.iter().filter(|other| other.0 != view);
-        let taken = others.map(|(view, explorer)| {
+        let others = search.open.iter().filter(|other| other.0 != abstraction);
+        let taken = others.map(|(abstraction, explorer)| {
             explorer.as_ref().map_or(0, Explorer::bytes)
-                + self.spaces.get(view).map_or(0, |x| x.1.bytes())
+                + self.spaces.get(abstraction).map_or(0, |x| x.1.bytes())
         });
         let room = (budget.max_bytes() as usize / SHARE_OF_MEMORY).saturating_sub(taken.sum());
-        let Some((problem, space)) = self.spaces.get_mut(&view) else { return Ok(None) };
+        let Some((problem, space)) = self.spaces.get_mut(&abstraction) else { return Ok(None) };
         let explorer = match &mut search.open[search.turn].1 {
             Some(explorer) => explorer,
             unset => unset.insert(Explorer::new(Ledger::new(problem, search.bounds)?)),
         };
         let share = match search.turn {
-            _ if !view.has_everyone(&self.problem) && !view.counts_the_rest => {
-                SHARE_OF_PARTIAL_VIEW * (search.quota + steps)
+            _ if !abstraction.has_everyone(&self.problem) && !abstraction.counts_the_rest => {
+                SHARE_OF_PARTIAL_ABSTRACTION * (search.quota + steps)
             }
-            0 => SHARE_OF_FIRST_VIEW * search.quota,
+            0 => SHARE_OF_FIRST_ABSTRACTION * search.quota,
             _ => search.quota,
         };
         explorer.advance(space, share, room, budget)?;
-        let method = match view == search.exact {
+        let method = match abstraction == search.exact {
             true => "graph",
-            false if view.counts_the_rest => "counting",
+            false if abstraction.counts_the_rest => "counting",
             false => "abstraction",
         };
         let product = Product { graph: explorer, space };
@@ -240,13 +242,13 @@ impl Accelerator {
             search.turn += 1;
             return Ok(explorer.is_complete().then_some((Outcome::Safe, method)));
         };
-        if view == search.exact && problem.claim.is_none() {
+        if abstraction == search.exact && problem.claim.is_none() {
             return Ok(Some((Outcome::Possible, method)));
         }
         let mut finer = None;
         if problem.claim.is_some() {
             let lasso = accepting.plan(product)?.play(space, &explorer.ledger.waits, budget)?;
-            match view.judge(&self.problem, search.bounds, lasso) {
+            match abstraction.judge(&self.problem, search.bounds, lasso) {
                 Ok(lasso) => return Ok(Some((Outcome::Found(lasso), method))),
                 Err(refined) => finer = refined,
             }
@@ -255,12 +257,13 @@ impl Accelerator {
         if let Some(finer) = finer {
             search.add(finer, search.turn, self.methods);
         }
-        let guiding = explorer
-            .filter(|explorer| explorer.ledger.waits.members.is_empty() && !view.counts_the_rest);
+        let guiding = explorer.filter(|explorer| {
+            explorer.ledger.waits.members.is_empty() && !abstraction.counts_the_rest
+        });
         let (Some(explorer), Some(claim)) = (guiding, &self.problem.claim) else { return Ok(None) };
         search.guides.push((
-            view.clone(),
-            Guide::new(explorer, &accepting, view.slots(claim), view.tracked),
+            abstraction.clone(),
+            Guide::new(explorer, &accepting, abstraction.slots(claim), abstraction.tracked),
         ));
         search.attempts.push(0);
         self.simulate(search, Some(search.guides.len() - 1), search.quota, budget)
@@ -283,7 +286,7 @@ impl Accelerator {
         let attempts = &mut search.attempts[guide.map_or(0, |at| at + 1)];
         let guide = guide
             .map(|at| &search.guides[at])
-            .and_then(|(view, guide)| Some((guide, &self.spaces.get(view)?.1)));
+            .and_then(|(abstraction, guide)| Some((guide, &self.spaces.get(abstraction)?.1)));
         let found = self.simulators[&search.exact].search(
             (search.bounds, budget),
             guide,

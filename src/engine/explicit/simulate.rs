@@ -287,7 +287,7 @@ impl Search<'_> {
                 |frame: &Frame| Step { state: frame.point.state.clone(), mover: frame.taken.0 };
             let steps = is_likely.then(|| self.path.iter().map(step).collect())?;
             let run = problem.run(Lasso { steps, loop_start: start, pumps: Vec::new() })?;
-            problem.clock.confirm(&run, ledger.bounds).ok().map(|()| run.lasso)
+            problem.measure.confirm(&run, ledger.bounds).ok().map(|()| run.lasso)
         })
     }
 

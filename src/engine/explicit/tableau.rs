@@ -3,7 +3,7 @@
 use super::stepper::alphabet;
 use crate::base::budget::Stop;
 use crate::logic::negation::{Negation, Node};
-use crate::machine::problem::{Clock, Problem};
+use crate::machine::problem::{Measure, Problem};
 use crate::term::Term;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -48,7 +48,7 @@ impl Tableau {
         for (bit, &id) in temporal.iter().enumerate() {
             bits[id] = 1 << bit;
         }
-        let transient = negation.transient(problem.clock == Clock::Pumps);
+        let transient = negation.transient(problem.measure == Measure::Pumps);
         let those = |test: &dyn Fn(usize) -> bool| {
             temporal.iter().filter(|&&id| test(id)).map(|&id| bits[id]).collect_vec()
         };

@@ -2,7 +2,7 @@
 //! mark only where something was established.
 
 use crate::query::answer::Verdict;
-use crate::query::question::Posed;
+use crate::query::question::Request;
 use crate::report::grid::{Axes, Grid, Line, Walk};
 use crate::report::{laws, verdict};
 use itertools::Itertools;
@@ -50,11 +50,11 @@ pub struct Mark {
 }
 
 /// What goes across and up. If neither is n, each n gets a panel.
-fn quantities(axes: &Axes, posed: &Posed, sizes: usize) -> (Quantity, Quantity) {
+fn quantities(axes: &Axes, request: &Request, sizes: usize) -> (Quantity, Quantity) {
     let by_b = axes.bs.len() > 1 || (sizes == 1 && axes.bs[0].is_some());
     let up = match &axes.ks {
-        _ if !posed.property.formula.is_prompt() && by_b => Quantity::N,
-        _ if !posed.property.formula.is_prompt() => Quantity::Nothing,
+        _ if !request.property.formula.is_prompt() && by_b => Quantity::N,
+        _ if !request.property.formula.is_prompt() => Quantity::Nothing,
         Some(_) => Quantity::K,
         None => Quantity::LeastK,
     };
@@ -68,7 +68,7 @@ fn walks_per_panel((across, up): (Quantity, Quantity), sizes: usize) -> usize {
 /// How many panels the finished sweep has.
 pub fn count(axes: &Axes) -> usize {
     let properties = axes.walks.chunk_by(|x, y| Arc::ptr_eq(&x.0, &y.0));
-    let panels = |walks: &[(Arc<Posed>, usize)]| {
+    let panels = |walks: &[(Arc<Request>, usize)]| {
         walks.len() / walks_per_panel(quantities(axes, &walks[0].0, walks.len()), walks.len())
     };
     properties.map(panels).sum()
@@ -76,8 +76,8 @@ pub fn count(axes: &Axes) -> usize {
 
 pub fn all(grid: &Grid) -> Vec<Panel> {
     let (walks, mut panels) = (grid.walks().collect_vec(), Vec::new());
-    for walks in walks.chunk_by(|x, y| std::ptr::eq(x.posed, y.posed)) {
-        let quantities = quantities(grid.axes, walks[0].posed, walks.len());
+    for walks in walks.chunk_by(|x, y| std::ptr::eq(x.request, y.request)) {
+        let quantities = quantities(grid.axes, walks[0].request, walks.len());
         let groups = walks.chunks(walks_per_panel(quantities, walks.len()));
         panels.extend(groups.map(|walks| Panel::of(walks, quantities, grid.axes)));
     }
@@ -89,7 +89,7 @@ impl Panel {
         let first = &walks[0];
         let n = Some(first.n).filter(|_| across != Quantity::N && up != Quantity::N);
         let b = axes.bs[0].filter(|_| across != Quantity::B);
-        let asked = verdict::asked(n, b, None, first.posed.fairness);
+        let asked = verdict::asked(n, b, None, first.request.fairness);
         let mut captions = laws::observations(first);
         let lines = || walks.iter().flat_map(|walk| &walk.lines);
         if up == Quantity::LeastK && lines().all(|line| line.least_k.is_none()) {
@@ -99,7 +99,7 @@ impl Panel {
             }
         }
         let mut panel = Self {
-            title: format!("{} ({asked})", first.posed.property.name),
+            title: format!("{} ({asked})", first.request.property.name),
             captions,
             across,
             up,

@@ -17,12 +17,12 @@ use super::explore::BATCH;
 use super::player::Plan;
 use super::space::{Link, Space};
 use super::waits::Waits;
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::components;
 use crate::machine::Party;
-use crate::machine::problem::{Clock, Outcome, Problem};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
 use front::{Front, NOWHERE, Way};
 use heights::Heights;
@@ -92,10 +92,10 @@ impl Longest {
 
     /// `None` if the method does not apply to the problem under such a b.
     pub fn new(problem: &Arc<Problem>, b: Option<FairnessBound>) -> Option<Self> {
-        let has_clocks = match problem.clock {
-            Clock::Steps => b.is_some(),
-            Clock::Rounds => true,
-            Clock::Cycles | Clock::Pumps => return None,
+        let has_clocks = match problem.measure {
+            Measure::Ticks => b.is_some(),
+            Measure::Rounds => true,
+            Measure::Cycles | Measure::Pumps => return None,
         };
         let is_implied = |party: &Party| party.demanded.is_false() || (party.tracked && has_clocks);
         let is_all_fair = problem.claim.is_some() && problem.machine.parties.iter().all(is_implied);
@@ -132,7 +132,7 @@ impl Longest {
             (self.b, self.search, self.worst) = (bounds.b, None, None);
         }
         if self.worst.is_none() {
-            let exact = View::exact(&self.problem, bounds).apply(&self.problem, budget)?;
+            let exact = Abstraction::exact(&self.problem, bounds).apply(&self.problem, budget)?;
             let space = match &mut self.space {
                 Some(space) => space,
                 unset => unset.insert(Space::new(&exact, budget)?),

@@ -1,46 +1,46 @@
-//! An engine that works on a [view](View) of the problem. A view has all the runs of the problem, so
-//! its proofs stand. Its lassos stand only if [`View::judge`] accepts them.
+//! An engine that works on an [abstraction](Abstraction) of the problem. An abstraction has all the runs of the problem, so
+//! its proofs stand. Its lassos stand only if [`Abstraction::judge`] accepts them.
 
 use super::member::{Member, Query, Setup};
-use crate::abstraction::View;
+use crate::abstraction::Abstraction;
 use crate::base::budget::Stop;
 use crate::machine::problem::Outcome;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
-/// A view has a counterexample that is none of the problem.
+/// An abstraction has a counterexample that is none of the problem.
 pub struct Spurious {
-    pub view: View,
-    /// A view without that counterexample.
-    pub finer: Option<View>,
+    pub abstraction: Abstraction,
+    /// An abstraction without that counterexample.
+    pub finer: Option<Abstraction>,
     /// Of the query in which that was so.
     pub serial: usize,
 }
 
-pub struct Viewed {
+pub struct Abstracted {
     setup: Setup,
-    view: View,
+    abstraction: Abstraction,
     build: fn(Setup) -> Box<dyn Member>,
     engine: Option<Box<dyn Member>>,
     spurious: Sender<Spurious>,
 }
 
-impl Viewed {
+impl Abstracted {
     pub fn new(
         setup: Setup,
-        view: View,
+        abstraction: Abstraction,
         build: fn(Setup) -> Box<dyn Member>,
         spurious: Sender<Spurious>,
     ) -> Self {
-        Self { setup, view, build, engine: None, spurious }
+        Self { setup, abstraction, build, engine: None, spurious }
     }
 
-    /// `None` if the view turns out to be too coarse.
+    /// `None` if the abstraction turns out to be too coarse.
     fn attempt(&mut self, query: &Query) -> Result<Option<Outcome>, Stop> {
         let engine = match &mut self.engine {
             Some(engine) => engine,
             unset => {
-                let problem = Arc::new(self.view.apply(&self.setup.problem, &query.budget)?);
+                let problem = Arc::new(self.abstraction.apply(&self.setup.problem, &query.budget)?);
                 unset.insert((self.build)(Setup { problem, ..self.setup }))
             }
         };
@@ -48,23 +48,27 @@ impl Viewed {
             Outcome::Safe => return Ok(Some(Outcome::Safe)),
             Outcome::Possible => None,
             Outcome::Found(lasso) => {
-                match self.view.judge(&self.setup.problem, query.bounds, lasso) {
+                match self.abstraction.judge(&self.setup.problem, query.bounds, lasso) {
                     Ok(lasso) => return Ok(Some(Outcome::Found(lasso))),
                     Err(finer) => finer,
                 }
             }
         };
-        _ = self.spurious.send(Spurious { view: self.view.clone(), finer, serial: query.serial });
+        _ = self.spurious.send(Spurious {
+            abstraction: self.abstraction.clone(),
+            finer,
+            serial: query.serial,
+        });
         Ok(None)
     }
 }
 
-impl Member for Viewed {
+impl Member for Abstracted {
     fn name(&self) -> &'static str {
         self.engine.as_ref().map_or("", |engine| engine.name())
     }
 
-    /// Why a view has failed says nothing about the problem, so it reports as if called off.
+    /// Why an abstraction has failed says nothing about the problem, so it reports as if called off.
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         match self.attempt(query) {
             Ok(Some(outcome)) => return Ok(outcome),
