@@ -51,6 +51,7 @@ impl Machine {
                 updates: step.updates.iter().filter_map(update).collect(),
                 credits: step.credits.iter().filter_map(credit).collect(),
                 flows: Vec::new(),
+                ticks: step.ticks,
                 mover: match are_kept {
                     true => step.mover.renamed(|mover| new_party(mover).unwrap_or_default()),
                     false => Mover::Nobody,

@@ -1,10 +1,17 @@
-//! Time, memory and cancellation: the reasons for which any search may have to stop.
+//! Work, time, memory and cancellation: the reasons for which any search may have to stop.
+//!
+//! Only the user sets a limit in time. Every other limit counts work, so that answers repeat.
 
+use super::cores::Cores;
 use super::error::Error;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+/// An amount of effort, counted from what a search does and never from a clock. Each search weighs
+/// its steps so that a unit is about a nanosecond of a current core.
+pub type Work = u64;
 
 /// Stops a running check from another thread. Clones share one switch.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +40,8 @@ pub enum Stop {
     Timeout,
     Cancelled,
     Memory,
+    /// A limit on work was reached.
+    Work,
     /// The method has run its course, for the reason given.
     GaveUp(String),
     /// A result failed its own check. No other engine's answer is trusted after that.
@@ -63,6 +72,7 @@ impl fmt::Display for Stop {
             Stop::Timeout => "timeout",
             Stop::Cancelled => "interrupted",
             Stop::Memory => "the question needs more memory than --max-memory allows",
+            Stop::Work => "the limit on work was reached, which --effort raises",
             Stop::GaveUp(why) => why,
             Stop::Refused(error) => error.message(),
             Stop::Bug(what) => return write!(f, "internal error, please report it: {what}"),
@@ -70,12 +80,33 @@ impl fmt::Display for Stop {
     }
 }
 
-/// What a search may spend. Searches call [`Budget::check`] every few milliseconds.
+/// Holds up a search whose turn is over. Gives the length of its next turn.
+pub type Pause = Box<dyn Fn() -> Work + Send + Sync>;
+
+/// The work that one search has done.
+struct Meter {
+    spent: AtomicU64,
+    turn_ends: AtomicU64,
+    pause: Option<Pause>,
+    /// Whether the search may use idle cores, which makes its count of work vary.
+    is_parallel: bool,
+}
+
+/// What a search may spend. Searches call [`Budget::spend`] at least once in a million units of work.
 #[derive(Clone)]
 pub struct Budget {
     deadline: Option<Instant>,
     cancels: Vec<Cancel>,
     memory: Arc<MemoryWatch>,
+    meter: Arc<Meter>,
+    /// The reading of the meter at which the work is used up.
+    work_ends: Work,
+}
+
+impl Meter {
+    fn new(pause: Option<Pause>, is_parallel: bool) -> Arc<Self> {
+        Arc::new(Self { spent: 0.into(), turn_ends: 0.into(), pause, is_parallel })
+    }
 }
 
 impl Budget {
@@ -88,7 +119,13 @@ impl Budget {
             overruns: AtomicU64::new(0),
             floor: AtomicU64::new(0),
         };
-        Self { deadline: None, cancels: vec![cancel], memory: Arc::new(memory) }
+        Self {
+            deadline: None,
+            cancels: vec![cancel],
+            memory: Arc::new(memory),
+            meter: Meter::new(None, true),
+            work_ends: Work::MAX,
+        }
     }
 
     /// No limit but the default one on memory.
@@ -109,6 +146,56 @@ impl Budget {
         child
     }
 
+    /// The same budget, with no more than `work` left.
+    pub fn limited(&self, work: Work) -> Self {
+        Self { work_ends: self.work_ends.min(self.spent().saturating_add(work)), ..self.clone() }
+    }
+
+    /// The same time, memory and cancellation for a search whose work is counted apart.
+    pub fn metered_apart(&self, pause: Option<Pause>) -> Self {
+        Self { meter: Meter::new(pause, self.is_parallel()), work_ends: Work::MAX, ..self.clone() }
+    }
+
+    /// Lets `search` do this much `work`. `None` says that it ran out, and the budget has not.
+    pub fn slice<T>(
+        &self,
+        work: Work,
+        search: impl FnOnce(&Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        match search(&self.limited(work)) {
+            Err(Stop::Work) => self.check().map(|()| None),
+            other => other.map(Some),
+        }
+    }
+
+    pub fn spent(&self) -> Work {
+        self.meter.spent.load(Relaxed)
+    }
+
+    /// Whether a search may use several cores. Under a limit on work it may not, since what it
+    /// achieves within the limit must not depend on how the threads interleave.
+    pub fn is_parallel(&self) -> bool {
+        self.meter.is_parallel && self.work_ends == Work::MAX
+    }
+
+    /// Up to `wanted` more cores, if they are idle. A search gives them back before it spends again.
+    pub fn idle_cores(&self, wanted: usize) -> Cores {
+        if self.is_parallel() { Cores::idle(wanted) } else { Cores::default() }
+    }
+
+    /// Counts work that was done. The scheduler may hold the thread up here, so that another search
+    /// gets its turn.
+    pub fn spend(&self, work: Work) -> Result<(), Stop> {
+        let spent = self.meter.spent.fetch_add(work, Relaxed).saturating_add(work);
+        if let Some(pause) = &self.meter.pause
+            && spent >= self.meter.turn_ends.load(Relaxed)
+        {
+            self.meter.turn_ends.store(spent.saturating_add(pause()), Relaxed);
+        }
+        self.check()
+    }
+
+    /// Whether there is a reason to stop. It counts no work and never pauses.
     pub fn check(&self) -> Result<(), Stop> {
         if self.cancels.iter().any(Cancel::is_cancelled) {
             return Err(Stop::Cancelled);
@@ -121,7 +208,7 @@ impl Budget {
             self.memory.overruns.fetch_add(1, Relaxed);
             return Err(Stop::Memory);
         }
-        Ok(())
+        if self.spent() > self.work_ends { Err(Stop::Work) } else { Ok(()) }
     }
 
     /// Refuses beforehand what is sure to need more than the memory allowed.

@@ -3,6 +3,7 @@
 pub mod bounds;
 pub mod budget;
 mod cgroup;
+pub mod cores;
 pub mod error;
 pub mod heap;
 pub mod limits;

@@ -52,6 +52,8 @@ pub struct Move {
     pub credits: Vec<(PartyId, Term)>,
     /// At any one n, a cycle that takes a copy out of a class also puts one in.
     pub flows: Vec<Flow>,
+    /// Whether the property's clock counts this step.
+    pub ticks: bool,
     /// The parties that take part; `Nobody` also where the machine has no party for them.
     pub mover: Mover,
     /// The transition that each of them takes.
@@ -65,6 +67,7 @@ impl Move {
             updates: Vec::new(),
             credits: Vec::new(),
             flows: Vec::new(),
+            ticks: true,
             mover: Mover::Nobody,
             transitions: Vec::new(),
         }
@@ -115,6 +118,7 @@ impl Machine {
                 updates: way.updates().cloned().collect(),
                 credits: Vec::from_iter(credited.map(|process| (process, Term::truth(true)))),
                 flows: Vec::new(),
+                ticks: true,
                 mover: way.mover(),
                 transitions: way.commands().map(|command| command.transition).collect(),
             });
