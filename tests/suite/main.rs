@@ -1,7 +1,9 @@
 //! The integration tests, as one program so that they share their helpers.
 
 mod cases;
+mod causes;
 mod caveats;
+mod clocks;
 mod commands;
 mod consumers;
 mod counting;
@@ -12,13 +14,16 @@ mod expressions;
 mod input;
 mod language;
 mod limits;
+mod lowering;
 mod manual;
 mod outputs;
 mod plots;
 mod protocols;
+mod reductions;
 mod reference;
 mod released_api;
 mod released_files;
+mod repeat;
 mod replay;
 mod report;
 mod self_check;
@@ -31,3 +36,4 @@ mod tally;
 mod terminal;
 mod trial;
 mod variables;
+mod views;

@@ -1,0 +1,1 @@
+//! The step that causes a failure is on the screen.

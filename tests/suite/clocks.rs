@@ -1,0 +1,1 @@
+//! Clocks that count entries and moves.

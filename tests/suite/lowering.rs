@@ -1,0 +1,1 @@
+//! The newer forms of the language against the same specs written out.

@@ -1,0 +1,1 @@
+//! Reductions keep the answers to the questions that they are used for.

@@ -1,0 +1,1 @@
+//! Answers do not depend on the machine or its load.

@@ -1,0 +1,1 @@
+//! Proofs for every n by the view abstraction.
