@@ -74,6 +74,7 @@ impl Machine {
                 .iter()
                 .map(|&party| self.parties[party].estimated(estimator))
                 .collect(),
+            every_step_ticks: self.every_step_ticks,
             classes: 0,
             rounds_linger: self.rounds_linger,
             group: None,

@@ -164,12 +164,7 @@ fn can_flock(request: &Request, cx: &Context) -> Result<bool, Stop> {
             transition.guard.kind = Kind::Truth(false);
         }
     }
-    let property = Property {
-        name: String::new(),
-        indices: Vec::new(),
-        literals: Some(Vec::new()),
-        formula: Formula::Const(false),
-    };
+    let property = Property::of_nobody("", Formula::Const(false));
     is_violated(
         &Request {
             model: Arc::new(model),

@@ -89,6 +89,8 @@ pub struct Machine {
     pub faulty: Term,
     /// The states that may repeat with nobody moving, faulty or not.
     pub resting: Term,
+    /// Whether the clock is that of steps. Under any other, a step in which nobody moves does not tick.
+    pub every_step_ticks: bool,
     pub parties: Vec<Party>,
     /// How many classes the flows speak of.
     pub classes: usize,
@@ -118,7 +120,7 @@ impl Machine {
                 updates: way.updates().cloned().collect(),
                 credits: Vec::from_iter(credited.map(|process| (process, Term::truth(true)))),
                 flows: Vec::new(),
-                ticks: true,
+                ticks: claim.ticks.way(system, way),
                 mover: way.mover(),
                 transitions: way.commands().map(|command| command.transition).collect(),
             });
@@ -135,6 +137,7 @@ impl Machine {
             moves: moves.into(),
             faulty: system.faulty.clone(),
             resting: claim.resting(),
+            every_step_ticks: claim.ticks.every_step,
             parties: system.processes().map(party).collect(),
             classes: 0,
             rounds_linger: false,
@@ -161,14 +164,18 @@ impl Machine {
         Self { moves: self.moves.iter().filter(is_viable).cloned().collect(), ..self }
     }
 
+    /// The step in which nobody moves.
+    pub fn rest(&self) -> Move {
+        Move { ticks: self.every_step_ticks, ..Move::stutter(self.resting.clone()) }
+    }
+
     /// The moves and, last, the step in which nobody moves, each with its whole guard.
     pub fn steps(&self) -> impl Iterator<Item = Move> {
         let guarded = |step: &Move| Move {
             guard: Term::and([step.guard.clone(), !&self.faulty]),
             ..step.clone()
         };
-        let rest = Move::stutter(self.resting.clone());
-        self.moves.iter().map(guarded).chain([rest]).filter(|step| !step.guard.is_false())
+        self.moves.iter().map(guarded).chain([self.rest()]).filter(|step| !step.guard.is_false())
     }
 
     /// Just the states and the moves: nobody has to progress, and no symmetry is used.

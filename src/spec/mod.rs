@@ -1,5 +1,6 @@
 //! From the text of a `.pmc` file to a checked model, with errors that point at the source.
 
+pub mod clock;
 mod data;
 pub mod expr;
 mod fairness;

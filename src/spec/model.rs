@@ -1,5 +1,6 @@
 //! A spec with every name resolved.
 
+use super::clock::Clock;
 use super::expr::{Choice, Expr, Interval, Kind, Quantifier, Span, Update};
 pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
@@ -197,6 +198,7 @@ pub struct Property {
     /// The copy, from 0, that each index names if they are numbers.
     pub literals: Option<Vec<usize>>,
     pub formula: Formula<Atom>,
+    pub clock: Clock,
 }
 
 impl Property {
@@ -204,6 +206,12 @@ impl Property {
     pub const DEADLOCK_FREE: &str = "deadlock-free";
     pub const STALL_FREE: &str = "local-deadlock-free";
     pub const FAULT_FREE: &str = "fault-free";
+
+    /// A property that names no copy.
+    pub fn of_nobody(name: &str, formula: Formula<Atom>) -> Self {
+        let (indices, literals) = (Vec::new(), Some(Vec::new()));
+        Self { name: name.to_owned(), indices, literals, formula, clock: Clock::Steps }
+    }
 
     /// The property with one of the names above.
     pub fn built_in(name: &str, model: &Model) -> Option<Self> {
@@ -227,6 +235,7 @@ impl Property {
             indices: Vec::from_iter(names_a_copy.then(|| "i".to_owned())),
             literals: (!names_a_copy).then(Vec::new),
             formula,
+            clock: Clock::Steps,
         })
     }
 
@@ -241,6 +250,7 @@ impl Property {
             indices: Vec::from_iter(is_copy.then(|| "i".to_owned())),
             literals: (!is_copy).then(Vec::new),
             formula: Formula::Atom(atom).never(),
+            clock: Clock::Steps,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The names that a spec declares, and the state or the variable that one of them means.
 
-use super::model::{StateId, Template};
+use super::model::{Place, StateId, Template};
 use super::syntax::{Pair, Rule, Source, child, children, name};
 use super::typing::Sort;
 use crate::base::error::{Error, suggest};
@@ -134,6 +134,13 @@ impl<'a> Names<'a> {
                 .help(self.advice(&state))),
             several => Err(self.ambiguous("state", &last, several.iter().map(|x| x.0))),
         }
+    }
+
+    /// The places that the `place` pairs in `list` name, sorted and without repeats.
+    pub fn places(&self, list: &Pair) -> Result<Vec<Place>, Error> {
+        let place = |x| self.state(&x).map(|(owner, state)| self.templates[owner].place(state));
+        let places: Vec<Place> = children(list, Rule::place).map(place).try_collect()?;
+        Ok(places.into_iter().sorted_unstable().dedup().collect())
     }
 
     pub fn ambiguous(&self, what: &str, word: &Pair, owners: impl Iterator<Item = usize>) -> Error {

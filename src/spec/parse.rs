@@ -9,7 +9,21 @@ use pest::error::{ErrorVariant, InputLocation};
 
 /// The top-level items.
 pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
-    Grammar::parse(Rule::spec, source.text).map(Iterator::collect).map_err(|error| {
+    run(Rule::spec, source)
+}
+
+/// A `clock` that stands by itself.
+pub fn clock<'a>(source: &Source<'a>) -> Result<Pair<'a>, Error> {
+    let pairs = run(Rule::lone_clock, source).unwrap_or_default();
+    pairs.into_iter().find(|pair| pair.as_rule() == Rule::clock).ok_or_else(|| {
+        let whole = 0..source.text.len();
+        let message = format!("unknown clock `{}`", source.quote(&whole));
+        source.error_in(whole, message).help(super::clock::FORMS)
+    })
+}
+
+fn run<'a>(rule: Rule, source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
+    Grammar::parse(rule, source.text).map(Iterator::collect).map_err(|error| {
         let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
         let expected = match &error.variant {
             ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
@@ -66,6 +80,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         name | choice => "a name",
         number => "a number",
         link => "a link such as `1 -> 2`",
+        clock => "`steps`, `entries {…}` or `moves INDEX`",
         mode => "a fairness mode",
         interval => "a range such as `1..n`",
         updates => "an update such as `x := 1`",

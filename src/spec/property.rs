@@ -1,5 +1,6 @@
 //! Reads a `property`, and finds the copies that it names.
 
+use super::clock::{self, Clock};
 use super::model::{Property, Topology};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name};
@@ -39,6 +40,12 @@ pub fn read(names: &Names, item: &Pair, topology: Option<&Topology>) -> Result<P
         scope.bound = literals.iter().map(|copy| (copy + 1).to_string()).collect();
         formula = formula::read(&mut scope, &tree)?;
     }
+    let own = name(&child(item, Rule::name));
+    let clock = children(item, Rule::clock).next();
+    let clock = clock.map(|x| clock::read(names, &x, &own, &scope.bound)).transpose()?;
+    if let (Some(Clock::MovesOfIndex(index)), Some(indices)) = (&clock, &mut scope.indices) {
+        indices.note_use(*index);
+    }
     if let Some(unused) = scope.indices.iter().flat_map(|x| &x.used).position(|used| !used) {
         let message = format!("the index `{}` is not used", scope.bound[unused]);
         return Err(source
@@ -46,10 +53,11 @@ pub fn read(names: &Names, item: &Pair, topology: Option<&Topology>) -> Result<P
             .help("each index must appear in the formula, as their number decides the cutoff"));
     }
     Ok(Property {
-        name: name(&child(item, Rule::name)),
+        name: own,
         indices: scope.bound,
         literals: variables.is_empty().then_some(literals),
         formula,
+        clock: clock.unwrap_or_default(),
     })
 }
 

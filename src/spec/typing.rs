@@ -221,9 +221,7 @@ impl<'a> Scope<'a> {
             let (name, body) = self.bind(node, |scope, body| scope.boxed(body, Sort::Truth))?;
             return Ok((Kind::Over(quantifier, name, body), sort));
         }
-        let place = |x| names.state(&x).map(|(owner, state)| names.templates[owner].place(state));
-        let places: Vec<_> = children(&node.head, Rule::place).map(place).try_collect()?;
-        Ok((Kind::Among(quantifier, places.into_iter().sorted_unstable().dedup().collect()), sort))
+        Ok((Kind::Among(quantifier, names.places(&node.head)?), sort))
     }
 
     /// The name that `word {j: …}` binds, and what `read` makes of the body.

@@ -1,5 +1,6 @@
 //! A property on one system, with its indices chosen: what a single run can refute.
 
+use super::clock::Ticks;
 use super::facts::{self, Likeness, Symmetry};
 use super::ground::{Grounder, World};
 use super::layout::Layout;
@@ -27,6 +28,8 @@ pub struct Claim {
     /// The process that each index names.
     pub named: Vec<Process>,
     pub formula: Formula<Fact>,
+    /// The steps that `Fp` counts.
+    pub ticks: Ticks,
     /// Of the system and the formula, but for the named copies.
     pub symmetry: Symmetry,
     /// The claim is about faults, so a run may come to a faulty state, and then stays there.
@@ -86,6 +89,7 @@ impl Claim {
                 false => facts::symmetry(&system.model, property),
             },
             halts_at_fault: property.formula.atoms().iter().any(|x| matches!(x, Atom::Fault(_))),
+            ticks: Ticks::new(system, &property.clock, &named),
             system: Arc::clone(system),
             fairness,
             named,

@@ -17,8 +17,11 @@ impl Obstacle {
         Self { span: span.clone(), what }
     }
 
-    /// "a variable (line 3)".
+    /// "a variable (line 3)". An empty span has no line.
     pub fn describe(&self, model: &Model) -> String {
+        if self.span.0.is_empty() {
+            return self.what.to_owned();
+        }
         let line = model.source[..self.span.0.start].matches('\n').count() + 1;
         format!("{} (line {line})", self.what)
     }
@@ -59,8 +62,10 @@ pub fn beyond_paper(model: &Model, property: &Property) -> Option<Obstacle> {
         _ => false,
     };
     let atom = || conditions(property).find(|expr| !is_plain(expr));
+    let clock = Obstacle::new(&Span::default(), "a clock other than steps");
     protocol_beyond_paper(model)
         .or_else(|| atom().map(|expr| Obstacle::new(&expr.span, "an atom of this form")))
+        .or_else(|| (!super::clock::counts_steps(property)).then_some(clock))
 }
 
 /// The renamings of the copies that map runs to runs.

@@ -2,6 +2,7 @@
 //! of *blocked* and of *progress*: the replay interprets it, and the engines compile it.
 
 pub mod claim;
+pub mod clock;
 pub mod command;
 pub mod cycles;
 pub mod extent;

@@ -114,6 +114,8 @@ impl Counting {
             false => Term::truth(false),
         };
         let machine = Machine {
+            // More ticks only add counterexamples, so a proof for steps is one for every clock.
+            every_step_ticks: true,
             slots: cast.slots.as_slice().into(),
             moves: self.moves(budget)?.into(),
             faulty: Term::truth(false),
