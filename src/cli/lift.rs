@@ -8,7 +8,7 @@ use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::every_n::lift::lift;
-use crate::report::run::Detail;
+use crate::report::run::{Detail, Exhibit};
 use crate::report::{self, json};
 use crate::spec::Spec;
 use crate::trace::file::Trace;
@@ -41,8 +41,9 @@ pub fn run(args: &LiftArgs) -> Exit {
         let run = judged(new.replayed(&spec))?.map_err(Error::new)?;
         let screen = terminal::screen();
         let line = screen.line("", &summary, 2);
-        let detail = Detail::new(source.show.full, line.lines().count());
-        terminal::print(line + &report::run::show(&run, new, None, screen, detail))?;
+        let exhibit = Exhibit::given(&line, new, &run);
+        let shown = report::run::show(&exhibit, screen, Detail::new(source.show.full, 0));
+        terminal::print(line + &shown)?;
     }
     saved.map(|()| 0)
 }

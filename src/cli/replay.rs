@@ -4,7 +4,7 @@ use super::args::{Format, TraceArgs};
 use super::exit::Exit;
 use super::{files, terminal};
 use crate::base::error::Error;
-use crate::report::run::Detail;
+use crate::report::run::{Detail, Exhibit};
 use crate::report::{self, json, verdict};
 use crate::spec::Spec;
 use crate::trace::file::Trace;
@@ -50,8 +50,9 @@ pub fn run(args: &TraceArgs) -> Exit {
         (Err(reason), _) => headline(&format!("not a counterexample: {reason}")).into(),
         (Ok(run), _) => {
             let line = headline("the trace is a counterexample");
-            let detail = Detail::new(args.show.full, line.lines().count());
-            (line + &report::run::show(run, &trace, None, screen, detail)).into()
+            let exhibit = Exhibit::given(&line, &trace, run);
+            let shown = report::run::show(&exhibit, screen, Detail::new(args.show.full, 0));
+            (line + &shown).into()
         }
     })?;
     Ok(if result.is_ok() { 0 } else { REFUSED })

@@ -1,6 +1,6 @@
 //! What follows a verdict line: the caveats, and a run or else the engine.
 
-use super::run::{self, Detail};
+use super::run::{self, Detail, Exhibit, Role};
 use super::{Screen, verdict};
 use crate::base::error::Error;
 use crate::query::answer::Answer;
@@ -26,12 +26,14 @@ pub fn details(
     let run = trace
         .replayed(spec)
         .map_err(|refusal| Error::new(format!("internal error, please report it: {refusal}")))?;
-    let above = verdict::line(answer, request, screen).lines().count() + text.lines().count();
     let detail = match detail {
-        Detail::Beside(below) => Detail::Beside(above + below),
+        Detail::Beside(below) => Detail::Beside(text.lines().count() + below),
         Detail::Full => Detail::Full,
     };
-    Ok(text + &run::show(&run, trace, answer.engine, screen, detail))
+    let role = if witness.is_some() { Role::Witness } else { Role::Counterexample };
+    let headline = &verdict::line(answer, request, screen);
+    let exhibit = Exhibit { headline, trace, run: &run, role, engine: answer.engine };
+    Ok(text + &run::show(&exhibit, screen, detail))
 }
 
 fn footer(answer: &Answer, screen: Screen) -> String {

@@ -1,6 +1,7 @@
 //! Answers, traces and sweeps as text, JSON and plots.
 
 pub mod answer;
+mod causes;
 pub mod grid;
 pub mod info;
 pub mod json;

@@ -22,7 +22,7 @@ const MOST_INITIAL_VALUES: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     Full,
-    /// What fits on the screen with the shell's prompt and so many other lines.
+    /// What fits on the screen with the verdict line, the shell's prompt and this many other lines.
     Beside(usize),
 }
 
@@ -36,34 +36,69 @@ impl Detail {
     }
 }
 
-/// `run` is `trace` resolved, and `engine` found it.
-pub fn show(
-    run: &Run,
-    trace: &Trace,
-    engine: Option<&str>,
-    screen: Screen,
-    detail: Detail,
-) -> String {
-    let story = story::tell(run, trace.k);
-    let cells = Cells { run, story: &story };
-    let sentences = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence)).cloned();
-    let sentences = sentences
+/// What a run is shown for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Counterexample,
+    /// A counterexample whose `minimal` speaks of the path to the state that breaks an invariant.
+    Nearest,
+    /// Nothing went wrong in it, so it has no causes to keep on the screen.
+    Witness,
+}
+
+pub struct Exhibit<'a> {
+    /// The verdict line, which stands above.
+    pub headline: &'a str,
+    pub trace: &'a Trace,
+    /// The trace resolved.
+    pub run: &'a Run,
+    pub role: Role,
+    pub engine: Option<&'a str>,
+}
+
+impl<'a> Exhibit<'a> {
+    /// A counterexample that no engine of this command found.
+    pub fn given(headline: &'a str, trace: &'a Trace, run: &'a Run) -> Self {
+        Self { headline, trace, run, role: Role::Counterexample, engine: None }
+    }
+}
+
+/// All but the headline.
+pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
+    let Exhibit { headline, trace, run, role, engine } = *exhibit;
+    let (ways, is_full) = (&run.ways(), detail == Detail::Full);
+    let mut story = story::tell(run, ways, trace.k);
+    if role == Role::Witness {
+        story.slice.clear();
+    }
+    let line_ends = &run.claim.system.model.source.bytes().positions(|x| x == b'\n').collect_vec();
+    let end = story.end.filter(|_| !is_full);
+    let cells = Cells { run, ways, story: &story, line_ends, end, is_full };
+    let mut told = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence)).cloned();
+    let sentences = (told.clone())
         .chain(pumps(&run.lasso, detail))
-        .chain([shape(&run.lasso, trace)])
+        .chain([shape(exhibit, story.end)])
         .chain(start(run, detail));
-    let text = sentences.map(|sentence| screen.wrap(&sentence)).join("") + "\n";
-    let Detail::Beside(others) = detail else {
-        let tables = Table::full(cells, screen).iter().map(Table::render).join("\n");
-        return text + &tables + &legend(cells, engine, None, screen);
-    };
-    let hint = "(--full shows everything)";
-    let taken = others
-        + 1
-        + text.lines().count()
-        + legend(cells, engine, Some(hint), screen).lines().count();
-    let table =
-        Table::folded(cells, screen, screen.height.saturating_sub(taken).max(LEAST_TABLE_LINES));
-    text + &table.render() + &legend(cells, engine, table.is_folded().then_some(hint), screen)
+    let mut text = sentences.map(|sentence| screen.wrap(&sentence)).join("") + "\n";
+    let others = if let Detail::Beside(others) = detail { others } else { 0 };
+    // One line is the shell's prompt.
+    let room = screen.height.saturating_sub(headline.lines().count() + others + 1);
+    if is_full {
+        text += &Table::full(cells, screen).iter().map(Table::render).join("\n");
+        text += &legend(cells, engine, None, screen);
+    } else {
+        let hint = "(--full shows everything)";
+        let taken =
+            text.lines().count() + legend(cells, engine, Some(hint), screen).lines().count();
+        let table = Table::folded(cells, screen, room.saturating_sub(taken).max(LEAST_TABLE_LINES));
+        text += &table.render();
+        text += &legend(cells, engine, table.is_folded().then_some(hint), screen);
+    }
+    if screen.is_terminal && text.lines().count() > room {
+        text += headline;
+        text.extend(told.next().filter(|_| role != Role::Witness).map(|x| screen.wrap(&x)));
+    }
+    text
 }
 
 fn pumps(lasso: &Lasso, detail: Detail) -> Option<String> {
@@ -87,14 +122,20 @@ fn pumps(lasso: &Lasso, detail: Detail) -> Option<String> {
     Some(format!("{subject} makes the wait as long as one likes."))
 }
 
-fn shape(lasso: &Lasso, trace: &Trace) -> String {
-    let (article, proved) =
-        if trace.minimal { ("A shortest", "") } else { ("A", "; not proved shortest") };
+/// With an `end`, it speaks of the path there.
+fn shape(&Exhibit { trace, run, role, .. }: &Exhibit, end: Option<usize>) -> String {
+    let lasso = &run.lasso;
     let (steps, stem) = (lasso.len(), lasso.loop_start);
-    let shape = match lasso.steps[stem].mover {
-        Mover::Nobody => format!("path of {}", count(stem, "step")),
+    let shape = match (end, lasso.steps[stem].mover) {
+        (Some(end), _) => format!("path of {}", count(end, "step")),
+        (_, Mover::Nobody) => format!("path of {}", count(stem, "step")),
         _ => format!("lasso of {} (stem {stem}, loop {})", count(steps, "step"), steps - stem),
     };
+    // A shortest lasso need not take a shortest path to the state that breaks an invariant.
+    let speaks_of_path = role == Role::Nearest || trace.property == Property::DEADLOCK_FREE;
+    let is_shortest = end == Some(0) || (trace.minimal && end.is_some() == speaks_of_path);
+    let (article, proved) =
+        if is_shortest { ("A shortest", "") } else { ("A", "; not proved shortest") };
     let indices = trace.indices.iter().filter(|(index, copy)| {
         **index != copy.to_string() && trace.property != Property::STALL_FREE
     });

@@ -1,20 +1,23 @@
 //! What went wrong in a counterexample, in a sentence and as notes on its steps.
 
+use super::causes::Causes;
 use super::quote::quote;
 use super::starvation::{Starvation, Stretch};
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
 use crate::spec::model::{Atom, StateId, Subject};
-use crate::system::Process;
 use crate::system::claim::Fact;
+use crate::system::{Process, Way};
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
+use crate::trace::slice::{self, Slice};
 use itertools::Itertools;
 
 /// Of the processes in a deadlock, so many are explained.
 const MOST_IN_DEADLOCK: usize = 2;
 
+#[derive(Default)]
 pub struct Story {
     /// What is broken; `None` if `starved` says it all.
     pub sentence: Option<String>,
@@ -22,6 +25,12 @@ pub struct Story {
     pub notes: Vec<(usize, String)>,
     /// The processes whose being blocked is part of it.
     pub starved: Vec<Starvation>,
+    /// The steps on which the failure depends.
+    pub slice: Slice,
+    /// The step whose state breaks the property whatever follows, if there is one.
+    pub end: Option<usize>,
+    /// The step at which k runs out, if that is in the first lap.
+    pub deadline: Option<usize>,
 }
 
 /// How long a response fails to come.
@@ -32,53 +41,66 @@ enum Delay {
     Endless,
 }
 
-pub fn tell(run: &Run, k: Option<PromptBound>) -> Story {
+/// `ways` are [those of the run](Run::ways).
+pub fn tell(run: &Run, ways: &[Option<Way>], k: Option<PromptBound>) -> Story {
     let blame = blame::find(run, k);
-    let (time, at) = (blame.time, position(run, blame.time));
-    match blame.failed {
+    let mut causes = Causes::new(run, ways, &blame);
+    let story = match blame.failed {
         Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
-            let Some(Atom::Stalled(subject)) = denied(wanted) else {
-                return late(run, &blame, wanted, delay(run, &blame, (*op, wanted), k));
-            };
-            let process = match subject {
-                Subject::Single(process) => *process,
-                Subject::Named => run.claim.named[0],
-            };
-            Story {
-                sentence: None,
-                notes: vec![note(run, time, "blocked from here on")],
-                starved: vec![Starvation::for_ever(run, process, at)],
+            match denied(wanted) {
+                Some(Atom::Stalled(subject)) => stalled(run, blame.time, *subject),
+                _ => late(run, &blame, wanted, delay(run, &blame, (*op, wanted), k), &mut causes),
             }
         }
-        failed if denied(failed) == Some(&Atom::Deadlock) => {
-            let stalled = run.claim.system.processes().filter(|&x| run.is_stalled(x, at));
-            Story {
-                sentence: Some(format!("Nothing can move after {}.", count(time, "step"))),
-                notes: vec![note(run, time, "deadlock")],
-                starved: stalled
-                    .take(MOST_IN_DEADLOCK)
-                    .map(|x| Starvation::in_deadlock(run, x, at))
-                    .collect(),
-            }
-        }
-        failed => {
-            let cause = blame.trigger.map(|x| format!(", although `{}` does", show(run, x)));
-            let (shown, cause) = (show(run, failed), cause.unwrap_or_default());
-            Story {
-                sentence: Some(format!("`{shown}` does not hold at step {time}{cause}.")),
-                notes: vec![note(run, time, "fails here")],
-                starved: Vec::new(),
-            }
-        }
+        _ => broken(run, &blame, &mut causes),
+    };
+    story.starved.iter().for_each(|starved| causes.blocked(starved));
+    Story { slice: slice::backward(run, ways, &causes.criterion), ..story }
+}
+
+fn stalled(run: &Run, time: usize, subject: Subject) -> Story {
+    let process = match subject {
+        Subject::Single(process) => process,
+        Subject::Named => run.claim.named[0],
+    };
+    Story {
+        notes: vec![note(run, time, "blocked from here on")],
+        starved: vec![Starvation::for_ever(run, process, run.position(time))],
+        ..Story::default()
     }
 }
 
-fn position(run: &Run, time: usize) -> usize {
-    run.as_word(|word| word.position(time))
+/// For a failure that is no wait.
+fn broken(run: &Run, blame: &Blame, causes: &mut Causes) -> Story {
+    let (time, settled) = (blame.time, blame.settled_at(run));
+    causes.formula(blame.failed, time..settled.map_or(usize::MAX, |settled| settled + 1));
+    let is_all = blame.premises.iter().all(|(premise, _)| premise.temporal_depth() == 0)
+        && !run.claim.formula.is_prompt();
+    let end = settled.filter(|&settled| is_all && settled < run.lasso.len());
+    if denied(blame.failed) == Some(&Atom::Deadlock) {
+        let at = run.position(time);
+        let stalled = run.claim.system.processes().filter(|&x| run.is_stalled(x, at));
+        let stalled = stalled.take(MOST_IN_DEADLOCK);
+        return Story {
+            sentence: Some(format!("Nothing can move after {}.", count(time, "step"))),
+            notes: vec![note(run, time, "deadlock")],
+            starved: stalled.map(|x| Starvation::in_deadlock(run, x, at)).collect(),
+            end,
+            ..Story::default()
+        };
+    }
+    let cause = blame.trigger.map(|x| format!(", although `{}` does", show(run, x)));
+    let (shown, cause) = (show(run, blame.failed), cause.unwrap_or_default());
+    let notes = match settled.filter(|&settled| settled > time) {
+        Some(later) => vec![note(run, time, "obligation begins"), note(run, later, "fails here")],
+        None => vec![note(run, time, "fails here")],
+    };
+    let sentence = Some(format!("`{shown}` does not hold at step {time}{cause}."));
+    Story { sentence, notes, end, ..Story::default() }
 }
 
 fn note(run: &Run, time: usize, text: &str) -> (usize, String) {
-    match position(run, time) {
+    match run.position(time) {
         at if at == time => (at, text.to_owned()),
         at => (at, format!("{text} (step {time}, a later lap)")),
     }
@@ -97,7 +119,7 @@ fn delay(
     k: Option<PromptBound>,
 ) -> Delay {
     let comes = || {
-        let from = position(run, blame.time).min(run.lasso.loop_start);
+        let from = run.position(blame.time).min(run.lasso.loop_start);
         run.as_word(|word| word.truth(wanted, None)[from..].contains(&true))
     };
     match (op, k) {
@@ -107,7 +129,13 @@ fn delay(
     }
 }
 
-fn late(run: &Run, blame: &Blame, wanted: &Formula<Fact>, delay: Delay) -> Story {
+fn late(
+    run: &Run,
+    blame: &Blame,
+    wanted: &Formula<Fact>,
+    delay: Delay,
+    causes: &mut Causes,
+) -> Story {
     let mut notes = vec![note(run, blame.time, "obligation begins")];
     let deadline = match delay {
         Delay::Steps(k) => {
@@ -117,16 +145,31 @@ fn late(run: &Run, blame: &Blame, wanted: &Formula<Fact>, delay: Delay) -> Story
         Delay::Pumped => Some(" before the end of a pump".to_owned()),
         Delay::Endless => None,
     };
+    let wait = wait(run, blame.time, wanted, delay);
+    let waiters = waiters(run, wanted, &wait);
+    let end = match delay {
+        Delay::Steps(k) => blame.time + k,
+        Delay::Pumped => blame.time + time_until(run, blame.time, wanted),
+        Delay::Endless => usize::MAX,
+    };
+    causes.formula(wanted, blame.time..end.saturating_add(1));
+    causes.moves(&waiters, blame.time..end);
     // In the paper's modes a run that counts frees each process in time, so none starves.
-    let starved = (!run.claim.fairness.demands_moves()).then(|| {
-        let wait = wait(run, blame.time, wanted, delay);
-        Starvation::during(run, &wait, &waiters(run, wanted, &wait))
-    });
+    let starved =
+        (!run.claim.fairness.demands_moves()).then(|| Starvation::during(run, &wait, &waiters));
     Story {
         sentence: Some(overdue(run, blame, wanted, deadline)),
         notes,
         starved: Vec::from_iter(starved.flatten()),
+        deadline: (matches!(delay, Delay::Steps(_)) && end < run.lasso.len()).then_some(end),
+        ..Story::default()
     }
+}
+
+/// How many steps from `time` on pass without what is `wanted`, up to the length of the lasso.
+fn time_until(run: &Run, time: usize, wanted: &Formula<Fact>) -> usize {
+    let has_come = run.as_word(|word| word.truth(wanted, None));
+    (time..time + run.lasso.len()).take_while(|&time| !has_come[run.position(time)]).count()
 }
 
 /// The steps that make up a delay which begins at `time`.
@@ -134,13 +177,11 @@ fn wait(run: &Run, time: usize, wanted: &Formula<Fact>, delay: Delay) -> Stretch
     let lasso = &run.lasso;
     match delay {
         Delay::Steps(k) => Stretch {
-            steps: (time..time + k).map(|x| position(run, x)).collect(),
+            steps: (time..time + k).map(|x| run.position(x)).collect(),
             name: "that wait",
         },
         Delay::Pumped => {
-            let has_come = run.as_word(|word| word.truth(wanted, None));
-            let waiting = (time..time + lasso.len()).map(|x| position(run, x));
-            let mut waiting = waiting.take_while(|&at| !has_come[at]);
+            let mut waiting = (time..time + time_until(run, time, wanted)).map(|x| run.position(x));
             let pump = waiting.find_map(|at| lasso.pumps.iter().find(|pump| pump.contains(&at)));
             let name = if lasso.pumps.len() == 1 { "the pump" } else { "a pump" };
             Stretch { steps: pump.cloned().into_iter().flatten().collect(), name }

@@ -1,13 +1,13 @@
 //! Why a process is blocked in one step of a run, read off that run alone.
 
 use super::lasso::Run;
+use super::reads::deciding;
 use crate::spec::model::{Action, Transition};
 use crate::spec::show::Speller;
 use crate::system::Process;
 use crate::system::ground::{Grounder, World};
-use crate::term::{Node, SlotId, State, Term};
+use crate::term::{SlotId, State, Term};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 /// What keeps a process from taking one of its transitions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +79,8 @@ impl Run {
         };
         let choices = transition.choices.iter().map(|choice| choice.name.clone()).collect_vec();
         let text = Speller { model: &system.model, bound: choices.clone() }.show(expr);
-        let slots = deciding_slots(&term, state).filter(|&slot| slot != process).collect();
+        let reads = deciding(&term, state).into_iter().filter(|read| !read.is_uncounted);
+        let slots = reads.map(|read| read.slot).filter(|&slot| slot != process).unique().collect();
         Some(Hindrance::Guard { text, choices, slots })
     }
 
@@ -88,30 +89,4 @@ impl Run {
         let steps = &self.lasso.steps;
         (0..at).rfind(|&step| steps[step].state[slot] != steps[step + 1].state[slot])
     }
-}
-
-/// The slots to which a term owes its value in a state. Of a count, only those that are counted.
-fn deciding_slots(term: &Term, state: &State) -> impl Iterator<Item = SlotId> + use<> {
-    let (mut open, mut seen, mut slots) = (vec![term], FxHashSet::default(), Vec::new());
-    while let Some(term) = open.pop() {
-        let with_value =
-            |value: bool| term.operands().into_iter().filter(move |x| x.holds(state) == value);
-        let deciding = match term.node() {
-            _ if !seen.insert(term) => continue,
-            Node::Slot(slot) | Node::Is(slot, _) => {
-                slots.push(*slot);
-                continue;
-            }
-            Node::And(_) if !term.holds(state) => with_value(false).take(1).collect(),
-            Node::Or(_) if term.holds(state) => with_value(true).take(1).collect(),
-            Node::Count(_) => with_value(true).collect(),
-            Node::Select(test, yes, no) => vec![test, if test.holds(state) { yes } else { no }],
-            Node::Pick(index, elements) => {
-                elements.get(index.value(state) as usize).into_iter().chain([index]).collect()
-            }
-            _ => term.operands(),
-        };
-        open.extend(deciding.into_iter().rev());
-    }
-    slots.into_iter().unique()
 }

@@ -1,11 +1,26 @@
 //! The steps of a run in words.
 
-use super::lasso::Run;
-use crate::system::{Mover, Process};
+use super::lasso::{Run, Step};
+use crate::system::{Mover, Process, Way};
 use crate::term::SlotId;
 use itertools::Itertools;
 
 impl Run {
+    /// The step that the run is at after `time` steps.
+    pub fn position(&self, time: usize) -> usize {
+        self.as_word(|word| word.position(time))
+    }
+
+    /// How each step is taken; `None` where nobody moves. Of transitions with the same effect, the
+    /// first stands for all.
+    pub fn ways(&self) -> Vec<Option<Way<'_>>> {
+        let way = |(at, step): (usize, &Step)| {
+            let mut ways = self.claim.system.ways_of(step.mover).into_iter();
+            ways.find(|way| way.take(&step.state).as_ref() == Some(self.lasso.after(at)))
+        };
+        self.lasso.steps.iter().enumerate().map(way).collect()
+    }
+
     /// The variables that step `at` changes.
     pub fn changed(&self, at: usize) -> impl Iterator<Item = SlotId> {
         let (before, after) = (&self.lasso.steps[at].state, self.lasso.after(at));

@@ -7,10 +7,10 @@ use itertools::Itertools;
 
 const WIDTHS: [usize; 2] = [80, 120];
 /// The last row is the shell's prompt.
-const ROWS_OF_OUTPUT: usize = 23;
+pub const ROWS_OF_OUTPUT: usize = 23;
 
 /// The lines that stay on the terminal, none of which it had to break.
-fn lines(workspace: &Workspace, width: usize, arguments: &str) -> Vec<String> {
+pub fn lines(workspace: &Workspace, width: usize, arguments: &str) -> Vec<String> {
     let inner = format!("stty cols {width} rows 24; TERM=xterm promptmc {arguments}");
     let line = format!("script -qc {} /dev/null", shlex::try_quote(&inner).unwrap());
     let output = workspace.run(&line).out;
@@ -22,7 +22,7 @@ fn lines(workspace: &Workspace, width: usize, arguments: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_last_screen_shows(lines: &[String], wanted: &[&str]) {
+pub fn assert_last_screen_shows(lines: &[String], wanted: &[&str]) {
     let screen = &lines[lines.len().saturating_sub(ROWS_OF_OUTPUT)..];
     let text = screen.iter().flat_map(|line| line.split_whitespace()).join(" ");
     for phrase in wanted {

@@ -1,7 +1,9 @@
 //! The text in the cells of a run's table.
 
 use crate::report::story::Story;
-use crate::system::{Mover, Process};
+use crate::system::command::Command;
+use crate::system::{Mover, Process, Way};
+use crate::term::SlotId;
 use crate::trace::lasso::Run;
 use itertools::Itertools;
 
@@ -10,13 +12,51 @@ pub const RECEIVES: char = '▹';
 pub const BLOCKED: char = '×';
 pub const TOKEN: &str = "●";
 
+/// The most changes of one step that a folded table spells out, and the most if the failure depends
+/// on them.
+const MOST_CHANGES: usize = 6;
+const MOST_THAT_MATTER: usize = 24;
+
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     pub run: &'a Run,
+    /// How each step is taken.
+    pub ways: &'a [Option<Way<'a>>],
     pub story: &'a Story,
+    /// Where each line of the spec ends.
+    pub line_ends: &'a [usize],
+    /// The step at whose state the table ends, unless it shows the whole lasso.
+    pub end: Option<usize>,
+    /// Whether an assignment is shown even if it neither changes a value nor matters.
+    pub is_full: bool,
 }
 
-impl Cells<'_> {
+impl<'a> Cells<'a> {
+    /// How many steps the table covers.
+    pub fn len(self) -> usize {
+        self.end.map_or(self.run.lasso.len(), |end| end + 1)
+    }
+
+    /// `None` in the last state of a table that ends early.
+    fn way(self, at: usize) -> Option<Way<'a>> {
+        self.ways[at].filter(|_| self.end != Some(at))
+    }
+
+    fn mover(self, at: usize) -> Option<Mover> {
+        let mover = self.run.lasso.steps[at].mover;
+        (self.end != Some(at) || mover == Mover::Nobody).then_some(mover)
+    }
+
+    /// The line of the transition in the spec; in a token pass, those of the send and the receive.
+    pub fn line(self, at: usize) -> String {
+        let line = |command: &Command| {
+            let template = self.run.claim.system.template(command.process);
+            let start = template.transitions[command.transition].span.0.start;
+            1 + self.line_ends.partition_point(|&end| end < start)
+        };
+        self.way(at).into_iter().flat_map(Way::commands).map(line).join(",")
+    }
+
     /// Whether the steps in which this process is blocked are marked.
     pub fn is_starved(self, process: Process) -> bool {
         self.story.starved.iter().any(|starved| starved.process == process)
@@ -24,10 +64,14 @@ impl Cells<'_> {
 
     pub fn state(self, at: usize, process: Process) -> String {
         let (system, step) = (&self.run.claim.system, &self.run.lasso.steps[at]);
-        let mark = match step.mover {
-            Mover::One(mover) | Mover::Pass { sender: mover, .. } if mover == process => MOVES,
-            Mover::Pass { receiver, .. } if receiver == process => RECEIVES,
-            Mover::Nobody if !self.story.starved.is_empty() && self.run.is_stalled(process, at) => {
+        let mark = match self.mover(at) {
+            Some(Mover::One(mover) | Mover::Pass { sender: mover, .. }) if mover == process => {
+                MOVES
+            }
+            Some(Mover::Pass { receiver, .. }) if receiver == process => RECEIVES,
+            Some(Mover::Nobody)
+                if !self.story.starved.is_empty() && self.run.is_stalled(process, at) =>
+            {
                 BLOCKED
             }
             _ if self.is_starved(process) && self.run.is_stalled(process, at) => BLOCKED,
@@ -40,33 +84,62 @@ impl Cells<'_> {
     /// What the processes without a column do in a step.
     pub fn other_moves(self, at: usize, is_hidden: impl Fn(Process) -> bool) -> String {
         let (system, lasso) = (&self.run.claim.system, &self.run.lasso);
-        match lasso.steps[at].mover {
-            Mover::One(process) if is_hidden(process) => {
+        match self.mover(at) {
+            Some(Mover::One(process)) if is_hidden(process) => {
                 let target = system.template(process).state_name(lasso.after(at)[process]);
                 format!("{MOVES}{} → {target}", system.name(process))
             }
-            Mover::Pass { sender, receiver } if is_hidden(sender) || is_hidden(receiver) => {
+            Some(Mover::Pass { sender, receiver }) if is_hidden(sender) || is_hidden(receiver) => {
                 format!("{MOVES}{} {RECEIVES}{}", system.name(sender), system.name(receiver))
             }
             _ => String::new(),
         }
     }
 
-    /// The new values, of which at most `most` are spelt out. A variable of the process that moves
-    /// has no index.
-    pub fn changes(self, at: usize, most: usize) -> Vec<String> {
+    /// Whether the failure depends on what a step assigns to a slot.
+    fn matters(self, at: usize, slot: SlotId) -> bool {
+        self.story.slice.get(&at).is_some_and(|slots| slots.contains(&slot))
+    }
+
+    /// The variables that a step assigns, in ascending order.
+    fn assigned(self, at: usize) -> Vec<SlotId> {
+        let (system, state) = (&self.run.claim.system, &self.run.lasso.steps[at].state);
+        let updates = self.way(at).into_iter().flat_map(Way::updates);
+        let slots = updates.filter(|update| update.when.holds(state)).map(|update| update.slot);
+        slots.filter(|slot| system.variables().contains(slot)).sorted().dedup().collect()
+    }
+
+    /// The variables whose assignments a row spells out, and how many more changes it only counts.
+    fn spelt_out(self, at: usize) -> (Vec<SlotId>, usize) {
+        let (before, after) = (&self.run.lasso.steps[at].state, self.run.lasso.after(at));
+        let mut slots = self.assigned(at);
+        if self.is_full {
+            return (slots, 0);
+        }
+        slots.retain(|&slot| before[slot] != after[slot] || self.matters(at, slot));
+        slots.sort_by_key(|&slot| !self.matters(at, slot));
+        let mattering = slots.partition_point(|&slot| self.matters(at, slot));
+        let shown = mattering.clamp(MOST_CHANGES, MOST_THAT_MATTER).min(slots.len());
+        let more = slots.split_off(shown).len();
+        slots.sort_unstable();
+        (slots, more)
+    }
+
+    /// Whether `--full` shows more of this step.
+    pub fn is_abridged(self, at: usize) -> bool {
+        self.spelt_out(at).0.len() < self.assigned(at).len()
+    }
+
+    /// The new values. A variable of the process that moves has no index.
+    pub fn changes(self, at: usize) -> Vec<String> {
         let (run, system) = (self.run, &self.run.claim.system);
         let mover = run.lasso.steps[at].mover.processes().into_iter().exactly_one().ok();
         let spell = |slot| {
             let value = system.spell(slot, system.number_in(run.lasso.after(at), slot));
             format!("{}={value}", run.name_for(mover, slot))
         };
-        let more = run.changed(at).skip(most).count();
-        run.changed(at)
-            .take(most)
-            .map(spell)
-            .chain((more > 0).then(|| format!("+{more} more")))
-            .collect()
+        let (slots, more) = self.spelt_out(at);
+        slots.into_iter().map(spell).chain((more > 0).then(|| format!("+{more} more"))).collect()
     }
 
     pub fn note(self, at: usize) -> String {

@@ -1,7 +1,6 @@
 //! Which steps of a run matter most, and the folding of the rest.
 
 use super::cells::Cells;
-use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -10,6 +9,16 @@ const MOST_PUMPS: usize = 4;
 const STEPS_OF_PUMP: usize = 4;
 /// The moves of the named copies take at most one in this many rows.
 const ROWS_PER_NAMED_MOVE: usize = 4;
+
+/// Nobody reads more rows than this, so a larger slice keeps only its last steps.
+const MOST_CAUSES: usize = 1000;
+
+/// The steps that a note or a sentence speaks of, and those on which the failure depends.
+pub fn essential(cells: Cells) -> impl Iterator<Item = usize> {
+    let noted = cells.story.notes.iter().map(|note| note.0);
+    let explained = cells.story.starved.iter().map(|starved| starved.at);
+    noted.chain(explained).chain(cells.story.slice.keys().rev().take(MOST_CAUSES).copied())
+}
 
 /// Up to `most` steps, in the order in which they deserve a row: the landmarks, then ever more
 /// around them.
@@ -37,15 +46,16 @@ pub fn by_weight(cells: Cells, most: usize) -> Vec<usize> {
     (0..most)
         .flat_map(around)
         .flatten()
-        .filter(|&at| at < lasso.len())
+        .filter(|&at| at < cells.len())
         .unique()
         .take(most)
         .collect()
 }
 
 /// A row for each of `shown`, and one for each stretch between them. No stretch crosses the start
-/// of the loop.
-pub fn fold(lasso: &Lasso, shown: &[usize]) -> Vec<Range<usize>> {
-    let cuts = shown.iter().flat_map(|&at| [at, at + 1]).chain([0, lasso.loop_start, lasso.len()]);
+/// of a loop that the table shows.
+pub fn fold(cells: Cells, shown: &[usize]) -> Vec<Range<usize>> {
+    let loop_start = cells.end.is_none().then_some(cells.run.lasso.loop_start);
+    let cuts = shown.iter().flat_map(|&at| [at, at + 1]).chain([0, cells.len()]).chain(loop_start);
     cuts.sorted().dedup().tuple_windows().map(|(start, end)| start..end).collect()
 }

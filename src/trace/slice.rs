@@ -1,0 +1,77 @@
+//! A backward dynamic slice of a run: the steps on which some facts depend, through the slots that
+//! steps read and wrote.
+//!
+//! A read depends on the last step that assigned the slot, even if that left the value as it was.
+//! That a process is not in some state depends on the last step that took it out of there. A step
+//! depends on what decided its guard, and on what its assignments that matter read.
+
+use super::lasso::Run;
+use super::reads::deciding;
+use crate::system::ground::Assignment;
+use crate::system::{Process, State, Way};
+use crate::term::{SlotId, Term, Value};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+/// What is to be explained. Times count steps from the start, and may lie in a later lap.
+#[derive(Default)]
+pub struct Criterion {
+    /// The values that terms have at these times.
+    pub values: Vec<(Term, Range<usize>)>,
+    /// That these steps are taken.
+    pub steps: BTreeSet<usize>,
+}
+
+/// The positions of the steps in the slice, each with the slots whose assignment there matters.
+pub type Slice = BTreeMap<usize, BTreeSet<SlotId>>;
+
+/// The reads whose cause has not been reached yet.
+#[derive(Default)]
+struct Pending {
+    slots: FxHashSet<SlotId>,
+    absences: FxHashSet<(Process, Value)>,
+}
+
+impl Pending {
+    fn add(&mut self, term: &Term, state: &State, processes: usize) {
+        for read in deciding(term, state) {
+            match read.lacks.filter(|_| read.slot < processes) {
+                Some(value) => self.absences.insert((read.slot, value)),
+                None => self.slots.insert(read.slot),
+            };
+        }
+    }
+
+    /// Whether an assignment from `state` is the cause of a read, which is then no longer pending.
+    fn is_settled_by(&mut self, update: &Assignment, state: &State) -> bool {
+        self.slots.remove(&update.slot) | self.absences.remove(&(update.slot, state[update.slot]))
+    }
+}
+
+/// `ways` are [those of the run](Run::ways).
+pub fn backward(run: &Run, ways: &[Option<Way>], criterion: &Criterion) -> Slice {
+    let (lasso, processes) = (&run.lasso, run.claim.system.len());
+    let ends = criterion.values.iter().map(|(_, times)| times.end);
+    let end = ends.chain(criterion.steps.last().map(|time| time + 2)).max().unwrap_or(0);
+    let (mut pending, mut slice) = (Pending::default(), Slice::new());
+    for time in (1..end).rev() {
+        for (term, _) in criterion.values.iter().filter(|(_, times)| times.contains(&time)) {
+            pending.add(term, &lasso.steps[run.position(time)].state, processes);
+        }
+        let at = run.position(time - 1);
+        let (Some(way), state) = (ways[at], &lasso.steps[at].state) else { continue };
+        let made = way.updates().filter(|update| update.when.holds(state));
+        let causes = made.filter(|update| pending.is_settled_by(update, state)).collect_vec();
+        if causes.is_empty() && !criterion.steps.contains(&(time - 1)) {
+            continue;
+        }
+        slice.entry(at).or_default().extend(causes.iter().map(|update| update.slot));
+        let guards = way.commands().flat_map(|command| [&command.ready, &command.guard]);
+        for term in guards.chain(causes.iter().flat_map(|update| [&update.when, &update.value])) {
+            pending.add(term, state, processes);
+        }
+    }
+    slice
+}
