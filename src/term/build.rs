@@ -1,9 +1,21 @@
 //! The ways to make a term. Each folds what the ranges of its operands decide.
 //!
-//! No range overflows: an instance whose expressions could is refused before it is grounded.
+//! An instance whose values could pass the limit is refused before it is grounded. The ranges in an
+//! abstraction can be far wider, and a term whose range would overflow becomes an unknown.
 
 use super::{Node, SlotId, Term, Value, element};
 use itertools::Itertools;
+
+/// No range reaches beyond this number or its negation, so a sum of two ends cannot overflow.
+pub const WIDEST: i64 = 1 << 60;
+
+/// The result of arithmetic, whose range was worked out with saturation.
+fn arithmetic(node: Node, low: i64, high: i64) -> Term {
+    match -WIDEST < low && high < WIDEST {
+        true => Term::new(node, low, high),
+        false => Term::unknown(low.clamp(-WIDEST, 0), high.clamp(0, WIDEST)),
+    }
+}
 
 fn condition(node: Node) -> Term {
     Term::new(node, 0, 1)
@@ -97,10 +109,10 @@ impl Term {
     pub fn offset(&self, amount: i64) -> Self {
         match self.split() {
             (inner, own) if own + amount == 0 => inner,
-            (inner, own) => Self::new(
+            (inner, own) => arithmetic(
                 Node::Offset(inner, own + amount),
-                self.low() + amount,
-                self.high() + amount,
+                self.low().saturating_add(amount),
+                self.high().saturating_add(amount),
             ),
         }
     }
@@ -111,7 +123,7 @@ impl Term {
         let sum = match (x.is_false(), y.is_false()) {
             (true, _) => y,
             (_, true) => x,
-            _ => Self::new(Node::Add(x, y), low, high),
+            _ => arithmetic(Node::Add(x, y), low, high),
         };
         sum.offset(first + second)
     }
@@ -122,7 +134,7 @@ impl Term {
             (_, Some(1)) => self.clone(),
             _ => {
                 let (low, high) = product_range(self.range(), other.range());
-                Self::new(Node::Multiply(self.clone(), other.clone()), low, high)
+                arithmetic(Node::Multiply(self.clone(), other.clone()), low, high)
             }
         }
     }

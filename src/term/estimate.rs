@@ -4,6 +4,7 @@
 //! Every abstraction rests on this. A step that it allows wherever the guard may pass covers each
 //! step of the system that it stands for.
 
+use super::build::WIDEST;
 use super::{Node, SlotId, Term};
 use rustc_hash::FxHashMap;
 
@@ -43,8 +44,21 @@ pub struct Estimator<F> {
     done: FxHashMap<Term, Estimate>,
 }
 
+/// No value in an instance comes near this number, and a sum of two estimates within it is exact.
+const FARTHEST: i64 = WIDEST / 8;
+
 fn all_of(term: &Term) -> Estimate {
-    Estimate { low: Term::number(term.low()), high: Term::number(term.high()) }
+    let end = |number: i64| Term::number(number.clamp(-FARTHEST, FARTHEST));
+    Estimate { low: end(term.low()), high: end(term.high()) }
+}
+
+/// Gives up each end of an estimate of `term` that has grown too large to compute with.
+fn narrowed(estimate: Estimate, term: &Term) -> Estimate {
+    let fits = |end: &Term| -FARTHEST <= end.low() && end.high() <= FARTHEST;
+    Estimate {
+        low: if fits(&estimate.low) { estimate.low } else { all_of(term).low },
+        high: if fits(&estimate.high) { estimate.high } else { all_of(term).high },
+    }
 }
 
 impl<F: Fn(SlotId) -> Option<SlotId>> Estimator<F> {
@@ -76,7 +90,7 @@ impl<F: Fn(SlotId) -> Option<SlotId>> Estimator<F> {
             _ => self.done.get(term).cloned().unwrap_or_else(|| {
                 let parts: Vec<Estimate> =
                     term.operands().into_iter().map(|part| self.estimate(part)).collect();
-                let estimate = combine(term, &parts);
+                let estimate = narrowed(combine(term, &parts), term);
                 self.done.insert(term.clone(), estimate.clone());
                 estimate
             }),
@@ -140,5 +154,6 @@ fn pick_any(term: &Term, index: &Estimate, elements: &[Estimate]) -> Estimate {
         let picked = Term::pick(&index.low, elements.iter().map(end).cloned().collect());
         Term::select(&known, &picked, &Term::number(otherwise))
     };
-    Estimate { low: end(|x| &x.low, term.low()), high: end(|x| &x.high, term.high()) }
+    let any = all_of(term);
+    Estimate { low: end(|x| &x.low, any.low.low()), high: end(|x| &x.high, any.high.high()) }
 }
