@@ -50,6 +50,8 @@ mod encode;
 
 mod engine;
 
+mod portfolio;
+
 mod minimize;
 
 mod query;
@@ -70,9 +72,9 @@ pub use base::error::Error;
 pub use check::{check, deadlock, local_deadlock, reachable_states};
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use engine::portfolio::Engine;
 pub use every_n::lift::{Lifted, lift};
 pub use logic::stutter::stutter_factor;
+pub use portfolio::EngineChoice as Engine;
 pub use query::answer::{Answer, Caveat, CaveatKind, Verdict};
 pub use query::question::{Options, Question};
 pub use sat::SatSolver;

@@ -40,7 +40,7 @@ impl Machine {
             .collect();
         let mut moves = Vec::new();
         for step in self.moves.iter() {
-            budget.check()?;
+            budget.spend(4_000)?;
             let movers = step.mover.processes();
             let are_kept = movers.iter().all(|&mover| new_party(mover).is_some());
             let credit = |(party, when): &(PartyId, Term)| Some((new_party(*party)?, when.clone()));

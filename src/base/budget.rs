@@ -5,8 +5,8 @@
 use super::cores::Cores;
 use super::error::Error;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// An amount of effort, counted from what a search does and never from a clock. Each search weighs
@@ -60,9 +60,14 @@ impl Stop {
     /// The same stop, with its reason put in other words.
     pub fn reworded(self, words: impl FnOnce(String) -> String) -> Self {
         match self {
-            Self::Refused(_) => self,
+            Self::Refused(_) | Self::Bug(_) => self,
             _ => Self::GaveUp(words(self.to_string())),
         }
+    }
+
+    /// For a search that the answer can do without: only an internal error is passed on.
+    pub fn unless_bug(self) -> Result<Self, Self> {
+        if let Self::Bug(_) = self { Err(self) } else { Ok(self) }
     }
 }
 
@@ -101,11 +106,14 @@ pub struct Budget {
     meter: Arc<Meter>,
     /// The reading of the meter at which the work is used up.
     work_ends: Work,
+    /// The first internal error in the work on this question. It ends all of that work.
+    bug: Arc<OnceLock<Stop>>,
 }
 
 impl Meter {
-    fn new(pause: Option<Pause>, is_parallel: bool) -> Arc<Self> {
-        Arc::new(Self { spent: 0.into(), turn_ends: 0.into(), pause, is_parallel })
+    fn new(turns: Option<(Work, Pause)>, is_parallel: bool) -> Arc<Self> {
+        let (first, pause) = turns.unzip();
+        Arc::new(Self { spent: 0.into(), turn_ends: first.unwrap_or(0).into(), pause, is_parallel })
     }
 }
 
@@ -125,6 +133,7 @@ impl Budget {
             memory: Arc::new(memory),
             meter: Meter::new(None, true),
             work_ends: Work::MAX,
+            bug: Arc::default(),
         }
     }
 
@@ -151,9 +160,27 @@ impl Budget {
         Self { work_ends: self.work_ends.min(self.spent().saturating_add(work)), ..self.clone() }
     }
 
-    /// The same time, memory and cancellation for a search whose work is counted apart.
-    pub fn metered_apart(&self, pause: Option<Pause>) -> Self {
-        Self { meter: Meter::new(pause, self.is_parallel()), work_ends: Work::MAX, ..self.clone() }
+    /// The same time, memory and cancellation for a search whose work is counted apart. If it takes
+    /// `turns`, these are the length of its first one and what holds it up after each.
+    pub fn metered_apart(&self, turns: Option<(Work, Pause)>) -> Self {
+        Self { meter: Meter::new(turns, self.is_parallel()), work_ends: Work::MAX, ..self.clone() }
+    }
+
+    /// The same time, memory and cancellation for a question of its own.
+    pub fn for_another_question(&self) -> Self {
+        Self { bug: Arc::default(), ..self.metered_apart(None) }
+    }
+
+    /// Keeps an internal error, so that no caller can drop it.
+    pub fn note(&self, stop: &Stop) {
+        if let Stop::Bug(_) = stop {
+            self.bug.get_or_init(|| stop.clone());
+        }
+    }
+
+    /// The internal error that was noted, if any.
+    pub fn soundness(&self) -> Result<(), Stop> {
+        self.bug.get().cloned().map_or(Ok(()), Err)
     }
 
     /// Lets `search` do this much `work`. `None` says that it ran out, and the budget has not.
@@ -197,6 +224,7 @@ impl Budget {
 
     /// Whether there is a reason to stop. It counts no work and never pauses.
     pub fn check(&self) -> Result<(), Stop> {
+        self.soundness()?;
         if self.cancels.iter().any(Cancel::is_cancelled) {
             return Err(Stop::Cancelled);
         }
@@ -243,6 +271,11 @@ impl Budget {
     /// `None` if there is no deadline.
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// What the whole process occupies.
+    pub fn resident(&self) -> u64 {
+        self.memory.resident(Instant::now())
     }
 
     pub fn max_bytes(&self) -> u64 {

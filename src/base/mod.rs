@@ -9,3 +9,4 @@ pub mod heap;
 pub mod limits;
 pub mod paths;
 pub mod text;
+pub mod tuning;

@@ -2,6 +2,7 @@
 
 use super::decide;
 use crate::base::budget::Stop;
+use crate::base::tuning::PER_CAVEAT;
 use crate::every_n::vacuity::{self, Larger};
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::query::answer::{Answer, Caveat, CaveatKind};
@@ -13,11 +14,8 @@ use crate::spec::model::{Atom, Fairness, Place, Property};
 use crate::system::facts;
 use crate::trace::lasso::Run;
 use itertools::Itertools;
-use std::time::Duration;
 
-/// The time that the checks share, unless they are strict.
-pub const TIME: Duration = Duration::from_millis(100);
-/// `blocked` and `deadlock` look at so many copies besides the named ones.
+/// `blocked` and `deadlock` look at this many copies besides the named ones.
 pub const SPARE_COPIES: usize = 2;
 
 type Check = fn(&Request, &Context) -> Result<Vec<String>, Stop>;
@@ -31,41 +29,43 @@ const CHECKS: [(CaveatKind, Check); 6] = [
     (CaveatKind::Unreached, unreached),
 ];
 
-fn note(
-    answer: &mut Answer,
-    kind: CaveatKind,
-    result: Result<Vec<String>, Stop>,
-) -> Result<(), Stop> {
-    let messages = result.map_err(|stop| {
-        Stop::GaveUp(format!("the check for the caveat `{kind}` did not finish: {stop}"))
-    })?;
-    answer.caveats.extend(messages.into_iter().map(|message| Caveat { kind, message }));
-    Ok(())
+/// What one check may spend.
+fn allowance<'a>(cx: &Context<'a>) -> Context<'a> {
+    if cx.options.strict { cx.clone() } else { cx.limited(PER_CAVEAT) }
 }
 
-/// Adds all caveats but `sizes` to an answer that holds. An error names a check that did not finish.
-pub fn add(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
+/// Adds all caveats but `sizes` to an answer that holds. Gives the reason why the first of its
+/// `unchecked` ones did not finish. An error is an internal one.
+pub fn add(request: &Request, answer: &mut Answer, cx: &Context) -> Result<Option<String>, Stop> {
     let request = &Request { n: answer.n, k: None, minds_faults: false, ..request.clone() };
-    let mut result = Ok(());
+    let mut unfinished = None;
     for (kind, check) in CHECKS {
-        // One that is slow leaves time for those after it.
-        let is_last = kind == CaveatKind::Unreached || cx.options.strict;
-        let cx = cx.within(cx.budget.time_left().filter(|_| !is_last).map(|left| left * 2 / 3));
-        result = result.and(note(answer, kind, check(request, &cx)));
+        match check(request, &allowance(cx)) {
+            Ok(messages) => {
+                answer.caveats.extend(messages.into_iter().map(|message| Caveat { kind, message }))
+            }
+            Err(stop) => {
+                let why = stop.unless_bug()?;
+                answer.unchecked.push(kind);
+                unfinished.get_or_insert(format!(
+                    "the check for the caveat `{kind}` did not finish: {why}"
+                ));
+            }
+        }
     }
     let triggers = answer.caveats.iter().filter(|caveat| caveat.kind == CaveatKind::Trigger);
     answer.warnings = triggers.map(|caveat| caveat.message.clone()).collect();
-    result
+    cx.budget.soundness().map(|()| unfinished)
 }
 
 /// Adds `sizes` to an answer that holds for every n. The verdict line speaks of it, so it comes first.
-pub fn add_sizes(request: &Request, answer: &mut Answer, cx: &Context) {
+pub fn add_sizes(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
+    let cx = &allowance(cx);
     let checked = answer.cutoff.unwrap_or(request.model.least_size(&request.property));
     let vacuous = answer.vacuous_sizes.clone().unwrap_or_default();
-    let message = match vacuity::sizes(request, &vacuous, checked, cx)
-        .unwrap_or(Larger::Unsure(checked))
-    {
-        Larger::HaveRuns => return,
+    let larger = vacuity::sizes(request, &vacuous, checked, cx);
+    let message = match larger.or_else(|stop| stop.unless_bug().map(|_| Larger::Unsure(checked)))? {
+        Larger::HaveRuns => return Ok(()),
         Larger::VacuousFrom(first) => {
             answer.vacuous_from = Some(first);
             format!(
@@ -79,6 +79,7 @@ pub fn add_sizes(request: &Request, answer: &mut Answer, cx: &Context) {
         }
     };
     answer.caveats.push(Caveat { kind: CaveatKind::Sizes, message });
+    Ok(())
 }
 
 fn initial_only(request: &Request, _: &Context) -> Result<Vec<String>, Stop> {
@@ -163,7 +164,17 @@ fn ask(request: &Request, cx: &Context) -> Attempt {
 fn is_certain(request: &Request, formula: Formula<Atom>, cx: &Context) -> Result<bool, Stop> {
     let other =
         Request { property: Property { formula, ..request.property.clone() }, ..request.clone() };
-    Ok(!matches!(ask(&other, cx)?, Finding::Violated(_)))
+    let is_kept =
+        |other: &Request, cx: &Context| Ok(!matches!(ask(other, cx)?, Finding::Violated(_)));
+    // Without b there are more runs but no counters, and mostly the same answer.
+    if other.b.is_some() && !other.property.formula.is_prompt() {
+        let unbounded = Request { b: None, ..other.clone() };
+        match is_kept(&unbounded, &cx.limited(PER_CAVEAT / 2)) {
+            decided @ (Ok(true) | Err(Stop::Bug(_))) => return decided,
+            Ok(false) | Err(_) => {}
+        }
+    }
+    is_kept(&other, cx)
 }
 
 fn show(request: &Request, formula: &Formula<Atom>) -> String {

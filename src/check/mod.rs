@@ -5,6 +5,7 @@ pub mod caveat;
 use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
+use crate::base::tuning::BETTER_FACTOR;
 use crate::engine::explicit::nearest::count_states;
 use crate::every_n;
 use crate::every_n::hubs::Hubs;
@@ -25,7 +26,7 @@ use crate::trace::file::Trace;
 use crate::trace::lasso::Run;
 use crate::trace::replay;
 use crate::trace::trim::drop_idle_pumps;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Answers a question about a spec. An error means that the question does not fit the spec, or that
 /// the spec [has a fault](Error::is_fault).
@@ -73,69 +74,73 @@ pub fn reachable_states(
 }
 
 pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
-    let began = Instant::now();
+    let (began, cx) = (Instant::now(), &cx.for_another_question());
     let mut answer = Answer::open(request);
-    let finding = match decide(request, &mut answer, cx) {
+    match fill_in(request, &mut answer, cx).and_then(|()| cx.budget.soundness()) {
+        Ok(()) => {}
         Err(Stop::Refused(error)) => return Err(error),
-        Ok(Finding::Holds(proof)) if answer.n.is_some() => {
-            Ok(Finding::Holds(tightened(proof, request, cx)))
-        }
-        finding => finding,
-    };
-    let evidence = record(finding, request, &mut answer);
-    let evidence = evidence.map(|evidence| Evidence {
-        run: needed_pumps(evidence.run.clone(), &evidence),
-        ..evidence
-    });
-    attach(&mut answer, request, evidence.as_ref(), false);
-    announce(request, &mut answer, cx);
-    if let Some(evidence) = evidence.filter(|_| {
-        answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness)
-    }) && let Some((run, minimal)) = shortened(request, &evidence, cx)
-    {
-        attach(&mut answer, request, Some(&Evidence { run, ..evidence }), minimal);
+        Err(bug) => answer = Answer { reason: Some(bug.to_string()), ..Answer::open(request) },
     }
     answer.seconds = began.elapsed().as_micros() as f64 / 1e6;
     Ok(answer)
 }
 
+/// An error is one in the spec, or an internal one, and voids whatever was filled in.
+fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
+    let finding = match decide(request, answer, cx) {
+        Err(stop @ (Stop::Refused(_) | Stop::Bug(_))) => return Err(stop),
+        Ok(Finding::Holds(proof)) if answer.n.is_some() => {
+            Ok(Finding::Holds(tightened(proof, request, cx)?))
+        }
+        finding => finding,
+    };
+    cx.budget.soundness()?;
+    let Some(evidence) = record(finding, request, answer) else {
+        return announce(request, answer, cx);
+    };
+    let evidence = Evidence { run: needed_pumps(evidence.run.clone(), &evidence), ..evidence };
+    attach(answer, request, &evidence, false)?;
+    announce(request, answer, cx)?;
+    if (answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness))
+        && let Some((run, minimal)) = shortened(request, &evidence, cx)?
+    {
+        attach(answer, request, &Evidence { run, ..evidence }, minimal)?;
+    }
+    Ok(())
+}
+
 /// Tells the listener of the verdict, and looks for caveats. Strict checks can still undo a `holds`.
-fn announce(request: &Request, answer: &mut Answer, cx: &Context) {
+fn announce(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
     let is_built_in = Property::built_in(&request.property.name, &request.model).is_some();
     if answer.verdict != Verdict::Holds || is_built_in {
-        return cx.listener.verdict(answer);
+        cx.listener.verdict(answer);
+        return Ok(());
     }
-    let checking = cx.within((!cx.options.strict).then_some(caveat::TIME));
     if answer.n.is_none() {
-        caveat::add_sizes(
-            request,
-            answer,
-            &checking.within((!cx.options.strict).then_some(caveat::TIME / 2)),
-        );
+        caveat::add_sizes(request, answer, cx)?;
     }
     if !cx.options.strict {
         cx.listener.verdict(answer);
-        _ = caveat::add(request, answer, &checking);
-        return;
+        return caveat::add(request, answer, cx).map(drop);
     }
-    if let Err(why) = caveat::add(request, answer, &checking) {
-        let reason = Some(format!("the property holds, but {why}"));
+    if let Some(why) = caveat::add(request, answer, cx)? {
         *answer = Answer {
-            reason,
+            reason: Some(format!("the property holds, but {why}")),
             n: answer.n,
             caveats: std::mem::take(&mut answer.caveats),
+            unchecked: std::mem::take(&mut answer.unchecked),
             ..Answer::open(request)
         };
     }
     cx.listener.verdict(answer);
+    Ok(())
 }
 
 /// Rounds end at other times in another argument, so the factor for every n may be the better one.
-fn tightened(proof: Proof, request: &Request, cx: &Context) -> Proof {
-    const TIME: Duration = Duration::from_secs(1);
-    let for_every_n =
-        |own: u32| (own > 1).then(|| every_n::factor(request, &cx.within(Some(TIME)))).flatten();
-    Proof { k_factor: proof.k_factor.map(|own| own.min(for_every_n(own).unwrap_or(own))), ..proof }
+fn tightened(proof: Proof, request: &Request, cx: &Context) -> Result<Proof, Stop> {
+    let Some(own) = proof.k_factor.filter(|&own| own > 1) else { return Ok(proof) };
+    let for_every_n = every_n::factor(request, &cx.limited(BETTER_FACTOR))?;
+    Ok(Proof { k_factor: Some(own.min(for_every_n.unwrap_or(own))), ..proof })
 }
 
 pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
@@ -184,21 +189,18 @@ fn needed_pumps(run: Run, evidence: &Evidence) -> Run {
 }
 
 /// Writes the run into the answer, after a last replay of just what the trace will claim.
-fn attach(answer: &mut Answer, request: &Request, evidence: Option<&Evidence>, minimal: bool) {
-    let Some(Evidence { run, bounds, measure, .. }) = evidence else { return };
+fn attach(
+    answer: &mut Answer,
+    request: &Request,
+    evidence: &Evidence,
+    minimal: bool,
+) -> Result<(), Stop> {
+    let Evidence { run, bounds, measure, .. } = evidence;
     let b = bounds.b.or_else(|| run.least_b());
     let k =
         request.k.or((*measure == Measure::Ticks && request.property.formula.is_prompt())
             .then_some(bounds.k));
-    if let Err(why) = replay::check(run, b, k) {
-        *answer = Answer {
-            reason: Some(format!(
-                "internal error, please report it: a run failed its replay: {why}"
-            )),
-            ..Answer::open(request)
-        };
-        return;
-    }
+    replay::check(run, b, k).map_err(|why| Stop::Bug(format!("a run failed its replay: {why}")))?;
     let mut trace = Trace::of(run, &request.property.name, &request.property.indices, b, k);
     trace.minimal = minimal;
     *if answer.verdict == Verdict::Violated {
@@ -206,21 +208,28 @@ fn attach(answer: &mut Answer, request: &Request, evidence: Option<&Evidence>, m
     } else {
         &mut answer.witness
     } = Some(trace);
+    Ok(())
 }
 
 /// A run that is no longer, and whether it is proved shortest over all choices of indices.
-fn shortened(request: &Request, evidence: &Evidence, cx: &Context) -> Option<(Run, bool)> {
+fn shortened(
+    request: &Request,
+    evidence: &Evidence,
+    cx: &Context,
+) -> Result<Option<(Run, bool)>, Stop> {
     let (time, is_deadlock) =
         (cx.options.minimize, request.property.name == Property::DEADLOCK_FREE);
     if time.is_zero() && !is_deadlock {
-        return None;
+        return Ok(None);
     }
-    let choices =
-        Choices::all(&evidence.run.claim.system, request.fairness, &request.property, &cx.budget)
-            .ok()?;
+    let system = &evidence.run.claim.system;
+    let choices = match Choices::all(system, request.fairness, &request.property, &cx.budget) {
+        Ok(choices) => choices,
+        Err(stop) => return stop.unless_bug().map(|_| None),
+    };
     let (run, proved) = match is_deadlock {
         true => shortest::halt(&choices, evidence, cx),
         false => shortest::lasso(&choices, evidence, time, cx),
-    };
-    Some((needed_pumps(run, evidence), proved))
+    }?;
+    Ok(Some((needed_pumps(run, evidence), proved)))
 }

@@ -4,7 +4,7 @@ use super::range::{self, Shard, Values};
 use crate::base::bounds::Depth;
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
-use crate::engine::portfolio::Engine;
+use crate::portfolio::EngineChoice as Engine;
 use crate::query::question::{Options, Question};
 use crate::sat::SatSolver;
 use crate::spec::model::Fairness;
@@ -170,6 +170,9 @@ pub struct SearchArgs {
     /// Answer unknown beyond this much memory: MiB, or with a unit as in 512M or 8G [default: 4G, or half of a smaller machine]
     #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
     pub max_memory: Option<u64>,
+    /// Multiply the limits on work: those for caveats, and for every n where no cutoff applies
+    #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    pub effort: u32,
 }
 
 impl SearchArgs {
@@ -183,6 +186,7 @@ impl SearchArgs {
             timeout: self.timeout,
             minimize,
             max_memory: self.max_memory,
+            effort: self.effort,
             cancel,
             ..Options::default()
         })
@@ -206,6 +210,9 @@ pub struct RunArgs {
     /// Write the first counterexample here, or with - to standard output; as ITF if the name ends in .itf.json
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
+    /// Print to standard error what each method did, and why it stopped
+    #[arg(long)]
+    pub stats: bool,
 }
 
 #[derive(Args)]

@@ -63,7 +63,7 @@ struct Reporter<'a> {
     screen: Option<Screen>,
     progress: Progress,
     /// Set once the verdict line is printed.
-    printed: OnceLock<Result<(), Failure>>,
+    printed: OnceLock<(Verdict, Result<(), Failure>)>,
 }
 
 impl Listener for Reporter<'_> {
@@ -74,7 +74,8 @@ impl Listener for Reporter<'_> {
     fn verdict(&self, answer: &Answer) {
         let Some(screen) = self.screen else { return };
         let line = report::verdict::line(answer, self.request, screen);
-        self.printed.get_or_init(|| self.progress.suspend(|| terminal::print(line)));
+        self.printed
+            .get_or_init(|| (answer.verdict, self.progress.suspend(|| terminal::print(line))));
     }
 }
 
@@ -88,20 +89,28 @@ fn answer_all(
     let prepare = |file| TraceFile::prepare(file, path, None);
     let file = output.trace.as_deref().map(prepare).transpose()?;
     let mut printer = Printer::new(spec, questions, &output.show);
-    let mut schedule = Schedule::new(questions, Context::new(options, &NoListener));
+    let cx = Context::new(options, &NoListener);
+    let mut schedule = Schedule::new(questions, cx.clone());
     let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
     let mut has_error = false;
     for (nth, request) in questions.iter().enumerate() {
         let (screen, progress) = (printer.screen, Progress::new(None));
-        let reporter = Reporter { request, screen, progress, printed: OnceLock::new() };
+        let mut reporter = Reporter { request, screen, progress, printed: OnceLock::new() };
         let result = schedule.answer(nth, &reporter);
         if let Ok(answer) = &result {
+            // An internal error withdraws a verdict that was shown.
+            if reporter.printed.get().is_some_and(|(shown, _)| *shown != answer.verdict) {
+                reporter.printed.take();
+            }
             reporter.verdict(answer);
         }
         drop(reporter.progress);
         printer.warn(result.as_ref());
-        printed = printed.and(reporter.printed.into_inner().unwrap_or(Ok(())));
+        printed = printed.and(reporter.printed.into_inner().map_or(Ok(()), |(_, printed)| printed));
         printed = printed.and_then(|()| printer.print(nth, result.as_ref()));
+        if output.stats {
+            terminal::note(&report::stats::show(&request.property.name, &cx.config.stats.take()));
+        }
         has_error |= result.is_err();
         if let Ok(answer) = result {
             // Under --strict a `holds` with a caveat is worth as little as a `vacuous`.

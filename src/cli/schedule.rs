@@ -100,8 +100,10 @@ impl<'a> Schedule<'a> {
         }
         let budget = self.cx.budget.within(time.map(|time| time.max(SHORTEST_TRY)));
         let (listener, overruns) = (InTime { listener, budget: &budget }, budget.overruns());
-        let answer =
-            answer(request, &Context { listener: &listener, budget: budget.clone(), ..self.cx });
+        let answer = answer(
+            request,
+            &Context { listener: &listener, budget: budget.clone(), ..self.cx.clone() },
+        );
         let cut_short = budget.check() == Err(Stop::Timeout);
         if budget.overruns() > overruns && nth + 1 < self.questions.len() {
             budget.recover();

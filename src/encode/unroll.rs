@@ -6,7 +6,7 @@ use super::tableau::Stretch;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::PartyId;
-use crate::sat::{Lit, Sink, Solver, pace};
+use crate::sat::{Lit, Sink, Solver};
 use crate::trace::lasso::Step;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -168,7 +168,7 @@ impl<S: Sink> Unroller<S> {
     pub fn check(&self, budget: &Budget) -> Result<(), Stop> {
         let bytes = BYTES_PER_VARIABLE * self.variables() + BYTES_PER_LITERAL * self.literals;
         budget.reserve((SHARE * bytes) as u64)?;
-        pace::check(budget)
+        budget.spend(100_000)
     }
 
     /// Makes sure that there are frames for this many steps.

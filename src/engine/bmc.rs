@@ -1,23 +1,22 @@
 //! Bounded model checking: looks for whole lassos of growing length. Given time, it finds every
 //! violation.
 
-use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
+use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::Machine;
 use crate::machine::problem::Outcome;
-use crate::sat::{SatSolver, Solver, pace};
+use crate::sat::{SatSolver, Solver};
 use itertools::Itertools;
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
 
-/// The time for one length. It doubles whenever it runs out.
-const FIRST_PATIENCE: Duration = Duration::from_millis(100);
+/// The work for one length. It doubles whenever it runs out.
+const FIRST_PATIENCE: Work = 100_000_000;
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
@@ -51,11 +50,7 @@ impl Bmc {
     }
 }
 
-impl Member for Bmc {
-    fn name(&self) -> &'static str {
-        "bmc"
-    }
-
+impl Engine for Bmc {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, query.bounds, &query.budget);
         self.search
@@ -76,12 +71,12 @@ impl Member for Bmc {
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = FIRST_PATIENCE;
         for length in query.depths(roomy_loop(&problem.machine)) {
-            let began = pace::now();
             search.unroller.extend(length, budget)?;
             if let Some(turns) = turns {
                 let in_order = turns.select(&mut search.unroller, length, Schedule::InOrder);
-                let find = || search.find_with(Depth(length), bounds, &in_order, budget);
-                if let Some(Some(lasso)) = pace::slice(patience, budget, find)? {
+                let find =
+                    |budget: &Budget| search.find_with(Depth(length), bounds, &in_order, budget);
+                if let Some(Some(lasso)) = budget.slice(patience, find)? {
                     return Ok(problem.outcome(lasso));
                 }
             }
@@ -89,14 +84,14 @@ impl Member for Bmc {
                 .iter_mut()
                 .flat_map(|x| x.select(&mut search.unroller, length, Schedule::Free));
             let free = free.collect_vec();
-            let time = if length == query.max_depth.0 { Duration::MAX } else { patience };
-            match pace::slice(time, budget, || {
-                search.find_with(Depth(length), bounds, &free, budget)
-            })? {
+            let work = if length == query.max_depth.0 { Work::MAX } else { patience };
+            match budget
+                .slice(work, |budget| search.find_with(Depth(length), bounds, &free, budget))?
+            {
                 Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
                 Some(None) => {
-                    query.cleared.store(length, Relaxed);
-                    query.make_way(length, began)?;
+                    query.progress.cleared.store(length, Relaxed);
+                    query.reach(length);
                 }
                 None => patience *= 2,
             }

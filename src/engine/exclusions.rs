@@ -2,7 +2,6 @@
 //! once. Random walks rule out most guesses, and those that are not inductive together are dropped
 //! until the rest is (Houdini: Flanagan and Leino, FME 2001). A second solver then proves the rest.
 
-use super::member::Setup;
 use super::walk;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
@@ -10,11 +9,12 @@ use crate::encode::circuit::LatchId;
 use crate::encode::steps::Cell;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding, Span};
+use crate::engine::Setup;
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
-use crate::sat::{Lit, SatSolver, Solver, pace};
+use crate::sat::{Lit, SatSolver, Solver};
 use crate::term::State;
 use itertools::Itertools;
 use std::rc::Rc;
@@ -126,7 +126,7 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
         let states = std::iter::successors(start.clone(), |x| successor(&moves, x, &mut random));
         let mut before = State::new();
         for state in states.take(STEPS_PER_ATOM * atoms.len()) {
-            pace::check(budget)?;
+            budget.spend(50 * (atoms.len() + moves.len()) as u64)?;
             let holds = |&(slot, (latch, value)): &(usize, Atom)| {
                 cells[slot].sets(latch, state[slot]) == value
             };

@@ -10,23 +10,22 @@
 //! path of the same length to the same state, which is then a shortest one too.
 
 use super::exclusions::{self, Exclusion};
-use super::member::{Member, Query, Setup, Spanned};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
+use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::{Measure, Outcome, Problem};
-use crate::sat::{Lit, SatSolver, Solver, pace};
+use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-use std::time::Duration;
 
 /// Beyond this many laps, PDR is the better method.
 const MOST_LAPS: usize = 3;
 /// Below a wait of k steps, only the depths up to one part in so many of it are tried.
 const SHORT_OF_A_WAIT: usize = 4;
-const TIME_FOR_EXCLUSIONS: Duration = Duration::from_secs(3);
+const WORK_FOR_EXCLUSIONS: Work = 3_000_000_000;
 /// The exclusions are inductive, so the first state implies them for the others. Up to so many are
 /// repeated there all the same.
 const MOST_REPEATED: usize = 1000;
@@ -50,18 +49,14 @@ impl Induction {
     }
 }
 
-impl Member for Induction {
-    fn name(&self) -> &'static str {
-        "kind"
-    }
-
+impl Engine for Induction {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (setup, problem, budget) = (&self.setup, &self.setup.problem, &query.budget);
         let exclusions = match &mut self.exclusions {
             Some(exclusions) => exclusions,
             unset => {
                 let proved =
-                    pace::slice(TIME_FOR_EXCLUSIONS, budget, || exclusions::prove(setup, budget))?;
+                    budget.slice(WORK_FOR_EXCLUSIONS, |budget| exclusions::prove(setup, budget))?;
                 unset.insert(proved.unwrap_or_default())
             }
         };

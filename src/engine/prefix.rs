@@ -3,27 +3,26 @@
 //! turns. A prefix may be doomed; then a longer one is sought.
 
 use super::bmc::roomy_loop;
-use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Depth;
-use crate::base::budget::Stop;
+use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
+use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
-use crate::sat::{SatSolver, Solver, pace};
+use crate::sat::{SatSolver, Solver};
 use crate::system::Process;
 use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
-use std::time::Duration;
 
 type Paths = Unroller<Box<dyn Solver>>;
 
-/// Even an easy formula takes time in proportion to its size.
-const TIME_PER_VARIABLE: Duration = Duration::from_micros(50);
+/// Even an easy formula takes work in proportion to its size.
+const WORK_PER_VARIABLE: Work = 50_000;
 
 pub struct Prefix {
     setup: Setup,
@@ -40,11 +39,7 @@ fn solver(setup: &Setup) -> Box<dyn Solver> {
     setup.solver.or(SatSolver::Varisat).create()
 }
 
-impl Member for Prefix {
-    fn name(&self) -> &'static str {
-        "bmc"
-    }
-
+impl Engine for Prefix {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (setup, bounds) = (&self.setup, query.bounds);
         let claim = setup
@@ -69,22 +64,21 @@ impl Member for Prefix {
         let (mut depth, mut refuted) = (bounds.k.0 as usize + 1, 0);
         // A prefix that can go on for a while is less likely to be doomed.
         let mut margin = claim.system.len() + 1;
-        let mut patience = Duration::from_millis(400);
+        let mut patience: Work = 400_000_000;
         while depth <= query.max_depth.0 {
-            let began = pace::now();
             paths.extend(depth + margin, &query.budget)?;
-            patience = patience.max(TIME_PER_VARIABLE * paths.variables() as u32);
+            patience = patience.max(WORK_PER_VARIABLE * paths.variables() as Work);
             let mut found = None;
             for &schedule in Schedule::all_for(claim) {
-                found = pace::slice(patience, &query.budget, || {
-                    let mut assumptions = paths.select(bounds, &query.budget)?;
+                found = query.budget.slice(patience, |budget| {
+                    let mut assumptions = paths.select(bounds, budget)?;
                     assumptions.push(paths.at(settled, depth));
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
                     // Turns and sorting each prescribe an order.
                     let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
                     assumptions
                         .extend(sorting.map(|sorting| sorting.select(paths, depth + margin)));
-                    paths.solver.solve(&assumptions, &query.budget)
+                    paths.solver.solve(&assumptions, budget)
                 })?;
                 if found != Some(true) {
                     continue;
@@ -101,7 +95,7 @@ impl Member for Prefix {
                 Some(false) => refuted += 1,
                 None => patience += patience / 2,
             }
-            query.make_way(depth + margin, began)?;
+            query.reach(depth + margin);
             depth += 1 + refuted * refuted / 16;
             if margin > query.max_depth.0 {
                 break;
@@ -117,7 +111,7 @@ fn close(
     paths: &Paths,
     from: usize,
     query: &Query,
-    patience: Duration,
+    patience: Work,
 ) -> Result<Option<Lasso>, Stop> {
     const LENGTHS: usize = 3;
     let last_progress = |process: &Process| {
@@ -134,12 +128,12 @@ fn close(
         let order = claim.system.processes().filter(takes_turns).sorted_by_key(last_progress);
         let mut turns = Turns::new(&mut search.unroller, claim, order.collect());
         for length in room.depths(first).take(LENGTHS) {
-            let find = || {
-                search.unroller.extend(length, &query.budget)?;
+            let find = |budget: &Budget| {
+                search.unroller.extend(length, budget)?;
                 let schedule = turns.select(&mut search.unroller, length, schedule);
-                search.find_with(Depth(length), query.bounds, &schedule, &query.budget)
+                search.find_with(Depth(length), query.bounds, &schedule, budget)
             };
-            if let Some(Some(lasso)) = pace::slice(patience, &query.budget, find)? {
+            if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
                 return Ok(Some(lasso));
             }
         }

@@ -4,9 +4,7 @@
 use super::bmc::LassoSearch;
 use super::exclusions;
 use super::kind::Induction;
-use super::member::{Member, Query, Setup};
 use super::pdr::Pdr;
-use super::portfolio::Engine;
 use super::walk::Graph;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth, FairnessBound, PromptBound};
@@ -15,7 +13,8 @@ use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding, Span};
-use crate::engine::explicit::Accelerator;
+use crate::engine::explicit::GraphSearch;
+use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::minimize::unfair::{self, Unfair};
 use crate::sat::{Lit, SatSolver};
@@ -99,15 +98,15 @@ fn shortest(
 }
 
 fn is_safe(problem: &Problem, bounds: Bounds) -> bool {
-    let mut search = Accelerator::new(Arc::new(problem.clone()), Engine::Graph.methods().unwrap());
-    matches!(search.decide(bounds, &Budget::ample()).unwrap().0, Outcome::Safe)
+    let query = Query::new(bounds, Budget::ample(), Depth(0));
+    matches!(GraphSearch::new(setup(problem)).decide(&query).unwrap(), Outcome::Safe)
 }
 
 fn setup(problem: &Problem) -> Setup {
     Setup { problem: Arc::new(problem.clone()), solver: SatSolver::Auto }
 }
 
-fn proves(mut engine: impl Member, bounds: Bounds, depth: usize) -> bool {
+fn proves(mut engine: impl Engine, bounds: Bounds, depth: usize) -> bool {
     match engine.decide(&Query::new(bounds, Budget::ample(), Depth(depth))) {
         Err(stop @ Stop::Bug(_)) => panic!("{stop}"),
         outcome => matches!(outcome, Ok(Outcome::Safe)),

@@ -3,7 +3,6 @@
 use crate::base::budget::{Budget, Stop};
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
-use crate::sat::pace;
 use crate::system::Mover;
 use crate::system::ground::assign;
 use crate::term::State;
@@ -31,7 +30,7 @@ impl Graph {
         let mut numbers: FxHashMap<State, usize> = states.iter().cloned().zip(0..).collect();
         let (initial, mut edges) = (states.len(), Vec::new());
         while let Some(state) = states.get(edges.len()).cloned() {
-            pace::check(budget)?;
+            budget.spend(100 * moves.len() as u64)?;
             if states.len() > most {
                 return Ok(None);
             }

@@ -6,24 +6,20 @@
 use crate::abstraction::counting::{Counting, Setting};
 use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::Stop;
-use crate::engine::member::Setup;
-use crate::engine::portfolio::Portfolio;
+use crate::base::tuning::FACTOR_BY_COUNTING;
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Outcome, Problem};
+use crate::portfolio::Portfolio;
 use crate::query::bracket::Bracket;
 use crate::query::context::{Context, Proof};
-use crate::query::family::POLL;
 use crate::query::question::Request;
 use crate::spec::model::{Atom, Fairness, Property};
 use crate::system::facts;
 use std::sync::Arc;
-use std::time::Duration;
 
 /// The rounds that are tried before it is known that some k exists, and at all.
 const LIKELY_ROUNDS: u32 = 3;
 const MOST_ROUNDS: u32 = 16;
-/// The time that a factor may take once the property is proved without one.
-const TIME_FOR_A_FACTOR: Duration = Duration::from_secs(5);
 
 /// The engine that gave a proof; `None` if the machine has a run that may be spurious.
 type Proved = Result<Option<&'static str>, Stop>;
@@ -43,20 +39,13 @@ struct Trial {
 
 impl Trial {
     fn new(problem: Problem, cx: &Context) -> Self {
-        let setup = Setup { problem: Arc::new(problem), solver: cx.options.solver };
-        Self { portfolio: Portfolio::new(setup, cx.options.engine, cx.options.max_depth), low: 1 }
+        Self { portfolio: Portfolio::new(Arc::new(problem), &cx.config), low: 1 }
     }
 
     fn ask(&mut self, k: u32, cx: &Context) -> Proved {
-        self.portfolio.start(Bounds { b: None, k: PromptBound(k) }, &cx.budget);
-        loop {
-            if let Some(result) = self.portfolio.poll(POLL) {
-                return result.map(|decision| {
-                    matches!(decision.outcome, Outcome::Safe).then_some(decision.engine)
-                });
-            }
-            cx.listener.status("counting the copies");
-        }
+        let (bounds, tell) = (Bounds { b: None, k: PromptBound(k) }, "counting the copies");
+        let decision = self.portfolio.decide(bounds, &cx.budget, |_| cx.listener.status(tell))?;
+        Ok(matches!(decision.outcome, Outcome::Safe).then_some(decision.engine))
     }
 
     /// The least k up to `most` that works, and the engine that says so.
@@ -142,12 +131,7 @@ impl Counter<'_> {
             ))
         };
         // SAT cannot show that there is no pump but by a number of would-be pumps that suffices.
-        let some_k = |marks_progress: bool| match cx
-            .options
-            .engine
-            .methods()
-            .is_some_and(|x| x.exact || x.counting)
-        {
+        let some_k = |marks_progress: bool| match cx.options.engine.rules_out_pumps() {
             true => trial(marks_progress, Measure::Pumps, cx)?.ask(0, cx),
             false => Ok(trial(marks_progress, Measure::Cycles, cx)?
                 .least(MOST_ROUNDS, cx)?
@@ -167,7 +151,7 @@ impl Counter<'_> {
         else {
             return Ok(None);
         };
-        let cx = &cx.within(Some(TIME_FOR_A_FACTOR));
+        let cx = &cx.limited(FACTOR_BY_COUNTING);
         let marked = || {
             if can_mark {
                 trial(true, Measure::Rounds, cx)?.least(MOST_ROUNDS, cx)

@@ -5,6 +5,7 @@ use super::hubs::Hubs;
 use super::no_cutoff;
 use super::sizes::{Sizes, at_size};
 use crate::abstraction::counting::{Setting, scope};
+use crate::base::budget::Stop;
 use crate::every_n::cutoff::{self, Class, Cutoff};
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding};
@@ -52,7 +53,7 @@ pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
         return scan(request).with_cutoff(answer);
     }
     // A globally fair run is locally fair, so a proof under local fairness is one here.
-    if let local @ Ok(Finding::Holds(_) | Finding::Vacuous(_)) =
+    if let local @ (Ok(Finding::Holds(_) | Finding::Vacuous(_)) | Err(Stop::Bug(_))) =
         scan(&Request { fairness: Fairness::Local, ..request.clone() }).with_cutoff(answer)
     {
         answer.basis =
@@ -64,23 +65,22 @@ pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
     no_cutoff::decide(request, open, size, answer, cx)
 }
 
-/// A factor that serves every n, if one is proved in time.
-pub fn factor(request: &Request, cx: &Context) -> Option<u32> {
+/// A factor that serves every n, if one is proved within the budget.
+pub fn factor(request: &Request, cx: &Context) -> Result<Option<u32>, Stop> {
     let request = &Request { n: None, minds_faults: false, ..request.clone() };
     let proof = match cutoff_for(request, cx).0 {
-        Cutoff::Fixed(_) => None,
-        Cutoff::At(_) | Cutoff::Open(_) => match decide(request, &mut Answer::open(request), cx) {
-            Ok(Finding::Holds(proof)) => Some(proof),
-            _ => None,
-        },
-        Cutoff::None if scope::obstacle(&request.model, &request.property).is_some() => None,
-        Cutoff::None => Counter {
-            request,
-            cap: Setting::LEAST_CAP,
-            least_n: request.model.least_size(&request.property),
+        Cutoff::Fixed(_) => Ok(None),
+        Cutoff::At(_) | Cutoff::Open(_) => {
+            decide(request, &mut Answer::open(request), cx).map(|finding| match finding {
+                Finding::Holds(proof) => Some(proof),
+                Finding::Violated(_) | Finding::Vacuous(_) => None,
+            })
         }
-        .prove(cx)
-        .ok()?,
+        Cutoff::None if scope::obstacle(&request.model, &request.property).is_some() => Ok(None),
+        Cutoff::None => {
+            let least_n = request.model.least_size(&request.property);
+            Counter { request, cap: Setting::LEAST_CAP, least_n }.prove(cx)
+        }
     };
-    proof?.k_factor
+    Ok(proof.or_else(|stop| stop.unless_bug().map(|_| None))?.and_then(|proof| proof.k_factor))
 }

@@ -72,6 +72,7 @@ impl<'a> Hubs<'a> {
                     (all.engine, all.k_factor) = (proof.engine, all.k_factor.max(proof.k_factor))
                 }
                 (Ok(Finding::Holds(_)), _) => {}
+                (Err(bug @ Stop::Bug(_)), _) => return Err(bug.clone()),
                 (Err(why), _) => overall = Err(why.clone()),
             }
         }
@@ -96,7 +97,9 @@ fn decide(request: &Request, graph: &Graph, cx: &Context) -> Attempt {
         return under(request.fairness);
     }
     // The reduction keeps the rounds of the observed nodes, and a globally fair run is locally fair.
-    if let local @ Ok(Finding::Holds(_) | Finding::Vacuous(_)) = under(Fairness::Local) {
+    if let local @ (Ok(Finding::Holds(_) | Finding::Vacuous(_)) | Err(Stop::Bug(_))) =
+        under(Fairness::Local)
+    {
         return local;
     }
     // With H hubs taken in turn, a round of the reduced graph needs at most 2H + 1 windows of the

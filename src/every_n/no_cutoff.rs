@@ -4,36 +4,30 @@
 use super::counting::Counter;
 use super::sizes::{Sizes, at_size};
 use crate::abstraction::counting::{Setting, scope};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::base::limits;
+use crate::base::tuning;
 use crate::logic::formula::Formula;
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding, Proof};
 use crate::query::question::Request;
 use crate::query::size::Size;
-use std::time::{Duration, Instant};
 
 const MOST_CAP: usize = 24;
-/// So many sizes are searched before the copies are counted; so many unless one is too hard; and so
-/// many more while the search is quick.
+/// This many sizes are searched before the copies are counted; this many unless one is too hard; and
+/// this many more while the search is quick.
 const FIRST_SIZES: usize = 2;
 const SMALL_SIZES: usize = 6;
 const MORE_SIZES: usize = 18;
 /// The sizes that a proof by counting is searched at for a run that counts.
 const SIZES_FOR_RUNS: usize = 4;
-/// Without a timeout: the time for one of the first sizes, for a later one, and for the first count.
-const TIME_PER_FIRST_SIZE: Duration = Duration::from_secs(10);
-const TIME_PER_LATER_SIZE: Duration = Duration::from_secs(2);
-const TIME_FOR_COUNTING: Duration = Duration::from_secs(10);
-/// Larger sizes, and finer counts, each get this long in all.
-const TIME_FOR_MORE: Duration = Duration::from_millis(500);
 
 struct Search<'a> {
     request: &'a Request,
     cx: &'a Context<'a>,
     start: usize,
     sizes: Sizes,
-    /// A size has run out of time or memory, and a larger one would too.
+    /// A size has run out of work, time or memory, and a larger one would too.
     is_spent: bool,
 }
 
@@ -51,14 +45,20 @@ pub fn decide(
     let mut hindrance = obstacle
         .as_ref()
         .map(|what| format!("the copies cannot be counted, since the spec has {what}"));
-    search.scan(start + FIRST_SIZES - 1, search.patience(TIME_PER_FIRST_SIZE));
+    search.scan(start + FIRST_SIZES - 1, tuning::PER_FIRST_SIZE)?;
     let mut outcome = Ok(None);
     if obstacle.is_none() && !search.sizes.has_ended() {
-        let share = cx.budget.time_left().map_or(TIME_FOR_COUNTING, |left| left / 2);
-        outcome = search.count(Setting::LEAST_CAP, &cx.within(Some(share)));
+        let half_the_time = cx.within(cx.budget.time_left().map(|left| left / 2));
+        outcome = search.count(Setting::LEAST_CAP, &half_the_time.limited(tuning::COUNTING));
     }
     if !matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
-        search.scan(wanted.max(start + SMALL_SIZES - 1), search.patience(TIME_PER_LATER_SIZE));
+        search.scan(wanted.max(start + SMALL_SIZES - 1), tuning::PER_LATER_SIZE)?;
+    }
+    if matches!(outcome, Err(Stop::Work | Stop::Timeout))
+        && cx.options.timeout.is_some()
+        && !search.sizes.has_ended()
+    {
+        outcome = search.count(Setting::LEAST_CAP, cx);
     }
     if obstacle.is_none() && matches!(outcome, Ok(None)) && !search.sizes.has_ended() {
         outcome = search.refine();
@@ -76,22 +76,24 @@ pub fn decide(
     search.sizes.without_cutoff(&format!("{why}; {}", hindrance.unwrap_or_default()), answer)
 }
 
-impl Search<'_> {
-    fn patience(&self, time: Duration) -> Option<Duration> {
-        self.cx.options.timeout.is_none().then_some(time)
+impl<'a> Search<'a> {
+    /// A `--timeout` takes the place of the limit.
+    fn limited(&self, work: Work) -> Context<'a> {
+        if self.cx.options.timeout.is_some() { self.cx.clone() } else { self.cx.limited(work) }
     }
 
     /// Goes on up to the size `last`, unless one is too hard.
-    fn scan(&mut self, last: usize, patience: Option<Duration>) {
+    fn scan(&mut self, last: usize, work: Work) -> Result<(), Stop> {
         while let Some(n) =
             self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
         {
-            let cx = self.cx.within(patience);
+            let cx = self.limited(work);
             let (overruns, result) = (cx.budget.overruns(), at_size(self.request, n, 1, &cx));
             self.is_spent =
                 result.is_err() && (cx.budget.check().is_err() || cx.budget.overruns() > overruns);
-            self.sizes.insert(n, result);
+            self.sizes.insert(n, result)?;
         }
+        Ok(())
     }
 
     /// A proof of the property under the question's bounds, and that there is no fault.
@@ -101,7 +103,10 @@ impl Search<'_> {
         if self.request.property.formula.is_prompt()
             && let Some(k) = self.request.k
         {
-            let needed = proof.k_factor.zip(self.request.b).map(|(factor, b)| factor * (b.0 + 1));
+            let needed = proof
+                .k_factor
+                .zip(self.request.b)
+                .map(|(factor, b)| factor.saturating_mul(b.0 + 1));
             if needed.is_none_or(|needed| needed > k.0) {
                 return Err(Stop::GaveUp(format!(
                     "it shows that some k works, but not that k = {k} does"
@@ -113,30 +118,24 @@ impl Search<'_> {
 
     /// The run of the count may be one of a larger size, or may go once the counts are higher.
     fn refine(&mut self) -> Result<Option<Proof>, Stop> {
-        let (cx, mut cap) = (self.cx.within(Some(TIME_FOR_MORE)), Setting::LEAST_CAP);
-        while cap < MOST_CAP {
+        let (cx, mut cap) = (self.limited(tuning::HIGHER_CAPS), Setting::LEAST_CAP);
+        let mut outcome = Ok(None);
+        while cap < MOST_CAP && matches!(outcome, Ok(None)) {
             cap += cap / 2;
-            match self.count(cap, &cx) {
-                Ok(None) => {}
-                decided @ (Ok(Some(_)) | Err(Stop::Bug(_))) => return decided,
-                Err(_) => break,
+            outcome = self.count(cap, &cx);
+        }
+        if matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
+            return outcome;
+        }
+        let cx = self.cx.limited(tuning::LARGER_SIZES);
+        let last = limits::COPIES.min(self.start + SMALL_SIZES + MORE_SIZES - 1);
+        while let Some(n) = self.sizes.next(self.start).filter(|&n| n <= last && !self.is_spent) {
+            match at_size(self.request, n, 1, &cx) {
+                Err(Stop::GaveUp(_) | Stop::Timeout | Stop::Memory | Stop::Work) => break,
+                result => self.sizes.insert(n, result)?,
             }
         }
-        let (began, last) = (Instant::now(), self.start + SMALL_SIZES + MORE_SIZES - 1);
-        while let Some(n) =
-            self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
-        {
-            match at_size(
-                self.request,
-                n,
-                1,
-                &self.cx.within(Some(TIME_FOR_MORE.saturating_sub(began.elapsed()))),
-            ) {
-                Err(Stop::GaveUp(_) | Stop::Timeout | Stop::Memory) => break,
-                result => self.sizes.insert(n, result),
-            }
-        }
-        Ok(None)
+        outcome
     }
 
     /// No run that counts breaks the property at any n. It holds if some run counts.
@@ -144,7 +143,7 @@ impl Search<'_> {
         let (request, mut vacuous, mut has_run) = (self.request, Vec::new(), false);
         let last = limits::COPIES.min(self.start + SIZES_FOR_RUNS - 1);
         for n in self.start..=last {
-            let cx = self.cx.within(self.patience(TIME_PER_LATER_SIZE));
+            let cx = self.limited(tuning::PER_LATER_SIZE);
             match Size::of(request, n, &cx.budget).and_then(|mut size| size.has_run(request.b, &cx))
             {
                 Ok(true) => has_run = true,
@@ -160,6 +159,7 @@ impl Search<'_> {
         let counter = Counter { request, cap: Setting::LEAST_CAP, least_n: self.start };
         match (counter.proves(&Formula::Const(false), self.cx), self.sizes.why_vacuous()) {
             (Ok(Some(_)), Some(why)) => Ok(Finding::Vacuous(why.to_owned())),
+            (Err(bug @ Stop::Bug(_)), _) => Err(bug),
             _ => Err(Stop::GaveUp(format!(
                 "no run that counts breaks the property, but none was found up to n = {last}, and larger sizes may have none either"
             ))),

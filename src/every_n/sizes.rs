@@ -31,7 +31,8 @@ impl Sizes {
         let kind = |attempt: &Attempt| attempt.as_ref().ok().map(std::mem::discriminant);
         while let Some(n) = next {
             let result = check(n, results.k_factor().unwrap_or(1));
-            if matches!(result, Err(Stop::Refused(_))) {
+            if matches!(result, Err(Stop::Refused(_) | Stop::Bug(_))) {
+                results.0.retain(|&other, _| other < n);
                 results.0.insert(n, result);
                 return results;
             }
@@ -70,8 +71,10 @@ impl Sizes {
         results
     }
 
-    pub fn insert(&mut self, n: usize, result: Attempt) {
-        self.0.insert(n, result);
+    /// An internal error is no result, and comes back.
+    pub fn insert(&mut self, n: usize, result: Attempt) -> Result<(), Stop> {
+        self.0.insert(n, result.map(Ok).or_else(|stop| stop.unless_bug().map(Err))?);
+        Ok(())
     }
 
     /// Whether the last size has a violation or a fault.
@@ -131,7 +134,8 @@ impl Sizes {
 
     /// `why` there is no verdict, and the sizes that hold.
     fn unknown(&self, why: Option<&str>) -> Stop {
-        if let Some(Err(refused @ Stop::Refused(_))) = self.0.values().next_back() {
+        if let Some(Err(refused @ (Stop::Refused(_) | Stop::Bug(_)))) = self.0.values().next_back()
+        {
             return refused.clone();
         }
         let holding = self.those(|result| matches!(result, Ok(Finding::Holds(_))));

@@ -18,7 +18,7 @@ use crate::spec::model::{Fairness, Model, Property, Template, Transition, Type};
 use crate::system::facts;
 use std::sync::Arc;
 
-/// So many sizes are tried for a run that can be shared, and so many more for one that is vacuous.
+/// This many sizes are tried for a run that can be shared, and this many more for one that is vacuous.
 const SIZES_TO_SHARE: usize = 2;
 const SIZES_BEYOND: usize = 4;
 
@@ -62,14 +62,12 @@ pub fn sizes(
             break;
         }
     }
-    let is_proved = |first: usize| {
-        let counter = Counter { request, cap: first.max(Setting::LEAST_CAP), least_n: first };
-        scope::obstacle(model, &request.property).is_none()
-            && counter.proves(&Formula::Const(false), cx).is_ok_and(|proof| proof.is_some())
-    };
-    Ok(first
-        .filter(|&first| shrinks || is_proved(first))
-        .map_or(Larger::Unsure(last), Larger::VacuousFrom))
+    let Some(first) = first else { return Ok(Larger::Unsure(last)) };
+    let counter = Counter { request, cap: first.max(Setting::LEAST_CAP), least_n: first };
+    let is_proved = shrinks
+        || (scope::obstacle(model, &request.property).is_none()
+            && counter.proves(&Formula::Const(false), cx)?.is_some());
+    Ok(if is_proved { Larger::VacuousFrom(first) } else { Larger::Unsure(last) })
 }
 
 fn can_idle(model: &Model) -> bool {

@@ -107,11 +107,13 @@ pub struct Machine {
 impl Machine {
     /// Roughly what a move takes, here and in an engine's own form.
     const BYTES_PER_MOVE: u64 = 1000;
+    const WORK_PER_MOVE: u64 = 2000;
 
     pub fn of(claim: &Claim, budget: &Budget) -> Result<Self, Stop> {
         let (system, fairness) = (&*claim.system, claim.fairness);
         let mut moves = Vec::new();
         for way in system.processes().flat_map(|process| system.ways(process)) {
+            budget.spend(Self::WORK_PER_MOVE)?;
             budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
             let credited =
                 system.credited(way.mover(), fairness).filter(|_| fairness != Fairness::None);

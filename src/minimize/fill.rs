@@ -76,7 +76,7 @@ impl Filler<'_> {
             state[slot] = value;
         }
         for (time, outlined) in lasso.steps.iter().enumerate() {
-            budget.check().ok()?;
+            budget.spend(5_000).ok()?;
             self.steps.push(Step { state: state.clone(), mover: Mover::Nobody });
             let is_outlined = |step: &&Move| match outlined.mover {
                 Mover::Nobody => step.mover.processes().iter().any(|x| !kept.contains(x)),

@@ -10,13 +10,12 @@ pub mod unfair;
 
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::Span;
+use crate::engine::Setup;
 use crate::engine::bmc::{LassoSearch, lasso_search};
-use crate::engine::explicit::{Accelerator, Methods};
-use crate::engine::member::Setup;
 use crate::machine::problem::{Measure, Outcome, Problem};
-use crate::sat::pace;
+use crate::portfolio::{Config, Portfolio};
 use crate::system::Mover;
 use crate::system::claim::Claim;
 use crate::trace::lasso::{Lasso, Run};
@@ -24,18 +23,16 @@ use crate::trace::trim::trim;
 use fill::Outline;
 use itertools::Itertools;
 use std::sync::Arc;
-use std::time::Duration;
 use unfair::Unfair;
 
 /// An abstraction gets the time of so many attempts.
-const ATTEMPTS_PER_ABSTRACTION: u32 = 4;
+const ATTEMPTS_PER_ABSTRACTION: Work = 4;
 
 pub struct Shortening {
     pub bounds: Bounds,
-    /// The accelerators that may help.
-    pub methods: Option<Methods>,
-    /// The time for any one attempt that the result does not hinge on.
-    pub patience: Duration,
+    pub config: Config,
+    /// The work for any one attempt that the result does not hinge on.
+    pub patience: Work,
     pub budget: Budget,
 }
 
@@ -55,32 +52,37 @@ impl Shortening {
         &self,
         mut best: Run,
         mut choices: impl Iterator<Item = Result<Setup, Stop>>,
-    ) -> (Run, bool) {
+    ) -> Result<(Run, bool), Stop> {
         let proved = choices.try_for_each(|setup| {
             let setup = &setup?;
-            Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup) }.run()
+            Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup)? }.run()
         });
-        (best, proved.is_ok())
+        let stop = proved.err().map(Stop::unless_bug).transpose()?;
+        Ok((best, stop.is_none()))
     }
 
     /// A number of steps that every counterexample has.
-    fn lower_bound(&self, setup: &Setup) -> usize {
+    fn lower_bound(&self, setup: &Setup) -> Result<usize, Stop> {
         let (shortest_loop, k) = (setup.problem.machine.shape.shortest, self.bounds.k.0 as usize);
-        let Some(claim) = &setup.problem.claim else { return shortest_loop };
+        let Some(claim) = &setup.problem.claim else { return Ok(shortest_loop) };
         // On a lasso of at most k + 1 steps, `Fp` means `F`. So if the property holds with `F` in
         // its place, every counterexample is longer.
-        let holds_unbounded = |methods| {
+        let holds_unbounded = |budget: &Budget| {
             let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
-            let budget = self.budget.within(Some(self.patience / 2));
-            let problem = Problem::new(Arc::new(claim), Measure::Ticks, &budget);
-            let outcome = problem
-                .and_then(|x| Accelerator::new(Arc::new(x), methods).decide(self.bounds, &budget));
-            matches!(outcome, Ok((Outcome::Safe, _)))
+            let problem = Problem::new(Arc::new(claim), Measure::Ticks, budget)?;
+            Portfolio::new(Arc::new(problem), &self.config).decide(self.bounds, budget, |_| {})
         };
-        let may_help = claim.formula.is_prompt()
+        let may_help = !self.config.engine.is_sat_alone()
+            && claim.formula.is_prompt()
             && setup.problem.measure == Measure::Ticks
             && k + 2 > shortest_loop;
-        if may_help && self.methods.is_some_and(holds_unbounded) { k + 2 } else { shortest_loop }
+        let holds = match may_help.then(|| holds_unbounded(&self.budget.limited(self.patience / 2)))
+        {
+            Some(Ok(decision)) => matches!(decision.outcome, Outcome::Safe),
+            Some(Err(stop)) => stop.unless_bug().map(|_| false)?,
+            None => false,
+        };
+        Ok(if holds { k + 2 } else { shortest_loop })
     }
 }
 
@@ -91,17 +93,17 @@ impl Descent<'_> {
         let exact = Abstraction::exact(problem, bounds);
         let mut abstractions = Abstraction::coarse_to_fine(problem, bounds);
         abstractions.retain(|_| problem.measure == Measure::Ticks);
-        let time = self.task.patience.saturating_mul(ATTEMPTS_PER_ABSTRACTION);
+        let work = self.task.patience.saturating_mul(ATTEMPTS_PER_ABSTRACTION);
         if !self.is_done()
             && abstractions.iter().any(|x| x.has_everyone(problem) && x.tracked.is_empty())
         {
-            pace::slice(time, budget, || self.disregard_fairness())?;
+            budget.slice(work, |budget| self.disregard_fairness(budget))?;
         }
         for abstraction in abstractions.iter().filter(|abstraction| **abstraction != exact) {
             if self.is_done() {
                 break;
             }
-            match pace::slice(time, budget, || self.consult(abstraction)) {
+            match budget.slice(work, |budget| self.consult(abstraction, budget)) {
                 Ok(_) | Err(Stop::GaveUp(_)) => {}
                 Err(stop) => return Err(stop),
             }
@@ -109,7 +111,7 @@ impl Descent<'_> {
         if !self.is_done() {
             let mut search = lasso_search(self.setup, Span::only(bounds), budget)?;
             search.sort_steps(problem);
-            if self.bisect(&mut search, problem)?.is_some() {
+            if self.bisect(&mut search, problem, budget)?.is_some() {
                 return Err(Stop::Bug("a shortened run failed its replay".to_owned()));
             }
         }
@@ -125,7 +127,7 @@ impl Descent<'_> {
     }
 
     fn trimmed(&self, run: Run) -> Run {
-        trim(run, |run| self.is_valid(run), &self.task.budget.within(Some(self.task.patience)))
+        trim(run, |run| self.is_valid(run), &self.task.budget.limited(self.task.patience))
     }
 
     /// Takes a lasso that is shorter than the best, if it is a counterexample.
@@ -136,9 +138,9 @@ impl Descent<'_> {
         true
     }
 
-    fn disregard_fairness(&mut self) -> Result<(), Stop> {
+    fn disregard_fairness(&mut self, budget: &Budget) -> Result<(), Stop> {
         let (k, limit) = (self.task.bounds.k.0 as usize, self.best.lasso.len());
-        match unfair::shortest(&self.setup.problem, k, limit, &self.task.budget)? {
+        match unfair::shortest(&self.setup.problem, k, limit, budget)? {
             Unfair::Unknown => {}
             Unfair::NoneShorter => self.proved = limit,
             Unfair::Shortest(lasso) => {
@@ -150,8 +152,8 @@ impl Descent<'_> {
     }
 
     /// Raises the lower bound as far as `abstraction` can, and tries to meet it.
-    fn consult(&mut self, abstraction: &Abstraction) -> Result<(), Stop> {
-        let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
+    fn consult(&mut self, abstraction: &Abstraction, budget: &Budget) -> Result<(), Stop> {
+        let (problem, bounds) = (&self.setup.problem, self.task.bounds);
         let mut abstracted = abstraction.apply(problem, budget)?;
         if abstracted.machine.classes > 0 {
             return Ok(());
@@ -160,11 +162,11 @@ impl Descent<'_> {
         let setup = Setup { problem: Arc::new(abstracted), ..*self.setup };
         let mut search = lasso_search(&setup, Span::only(bounds), budget)?;
         search.sort_steps(&setup.problem);
-        match (self.bisect(&mut search, &setup.problem)?, &problem.claim) {
+        match (self.bisect(&mut search, &setup.problem, budget)?, &problem.claim) {
             (Some(lasso), Some(claim))
                 if !abstraction.has_everyone(problem) && claim.system.token.is_none() =>
             {
-                self.follow(lasso, (abstraction, claim), &mut search)
+                self.follow(lasso, (abstraction, claim), &mut search, budget)
             }
             _ => Ok(()),
         }
@@ -177,8 +179,9 @@ impl Descent<'_> {
         first: Lasso,
         (abstraction, claim): (&Abstraction, &Claim),
         search: &mut LassoSearch,
+        budget: &Budget,
     ) -> Result<(), Stop> {
-        let (bounds, budget, length) = (self.task.bounds, &self.task.budget, first.len());
+        let (bounds, length) = (self.task.bounds, first.len());
         let (slots, b) = (abstraction.slots(claim), bounds.b.map_or(usize::MAX, |b| b.0 as usize));
         let firings = search.unroller.encoding.steps.firings.iter();
         let own = firings.filter(|x| x.mover != Mover::Nobody).map(|x| x.signal);
@@ -194,8 +197,8 @@ impl Descent<'_> {
             }
             let Some(banned) = bans.next() else { return Ok(()) };
             let never = (0..length).map(|time| !search.unroller.at(banned, time)).collect_vec();
-            let find = || search.find_with(Depth(length), bounds, &never, budget);
-            outline = pace::slice(self.task.patience, budget, find)?.flatten();
+            let find = |budget: &Budget| search.find_with(Depth(length), bounds, &never, budget);
+            outline = budget.slice(self.task.patience, find)?.flatten();
         }
     }
 
@@ -206,8 +209,9 @@ impl Descent<'_> {
         &mut self,
         search: &mut LassoSearch,
         searched: &Problem,
+        budget: &Budget,
     ) -> Result<Option<Lasso>, Stop> {
-        let (bounds, budget) = (self.task.bounds, &self.task.budget);
+        let bounds = self.task.bounds;
         // No lasso is expected to be shorter than `likely`.
         let (mut likely, mut stride, mut spurious) = (self.proved, 1, None::<Lasso>);
         loop {
@@ -218,8 +222,8 @@ impl Descent<'_> {
             }
             let length = likely.midpoint(last).min(likely + stride).min(last);
             stride = last.min(2 * stride + 1);
-            let time = if length == last { Duration::MAX } else { self.task.patience };
-            match pace::slice(time, budget, || search.find(Depth(length), bounds, budget))? {
+            let work = if length == last { Work::MAX } else { self.task.patience };
+            match budget.slice(work, |budget| search.find(Depth(length), bounds, budget))? {
                 Some(Some(lasso)) if searched.claim.is_some() && self.offer(&lasso) => {}
                 Some(Some(lasso)) => spurious = Some(lasso),
                 Some(None) => (self.proved, likely) = (length + 1, length + 1),

@@ -13,7 +13,6 @@ use crate::base::paths::{components, distances};
 use crate::engine::walk::Graph;
 use crate::logic::negation::Node;
 use crate::machine::problem::Problem;
-use crate::sat::pace;
 use crate::term::Term;
 use crate::trace::lasso::{Lasso, Step};
 use itertools::Itertools;
@@ -198,7 +197,7 @@ impl Search<'_> {
             let Some(stem) = stem.filter(|stem| stem + self.shortest_loop < self.limit) else {
                 continue;
             };
-            pace::check(self.budget)?;
+            self.budget.spend(10_000)?;
             if let Some(round) = self.between(anchor, anchor, self.limit - stem - 1) {
                 let onward = self.between(end, anchor, self.limit).ok_or_else(lost)?;
                 self.consider(([&late[..], &onward, &[anchor], &round].concat(), stem));
@@ -229,7 +228,7 @@ impl Search<'_> {
             if parents.contains_key(&place) {
                 continue;
             }
-            pace::check(self.budget)?;
+            self.budget.spend(10_000)?;
             parents.insert(place, parent);
             for (more, next) in self.ways(place, from_end) {
                 let to_wait = self.layers.len() - 1 - next.waited.unwrap_or(0);

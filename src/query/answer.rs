@@ -99,6 +99,8 @@ pub struct Answer {
     pub vacuous_from: Option<usize>,
     /// Doubts about a property that holds. They never change the verdict.
     pub caveats: Vec<Caveat>,
+    /// The kinds of caveat whose check reached its limit on work, so that they may apply too.
+    pub unchecked: Vec<CaveatKind>,
     /// Why the verdict is `unknown` or `vacuous`, or what limits it.
     pub reason: Option<String>,
     /// The engine that gave the deciding answer.
@@ -134,6 +136,7 @@ impl Answer {
             vacuous_sizes: None,
             vacuous_from: None,
             caveats: Vec::new(),
+            unchecked: Vec::new(),
             reason: None,
             engine: None,
             seconds: 0.0,

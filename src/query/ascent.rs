@@ -2,14 +2,13 @@
 
 use super::bracket::Bracket;
 use super::context::{Attempt, Context, Evidence, Finding, Proof};
-use super::family::{Family, POLL, Reply};
+use super::family::{Family, Reply};
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::machine::problem::Measure;
-use std::time::Duration;
 
-/// While queries are quick, so many come before the search for pumps is started.
+/// While queries are quick, this many come before the search for pumps is started.
 const BEFORE_PUMPS: usize = 3;
 /// If that search has given up, nothing would end the ascent where no k works.
 const WITHOUT_PUMPS: usize = 8;
@@ -55,6 +54,7 @@ impl<'a> Ascent<'a> {
                     _ => return Ok(self.breaks_every_k(evidence)),
                 },
                 // A factor need not be the least one to be of use.
+                Err(stop @ Stop::Bug(_)) => return Err(stop),
                 Err(_) if !in_steps && self.bracket.high.is_some() => break,
                 Err(stop) => {
                     return self.unless_pumped(
@@ -86,11 +86,14 @@ impl<'a> Ascent<'a> {
             return Err(stop);
         }
         let (bounds, topic) = (Bounds { k: PromptBound(k), ..self.pumps.bounds }, self.topic());
-        let is_due = self.queries > BEFORE_PUMPS;
-        match is_due.then(|| self.pumps.poll(Duration::ZERO, cx)).flatten() {
-            Some(evidence) => Ok(Reply::Found(evidence)),
-            None => self.late.decide(bounds, cx, &topic, || self.pumps.poll(Duration::ZERO, cx)),
+        if self.queries > BEFORE_PUMPS {
+            // Quick queries never get as far as sharing the cores with it.
+            let found = self.pumps.get_ahead(cx)?;
+            if let Some(evidence) = found {
+                return Ok(Reply::Found(evidence));
+            }
         }
+        self.late.decide(bounds, cx, &topic, Some(&mut self.pumps))
     }
 
     fn breaks_every_k(&mut self, evidence: Evidence) -> Finding {
@@ -104,10 +107,6 @@ impl<'a> Ascent<'a> {
 
     /// Lets the search for pumps run to its end.
     fn unless_pumped(&mut self, stop: Stop, cx: &Context) -> Attempt {
-        let mut found = None;
-        while !self.pumps.over {
-            found = self.pumps.poll(POLL, cx);
-        }
-        found.map(Finding::Violated).ok_or(stop)
+        self.pumps.finish("looking for a pump", cx)?.map(Finding::Violated).ok_or(stop)
     }
 }

@@ -3,10 +3,12 @@
 use super::answer::Answer;
 use super::question::Options;
 use crate::base::bounds::{Bounds, PromptBound};
-use crate::base::budget::{Budget, Stop, default_max_bytes};
+use crate::base::budget::{Budget, Stop, Work, default_max_bytes};
 use crate::machine::problem::Measure;
+use crate::portfolio::Config;
+use crate::portfolio::stats::Subject;
 use crate::trace::lasso::Run;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Hears how a check is getting on.
 pub trait Listener: Sync {
@@ -24,6 +26,7 @@ impl Listener for NoListener {}
 #[derive(Clone)]
 pub struct Context<'a> {
     pub options: &'a Options,
+    pub config: Config,
     pub budget: Budget,
     pub listener: &'a dyn Listener,
 }
@@ -34,11 +37,37 @@ impl<'a> Context<'a> {
             options.cancel.clone(),
             options.max_memory.unwrap_or_else(default_max_bytes),
         );
-        Self { options, budget: budget.within(options.timeout), listener }
+        let Options { engine, solver, max_depth, .. } = *options;
+        let config = Config { engine, solver, max_depth, ..Config::default() };
+        Self { options, config, budget: budget.within(options.timeout), listener }
     }
 
     pub fn within(&self, time: Option<Duration>) -> Self {
         Self { budget: self.budget.within(time), ..self.clone() }
+    }
+
+    /// With one of the [limits](crate::base::tuning) on work, as `--effort` scales it.
+    pub fn limited(&self, work: Work) -> Self {
+        let work = work.saturating_mul(self.options.effort.into());
+        Self { budget: self.budget.limited(work), ..self.clone() }
+    }
+
+    pub fn for_another_question(&self) -> Self {
+        Self { budget: self.budget.for_another_question(), ..self.clone() }
+    }
+
+    /// Runs a method outside the portfolio, and enters it in the account for `--stats`.
+    pub fn account<T>(
+        &self,
+        subject: Subject,
+        method: impl FnOnce() -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (began, before) = (Instant::now(), self.budget.spent());
+        let result = method().inspect_err(|stop| self.budget.note(stop));
+        let cost = (self.budget.spent() - before, began.elapsed(), self.budget.resident());
+        let end = result.as_ref().map_or_else(Stop::to_string, |_| "finished".to_owned());
+        self.config.stats.record(subject, cost, end);
+        result
     }
 }
 

@@ -2,21 +2,21 @@
 
 use super::choices::Choices;
 use super::context::{Context, Evidence};
+use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
-use crate::engine::member::Setup;
-use crate::engine::portfolio::Portfolio;
+use crate::base::text::count;
+use crate::base::tuning::CHOICES_AT_ONCE;
 use crate::machine::problem::{Measure, Outcome};
+use crate::portfolio::scheduler::Scheduler;
+use crate::portfolio::task::Task;
+use crate::portfolio::{CALLED_OFF, Decision, Portfolio};
+use itertools::Itertools;
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
 
-/// How many choices are searched at once, and how many keep their solvers between queries.
-const AT_ONCE: usize = 6;
 /// How many earlier answers of each kind are remembered.
 const REMEMBERED: usize = 8;
-/// How long a caller waits for an engine before it sees to other things.
-pub const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Debug)]
 pub enum Reply {
@@ -29,7 +29,7 @@ pub struct Family {
     choices: Arc<Choices>,
     pub measure: Measure,
     /// The portfolios that are at work, and those kept for the next query, by the number of their claim.
-    busy: VecDeque<(usize, Portfolio)>,
+    busy: Vec<(usize, Portfolio)>,
     idle: Vec<(usize, Portfolio)>,
     query: Option<Progress>,
     proofs: VecDeque<(Bounds, &'static str)>,
@@ -51,7 +51,7 @@ impl Family {
         Self {
             choices,
             measure,
-            busy: VecDeque::new(),
+            busy: Vec::new(),
             idle: Vec::new(),
             query: None,
             proofs: VecDeque::new(),
@@ -92,28 +92,24 @@ impl Family {
         self.lassos.truncate(REMEMBERED);
     }
 
-    /// Abandons the running query.
-    pub fn stop(&mut self) {
+    /// Abandons the running query, for this reason.
+    pub fn stop(&mut self, why: &str) {
         self.query = None;
-        while let Some(busy) = self.busy.pop_front() {
-            self.retire(busy);
+        for busy in std::mem::take(&mut self.busy) {
+            self.retire(busy, why);
         }
     }
 
-    fn retire(&mut self, (nth, mut portfolio): (usize, Portfolio)) {
-        portfolio.stop();
-        self.idle.extend((self.choices.len() <= AT_ONCE).then_some((nth, portfolio)));
+    fn retire(&mut self, (nth, mut portfolio): (usize, Portfolio), why: &str) {
+        self.established = portfolio.established().filter(|_| self.choices.len() == 1);
+        portfolio.stop(why);
+        self.idle.extend((self.choices.len() <= CHOICES_AT_ONCE).then_some((nth, portfolio)));
     }
 
-    /// Works on the query for about `wait`, starting it if need be.
-    pub fn poll(
-        &mut self,
-        bounds: Bounds,
-        wait: Duration,
-        cx: &Context,
-    ) -> Option<Result<Reply, Stop>> {
+    /// The reply, if the turns so far have given one. It starts the query if need be.
+    pub fn poll(&mut self, bounds: Bounds, cx: &Context) -> Option<Result<Reply, Stop>> {
         if self.query.as_ref().is_none_or(|query| query.bounds != bounds) {
-            self.stop();
+            self.stop(CALLED_OFF);
             if let Some(reply) = self.recall(bounds) {
                 return Some(Ok(reply));
             }
@@ -121,105 +117,136 @@ impl Family {
         }
         let mut query =
             self.query.take().unwrap_or(Progress { bounds, started: 0, otherwise: Ok("") });
-        let result = self.advance(&mut query, wait, cx);
+        let result = self.advance(&mut query, cx).transpose();
         match &result {
             None => self.query = Some(query),
             Some(result) => {
                 if let Ok(reply) = result {
                     self.remember(bounds, reply);
                 }
-                self.stop();
+                self.stop(CALLED_OFF);
             }
         }
         result
     }
 
-    fn advance(
-        &mut self,
-        query: &mut Progress,
-        wait: Duration,
-        cx: &Context,
-    ) -> Option<Result<Reply, Stop>> {
+    fn advance(&mut self, query: &mut Progress, cx: &Context) -> Result<Option<Reply>, Stop> {
         loop {
-            let can_start = query.started < self.choices.len() && self.busy.len() < AT_ONCE;
-            if can_start {
-                let mut portfolio = match self.portfolio(query.started, cx) {
-                    Ok(portfolio) => portfolio,
-                    Err(stop) => return Some(Err(stop)),
-                };
-                portfolio.start(query.bounds, &cx.budget);
-                self.busy.push_front((query.started, portfolio));
-                query.started += 1;
-            }
-            let Some((nth, mut portfolio)) = self.busy.pop_front() else {
-                return Some(query.otherwise.clone().map(Reply::Safe));
-            };
-            let Some(result) = portfolio.poll(if can_start { Duration::ZERO } else { wait }) else {
-                self.established = portfolio.established().filter(|_| self.choices.len() == 1);
-                self.busy.push_back((nth, portfolio));
-                if can_start { continue } else { return None }
-            };
-            self.established = portfolio.established().filter(|_| self.choices.len() == 1);
-            let problem = Arc::clone(&portfolio.setup.problem);
-            self.retire((nth, portfolio));
-            let found = |outcome| match outcome {
-                Outcome::Safe => Ok(None),
-                Outcome::Found(lasso) if problem.claim.is_some() => Ok(problem.run(lasso)),
-                _ => Err(Stop::Bug("an engine gave no run for a system".to_owned())),
-            };
-            match result.and_then(|decision| Ok((found(decision.outcome)?, decision.engine))) {
-                Ok((Some(run), engine)) => {
-                    return Some(Ok(Reply::Found(Evidence {
-                        run,
-                        bounds: query.bounds,
-                        measure: self.measure,
-                        engine,
-                        open: None,
-                    })));
+            let poll = |(at, busy): (usize, &mut (usize, Portfolio))| Some((at, busy.1.poll()?));
+            if let Some((at, result)) = self.busy.iter_mut().enumerate().find_map(poll) {
+                if let Some(evidence) = self.settle(at, result, query)? {
+                    return Ok(Some(Reply::Found(evidence)));
                 }
-                Ok((None, engine)) => query.otherwise = query.otherwise.clone().map(|_| engine),
-                Err(stop @ Stop::GaveUp(_)) => query.otherwise = Err(stop),
-                Err(stop) => return Some(Err(stop)),
+            } else if query.started < self.choices.len()
+                && self.busy.len() < CHOICES_AT_ONCE
+                && !self.is_young()
+            {
+                let mut portfolio = self.portfolio(query.started, cx)?;
+                portfolio.start(query.bounds, &cx.budget);
+                self.busy.push((query.started, portfolio));
+                query.started += 1;
+            } else if self.busy.is_empty() {
+                return query.otherwise.clone().map(|engine| Some(Reply::Safe(engine)));
+            } else {
+                return Ok(None);
             }
         }
+    }
+
+    /// Takes the result for one choice.
+    fn settle(
+        &mut self,
+        at: usize,
+        result: Result<Decision, Stop>,
+        query: &mut Progress,
+    ) -> Result<Option<Evidence>, Stop> {
+        let busy = self.busy.remove(at);
+        let problem = Arc::clone(&busy.1.problem);
+        self.retire(busy, CALLED_OFF);
+        let no_run = || Stop::Bug("an engine gave no run for a system".to_owned());
+        match result {
+            Ok(Decision { outcome: Outcome::Found(lasso), engine }) => {
+                let run = problem.run(lasso).ok_or_else(no_run)?;
+                let (bounds, measure) = (query.bounds, self.measure);
+                return Ok(Some(Evidence { run, bounds, measure, engine, open: None }));
+            }
+            Ok(Decision { outcome: Outcome::Possible, .. }) => return Err(no_run()),
+            Ok(Decision { outcome: Outcome::Safe, engine }) => {
+                query.otherwise = query.otherwise.clone().map(|_| engine);
+            }
+            Err(stop @ Stop::GaveUp(_)) => query.otherwise = Err(stop),
+            Err(stop) => return Err(stop),
+        }
+        Ok(None)
     }
 
     fn portfolio(&mut self, nth: usize, cx: &Context) -> Result<Portfolio, Stop> {
         if let Some(at) = self.idle.iter().position(|(other, _)| *other == nth) {
             return Ok(self.idle.swap_remove(at).1);
         }
-        let problem = Arc::new(self.choices.problem(nth, self.measure, &cx.budget)?);
-        Ok(Portfolio::new(
-            Setup { problem, solver: cx.options.solver },
-            cx.options.engine,
-            cx.options.max_depth,
-        ))
+        let problem = self.choices.problem(nth, self.measure, &cx.budget)?;
+        Ok(Portfolio::new(Arc::new(problem), &cx.config))
     }
 
-    /// Runs a query to its end, or until `meanwhile` has the answer to the larger question.
+    /// Whether a choice may still be settled without a thread, so that nothing else is worth starting.
+    fn is_young(&self) -> bool {
+        self.busy.iter().any(|(_, portfolio)| portfolio.is_young())
+    }
+
+    /// A violation mostly shows under each choice, and a proof needs them all in any order. So the
+    /// share of a choice falls with the square of its place in the line.
+    pub fn tasks(&mut self) -> impl Iterator<Item = &mut Task> {
+        self.busy.iter_mut().zip(1..).flat_map(|((_, portfolio), at)| portfolio.tasks(at * at))
+    }
+
+    /// Runs a query to its end, or until the `side` search has the answer to the larger question.
     /// `topic` says what the query is for.
     pub fn decide(
         &mut self,
         bounds: Bounds,
         cx: &Context,
         topic: &str,
-        mut meanwhile: impl FnMut() -> Option<Evidence>,
+        side: Option<&mut SideSearch>,
     ) -> Result<Reply, Stop> {
+        let result = self.race(bounds, cx, topic, side);
+        self.stop(&result.as_ref().map_or_else(Stop::to_string, |_| CALLED_OFF.to_owned()));
+        let with_established = |why| self.established.iter().fold(why, |x, y| format!("{x}; {y}"));
+        result.map_err(|stop| stop.reworded(with_established))
+    }
+
+    fn race(
+        &mut self,
+        bounds: Bounds,
+        cx: &Context,
+        topic: &str,
+        mut side: Option<&mut SideSearch>,
+    ) -> Result<Reply, Stop> {
+        let mut scheduler = Scheduler::new();
         loop {
-            if let Some(result) = self.poll(bounds, POLL, cx) {
-                return result.map_err(|stop| stop.reworded(|why| self.with_established(why)));
+            if let Some(result) = self.poll(bounds, cx) {
+                return result;
             }
-            if let Some(evidence) = meanwhile() {
-                self.stop();
+            let mut side = side.as_mut().filter(|_| scheduler.is_past_the_start());
+            if let Some(evidence) = side.as_mut().map_or(Ok(None), |side| side.poll(cx))? {
                 return Ok(Reply::Found(evidence));
             }
-            cx.listener.status(
-                &self.with_established(format!("n = {}, {}", self.choices.system.n, topic)),
-            );
+            let beside = side.into_iter().flat_map(|side| side.tasks());
+            scheduler.advance(&mut self.tasks().chain(beside).collect_vec(), &cx.budget)?;
+            if scheduler.is_past_the_start() {
+                cx.listener.status(&self.status(topic, cx));
+            }
         }
     }
 
-    fn with_established(&self, text: String) -> String {
-        self.established.iter().fold(text, |text, established| format!("{text}; {established}"))
+    fn status(&self, topic: &str, cx: &Context) -> String {
+        let extents = self.busy.iter().map(|(_, portfolio)| portfolio.extent());
+        let (states, depth) = extents.fold((0, 0), |all, own| (all.0 + own.0, all.1.max(own.1)));
+        let parts = [
+            Some(format!("n = {}, {topic}", self.choices.system.n)),
+            (states > 0).then(|| count(states, "state")),
+            (depth > 0).then(|| format!("depth {depth}")),
+            Some(format!("{} MiB", cx.budget.resident() >> 20)),
+        ];
+        parts.into_iter().flatten().join("; ")
     }
 }

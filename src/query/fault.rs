@@ -15,29 +15,38 @@ use crate::trace::lasso::Run;
 use itertools::Itertools;
 use std::sync::Arc;
 
-/// Of a longer path, the error shows so many steps at each end.
+/// Of a longer path, the error shows this many steps at each end.
 const SHOWN_AT_EACH_END: usize = 20;
 
 /// A fault is a [`Stop::Refused`].
 pub fn rule_out(system: &Arc<System>, cx: &Context) -> Result<(), Stop> {
+    rule_out_beside(system, None, cx)
+}
+
+/// The same, where the search for a violation has stopped `undecided`.
+pub fn rule_out_beside(
+    system: &Arc<System>,
+    undecided: Option<&Stop>,
+    cx: &Context,
+) -> Result<(), Stop> {
     let Some(property) = Property::built_in(Property::FAULT_FREE, &system.model) else {
         return Ok(());
     };
     let choices = Arc::new(Choices::all(system, Fairness::None, &property, &cx.budget)?);
     let mut family = Family::new(Arc::clone(&choices), Measure::Ticks);
-    let undecided = |why| {
+    let is_open = |why| {
         format!("no violation was found, but it is open whether a step can go out of range: {why}")
     };
-    let reply = family.decide(Bounds::any_k(None), cx, "looking for a fault", || None);
-    let Reply::Found(evidence) = reply.map_err(|stop| stop.reworded(undecided))? else {
+    let reply = family.decide(Bounds::any_k(None), cx, "looking for a fault", None);
+    let Reply::Found(evidence) = reply.map_err(|stop| stop.reworded(is_open))? else {
         return Ok(());
     };
-    let (run, minimal) = shortest::halt(&choices, &evidence, cx);
-    Err(describe(&run, minimal)
+    let (run, minimal) = shortest::halt(&choices, &evidence, cx)?;
+    Err(describe(&run, minimal, undecided)
         .map_or(Stop::Bug("a path to a fault has none".to_owned()), Stop::Refused))
 }
 
-fn describe(run: &Run, minimal: bool) -> Option<Error> {
+fn describe(run: &Run, minimal: bool, undecided: Option<&Stop>) -> Option<Error> {
     let (system, lasso) = (&run.claim.system, &run.lasso);
     let steps = lasso.steps.iter().position(|step| system.faulty.holds(&step.state))?;
     let state = &lasso.steps[steps].state;
@@ -69,5 +78,10 @@ fn describe(run: &Run, minimal: bool) -> Option<Error> {
     let read = hazard.happens.slots().into_iter().filter(|slot| system.variables().contains(slot));
     let values = read.take(SHOWN_AT_EACH_END).map(|slot| system.spell_slot(state, slot)).join(", ");
     lines.extend((!values.is_empty()).then(|| format!("there {values}")));
+    lines.extend(
+        undecided.map(|why| {
+            format!("the property may be violated too; that search is undecided: {why}")
+        }),
+    );
     Some(system.model.error(&hazard.span, what).help(lines.join("\n")).reached_in(steps))
 }

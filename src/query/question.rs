@@ -4,7 +4,7 @@ use crate::base::bounds::{Depth, FairnessBound, PromptBound};
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
 use crate::base::limits;
-use crate::engine::portfolio::Engine;
+use crate::portfolio::EngineChoice as Engine;
 use crate::sat::SatSolver;
 use crate::spec::Spec;
 use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
@@ -152,9 +152,12 @@ pub struct Options {
     /// Whether "every n" is decided by a cutoff where one applies, which is the default. If not,
     /// the copies are always counted.
     pub cutoffs: bool,
-    /// Whether the checks for caveats run to their end, and not just for a tenth of a second. One
+    /// Whether the checks for caveats run to their end, and not just for a fixed amount of work. One
     /// that cannot makes the verdict `unknown`.
     pub strict: bool,
+    /// A factor on each limit on work: those for the caveats, and those for every n where no cutoff
+    /// applies. The default is 1.
+    pub effort: u32,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
 }
@@ -170,6 +173,7 @@ impl Default for Options {
             max_memory: None,
             cutoffs: true,
             strict: false,
+            effort: 1,
             cancel: Cancel::default(),
         }
     }

@@ -3,21 +3,27 @@
 use super::choices::Choices;
 use super::context::{Context, Evidence};
 use crate::abstraction::Abstraction;
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::base::text::count;
+use crate::engine::Setup;
 use crate::engine::explicit::nearest::nearest_halt;
-use crate::engine::member::Setup;
 use crate::machine::problem::Measure;
 use crate::minimize::Shortening;
+use crate::portfolio::stats::Subject;
 use crate::trace::lasso::Run;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// An attempt that the result does not hinge on gets one part in so many of the time.
-const ATTEMPTS: u32 = 8;
+/// An attempt that the result does not hinge on gets one part in this many of the time, at a unit of work for each nanosecond.
+const ATTEMPTS: Work = 8;
 
 /// A run that is no longer, and whether it is proved shortest.
-pub fn lasso(choices: &Choices, evidence: &Evidence, time: Duration, cx: &Context) -> (Run, bool) {
+pub fn lasso(
+    choices: &Choices,
+    evidence: &Evidence,
+    time: Duration,
+    cx: &Context,
+) -> Result<(Run, bool), Stop> {
     cx.listener.status(&format!("shortening a run of {}", count(evidence.run.lasso.len(), "step")));
     let budget = cx.budget.within(Some(time));
     let setups = (0..choices.len()).map(|nth| {
@@ -28,17 +34,18 @@ pub fn lasso(choices: &Choices, evidence: &Evidence, time: Duration, cx: &Contex
     });
     let shortening = Shortening {
         bounds: evidence.bounds,
-        methods: cx.options.engine.methods(),
-        patience: time / ATTEMPTS,
+        config: cx.config.clone(),
+        patience: Work::try_from(time.as_nanos()).unwrap_or(Work::MAX) / ATTEMPTS,
         budget: budget.clone(),
     };
-    let (run, proved) = shortening.run(evidence.run.clone(), setups);
+    let subject = Subject { n: Some(choices.system.n), method: "shortening", on: "the run" };
+    let (run, proved) = cx.account(subject, || shortening.run(evidence.run.clone(), setups))?;
     // The encoding of pumps is sufficient for breaking every k, but not necessary.
-    (run, proved && evidence.measure != Measure::Pumps)
+    Ok((run, proved && evidence.measure != Measure::Pumps))
 }
 
 /// The same for a path to a deadlock or a fault, which is promised to be a shortest one.
-pub fn halt(choices: &Choices, evidence: &Evidence, cx: &Context) -> (Run, bool) {
+pub fn halt(choices: &Choices, evidence: &Evidence, cx: &Context) -> Result<(Run, bool), Stop> {
     let breadth_first = || {
         let mut best = evidence.run.clone();
         for nth in 0..choices.len() {
@@ -50,8 +57,9 @@ pub fn halt(choices: &Choices, evidence: &Evidence, cx: &Context) -> (Run, bool)
         }
         Ok::<Run, Stop>(best)
     };
-    match cx.options.engine.methods().map(|_| breadth_first()) {
-        Some(Ok(run)) => (run, true),
+    match (!cx.options.engine.is_sat_alone()).then(breadth_first) {
+        Some(Ok(run)) => Ok((run, true)),
+        Some(Err(bug @ Stop::Bug(_))) => Err(bug),
         _ => lasso(choices, evidence, Duration::MAX, cx),
     }
 }

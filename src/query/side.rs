@@ -1,10 +1,12 @@
-//! A query that is polled while another one runs, since a run that it finds would settle that one too.
+//! A query that shares the cores with another one, since a run that it finds would settle that one too.
 
 use super::context::{Context, Evidence};
 use super::family::{Family, Reply};
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
-use std::time::Duration;
+use crate::portfolio::scheduler::Scheduler;
+use crate::portfolio::task::Task;
+use itertools::Itertools;
 
 pub struct SideSearch<'a> {
     family: &'a mut Family,
@@ -19,14 +21,46 @@ impl<'a> SideSearch<'a> {
         Self { family, bounds, over: false, gave_up: None }
     }
 
-    pub fn poll(&mut self, wait: Duration, cx: &Context) -> Option<Evidence> {
-        let result = if self.over { None } else { self.family.poll(self.bounds, wait, cx) }?;
-        (self.over, self.gave_up) = (true, result.as_ref().err().cloned());
-        if let Ok(Reply::Found(evidence)) = result { Some(evidence) } else { None }
+    /// The run, if the turns so far have found one.
+    pub fn poll(&mut self, cx: &Context) -> Result<Option<Evidence>, Stop> {
+        let result = if self.over { None } else { self.family.poll(self.bounds, cx) };
+        result.map_or(Ok(None), |result| self.conclude(result))
+    }
+
+    /// Lets it run alone for a moment.
+    pub fn get_ahead(&mut self, cx: &Context) -> Result<Option<Evidence>, Stop> {
+        let mut scheduler = Scheduler::new();
+        loop {
+            let found = self.poll(cx)?;
+            if self.over || scheduler.is_past_the_start() {
+                return Ok(found);
+            }
+            scheduler.advance(&mut self.tasks().collect_vec(), &cx.budget)?;
+        }
+    }
+
+    /// Lets it run alone, to its end.
+    pub fn finish(&mut self, topic: &str, cx: &Context) -> Result<Option<Evidence>, Stop> {
+        let result = (!self.over).then(|| self.family.decide(self.bounds, cx, topic, None));
+        result.map_or(Ok(None), |result| self.conclude(result))
+    }
+
+    fn conclude(&mut self, result: Result<Reply, Stop>) -> Result<Option<Evidence>, Stop> {
+        self.over = true;
+        match result {
+            Ok(Reply::Found(evidence)) => return Ok(Some(evidence)),
+            Ok(Reply::Safe(_)) => {}
+            Err(stop) => self.gave_up = Some(stop.unless_bug()?),
+        }
+        Ok(None)
+    }
+
+    pub fn tasks(&mut self) -> impl Iterator<Item = &mut Task> {
+        self.family.tasks()
     }
 
     pub fn end(&mut self) {
         self.over = true;
-        self.family.stop();
+        self.family.stop(crate::portfolio::CALLED_OFF);
     }
 }

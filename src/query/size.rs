@@ -11,14 +11,11 @@ use super::question::Request;
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
+use crate::base::tuning::CAUSE_OF_VACUITY;
 use crate::machine::problem::Measure;
 use crate::system::System;
 use crate::system::claim::Claim;
 use std::sync::Arc;
-use std::time::Duration;
-
-/// The time for telling whether it is b that leaves no run.
-const TIME_FOR_THE_CAUSE: Duration = Duration::from_millis(200);
 
 pub struct Size {
     /// For the first choice of indices.
@@ -75,7 +72,7 @@ impl Size {
 
     pub fn at(&mut self, bounds: Bounds, cx: &Context) -> Attempt {
         self.complete(bounds.b, cx, |size| {
-            Ok(match size.steps.decide(bounds, cx, "searching", || None)? {
+            Ok(match size.steps.decide(bounds, cx, "searching", None)? {
                 Reply::Found(evidence) => Finding::Violated(evidence),
                 Reply::Safe(engine) => Finding::Holds(Proof { engine, ..Proof::default() }),
             })
@@ -107,10 +104,12 @@ impl Size {
             .claim
             .plainly_vacuous(b)
             .map_or_else(|| search(self), |why| Ok(Finding::Vacuous(why)));
-        if !self.is_sound && !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_))) {
-            match fault::rule_out(&self.claim.system, cx) {
+        if !self.is_sound
+            && !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_) | Stop::Bug(_)))
+        {
+            match fault::rule_out_beside(&self.claim.system, finding.as_ref().err(), cx) {
                 Ok(()) => self.is_sound = true,
-                Err(stop) if finding.is_ok() || matches!(stop, Stop::Refused(_)) => {
+                Err(stop) if finding.is_ok() || matches!(stop, Stop::Refused(_) | Stop::Bug(_)) => {
                     return Err(stop);
                 }
                 Err(_) => {}
@@ -135,9 +134,8 @@ impl Size {
         }
         // A run that breaks k = 0 counts too. Under a tight b, the longest path may have one at hand.
         let mut late = SideSearch::new(&mut self.steps, Bounds::any_k(b));
-        let reply = self.runs.decide(late.bounds, cx, "looking for a run that counts", || {
-            late.poll(Duration::ZERO, cx)
-        });
+        let reply =
+            self.runs.decide(late.bounds, cx, "looking for a run that counts", Some(&mut late));
         late.end();
         Ok(matches!(reply?, Reply::Found(_)))
     }
@@ -153,10 +151,11 @@ impl Size {
             return Ok(Finding::Holds(proof));
         }
         Ok(Finding::Vacuous(
-            match b.map(|b| (b, self.has_run(None, &cx.within(Some(TIME_FOR_THE_CAUSE))))) {
+            match b.map(|b| (b, self.has_run(None, &cx.limited(CAUSE_OF_VACUITY)))) {
                 Some((b, Ok(true))) => {
                     format!("b = {b} is too small: there are fair runs, but none keeps this bound")
                 }
+                Some((_, Err(bug @ Stop::Bug(_)))) => return Err(bug),
                 Some((b, Err(_))) => format!("no infinite run keeps the bound b = {b}"),
                 _ if self.claim.fairness.demands_moves() => {
                     format!(
@@ -181,11 +180,11 @@ impl Size {
             bracket.high = best.bounds.b.map(|b| b.0);
             let Some(b) = bracket.next() else { return Ok(Finding::Violated(best)) };
             let topic = format!("the least b is {bracket}");
-            match self.steps.decide(Bounds { b: Some(FairnessBound(b)), k }, cx, &topic, || None) {
+            match self.steps.decide(Bounds { b: Some(FairnessBound(b)), k }, cx, &topic, None) {
                 Ok(Reply::Found(evidence)) => best = evidence,
                 Ok(Reply::Safe(_)) => bracket.low = b + 1,
                 Err(why) => {
-                    best.open = Some(format!("{why}; {topic}"));
+                    best.open = Some(format!("{}; {topic}", why.unless_bug()?));
                     return Ok(Finding::Violated(best));
                 }
             }

@@ -113,7 +113,7 @@ impl<'a> Walk<'a> {
     /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
     /// they also held what earlier queries left in them, this one is tried again without.
     fn ask(&mut self, cx: &Context, query: impl Fn(&mut Size, &Context) -> Attempt) -> Attempt {
-        let cx = &cx.within(self.timeout);
+        let cx = &cx.for_another_question().within(self.timeout);
         loop {
             let is_fresh = self.size.is_none();
             if is_fresh && cx.budget.check() == Err(Stop::Memory) {
@@ -124,7 +124,10 @@ impl<'a> Walk<'a> {
             let size =
                 self.size.take().map_or_else(|| Size::of(self.request, self.n, &cx.budget), Ok);
             let attempt = size.and_then(|size| query(self.size.insert(size), cx));
-            if cx.budget.overruns() == overruns {
+            if let Err(bug) = cx.budget.soundness() {
+                self.size = None;
+                return Err(bug);
+            } else if cx.budget.overruns() == overruns {
                 return attempt;
             }
             self.size = None;
@@ -156,7 +159,7 @@ impl<'a> Walk<'a> {
         line: &mut Line,
         cx: &Context,
     ) {
-        /// After so many cells have run out of time, those between them are left for `--resume`.
+        /// After this many cells have run out of time, those between them are left for `--resume`.
         const MOST_UNDECIDED: usize = 3;
         let mut bracket = self.bracket(b, line.violated_below);
         let mut undecided = Vec::new();

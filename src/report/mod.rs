@@ -12,6 +12,7 @@ pub mod rows;
 pub mod run;
 mod screen;
 mod starvation;
+pub mod stats;
 mod story;
 pub mod summary;
 pub mod sweep;

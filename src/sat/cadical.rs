@@ -1,14 +1,15 @@
 //! CaDiCaL, stopped through its terminate callback.
 
-use super::pace;
 use super::solver::{Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
+
+const WORK_PER_CALLBACK: u64 = 100_000;
 
 struct Watch(Budget);
 
 impl cadical::Callbacks for Watch {
     fn terminate(&mut self) -> bool {
-        pace::check(&self.0).is_err()
+        self.0.spend(WORK_PER_CALLBACK).is_err()
     }
 }
 
@@ -28,11 +29,11 @@ impl Sink for Cadical {
 
 impl Solver for Cadical {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
-        pace::check(budget)?;
+        budget.spend(WORK_PER_CALLBACK)?;
         self.0.set_callbacks(Some(Watch(budget.clone())));
         let result = self.0.solve_with(assumptions.iter().map(|lit| lit.0));
         // Of the reasons to stop, only a lack of memory can have passed in the meantime.
-        result.ok_or_else(|| pace::check(budget).err().unwrap_or(Stop::Memory))
+        result.ok_or_else(|| budget.check().err().unwrap_or(Stop::Memory))
     }
 
     fn value(&self, lit: Lit) -> bool {

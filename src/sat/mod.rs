@@ -3,7 +3,6 @@
 #[cfg(feature = "cadical")]
 mod cadical;
 mod cdcl;
-pub mod pace;
 mod solver;
 mod varisat;
 

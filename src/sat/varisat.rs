@@ -4,7 +4,6 @@
 //! writer that discards everything and fails once the budget is spent. That leaves the solver
 //! unusable, and the next call builds a new one from the clauses kept here.
 
-use super::pace;
 use super::solver::{Clauses, Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 use std::cell::RefCell;
@@ -12,13 +11,17 @@ use std::io;
 use std::rc::Rc;
 use varisat::{ExtendFormula, ProofFormat};
 
+const WORK_PER_BYTE: u64 = 100;
+const WORK_PER_LITERAL: u64 = 100;
+const WORK_PER_CALL: u64 = 50_000;
+
 /// Holds the budget while a call to `solve` is under way.
 #[derive(Clone, Default)]
 struct Tripwire(Rc<RefCell<Option<Budget>>>);
 
 impl io::Write for Tripwire {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.borrow().as_ref().map(pace::check) {
+        match self.0.borrow().as_ref().map(|x| x.spend(WORK_PER_BYTE * bytes.len() as u64)) {
             Some(Err(_)) => Err(io::ErrorKind::TimedOut.into()),
             _ => Ok(bytes.len()),
         }
@@ -56,6 +59,7 @@ impl Varisat {
         let mut converted = Vec::new();
         let mut batches = std::mem::take(&mut self.pending).into_iter();
         while let Some(batch) = batches.next() {
+            let work = WORK_PER_LITERAL * batch.0.len() as u64;
             for clause in batch.iter() {
                 converted.clear();
                 converted.extend(clause.iter().map(convert));
@@ -65,7 +69,7 @@ impl Varisat {
                 Some(last) if last.0.len() < Self::BATCH => last.0.extend(batch.0),
                 _ => self.loaded.push(batch),
             }
-            pace::check(budget).inspect_err(|_| self.pending.extend(batches.by_ref()))?;
+            budget.spend(work).inspect_err(|_| self.pending.extend(batches.by_ref()))?;
         }
         Ok(())
     }
@@ -84,7 +88,7 @@ impl Sink for Varisat {
 
 impl Solver for Varisat {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
-        pace::check(budget)?;
+        budget.spend(WORK_PER_CALL)?;
         self.load(budget)?;
         self.solver.assume(&assumptions.iter().map(convert).collect::<Vec<_>>());
         self.tripwire.0.replace(Some(budget.clone()));
@@ -108,7 +112,7 @@ impl Solver for Varisat {
             Ok(false) => Ok(false),
             Err(_) => {
                 *self = Self { pending: std::mem::take(&mut self.loaded), ..Self::new() };
-                Err(pace::check(budget).err().unwrap_or(Stop::Memory))
+                Err(budget.check().err().unwrap_or(Stop::Memory))
             }
         }
     }

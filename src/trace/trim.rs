@@ -26,7 +26,7 @@ pub fn drop_idle_pumps(mut run: Run, valid: impl Fn(&Run) -> bool) -> Run {
 /// Takes shortcuts between equal states for as long as the result is `valid` and the budget lasts.
 pub fn trim(mut run: Run, valid: impl Fn(&Run) -> bool, budget: &Budget) -> Run {
     loop {
-        let in_time = |_: &Lasso| budget.check().is_ok();
+        let in_time = |lasso: &Lasso| budget.spend(1_000 * lasso.len() as u64).is_ok();
         let shorter =
             shortcuts(&run.lasso).take_while(in_time).map(|lasso| run.with(lasso)).find(&valid);
         match shorter {

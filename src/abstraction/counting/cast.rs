@@ -19,7 +19,7 @@ use std::sync::Arc;
 const MOST_CLASSES: usize = 256;
 const MOST_SEATS: usize = 8;
 /// Stands for any number of copies. It is far above every other number that a spec can compare a
-/// count with, and sums of it do not overflow.
+/// count with.
 const COUNTLESS: i64 = 1 << 42;
 
 pub type ClassId = usize;

@@ -179,7 +179,7 @@ impl Counting {
             cast.classes.clone().map(|copy| estimator.may(&self.is_blocked(copy))).collect_vec();
         let mut moves = Vec::new();
         for scene in &self.scenes {
-            budget.check()?;
+            budget.spend(50_000)?;
             let updates = scene
                 .commands
                 .iter()

@@ -193,7 +193,7 @@ pub fn all(cast: &Cast, budget: &Budget) -> Result<Vec<Scene>, Stop> {
     }
     drafts
         .into_iter()
-        .map(|draft| budget.check().map(|()| draft.ground(cast)))
+        .map(|draft| budget.spend(20_000).map(|()| draft.ground(cast)))
         .flatten_ok()
         .collect()
 }

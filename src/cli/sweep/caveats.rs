@@ -17,15 +17,16 @@ pub fn add(grid: &mut Grid, timeout: Option<Duration>, cx: &Context) -> Vec<Stri
     let cells =
         by_property.into_iter().filter_map(|(_, walks)| cell_to_examine(walks)).collect_vec();
     drop(by_property);
-    let time = if cx.options.strict { timeout } else { Some(caveat::TIME) };
+    let time = timeout.filter(|_| cx.options.strict);
     let mut unfinished = Vec::new();
     for request in cells {
         let (mut answer, name) = (Answer::open(&request), &request.property.name);
         let examined = match cx.options.cancel.is_cancelled() {
-            true => Err(Stop::Cancelled),
-            false => caveat::add(&request, &mut answer, &cx.within(time)),
+            true => Ok(Some(Stop::Cancelled.to_string())),
+            false => caveat::add(&request, &mut answer, &cx.for_another_question().within(time)),
         };
-        if let Some(why) = examined.err().filter(|_| cx.options.strict) {
+        let why = examined.map(|why| why.filter(|_| cx.options.strict));
+        if let Some(why) = why.unwrap_or_else(|bug| Some(bug.to_string())) {
             unfinished.push(format!("note: `{name}` may have more caveats: {why}"));
         }
         for caveat in answer.caveats {

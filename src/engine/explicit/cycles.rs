@@ -142,7 +142,11 @@ impl Cycles {
         const NODES_PER_CHECK: usize = 1024;
         let (graph, stopped) = (product.graph, Cell::new(false));
         self.component = components(graph.len(), |node| {
-            stopped.set(stopped.get() || (node % NODES_PER_CHECK == 0 && budget.check().is_err()));
+            stopped.set(
+                stopped.get()
+                    || (node % NODES_PER_CHECK == 0
+                        && budget.spend(300 * graph.len().min(NODES_PER_CHECK) as u64).is_err()),
+            );
             let edges = if stopped.get() { 0..0 } else { graph.edges_from(node) };
             edges.filter(|&edge| self.alive[edge]).map(|edge| graph.target(edge))
         });
@@ -184,7 +188,7 @@ impl Cycles {
             let mut names = FxHashMap::from_iter([(root, Vec::from_iter(0..members.len() as u8))]);
             let (mut open, mut progressing) = (vec![root], 0);
             while let Some(node) = open.pop() {
-                budget.check()?;
+                budget.spend(1_000)?;
                 let here = names[&node].clone();
                 for edge in graph.edges_from(node).filter(|&edge| self.alive[edge]) {
                     let progress = product.gives(edge).progress;

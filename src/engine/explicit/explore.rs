@@ -123,11 +123,9 @@ impl Explorer {
         let mut scratch = [const { Vec::new() }; 3];
         for done in 0..quota {
             if done % BATCH == 0 {
-                budget.check().and(if self.bytes() + space.bytes() > room {
-                    Err(Stop::Memory)
-                } else {
-                    Ok(())
-                })?;
+                budget.spend(3_000 * BATCH.min(done + 1) as u64).and(
+                    if self.bytes() + space.bytes() > room { Err(Stop::Memory) } else { Ok(()) },
+                )?;
                 self.read_starts(space);
             }
             let dives = done % DIVE_EVERY == 0;

@@ -157,7 +157,7 @@ impl Search<'_> {
         self.visits.clear();
         for step in 0..steps {
             if step % (BATCH / 4) == 0 {
-                self.budget.check()?;
+                self.budget.spend((BATCH / 4 * (1_000 + 100 * next.times.len())) as u64)?;
             }
             if let Some(lasso) = self.close(&next) {
                 return Ok(Some(lasso));

@@ -271,7 +271,7 @@ impl Space {
     ) -> Result<Option<u32>, Stop> {
         const STATES_PER_CHECK: usize = 256;
         let pause = |space: &Self, done: usize| match done % STATES_PER_CHECK {
-            0 => budget.reserve(share * space.bytes() as u64),
+            0 => budget.spend(100_000).and_then(|()| budget.reserve(share * space.bytes() as u64)),
             _ => Ok(()),
         };
         while self.start(self.initial.len()).is_some() {

@@ -78,7 +78,7 @@ impl Stepper {
         let (mut moves, mut unfiled) = (Vec::new(), Vec::new());
         let mut filed: BTreeMap<SlotId, Vec<Vec<MoveId>>> = BTreeMap::new();
         for (step, id) in machine.moves.iter().zip(0..) {
-            budget.check()?;
+            budget.spend(3_000)?;
             let mut needs = step.guard.conjuncts().iter().collect_vec();
             if let Some((at, (slot, value))) =
                 needs.iter().enumerate().find_map(|(at, x)| Some((at, x.as_test()?)))

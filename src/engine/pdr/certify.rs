@@ -7,7 +7,7 @@ use crate::base::budget::Stop;
 use crate::encode::Encoding;
 use crate::encode::circuit::Signal;
 use crate::encode::unroll::Start;
-use crate::engine::member::Query;
+use crate::engine::Query;
 use crate::sat::{Lit, SatSolver};
 use itertools::Itertools;
 use std::rc::Rc;

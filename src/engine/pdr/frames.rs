@@ -7,7 +7,7 @@ use crate::base::budget::Stop;
 use crate::encode::Encoding;
 use crate::encode::circuit::Signal;
 use crate::encode::unroll::{Start, Unroller};
-use crate::engine::member::{Query, Setup};
+use crate::engine::{Query, Setup};
 use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
 use std::rc::Rc;

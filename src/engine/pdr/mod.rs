@@ -9,11 +9,11 @@ mod generalize;
 mod lift;
 mod orbit;
 
-use super::member::{Member, Query, Setup, Spanned};
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding};
+use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
 use crate::sat::SatSolver;
 use cube::Cube;
@@ -41,11 +41,7 @@ impl Pdr {
     }
 }
 
-impl Member for Pdr {
-    fn name(&self) -> &'static str {
-        "pdr"
-    }
-
+impl Engine for Pdr {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         const KEPT_QUERIES: usize = 4;
         let kept = self.kept.get(query.bounds, |span| {

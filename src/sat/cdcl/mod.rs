@@ -5,13 +5,13 @@
 mod order;
 mod trail;
 
-use super::pace;
 use super::solver::{Lit, Sink, Solver};
 use crate::base::budget::{Budget, Stop};
 use order::Order;
 use trail::{ClauseAt, Code, GIVEN, NO_CLAUSE, Trail, variable};
 
 /// After so many conflicts the search restarts and looks at its budget.
+const WORK_PER_VISIT: u64 = 20;
 const CONFLICTS_PER_RESTART: usize = 128;
 /// The clauses are swept after so many propagations for each word that they take.
 const WORK_PER_SWEEP: usize = 8;
@@ -231,10 +231,13 @@ impl Solver for Cdcl {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
         self.make_room(assumptions);
         self.failed.clear();
+        budget.check()?;
         loop {
-            pace::check(budget)?;
             self.restart();
-            if let Some(answer) = self.search(assumptions) {
+            let before = self.trail.work;
+            let answer = self.search(assumptions);
+            budget.spend(WORK_PER_VISIT * (self.trail.work - before + 50) as u64)?;
+            if let Some(answer) = answer {
                 return Ok(answer);
             }
         }

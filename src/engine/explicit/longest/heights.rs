@@ -75,7 +75,7 @@ impl<'a> Heights<'a> {
         while let Some((state, links, below)) = path.last_mut() {
             if links.start == links.end {
                 if (*state as usize).is_multiple_of(BATCH * BATCH) {
-                    budget.check()?;
+                    budget.spend(20_000)?;
                 }
                 self.heights[*state as usize] = *below + 1;
                 path.pop();

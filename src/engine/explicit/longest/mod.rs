@@ -21,6 +21,7 @@ use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::components;
+use crate::engine::{Engine, Query, Setup};
 use crate::machine::Party;
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
@@ -44,7 +45,6 @@ struct Worst {
 
 pub struct Longest {
     problem: Arc<Problem>,
-    responses: Vec<Response>,
     space: Option<Space>,
     /// For the b that was asked about last.
     b: Option<FairnessBound>,
@@ -90,29 +90,25 @@ impl Longest {
             && response::responses(problem).is_ok_and(|responses| responses.is_some())
     }
 
-    /// `None` if the method does not apply to the problem under such a b.
-    pub fn new(problem: &Arc<Problem>, b: Option<FairnessBound>) -> Option<Self> {
+    /// Whether the method applies to the problem under such a b.
+    pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
         let has_clocks = match problem.measure {
             Measure::Ticks => b.is_some(),
             Measure::Rounds => true,
-            Measure::Cycles | Measure::Pumps => return None,
+            Measure::Cycles | Measure::Pumps => return false,
         };
         let is_implied = |party: &Party| party.demanded.is_false() || (party.tracked && has_clocks);
-        let is_all_fair = problem.claim.is_some() && problem.machine.parties.iter().all(is_implied);
-        let responses =
-            is_all_fair.then(|| response::responses(problem).ok()).flatten().flatten()?;
-        Some(Self {
-            problem: Arc::clone(problem),
-            responses,
-            space: None,
-            b,
-            search: None,
-            worst: None,
-        })
+        problem.claim.is_some()
+            && problem.machine.parties.iter().all(is_implied)
+            && response::responses(problem).is_ok_and(|responses| responses.is_some())
+    }
+
+    pub fn new(setup: Setup) -> Self {
+        Self { problem: setup.problem, space: None, b: None, search: None, worst: None }
     }
 
     /// The outcome, if it has been worked out.
-    pub fn known(&self, bounds: Bounds) -> Option<Outcome> {
+    fn known(&self, bounds: Bounds) -> Option<Outcome> {
         let worst = self.worst.as_ref().filter(|_| self.b == bounds.b)?;
         Some(
             worst
@@ -122,16 +118,19 @@ impl Longest {
                 .map_or(Outcome::Safe, Outcome::Found),
         )
     }
+}
 
-    pub fn decide(&mut self, bounds: Bounds, budget: &Budget) -> Result<Outcome, Stop> {
+impl Engine for Longest {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let (bounds, budget) = (query.bounds, &query.budget);
         let unfit =
             || Stop::GaveUp("the waits are too many or too long for a longest path".to_owned());
-        if self.b.is_some() != bounds.b.is_some() {
-            return Err(unfit());
-        } else if self.b != bounds.b {
+        self.space.take_if(|_| self.b.is_some() != bounds.b.is_some());
+        if self.b != bounds.b {
             (self.b, self.search, self.worst) = (bounds.b, None, None);
         }
         if self.worst.is_none() {
+            let responses = response::responses(&self.problem)?.ok_or_else(unfit)?;
             let exact = Abstraction::exact(&self.problem, bounds).apply(&self.problem, budget)?;
             let space = match &mut self.space {
                 Some(space) => space,
@@ -143,7 +142,7 @@ impl Longest {
                     Dial::new(space, Waits::new(&exact.machine, bounds.b)).ok_or_else(unfit)?,
                 )),
             };
-            let result = search.run(space, &self.responses, budget);
+            let result = search.run(space, &responses, budget);
             if result == Err(Stop::Memory) {
                 (self.space, self.search) = (None, None);
             }
@@ -175,7 +174,7 @@ impl Search {
         if self.work < BATCH {
             return Ok(());
         }
-        self.work = 0;
+        budget.spend(100 * std::mem::take(&mut self.work) as u64)?;
         budget.reserve(
             SHARE * (space.bytes() + self.front.bytes() + size_of_val(&self.log[..])) as u64,
         )

@@ -30,7 +30,7 @@ impl Onward {
         let (mut on_path, mut next) = (FxHashMap::default(), start);
         for done in 0.. {
             if done % BATCH == 0 {
-                budget.check()?;
+                budget.spend(1_000)?;
             }
             if let Some(&loop_start) = on_path.get(&next) {
                 let links = path.iter().filter_map(|(_, options)| Some(options.last()?.0));
@@ -93,7 +93,7 @@ fn rest_of_round(
 ) -> Result<Option<Vec<Link>>, Stop> {
     let (mut parents, mut queue) = (FxHashMap::from_iter([(start, None)]), VecDeque::from([start]));
     while let Some(point) = queue.pop_front() {
-        budget.check()?;
+        budget.spend(1_000)?;
         for at in dial.expand(space, point.0) {
             let link = space.link(at);
             dial.expand(space, link.to);

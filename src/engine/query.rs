@@ -1,22 +1,13 @@
-//! What all engines have in common.
+//! What an engine is given.
 
+use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::Span;
-use crate::machine::problem::{Outcome, Problem};
+use crate::machine::problem::Problem;
 use crate::sat::SatSolver;
-use crate::sat::pace::{self, Cores, Share};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
-
-/// An engine for one problem. It keeps what it has learnt from one query to the next.
-pub trait Member {
-    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop>;
-
-    /// The engine or method that gave the last outcome.
-    fn name(&self) -> &'static str;
-}
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 #[derive(Clone)]
 pub struct Setup {
@@ -24,35 +15,50 @@ pub struct Setup {
     pub solver: SatSolver,
 }
 
+/// What an engine tells while it works.
+#[derive(Default)]
+pub struct Progress {
+    pub states: AtomicUsize,
+    pub depth: AtomicUsize,
+    /// It has been shown that no lasso has up to this many steps.
+    pub cleared: AtomicUsize,
+    /// The engine is past the point where it was likely to succeed, and can do with a smaller share.
+    pub is_unlikely: AtomicBool,
+}
+
 #[derive(Clone)]
 pub struct Query {
-    /// Tells this query from earlier ones.
-    pub serial: usize,
     pub bounds: Bounds,
     pub budget: Budget,
     pub max_depth: Depth,
     /// No lasso is expected beyond this depth, and some other engine is working on a proof.
     pub unlikely_from: Option<Depth>,
-    /// It has been shown that no lasso has up to this many steps.
-    pub cleared: Arc<AtomicUsize>,
-    /// What the engines run on, and this one's part of it.
-    pub cores: Arc<Cores>,
-    pub share: Share,
+    /// An abstraction that has a counterexample, which a simulation can follow.
+    pub guide: Option<Abstraction>,
+    pub progress: Arc<Progress>,
 }
 
 impl Query {
     pub fn new(bounds: Bounds, budget: Budget, max_depth: Depth) -> Self {
-        static SERIAL: AtomicUsize = AtomicUsize::new(0);
         Self {
-            serial: SERIAL.fetch_add(1, Relaxed),
             bounds,
             budget,
             max_depth,
             unlikely_from: None,
-            cleared: Arc::default(),
-            cores: Cores::of_mixed_races(),
-            share: Share::Whole,
+            guide: None,
+            progress: Arc::default(),
         }
+    }
+
+    /// A depth well past where a lasso is to be expected.
+    pub fn ample_depth(problem: &Problem, bounds: Bounds) -> Depth {
+        /// This many times the steps for one lap by everyone, and this many steps more.
+        const LAPS: usize = 4;
+        const SLACK: usize = 24;
+        let machine = &problem.machine;
+        let waiting =
+            problem.prompt_depth * bounds.k.0 as usize + bounds.b.map_or(0, |b| b.0 as usize);
+        Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.parties.len()) + SLACK)
     }
 
     /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
@@ -61,23 +67,11 @@ impl Query {
         steps > 2 * (self.bounds.sum() + problem.machine.shape.shortest)
     }
 
-    /// Rests after refuting an unlikely `depth` since `began`, by [`pace::now`]. Otherwise a search
-    /// for a lasso that does not exist would take the proof's core, and soon its memory.
-    pub fn make_way(&self, depth: usize, began: Instant) -> Result<(), Stop> {
-        const REST_PER_WORK: u32 = 3;
-        if self.unlikely_from.is_some_and(|from| depth > from.0) {
-            let until = Instant::now() + REST_PER_WORK * (pace::now() - began);
-            pace::step_aside(&|| _ = self.wait_until(until));
-        }
-        self.budget.check()
-    }
-
-    pub fn wait_until(&self, time: Instant) -> Result<(), Stop> {
-        const NAP: Duration = Duration::from_millis(2);
-        while self.budget.check().is_ok() && Instant::now() < time {
-            std::thread::sleep(NAP);
-        }
-        self.budget.check()
+    /// Tells that a search for a lasso has come to this depth. Past the likely ones it makes way, or
+    /// it would take the proof's core, and soon its memory.
+    pub fn reach(&self, depth: usize) {
+        self.progress.depth.store(depth, Relaxed);
+        self.progress.is_unlikely.store(self.unlikely_from.is_some_and(|x| depth > x.0), Relaxed);
     }
 
     /// The depths to try, from `first` up to the limit. A result at one depth covers the smaller

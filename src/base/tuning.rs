@@ -1,0 +1,51 @@
+//! Every limit on effort, with its reason. All count [work](Work), in which a million units take
+//! about a millisecond. The shares of the methods stand in `portfolio/table.rs`.
+
+use super::budget::Work;
+
+const THOUSAND: Work = 1_000;
+const MILLION: Work = 1_000_000;
+const BILLION: Work = 1_000_000_000;
+
+// The scheduler.
+
+/// Most queries take the explicit searches less than this, and then no thread is started.
+pub const WITHOUT_THREADS: Work = 3 * MILLION;
+/// The first turn on the caller's thread, which is enough to set up a small search.
+pub const FIRST_TURN: Work = 400 * THOUSAND;
+/// On a thread, a turn is an eighth of what the method has had so far, and within these ends. A
+/// change of turns costs some 50 thousand units, and a long turn holds up the other methods.
+pub const SHORTEST_TURN: Work = MILLION;
+pub const LONGEST_TURN: Work = 16 * MILLION;
+/// A search that has passed the point where it was likely to succeed keeps one part in this many of
+/// its share.
+pub const UNLIKELY_PARTS: Work = 8;
+/// The most abstractions for one query, refined ones included. Each one thins the others' shares.
+pub const MOST_ABSTRACTIONS: usize = 16;
+/// How many choices of indices are searched at once. Each one keeps its states in memory.
+pub const CHOICES_AT_ONCE: usize = 6;
+
+// What comes with a verdict, and is not worth a noticeable wait. `--effort` multiplies each limit
+// from here on.
+
+/// Each check for a caveat. Two or three apply to most properties, and few need all of it.
+pub const PER_CAVEAT: Work = 40 * MILLION;
+/// Telling whether it is b that leaves no run.
+pub const CAUSE_OF_VACUITY: Work = 200 * MILLION;
+/// Looking for a factor for every n that is better than the one for the n that was asked.
+pub const BETTER_FACTOR: Work = 100 * MILLION;
+
+// Every n without a cutoff, where no search is sure to end.
+
+/// Each of the first sizes, where nearly all violations show.
+pub const PER_FIRST_SIZE: Work = 10 * BILLION;
+/// Each of the other small sizes. The cost grows severalfold with n, so a higher limit buys little.
+pub const PER_LATER_SIZE: Work = 2 * BILLION;
+/// All of the sizes beyond those, which matter where a spec counts up to a constant.
+pub const LARGER_SIZES: Work = 500 * MILLION;
+/// The counter abstraction with the least cap, which gives nearly all of its proofs.
+pub const COUNTING: Work = 10 * BILLION;
+/// All of the higher caps, which matter where a spec counts up to a constant.
+pub const HIGHER_CAPS: Work = 5 * BILLION;
+/// A factor for a property that is already proved without one.
+pub const FACTOR_BY_COUNTING: Work = 5 * BILLION;

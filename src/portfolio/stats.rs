@@ -1,0 +1,50 @@
+//! The account that `--stats` prints: what each method did, and why it stopped.
+
+use crate::base::budget::Work;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+/// A method, and what it worked on.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Subject {
+    /// `None` for every n.
+    pub n: Option<usize>,
+    pub method: &'static str,
+    pub on: &'static str,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    pub work: Work,
+    /// The length of its turns.
+    pub time: Duration,
+    /// The most that the whole process occupied when the method stopped.
+    pub bytes: u64,
+    /// How often it stopped for each reason.
+    pub ends: BTreeMap<String, usize>,
+}
+
+#[derive(Default)]
+pub struct Stats(Mutex<BTreeMap<Subject, Account>>);
+
+impl Stats {
+    pub fn record(
+        &self,
+        subject: Subject,
+        (work, time, bytes): (Work, Duration, u64),
+        end: String,
+    ) {
+        let mut accounts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let account = accounts.entry(subject).or_default();
+        account.work += work;
+        account.time += time;
+        account.bytes = account.bytes.max(bytes);
+        *account.ends.entry(end).or_default() += 1;
+    }
+
+    /// The accounts since the last call.
+    pub fn take(&self) -> BTreeMap<Subject, Account> {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}

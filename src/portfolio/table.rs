@@ -1,0 +1,173 @@
+//! The portfolio: which method works on what, when, and with which share of the work.
+//!
+//! For each abstraction and each method, the first row that fits counts. The rows for the problem
+//! itself never depend on the others, so an abstraction that is too coarse to prove anything and too
+//! hard to refute costs only its share.
+
+use super::choice::EngineChoice::{self, *};
+use crate::base::bounds::Bounds;
+use crate::engine::bmc::Bmc as LassoSearch;
+use crate::engine::explicit::longest::Longest as LongestPath;
+use crate::engine::explicit::{GraphSearch, Simulation as Simulator};
+use crate::engine::kind::Induction;
+use crate::engine::pdr::Pdr as Ic3;
+use crate::engine::prefix::Prefix;
+use crate::engine::{Engine, Setup};
+use crate::machine::problem::{Measure, Problem};
+use On::*;
+use std::sync::Arc;
+
+/// What a method works on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum On {
+    /// The system itself.
+    System,
+    /// The counter abstraction for every n, which is all that such a query has.
+    EveryN,
+    /// An abstraction that has all processes, and ignores the waits of some.
+    FewerWaits,
+    /// One that leaves out some processes.
+    FewerProcesses,
+    /// One that counts the unobserved copies.
+    Counters,
+    /// The system, with an abstraction that has a spurious counterexample as a guide.
+    Guide,
+}
+
+#[derive(Clone, Copy)]
+pub enum Build {
+    /// It can begin on the caller's thread, and move to another.
+    Movable(fn(Setup) -> Box<dyn Engine + Send>),
+    /// It needs a thread of its own from the start, as a SAT solver does.
+    Pinned(fn(Setup) -> Box<dyn Engine>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Method {
+    /// For `--stats`.
+    pub name: &'static str,
+    /// For an answer's `engine`.
+    pub engine: &'static str,
+    pub build: Build,
+}
+
+pub struct Row {
+    pub method: Method,
+    pub on: &'static [On],
+    pub when: fn(&Arc<Problem>, Bounds) -> bool,
+    pub chosen_by: &'static [EngineChoice],
+    pub share: u64,
+}
+
+const fn explicit(name: &'static str, build: fn(Setup) -> Box<dyn Engine + Send>) -> Method {
+    Method { name, engine: name, build: Build::Movable(build) }
+}
+
+const fn sat(name: &'static str, build: fn(Setup) -> Box<dyn Engine>) -> Method {
+    Method { name, engine: name, build: Build::Pinned(build) }
+}
+
+const GRAPH: Method = explicit("graph", |x| Box::new(GraphSearch::new(x)));
+const ABSTRACTION: Method = Method { engine: "abstraction", ..GRAPH };
+const COUNTING: Method = Method { engine: "counting", ..GRAPH };
+const LONGEST: Method = explicit("longest", |x| Box::new(LongestPath::new(x)));
+const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
+const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
+const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
+const BMC: Method = sat("bmc", |x| Box::new(LassoSearch::new(x)));
+const PREFIX: Method = Method { engine: "bmc", ..sat("prefix", |x| Box::new(Prefix::new(x))) };
+
+const WHOLE: &[On] = &[System, EveryN];
+const COARSE: &[On] = &[FewerWaits, FewerProcesses, Counters];
+const ALL: &[On] = &[System, EveryN, FewerWaits, FewerProcesses, Counters];
+
+const SAT: &[EngineChoice] = &[Auto, Bmc, Kind, Pdr];
+const PROVING_SAT: &[EngineChoice] = &[Auto, Kind, Pdr];
+const SIMULATING: &[EngineChoice] = &[Auto, Simulation, Abstraction, Counting];
+
+#[rustfmt::skip]
+pub const TABLE: &[Row] = &[
+    //  method       on                 when             chosen by                          share
+    row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
+    row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
+    row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
+    row(LONGEST,     &[System],         response,        &[Auto, Graph, Longest],           2048),
+    row(GRAPH,       WHOLE,             invariant,       &[Auto, Graph, Longest],           2048),
+    row(GRAPH,       &[System],         fair_response,   &[Auto, Graph],                     256),
+    row(GRAPH,       WHOLE,             no_response,     &[Auto, Graph, Longest],           1024),
+    row(GRAPH,       &[EveryN],         always,          &[Counting],                       1024),
+    row(SIMULATION,  &[System],         invariant,       SIMULATING,                         128),
+    row(SIMULATION,  &[System],         always,          SIMULATING,                         512),
+    row(COUNTING,    &[Counters],       always,          &[Auto, Abstraction, Counting],     512),
+    row(ABSTRACTION, &[FewerWaits],     always,          &[Auto, Abstraction],               512),
+
+    row(PDR,         WHOLE,             invariant,       &[Auto, Pdr],                      2048),
+    row(PDR,         ALL,               any_run,         &[Auto, Pdr],                         8),
+    row(PDR,         WHOLE,             provable,        &[Auto, Pdr],                        64),
+    row(PDR,         COARSE,            provable,        &[Auto, Pdr],                       128),
+    row(KIND,        ALL,               any_run,         &[Auto, Kind],                        8),
+    row(KIND,        WHOLE,             provable,        &[Auto, Kind],                       64),
+    row(KIND,        COARSE,            provable,        &[Auto, Kind],                      128),
+    row(PREFIX,      &[System],         provable,        SAT,                                 64),
+    row(BMC,         WHOLE,             always,          SAT,                                 64),
+    // Its lassos are slow to find, and mostly break the waits that it ignores.
+    row(BMC,         &[FewerWaits],     provable,        SAT,                                  8),
+    // Here a lasso serves only to call off the provers.
+    row(BMC,         COARSE,            any_run,         PROVING_SAT,                          8),
+    row(BMC,         COARSE,            provable,        PROVING_SAT,                         32),
+];
+
+const fn row(
+    method: Method,
+    on: &'static [On],
+    when: fn(&Arc<Problem>, Bounds) -> bool,
+    chosen_by: &'static [EngineChoice],
+    share: u64,
+) -> Row {
+    Row { method, on, when, chosen_by, share }
+}
+
+fn always(_: &Arc<Problem>, _: Bounds) -> bool {
+    true
+}
+
+/// Any run that counts will do, as in the check for vacuity, and the plainest one mostly does.
+fn any_run(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    problem.conditions().next().is_none() && provable(problem, bounds)
+}
+
+/// It needs no long runs and no counters.
+fn invariant(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    problem.invariant().is_some() && bounds.b.is_none()
+}
+
+/// SAT shows that there is no pump only by finding a k that works.
+fn provable(problem: &Arc<Problem>, _: Bounds) -> bool {
+    problem.measure != Measure::Pumps
+}
+
+fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    LongestPath::applies(problem, bounds.b)
+}
+
+fn no_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    !response(problem, bounds)
+}
+
+/// Without waits, the graph search would go through the very states that the longest path does.
+fn fair_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    response(problem, bounds) && !LongestPath::needs_no_waits(problem)
+}
+
+impl On {
+    /// For `--stats`.
+    pub fn name(self) -> &'static str {
+        match self {
+            System => "the system",
+            EveryN | Counters => "counted copies",
+            FewerWaits => "fewer waits",
+            FewerProcesses => "fewer processes",
+            Guide => "a guide",
+        }
+    }
+}
