@@ -1,1 +1,69 @@
 //! Answers do not depend on the machine or its load.
+
+use crate::support::{Workspace, root};
+use serde_json::Value;
+
+fn fault(name: &str) -> String {
+    root().join("tests/data/faults").join(name).display().to_string()
+}
+
+fn result(command: &str, code: i32) -> Value {
+    Workspace::new().run(&format!("{command} --format json")).expect(code).json()["results"][0].take()
+}
+
+/// Sums of the counts of many classes once overflowed.
+#[test]
+fn a_large_sum_of_n_is_not_proved_away() {
+    let answer = result(&format!("promptmc check {}", fault("count_overflow.pmc")), 1);
+    assert_eq!(answer["counterexample"]["n"], 3);
+}
+
+#[test]
+fn no_arithmetic_on_n_is_proved_away() {
+    let workspace = Workspace::new();
+    for guard in ["n * n * n >= 27", "n * 1000000 * 1000 > 2500000000", "0 - n * n * n * n < 0 - 80"] {
+        workspace.write(
+            "spec.pmc",
+            format!(
+                "process P[n] {{ var v: 0..62 = 0  initial a  a -> a  a -> bad when {guard} }}
+                 fairness weak  property p: forall i. G !bad[i]"
+            ),
+        );
+        workspace.run("promptmc check spec.pmc").expect(1).says("violated at n = 3");
+    }
+}
+
+#[test]
+fn a_count_up_to_a_constant_is_proved() {
+    for defined in ["", "-D K=12"] {
+        let answer = result(&format!("promptmc check {} {defined}", fault("permits.pmc")), 0);
+        assert_eq!(answer["n"], Value::Null);
+    }
+}
+
+#[test]
+fn a_trigger_that_never_occurs_is_noticed_at_a_large_size() {
+    let answer = result(&format!("promptmc check {} -n 30 -b 200", fault("lost_trigger.pmc")), 0);
+    assert!(answer["caveats"].as_array().unwrap().iter().any(|x| x["kind"] == "trigger"), "{answer}");
+}
+
+#[test]
+fn a_fault_says_that_the_search_for_a_violation_is_open() {
+    let command = format!("promptmc check {} -n 1", fault("fault_hides_violation.pmc"));
+    Workspace::new().run(&command).expect(1);
+    Workspace::new()
+        .run(&format!("{command} --engine bmc --max-depth 20"))
+        .expect(2)
+        .says("the property may be violated too");
+}
+
+#[test]
+fn stats_name_each_method_and_why_it_stopped() {
+    let command = "promptmc check specs/mcs_lock.pmc -p exclusive -n 3 --stats --engine";
+    let workspace = Workspace::new();
+    for engine in ["graph", "pdr"] {
+        let output = workspace.run(&format!("{command} {engine}")).expect(0);
+        let row = output.err.lines().find(|line| line.contains(engine) && line.contains("proved"));
+        assert!(row.is_some() && !output.out.contains("proved"), "{output:#?}");
+    }
+}
