@@ -8,7 +8,8 @@ fn fault(name: &str) -> String {
 }
 
 fn result(command: &str, code: i32) -> Value {
-    Workspace::new().run(&format!("{command} --format json")).expect(code).json()["results"][0].take()
+    Workspace::new().run(&format!("{command} --format json")).expect(code).json()["results"][0]
+        .take()
 }
 
 /// Sums of the counts of many classes once overflowed.
@@ -21,7 +22,9 @@ fn a_large_sum_of_n_is_not_proved_away() {
 #[test]
 fn no_arithmetic_on_n_is_proved_away() {
     let workspace = Workspace::new();
-    for guard in ["n * n * n >= 27", "n * 1000000 * 1000 > 2500000000", "0 - n * n * n * n < 0 - 80"] {
+    for guard in
+        ["n * n * n >= 27", "n * 1000000 * 1000 > 2500000000", "0 - n * n * n * n < 0 - 80"]
+    {
         workspace.write(
             "spec.pmc",
             format!(
@@ -44,7 +47,10 @@ fn a_count_up_to_a_constant_is_proved() {
 #[test]
 fn a_trigger_that_never_occurs_is_noticed_at_a_large_size() {
     let answer = result(&format!("promptmc check {} -n 30 -b 200", fault("lost_trigger.pmc")), 0);
-    assert!(answer["caveats"].as_array().unwrap().iter().any(|x| x["kind"] == "trigger"), "{answer}");
+    assert!(
+        answer["caveats"].as_array().unwrap().iter().any(|x| x["kind"] == "trigger"),
+        "{answer}"
+    );
 }
 
 #[test]
