@@ -201,7 +201,7 @@ fn attach(
         request.k.or((*measure == Measure::Ticks && request.property.formula.is_prompt())
             .then_some(bounds.k));
     replay::check(run, b, k).map_err(|why| Stop::Bug(format!("a run failed its replay: {why}")))?;
-    let mut trace = Trace::of(run, &request.property.name, &request.property.indices, b, k);
+    let mut trace = Trace::of(run, &request.property, b, k);
     trace.minimal = minimal;
     *if answer.verdict == Verdict::Violated {
         &mut answer.counterexample

@@ -144,11 +144,19 @@ pub struct BoundArgs {
     /// The prompt bound: Fp means within K steps
     #[arg(short, value_parser = range::bound)]
     pub k: Option<u32>,
+    /// What k counts, in place of the property's own clock: steps, 'entries {STATES}' or 'moves INDEX'
+    #[arg(long)]
+    pub clock: Option<String>,
 }
 
 impl BoundArgs {
     pub fn question(&self, property: &str, fairness: Option<Fairness>) -> Question {
-        Question::new(property).n(self.n).b(self.b).k(self.k).fairness(fairness)
+        Question::new(property)
+            .n(self.n)
+            .b(self.b)
+            .k(self.k)
+            .fairness(fairness)
+            .clock(self.clock.as_deref())
     }
 }
 

@@ -142,6 +142,9 @@ impl Sizes {
         let factors: Option<Vec<u32>> = self.proofs().map(|proof| proof.k_factor).collect();
         let factors =
             factors.map(|all| format!(", with k ≤ c(b + 1) for c = {}", all.iter().join(", ")));
+        let least: Option<Vec<_>> = self.proofs().map(|proof| proof.least_k).collect();
+        let factors = factors
+            .or(least.map(|all| format!(", where the least k is {}", all.iter().join(", "))));
         let holding = (!holding.is_empty()).then(|| {
             format!("it holds at n = {}{}", holding.iter().join(", "), factors.unwrap_or_default())
         });

@@ -13,7 +13,8 @@ pub enum Pumped {
     Undecided(PromptBound),
 }
 
-/// A word with its pumps, which are sorted, disjoint, and do not cross the loop's start.
+/// A word with its pumps, which are sorted, disjoint, and do not cross the loop's start. Each of them
+/// must tick.
 pub struct PumpedWord<'a, A> {
     pub word: Word<'a, A>,
     pub pumps: &'a [Range<usize>],
@@ -73,14 +74,17 @@ impl<A> PumpedWord<'_, A> {
 
     /// Where the quick proof fails, tries each k. The truth of a subformula changes at distances
     /// a·k + c from the ends of the pumps, and c grows by at most one lasso per temporal operator.
-    /// Past that, the outcome depends only on k modulo the lengths of the pumps.
+    /// Past that, the outcome depends only on k modulo the ticks in the pumps.
     pub fn judge(&self, formula: &Formula<A>) -> Pumped {
         const MOST_POSITIONS: usize = 50_000_000;
         if self.plainly_false(formula)[0] {
             return Pumped::BreaksEveryK;
         }
-        let lengths: std::collections::BTreeSet<usize> =
-            self.pumps.iter().map(|x| x.len()).collect();
+        let lengths: std::collections::BTreeSet<usize> = self
+            .pumps
+            .iter()
+            .map(|x| x.clone().filter(|&at| (self.word.ticks)(at)).count())
+            .collect();
         let period = lengths.into_iter().fold(1, usize::saturating_mul);
         let enough = (3 * self.word.len * (formula.temporal_depth() + 1)).saturating_add(period);
         let mut work = 0;
@@ -95,6 +99,7 @@ impl<A> PumpedWord<'_, A> {
                 len: positions.len(),
                 loop_start: expanded_loop(self.word.loop_start, self.pumps, k + 1),
                 holds: &|atom, at| (self.word.holds)(atom, positions[at]),
+                ticks: &|at| (self.word.ticks)(positions[at]),
             };
             if word.truth(formula, Some(bound))[0] {
                 return Pumped::Satisfies(bound);

@@ -9,6 +9,8 @@ pub struct Word<'a, A> {
     pub loop_start: usize,
     /// Whether an atom holds at a position.
     pub holds: &'a dyn Fn(&A, usize) -> bool,
+    /// Whether the clock counts the step from a position.
+    pub ticks: &'a dyn Fn(usize) -> bool,
 }
 
 impl<A> Word<'_, A> {
@@ -41,7 +43,7 @@ impl<A> Word<'_, A> {
                     (Unary::Promptly, Some(k)) => {
                         let never = usize::MAX;
                         let wait = |at: usize, later: usize| {
-                            if body[at] { 0 } else { later.saturating_add(1) }
+                            if body[at] { 0 } else { later.saturating_add((self.ticks)(at).into()) }
                         };
                         self.backwards(never, wait)
                             .into_iter()

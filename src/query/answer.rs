@@ -85,6 +85,8 @@ pub struct Answer {
     pub b: Option<FairnessBound>,
     /// The question's k.
     pub k: Option<PromptBound>,
+    /// What k counts, such as `entries {crit}`; `None` for steps.
+    pub clock: Option<String>,
     /// The least k that works.
     pub least_k: Option<PromptBound>,
     /// The least b under which the given k fails.
@@ -129,6 +131,7 @@ impl Answer {
             n: request.n,
             b: request.b,
             k: request.k,
+            clock: request.property.clock_name(&request.model),
             least_k: None,
             least_b: None,
             k_factor: None,

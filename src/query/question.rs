@@ -7,6 +7,7 @@ use crate::base::limits;
 use crate::portfolio::EngineChoice as Engine;
 use crate::sat::SatSolver;
 use crate::spec::Spec;
+use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
 use crate::system::extent::Extent;
 use crate::system::facts;
@@ -22,12 +23,13 @@ pub struct Question {
     pub(crate) b: Option<FairnessBound>,
     pub(crate) k: Option<PromptBound>,
     pub(crate) fairness: Option<Fairness>,
+    pub(crate) clock: Option<String>,
 }
 
 impl Question {
     /// Asks about the property with this name, under the spec's own fairness.
     pub fn new(property: impl Into<String>) -> Self {
-        Self { property: property.into(), n: None, b: None, k: None, fairness: None }
+        Self { property: property.into(), n: None, b: None, k: None, fairness: None, clock: None }
     }
 
     /// Fixes the number of copies.
@@ -54,6 +56,12 @@ impl Question {
         Self { fairness: fairness.into(), ..self }
     }
 
+    /// Overrides the property's clock, with text such as `entries {crit}`, `moves i` or `steps`.
+    #[must_use]
+    pub fn clock<'a>(self, clock: impl Into<Option<&'a str>>) -> Self {
+        Self { clock: clock.into().map(str::to_owned), ..self }
+    }
+
     /// The question with its names looked up, if the spec can answer it.
     pub(crate) fn pose(&self, spec: &Spec) -> Result<Request, Error> {
         self.pose_for(spec, spec.property(&self.property)?.clone())
@@ -65,7 +73,10 @@ impl Question {
             .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
     }
 
-    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Request, Error> {
+    pub(crate) fn pose_for(&self, spec: &Spec, mut property: Property) -> Result<Request, Error> {
+        if let Some(text) = &self.clock {
+            property.clock = Clock::parse(text, "--clock", &spec.model, &property)?;
+        }
         let fairness = effective_fairness(&spec.model, self.fairness)?;
         limits::check_bound("b", self.b.map(|b| b.0))?;
         limits::check_bound("k", self.k.map(|k| k.0))?;

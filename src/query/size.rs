@@ -26,6 +26,8 @@ pub struct Size {
     runs: Family,
     /// Whether it is known that no faulty state can be reached, or that does not matter.
     is_sound: bool,
+    /// Whether it is known.
+    is_fault_free: bool,
 }
 
 impl Size {
@@ -41,6 +43,7 @@ impl Size {
         let (claim, choices) = (choices.claim(0)?, Arc::new(choices));
         Ok(Self {
             is_sound: claim.system.faulty.is_false() || claim.halts_at_fault,
+            is_fault_free: claim.system.faulty.is_false(),
             claim,
             runs: Family::new(Arc::new(choices.of_runs()), Measure::Ticks),
             steps: Family::new(Arc::clone(&choices), Measure::Ticks),
@@ -66,7 +69,11 @@ impl Size {
             _ if every_b => {
                 self.least(Measure::Rounds, None, Bracket::from(least_factor.max(1), 1), cx)
             }
-            _ => self.least(Measure::Ticks, b, Bracket::from(0, b.map_or(2, |b| b.0 + 1)), cx),
+            _ => {
+                // A wait in steps grows by about b + 1 for each round.
+                let stride = b.filter(|_| self.claim.ticks.every_step).map_or(2, |b| b.0 + 1);
+                self.least(Measure::Ticks, b, Bracket::from(0, stride), cx)
+            }
         }
     }
 
@@ -108,7 +115,7 @@ impl Size {
             && !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_) | Stop::Bug(_)))
         {
             match fault::rule_out_beside(&self.claim.system, finding.as_ref().err(), cx) {
-                Ok(()) => self.is_sound = true,
+                Ok(()) => (self.is_sound, self.is_fault_free) = (true, true),
                 Err(stop) if finding.is_ok() || matches!(stop, Stop::Refused(_) | Stop::Bug(_)) => {
                     return Err(stop);
                 }
@@ -129,7 +136,7 @@ impl Size {
         let is_roomy = b.is_none_or(|b| b.0 as usize + 1 >= self.claim.system.len());
         if self.claim.plainly_vacuous(b).is_some() {
             return Ok(false);
-        } else if fairness.admits_deadlock() && is_roomy && self.claim.system.faulty.is_false() {
+        } else if fairness.admits_deadlock() && is_roomy && self.is_fault_free {
             return Ok(true);
         }
         // A run that breaks k = 0 counts too. Under a tight b, the longest path may have one at hand.

@@ -4,7 +4,7 @@ use super::lasso::{Run, Step};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::error::Error;
 use crate::base::{limits, text};
-use crate::spec::model::{Fairness, StateId, Type};
+use crate::spec::model::{Fairness, Property, StateId, Type};
 use crate::system::Process;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -29,6 +29,9 @@ pub struct Trace {
     pub b: Option<FairnessBound>,
     /// A bound that the run breaks. `None` claims every k, with each pump repeated k + 1 more times.
     pub k: Option<PromptBound>,
+    /// What k counts, such as `entries {crit}`; `None` for steps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock: Option<String>,
     /// The copy, from 1, that each index names.
     #[serde(default)]
     pub indices: BTreeMap<String, usize>,
@@ -122,8 +125,7 @@ impl Trace {
 
     pub(crate) fn of(
         run: &Run,
-        property: &str,
-        indices: &[String],
+        property: &Property,
         b: Option<FairnessBound>,
         k: Option<PromptBound>,
     ) -> Self {
@@ -161,12 +163,13 @@ impl Trace {
         };
         Self {
             format: FORMAT,
-            property: property.to_owned(),
+            property: property.name.clone(),
             fairness: claim.fairness,
             n: system.n,
             b,
             k,
-            indices: indices
+            indices: property
+                .indices
                 .iter()
                 .cloned()
                 .zip(claim.named.iter().map(|process| process - singles + 1))
@@ -177,6 +180,7 @@ impl Trace {
             constants: system.model.defined.clone(),
             loop_start: run.lasso.loop_start,
             pumps: run.lasso.pumps.iter().map(|pump| (pump.start, pump.end)).collect(),
+            clock: property.clock_name(&system.model),
             minimal: false,
         }
     }

@@ -98,10 +98,23 @@ impl Run {
         Self { claim: Arc::clone(&self.claim), lasso }
     }
 
+    /// Whether the property's clock counts step `at`.
+    pub fn ticks(&self, at: usize) -> bool {
+        let (ticks, step, next) = (&self.claim.ticks, &self.lasso.steps[at], self.lasso.after(at));
+        let part = |process: Process| (process, step.state[process], next[process]);
+        ticks.every_step
+            || ticks.step(&self.claim.system, step.mover.processes().into_iter().map(part))
+    }
+
     /// Calls `read` with the word of this run.
     pub fn as_word<T>(&self, read: impl FnOnce(Word<Fact>) -> T) -> T {
         let holds = |fact: &Fact, at: usize| fact.term.holds(&self.lasso.steps[at].state);
-        read(Word { len: self.lasso.len(), loop_start: self.lasso.loop_start, holds: &holds })
+        read(Word {
+            len: self.lasso.len(),
+            loop_start: self.lasso.loop_start,
+            holds: &holds,
+            ticks: &|at| self.ticks(at),
+        })
     }
 
     /// The least k that the lasso, unpumped, does not break; `None` if it breaks them all.

@@ -190,6 +190,8 @@ fn check_pumps(run: &Run) -> Result<(), Flaw> {
             "crosses the loop's start"
         } else if lasso.after(pump.end - 1) != &lasso.steps[pump.start].state {
             "is not a cycle: it ends in another state than it starts in"
+        } else if !pump.clone().any(|at| run.ticks(at)) {
+            "has no step that the clock counts"
         } else {
             free_from = pump.end;
             continue;

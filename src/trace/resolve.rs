@@ -7,6 +7,7 @@ use crate::base::budget::Budget;
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::spec::Spec;
+use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Property, STRONG_WITH_TOKEN, StateId, Type};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process, System};
@@ -42,14 +43,20 @@ impl Trace {
         self.replayed(spec).map(drop)
     }
 
+    /// The property that it is about, with its own clock in place of the spec's.
+    pub(crate) fn property_in(&self, spec: &Spec) -> Result<Property, Error> {
+        let property = Property::built_in(&self.property, &spec.model)
+            .map_or_else(|| spec.property(&self.property).cloned(), Ok)?;
+        let text = self.clock.as_deref().unwrap_or("steps");
+        let clock = Clock::parse(text, "the trace's clock", &spec.model, &property)?;
+        Ok(Property { clock, ..property })
+    }
+
     pub(crate) fn replayed(&self, spec: &Spec) -> Result<Run, Refusal> {
         let define = |spec: Spec, (name, &value): (&String, &i64)| spec.define(name, value);
         let spec =
             &self.constants.iter().try_fold(spec.clone(), define).map_err(Refusal::BadInput)?;
-        let property = match Property::built_in(&self.property, &spec.model) {
-            Some(built_in) => built_in,
-            None => spec.property(&self.property).map_err(Refusal::BadInput)?.clone(),
-        };
+        let property = self.property_in(spec).map_err(Refusal::BadInput)?;
         limits::check_copies(self.n).map_err(Refusal::BadInput)?;
         let run = resolve(self, spec, &property)?;
         replay::check(&run, self.b, self.k)?;

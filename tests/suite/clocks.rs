@@ -1,1 +1,71 @@
 //! Clocks that count entries and moves.
+
+use crate::support::{Workspace, quick};
+use promptmc::{Question, Refusal, Spec, Trace, Verdict, check};
+
+/// The other process can go round twice before it has to let the first one in.
+const TWICE: &str = "var passes: 0..2 = 0
+    process A { initial want  want -> crit when none {in} do passes := 0  crit -> want }
+    process B[n] { initial out  out -> in when passes < 2 & none {crit} do passes := passes + 1  in -> out }
+    fairness strong
+    property served: G (want -> Fp crit) clock entries {in}";
+
+fn counterexample(spec: &Spec, question: &Question) -> Trace {
+    check(spec, question, &quick()).unwrap().counterexample.unwrap()
+}
+
+#[test]
+fn the_question_may_override_the_clock() {
+    let (spec, question) = (Spec::parse(TWICE).unwrap(), Question::new("served").n(1));
+    for (clock, least, named) in [
+        (None, 2, Some("entries {in}")),
+        (Some("moves A"), 1, Some("moves A")),
+        (Some("steps"), 5, None),
+    ] {
+        let answer = check(&spec, &question.clone().clock(clock), &quick()).unwrap();
+        assert_eq!((answer.least_k.map(|k| k.0), answer.clock.as_deref()), (Some(least), named));
+        assert_eq!(answer.witness.unwrap().clock.as_deref(), named);
+    }
+}
+
+#[test]
+fn the_replay_uses_the_clock_of_the_trace() {
+    let spec = Spec::parse(TWICE).unwrap();
+    let mut trace = counterexample(&spec, &Question::new("served").n(1).k(4).clock("steps"));
+    assert_eq!(trace.replay(&spec), Ok(()));
+    trace.clock = Some("entries {in}".to_owned());
+    assert!(matches!(trace.replay(&spec), Err(Refusal::Refuted(why)) if why.contains("satisfies")));
+    trace.clock = Some("laps".to_owned());
+    assert!(matches!(trace.replay(&spec), Err(Refusal::BadInput(_))));
+}
+
+/// `Idler` can keep `A` waiting for any number of steps, and never enters.
+#[test]
+fn a_pump_must_tick() {
+    let text = "process A { initial want  want -> crit  crit -> want }
+        process Idler { initial out  out -> out  out -> in when false }
+        fairness weak  property served: G (want -> Fp crit) clock entries {in}";
+    let spec = Spec::parse(text).unwrap();
+    let answer = check(&spec, &Question::new("served"), &quick()).unwrap();
+    assert_eq!((answer.verdict, answer.least_k.map(|k| k.0)), (Verdict::Holds, Some(0)));
+    let mut trace = counterexample(&spec, &Question::new("served").clock("steps"));
+    trace.clock = Some("entries {in}".to_owned());
+    assert!(matches!(trace.replay(&spec), Err(Refusal::Refuted(why)) if why.contains("no step")));
+}
+
+#[test]
+fn a_wait_that_never_ends_is_a_violation_without_any_tick() {
+    let text = "process A { initial want  want -> want  want -> crit }
+        fairness weak  property served: G (want -> Fp crit) clock entries {crit}";
+    let spec = Spec::parse(text).unwrap();
+    assert_eq!(counterexample(&spec, &Question::new("served").k(100)).replay(&spec), Ok(()));
+}
+
+#[test]
+fn for_every_n_the_answer_gives_the_values_at_small_sizes() {
+    let command = "promptmc check specs/ticket_lock.pmc -p served --fairness weak";
+    Workspace::new()
+        .run(&format!("{command} --clock 'entries {{crit}}'"))
+        .expect(3)
+        .says("where the least k is 0, 1, 2, 3");
+}

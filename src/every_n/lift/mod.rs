@@ -47,7 +47,7 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
         let error = Error::new("a deadlock cannot be lifted, since a new copy may be able to move");
         return Err(Refusal::BadInput(error.help(format!("ask `deadlock` with -n {n} instead"))));
     }
-    let property = spec.property(&trace.property).map_err(Refusal::BadInput)?;
+    let property = &trace.property_in(spec).map_err(Refusal::BadInput)?;
     let layout = Layout::new(&source.claim.system.model, n).map_err(Refusal::BadInput)?;
     if n < trace.n {
         return Err(Refusal::BadInput(Error::new(format!(
@@ -95,11 +95,7 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
     replay::check(run, None, k).map_err(failed)?;
     let stutter_factor =
         made.stutter_factor(&source).ok_or_else(|| failed("the observed runs differ".into()))?;
-    Ok(Lifted {
-        trace: Trace::of(run, &property.name, &property.indices, run.least_b(), k),
-        stutter_factor,
-        construction,
-    })
+    Ok(Lifted { trace: Trace::of(run, property, run.least_b(), k), stutter_factor, construction })
 }
 
 /// Why none of the constructions applies.
