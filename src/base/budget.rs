@@ -4,6 +4,8 @@
 
 use super::cores::Cores;
 use super::error::Error;
+pub use super::memory::default_max_bytes;
+use super::memory::{MemoryWatch, is_confined};
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -76,6 +78,9 @@ impl fmt::Display for Stop {
         f.write_str(match self {
             Stop::Timeout => "timeout",
             Stop::Cancelled => "interrupted",
+            Stop::Memory if is_confined() => {
+                "the question needs more memory than ulimit or --max-memory allows"
+            }
             Stop::Memory => "the question needs more memory than --max-memory allows",
             Stop::Work => "the limit on work was reached, which --effort raises",
             Stop::GaveUp(why) => why,
@@ -119,18 +124,10 @@ impl Meter {
 
 impl Budget {
     pub fn new(cancel: Cancel, max_bytes: u64) -> Self {
-        let memory = MemoryWatch {
-            limit: max_bytes,
-            since: Instant::now(),
-            sampled_at: AtomicU64::new(0),
-            resident: AtomicU64::new(0),
-            overruns: AtomicU64::new(0),
-            floor: AtomicU64::new(0),
-        };
         Self {
             deadline: None,
             cancels: vec![cancel],
-            memory: Arc::new(memory),
+            memory: Arc::new(MemoryWatch::new(max_bytes)),
             meter: Meter::new(None, true),
             work_ends: Work::MAX,
             bug: Arc::default(),
@@ -232,8 +229,7 @@ impl Budget {
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stop::Timeout);
         }
-        if self.memory.resident(now) > self.memory.limit {
-            self.memory.overruns.fetch_add(1, Relaxed);
+        if self.memory.is_exceeded(now) {
             return Err(Stop::Memory);
         }
         if self.spent() > self.work_ends { Err(Stop::Work) } else { Ok(()) }
@@ -249,23 +245,9 @@ impl Budget {
         self.memory.overruns.load(Relaxed)
     }
 
-    /// Waits while the solvers of a search that has ended are torn down, so that their memory is not
-    /// held against the next one.
+    /// Waits until the memory of a search that has ended is given back.
     pub fn recover(&self) {
-        /// The wait ends once nothing was freed for this long.
-        const PATIENCE: Duration = Duration::from_millis(50);
-        let enough = self.memory.floor.load(Relaxed).max(self.memory.limit / 2);
-        let mut last = u64::MAX;
-        loop {
-            super::heap::trim();
-            let resident = self.memory.sample();
-            if resident <= enough || resident >= last {
-                self.memory.floor.store(resident, Relaxed);
-                return;
-            }
-            last = resident;
-            std::thread::sleep(PATIENCE);
-        }
+        self.memory.recover();
     }
 
     /// `None` if there is no deadline.
@@ -281,49 +263,4 @@ impl Budget {
     pub fn max_bytes(&self) -> u64 {
         self.memory.limit
     }
-}
-
-/// Samples the resident size of the process, which includes what a C++ solver allocates.
-struct MemoryWatch {
-    limit: u64,
-    since: Instant,
-    sampled_at: AtomicU64,
-    resident: AtomicU64,
-    overruns: AtomicU64,
-    /// What stayed resident after the last recovery.
-    floor: AtomicU64,
-}
-
-impl MemoryWatch {
-    const SAMPLE_MILLIS: u64 = 5;
-
-    fn resident(&self, now: Instant) -> u64 {
-        let millis = now.duration_since(self.since).as_millis() as u64;
-        if millis >= self.sampled_at.load(Relaxed) + Self::SAMPLE_MILLIS {
-            self.sampled_at.store(millis, Relaxed);
-            return self.sample();
-        }
-        self.resident.load(Relaxed)
-    }
-
-    fn sample(&self) -> u64 {
-        let bytes = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem) as u64;
-        self.resident.store(bytes, Relaxed);
-        bytes
-    }
-}
-
-/// 4 GiB, or less where Linux tells of a smaller machine, container or address space.
-pub fn default_max_bytes() -> u64 {
-    let number_after = |file: &str, label: &str| -> Option<u64> {
-        let text = std::fs::read_to_string(file).ok()?;
-        text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let caps = [
-        number_after("/proc/meminfo", "MemTotal:").map(|kib| kib * 1024 / 2),
-        super::cgroup::memory_limit().map(|bytes| bytes / 2),
-        // Thread stacks and allocator arenas take address space without being resident.
-        number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 4),
-    ];
-    caps.into_iter().flatten().fold(4 << 30, u64::min)
 }

@@ -1,7 +1,7 @@
 //! Hands freed memory back to the system. The memory limit is on the resident size, and glibc keeps
 //! much of what is freed, so without this a process that once reached the limit would stay there.
 
-pub use platform::{keep_lean, trim};
+pub use platform::{keep_lean, share_one_arena, trim};
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[expect(unsafe_code, reason = "the standard library has no way to tune the allocator")]
@@ -21,6 +21,12 @@ mod platform {
         }
     }
 
+    /// Each further arena would reserve 64 MiB of address space.
+    pub fn share_one_arena() {
+        // SAFETY: it takes no pointer, and only bounds the arenas that are yet to be made.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+
     /// Gives back the free pages inside the heaps.
     pub fn trim() {
         // SAFETY: it takes no pointer, touches only free memory, and may be called from any thread.
@@ -31,6 +37,8 @@ mod platform {
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 mod platform {
     pub fn keep_lean(_max_bytes: u64) {}
+
+    pub fn share_one_arena() {}
 
     pub fn trim() {}
 }

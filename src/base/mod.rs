@@ -7,6 +7,7 @@ pub mod cores;
 pub mod error;
 pub mod heap;
 pub mod limits;
+mod memory;
 pub mod paths;
 pub mod text;
 pub mod tuning;

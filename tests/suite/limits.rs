@@ -149,3 +149,12 @@ fn no_search_is_set_up_once_the_time_is_over() {
     assert_eq!(results.len(), 2001);
     assert!(results[1..].iter().all(|result| result["reason"] == "timeout"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_ulimit_a_large_question_is_unknown_and_does_not_abort() {
+    for limit in ["-v 300000", "-d 100000"] {
+        let check = "promptmc check specs/filter_lock.pmc -p served -n 7 -b 14 --max-memory 8G";
+        Workspace::new().shell(&format!("ulimit {limit}; {check}")).expect(3).says("ulimit");
+    }
+}
