@@ -1,7 +1,7 @@
 //! The ways in which a `holds` can be true for the wrong reason. Each check is a question of its own.
 
 use super::decide;
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::base::tuning::PER_CAVEAT;
 use crate::every_n::vacuity::{self, Larger};
 use crate::logic::formula::{Binary, Formula, Unary};
@@ -29,9 +29,13 @@ const CHECKS: [(CaveatKind, Check); 6] = [
     (CaveatKind::Unreached, unreached),
 ];
 
-/// What one check may spend.
+/// What one check may spend. Even a strict one has a limit, out of all reach, since under a limit
+/// the engines take their turns in a fixed order, and so the message is always the same.
 fn allowance<'a>(cx: &Context<'a>) -> Context<'a> {
-    if cx.options.strict { cx.clone() } else { cx.limited(PER_CAVEAT) }
+    match cx.options.strict {
+        true => Context { budget: cx.budget.limited(Work::MAX / 2), ..cx.clone() },
+        false => cx.limited(PER_CAVEAT),
+    }
 }
 
 /// Adds all caveats but `sizes` to an answer that holds. Gives the reason why the first of its

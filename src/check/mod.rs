@@ -1,6 +1,8 @@
 //! From a question to its answer: picks the search, then shortens the run and writes it down.
 
 pub mod caveat;
+#[cfg(test)]
+mod tests;
 
 use crate::base::budget::Stop;
 use crate::base::error::Error;

@@ -73,3 +73,42 @@ fn stats_name_each_method_and_why_it_stopped() {
         assert!(row.is_some() && !output.out.contains("proved"), "{output:#?}");
     }
 }
+
+/// What the contract promises to repeat, for each property of a spec.
+#[cfg(target_os = "linux")]
+fn promised(command: &str) -> Vec<Value> {
+    let output = Workspace::new().run(&format!("{command} --minimize 0 --format json"));
+    let mut results = output.json()["results"].as_array().unwrap().clone();
+    for result in results.iter_mut().map(|result| result.as_object_mut().unwrap()) {
+        result
+            .retain(|key, _| !["engine", "seconds", "counterexample", "witness"].contains(&&**key));
+    }
+    results.push(output.code.into());
+    results
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "long, and needs taskset"]
+fn the_shipped_specs_get_the_same_answers_on_one_core() {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let allowed = status.split_once("Cpus_allowed_list:").unwrap().1.trim_start();
+    let core: String = allowed.chars().take_while(char::is_ascii_digit).collect();
+    for entry in std::fs::read_dir(root().join("specs")).unwrap() {
+        let path = entry.unwrap().path();
+        let has_no_variables = !std::fs::read_to_string(&path).unwrap().contains("var ");
+        // Without a size, a spec with variables may take all the work that the limits allow.
+        let size = if has_no_variables || !is_parameterized(&path) { "" } else { "-n 2" };
+        let command = format!("promptmc check {} {size}", path.display());
+        assert_eq!(
+            promised(&format!("taskset -c {core} {command}")),
+            promised(&command),
+            "{command}"
+        );
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn is_parameterized(path: &std::path::Path) -> bool {
+    Workspace::new().run(&format!("promptmc info {} -n 2", path.display())).code == 0
+}

@@ -15,11 +15,9 @@ pub fn cells(csv: &str) -> Vec<String> {
     csv.lines().map(|line| line.rsplit_once(',').unwrap().0.to_owned()).collect()
 }
 
-/// The lines of a file in any format without their times, and without the last line of a JSON
-/// document. That has the caveats, whose wording depends on which engine is first.
+/// The lines of a file in any format without their times.
 pub fn without_times(text: &str) -> Vec<&str> {
-    let rows = text.lines().filter(|line| !line.starts_with(']'));
-    rows.map(|line| line.rsplit_once([',', '\t']).map_or(line, |parts| parts.0)).collect()
+    text.lines().map(|line| line.rsplit_once([',', '\t']).map_or(line, |parts| parts.0)).collect()
 }
 
 #[test]
@@ -137,7 +135,7 @@ fn a_file_cut_off_anywhere_is_resumed() {
                 without_times(&whole),
                 "{file} cut at {cut}"
             );
-            let kept = whole[..cut].rfind('\n').unwrap_or(0).min(whole.find("\n]").unwrap_or(cut));
+            let kept = whole[..cut].rfind('\n').unwrap_or(0);
             assert!(workspace.read(file).starts_with(&whole[..kept]));
         }
     }
