@@ -26,10 +26,11 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_defined(&args.subject.spec)?;
     let show = &args.output.show;
     let wants_witness = args.witness || show.full || show.format == Format::Json;
+    let mut layout = None;
     let pose = |property: &Property| {
         let question = args.bounds.question(&property.name, args.subject.fairness);
         question
-            .pose_for(&spec, property.clone())
+            .pose_in(&spec, property.clone(), &mut layout)
             .map(|request| Request { wants_witness, ..request })
     };
     let questions: Vec<Request> = files::chosen_properties(&spec, &args.subject.properties)?

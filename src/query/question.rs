@@ -73,7 +73,17 @@ impl Question {
             .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
     }
 
-    pub(crate) fn pose_for(&self, spec: &Spec, mut property: Property) -> Result<Request, Error> {
+    pub(crate) fn pose_for(&self, spec: &Spec, property: Property) -> Result<Request, Error> {
+        self.pose_in(spec, property, &mut None)
+    }
+
+    /// For one of many properties, which share the `layout` that the first one makes.
+    pub(crate) fn pose_in(
+        &self,
+        spec: &Spec,
+        mut property: Property,
+        layout: &mut Option<Layout>,
+    ) -> Result<Request, Error> {
         if let Some(text) = &self.clock {
             property.clock = Clock::parse(text, "--clock", &spec.model, &property)?;
         }
@@ -107,7 +117,10 @@ impl Question {
             minds_faults: true,
             wants_witness: true,
         };
-        request.n.map_or(Ok(()), |n| request.check_atoms(n))?;
+        if let (None, Some(n)) = (&layout, request.n) {
+            *layout = Some(Layout::new(&spec.model, n)?);
+        }
+        layout.iter().try_for_each(|layout| request.check_atoms_in(layout))?;
         Ok(request)
     }
 }
@@ -137,10 +150,13 @@ pub struct Request {
 impl Request {
     /// Refuses a size at which the spec or the property makes no sense, or is past a limit.
     pub fn check_atoms(&self, n: usize) -> Result<(), Error> {
-        let layout = Layout::new(&self.model, n)?;
-        let (extent, h) = (Extent::of(&layout), self.property.indices.len());
+        self.check_atoms_in(&Layout::new(&self.model, n)?)
+    }
+
+    fn check_atoms_in(&self, layout: &Layout) -> Result<(), Error> {
+        let (extent, h) = (Extent::of(layout), self.property.indices.len());
         facts::conditions(&self.property)
-            .try_for_each(|atom| extent.check_condition(&layout, atom, h))
+            .try_for_each(|atom| extent.check_condition(layout, atom, h))
     }
 }
 
