@@ -1,10 +1,6 @@
 """The questions of the benchmark, each with its right answer."""
 
-import os
 from typing import NamedTuple
-
-# The seconds that anyone gets for one question.
-LIMIT: float = float(os.environ.get("PROMPTMC_LIMIT", "15"))
 
 
 class Row(NamedTuple):
@@ -18,8 +14,10 @@ class Row(NamedTuple):
     k: int | None
     verdict: str
     finds_k: bool = False
-    # How many copies a search without symmetry has to ask about.
-    copies: int = 1
+    # Whether the plain search has to ask about each copy to find k, and not the last alone.
+    copies_differ: bool = False
+    # Of the peers, only the plain search can count overtakings.
+    has_clock: bool = False
 
     def path(self) -> str:
         return self.spec if "/" in self.spec else f"specs/{self.spec}.pmc"
@@ -34,12 +32,27 @@ class Row(NamedTuple):
         bounds = ", ".join("–" if x is None else str(x) for x in (self.n, self.b, self.k))
         return self.name, f"{spec}, {self.prop}", bounds
 
+    def title(self) -> str:
+        return self.name or " at ".join(self.question()[1:])
+
+    def words(self) -> list[str]:
+        """The question as the peers' scripts take it."""
+        return [self.path(), self.prop, str(self.n), str(self.b or 0)]
+
     def told_k(self) -> "Row":
         return self._replace(finds_k=False)
 
 
 def least(name: str, spec: str, prop: str, n: int, b: int | None, k: int) -> Row:
     return Row(name, spec, prop, n, b, k, "holds", finds_k=True)
+
+
+def invariant(name: str, spec: str, prop: str, n: int) -> Row:
+    return Row(name, spec, prop, n, None, None, "holds")
+
+
+def overtaken(name: str, spec: str, n: int, k: int) -> Row:
+    return least(name, spec, "overtaken", n, None, k)._replace(has_clock=True)
 
 
 def around(row: Row) -> list[Row]:
@@ -73,9 +86,9 @@ PROTOCOLS = [
     Row("P4", "dijkstra_ring", "stabilises", 7, None, 54, "violated"),
     Row("P5", "test_and_set", "served", 16, 32, 200, "violated"),
     Row("P6", "philosophers", "fed", 12, 24, 100, "violated"),
-    Row("I1", "mcs_lock", "exclusive", 6, None, None, "holds"),
-    Row("I2", "filter_lock", "exclusive", 5, None, None, "holds"),
-    Row("I3", "szymanski", "exclusive", 12, None, None, "holds"),
+    invariant("I1", "mcs_lock", "exclusive", 6),
+    invariant("I2", "filter_lock", "exclusive", 5),
+    invariant("I3", "szymanski", "exclusive", 12),
 ]
 LEAST = [
     least("L1", "ticket_lock", "served", 5, 10, 79),
@@ -83,12 +96,53 @@ LEAST = [
     least("L3", "filter_lock", "served", 4, 8, 307),
     least("L4", "batch_lock", "served", 5, 10, 227),
     least("L5", "dijkstra_ring", "stabilises", 7, None, 55),
-    least("L6", "szymanski", "served", 4, 8, 206)._replace(copies=4),
+    least("L6", "szymanski", "served", 4, 8, 206)._replace(copies_differ=True),
 ]
+USERS = [
+    invariant("U1", "tests/data/ghost_counter.pmc", "bypass", 4),
+    invariant("U2", "lamport_fast", "exclusive", 6),
+    invariant("U3", "bakery", "exclusive", 4),
+    invariant("U4", "german", "coherent", 6),
+    invariant("U5", "knuth_lock", "exclusive", 7),
+    invariant("U6", "ricart_agrawala", "exclusive", 3),
+    Row("U7", "lamport_fast", "served", 6, 12, 80, "violated"),
+]
+OVERTAKING = [
+    overtaken("O1", "knuth_lock", 5, 15),
+    overtaken("O2", "eisenberg_mcguire", 5, 4),
+    overtaken("O3", "bakery", 4, 3),
+]
+TUNED = [*VIOLATED, *HOLDING, VACUOUS, *PROTOCOLS, *LEAST, *USERS, *OVERTAKING]
+# These are asked in steps, for every b.
+ROUNDS = [
+    Row("R1", "knuth_lock", "overtaken", 4, None, None, "holds"),
+    Row("R2", "eisenberg_mcguire", "overtaken", 4, None, None, "holds"),
+]
+LARGE_KNUTH = overtaken("", "knuth_lock", 6, 31)
 SLOW_LOCK = least("", "slow_lock", "done", 7, 20, 28)
 LARGE_RING = Row("", "token_ring", "served", 20, 60, 50, "violated")
 
-# No engine was tuned on the rest.
+# No engine may be tuned on these. The peers alone chose the sizes and gave the answers.
+HELD_OUT = [
+    row._replace(spec=f"tests/data/held_out/{row.spec}.pmc")
+    for row in [
+        invariant("N1", "dijkstra_lock", "exclusive", 7),
+        invariant("N2", "black_white_bakery", "exclusive", 3),
+        invariant("N3", "clh_lock", "exclusive", 4),
+        invariant("N4", "aravind_lock", "exclusive", 6),
+        invariant("N5", "tournament_lock", "exclusive", 5),
+        invariant("N6", "li_hudak", "fresh", 4),
+        invariant("N7", "dragon", "fresh", 4),
+        invariant("N8", "naimi_trehel", "exclusive", 5),
+        invariant("N9", "safra", "sound", 5),
+        invariant("N10", "paxos", "agree", 3),
+        Row("N11", "tournament_lock", "served", 4, 5, 215, "violated"),
+        least("N12", "clh_lock", "served", 3, 12, 54),
+        overtaken("N13", "black_white_bakery", 3, 2),
+        overtaken("N14", "aravind_lock", 3, 4),
+    ]
+]
+
 OTHER_SIZES = [
     least("", "barrier", "released", 15, 50, 51),
     least("", "bus_arbiter", "freed", 10, 35, 36),
@@ -105,13 +159,13 @@ OTHER_LEAST = [
     least("", "mcs_lock", "served", 3, 20, 104),
 ]
 OTHER_INVARIANTS = [
-    Row("", ARRAY_LOCK, "exclusive", 6, None, None, "holds"),
-    Row("", "ticket_lock", "exclusive", 7, None, None, "holds"),
-    Row("", "burns", "exclusive", 9, None, None, "holds"),
+    invariant("", ARRAY_LOCK, "exclusive", 6),
+    invariant("", "ticket_lock", "exclusive", 7),
+    invariant("", "burns", "exclusive", 9),
 ]
 
 # The spec, the property and further flags of questions for every n that no cutoff answers.
-COUNTED = [
+WITHOUT_CUTOFF = [
     ("test_and_set", "exclusive", ""),
     ("test_and_set", "progress", ""),
     ("batch_lock", "exclusive", ""),
@@ -125,8 +179,18 @@ COUNTED = [
     ("bus_arbiter", "freed", ""),
     ("writer_and_readers", "writer_rests", "--fairness global"),
     ("barrier", "released", "--fairness bounded-weak"),
+    ("burns", "exclusive", ""),
+    ("szymanski", "exclusive", ""),
+    ("ring_election", "unique", ""),
+    ("philosophers", "exclusive", ""),
+    ("round_robin", "exclusive", ""),
+    ("german", "coherent", ""),
+    ("lamport_fast", "exclusive", ""),
+    ("knuth_lock", "exclusive", ""),
+    ("eisenberg_mcguire", "exclusive", ""),
+    ("mcs_lock", "exclusive", ""),
 ]
 
 
 def named(*names: str) -> list[Row]:
-    return [row for row in [*VIOLATED, *HOLDING, *PROTOCOLS] if row.name in names]
+    return [row for row in TUNED if row.name in names]
