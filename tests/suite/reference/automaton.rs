@@ -1,6 +1,6 @@
 //! Decides a question with given bounds on the full product of states, waits and duties.
 
-use super::fairness::{Processes, Setting};
+use super::fairness::{Processes, Setting, set};
 use super::model::State;
 use super::syntax::{Expr, Protocol, Word};
 use super::system::{Numbering, System};
@@ -36,7 +36,7 @@ fn split<'a>(formula: &'a Expr, parts: &mut Vec<Part<'a>>) -> usize {
     parts.len() - 1
 }
 
-/// A subformula; the truth value that it must have; and for `Fp` the steps that it must still fail for.
+/// A subformula; the truth value that it must have; and for `Fp` the ticks that it must still fail for.
 type Duty = (usize, bool, u32);
 type Duties = BTreeSet<Duty>;
 
@@ -69,7 +69,7 @@ impl Checker<'_> {
                     .iter()
                     .filter(|other| other.0 == formula)
                     .map(|other| other.2)
-                    .chain(left.checked_sub(u32::from(left != FOR_EVER)))
+                    .chain([left])
                     .max();
                 later.retain(|other| other.0 != formula);
                 vec![(vec![now(body, false)], longest.map(|left| (formula, false, left)))]
@@ -104,6 +104,15 @@ impl Checker<'_> {
         ways.into_iter().flat_map(follow).collect()
     }
 
+    /// What is left of the duties after a tick.
+    fn tick(&self, duties: &Duties) -> Duties {
+        let count_down = |&(formula, value, left): &Duty| match self.parts[formula] {
+            Part::One("Fp", _) if left != FOR_EVER => Some((formula, value, left.checked_sub(1)?)),
+            _ => Some((formula, value, left)),
+        };
+        duties.iter().filter_map(count_down).collect()
+    }
+
     /// Whether a duty may not be put off for ever.
     fn is_eventuality(&self, &(formula, value, _): &Duty) -> bool {
         matches!(
@@ -128,9 +137,13 @@ impl Checker<'_> {
             let ways = unfolded.entry((state, due)).or_insert_with(|| {
                 let todo = duties.items[due].clone();
                 let ways = self.unfold(&self.system.states[state], todo, Duties::new());
-                ways.into_iter().map(|later| duties.number(later)).collect_vec()
+                let both = |later: Duties| (duties.number(self.tick(&later)), duties.number(later));
+                ways.into_iter().map(both).collect_vec()
             });
-            for (step, &later) in iproduct!(&self.system.steps[state], &*ways) {
+            for (step, &(ticked, same)) in iproduct!(&self.system.steps[state], &*ways) {
+                let [from, to] = [state, step.next].map(|state| &self.system.states[state]);
+                let movers = set(step.movers.iter().copied());
+                let later = if self.setting.ticks(from, movers, to) { ticked } else { same };
                 let wait = |(process, wait): (&usize, &u32)| {
                     if step.progressing >> process & 1 == 1 { 0 } else { wait + 1 }
                 };

@@ -1,7 +1,7 @@
 //! A protocol at one size: its states and its moves.
 
 use super::syntax::{
-    Action, Expr, Protocol, Template, Topology, Transition, Type, Update, Variable, Word,
+    Action, Domain, Expr, Protocol, Template, Topology, Transition, Type, Update, Variable, Word,
 };
 use super::values::{Fault, Scope, Value};
 use itertools::{Itertools, iproduct};
@@ -9,23 +9,39 @@ use std::collections::BTreeMap;
 
 pub struct Process<'a> {
     pub template: &'a Template,
-    /// Its number, from 1, if it is a copy.
+    /// Its number, from 1, if its template has a size.
     pub copy: Option<i64>,
+    pub is_main: bool,
 }
 
 /// A scalar, an element of an array, or one copy's variable.
 pub struct Slot<'a> {
     pub variable: &'a Variable,
     pub owner: Option<Word>,
-    pub index: Option<i64>,
-    domain: Vec<Value>,
+    /// The number of the process comes first.
+    pub indices: Vec<i64>,
+    /// The values of its type, or of a queue's items.
+    pub domain: Vec<Value>,
     initial: Vec<Value>,
+}
+
+impl Slot<'_> {
+    /// A value as this slot holds it, unless it is outside the type.
+    fn admit(&self, value: Value) -> Result<Value, Fault> {
+        match (value, &self.initial[0]) {
+            (Value::Queue(_, items), &Value::Queue(room, _)) => {
+                let fits = items.len() <= room && items.iter().all(|x| self.domain.contains(x));
+                fits.then_some(Value::Queue(room, items)).ok_or(Fault)
+            }
+            (value, _) => self.domain.contains(&value).then_some(value).ok_or(Fault),
+        }
+    }
 }
 
 pub struct Instance<'a> {
     pub protocol: &'a Protocol,
     pub n: usize,
-    /// The single processes, then the copies.
+    /// The main template's come last.
     pub processes: Vec<Process<'a>>,
     pub slots: Vec<Slot<'a>>,
 }
@@ -47,12 +63,15 @@ type Taken<'a> = (&'a Transition, Scope<'a>);
 
 impl<'a> Instance<'a> {
     pub fn new(protocol: &'a Protocol, n: usize) -> Self {
-        let singles = protocol.templates.iter().filter(|template| template.least_n.is_none());
-        let copies = iproduct!(protocol.replicated(), 1..=n as i64);
-        let processes = singles
-            .map(|template| Process { template, copy: None })
-            .chain(copies.map(|(template, copy)| Process { template, copy: Some(copy) }))
-            .collect_vec();
+        let main = protocol.replicated();
+        let others = protocol.templates.iter().filter(|&template| Some(template) != main);
+        let mut processes = Vec::new();
+        for template in others.chain(main) {
+            let is_main = Some(template) == main;
+            let numbers = (1..=Self::size(protocol, n, template) as i64).map(Some);
+            let numbers = if template.is_sized() { numbers.collect() } else { vec![None] };
+            processes.extend(numbers.into_iter().map(|copy| Process { template, copy, is_main }));
+        }
         let mut instance = Self { protocol, n, processes, slots: Vec::new() };
         let shared = protocol.variables.iter().map(|variable| (variable, None));
         let own = instance.processes.iter().enumerate().flat_map(|(nth, process)| {
@@ -64,34 +83,50 @@ impl<'a> Instance<'a> {
         instance
     }
 
+    /// How many processes a sized template has.
+    pub fn size(protocol: &'a Protocol, n: usize, template: &Template) -> usize {
+        let (empty, nowhere) =
+            (Self { protocol, n, processes: Vec::new(), slots: Vec::new() }, State::default());
+        let size = |size| empty.scope(&nowhere, None).number(size).unwrap() as usize;
+        template.size.as_ref().map_or(n, size)
+    }
+
+    /// The processes of the template that a domain stands for.
+    pub fn members(&self, domain: &Domain) -> impl Iterator<Item = usize> {
+        let name = self.protocol.template_of(domain);
+        self.processes.iter().positions(move |process| Some(process.template.name) == name)
+    }
+
+    pub fn process(&self, template: Word, copy: Option<i64>) -> Option<usize> {
+        self.processes.iter().position(|x| x.template.name == template && x.copy == copy)
+    }
+
     fn declare(&mut self, variable: &'a Variable, process: Option<usize>) {
         let nowhere = State::default();
         let scope = self.scope(&nowhere, process);
-        let domain = match &variable.kind {
+        let domain = match variable.kind.item() {
             Type::Bool => vec![Value::Bool(false), Value::Bool(true)],
             Type::Range(ends) => scope.range(ends).map(Value::Number).collect(),
             Type::Enumeration(words) => words.iter().copied().map(Value::Symbol).collect(),
             Type::Copy => (0..=self.n as i64).map(Value::Number).collect(),
+            Type::Queue(..) => panic!("{variable} is a queue of queues"),
         };
         let initial = match (&variable.initial, &variable.kind) {
+            (_, Type::Queue(room, _)) => {
+                vec![Value::Queue(scope.number(room).unwrap() as usize, Vec::new())]
+            }
             (None, _) => domain.clone(),
-            (Some(Expr::Name(name, None)), Type::Enumeration(_)) => vec![Value::Symbol(name.word)],
+            (Some(Expr::Name(name, _)), Type::Enumeration(_)) => vec![Value::Symbol(name.word)],
             (Some(value), _) => vec![scope.value(value).unwrap()],
         };
-        assert!(initial.iter().all(|value| domain.contains(value)), "{variable}");
         let owner = process.map(|process| self.processes[process].template.name);
-        let indices = match &variable.indices {
-            Some(ends) => scope.range(ends).map(Some).collect(),
-            None => vec![process.and_then(|process| self.processes[process].copy)],
-        };
-        for index in indices {
-            self.slots.push(Slot {
-                variable,
-                owner,
-                index,
-                domain: domain.clone(),
-                initial: initial.clone(),
-            });
+        let own = scope.own_number().map(|number| number..=number);
+        let ranges = own.into_iter().chain(variable.indices.iter().map(|ends| scope.range(ends)));
+        for indices in ranges.multi_cartesian_product().collect_vec() {
+            let (domain, initial) = (domain.clone(), initial.clone());
+            let slot = Slot { variable, owner, indices, domain, initial };
+            assert!(slot.initial.iter().all(|x| slot.admit(x.clone()).is_ok()), "{variable}");
+            self.slots.push(slot);
         }
     }
 
@@ -142,17 +177,10 @@ impl<'a> Instance<'a> {
     ) -> Vec<Taken<'s>> {
         let mut candidates = Vec::new();
         for transition in &self.processes[process].template.transitions {
-            if transition.from == state.local[process] && transition.action == action {
+            if transition.from.contains(&state.local[process]) && transition.action == action {
                 let mut scopes = vec![self.scope(state, Some(process))];
-                for (word, ends) in &transition.choices {
-                    let choose = |scope: &Scope<'s>| {
-                        let numbers = ends.as_ref().map_or_else(
-                            || scope.other_copies(),
-                            |ends| scope.range(ends).collect(),
-                        );
-                        numbers.into_iter().map(|number| scope.with(word, number)).collect_vec()
-                    };
-                    scopes = scopes.iter().flat_map(choose).collect();
+                for choice in &transition.choices {
+                    scopes = scopes.iter().flat_map(|scope| scope.each(choice)).collect();
                 }
                 candidates.extend(scopes.into_iter().map(|scope| (transition, scope)));
             }
@@ -185,21 +213,22 @@ impl<'a> Instance<'a> {
         written: &mut BTreeMap<usize, Value>,
     ) -> Result<(), Fault> {
         for update in updates {
-            match update {
+            let (place, value) = match update {
                 Update::Each(index, inner) => {
-                    for copy in scope.other_copies() {
-                        self.write(&scope.with(index, copy), inner, written)?;
+                    for scope in scope.each(index) {
+                        self.write(&scope, inner, written)?;
                     }
+                    continue;
                 }
-                Update::Assign(Expr::Name(name, index), value) => {
-                    let slot = scope.slot(name, scope.index(index)?).unwrap()?;
-                    let value = scope.value(value)?;
-                    let clashes = written.insert(slot, value).is_some_and(|other| other != value);
-                    if clashes || !self.slots[slot].domain.contains(&value) {
-                        return Err(Fault);
-                    }
-                }
-                Update::Assign(place, _) => panic!("{place} is no variable"),
+                Update::Assign(place, value) => (place, value),
+                Update::Apply(call @ Expr::Call(_, arguments)) => (&arguments[0], call),
+                Update::Apply(other) => panic!("{other} is no update"),
+            };
+            let Expr::Name(name, indices) = place else { panic!("{place} is no variable") };
+            let slot = scope.slot(name, &scope.indices(indices)?).unwrap()?;
+            let value = self.slots[slot].admit(scope.value(value)?)?;
+            if written.insert(slot, value.clone()).is_some_and(|other| other != value) {
+                return Err(Fault);
             }
         }
         Ok(())
@@ -209,8 +238,13 @@ impl<'a> Instance<'a> {
     pub fn moves(&self, state: &State) -> Result<Vec<Move>, Fault> {
         let mut moves = Vec::new();
         for process in 0..self.processes.len() {
-            for alone in self.candidates(state, process, Action::Internal) {
-                moves.extend(self.attempt(state, &[&alone])?);
+            let (before, alone) = (moves.len(), self.candidates(state, process, Action::Internal));
+            for is_else in [false, true] {
+                if moves.len() == before {
+                    for taken in alone.iter().filter(|taken| taken.0.is_else == is_else) {
+                        moves.extend(self.attempt(state, &[taken])?);
+                    }
+                }
             }
             if let Some(holder) = state.holder.filter(|&holder| self.is_linked(holder, process)) {
                 let sends = self.candidates(state, holder, Action::Sends);

@@ -2,8 +2,8 @@
 
 use super::print::{LEVELS, PREFIX, SUM};
 use super::syntax::{
-    Action, Expr, Name, Protocol, Span, Template, Topology, Transition, Type, Update, Variable,
-    Word, one, two,
+    Action, Binder, Clock, Definition, Domain, Expr, Name, Protocol, Span, Template, Topology,
+    Transition, Type, Update, Variable, Word, name, one, two,
 };
 use std::collections::VecDeque;
 
@@ -49,9 +49,9 @@ impl Reader {
         self.peek(0) == word && self.words.pop_front().is_some()
     }
 
-    /// A word before `->` is a state.
+    /// A word before `->` or `,` is a state.
     fn keyword(&mut self, word: Word) -> bool {
-        self.peek(1) != "->" && self.skip(word)
+        !["->", ","].contains(&self.peek(1)) && self.skip(word)
     }
 
     fn expect(&mut self, word: Word) -> &mut Self {
@@ -73,35 +73,83 @@ impl Reader {
         items
     }
 
+    /// Any number of `[item]`.
+    fn indices<T>(&mut self, item: impl Fn(&mut Self) -> T) -> Vec<T> {
+        std::iter::from_fn(|| self.skip("[").then(|| self.until(&item, "]"))).collect()
+    }
+
+    fn arguments<T>(&mut self, item: impl Fn(&mut Self) -> T) -> Vec<T> {
+        if self.skip("(") { self.until(|own| own.list(item), ")") } else { Vec::new() }
+    }
+
     fn number(&mut self) -> usize {
         self.word().parse().unwrap()
     }
 
     fn protocol(&mut self, property: &str) -> Protocol {
         let (mut constants, mut variables, mut templates) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut topology, mut chosen) = (None, None);
+        let (mut topology, mut chosen, mut definitions) = (None, None, Vec::new());
         while let Some(keyword) = self.words.pop_front() {
             match keyword {
                 "topology" => topology = Some(self.topology()),
                 "const" => constants.push((self.word(), self.expect("=").expression())),
                 "var" => variables.push(self.variable()),
+                "def" => definitions.push(self.definition()),
                 "process" => templates.push(self.template()),
                 // The question gives the mode.
                 "fairness" => _ = (self.word(), self.skip("-") && self.skip("weak")),
                 "property" => {
                     let name = self.until(Self::word, ":");
                     let indices =
-                        self.skip("forall").then(|| self.until(|own| own.list(Self::word), "."));
+                        self.skip("forall").then(|| self.until(|own| own.list(Self::binder), "."));
                     let formula = self.formula();
+                    let clock = if self.skip("clock") { self.clock() } else { Clock::Steps };
                     if name == property {
-                        chosen = Some((indices.unwrap_or_default(), formula));
+                        chosen = Some((indices.unwrap_or_default(), formula, clock));
                     }
                 }
                 other => panic!("{other} starts nothing"),
             }
         }
-        let (quantified, formula) = chosen.unwrap();
-        Protocol { topology, constants, variables, templates, quantified, formula }
+        let (quantified, formula, clock) = chosen.unwrap();
+        Protocol {
+            topology,
+            constants,
+            variables,
+            definitions,
+            templates,
+            quantified,
+            formula,
+            clock,
+        }
+    }
+
+    fn clock(&mut self) -> Clock {
+        match self.word() {
+            "steps" => Clock::Steps,
+            "moves" => Clock::Moves(self.word()),
+            "entries" => Clock::Entries(self.expect("{").until(|own| own.list(Self::name), "}")),
+            other => panic!("{other} is no clock"),
+        }
+    }
+
+    fn definition(&mut self) -> Definition {
+        let (name, parameters) = (self.word(), self.arguments(Self::word));
+        Definition { name, parameters, body: self.expect("=").expression() }
+    }
+
+    fn binder(&mut self) -> Binder {
+        let word = self.word();
+        let domain = if !self.keyword("in") {
+            Domain::Copies
+        } else if ["..", "+", "-", "*", "/", "%", "("].contains(&self.peek(1))
+            || !self.peek(0).starts_with(char::is_alphabetic)
+        {
+            Domain::Range(Box::new(self.span()))
+        } else {
+            Domain::Template(self.word())
+        };
+        (word, domain)
     }
 
     fn topology(&mut self) -> Topology {
@@ -118,26 +166,35 @@ impl Reader {
 
     /// What follows `var`.
     pub fn variable(&mut self) -> Variable {
-        let name = self.word();
-        let indices = self.skip("[").then(|| self.until(Self::span, "]"));
-        let kind = if self.expect(":").skip("bool") {
+        let (name, indices, kind) =
+            (self.word(), self.indices(Self::span), self.expect(":").kind());
+        let has_value = !matches!(kind, Type::Queue(..)) && !self.expect("=").skip("any");
+        Variable { name, indices, kind, initial: has_value.then(|| self.expression()) }
+    }
+
+    fn kind(&mut self) -> Type {
+        if self.skip("bool") {
             Type::Bool
         } else if self.skip("copy") {
             Type::Copy
         } else if self.skip("{") {
             Type::Enumeration(self.until(|own| own.list(Self::word), "}"))
+        } else if self.peek(1) == "[" {
+            let room = self.expect("queue").expect("[").until(Self::expression, "]");
+            Type::Queue(room, Box::new(self.expect("of").kind()))
         } else {
             Type::Range(self.span())
-        };
-        let initial = (!self.expect("=").skip("any")).then(|| self.expression());
-        Variable { name, indices, kind, initial }
+        }
     }
 
     fn template(&mut self) -> Template {
         let mut template = Template { name: self.word(), ..Template::default() };
         if self.skip("[") {
-            let least = |own: &mut Self| if own.skip(">=") { own.number() } else { 1 };
-            template.least_n = Some(self.expect("n").until(least, "]"));
+            match self.level(SUM) {
+                size if size != name("n") => template.size = Some(size),
+                _ => template.least_n = Some(if self.skip(">=") { self.number() } else { 1 }),
+            }
+            self.expect("]");
         }
         self.expect("{");
         while !self.skip("}") {
@@ -149,6 +206,8 @@ impl Reader {
                 template.finals.extend(self.list(Self::word));
             } else if self.keyword("var") {
                 template.variables.push(self.variable());
+            } else if self.keyword("def") {
+                template.definitions.push(self.definition());
             } else {
                 template.transitions.push(self.transition());
             }
@@ -158,9 +217,9 @@ impl Reader {
     }
 
     pub fn transition(&mut self) -> Transition {
-        let (from, to) = (self.word(), self.expect("->").word());
-        let choice = |own: &mut Self| (own.word(), own.keyword("in").then(|| own.span()));
-        let choices = if self.keyword("for") { self.list(choice) } else { Vec::new() };
+        let (from, to) = (self.list(Self::word), self.expect("->").word());
+        let choices = if self.keyword("for") { self.list(Self::binder) } else { Vec::new() };
+        let is_else = self.keyword("else");
         let guard = self.skip("when").then(|| self.expression());
         let action = if self.skip("sends") {
             Action::Sends
@@ -170,13 +229,15 @@ impl Reader {
             Action::Internal
         };
         let updates = if self.keyword("do") { self.list(Self::update) } else { Vec::new() };
-        Transition { from, to, choices, guard, action, updates }
+        Transition { from, to, choices, guard, is_else, action, updates }
     }
 
     fn update(&mut self) -> Update {
         if self.peek(1) == "{" {
-            let index = self.expect("each").expect("{").word();
+            let index = self.expect("each").expect("{").binder();
             Update::Each(index, self.expect(":").until(|own| own.list(Self::update), "}"))
+        } else if self.peek(1) == "(" {
+            Update::Apply(self.primary())
         } else {
             Update::Assign(self.primary(), self.expect(":=").expression())
         }
@@ -233,8 +294,13 @@ impl Reader {
             ("(", _) => self.expect("(").until(Self::expression, ")"),
             ("true" | "false", _) => Expr::Bool(self.word() == "true"),
             ("succ" | "pred", "(") => one(self.word(), self.primary()),
-            ("some" | "none" | "all" | "count", "{") if self.peek(3) == ":" => {
-                let (op, index) = (self.word(), self.expect("{").word());
+            (word, "(") if word.starts_with(char::is_alphabetic) => {
+                Expr::Call(self.word(), self.arguments(Self::expression))
+            }
+            ("some" | "none" | "all" | "count" | "sum" | "min" | "max", "{")
+                if self.peek(2) != "}" && [":", "in"].contains(&self.peek(3)) =>
+            {
+                let (op, index) = (self.word(), self.expect("{").binder());
                 Expr::Over(op, index, Box::new(self.expect(":").until(Self::expression, "}")))
             }
             ("some" | "none" | "all" | "count", "{") => {
@@ -243,10 +309,7 @@ impl Reader {
             (word, _) if word.starts_with(|c: char| c.is_ascii_digit()) => {
                 Expr::Number(self.number() as i64)
             }
-            _ => Expr::Name(
-                self.name(),
-                self.skip("[").then(|| Box::new(self.until(Self::expression, "]"))),
-            ),
+            _ => Expr::Name(self.name(), self.indices(Self::expression)),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Writes a protocol as a spec, with few brackets, so that the product's precedences are tested too.
 
 use super::syntax::{
-    Action, Expr, Name, Protocol, Span, Template, Topology, Transition, Type, Update, Variable,
+    Action, Binder, Clock, Definition, Domain, Expr, Name, Protocol, Span, Template, Topology,
+    Transition, Type, Update, Variable,
 };
 use itertools::Itertools;
 use std::fmt::{Display, Formatter, Result};
@@ -39,6 +40,18 @@ fn span((low, high): &Span) -> String {
     format!("{}..{}", operand(low, SUM), operand(high, SUM))
 }
 
+fn binder((word, domain): &Binder) -> String {
+    match domain {
+        Domain::Copies => word.to_string(),
+        Domain::Template(template) => format!("{word} in {template}"),
+        Domain::Range(ends) => format!("{word} in {}", span(ends)),
+    }
+}
+
+fn bracketed(items: impl Iterator<Item = impl Display>) -> String {
+    items.map(|item| format!("[{item}]")).join("")
+}
+
 impl Display for Name {
     fn fmt(&self, f: &mut Formatter) -> Result {
         write!(f, "{}", self.owner.iter().chain([&self.word]).join("."))
@@ -50,8 +63,8 @@ impl Display for Expr {
         match self {
             Expr::Bool(value) => write!(f, "{value}"),
             Expr::Number(value) => write!(f, "{value}"),
-            Expr::Name(name, None) => write!(f, "{name}"),
-            Expr::Name(name, Some(index)) => write!(f, "{name}[{index}]"),
+            Expr::Name(name, indices) => write!(f, "{name}{}", bracketed(indices.iter())),
+            Expr::Call(name, arguments) => write!(f, "{name}({})", arguments.iter().join(", ")),
             Expr::One(op @ ("succ" | "pred"), body) => write!(f, "{op}({body})"),
             Expr::One("-", body) => write!(f, "-{}", operand(body, LEVELS.len())),
             Expr::One("!", body) => write!(f, "!{}", operand(body, PREFIX)),
@@ -67,23 +80,50 @@ impl Display for Expr {
                 write!(f, "{} ? {} : {}", operand(&parts[0], 0), operand(&parts[1], 0), parts[2])
             }
             Expr::Among(op, states) => write!(f, "{op} {{{}}}", states.iter().join(", ")),
-            Expr::Over(op, index, body) => write!(f, "{op} {{{index}: {body}}}"),
+            Expr::Over(op, index, body) => write!(f, "{op} {{{}: {body}}}", binder(index)),
+        }
+    }
+}
+
+impl Display for Type {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        match self {
+            Type::Bool => write!(f, "bool"),
+            Type::Range(ends) => write!(f, "{}", span(ends)),
+            Type::Enumeration(words) => write!(f, "{{{}}}", words.join(", ")),
+            Type::Copy => write!(f, "copy"),
+            Type::Queue(room, item) => write!(f, "queue[{room}] of {item}"),
         }
     }
 }
 
 impl Display for Variable {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let indices =
-            self.indices.as_ref().map_or(String::new(), |ends| format!("[{}]", span(ends)));
-        let kind = match &self.kind {
-            Type::Bool => "bool".to_owned(),
-            Type::Range(ends) => span(ends),
-            Type::Enumeration(words) => format!("{{{}}}", words.join(", ")),
-            Type::Copy => "copy".to_owned(),
-        };
-        let initial = self.initial.as_ref().map_or("any".to_owned(), Expr::to_string);
-        write!(f, "var {}{indices}: {kind} = {initial}", self.name)
+        write!(f, "var {}{}: {}", self.name, bracketed(self.indices.iter().map(span)), self.kind)?;
+        match (&self.initial, &self.kind) {
+            (Some(value), _) => write!(f, " = {value}"),
+            (None, Type::Queue(..)) => Ok(()),
+            (None, _) => write!(f, " = any"),
+        }
+    }
+}
+
+impl Display for Definition {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        match &self.parameters[..] {
+            [] => write!(f, "def {} = {}", self.name, self.body),
+            words => write!(f, "def {}({}) = {}", self.name, words.join(", "), self.body),
+        }
+    }
+}
+
+impl Display for Clock {
+    fn fmt(&self, f: &mut Formatter) -> Result {
+        match self {
+            Clock::Steps => write!(f, "steps"),
+            Clock::Entries(states) => write!(f, "entries {{{}}}", states.iter().join(", ")),
+            Clock::Moves(who) => write!(f, "moves {who}"),
+        }
     }
 }
 
@@ -91,8 +131,9 @@ impl Display for Update {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self {
             Update::Assign(place, value) => write!(f, "{place} := {value}"),
+            Update::Apply(call) => write!(f, "{call}"),
             Update::Each(index, updates) => {
-                write!(f, "each {{{index}: {}}}", updates.iter().join(", "))
+                write!(f, "each {{{}: {}}}", binder(index), updates.iter().join(", "))
             }
         }
     }
@@ -100,10 +141,12 @@ impl Display for Update {
 
 impl Display for Transition {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        write!(f, "{} -> {}", self.from, self.to)?;
-        for (nth, (name, ends)) in self.choices.iter().enumerate() {
-            write!(f, "{} {name}", if nth == 0 { " for" } else { "," })?;
-            ends.iter().try_for_each(|ends| write!(f, " in {}", span(ends)))?;
+        write!(f, "{} -> {}", self.from.join(", "), self.to)?;
+        if !self.choices.is_empty() {
+            write!(f, " for {}", self.choices.iter().map(binder).join(", "))?;
+        }
+        if self.is_else {
+            write!(f, " else")?;
         }
         self.guard.iter().try_for_each(|guard| write!(f, " when {guard}"))?;
         match self.action {
@@ -121,11 +164,12 @@ impl Display for Transition {
 impl Display for Template {
     fn fmt(&self, f: &mut Formatter) -> Result {
         match self.least_n {
-            None => writeln!(f, "process {} {{", self.name)?,
+            None => writeln!(f, "process {}{} {{", self.name, bracketed(self.size.iter()))?,
             Some(1) => writeln!(f, "process {}[n] {{", self.name)?,
             Some(least) => writeln!(f, "process {}[n >= {least}] {{", self.name)?,
         }
         self.variables.iter().try_for_each(|variable| writeln!(f, "  {variable}"))?;
+        self.definitions.iter().try_for_each(|definition| writeln!(f, "  {definition}"))?;
         for (state, token) in &self.initial {
             let when = token.map_or("", |has| if has { " when token" } else { " when !token" });
             writeln!(f, "  initial {state}{when}")?;
@@ -153,10 +197,15 @@ impl Display for Protocol {
             .iter()
             .try_for_each(|(name, value)| writeln!(f, "const {name} = {value}"))?;
         self.variables.iter().try_for_each(|variable| writeln!(f, "{variable}"))?;
+        self.definitions.iter().try_for_each(|definition| writeln!(f, "{definition}"))?;
         self.templates.iter().try_for_each(|template| write!(f, "{template}"))?;
-        match &self.quantified[..] {
-            [] => writeln!(f, "property p: {}", self.formula),
-            indices => writeln!(f, "property p: forall {}. {}", indices.join(", "), self.formula),
+        write!(f, "property p: ")?;
+        if !self.quantified.is_empty() {
+            write!(f, "forall {}. ", self.quantified.iter().map(binder).join(", "))?;
+        }
+        match &self.clock {
+            Clock::Steps => writeln!(f, "{}", self.formula),
+            clock => writeln!(f, "{} clock {clock}", self.formula),
         }
     }
 }

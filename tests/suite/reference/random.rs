@@ -1,7 +1,8 @@
 //! Seeded random protocols in the paper's language, and formulas; biased towards those with fair runs.
 
 use super::syntax::{
-    Action, Expr, Name, Protocol, Template, Topology, Transition, Word, name, one, two,
+    Action, Clock, Domain, Expr, Name, Protocol, Template, Topology, Transition, Word, name, one,
+    two,
 };
 use fastrand::Rng;
 use itertools::Itertools;
@@ -64,16 +65,18 @@ pub fn protocol(random: &mut Rng, class: Class) -> Protocol {
             quantified.push(index);
         }
         let word = if topology.is_some() && random.bool() { "token" } else { state };
-        Expr::Name(Name { owner: None, word }, Some(Box::new(name(index))))
+        Expr::Name(Name { owner: None, word }, vec![name(index)])
     });
     let (h, templates) = (quantified.len(), [copy].into_iter().chain(single).collect());
     let mut protocol = Protocol {
         topology,
         constants: Vec::new(),
         variables: Vec::new(),
+        definitions: Vec::new(),
         templates,
-        quantified,
+        quantified: quantified.into_iter().map(|index| (index, Domain::Copies)).collect(),
         formula,
+        clock: Clock::Steps,
     };
     if random.u8(..6) == 0 {
         protocol.fix_indices(&pick(random, &(1..=2).permutations(h).collect_vec()));
@@ -132,7 +135,7 @@ fn guarded_edges(random: &mut Rng, class: Class, own: &[Word], names: &[Word]) -
             Expr::Among(quantifier, states.map(|&word| Name { owner: None, word }).collect())
         };
         let guard = (0..count).map(&mut guard).reduce(|left, right| two("&", left, right));
-        Transition { from, to, guard, ..Transition::default() }
+        Transition { from: vec![from], to, guard, ..Transition::default() }
     };
     ends.into_iter().map(&mut edge).collect()
 }
@@ -140,7 +143,7 @@ fn guarded_edges(random: &mut Rng, class: Class, own: &[Word], names: &[Word]) -
 fn token_edges(random: &mut Rng, states: &[Word]) -> Vec<Transition> {
     let edge = |from, to, action, token: Option<bool>| {
         let guard = token.map(|has| if has { name("token") } else { one("!", name("token")) });
-        Transition { from, to, action, guard, ..Transition::default() }
+        Transition { from: vec![from], to, action, guard, ..Transition::default() }
     };
     let (home, held, last) = (states[0], pick(random, states), states[states.len() - 1]);
     let mut edges = vec![
@@ -169,6 +172,22 @@ fn token_edges(random: &mut Rng, states: &[Word]) -> Vec<Transition> {
         edges.remove(2);
     }
     edges
+}
+
+/// A clock other than steps that suits a protocol.
+pub fn clock(random: &mut Rng, protocol: &Protocol) -> Clock {
+    let singles = protocol.templates.iter().filter(|template| !template.is_sized());
+    let movers = protocol.quantified.iter().map(|index| index.0).chain(singles.map(|x| x.name));
+    if let Some(mover) = random.choice(movers.collect_vec()).filter(|_| random.u8(..5) < 2) {
+        return Clock::Moves(mover);
+    }
+    let count = pick(random, &[1, 1, 1, 2]);
+    let state = |_| {
+        let template = &protocol.templates[random.usize(..protocol.templates.len())];
+        let word = template.transitions[random.usize(..template.transitions.len())].to;
+        Name { owner: (random.u8(..4) == 0).then_some(template.name), word }
+    };
+    Clock::Entries((0..count).map(state).unique_by(|state| state.word).collect())
 }
 
 /// A formula over what `atom` draws, mostly of a kind that people write.

@@ -3,7 +3,7 @@
 use super::parse::{Reader, read};
 use super::pieces::{BASICS, Home, PIECES, Piece, Shape};
 use super::random::{pick, property};
-use super::syntax::{Protocol, Template, Topology, Transition, Variable, Word};
+use super::syntax::{Clock, Domain, Protocol, Template, Topology, Transition, Variable, Word};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -80,9 +80,11 @@ pub fn protocol(random: &mut Rng, shape: Shape) -> Protocol {
             .then(|| Topology::Named(pick(random, &["ring", "ring", "biring", "clique", "star"]))),
         constants: constants.map(|(name, value)| (name, read(value, Reader::expression))).collect(),
         variables: draw.variables(random, Home::Shared),
+        definitions: Vec::new(),
         templates,
-        quantified,
+        quantified: quantified.into_iter().map(|index| (index, Domain::Copies)).collect(),
         formula,
+        clock: Clock::Steps,
     };
     if place == Place::PropertyWithLiterals {
         protocol.fix_indices(&pick(random, &[[1, 2], [2, 1]]));
@@ -163,7 +165,6 @@ impl Draw {
         }
         Template {
             name,
-            least_n: None,
             variables: self
                 .variables(random, if place == Place::Copy { Home::Copy } else { Home::Single }),
             initial: vec![(states[0], None)],
@@ -172,6 +173,7 @@ impl Draw {
                 .into_iter()
                 .map(|ends| self.transition(random, ends, place))
                 .collect(),
+            ..Template::default()
         }
     }
 

@@ -1,19 +1,19 @@
 //! Judges single lassos from the definitions, and finds the shortest by trying them all.
 
-use super::fairness::{Processes, Setting, has_bound, steps};
+use super::fairness::{Processes, Setting, has_bound, set, steps};
 use super::model::{Instance, State};
-use super::syntax::{Expr, Protocol, Type};
+use super::syntax::{Clock, Domain, Expr, Protocol, Type};
 use super::system::System;
 use super::values::Value;
 use itertools::{Itertools, iproduct};
 use promptmc::{Fairness, Trace};
 use serde_json::{Value as Json, json};
 
-/// A state, with who progresses in the step from it and who is entitled to.
-type Position<'a> = (&'a State, Processes, Processes);
+/// A state, with who progresses in the step from it, who is entitled to, and who moves.
+type Position<S> = (S, Processes, Processes, Processes);
 
 struct Lasso<'a> {
-    positions: Vec<Position<'a>>,
+    positions: Vec<Position<&'a State>>,
     start: usize,
 }
 
@@ -24,6 +24,11 @@ impl Lasso<'_> {
         } else {
             self.start + (time - self.start) % (self.positions.len() - self.start)
         }
+    }
+
+    fn ticks(&self, setting: &Setting, at: usize) -> bool {
+        let (from, to) = (self.positions[at], self.positions[self.index(at + 1)]);
+        setting.ticks(from.0, from.3, to.0)
     }
 
     fn truth(&self, setting: &Setting, formula: &Expr, k: u32) -> Vec<bool> {
@@ -43,7 +48,11 @@ impl Lasso<'_> {
                 "<->" => x[now] == y[now],
                 "G" => future.all(|at| x[at]),
                 "F" => future.any(|at| x[at]),
-                "Fp" => future.take(k as usize + 1).any(|at| x[at]),
+                "Fp" => {
+                    let wait = future.clone().take_while(|&at| !x[at]);
+                    future.any(|at| x[at])
+                        && wait.filter(|&at| self.ticks(setting, at)).count() <= k as usize
+                }
                 "R" => future.find(|&at| x[at] || !y[at]).is_none_or(|at| y[at]),
                 _ => future.find(|&at| y[at] || !x[at]).map_or(op == "W", |at| y[at]),
             }
@@ -68,15 +77,25 @@ impl Lasso<'_> {
     }
 }
 
+fn to_json(value: &Value, kind: &Type) -> Json {
+    match value {
+        Value::Number(0) if *kind == Type::Copy => Json::Null,
+        Value::Number(number) => json!(number),
+        Value::Bool(truth) => json!(truth),
+        Value::Symbol(word) => json!(word),
+        Value::Queue(_, items) => items.iter().map(|item| to_json(item, kind)).collect(),
+    }
+}
+
 /// A state and its movers as the contract has a trace spell them, in the order of the trace's own lists.
 fn spelt(instance: &Instance, trace: &Json, state: &State, movers: &[usize]) -> [Json; 4] {
-    let indexed = |index: Option<i64>| index.map_or(String::new(), |index| format!("[{index}]"));
+    let indexed = |indices: &[i64]| indices.iter().map(|index| format!("[{index}]")).join("");
     let processes = instance.processes.iter();
     let processes = processes
-        .map(|process| format!("{}{}", process.template.name, indexed(process.copy)))
+        .map(|process| format!("{}{}", process.template.name, indexed(process.copy.as_slice())))
         .collect_vec();
     let variables = instance.slots.iter().map(|slot| {
-        slot.owner.iter().chain([&slot.variable.name]).join(".") + &indexed(slot.index)
+        slot.owner.iter().chain([&slot.variable.name]).join(".") + &indexed(&slot.indices)
     });
     let order = |key: &str, names: &[String]| {
         let listed: Vec<String> = serde_json::from_value(trace[key].clone()).unwrap_or_default();
@@ -86,12 +105,8 @@ fn spelt(instance: &Instance, trace: &Json, state: &State, movers: &[usize]) -> 
             .map(|name| names.iter().position(|other| other == name).unwrap())
             .collect_vec()
     };
-    let value = |slot: usize| match state.values[slot] {
-        Value::Number(0) if instance.slots[slot].variable.kind == Type::Copy => Json::Null,
-        Value::Number(number) => json!(number),
-        Value::Bool(truth) => json!(truth),
-        Value::Symbol(word) => json!(word),
-    };
+    let value =
+        |slot: usize| to_json(&state.values[slot], instance.slots[slot].variable.kind.item());
     [
         order("processes", &processes).into_iter().map(|process| state.local[process]).collect(),
         order("variables", &variables.collect_vec()).into_iter().map(value).collect(),
@@ -100,8 +115,8 @@ fn spelt(instance: &Instance, trace: &Json, state: &State, movers: &[usize]) -> 
     ]
 }
 
-/// Follows a trace from an initial state, and gives each state with the bits of its [`Position`].
-fn follow(instance: &Instance, trace: &Trace) -> Vec<(State, Processes, Processes)> {
+/// Follows a trace from an initial state.
+fn follow(instance: &Instance, trace: &Trace) -> Vec<Position<State>> {
     let document = serde_json::to_value(trace).unwrap();
     let written = |at: usize| {
         let step = &document["steps"][at];
@@ -122,7 +137,8 @@ fn follow(instance: &Instance, trace: &Trace) -> Vec<(State, Processes, Processe
         });
         let step =
             step.unwrap_or_else(|| panic!("step {at} is no step of the protocol: {document}"));
-        run.push((std::mem::replace(&mut state, step.next), step.progressing, step.entitled));
+        let from = std::mem::replace(&mut state, step.next);
+        run.push((from, step.progressing, step.entitled, set(step.movers)));
     }
     run
 }
@@ -130,21 +146,12 @@ fn follow(instance: &Instance, trace: &Trace) -> Vec<(State, Processes, Processe
 /// Panics unless the trace is a run that keeps its b and breaks its k, or several k once pumped.
 pub fn assert_counterexample(protocol: &Protocol, trace: &Trace) {
     let instance = &Instance::new(protocol, trace.n);
-    let named = match &protocol.quantified[..] {
-        [] => protocol.literals(),
-        indices => indices.iter().map(|index| trace.indices[*index]).collect(),
-    };
-    assert!(
-        named.iter().all_unique() && named.iter().all(|copy| (1..=trace.n).contains(copy)),
-        "{trace:?}"
-    );
     assert_eq!(trace.b.is_some(), has_bound(trace.fairness));
-    let (setting, run) =
-        (&Setting { instance, fairness: trace.fairness, named }, follow(instance, trace));
-    let plain = run
-        .iter()
-        .map(|(state, progressing, entitled)| (state, *progressing, *entitled))
-        .collect_vec();
+    let has_clock = !serde_json::to_value(trace).unwrap()["clock"].is_null();
+    assert_eq!(has_clock, protocol.clock != Clock::Steps, "{trace:?}");
+    let setting = &Setting::new(instance, trace.fairness, |index| trace.indices[index]);
+    let run = follow(instance, trace);
+    let plain = run.iter().map(|at| (&at.0, at.1, at.2, at.3)).collect_vec();
     for k in trace.k.map_or(vec![0, 1, 2, 5, 13], |k| vec![k.0]) {
         let mut lasso = Lasso { positions: plain.clone(), start: trace.loop_start };
         for &(from, to) in trace.pumps.iter().sorted().rev() {
@@ -166,7 +173,8 @@ pub fn has_lasso(system: &System, b: Option<u32>, k: u32, steps: usize) -> Optio
         let mut longer = Vec::new();
         for (path, end) in &paths {
             for step in &system.steps[*end] {
-                let position = (&system.states[*end], step.progressing, step.entitled);
+                let movers = set(step.movers.iter().copied());
+                let position = (&system.states[*end], step.progressing, step.entitled, movers);
                 longer.push(([&path[..], &[position]].concat(), step.next));
             }
         }
@@ -191,7 +199,10 @@ pub fn satisfies(protocol: &Protocol, stem: &[u8], cycle: &[u8], k: u32) -> bool
         State { local: local[3 - instance.processes.len()..].to_vec(), ..State::default() }
     };
     let states = stem.iter().chain(cycle).map(state).collect_vec();
-    let lasso =
-        Lasso { positions: states.iter().map(|state| (state, 0, 0)).collect(), start: stem.len() };
-    !lasso.breaks(&Setting { instance, fairness: Fairness::None, named: vec![1, 2] }, k)
+    let lasso = Lasso {
+        positions: states.iter().map(|state| (state, 0, 0, 0)).collect(),
+        start: stem.len(),
+    };
+    let named = instance.members(&Domain::Copies).collect();
+    !lasso.breaks(&Setting { instance, fairness: Fairness::None, named }, k)
 }

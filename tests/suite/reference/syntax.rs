@@ -1,5 +1,6 @@
 //! The syntax tree of a spec with one property.
 
+use super::model::Instance;
 use itertools::Itertools;
 
 pub type Word = &'static str;
@@ -16,15 +17,44 @@ pub struct Name {
 pub enum Expr {
     Bool(bool),
     Number(i64),
-    /// With its index, if it has one.
-    Name(Name, Option<Box<Expr>>),
+    /// With its indices.
+    Name(Name, Vec<Expr>),
+    /// A definition or an operation on a queue, with its arguments.
+    Call(Word, Vec<Expr>),
     One(Word, Box<Expr>),
     Two(Word, Box<Expr>, Box<Expr>),
     If(Box<[Expr; 3]>),
     /// `some {a, b}` and its like.
     Among(Word, Vec<Name>),
-    /// `some {j: body}` and its like.
-    Over(Word, Word, Box<Expr>),
+    /// `some {j: body}`, `sum {j in 1..3: body}` and their like.
+    Over(Word, Binder, Box<Expr>),
+}
+
+/// A name, and what it ranges over.
+pub type Binder = (Word, Domain);
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Domain {
+    /// The main template, where there is no `in`.
+    Copies,
+    Template(Word),
+    Range(Box<Span>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    pub name: Word,
+    pub parameters: Vec<Word>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Clock {
+    #[default]
+    Steps,
+    Entries(Vec<Name>),
+    /// An index or a single process.
+    Moves(Word),
 }
 
 /// Both ends are included.
@@ -36,21 +66,25 @@ pub enum Type {
     Range(Span),
     Enumeration(Vec<Word>),
     Copy,
+    /// Its room, and the type of its items.
+    Queue(Expr, Box<Type>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variable {
     pub name: Word,
-    pub indices: Option<Span>,
+    pub indices: Vec<Span>,
     pub kind: Type,
-    /// `None` is `any`.
+    /// `None` is `any`, or for a queue the empty one.
     pub initial: Option<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Update {
     Assign(Expr, Expr),
-    Each(Word, Vec<Update>),
+    /// `push(q, v)` or `pop(q)` by itself.
+    Apply(Expr),
+    Each(Binder, Vec<Update>),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -63,11 +97,11 @@ pub enum Action {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Transition {
-    pub from: Word,
+    pub from: Vec<Word>,
     pub to: Word,
-    /// Without a span, a choice takes another copy.
-    pub choices: Vec<(Word, Option<Span>)>,
+    pub choices: Vec<Binder>,
     pub guard: Option<Expr>,
+    pub is_else: bool,
     pub action: Action,
     pub updates: Vec<Update>,
 }
@@ -75,9 +109,12 @@ pub struct Transition {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Template {
     pub name: Word,
-    /// Only the replicated template has one.
+    /// Only a template of size `n` has one.
     pub least_n: Option<usize>,
+    /// Any other size.
+    pub size: Option<Expr>,
     pub variables: Vec<Variable>,
+    pub definitions: Vec<Definition>,
     /// Each with whether it asks for the token or for its absence.
     pub initial: Vec<(Word, Option<bool>)>,
     pub finals: Vec<Word>,
@@ -96,13 +133,15 @@ pub struct Protocol {
     pub topology: Option<Topology>,
     pub constants: Vec<(Word, Expr)>,
     pub variables: Vec<Variable>,
+    pub definitions: Vec<Definition>,
     pub templates: Vec<Template>,
-    pub quantified: Vec<Word>,
+    pub quantified: Vec<Binder>,
     pub formula: Expr,
+    pub clock: Clock,
 }
 
 pub fn name(word: Word) -> Expr {
-    Expr::Name(Name { owner: None, word }, None)
+    Expr::Name(Name { owner: None, word }, Vec::new())
 }
 
 pub fn one(op: Word, body: Expr) -> Expr {
@@ -117,7 +156,8 @@ impl Expr {
     /// Itself first, then all that it contains.
     pub fn parts(&self) -> Vec<&Expr> {
         let children: Vec<&Expr> = match self {
-            Expr::Name(_, Some(body)) | Expr::One(_, body) | Expr::Over(_, _, body) => vec![body],
+            Expr::Name(_, parts) | Expr::Call(_, parts) => parts.iter().collect(),
+            Expr::One(_, body) | Expr::Over(_, _, body) => vec![body],
             Expr::Two(_, left, right) => vec![left, right],
             Expr::If(parts) => parts.iter().collect(),
             _ => Vec::new(),
@@ -142,9 +182,10 @@ impl Expr {
     fn substitute(&mut self, word: Word, number: i64) {
         match self {
             _ if *self == name(word) => *self = Expr::Number(number),
-            Expr::Name(_, Some(body)) | Expr::One(_, body) | Expr::Over(_, _, body) => {
-                body.substitute(word, number)
+            Expr::Name(_, parts) | Expr::Call(_, parts) => {
+                parts.iter_mut().for_each(|part| part.substitute(word, number))
             }
+            Expr::One(_, body) | Expr::Over(_, _, body) => body.substitute(word, number),
             Expr::Two(_, left, right) => {
                 left.substitute(word, number);
                 right.substitute(word, number);
@@ -155,16 +196,38 @@ impl Expr {
     }
 }
 
+impl Type {
+    /// The type of a queue's items; any other type is its own.
+    pub fn item(&self) -> &Self {
+        if let Type::Queue(_, item) = self { item } else { self }
+    }
+}
+
 impl Template {
     pub fn has_state(&self, word: Word) -> bool {
         self.initial.iter().any(|initial| initial.0 == word)
-            || self.transitions.iter().any(|step| step.from == word || step.to == word)
+            || self.transitions.iter().any(|step| step.from.contains(&word) || step.to == word)
+    }
+
+    pub fn is_sized(&self) -> bool {
+        self.least_n.is_some() || self.size.is_some()
     }
 }
 
 impl Protocol {
+    /// The main template: the first of size `n`, or else the first with a size.
     pub fn replicated(&self) -> Option<&Template> {
-        self.templates.iter().find(|template| template.least_n.is_some())
+        let first = |wanted: fn(&&Template) -> bool| self.templates.iter().find(wanted);
+        first(|template| template.least_n.is_some()).or(first(|template| template.is_sized()))
+    }
+
+    /// The name of the template that a domain stands for, unless it is a range.
+    pub fn template_of(&self, domain: &Domain) -> Option<Word> {
+        match domain {
+            Domain::Copies => self.replicated().map(|template| template.name),
+            Domain::Template(name) => Some(name),
+            Domain::Range(_) => None,
+        }
     }
 
     /// The copies, from 1, that the formula names by a numeral.
@@ -176,8 +239,8 @@ impl Protocol {
                 || copy.variables.iter().any(|variable| variable.name == word)
         };
         let literal = |part: &Expr| match part {
-            Expr::Name(name, Some(index)) if is_a_copys(name.word) => match **index {
-                Expr::Number(number) => Some(number as usize),
+            Expr::Name(name, indices) if is_a_copys(name.word) => match indices.first() {
+                Some(&Expr::Number(number)) => Some(number as usize),
                 _ => None,
             },
             _ => None,
@@ -187,18 +250,21 @@ impl Protocol {
 
     /// Puts these copies, from 1, in the place of the quantified indices.
     pub fn fix_indices(&mut self, copies: &[usize]) {
-        for (index, &copy) in self.quantified.drain(..).zip(copies) {
+        for ((index, _), &copy) in self.quantified.drain(..).zip(copies) {
             self.formula.substitute(index, copy as i64);
         }
     }
 
     /// Where "every n" starts.
     pub fn least_n(&self) -> usize {
-        let Some(own) = self.replicated().and_then(|copy| copy.least_n) else { return 0 };
+        let Some(main) = self.replicated() else { return 0 };
+        let Some(own) = main.least_n else { return Instance::size(self, 0, main) };
+        let is_main = |(_, domain): &&Binder| self.template_of(domain) == Some(main.name);
+        let h = self.quantified.iter().filter(is_main).count();
         match &self.topology {
             Some(Topology::Graph(links)) => links.iter().map(|(x, y)| x.max(y) + 1).max().unwrap(),
             other => {
-                let bounds = [own, self.quantified.len(), 1 + usize::from(other.is_some())];
+                let bounds = [own, h, 1 + usize::from(other.is_some())];
                 bounds.into_iter().chain(self.literals()).max().unwrap()
             }
         }
@@ -219,7 +285,9 @@ impl Protocol {
         self.topology.is_none()
             && self.constants.is_empty()
             && self.variables.is_empty()
-            && self.templates.iter().all(|template| template.variables.is_empty())
+            && self.definitions.is_empty()
+            && self.templates.iter().filter(|template| template.is_sized()).count() <= 1
+            && self.templates.iter().all(|x| x.variables.is_empty() && x.definitions.is_empty())
             && transitions.all(|step| step.choices.is_empty() && step.guard.iter().all(is_plain))
             && is_plain(&self.formula)
     }

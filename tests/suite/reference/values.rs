@@ -1,19 +1,21 @@
 //! The value of an expression in a state.
 
 use super::model::{Instance, State};
-use super::syntax::{Expr, Name, Span, Type, Word};
+use super::syntax::{Binder, Domain, Expr, Name, Span, Word};
 use std::ops::RangeInclusive;
 
 /// A `copy` is a number, and `nobody` is 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Bool(bool),
     Number(i64),
     Symbol(Word),
+    /// Its room and its items.
+    Queue(usize, Vec<Value>),
 }
 
-/// An index or a value is out of range, or a variable is given two values.
-#[derive(Debug)]
+/// An index or a value is out of range, a queue is full or empty, or a variable is given two values.
+#[derive(Clone, Debug)]
 pub struct Fault;
 
 /// Where an expression is read.
@@ -23,24 +25,31 @@ pub struct Scope<'a> {
     pub state: &'a State,
     /// The moving process. A property has none.
     pub mover: Option<usize>,
-    /// Indices and choices, the innermost last.
-    pub bound: Vec<(Word, i64)>,
+    /// Indices, choices and parameters, the innermost last.
+    pub bound: Vec<(Word, Result<Value, Fault>)>,
 }
 
 impl Scope<'_> {
     pub fn with(&self, word: Word, number: i64) -> Self {
         let mut inner = self.clone();
-        inner.bound.push((word, number));
+        inner.bound.push((word, Ok(Value::Number(number))));
         inner
     }
 
-    fn own_number(&self) -> Option<i64> {
+    pub fn own_number(&self) -> Option<i64> {
         self.mover.and_then(|mover| self.instance.processes[mover].copy)
     }
 
-    /// The numbers of the copies, without the mover's.
-    pub fn other_copies(&self) -> Vec<i64> {
-        (1..=self.instance.n as i64).filter(|&copy| Some(copy) != self.own_number()).collect()
+    /// A scope for each value of a name. A template leaves out the mover, and a range nothing.
+    pub fn each(&self, (word, domain): &Binder) -> Vec<Self> {
+        let numbers: Vec<i64> = match domain {
+            Domain::Range(ends) => self.range(ends).collect(),
+            template => {
+                let others = self.instance.members(template).filter(|&p| Some(p) != self.mover);
+                others.map(|p| self.instance.processes[p].copy.unwrap()).collect()
+            }
+        };
+        numbers.into_iter().map(|number| self.with(word, number)).collect()
     }
 
     pub fn truth(&self, expr: &Expr) -> Result<bool, Fault> {
@@ -50,7 +59,7 @@ impl Scope<'_> {
         }
     }
 
-    fn number(&self, expr: &Expr) -> Result<i64, Fault> {
+    pub fn number(&self, expr: &Expr) -> Result<i64, Fault> {
         match self.value(expr)? {
             Value::Number(number) => Ok(number),
             other => panic!("{expr} is {other:?}, not a number"),
@@ -67,7 +76,11 @@ impl Scope<'_> {
         Ok(match expr {
             Expr::Bool(truth) => Bool(*truth),
             Expr::Number(number) => Number(*number),
-            Expr::Name(name, index) => self.look_up(name, self.index(index)?)?,
+            Expr::Name(name, indices) => self.look_up(name, &self.indices(indices)?)?,
+            Expr::Call(word, arguments) => match self.expand(word, arguments) {
+                Some(value) => value?,
+                None => self.on_queue(word, arguments)?,
+            },
             Expr::One("!", body) => Bool(!self.truth(body)?),
             Expr::One("-", body) => Number(-self.number(body)?),
             Expr::One(op, body) => match (*op, self.number(body)?) {
@@ -100,23 +113,54 @@ impl Scope<'_> {
                     others.map(|p| states.iter().any(|state| self.is_in(p, state))).collect(),
                 )
             }
+            Expr::Over(op @ ("sum" | "min" | "max"), index, body) => {
+                let numbers = self.each(index).into_iter().map(|scope| scope.number(body));
+                let numbers = numbers.collect::<Result<Vec<_>, _>>()?.into_iter();
+                Number(match *op {
+                    "sum" => numbers.sum(),
+                    "min" => numbers.min().unwrap_or(0),
+                    _ => numbers.max().unwrap_or(0),
+                })
+            }
             Expr::Over(op, index, body) => {
-                let copies = self.other_copies().into_iter();
-                summary(
-                    op,
-                    copies
-                        .map(|copy| self.with(index, copy).truth(body))
-                        .collect::<Result<_, _>>()?,
-                )
+                let truths = self.each(index).into_iter().map(|scope| scope.truth(body));
+                summary(op, truths.collect::<Result<_, _>>()?)
             }
         })
     }
 
-    pub fn index(&self, index: &Option<Box<Expr>>) -> Result<Option<i64>, Fault> {
-        index.as_ref().map(|index| self.number(index)).transpose()
+    /// The value of a definition, if there is one of this name. An argument stands in the place of
+    /// its parameter, so its fault counts only if the parameter is read.
+    fn expand(&self, word: Word, arguments: &[Expr]) -> Option<Result<Value, Fault>> {
+        let protocol = self.instance.protocol;
+        let own = self.mover.map(|mover| self.instance.processes[mover].template);
+        let of_templates = own.into_iter().chain(&protocol.templates).flat_map(|x| &x.definitions);
+        let definition = of_templates.chain(&protocol.definitions).find(|x| x.name == word)?;
+        let values = arguments.iter().map(|argument| self.value(argument));
+        let bound = definition.parameters.iter().copied().zip(values).collect();
+        Some(Scope { bound, ..*self }.value(&definition.body))
     }
 
-    fn is_in(&self, process: usize, state: &Name) -> bool {
+    fn on_queue(&self, op: Word, arguments: &[Expr]) -> Result<Value, Fault> {
+        let Value::Queue(room, mut items) = self.value(&arguments[0])? else {
+            panic!("{} is no queue", arguments[0])
+        };
+        match op {
+            "len" => return Ok(Value::Number(items.len() as i64)),
+            "first" => return items.first().cloned().ok_or(Fault),
+            "pop" if !items.is_empty() => _ = items.remove(0),
+            "push" if items.len() < room => items.push(self.value(&arguments[1])?),
+            "pop" | "push" => return Err(Fault),
+            _ => panic!("{op} names nothing"),
+        }
+        Ok(Value::Queue(room, items))
+    }
+
+    pub fn indices(&self, indices: &[Expr]) -> Result<Vec<i64>, Fault> {
+        indices.iter().map(|index| self.number(index)).collect()
+    }
+
+    pub fn is_in(&self, process: usize, state: &Name) -> bool {
         self.state.local[process] == state.word
             && state
                 .owner
@@ -124,7 +168,7 @@ impl Scope<'_> {
     }
 
     /// The slot that a name stands for, or `None` if it is not a variable's.
-    pub fn slot(&self, name: &Name, index: Option<i64>) -> Option<Result<usize, Fault>> {
+    pub fn slot(&self, name: &Name, indices: &[i64]) -> Option<Result<usize, Fault>> {
         let slots = &self.instance.slots;
         let mut candidates = slots.iter().filter(|slot| {
             slot.variable.name == name.word && (name.owner.is_none() || name.owner == slot.owner)
@@ -132,46 +176,50 @@ impl Scope<'_> {
         let own = self.mover.map(|mover| self.instance.processes[mover].template.name);
         let first =
             candidates.clone().find(|slot| slot.owner == own).or_else(|| candidates.next())?;
-        let index = first.index.and(index.or(self.own_number()));
-        let found = slots
-            .iter()
-            .position(|slot| std::ptr::eq(slot.variable, first.variable) && slot.index == index);
+        // One index too few means the mover's own.
+        let copy = self.own_number().filter(|_| indices.len() < first.indices.len());
+        let found = slots.iter().position(|slot| {
+            std::ptr::eq(slot.variable, first.variable)
+                && slot.indices.iter().eq(copy.iter().chain(indices))
+        });
         Some(found.ok_or(Fault))
     }
 
-    fn look_up(&self, name: &Name, index: Option<i64>) -> Result<Value, Fault> {
-        let (protocol, processes) = (self.instance.protocol, &self.instance.processes);
-        let copy = |number: Option<i64>| {
-            processes.iter().position(|process| process.copy == number).ok_or(Fault)
-        };
-        if let Some((_, number)) = self.bound.iter().rfind(|bound| bound.0 == name.word) {
-            return Ok(Value::Number(*number));
+    fn look_up(&self, name: &Name, indices: &[i64]) -> Result<Value, Fault> {
+        let (instance, index) = (self.instance, indices.first().copied());
+        let protocol = instance.protocol;
+        if let Some((_, value)) = self.bound.iter().rfind(|bound| bound.0 == name.word) {
+            return value.clone();
         }
-        if let Some(slot) = self.slot(name, index) {
-            return Ok(self.state.values[slot?]);
+        if let Some(slot) = self.slot(name, indices) {
+            return Ok(self.state.values[slot?].clone());
         }
         if let Some((_, value)) = protocol.constants.iter().find(|constant| constant.0 == name.word)
         {
-            return self.value(value);
+            return Scope { bound: Vec::new(), ..*self }.value(value);
         }
-        let with_this_state = processes.iter().position(|process| {
-            process.copy.is_some() == index.is_some()
-                && name.owner.is_none_or(|owner| owner == process.template.name)
-                && process.template.has_state(name.word)
+        if let Some(value) = self.expand(name.word, &[]) {
+            return value;
+        }
+        let with_this_state = protocol.templates.iter().find(|template| {
+            template.is_sized() == index.is_some()
+                && name.owner.is_none_or(|owner| owner == template.name)
+                && template.has_state(name.word)
         });
-        if let Some(first) = with_this_state {
-            return Ok(Value::Bool(
-                self.is_in(if index.is_some() { copy(index)? } else { first }, name),
-            ));
+        if let Some(template) = with_this_state {
+            let process = instance.process(template.name, index).ok_or(Fault)?;
+            return Ok(Value::Bool(self.is_in(process, name)));
         }
-        let mut types = self.instance.slots.iter().map(|slot| &slot.variable.kind);
-        if types.any(|kind| matches!(kind, Type::Enumeration(words) if words.contains(&name.word)))
-        {
+        if instance.slots.iter().any(|slot| slot.domain.contains(&Value::Symbol(name.word))) {
             return Ok(Value::Symbol(name.word));
         }
         Ok(match name.word {
-            "token" => Value::Bool(self.state.holder == Some(copy(index.or(self.own_number()))?)),
-            "n" => Value::Number(self.instance.n as i64),
+            "token" => {
+                let node =
+                    instance.process(protocol.templates[0].name, index.or(self.own_number()));
+                Value::Bool(self.state.holder == Some(node.ok_or(Fault)?))
+            }
+            "n" => Value::Number(instance.n as i64),
             "self" => Value::Number(self.own_number().unwrap()),
             "nobody" => Value::Number(0),
             _ => panic!("{name} names nothing"),
