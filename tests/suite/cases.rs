@@ -1,4 +1,6 @@
 //! The questions of `data/cases*.jsonl`, whose answers come from an independent explicit-state checker.
+//!
+//! A plain `cargo test` asks a sample of each file, and the ignored tests ask them all.
 
 use crate::reference::parse;
 use crate::reference::runs::assert_counterexample;
@@ -52,6 +54,11 @@ impl Case {
         parse::protocol(&self.text(), &self.property)
     }
 
+    /// The size that it asks about, which is 0 if the spec has no n.
+    pub fn size(&self) -> Option<usize> {
+        self.n.or_else(|| self.protocol().replicated().is_none().then_some(0))
+    }
+
     fn is_violated(&self) -> bool {
         self.expect.verdict == Expected::Verdict(Violated)
     }
@@ -70,14 +77,14 @@ fn assert_expected(case: &Case, answer: &Answer, context: &str) {
     let expect = &case.expect;
     assert_eq!(Expected::Verdict(answer.verdict), expect.verdict, "{context}");
     assert_eq!(
-        answer.least_k.map(|k| k.0).filter(|_| case.n.is_some()),
+        answer.least_k.map(|k| k.0).filter(|_| case.size().is_some()),
         expect.least_k,
         "{context}"
     );
     assert_eq!(answer.least_b.map(|b| b.0), expect.least_b, "{context}");
     assert_eq!(answer.witness.is_some(), expect.least_k > Some(0), "{context}");
     for trace in answer.counterexample.iter().chain(&answer.witness) {
-        assert_eq!(Some(trace.n), case.n.or(expect.counterexample_n), "{context}");
+        assert_eq!(Some(trace.n), case.size().or(expect.counterexample_n), "{context}");
         assert!(
             expect.steps.is_none_or(|steps| trace.minimal && trace.steps.len() == steps),
             "{context}\n{trace:?}"
@@ -86,19 +93,22 @@ fn assert_expected(case: &Case, answer: &Answer, context: &str) {
 }
 
 /// Runs the chosen cases of a file, and gives how many there were and how many were decided.
+/// `PROMPTMC_SEEDS=FROM..TO` keeps to those lines.
 fn run(
     file: &str,
-    chosen: impl Fn(&Case) -> bool,
+    mut chosen: impl FnMut(&Case) -> bool,
     options: impl Fn(&Case) -> Options,
     must_decide: impl Fn(&Case) -> bool,
 ) -> (usize, usize) {
     let (mut total, mut decided) = (0, 0);
-    for ((case, context), line) in
-        cases(file).into_iter().zip(1..).filter(|((case, _), _)| chosen(case))
-    {
+    let lines = Tally::new(u64::MAX).seeds();
+    for ((case, context), line) in cases(file).into_iter().zip(1..) {
+        if !chosen(&case) || !lines.contains(&line) {
+            continue;
+        }
         // It prints the spec and the question if the reference objects, with the line as the seed.
         let mut trial = Trial::new(line, case.protocol(), case.fairness);
-        (trial.n, trial.b, trial.k) = (case.n, case.b, case.k);
+        (trial.n, trial.b, trial.k) = (case.size(), case.b, case.k);
         let spec = Spec::parse(&case.text()).unwrap();
         let question =
             Question::new(&case.property).n(case.n).b(case.b).k(case.k).fairness(case.fairness);
@@ -154,19 +164,66 @@ fn has_all_bounds(case: &Case) -> bool {
     case.n.is_some() && case.k.is_some() && (case.b.is_some() || case.expect.steps.is_some())
 }
 
+pub const FILES: [&str; 5] =
+    ["cases", "cases_weak", "cases_variables", "cases_language", "cases_clocks"];
+
+/// Chooses one in `stride` of the cases that `fits` admits.
+pub fn one_in(stride: usize, fits: impl Fn(&Case) -> bool) -> impl FnMut(&Case) -> bool {
+    let mut seen = 0..;
+    move |case| fits(case) && seen.next().unwrap() % stride == 0
+}
+
+fn has_a_length(case: &Case) -> bool {
+    case.expect.steps.is_some()
+}
+
+fn sample(file: &str) {
+    let [auto, pdr] = [Engine::Auto, Engine::Pdr].map(|engine| with(engine, SatSolver::Auto));
+    assert!(run(file, one_in(11, |_| true), auto, |_| true).1 > 50);
+    assert!(run(file, one_in(23, |case| case.b.is_some()), pdr, |_| true).1 > 7);
+    assert!(run(file, one_in(23, has_a_length), shallow(Engine::Bmc), |_| true).1 > 3);
+}
+
 #[test]
+fn a_sample_of_the_plain_cases_is_answered() {
+    sample("cases");
+}
+
+#[test]
+fn a_sample_under_weak_fairness_is_answered() {
+    sample("cases_weak");
+}
+
+#[test]
+fn a_sample_with_variables_is_answered() {
+    sample("cases_variables");
+}
+
+#[test]
+fn a_sample_with_messages_and_roles_is_answered() {
+    sample("cases_language");
+}
+
+#[test]
+fn a_sample_with_clocks_is_answered() {
+    sample("cases_clocks");
+}
+
+#[test]
+#[ignore = "long"]
 fn auto_answers_every_case() {
     assert_eq!(run("cases", |_| true, with(Engine::Auto, SatSolver::Auto), |_| true).0, 891);
 }
 
 #[test]
+#[ignore = "long"]
 fn pdr_on_varisat_decides_every_third_case_with_an_n() {
-    let seen = std::cell::Cell::new(0);
-    let chosen = |case: &Case| case.n.is_some() && seen.replace(seen.get() + 1) % 3 == 0;
+    let chosen = one_in(3, |case| case.n.is_some());
     assert_eq!(run("cases", chosen, with(Engine::Pdr, SatSolver::Varisat), |_| true).0, 253);
 }
 
 #[test]
+#[ignore = "long"]
 fn the_graph_search_decides_every_case_with_an_n() {
     assert_eq!(
         run("cases", |case| case.n.is_some(), with(Engine::Graph, SatSolver::Varisat), |_| true).0,
@@ -175,11 +232,13 @@ fn the_graph_search_decides_every_case_with_an_n() {
 }
 
 #[test]
+#[ignore = "long"]
 fn bmc_on_varisat_finds_each_violation_at_its_exact_length() {
     assert_eq!(run("cases", has_all_bounds, shallow(Engine::Bmc), Case::is_violated).0, 231);
 }
 
 #[test]
+#[ignore = "long"]
 fn k_induction_proves_most_cases_and_is_never_wrong() {
     let holds = |case: &Case| has_all_bounds(case) && !case.is_violated();
     let (total, decided) = run("cases", holds, shallow(Engine::Kind), |_| false);
@@ -187,25 +246,26 @@ fn k_induction_proves_most_cases_and_is_never_wrong() {
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_answers_every_weak_case() {
     assert_eq!(run("cases_weak", |_| true, with(Engine::Auto, SatSolver::Auto), |_| true).1, 615);
 }
 
 #[test]
+#[ignore = "long"]
 fn pdr_decides_every_weak_case_with_a_b() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_weak", |case| case.b.is_some(), pdr, |_| true).1, 247);
 }
 
 #[test]
+#[ignore = "long"]
 fn bmc_on_varisat_finds_each_weak_violation_at_its_exact_length() {
-    assert_eq!(
-        run("cases_weak", |case| case.expect.steps.is_some(), shallow(Engine::Bmc), |_| true).1,
-        148
-    );
+    assert_eq!(run("cases_weak", has_a_length, shallow(Engine::Bmc), |_| true).1, 148);
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_answers_every_case_with_variables() {
     assert_eq!(
         run("cases_variables", |_| true, with(Engine::Auto, SatSolver::Auto), |_| true).1,
@@ -214,16 +274,54 @@ fn auto_answers_every_case_with_variables() {
 }
 
 #[test]
+#[ignore = "long"]
 fn pdr_decides_every_case_with_variables_and_a_b() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_variables", |case| case.b.is_some(), pdr, |_| true).1, 416);
 }
 
 #[test]
+#[ignore = "long"]
 fn bmc_on_varisat_finds_each_violation_with_variables_at_its_exact_length() {
-    assert_eq!(
-        run("cases_variables", |case| case.expect.steps.is_some(), shallow(Engine::Bmc), |_| true)
-            .1,
-        178
-    );
+    assert_eq!(run("cases_variables", has_a_length, shallow(Engine::Bmc), |_| true).1, 178);
+}
+
+#[test]
+#[ignore = "long"]
+fn auto_answers_every_case_with_messages_and_roles() {
+    let auto = with(Engine::Auto, SatSolver::Auto);
+    assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
+}
+
+#[test]
+#[ignore = "long"]
+fn pdr_decides_every_case_with_messages_and_roles() {
+    let pdr = with(Engine::Pdr, SatSolver::Auto);
+    assert_eq!(run("cases_language", |_| true, pdr, |_| true).1, 889);
+}
+
+#[test]
+#[ignore = "long"]
+fn bmc_on_varisat_finds_each_violation_with_messages_and_roles_at_its_exact_length() {
+    assert_eq!(run("cases_language", has_a_length, shallow(Engine::Bmc), |_| true).1, 114);
+}
+
+#[test]
+#[ignore = "long"]
+fn auto_answers_every_case_with_a_clock() {
+    let auto = with(Engine::Auto, SatSolver::Auto);
+    assert_eq!(run("cases_clocks", |_| true, auto, |_| true).1, 646);
+}
+
+#[test]
+#[ignore = "long"]
+fn pdr_decides_every_case_with_a_clock() {
+    let pdr = with(Engine::Pdr, SatSolver::Auto);
+    assert_eq!(run("cases_clocks", |_| true, pdr, |_| true).1, 646);
+}
+
+#[test]
+#[ignore = "long"]
+fn bmc_on_varisat_finds_each_violation_with_a_clock_at_its_exact_length() {
+    assert_eq!(run("cases_clocks", has_a_length, shallow(Engine::Bmc), |_| true).1, 141);
 }

@@ -1,19 +1,21 @@
 //! Each engine by itself against the reference checker, on seeded random questions.
 //!
-//! `scripts/differential.sh` runs the same comparisons on many more seeds.
+//! A plain `cargo test` asks a few of each kind, and the ignored tests ask hundreds.
+//! `scripts/differential.sh` runs those on many more seeds.
 
 use crate::reference::fairness::has_bound;
 use crate::reference::pieces::Shape;
 use crate::reference::random::{self, Class, pick};
+use crate::reference::random_messages::{self, Flavour};
 use crate::reference::random_variables;
-use crate::reference::syntax::Protocol;
+use crate::reference::syntax::{Clock, Protocol, Topology};
 use crate::reference::system::System;
-use crate::support::options;
+use crate::support::{options, quick};
 use crate::tally::Tally;
 use crate::trial::Trial;
 use fastrand::Rng;
 use promptmc::Fairness::{self, BoundedWeak, Global, Local, Strong, Unconditional, Weak};
-use promptmc::Verdict::{Unknown, Violated};
+use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{Depth, Engine, SatSolver};
 
 const SOLVERS: &[SatSolver] = if cfg!(feature = "cadical") {
@@ -77,6 +79,33 @@ fn with_variables(random: &mut Rng, roomy: bool) -> Draw {
     }
 }
 
+/// With queues, definitions, further templates and their like.
+fn with_messages(random: &mut Rng, roomy: bool) -> Draw {
+    let flavour = pick(random, &Flavour::ALL);
+    loop {
+        let protocol = random_messages::protocol(random, flavour);
+        let fairness = if random.u8(..3) == 0 { BoundedWeak } else { mode(random, &protocol) };
+        let n = if flavour == Flavour::Fixed { 0 } else { pick(random, &[1, 2, 2, 3, 3]) };
+        let n = n.max(protocol.least_n());
+        if System::explore(&protocol, fairness, n, if roomy { 5_000 } else { 2_000 }).is_some() {
+            return (protocol, fairness, n, format!("{flavour:?}"));
+        }
+    }
+}
+
+/// Any of these with a clock, and most often under `weak`, which suits a clock best.
+fn with_a_clock(random: &mut Rng, roomy: bool) -> Draw {
+    let draw = pick(random, &[plain, plain, with_variables, with_messages]);
+    loop {
+        let (mut protocol, fairness, n, _) = draw(random, roomy);
+        if protocol.formula.is_prompt() {
+            protocol.clock = random::clock(random, &protocol);
+            let kind = protocol.clock.to_string().split(' ').next().unwrap().to_owned();
+            return (protocol, if random.u8(..4) == 0 { Weak } else { fairness }, n, kind);
+        }
+    }
+}
+
 /// A response, under a mode in which every cycle that keeps b is fair.
 fn response(random: &mut Rng, roomy: bool) -> Draw {
     loop {
@@ -109,7 +138,8 @@ fn compare(
         trial.n = Some(n);
         trial.b =
             (has_bound(fairness) && random.u8(..3) > 0).then(|| random.u32(..n.min(3) as u32 + 4));
-        trial.k = random.bool().then(|| random.u32(..7));
+        let most = if trial.protocol.clock == Clock::Steps { 6 } else { 3 };
+        trial.k = random.bool().then(|| random.u32(..most + 1));
         let mut options = options(
             engine,
             SOLVERS[seed as usize % SOLVERS.len()],
@@ -138,6 +168,25 @@ fn compare(
     tally.require(&format!("{engine:?}"), required);
 }
 
+/// Asks about every n, which lets cutoffs, counting and views take what they can.
+fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
+    let mut tally = Tally::new(usual_seeds);
+    for seed in tally.seeds() {
+        let (protocol, fairness, ..) = draw(&mut Rng::with_seed(seed), false);
+        let is_fixed = protocol.replicated().is_none_or(|main| main.least_n.is_none())
+            || matches!(protocol.topology, Some(Topology::Graph(_)));
+        let trial = Trial::new(seed, protocol, fairness);
+        if let Some(Ok(answer)) = (!is_fixed).then(|| trial.try_ask(&quick())) {
+            tally.note(answer.verdict);
+            if matches!(answer.verdict, Holds | Vacuous) {
+                let least = trial.protocol.least_n();
+                (least..=4).for_each(|n| trial.assert_safe(n, &answer, &mut tally));
+            }
+        }
+    }
+    tally.require("every n", &[("violated", 20.0), ("sizes", 5.0)]);
+}
+
 /// What a complete engine is compared on.
 const EVERY_ROW: &[(&str, f64)] = &[
     ("decided", 75.0),
@@ -150,37 +199,70 @@ const EVERY_ROW: &[(&str, f64)] = &[
     ("shortest", 2.0),
 ];
 
+fn sample(draw: fn(&mut Rng, bool) -> Draw) {
+    for (engine, seeds) in [(Engine::Auto, 30), (Engine::Graph, 20), (Engine::Pdr, 15)] {
+        compare(engine, draw, seeds, &[("decided", 60.0)]);
+    }
+}
+
 #[test]
+fn a_sample_of_plain_specs_agrees_with_the_reference() {
+    sample(plain);
+}
+
+#[test]
+fn a_sample_with_variables_agrees_with_the_reference() {
+    sample(with_variables);
+}
+
+#[test]
+fn a_sample_with_messages_agrees_with_the_reference() {
+    sample(with_messages);
+}
+
+#[test]
+fn a_sample_with_clocks_agrees_with_the_reference() {
+    sample(with_a_clock);
+}
+
+#[test]
+#[ignore = "long"]
 fn auto_agrees_with_the_reference() {
     compare(Engine::Auto, plain, 400, EVERY_ROW);
 }
 
 #[test]
+#[ignore = "long"]
 fn the_graph_search_agrees_with_the_reference() {
     compare(Engine::Graph, plain, 400, EVERY_ROW);
 }
 
 #[test]
+#[ignore = "long"]
 fn the_abstractions_agree_with_the_reference() {
     compare(Engine::Abstraction, plain, 300, &[("decided", 50.0), ("holds", 12.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn simulation_agrees_with_the_reference() {
     compare(Engine::Simulation, plain, 150, &[("violated", 20.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn bmc_agrees_with_the_reference() {
     compare(Engine::Bmc, plain, 200, &[("violated", 18.0), ("shortest", 7.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn k_induction_agrees_with_the_reference() {
     compare(Engine::Kind, plain, 200, &[("decided", 75.0), ("holds", 15.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn pdr_agrees_with_the_reference() {
     compare(Engine::Pdr, plain, 300, EVERY_ROW);
 }
@@ -191,41 +273,49 @@ fn every_row_and_shape() -> Vec<(&'static str, f64)> {
 }
 
 #[test]
+#[ignore = "long"]
 fn auto_agrees_with_the_reference_on_variables() {
     compare(Engine::Auto, with_variables, 300, &every_row_and_shape());
 }
 
 #[test]
+#[ignore = "long"]
 fn the_graph_search_agrees_with_the_reference_on_variables() {
     compare(Engine::Graph, with_variables, 300, &every_row_and_shape());
 }
 
 #[test]
+#[ignore = "long"]
 fn the_abstractions_agree_with_the_reference_on_variables() {
     compare(Engine::Abstraction, with_variables, 150, &[("violated", 10.0), ("holds", 5.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn simulation_agrees_with_the_reference_on_variables() {
     compare(Engine::Simulation, with_variables, 80, &[("violated", 15.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn bmc_agrees_with_the_reference_on_variables() {
     compare(Engine::Bmc, with_variables, 100, &[("violated", 18.0), ("shortest", 7.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn k_induction_agrees_with_the_reference_on_variables() {
     compare(Engine::Kind, with_variables, 100, &[("decided", 55.0), ("holds", 10.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn pdr_agrees_with_the_reference_on_variables() {
     compare(Engine::Pdr, with_variables, 200, &every_row_and_shape());
 }
 
 #[test]
+#[ignore = "long"]
 fn the_longest_path_agrees_with_the_reference() {
     compare(
         Engine::Longest,
@@ -242,11 +332,80 @@ fn the_longest_path_agrees_with_the_reference() {
 }
 
 #[test]
+#[ignore = "long"]
 fn counted_copies_agree_with_the_reference() {
     compare(Engine::Counting, plain, 200, &[("by counting", 10.0)]);
 }
 
 #[test]
+#[ignore = "long"]
 fn counted_copies_agree_with_the_reference_on_variables() {
     compare(Engine::Counting, with_variables, 200, &[("by counting", 3.0)]);
+}
+
+fn every_row_and_flavour() -> Vec<(&'static str, f64)> {
+    let flavours = ["Alike", "Different", "Roles", "Fixed", "Ring"];
+    [EVERY_ROW, &flavours.map(|flavour| (flavour, 6.0)), &[("fault", 2.0)]].concat()
+}
+
+fn every_row_and_clock() -> Vec<(&'static str, f64)> {
+    [EVERY_ROW, &[("entries", 30.0), ("moves", 15.0), ("pumped", 0.5)]].concat()
+}
+
+#[test]
+#[ignore = "long"]
+fn auto_agrees_with_the_reference_on_messages() {
+    compare(Engine::Auto, with_messages, 300, &every_row_and_flavour());
+}
+
+#[test]
+#[ignore = "long"]
+fn pdr_agrees_with_the_reference_on_messages() {
+    compare(Engine::Pdr, with_messages, 200, &every_row_and_flavour());
+}
+
+#[test]
+#[ignore = "long"]
+fn the_other_engines_agree_with_the_reference_on_messages() {
+    compare(Engine::Graph, with_messages, 200, &every_row_and_flavour());
+    compare(Engine::Longest, with_messages, 100, &[("decided", 70.0)]);
+    compare(Engine::Kind, with_messages, 60, &[("violated", 15.0), ("holds", 5.0)]);
+    compare(Engine::Abstraction, with_messages, 100, &[("decided", 15.0)]);
+    compare(Engine::Simulation, with_messages, 40, &[("violated", 10.0)]);
+    compare(Engine::Counting, with_messages, 100, &[("decided", 15.0)]);
+}
+
+#[test]
+#[ignore = "long"]
+fn answers_for_every_n_agree_with_the_reference_on_messages() {
+    compare_for_every_n(with_messages, 60);
+}
+
+#[test]
+#[ignore = "long"]
+fn auto_agrees_with_the_reference_on_clocks() {
+    compare(Engine::Auto, with_a_clock, 300, &every_row_and_clock());
+}
+
+#[test]
+#[ignore = "long"]
+fn pdr_agrees_with_the_reference_on_clocks() {
+    compare(Engine::Pdr, with_a_clock, 200, &every_row_and_clock());
+}
+
+#[test]
+#[ignore = "long"]
+fn the_other_engines_agree_with_the_reference_on_clocks() {
+    compare(Engine::Graph, with_a_clock, 200, &every_row_and_clock());
+    compare(Engine::Longest, with_a_clock, 100, &[("decided", 70.0)]);
+    compare(Engine::Kind, with_a_clock, 60, &[("violated", 15.0), ("holds", 5.0)]);
+    compare(Engine::Abstraction, with_a_clock, 100, &[("decided", 15.0)]);
+    compare(Engine::Simulation, with_a_clock, 40, &[("violated", 10.0)]);
+    compare(Engine::Counting, with_a_clock, 100, &[("decided", 15.0)]);
+}
+
+#[test]
+#[ignore = "long"]
+fn answers_for_every_n_agree_with_the_reference_on_clocks() {
+    compare_for_every_n(with_a_clock, 60);
 }

@@ -1,11 +1,12 @@
 //! The reference checker itself: against the answers in the case files, and on what it draws.
 
-use crate::cases::{Case, Expected, cases};
+use crate::cases::{Case, Expected, FILES, cases, one_in};
 use crate::reference::automaton::FOR_EVER;
 use crate::reference::pieces::Shape;
+use crate::reference::random_messages::{self, Flavour};
 use crate::reference::runs::has_lasso;
 use crate::reference::system::System;
-use crate::reference::{parse, random_variables};
+use crate::reference::{parse, random, random_variables};
 use crate::tally::Tally;
 use fastrand::Rng;
 use promptmc::Fairness;
@@ -14,7 +15,7 @@ use promptmc::Verdict::{Holds, Violated};
 /// Compares what a case expects with the reference; `None` if that is over its budget.
 fn compare(case: &Case, context: &str) -> Option<()> {
     let (protocol, expect) = (case.protocol(), &case.expect);
-    let system = System::explore(&protocol, case.fairness, case.n?, 40_000)?;
+    let system = System::explore(&protocol, case.fairness, case.size()?, 40_000)?;
     let is_violated = expect.verdict == Expected::Verdict(Violated);
     // A run that has to be pumped breaks each k, but does not wait for ever.
     let k = case.k.or(expect.least_k).unwrap_or(if is_violated { 9 } else { FOR_EVER });
@@ -39,15 +40,46 @@ fn compare(case: &Case, context: &str) -> Option<()> {
     Some(())
 }
 
-#[test]
-fn the_reference_gives_the_answers_of_the_cases() {
-    for file in ["cases", "cases_weak", "cases_variables"] {
-        let mut cases = cases(file);
-        cases.retain(|(case, _)| case.n.is_some());
+fn compare_one_in(stride: usize) {
+    for file in FILES {
+        let (mut cases, mut chosen) = (cases(file), one_in(stride, |case| case.size().is_some()));
+        cases.retain(|(case, _)| chosen(case));
         let compared = cases.iter().filter_map(|(case, context)| compare(case, context)).count();
         println!("{file}: {compared} of {}", cases.len());
         assert!(compared * 10 > cases.len() * 9, "{file}: {compared} of {}", cases.len());
     }
+}
+
+#[test]
+fn the_reference_gives_the_answers_of_a_sample_of_the_cases() {
+    compare_one_in(13);
+}
+
+#[test]
+#[ignore = "long"]
+fn the_reference_gives_the_answers_of_the_cases() {
+    compare_one_in(1);
+}
+
+#[test]
+fn random_specs_with_messages_read_back_as_printed_and_fault_only_where_they_may() {
+    let mut tally = Tally::new(240);
+    for seed in tally.seeds() {
+        let (random, flavour) = (&mut Rng::with_seed(seed), Flavour::ALL[seed as usize % 6]);
+        let mut protocol = random_messages::protocol(random, flavour);
+        protocol.clock = random::clock(random, &protocol);
+        let context = format!("seed {seed}\n{protocol}");
+        assert_eq!(parse::protocol(&protocol.to_string(), "p"), protocol, "{context}");
+        let n = protocol.least_n().max(2);
+        let Some(system) = System::explore(&protocol, Fairness::Weak, n, 5_000) else { continue };
+        if system.fault_steps.is_some() {
+            assert_eq!(flavour, Flavour::Careless, "{context}");
+            tally.note("faulty");
+        } else if system.verdict(None, FOR_EVER) == Some(Holds) {
+            tally.note("holds");
+        }
+    }
+    tally.require("random specs", &[("faulty", 5.0), ("holds", 15.0)]);
 }
 
 #[test]

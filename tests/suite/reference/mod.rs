@@ -4,11 +4,13 @@
 pub mod aiger;
 pub mod automaton;
 pub mod fairness;
+mod kits;
 mod model;
 pub mod parse;
 pub mod pieces;
 mod print;
 pub mod random;
+pub mod random_messages;
 pub mod random_variables;
 pub mod runs;
 pub mod syntax;
