@@ -63,45 +63,74 @@ trap 'rm -rf "$scratch"' EXIT
     for key in properties n b k; do
       listed "$key" "$meta" | tr , '\n' | sed -n "s/^./$key,&/p"
     done
+    listed swept "$meta" | tr , '\n' | sed -n 's/^\(.*\)=/-D \1,/p'
   done
 } >"$scratch/asked"
 
-# Shard I of M has the walks I, I + M, I + 2M, ..., and a walk is the rows of one property and n.
-header=property,fairness,n,b,k,verdict,least_k,seconds
+# Shard I of M has the walks I, I + M, I + 2M, ..., and a walk is the rows of one property, n and
+# setting of the swept constants. Those are the last columns, since a clock may have commas in it.
+header=$(head -n 1 "${files[1]}" | tr -d '\r')
 awk -F, -v shards="$count" -v header="$header" '
   function fail(message) { print "error: " message | "cat >&2"; failed = 1; exit 2 }
   function note(axis, value) { if (!((axis, value) in seen)) { seen[axis, value]; values[axis, ++size[axis]] = value } }
-  function named(key,  part) { split(key, part, SUBSEP); return part[1] " at n = " part[2] }
-  NR == FNR { if (FNR > 1) note($1, $2); next }
+  function named(key,  part, text, c) {
+    split(key, part, SUBSEP); text = part[1] " at n = " part[2]
+    for (c = 1; c <= constants; c++) text = text ", " column[columns - constants + c] " = " part[2 + c]
+    return text
+  }
+  # Checks the walks of a property at n whose first constants have the values in `setting`.
+  function complete(property, n, setting, c,  axis, v, key) {
+    if (c <= constants) {
+      axis = "-D " column[columns - constants + c]
+      for (v = 1; v <= size[axis]; v++) complete(property, n, setting SUBSEP values[axis, v], c + 1)
+    } else if (!is_n_fixed || !(setting in n_of) || n_of[setting] == n) {
+      key = property SUBSEP n setting
+      if (rows[key] != whole) fail(whole - rows[key] " of the " whole " rows of " named(key) " are missing")
+    }
+  }
+  function follows(key, earlier,  x, y, c) {
+    split(key, x, SUBSEP); split(earlier, y, SUBSEP)
+    for (c = 2; c < 2 + constants && x[c] + 0 == y[c] + 0; c++);
+    return x[1] == y[1] && x[c] + 0 > y[c] + 0
+  }
+  BEGIN {
+    common = "property,fairness,n,b,k,verdict,least_k,seconds"
+    columns = split(header, column, ","); has_clock = column[9] == "clock"; constants = columns - 8 - has_clock
+  }
+  NR == FNR { if (FNR > 1) note($1, $2); is_n_fixed = constants && !size["n"]; next }
   { sub(/\r$/, ""); place = FILENAME ", line " FNR }
   FNR == 1 {
+    if (index($0 ",", common ",") != 1) fail(place " is not " common)
     if ($0 != header) fail(place " is not " header)
     shard++; walk = -1; key = ""; next
   }
   $0 == "" { next }
-  NF != 8 || $6 !~ /^(holds|violated|unknown|vacuous)$/ || $8 == "" { fail(place " is not a whole row: " $0) }
-  $1 SUBSEP $3 != key {
-    key = $1 SUBSEP $3; walk++; b = k = -1
+  NF < columns || (NF > columns && !(has_clock && $9 ~ /^"/)) || $6 !~ /^(holds|violated|unknown|vacuous)$/ {
+    fail(place " is not a whole row: " $0)
+  }
+  { setting = ""; for (c = constants - 1; c >= 0; c--) setting = setting SUBSEP $(NF - c) }
+  $1 SUBSEP $3 setting != key {
+    key = $1 SUBSEP $3 setting; walk++; b = k = -1
     if (key in rows) fail(place " returns to " named(key) ": the shard is unfinished, or is given twice")
     at[walk * shards + shard] = key; walks++
     note("properties", $1); note("n", $3)
+    for (c = 0; c < constants; c++) note("-D " column[columns - c], $(NF - c))
+    # A constant may fix the size, and then each setting comes with one n.
+    if (setting in n_of && n_of[setting] != $3) is_n_fixed = 0
+    n_of[setting] = $3
   }
   $4 + 0 < b || ($4 + 0 == b && $5 + 0 <= k) { fail(place " is out of order; resume its sweep") }
   { b = $4 + 0; k = $5 + 0; rows[key]++; note("b", $4); note("k", $5); print walk * shards + shard "\t" $0 }
   END {
     if (failed) exit 2
     whole = (size["b"] ? size["b"] : 1) * (size["k"] ? size["k"] : 1)
-    for (p = 1; p <= size["properties"]; p++) for (n = 1; n <= size["n"]; n++) {
-      key = values["properties", p] SUBSEP values["n", n]
-      if (rows[key] != whole) fail(whole - rows[key] " of the " whole " rows of " named(key) " are missing")
-    }
+    for (p = 1; p <= size["properties"]; p++) for (n = 1; n <= size["n"]; n++)
+      complete(values["properties", p], values["n", n], "", 1)
     if (!walks) fail("the shards have no rows")
     for (walk = 1; walk <= walks; walk++) {
       if (!(walk in at)) fail("rows are missing from shard " (walk - 1) % shards + 1 ", or the files are out of order")
-      split(at[walk], now, SUBSEP)
-      if ((walk - 1) % size["n"] && (now[1] != property || now[2] + 0 <= copies))
+      if ((walk - 1) % (walks / size["properties"]) && !follows(at[walk], at[walk - 1]))
         fail(named(at[walk]) " is out of place: a shard is missing, or the files are out of order")
-      property = now[1]; copies = now[2] + 0
     }
   }
 ' "$scratch/asked" "${files[@]}" >"$scratch/rows"

@@ -16,7 +16,7 @@ fail() {
 
 # The flags without those that leave the cells as they are.
 cell_flags() {
-  local search='^--(engine|solver|max-depth|max-memory|timeout)'
+  local search='^--(engine|solver|max-depth|max-memory|timeout|effort)'
   while (($# > 0)); do
     if [[ $1 =~ $search$ && $# -gt 1 ]]; then
       shift

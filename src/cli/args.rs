@@ -1,6 +1,6 @@
 //! The commands and their flags. The doc comments are the help text.
 
-use super::range::{self, Shard, Values};
+use super::range::{self, Setting, Shard, Values};
 use crate::base::bounds::Depth;
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
@@ -31,6 +31,8 @@ Examples:
   promptmc check lock.pmc -p served -n 6 -b 20         the least k
   promptmc check lock.pmc -p served -n 6 -k 41         the least b that breaks this k
   promptmc check lock.pmc -p served -n 6               a bound on k for every b
+  promptmc check lock.pmc -p served -n 6 --fairness weak --clock 'entries {crit}'
+                                                       how often a waiter is overtaken
   promptmc check lock.pmc --format json                all properties, for every n";
 
 const SWEEP_EXAMPLES: &str = "\
@@ -38,7 +40,9 @@ A range is 3, 2..6 (inclusive), 4..40:4 (with a step), or a comma list of these.
 
 Examples:
   promptmc sweep lock.pmc -p served -n 3 -b 8..20 -k 0..50 --plot map.svg
-  promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume";
+  promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume
+  promptmc sweep lock.pmc -p served -n 2..5 --clock 'entries {crit}'
+  promptmc sweep link.pmc -p delivered -D ROOM=1..4 -b 6";
 
 const DEADLOCK_EXAMPLES: &str = "\
 Examples:
@@ -64,7 +68,7 @@ pub enum Command {
     /// Check properties, with given bounds or for every n and b
     #[command(after_help = CHECK_EXAMPLES)]
     Check(CheckArgs),
-    /// Check ranges of n, b and k
+    /// Check ranges of n, b, k and constants
     #[command(after_help = SWEEP_EXAMPLES)]
     Sweep(SweepArgs),
     /// Find a shortest path to a state where nothing can move and some process is not in a `final` state
@@ -115,9 +119,9 @@ pub struct Source {
     /// The spec, or - for standard input
     #[arg(value_name = "SPEC")]
     pub path: PathBuf,
-    /// Set a constant of the spec; may repeat
+    /// Set a constant of the spec; may repeat. A sweep also takes a range
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = range::definition)]
-    pub definitions: Vec<(String, i64)>,
+    pub definitions: Vec<(String, Setting)>,
 }
 
 #[derive(Args)]
@@ -317,12 +321,15 @@ pub struct SweepArgs {
     /// The numbers of copies; needed unless the spec has none, or a graph fixes n
     #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
     pub n: Option<Values>,
-    /// The fairness bounds; needed if the fairness has one
+    /// The fairness bounds; needed if the fairness has one, unless the property has a clock
     #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
     pub b: Option<Values>,
     /// The prompt bounds; without them, the least k is sought
     #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
     pub k: Option<Values>,
+    /// What k counts, in place of the property's own clock: steps, 'entries {STATES}' or 'moves INDEX'
+    #[arg(long)]
+    pub clock: Option<String>,
     /// How to write the rows [default: table; with --output by the extension, or else csv]
     #[arg(long, value_enum)]
     pub format: Option<SweepFormat>,

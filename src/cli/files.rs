@@ -1,6 +1,7 @@
 //! Reading the inputs: specs, traces, and the properties asked for.
 
 use super::args::Source;
+use super::range::Setting;
 use super::terminal;
 use crate::base::error::Error;
 use crate::base::{limits, text};
@@ -31,7 +32,11 @@ pub fn load_spec(path: &Path) -> Result<Spec, Error> {
 
 /// Loads a spec and sets its constants. Of two values for one, the later counts.
 pub fn load_defined(source: &Source) -> Result<Spec, Error> {
-    let define = |spec: Spec, (name, value): &(String, i64)| spec.define(name, *value);
+    let define = |spec: Spec, (name, setting): &(String, Setting)| match setting {
+        Setting::One(value) => spec.define(name, *value),
+        Setting::Range(_) => Err(Error::new(format!("-D gives `{name}` a range"))
+            .help("ranges are for `promptmc sweep`; give one number here")),
+    };
     source.definitions.iter().try_fold(load_spec(&source.path)?, define)
 }
 

@@ -1,6 +1,6 @@
 //! Parses the values of flags: numbers within the limits, ranges, times, sizes, shards and constants.
 
-use crate::base::limits;
+use crate::base::{limits, text};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -19,6 +19,7 @@ pub struct Shard {
 type Limit = (u32, &'static str);
 const COPIES: Limit = (limits::COPIES as u32, "1,000 copies");
 const BOUND: Limit = (limits::BOUND, "100,000 for b and k");
+const STEP: Limit = (1_000_000_000, "1,000,000,000 for a step");
 
 fn number(text: &str, (most, limit): Limit) -> Result<u32, String> {
     let text = text.trim();
@@ -47,52 +48,70 @@ pub fn bound(text: &str) -> Result<u32, String> {
     single(text, BOUND)
 }
 
-/// `NAME=VALUE`.
-pub fn definition(text: &str) -> Result<(String, i64), String> {
+/// What `-D` gives a constant.
+#[derive(Clone, Debug)]
+pub enum Setting {
+    One(i64),
+    /// Ascending and without repeats. A range of one value is still swept, and gets a column.
+    Range(Vec<i64>),
+}
+
+/// `NAME=VALUE` or `NAME=RANGE`.
+pub fn definition(text: &str) -> Result<(String, Setting), String> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
     let Some((name, value)) = parts.filter(|(name, _)| !name.is_empty()) else {
         return Err("write a name and its value, as in `-D SEATS=2`".to_owned());
     };
-    let most = limits::MAGNITUDE;
-    match value.parse() {
-        Ok(number) if (-most..=most).contains(&number) => Ok((name.to_owned(), number)),
-        _ => Err(format!("a constant is a whole number within ±2^40, and `{value}` is not")),
-    }
+    let constant = |text: &str| {
+        let (text, most) = (text.trim(), limits::MAGNITUDE);
+        let number = text.parse().ok().filter(|number| (-most..=most).contains(number));
+        number.ok_or(format!("a constant is a whole number within ±2^40, and `{text}` is not"))
+    };
+    let setting = match value.contains("..") || value.contains(',') {
+        true => Setting::Range(values(value, constant)?),
+        false => Setting::One(constant(value)?),
+    };
+    Ok((text::normal_name(name), setting))
 }
 
 pub fn many_copies(text: &str) -> Result<Values, String> {
-    values(text, COPIES)
+    naturals(text, COPIES)
 }
 
 pub fn many_bounds(text: &str) -> Result<Values, String> {
-    values(text, BOUND)
+    naturals(text, BOUND)
 }
 
-fn values(text: &str, limit: Limit) -> Result<Values, String> {
+fn naturals(text: &str, limit: Limit) -> Result<Values, String> {
+    let values = values(text, |text| number(text, limit).map(i64::from))?;
+    Ok(Values(values.into_iter().map(|value| value as u32).collect()))
+}
+
+fn values(text: &str, read: impl Fn(&str) -> Result<i64, String>) -> Result<Vec<i64>, String> {
     let mut all = BTreeSet::new();
     for part in text.split(',') {
         let (span, step) =
             part.split_once(':').filter(|(span, _)| span.contains("..")).unwrap_or((part, "1"));
-        let (first, last) = span.split_once("..").unwrap_or((span, span));
-        if let Some((first, last)) =
-            span.split_once(['-', ':']).filter(|(first, _)| !first.is_empty())
+        if let Some((first, last)) = span.split_once(['-', ':'])
+            && !(first.trim().is_empty() || span.contains(".."))
         {
             return Err(format!("write a range as `{first}..{last}`"));
         }
-        let (first, last, step) = (
-            number(first, limit)?,
-            number(last.trim_start_matches('='), limit)?,
-            number(step, BOUND)?,
-        );
+        let (first, last) = span.split_once("..").unwrap_or((span, span));
+        let (first, last) = (read(first)?, read(last.trim_start_matches('='))?);
+        let step = number(step, STEP)?;
         if first > last {
             return Err(format!("the range {first}..{last} is reversed; write `{last}..{first}`"));
         }
         if step == 0 {
             return Err("the step of a range must be at least 1".to_owned());
         }
-        all.extend((first..=last).step_by(step as usize));
+        all.extend((first..=last).step_by(step as usize).take(limits::SWEEP_CELLS as usize + 1));
+        if all.len() as u64 > limits::SWEEP_CELLS {
+            return Err("the range is past the limit of a million (1,000,000) cells".to_owned());
+        }
     }
-    Ok(Values(all.into_iter().collect()))
+    Ok(all.into_iter().collect())
 }
 
 pub fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,68 +1,22 @@
-//! The cells of a sweep, in their fixed order, and what is known of each. There may be a million,
-//! and they count against the memory limit, so a cell takes four bytes and rows are made on demand.
+//! What is known of each cell of a sweep. There may be a million, and they count against the memory
+//! limit, so a cell takes four bytes and rows are made on demand.
 
-use super::rows::{CellCaveat, Row};
+use super::axes::{Axes, Point};
+use super::rows::{CellCaveat, Layout, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::Verdict;
-use crate::query::question::Request;
 use itertools::Itertools;
+use std::io::{self, Write};
 use std::num::NonZeroU32;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
-
-/// Which cells there are.
-pub struct Axes {
-    /// Each property with each n, as far as this shard has them. A walk has a line for each b.
-    pub walks: Vec<(Arc<Request>, usize)>,
-    pub bs: Vec<Option<FairnessBound>>,
-    /// Without them, a line is one cell, which asks for the least k.
-    pub ks: Option<Vec<PromptBound>>,
-}
-
-impl Axes {
-    fn cells_per_line(&self) -> usize {
-        self.ks.as_ref().map_or(1, Vec::len)
-    }
-
-    pub fn cells(&self) -> usize {
-        self.walks.len() * self.bs.len() * self.cells_per_line()
-    }
-
-    /// The numbers of the cells of a line.
-    pub fn line(&self, walk: usize, line: usize) -> Range<usize> {
-        let first = (walk * self.bs.len() + line) * self.cells_per_line();
-        first..first + self.cells_per_line()
-    }
-
-    pub fn k(&self, cell: usize) -> Option<PromptBound> {
-        self.ks.as_ref().map(|ks| ks[cell % ks.len()])
-    }
-
-    pub fn seeks_least_k(&self, cell: usize) -> bool {
-        self.ks.is_none() && self.walks[cell / self.bs.len()].0.property.formula.is_prompt()
-    }
-
-    pub fn row(&self, cell: usize, outcome: Outcome) -> Row<&str> {
-        let line = cell / self.cells_per_line();
-        let (request, n) = &self.walks[line / self.bs.len()];
-        Row {
-            property: &request.property.name,
-            fairness: request.fairness,
-            n: *n,
-            b: self.bs[line % self.bs.len()],
-            k: self.k(cell),
-            verdict: outcome.verdict,
-            least_k: outcome.least_k,
-            seconds: outcome.seconds,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
     pub verdict: Verdict,
     pub least_k: Option<PromptBound>,
-    pub seconds: f64,
+    /// `None` if the file that it was resumed from had lost it.
+    pub seconds: Option<f64>,
 }
 
 pub struct Grid<'a> {
@@ -73,10 +27,10 @@ pub struct Grid<'a> {
     pub caveats: Vec<CellCaveat>,
 }
 
-/// The results for one property and n.
+/// The results for one property, n and setting.
 pub struct Walk<'a> {
-    pub request: &'a Request,
-    pub n: usize,
+    pub point: &'a Point,
+    pub x: i64,
     /// Those that were reached, by ascending b.
     pub lines: Vec<Line>,
 }
@@ -122,6 +76,13 @@ impl<'a> Grid<'a> {
         self.rows(0..self.cells.len())
     }
 
+    /// The rows with all that comes before and after them.
+    pub fn write(&self, out: &mut dyn Write, layout: Layout) -> io::Result<()> {
+        out.write_all(layout.header(&self.axes.more_columns()).as_bytes())?;
+        layout.write(out, self.all_rows(), &mut 0)?;
+        out.write_all(layout.footer(&self.caveats).as_bytes())
+    }
+
     /// How many cells are unknown or were not reached.
     pub fn undecided(&self) -> usize {
         (0..self.cells.len()).filter(|&cell| self.verdict(cell) == Verdict::Unknown).count()
@@ -129,11 +90,22 @@ impl<'a> Grid<'a> {
 
     /// Those that were reached.
     pub fn walks(&self) -> impl Iterator<Item = Walk<'a>> {
-        let walks = self.axes.walks.iter().enumerate().map(|(walk, (request, n))| {
+        let walks = self.axes.walks.iter().enumerate().map(|(walk, point)| {
             let lines = (0..self.axes.bs.len()).filter_map(|line| self.line(walk, line));
-            Walk { request, n: *n, lines: lines.collect() }
+            Walk { point, x: self.axes.locate(point).1, lines: lines.collect() }
         });
         walks.filter(|walk| !walk.lines.is_empty())
+    }
+
+    /// The walks in *series*: of one property, differing in [x](Axes::x_name) alone, and in its order.
+    pub fn series(&self) -> Vec<Vec<Walk<'a>>> {
+        let by_property = self.walks().chunk_by(|walk| Arc::as_ptr(&walk.point.request));
+        let split = |walks: Vec<Walk<'a>>| {
+            let groups = walks.into_iter().sorted_by_key(|walk| walk.x);
+            let groups = groups.into_group_map_by(|walk| self.axes.locate(walk.point).0);
+            groups.into_iter().sorted_by_key(|group| group.0).map(|group| group.1)
+        };
+        by_property.into_iter().flat_map(|(_, walks)| split(walks.collect())).collect()
     }
 
     fn verdict(&self, cell: usize) -> Verdict {
@@ -149,7 +121,7 @@ impl<'a> Grid<'a> {
             start += length;
         }
         let least_k = match &self.axes.ks {
-            _ if !self.axes.walks[walk].0.property.formula.is_prompt() => None,
+            _ if !self.axes.walks[walk].request.property.formula.is_prompt() => None,
             Some(ks) => boundary(&stretches, ks),
             None => reached.least_k.map(|k| k.0..=k.0),
         };

@@ -11,9 +11,9 @@ pub fn observations(walk: &Walk) -> Vec<String> {
     let stretches = segments.chunk_by(|segment| segment.map(|x| (x.slope, x.offset)));
     let describe = |stretch: Vec<Segment>| {
         let [first, _, ..] = stretch[..] else { return None };
-        let bs = [first.from].into_iter().chain(stretch.iter().map(|x| x.to)).collect_vec();
-        let relation = if is_consecutive(&bs) { "in" } else { "=" };
-        Some(format!("k = {} for b {relation} {}", first.term(), values(&bs)))
+        let bs = [first.from].into_iter().chain(stretch.iter().map(|x| x.to));
+        let term = sum(&[(first.slope.into(), "b"), (first.offset.into(), "")]);
+        Some(format!("k = {term} for {}", among("b", &bs.map(i64::from).collect_vec())))
     };
     stretches.into_iter().filter_map(|(_, stretch)| describe(stretch.flatten().collect())).collect()
 }
@@ -34,24 +34,38 @@ impl Segment {
         let offset = i64::from(k0) - slope * i64::from(from);
         (rise % run == 0).then_some(Self { slope, offset, from, to })
     }
-
-    fn term(self) -> String {
-        let multiple = if self.slope == 1 { "b".to_owned() } else { format!("{}b", self.slope) };
-        match (self.slope, self.offset) {
-            (0, offset) => offset.to_string(),
-            (_, 0) => multiple,
-            (_, offset @ 1..) => format!("{multiple} + {offset}"),
-            (_, offset) => format!("{multiple} - {}", -offset),
-        }
-    }
 }
 
-pub fn is_consecutive(ascending: &[u32]) -> bool {
+/// "2b - 1", from each coefficient with what it multiplies.
+pub fn sum(terms: &[(i128, &str)]) -> String {
+    let mut text = String::new();
+    for &(coefficient, name) in terms.iter().filter(|term| term.0 != 0) {
+        text += match (text.is_empty(), coefficient < 0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if coefficient.abs() != 1 || name.is_empty() {
+            text += &coefficient.abs().to_string();
+        }
+        text += name;
+    }
+    if text.is_empty() { "0".to_owned() } else { text }
+}
+
+/// "b in 8..12", "n = 3, 6, 9".
+pub fn among(name: &str, ascending: &[i64]) -> String {
+    let relation = if is_consecutive(ascending) { "in" } else { "=" };
+    format!("{name} {relation} {}", values(ascending))
+}
+
+pub fn is_consecutive(ascending: &[i64]) -> bool {
     ascending.iter().tuple_windows().all(|(x, y)| x + 1 == *y)
 }
 
 /// "8..12", "3, 6, 9, 12", "4, 8, …, 40", or several of these.
-pub fn values(ascending: &[u32]) -> String {
+pub fn values(ascending: &[i64]) -> String {
     /// Up to this many values with gaps are written out.
     const WRITTEN_OUT: usize = 4;
     let (mut parts, mut rest) = (Vec::new(), ascending);

@@ -1,8 +1,10 @@
 //! Answers, traces and sweeps as text, JSON and plots.
 
 pub mod answer;
+pub mod axes;
 mod causes;
 pub mod grid;
+mod growth;
 pub mod info;
 pub mod json;
 mod laws;
@@ -17,6 +19,7 @@ mod story;
 pub mod summary;
 pub mod sweep;
 mod table;
+mod ticks;
 pub mod verdict;
 
 pub use screen::Screen;

@@ -4,8 +4,11 @@
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::{Caveat, Verdict};
 use crate::spec::model::Fairness;
+use itertools::Itertools;
 use serde::de::{DeserializeOwned, Error};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 pub const COLUMNS: [&str; 8] =
@@ -23,7 +26,33 @@ pub struct Row<Name> {
     pub verdict: Verdict,
     #[serde(default, deserialize_with = "whole")]
     pub least_k: Option<PromptBound>,
-    pub seconds: f64,
+    #[serde(default)]
+    pub seconds: Option<f64>,
+    #[serde(flatten)]
+    pub more: More,
+}
+
+/// The columns that only some sweeps have, with their values: the clock, then the swept constants.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct More(pub Vec<(String, Value)>);
+
+impl More {
+    /// Null if there is no such column.
+    pub fn get(&self, column: &str) -> &Value {
+        self.0.iter().find(|entry| entry.0 == column).map_or(&Value::Null, |entry| &entry.1)
+    }
+}
+
+impl Serialize for More {
+    fn serialize<S: Serializer>(&self, json: S) -> Result<S::Ok, S::Error> {
+        json.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+impl<'de> Deserialize<'de> for More {
+    fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
+        Ok(Self(serde_json::Map::deserialize(json)?.into_iter().collect()))
+    }
 }
 
 /// A caveat of a property, with the cell at which it was found.
@@ -32,6 +61,9 @@ pub struct CellCaveat {
     pub property: String,
     pub n: Option<usize>,
     pub b: Option<FairnessBound>,
+    /// Those that are swept.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub constants: BTreeMap<String, i64>,
     #[serde(flatten)]
     pub caveat: Caveat,
 }
@@ -55,10 +87,11 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub fn header(self) -> String {
+    pub fn header(self, more_columns: &[&str]) -> String {
+        let mut columns = COLUMNS.iter().chain(more_columns);
         match self {
-            Layout::Csv => COLUMNS.join(",") + "\n",
-            Layout::Tsv => COLUMNS.join("\t") + "\n",
+            Layout::Csv => columns.join(",") + "\n",
+            Layout::Tsv => columns.join("\t") + "\n",
             Layout::Json => "{\"format\":1,\"results\":[\n".to_owned(),
             Layout::Jsonl => String::new(),
         }
@@ -85,7 +118,10 @@ impl Layout {
             let mut writer =
                 csv::WriterBuilder::new().has_headers(false).delimiter(delimiter).from_writer(out);
             for row in rows {
-                writer.serialize(row).map_err(|cause| match cause.into_kind() {
+                let Row { property, fairness, n, b, k, verdict, least_k, seconds, more } = row;
+                let more = more.0.into_iter().map(|entry| entry.1).collect_vec();
+                let fields = (property, fairness, n, b, k, verdict, least_k, seconds, more);
+                writer.serialize(fields).map_err(|cause| match cause.into_kind() {
                     csv::ErrorKind::Io(cause) => cause,
                     other => io::Error::other(format!("{other:?}")),
                 })?;
@@ -102,16 +138,5 @@ impl Layout {
             *written += 1;
         }
         Ok(())
-    }
-
-    pub fn write_whole<'a>(
-        self,
-        out: &mut dyn Write,
-        rows: impl Iterator<Item = Row<&'a str>>,
-        caveats: &[CellCaveat],
-    ) -> io::Result<()> {
-        out.write_all(self.header().as_bytes())?;
-        self.write(out, rows, &mut 0)?;
-        out.write_all(self.footer(caveats).as_bytes())
     }
 }

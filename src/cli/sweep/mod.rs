@@ -11,16 +11,16 @@ use super::args::{SweepArgs, SweepFormat};
 use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::interrupt::Interrupts;
 use super::output::{self, Output};
-use super::{files, terminal};
+use super::terminal;
 use crate::base::error::Error;
 use crate::base::heap;
 use crate::query::answer::Verdict;
 use crate::query::context::{Context, NoListener};
 use crate::query::question::Options;
-use crate::report::grid::{Axes, Grid};
+use crate::report::axes::Axes;
+use crate::report::grid::Grid;
 use crate::report::rows::Layout;
 use crate::report::{self, Screen};
-use crate::spec::Spec;
 use pool::Pool;
 use sink::{Sink, Stream};
 use std::path::Path;
@@ -45,8 +45,7 @@ fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
 }
 
 pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
-    let spec = files::load_defined(&args.subject.spec)?;
-    let axes = plan::axes(&spec, args)?;
+    let axes = plan::axes(args)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let output = Output::prepare(path, &[&args.subject.spec.path])?;
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
@@ -54,9 +53,9 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
     let options = Options { timeout: None, strict: args.strict, ..options };
     let mut grid = Grid::new(&axes);
-    let store = output.file().map(|path| open_store(path, layout, &spec, args, &mut grid));
+    let store = output.file().map(|path| open_store(path, layout, args, &mut grid));
     let store = store.transpose()?;
-    let stream = layout.filter(|_| output.is_stdout()).map(Stream::start);
+    let stream = layout.filter(|_| output.is_stdout()).map(|layout| Stream::start(layout, &axes));
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
     compute(&mut sink, args, &options)?;
     let unfinished =
@@ -71,7 +70,8 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
         let svg = report::plot::svg(&sink.grid)?;
         plot.renew(|out| out.write_all(svg.as_bytes()))?;
     }
-    if let Some(fault) = sink.refusal {
+    if let Some((fault, setting)) = sink.refusal {
+        axes.constants.note(setting).iter().for_each(|note| terminal::note(note));
         terminal::complain(&fault);
         return written.map(|()| BAD_INPUT);
     }
@@ -113,18 +113,17 @@ fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<O
 fn open_store(
     path: &Path,
     layout: Option<Layout>,
-    spec: &Spec,
     args: &SweepArgs,
     grid: &mut Grid,
 ) -> Result<Store, Error> {
     if let Some(layout) = layout {
-        return Store::open(path, layout, spec, args, grid);
+        return Store::open(path, layout, args, grid);
     }
     // A table cannot be read back, so its rows are kept beside it.
     if output::has_content(path) && !(args.resume && store::beside(path, ".jsonl.meta").exists()) {
         return Err(output::already_exists(path));
     }
-    Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, spec, args, grid)
+    Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, args, grid)
 }
 
 fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), Failure> {
@@ -158,8 +157,6 @@ fn write_rows(sink: &mut Sink, output: &Output, layout: Option<Layout>) -> Resul
             report::sweep::write(out, grid, Screen { colour: false, is_terminal: false, ..screen })
         }),
         (Some(_), _) if output.file().is_some() => Ok(()),
-        (Some(layout), _) => {
-            output.write(|out| layout.write_whole(out, grid.all_rows(), &grid.caveats))
-        }
+        (Some(layout), _) => output.write(|out| grid.write(out, layout)),
     }
 }

@@ -3,57 +3,136 @@
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::error::Error;
 use crate::base::limits;
-use crate::cli::args::SweepArgs;
-use crate::cli::files;
-use crate::cli::range::Shard;
-use crate::query::question::Question;
-use crate::report::grid::Axes;
+use crate::cli::args::{Source, SweepArgs};
+use crate::cli::range::{Setting, Shard};
+use crate::cli::{files, terminal};
+use crate::query::question::{Question, Request};
+use crate::report::axes::{Axes, CLOCK_COLUMN, Constants, Point};
+use crate::report::rows::COLUMNS;
 use crate::spec::Spec;
+use crate::spec::clock::Clock;
+use crate::spec::model::{Fairness, Property};
+use crate::system::clock::counts_steps;
 use itertools::Itertools;
 use std::sync::Arc;
 
-pub fn axes(spec: &Spec, args: &SweepArgs) -> Result<Axes, Error> {
-    let sizes = match (&args.n, spec.model.fixed_size()) {
-        (Some(values), _) => values.0.iter().map(|&n| n as usize).collect(),
-        (None, Some(n)) => vec![n],
-        (None, None) => {
-            return Err(Error::new("a sweep needs the numbers of copies")
-                .help("add a range such as -n 2..6"));
-        }
-    };
+pub fn axes(args: &SweepArgs) -> Result<Axes, Error> {
+    let (spec, constants) = load(&args.subject.spec)?;
+    if args.n.is_none() && constants.define(&spec, 0)?.model.fixed_size().is_none() {
+        return Err(
+            Error::new("a sweep needs the numbers of copies").help("add a range such as -n 2..6")
+        );
+    }
     let bs = args
         .b
         .as_ref()
         .map_or(vec![None], |values| values.0.iter().map(|&b| Some(FairnessBound(b))).collect());
     let ks = args.k.as_ref().map(|values| values.0.iter().copied().map(PromptBound).collect_vec());
-    let properties = files::chosen_properties(spec, &args.subject.properties)?;
-    let cells = [properties.len(), sizes.len(), bs.len(), ks.as_ref().map_or(1, Vec::len)]
-        .into_iter()
-        .fold(1u64, |x, y| x.saturating_mul(y as u64));
+    let properties = properties(&spec, args)?;
+    let sizes = args.n.as_ref().map_or(1, |values| values.0.len());
+    let lengths =
+        [properties.len(), sizes, constants.settings(), bs.len(), ks.as_ref().map_or(1, Vec::len)];
+    let cells = lengths.into_iter().fold(1u64, |x, y| x.saturating_mul(y as u64));
     if cells > limits::SWEEP_CELLS {
         return Err(Error::new(format!(
             "the sweep has {cells} cells, which is past the limit of a million (1,000,000)"
         )));
     }
     let mut walks = Vec::new();
-    for property in properties {
-        let pose = |n: usize| {
-            Question::new(&property.name)
-                .n(n)
-                .b(bs[0].map(|b| b.0))
-                .fairness(args.subject.fairness)
-                .pose_for(spec, property.clone())
-        };
-        let request = Arc::new(pose(sizes[0]).and(pose(sizes[sizes.len() - 1]))?);
-        if request.fairness.is_bounded() && args.b.is_none() {
-            return Err(Error::new(format!(
-                "a sweep under {} fairness needs the bounds b",
-                request.fairness
-            ))
-            .help("add a range such as -b 4..20"));
-        }
-        walks.extend(sizes.iter().map(|&n| (Arc::clone(&request), n)));
+    for property in &properties {
+        walks.extend(points(&spec, &constants, property, args)?);
     }
     let Shard { index, count } = args.shard.unwrap_or(Shard { index: 1, count: 1 });
-    Ok(Axes { walks: walks.into_iter().skip(index - 1).step_by(count).collect(), bs, ks })
+    Ok(Axes {
+        spec,
+        constants,
+        walks: walks.into_iter().skip(index - 1).step_by(count).collect(),
+        bs,
+        ks,
+        has_clock: !properties.iter().all(counts_steps),
+        has_several_n: sizes > 1,
+    })
+}
+
+/// The spec with the constants that get one value, and those that get a range. Of two settings
+/// for one, the later counts.
+fn load(source: &Source) -> Result<(Spec, Constants), Error> {
+    let (mut spec, mut swept) = (files::load_spec(&source.path)?, Vec::new());
+    for (name, setting) in
+        source.definitions.iter().rev().unique_by(|x| &x.0).collect_vec().into_iter().rev()
+    {
+        match setting {
+            Setting::One(value) => spec = spec.define(name, *value)?,
+            Setting::Range(values) => {
+                spec.define(name, values[0])?;
+                if COLUMNS.contains(&name.as_str()) || name == CLOCK_COLUMN {
+                    return Err(Error::new(format!("a sweep already has a column `{name}`"))
+                        .help("to sweep this constant, give it another name in the spec"));
+                }
+                swept.push((name.clone(), values.clone()));
+            }
+        }
+    }
+    Ok((spec, Constants(swept)))
+}
+
+/// Those with `Fp` get the clock of `--clock`.
+fn properties(spec: &Spec, args: &SweepArgs) -> Result<Vec<Property>, Error> {
+    let chosen = files::chosen_properties(spec, &args.subject.properties)?;
+    let mut properties = chosen.into_iter().cloned().collect_vec();
+    let Some(text) = &args.clock else { return Ok(properties) };
+    // Where none has `Fp` the clock changes nothing, but its errors still show.
+    let has_prompt = properties.iter().any(|property| property.formula.is_prompt());
+    for property in properties.iter_mut().filter(|x| x.formula.is_prompt() || !has_prompt) {
+        property.clock = Clock::parse(text, "--clock", &spec.model, property)?;
+    }
+    Ok(properties)
+}
+
+/// The walks of one property, if the spec can answer the question at each setting.
+fn points(
+    spec: &Spec,
+    constants: &Constants,
+    property: &Property,
+    args: &SweepArgs,
+) -> Result<Vec<Point>, Error> {
+    let (mut points, mut shared) = (Vec::new(), None::<Arc<Request>>);
+    let fairness = fairness(spec, property, args)?;
+    for setting in 0..constants.settings() {
+        let spec = constants.define(spec, setting)?;
+        let sizes = match &args.n {
+            Some(values) => values.0.iter().map(|&n| n as usize).collect(),
+            None => Vec::from_iter(spec.model.fixed_size()),
+        };
+        let pose = |n: Option<&usize>| {
+            let question = Question::new(&property.name).n(n.copied()).fairness(fairness);
+            question.b(args.b.as_ref().map(|values| values.0[0])).pose_for(&spec, property.clone())
+        };
+        let request = pose(sizes.first()).and(pose(sizes.last()));
+        let request = request
+            .inspect_err(|_| constants.note(setting).iter().for_each(|x| terminal::note(x)))?;
+        let request = shared.get_or_insert_with(|| Arc::new(request));
+        points.extend(sizes.into_iter().map(|n| Point {
+            request: Arc::clone(request),
+            n,
+            setting,
+        }));
+    }
+    points.sort_by_key(|point| point.n);
+    Ok(points)
+}
+
+/// A clock needs no b. A fair run that breaks some k can be made a lasso, which keeps some b. So a k
+/// works for every b exactly if it works in the same mode without its bound.
+fn fairness(spec: &Spec, property: &Property, args: &SweepArgs) -> Result<Fairness, Error> {
+    let fairness = args.subject.fairness.unwrap_or(spec.model.fairness);
+    if args.b.is_some() || !fairness.is_bounded() {
+        return Ok(fairness);
+    }
+    if counts_steps(property) {
+        let clock = "choose with -p a property that has a clock, or give one with --clock";
+        return Err(Error::new(format!("a sweep under {fairness} fairness needs the bounds b"))
+            .help(format!("add a range such as -b 4..20; or {clock}")));
+    }
+    Ok(if fairness.is_weak() { Fairness::Weak } else { Fairness::Unconditional })
 }

@@ -6,7 +6,7 @@
 use crate::query::answer::Verdict;
 use crate::query::context::Context;
 use crate::query::sweep::{Line, Walk};
-use crate::report::grid::Axes;
+use crate::report::axes::Axes;
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
@@ -78,8 +78,9 @@ impl Pool<'_> {
 
     /// Gives what is left of the task, if it was put off.
     fn walk(&self, task: Task, company: Company, results: &Sender<Batch>) -> Option<Task> {
-        let (axes, (request, n)) = (self.axes, &self.axes.walks[task.walk]);
-        let mut walk = Walk::new(request, *n, self.timeout);
+        let (axes, point) = (self.axes, &self.axes.walks[task.walk]);
+        let request = axes.request(point);
+        let mut walk = Walk::new(&request, point.n, self.timeout);
         for line in (task.first_line..axes.bs.len()).take_while(|_| !self.is_cancelled()) {
             let wanted = axes.line(task.walk, line).filter(|&cell| self.wanted[cell]);
             let cells = wanted.map(|cell| axes.k(cell)).collect_vec();

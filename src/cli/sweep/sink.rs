@@ -8,9 +8,9 @@ use crate::cli::exit::Failure;
 use crate::cli::progress::Progress;
 use crate::cli::terminal;
 use crate::query::answer::Verdict;
+use crate::report::axes::Axes;
 use crate::report::grid::{Grid, Outcome};
 use crate::report::rows::Layout;
-use crate::report::verdict::asked;
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -24,8 +24,8 @@ pub struct Sink<'a> {
     pub grid: Grid<'a>,
     pub store: Option<Store>,
     pub stream: Option<Stream>,
-    /// The fault that ended the sweep.
-    pub refusal: Option<Error>,
+    /// The fault that ended the sweep, and the setting that has it.
+    pub refusal: Option<(Error, usize)>,
     /// Whether the work is of use even if the stream fails.
     outlives_stream: bool,
     /// Why the first lines with unknown cells have them, by walk and line.
@@ -41,8 +41,8 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn start(layout: Layout) -> Self {
-        Self { layout, written: 0, state: terminal::print(layout.header()) }
+    pub fn start(layout: Layout, axes: &Axes) -> Self {
+        Self { layout, written: 0, state: terminal::print(layout.header(&axes.more_columns())) }
     }
 
     /// Prints the rows that are next, up to the first cell that has none yet.
@@ -116,7 +116,7 @@ impl<'a> Sink<'a> {
             let verdict = found.verdict(axes.k(cell));
             if self.grid.get(cell).is_none() && !(batch.interrupted && verdict == Verdict::Unknown)
             {
-                self.grid.set(cell, Outcome { verdict, least_k, seconds: batch.seconds });
+                self.grid.set(cell, Outcome { verdict, least_k, seconds: Some(batch.seconds) });
                 has_unknown |= verdict == Verdict::Unknown;
                 new.push(cell);
             }
@@ -128,7 +128,10 @@ impl<'a> Sink<'a> {
                 self.reasons.pop_last();
             }
         }
-        self.refusal = self.refusal.take().or(batch.found.refusal);
+        self.refusal = self
+            .refusal
+            .take()
+            .or(batch.found.refusal.map(|x| (x, axes.walks[batch.walk].setting)));
         if let Some(store) = &mut self.store {
             store.append(self.grid.rows(new.iter().copied()))?;
         }
@@ -141,9 +144,8 @@ impl<'a> Sink<'a> {
         let advice = if self.store.is_some() { "; --resume tries them again" } else { "" };
         let mut note = format!("note: {open} of {} undecided{advice}", count(axes.cells(), "cell"));
         for (&(walk, line), reason) in &self.reasons {
-            let (request, n) = &axes.walks[walk];
-            let asked = asked(Some(*n), axes.bs[line], None, request.fairness);
-            note += &format!("\n  {} ({asked}): {reason}", request.property.name);
+            let title = axes.title(&axes.walks[walk], true, axes.bs[line]);
+            note += &format!("\n  {title}: {reason}");
         }
         if self.lines_with_reasons > REASONS_SHOWN {
             note += &format!("\n  and {} more", self.lines_with_reasons - REASONS_SHOWN);

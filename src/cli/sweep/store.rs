@@ -10,10 +10,10 @@ use crate::cli::args::SweepArgs;
 use crate::cli::output::{self, cannot_write, has_content};
 use crate::cli::range::Values;
 use crate::query::answer::Verdict;
-use crate::report::grid::{Axes, Grid, Outcome};
+use crate::report::axes::{Axes, CLOCK_COLUMN};
+use crate::report::grid::{Grid, Outcome};
 use crate::report::json;
 use crate::report::rows::{Layout, Row};
-use crate::spec::Spec;
 use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -25,6 +25,9 @@ use std::path::{Path, PathBuf};
 
 /// Far more than the longest ranges and the most properties take.
 const META_BYTES: usize = 64 << 20;
+
+/// The key of the values of the swept constants.
+const SWEPT: &str = "swept";
 
 pub struct Store {
     path: PathBuf,
@@ -43,14 +46,20 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 /// All that decides which rows the file gets. The engine and the timeout do not, so a resumed sweep
 /// may change them.
-fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
+fn identity(args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
+    let spec = &axes.spec;
     let values = |values: &Option<Values>| values.as_ref().map(|values| values.0.clone());
     // As strings, since scripts find the other entries by their keys.
     let defined = spec.model.defined.iter().map(|(name, value)| format!("{name}={value}"));
-    json!({
+    let swept = axes
+        .constants
+        .0
+        .iter()
+        .flat_map(|(name, values)| values.iter().map(move |value| format!("{name}={value}")));
+    let mut identity = json!({
         "format": 1,
         "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
-        "properties": axes.walks.iter().map(|(request, _)| &request.property.name).dedup().collect_vec(),
+        "properties": axes.walks.iter().map(|point| &point.request.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
         "constants": Some(defined.collect_vec()).filter(|defined| !defined.is_empty()),
         "n": values(&args.n),
@@ -58,7 +67,15 @@ fn identity(spec: &Spec, args: &SweepArgs, axes: &Axes, layout: Layout) -> Value
         "k": values(&args.k),
         "shard": args.shard,
         "layout": layout,
-    })
+    });
+    // These are left out where they do not apply, so that shards of both releases merge.
+    if !axes.constants.0.is_empty() {
+        identity[SWEPT] = swept.collect();
+    }
+    if let Some(clock) = &args.clock {
+        identity[CLOCK_COLUMN] = clock.split_whitespace().join("").into();
+    }
+    identity
 }
 
 impl Store {
@@ -66,7 +83,6 @@ impl Store {
     pub fn open(
         path: &Path,
         mut layout: Layout,
-        spec: &Spec,
         args: &SweepArgs,
         grid: &mut Grid,
     ) -> Result<Self, Error> {
@@ -86,16 +102,16 @@ impl Store {
             if args.format.is_none() {
                 layout = Layout::deserialize(&stored["layout"]).unwrap_or(layout);
             }
-            compare(&stored, &identity(spec, args, grid.axes, layout), path)?;
+            compare(&stored, &identity(args, grid.axes, layout), path)?;
             restore(path, layout, grid)?;
         } else {
-            let content = json::document(&identity(spec, args, grid.axes, layout));
+            let content = json::document(&identity(args, grid.axes, layout));
             let written = meta.set_len(0).and_then(|()| meta.write_all(&content));
             written.map_err(cannot_write(&meta_path))?;
         }
         let mut written = 0;
         let started = output::replace(path, |out| {
-            out.write_all(layout.header().as_bytes())?;
+            out.write_all(layout.header(&grid.axes.more_columns()).as_bytes())?;
             layout.write(out, grid.all_rows(), &mut written)
         });
         let file = started.and_then(|()| OpenOptions::new().append(true).open(path));
@@ -114,7 +130,7 @@ impl Store {
         let footer = self.layout.footer(&grid.caveats);
         let footer = if grid.caveats.is_empty() { &footer } else { footer.trim_end() };
         let written = output::replace(&self.path, |out| {
-            out.write_all(self.layout.header().as_bytes())?;
+            out.write_all(self.layout.header(&grid.axes.more_columns()).as_bytes())?;
             self.layout.write(out, grid.all_rows(), &mut 0)?;
             out.write_all(footer.as_bytes())
         });
@@ -146,8 +162,9 @@ fn another_sweep(path: &Path, why: &str) -> Error {
 }
 
 fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
-    let entries = wanted.as_object().into_iter().flatten();
-    let differing = entries.filter(|(key, value)| stored[key] != **value).map(|(key, _)| key);
+    let keys = wanted.as_object().into_iter().flatten().map(|(key, _)| key.as_str());
+    let differing =
+        keys.chain([SWEPT, CLOCK_COLUMN]).unique().filter(|key| stored[key] != wanted[key]);
     match differing.format(", ").to_string().as_str() {
         "" => Ok(()),
         "spec" => Err(another_sweep(path, "it was made from another spec")),
@@ -157,6 +174,7 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
             let how = if flags.is_empty() { "without -D" } else { &format!("with {flags}") };
             Err(another_sweep(path, &format!("it was made with other constants, {how}")))
         }
+        SWEPT => Err(another_sweep(path, "it was made with other ranges of constants")),
         keys => Err(another_sweep(path, &format!("it was made with other options ({keys})"))),
     }
 }
@@ -164,17 +182,23 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
 /// Enters the decided rows of the file into their cells.
 fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
     let axes = grid.axes;
-    let keys = axes.walks.iter().map(|(request, n)| (request.property.name.as_str(), *n));
-    let walks: HashMap<(&str, usize), usize> = keys.zip(0..).collect();
+    let keys = axes.walks.iter().map(|x| (x.request.property.name.as_str(), x.n, x.setting));
+    let walks: HashMap<(&str, usize, usize), usize> = keys.zip(0..).collect();
     let cell_of = |row: &Row<String>| {
-        let walk = *walks.get(&(text::normal_name(&row.property).as_str(), row.n))?;
+        // pandas may write a whole number as `2.0`.
+        let value_of = |name: &str| row.more.get(name).as_f64().filter(|x| x.fract() == 0.0);
+        let setting = axes.constants.setting(|name| Some(value_of(name)? as i64))?;
+        let walk = *walks.get(&(text::normal_name(&row.property).as_str(), row.n, setting))?;
         let column = match (&axes.ks, row.k) {
             (Some(ks), Some(k)) => ks.binary_search(&k).ok()?,
             (None, None) => 0,
             _ => return None,
         };
         let line = axes.line(walk, axes.bs.binary_search(&row.b).ok()?);
-        (axes.walks[walk].0.fairness == row.fairness).then_some(line.start + column)
+        let point = &axes.walks[walk];
+        let has_clock =
+            !axes.has_clock || axes.more(point).get(CLOCK_COLUMN) == row.more.get(CLOCK_COLUMN);
+        (point.request.fairness == row.fairness && has_clock).then_some(line.start + column)
     };
     let mut enter = |row: Row<String>| {
         let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
@@ -191,7 +215,7 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         }
         Ok(())
     };
-    read::rows(text::open(path)?, layout, &mut enter).map_err(|flaw| {
+    read::rows(text::open(path)?, layout, &axes.more_columns(), &mut enter).map_err(|flaw| {
         Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
             .help("undo the change, or start again with another --output")
     })

@@ -4,7 +4,8 @@ mod panel;
 mod scale;
 
 use super::Screen;
-use super::grid::{Axes, Grid};
+use super::axes::Axes;
+use super::grid::Grid;
 use crate::base::error::Error;
 use crate::query::answer::Verdict;
 use itertools::Itertools;
@@ -30,6 +31,9 @@ const LEGEND_ENTRY_WIDTH: usize = 90;
 const LEFT_MARGIN: i32 = 20;
 /// A cell is never thinner than this.
 const THINNEST: i32 = 2;
+
+/// A law is drawn as this many straight lines.
+const CURVE_PIECES: usize = 64;
 
 const FONT: &str = "sans-serif";
 /// The characters in a line of a caption, and the most lines above a panel.
@@ -63,12 +67,12 @@ pub fn check_size(axes: &Axes) -> Result<(), Error> {
 
 pub fn svg(grid: &Grid) -> Result<String, Error> {
     let mut text = String::new();
-    draw(&panel::all(grid), &mut text)
+    draw(&panel::all(grid), grid.axes, &mut text)
         .map_err(|cause| Error::new(format!("cannot draw the plot: {cause}")))?;
     Ok(text)
 }
 
-fn draw(panels: &[Panel], text: &mut String) -> Drawn {
+fn draw(panels: &[Panel], axes: &Axes, text: &mut String) -> Drawn {
     let columns = panels.len().clamp(1, SHORT_ROW).max(panels.len().isqrt());
     let rows = panels.len().div_ceil(columns).max(1);
     let captions = panels.iter().map(caption).collect_vec();
@@ -87,7 +91,7 @@ fn draw(panels: &[Panel], text: &mut String) -> Drawn {
         heading(&above, &panel.title, &caption)?;
         let x = across.entry(panel.across).or_insert_with(|| Scale::across(panels, panel.across));
         let y = up.entry(panel.up).or_insert_with(|| Scale::up(panels, panel.up));
-        chart(&root, &below, panel, (x, y))?;
+        chart(&root, &below, (panel, axes), (x, y))?;
     }
     legend(&bottom, panels)?;
     root.present()
@@ -117,7 +121,12 @@ fn heading(area: &Area, title: &str, caption: &[String]) -> Drawn {
     Ok(())
 }
 
-fn chart(root: &Area, area: &Area, panel: &Panel, (x, y): (&Scale, &Scale)) -> Drawn {
+fn chart(
+    root: &Area,
+    area: &Area,
+    (panel, axes): (&Panel, &Axes),
+    (x, y): (&Scale, &Scale),
+) -> Drawn {
     let height = if panel.up == Quantity::Nothing { STRIP_HEIGHT } else { CHART_HEIGHT };
     let (area, _) = area.split_vertically(height);
     let mut chart = ChartBuilder::on(&area)
@@ -126,17 +135,17 @@ fn chart(root: &Area, area: &Area, panel: &Panel, (x, y): (&Scale, &Scale)) -> D
         .x_label_area_size(38)
         .y_label_area_size(56)
         .build_cartesian_2d(x.range.clone(), y.range.clone())?;
-    let whole = |value: &f64| match value.fract() == 0.0 && *value > -1.0 {
-        true => value.abs().to_string(),
-        false => String::new(),
-    };
+    let (x_label, y_label) = (|value: &f64| x.label(*value), |value: &f64| y.label(*value));
     let mut mesh = chart.configure_mesh();
-    mesh.disable_mesh().label_style((FONT, 14)).x_label_formatter(&whole).y_label_formatter(&whole);
+    mesh.disable_mesh()
+        .label_style((FONT, 14))
+        .x_label_formatter(&x_label)
+        .y_label_formatter(&y_label);
     mesh.x_labels(most_labels(x)).y_labels(most_labels(y));
     if panel.up == Quantity::Nothing {
         mesh.disable_y_axis();
     }
-    mesh.x_desc(panel.across.name()).y_desc(panel.up.name()).draw()?;
+    mesh.x_desc(panel.across.name(axes)).y_desc(panel.up.name(axes)).draw()?;
 
     // Of cells that fall on the same pixels, one is drawn.
     let cells = panel.marks.iter().map(|mark| {
@@ -148,7 +157,14 @@ fn chart(root: &Area, area: &Area, panel: &Panel, (x, y): (&Scale, &Scale)) -> D
     for (corners, colour) in cells.unique() {
         root.draw(&Rectangle::new(corners, colour.filled()))?;
     }
-    let pixel = |&(column, k): &(u32, u32)| chart.backend_coord(&(column.into(), k.into()));
+    if let Some(fit) = &panel.fit {
+        let (first, last) = (fit.xs[0] as f64, fit.xs[fit.xs.len() - 1] as f64);
+        let xs =
+            (0..=CURVE_PIECES).map(|nth| first + (last - first) * nth as f64 / CURVE_PIECES as f64);
+        let curve = xs.map(|x| chart.backend_coord(&(x, fit.at(x)))).collect_vec();
+        root.draw(&PathElement::new(curve, BLACK))?;
+    }
+    let pixel = |&(column, k): &(i64, u32)| chart.backend_coord(&(column as f64, k.into()));
     for point in panel.boundary.iter().map(pixel).dedup() {
         root.draw(&Circle::new(point, 2, BLACK.filled()))?;
     }
@@ -174,6 +190,10 @@ fn legend(area: &Area, panels: &[Panel]) -> Drawn {
     if let Some(x) = places.next().filter(|_| panels.iter().any(|x| !x.boundary.is_empty())) {
         area.draw(&Circle::new((x + 7, 13), 2, BLACK.filled()))?;
         area.draw(&Text::new("least k", (x + 20, 7), (FONT, 16)))?;
+    }
+    if let Some(x) = places.next().filter(|_| panels.iter().any(|x| x.fit.is_some())) {
+        area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK))?;
+        area.draw(&Text::new("fit", (x + 20, 7), (FONT, 16)))?;
     }
     Ok(())
 }

@@ -3,14 +3,18 @@
 
 use crate::query::answer::Verdict;
 use crate::query::question::Request;
-use crate::report::grid::{Axes, Grid, Line, Walk};
-use crate::report::{laws, verdict};
+use crate::report::axes::{Axes, Point};
+use crate::report::grid::{Grid, Line, Walk};
+use crate::report::growth::Fit;
+use crate::report::laws;
+use crate::report::ticks::Unit;
 use itertools::Itertools;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Quantity {
-    N,
+    /// n, or the constant that is swept in its place.
+    X,
     B,
     K,
     LeastK,
@@ -19,9 +23,9 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    pub fn name(self) -> &'static str {
+    pub fn name(self, axes: &Axes) -> &str {
         match self {
-            Quantity::N => "n",
+            Quantity::X => axes.x_name(),
             Quantity::B => "b",
             Quantity::K => "k",
             Quantity::LeastK => "least k",
@@ -37,47 +41,51 @@ pub struct Panel {
     pub up: Quantity,
     pub marks: Vec<Mark>,
     /// The points whose height is the least k.
-    pub boundary: Vec<(u32, u32)>,
+    pub boundary: Vec<(i64, u32)>,
+    /// The law that those points follow.
+    pub fit: Option<Fit>,
 }
 
 /// The cells of one column from `low` to `high`, which all have this verdict.
 pub struct Mark {
-    pub column: u32,
-    pub low: u32,
+    pub column: i64,
+    pub low: i64,
     /// `None` for all that are above.
-    pub high: Option<u32>,
+    pub high: Option<i64>,
     pub verdict: Verdict,
 }
 
-/// What goes across and up. If neither is n, each n gets a panel.
+/// What goes across and up. If neither is x, each x gets a panel.
 fn quantities(axes: &Axes, request: &Request, sizes: usize) -> (Quantity, Quantity) {
     let by_b = axes.bs.len() > 1 || (sizes == 1 && axes.bs[0].is_some());
     let up = match &axes.ks {
-        _ if !request.property.formula.is_prompt() && by_b => Quantity::N,
+        _ if !request.property.formula.is_prompt() && by_b => Quantity::X,
         _ if !request.property.formula.is_prompt() => Quantity::Nothing,
         Some(_) => Quantity::K,
         None => Quantity::LeastK,
     };
-    (if by_b { Quantity::B } else { Quantity::N }, up)
+    (if by_b { Quantity::B } else { Quantity::X }, up)
 }
 
 fn walks_per_panel((across, up): (Quantity, Quantity), sizes: usize) -> usize {
-    if across == Quantity::N || up == Quantity::N { sizes } else { 1 }
+    if across == Quantity::X || up == Quantity::X { sizes } else { 1 }
 }
 
 /// How many panels the finished sweep has.
 pub fn count(axes: &Axes) -> usize {
-    let properties = axes.walks.chunk_by(|x, y| Arc::ptr_eq(&x.0, &y.0));
-    let panels = |walks: &[(Arc<Request>, usize)]| {
-        walks.len() / walks_per_panel(quantities(axes, &walks[0].0, walks.len()), walks.len())
+    let series = axes.walks.iter().map(|point| (Arc::as_ptr(&point.request), axes.locate(point).0));
+    let sizes = series.clone().counts();
+    let panels = |(point, series): (&Point, _)| {
+        let sizes = sizes[&series];
+        sizes / walks_per_panel(quantities(axes, &point.request, sizes), sizes)
     };
-    properties.map(panels).sum()
+    axes.walks.iter().zip(series).unique_by(|(_, series)| *series).map(panels).sum()
 }
 
 pub fn all(grid: &Grid) -> Vec<Panel> {
-    let (walks, mut panels) = (grid.walks().collect_vec(), Vec::new());
-    for walks in walks.chunk_by(|x, y| std::ptr::eq(x.request, y.request)) {
-        let quantities = quantities(grid.axes, walks[0].request, walks.len());
+    let mut panels = Vec::new();
+    for walks in grid.series() {
+        let quantities = quantities(grid.axes, &walks[0].point.request, walks.len());
         let groups = walks.chunks(walks_per_panel(quantities, walks.len()));
         panels.extend(groups.map(|walks| Panel::of(walks, quantities, grid.axes)));
     }
@@ -87,10 +95,16 @@ pub fn all(grid: &Grid) -> Vec<Panel> {
 impl Panel {
     fn of(walks: &[Walk], (across, mut up): (Quantity, Quantity), axes: &Axes) -> Self {
         let first = &walks[0];
-        let n = Some(first.n).filter(|_| across != Quantity::N && up != Quantity::N);
+        let Request { model, property, .. } = &*first.point.request;
         let b = axes.bs[0].filter(|_| across != Quantity::B);
-        let asked = verdict::asked(n, b, None, first.request.fairness);
-        let mut captions = laws::observations(first);
+        let title = axes.title(first.point, across != Quantity::X && up != Quantity::X, b);
+        let fit = Fit::of(walks).filter(|_| across == Quantity::X);
+        let unit = Unit::in_general(model, property).plural();
+        let mut captions = Vec::from_iter(unit.map(|unit| format!("k counts {unit}")));
+        captions.extend(laws::observations(first));
+        captions.extend(
+            fit.as_ref().map(|fit| format!("a fit, not a proof: {}", fit.describe(axes.x_name()))),
+        );
         let lines = || walks.iter().flat_map(|walk| &walk.lines);
         if up == Quantity::LeastK && lines().all(|line| line.least_k.is_none()) {
             up = Quantity::Nothing;
@@ -98,39 +112,33 @@ impl Panel {
                 captions.push("where it is violated, no k works".to_owned());
             }
         }
-        let mut panel = Self {
-            title: format!("{} ({asked})", first.request.property.name),
-            captions,
-            across,
-            up,
-            marks: Vec::new(),
-            boundary: Vec::new(),
-        };
+        let mut panel =
+            Self { title, captions, across, up, marks: Vec::new(), boundary: Vec::new(), fit };
         for walk in walks {
             for line in &walk.lines {
-                panel.add(walk.n as u32, line, axes);
+                panel.add(walk.x, line, axes);
             }
         }
         panel
     }
 
-    fn add(&mut self, n: u32, line: &Line, axes: &Axes) {
-        let column = line.b.filter(|_| self.across == Quantity::B).map_or(n, |b| b.0);
+    fn add(&mut self, x: i64, line: &Line, axes: &Axes) {
+        let column = line.b.filter(|_| self.across == Quantity::B).map_or(x, |b| b.0.into());
         let mut mark = |low, high, verdict| self.marks.push(Mark { column, low, high, verdict });
         let (verdict, _) = line.stretches[0];
         match (self.up, &axes.ks, line.exact_least_k()) {
-            (Quantity::N, ..) => mark(n, Some(n), verdict),
+            (Quantity::X, ..) => mark(x, Some(x), verdict),
             (Quantity::Nothing, ..) => mark(0, Some(0), verdict),
             (_, Some(ks), _) => {
                 for (verdict, places) in &line.stretches {
                     for run in ks[places.clone()].chunk_by(|x, y| x.0 + 1 == y.0) {
-                        mark(run[0].0, Some(run[run.len() - 1].0), *verdict);
+                        mark(run[0].0.into(), Some(run[run.len() - 1].0.into()), *verdict);
                     }
                 }
             }
             (_, None, Some(k @ 1..)) => {
-                mark(0, Some(k - 1), Verdict::Violated);
-                mark(k, None, Verdict::Holds);
+                mark(0, Some(i64::from(k) - 1), Verdict::Violated);
+                mark(k.into(), None, Verdict::Holds);
             }
             (_, None, _) => mark(0, None, verdict),
         }

@@ -16,6 +16,8 @@ pub struct Scale {
     pub range: Range<f64>,
     /// Half of the room that one value takes.
     reach: f64,
+    /// No label is below this.
+    least: i64,
 }
 
 impl Scale {
@@ -29,25 +31,31 @@ impl Scale {
         if quantity != Quantity::LeastK {
             return Self::over(marks.map(|mark| (mark.low, mark.high.unwrap_or(mark.low))));
         }
-        let highest = f64::from(marks.map(|mark| mark.low).fold(1, u32::max));
-        Self { range: -0.5..highest * (1.0 + HEADROOM) + 0.5, reach: 0.5 }
+        let highest = marks.map(|mark| mark.low).fold(1, i64::max) as f64;
+        Self { range: -0.5..highest * (1.0 + HEADROOM) + 0.5, reach: 0.5, least: 0 }
     }
 
     /// For cells that reach from one value to another.
-    fn over(cells: impl Iterator<Item = (u32, u32)>) -> Self {
+    fn over(cells: impl Iterator<Item = (i64, i64)>) -> Self {
         let cells = cells.unique().sorted().collect_vec();
         let first = cells.first().map_or(0, |cell| cell.0);
-        let last = cells.iter().map(|cell| cell.1).fold(first, u32::max);
-        let gaps = cells.iter().tuple_windows().map(|(x, y)| y.0.saturating_sub(x.1));
-        let closest = f64::from(gaps.min().unwrap_or(0));
-        let room = (f64::from(last - first) * VISIBLE).min(closest * MOST_OF_GAP).max(1.0);
+        let last = cells.iter().map(|cell| cell.1).fold(first, i64::max);
+        let gaps = cells.iter().tuple_windows().map(|(x, y)| (y.0 - x.1).max(0));
+        let closest = gaps.min().unwrap_or(0) as f64;
+        let room = ((last - first) as f64 * VISIBLE).min(closest * MOST_OF_GAP).max(1.0);
         let reach = room / 2.0;
-        Self { range: f64::from(first) - reach..f64::from(last) + reach, reach }
+        Self { range: first as f64 - reach..last as f64 + reach, reach, least: first.min(0) }
+    }
+
+    /// Only whole numbers have one.
+    pub fn label(&self, value: f64) -> String {
+        let is_labelled = value.fract() == 0.0 && value as i64 >= self.least;
+        if is_labelled { (value as i64).to_string() } else { String::new() }
     }
 
     /// The ends of a cell. Without a `last`, it goes on to the end of the axis.
-    pub fn ends(&self, first: u32, last: Option<u32>) -> (f64, f64) {
-        let end = last.map_or(self.range.end, |last| f64::from(last) + self.reach);
-        (f64::from(first) - self.reach, end)
+    pub fn ends(&self, first: i64, last: Option<i64>) -> (f64, f64) {
+        let end = last.map_or(self.range.end, |last| last as f64 + self.reach);
+        (first as f64 - self.reach, end)
     }
 }

@@ -22,9 +22,14 @@ impl fmt::Display for Flaw {
 type Take<'a> = &'a mut dyn FnMut(Row<String>) -> Result<(), Flaw>;
 
 /// Hands each complete row of `text` to `take`.
-pub fn rows(text: impl BufRead, layout: Layout, take: Take) -> Result<(), Flaw> {
+pub fn rows(
+    text: impl BufRead,
+    layout: Layout,
+    more_columns: &[&str],
+    take: Take,
+) -> Result<(), Flaw> {
     match layout {
-        Layout::Csv | Layout::Tsv => table::rows(text, take),
+        Layout::Csv | Layout::Tsv => table::rows(text, more_columns, take),
         Layout::Json => json::document(text, take),
         Layout::Jsonl => json::lines(text, take),
     }

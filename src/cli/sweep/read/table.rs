@@ -4,18 +4,21 @@
 use super::{Flaw, Take};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::END_MARK;
-use crate::report::rows::{COLUMNS, Row};
+use crate::report::axes::CLOCK_COLUMN;
+use crate::report::rows::{COLUMNS, More, Row};
 use csv::{ReaderBuilder, StringRecord, Terminator};
 use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error as ValueError, StrDeserializer};
+use serde_json::Value;
 use std::io::{BufRead, Read};
+use std::str::FromStr;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How much of a file is looked at to tell its dialect.
 const SNIFFED_BYTES: u64 = 4096;
 
-pub fn rows(mut text: impl BufRead, take: Take) -> Result<(), Flaw> {
+pub fn rows(mut text: impl BufRead, more_columns: &[&str], take: Take) -> Result<(), Flaw> {
     let mut start = Vec::new();
     let sniffed = text.by_ref().take(SNIFFED_BYTES).read_to_end(&mut start);
     sniffed.map_err(|cause| Flaw(cause.to_string()))?;
@@ -32,7 +35,7 @@ pub fn rows(mut text: impl BufRead, take: Take) -> Result<(), Flaw> {
         }
         let read = match &header {
             Some(header) => header.row(&record).and_then(&mut *take),
-            None => Header::of(&record).map(|found| header = Some(found)),
+            None => Header::of(&record, more_columns).map(|found| header = Some(found)),
         };
         // The reader counts only `\n` as the end of a line.
         let line = (reader.position().line() - 1).max(reader.position().record());
@@ -51,12 +54,12 @@ fn dialect(start: &[u8]) -> ReaderBuilder {
     builder
 }
 
-/// The place of each of [`COLUMNS`].
-struct Header([usize; COLUMNS.len()]);
+/// Each column of the sweep, with its place in the file.
+struct Header<'a>(Vec<(&'a str, usize)>);
 
 /// A cell of the file.
 struct Field<'a> {
-    column: &'static str,
+    column: &'a str,
     text: &'a str,
 }
 
@@ -65,24 +68,27 @@ fn bare(field: &str) -> &str {
     field.trim().trim_matches('"')
 }
 
-impl Header {
-    fn of(names: &StringRecord) -> Result<Self, Flaw> {
-        let mut places = [0; COLUMNS.len()];
-        for (place, column) in places.iter_mut().zip(COLUMNS) {
-            let found = names.iter().position(|name| bare(name).eq_ignore_ascii_case(column));
-            *place = found.ok_or_else(|| {
-                Flaw(format!(
-                    "it is not the header `{}`, since it lacks `{column}`",
-                    COLUMNS.join(",")
-                ))
-            })?;
-        }
-        let header = Self(places);
+impl<'a> Header<'a> {
+    fn of(names: &StringRecord, more_columns: &[&'a str]) -> Result<Self, Flaw> {
+        let columns = [&COLUMNS, more_columns].concat();
+        let locate = |&column: &&'a str| {
+            // A constant `K` is not the column `k`.
+            let is_recased = |name| !columns.contains(&name) && name.eq_ignore_ascii_case(column);
+            let mut names = names.iter().map(bare);
+            let place =
+                names.clone().position(|x| x == column).or_else(|| names.position(is_recased));
+            place.map(|place| (column, place)).ok_or_else(|| {
+                let header = columns.join(",");
+                Flaw(format!("it is not the header `{header}`, since it lacks `{column}`"))
+            })
+        };
+        let header = Self(columns.iter().map(locate).try_collect()?);
         header.refuse_additions(names).map(|()| header)
     }
 
     fn refuse_additions(&self, record: &StringRecord) -> Result<(), Flaw> {
-        let mut others = record.iter().enumerate().filter(|(place, _)| !self.0.contains(place));
+        let mut others =
+            record.iter().enumerate().filter(|(place, _)| self.0.iter().all(|x| x.1 != *place));
         match others.find(|(_, text)| !bare(text).is_empty()) {
             Some((place, text)) => {
                 Err(Flaw(format!("`{text}` in column {} was added, and would be lost", place + 1)))
@@ -93,20 +99,22 @@ impl Header {
 
     fn row(&self, record: &StringRecord) -> Result<Row<String>, Flaw> {
         self.refuse_additions(record)?;
-        if self.0.iter().any(|&place| place >= record.len()) {
+        if self.0.iter().any(|&(_, place)| place >= record.len()) {
             return Err(Flaw(format!("`{}` has too few fields", record.iter().join(","))));
         }
-        let field = |nth: usize| Field { column: COLUMNS[nth], text: bare(&record[self.0[nth]]) };
+        let field =
+            |nth: usize| Field { column: self.0[nth].0, text: bare(&record[self.0[nth].1]) };
         let [property, fairness, n, b, k, verdict, least_k, seconds] = std::array::from_fn(field);
         Ok(Row {
             property: property.text.to_owned(),
             fairness: fairness.word()?,
-            n: n.number()?.ok_or_else(|| n.flaw())? as usize,
+            n: n.number()?.ok_or_else(|| n.flaw())?,
             b: b.number()?.map(FairnessBound),
             k: k.number()?.map(PromptBound),
             verdict: verdict.word()?,
             least_k: least_k.number()?.map(PromptBound),
             seconds: seconds.seconds()?,
+            more: More((COLUMNS.len()..self.0.len()).map(|nth| field(nth).entry()).try_collect()?),
         })
     }
 }
@@ -121,10 +129,24 @@ impl Field<'_> {
             .map_err(|_| self.flaw())
     }
 
-    /// pandas writes `18.0` in a column with gaps, and R writes `NA` in the gaps. `1.000` is
-    /// refused, since it may be a thousand.
-    fn number(&self) -> Result<Option<u32>, Flaw> {
-        if matches!(self.text, "" | "NA") {
+    /// R writes `NA` in the gaps.
+    fn is_gap(&self) -> bool {
+        matches!(self.text, "" | "NA")
+    }
+
+    /// For the clock or a constant.
+    fn entry(&self) -> Result<(String, Value), Flaw> {
+        let value = match self.column {
+            CLOCK_COLUMN => (!self.is_gap()).then_some(self.text).into(),
+            _ => self.number::<i64>()?.into(),
+        };
+        Ok((self.column.to_owned(), value))
+    }
+
+    /// pandas writes `18.0` in a column with gaps. `1.000` is refused,
+    /// since it may be a thousand.
+    fn number<T: FromStr>(&self) -> Result<Option<T>, Flaw> {
+        if self.is_gap() {
             return Ok(None);
         }
         let digits =
@@ -132,8 +154,11 @@ impl Field<'_> {
         digits.unwrap_or(self.text).parse().map(Some).map_err(|_| self.flaw())
     }
 
-    fn seconds(&self) -> Result<f64, Flaw> {
+    fn seconds(&self) -> Result<Option<f64>, Flaw> {
+        if self.is_gap() {
+            return Ok(None);
+        }
         let seconds = self.text.replace(',', ".").parse().ok();
-        seconds.filter(|seconds: &f64| seconds.is_finite()).ok_or_else(|| self.flaw())
+        seconds.filter(|seconds: &f64| seconds.is_finite()).map(Some).ok_or_else(|| self.flaw())
     }
 }
