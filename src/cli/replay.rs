@@ -30,9 +30,10 @@ pub fn judged<T>(result: Result<T, Refusal>) -> Result<Result<T, String>, Error>
 
 pub fn heading(trace: &Trace) -> String {
     format!(
-        "{} ({})",
+        "{} ({}{})",
         trace.property,
-        verdict::asked(Some(trace.n), trace.b, trace.k, trace.fairness)
+        verdict::asked(Some(trace.n), trace.b, trace.k, trace.fairness),
+        verdict::clock(trace.clock.as_deref())
     )
 }
 

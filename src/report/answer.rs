@@ -16,6 +16,7 @@ pub fn details(
     detail: Detail,
 ) -> Result<String, Error> {
     let mut text: String = answer.caveats.iter().map(|x| verdict::caveat(x, screen)).collect();
+    text.extend(verdict::unchecked(answer, screen));
     let witness = answer.witness.as_ref().filter(|_| request.wants_witness);
     let Some(trace) = answer.counterexample.as_ref().or(witness) else {
         return Ok(text + &footer(answer, screen));

@@ -3,8 +3,10 @@
 use super::screen::fill;
 use super::table::cells::{BLOCKED, Cells, MOVES, RECEIVES, TOKEN};
 use super::table::{PUMP, Table};
+use super::ticks::Unit;
 use super::{Screen, story};
 use crate::base::text::count;
+use crate::spec::clock::Clock;
 use crate::spec::model::Property;
 use crate::system::Mover;
 use crate::trace::file::Trace;
@@ -67,14 +69,15 @@ impl<'a> Exhibit<'a> {
 pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     let Exhibit { headline, trace, run, role, engine } = *exhibit;
     let (ways, is_full) = (&run.ways(), detail == Detail::Full);
-    let mut story = story::tell(run, ways, trace.k);
+    let mut story = story::tell(run, ways, trace.k, &unit(run, trace));
     if role == Role::Witness {
         story.slice.clear();
     }
     let line_ends = &run.claim.system.model.source.bytes().positions(|x| x == b'\n').collect_vec();
     let end = story.end.filter(|_| !is_full);
     let cells = Cells { run, ways, story: &story, line_ends, end, is_full };
-    let mut told = story.sentence.iter().chain(story.starved.iter().map(|x| &x.sentence)).cloned();
+    let told = story.sentence.iter().chain(&story.no_bound);
+    let mut told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
     let sentences = (told.clone())
         .chain(pumps(&run.lasso, detail))
         .chain([shape(exhibit, story.end)])
@@ -99,6 +102,15 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
         text.extend(told.next().filter(|_| role != Role::Witness).map(|x| screen.wrap(&x)));
     }
     text
+}
+
+/// The trace has passed its replay, so its property and its clock are the spec's.
+fn unit(run: &Run, trace: &Trace) -> Unit {
+    let model = &run.claim.system.model;
+    let property = model.properties.iter().find(|property| property.name == trace.property);
+    let clock = trace.clock.as_ref().zip(property);
+    let clock = clock.and_then(|(text, property)| Clock::parse(text, "", model, property).ok());
+    Unit::on(&run.claim, &clock.unwrap_or_default())
 }
 
 fn pumps(lasso: &Lasso, detail: Detail) -> Option<String> {

@@ -3,6 +3,7 @@
 use super::causes::Causes;
 use super::quote::quote;
 use super::starvation::{Starvation, Stretch};
+use super::ticks::Unit;
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
@@ -21,6 +22,8 @@ const MOST_IN_DEADLOCK: usize = 2;
 pub struct Story {
     /// What is broken; `None` if `starved` says it all.
     pub sentence: Option<String>,
+    /// Who makes the clock tick without end, unless it counts steps.
+    pub no_bound: Option<String>,
     /// Steps of the lasso, each with what happens there.
     pub notes: Vec<(usize, String)>,
     /// The processes whose being blocked is part of it.
@@ -29,27 +32,35 @@ pub struct Story {
     pub slice: Slice,
     /// The step whose state breaks the property whatever follows, if there is one.
     pub end: Option<usize>,
-    /// The step at which k runs out, if that is in the first lap.
+    /// The step by which k has run out, if that is in the first lap.
     pub deadline: Option<usize>,
 }
 
 /// How long a response fails to come.
 #[derive(Clone, Copy)]
 enum Delay {
-    Steps(usize),
+    /// Past `k` ticks, which take this many steps.
+    Late {
+        k: usize,
+        steps: usize,
+    },
     Pumped,
     Endless,
 }
 
 /// `ways` are [those of the run](Run::ways).
-pub fn tell(run: &Run, ways: &[Option<Way>], k: Option<PromptBound>) -> Story {
+pub fn tell(run: &Run, ways: &[Option<Way>], k: Option<PromptBound>, unit: &Unit) -> Story {
     let blame = blame::find(run, k);
     let mut causes = Causes::new(run, ways, &blame);
     let story = match blame.failed {
         Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
             match denied(wanted) {
                 Some(Atom::Stalled(subject)) => stalled(run, blame.time, *subject),
-                _ => late(run, &blame, wanted, delay(run, &blame, (*op, wanted), k), &mut causes),
+                _ => {
+                    let unit = if *op == Unary::Promptly { unit } else { &Unit::Step };
+                    let delay = delay(run, &blame, (*op, wanted), k);
+                    late(run, &blame, wanted, (delay, unit), &mut causes)
+                }
             }
         }
         _ => broken(run, &blame, &mut causes),
@@ -123,7 +134,15 @@ fn delay(
         run.as_word(|word| word.truth(wanted, None)[from..].contains(&true))
     };
     match (op, k) {
-        (Unary::Promptly, Some(k)) => Delay::Steps(k.0 as usize),
+        (Unary::Promptly, Some(k)) if run.claim.ticks.every_step => {
+            Delay::Late { k: k.0 as usize, steps: k.0 as usize }
+        }
+        (Unary::Promptly, Some(k)) if comes() => {
+            let wait = 0..time_until(run, blame.time, wanted);
+            let mut ticks = wait.filter(|steps| run.ticks(run.position(blame.time + steps)));
+            let k = k.0 as usize;
+            ticks.nth(k).map_or(Delay::Endless, |steps| Delay::Late { k, steps })
+        }
         (Unary::Promptly, None) if !run.lasso.pumps.is_empty() && comes() => Delay::Pumped,
         _ => Delay::Endless,
     }
@@ -133,37 +152,56 @@ fn late(
     run: &Run,
     blame: &Blame,
     wanted: &Formula<Fact>,
-    delay: Delay,
+    (delay, unit): (Delay, &Unit),
     causes: &mut Causes,
 ) -> Story {
-    let mut notes = vec![note(run, blame.time, "obligation begins")];
-    let deadline = match delay {
-        Delay::Steps(k) => {
-            notes.push(note(run, blame.time + k, "k runs out"));
-            Some(format!(" within {}", count(k, "step")))
-        }
-        Delay::Pumped => Some(" before the end of a pump".to_owned()),
-        Delay::Endless => None,
+    let time = blame.time;
+    let (end, deadline) = match delay {
+        Delay::Late { k, steps } => (time + steps, Some(format!(" within {}", unit.amount(k)))),
+        Delay::Pumped => (
+            time + time_until(run, time, wanted).saturating_sub(1),
+            Some(" before the end of a pump".to_owned()),
+        ),
+        Delay::Endless => (time.max(run.lasso.loop_start) + run.lasso.len(), None),
     };
-    let wait = wait(run, blame.time, wanted, delay);
+    let wait = wait(run, time, wanted, delay);
     let waiters = waiters(run, wanted, &wait);
-    let end = match delay {
-        Delay::Steps(k) => blame.time + k,
-        Delay::Pumped => blame.time + time_until(run, blame.time, wanted),
-        Delay::Endless => usize::MAX,
-    };
-    causes.formula(wanted, blame.time..end.saturating_add(1));
-    causes.moves(&waiters, blame.time..end);
+    causes.formula(wanted, time..end + 1);
+    causes.moves(&waiters, time..end);
+
+    let mut notes = vec![note(run, time, "obligation begins")];
+    let ticks = (time..=end).filter(|&time| run.ticks(run.position(time)));
+    let ticks = ticks.unique_by(|&time| run.position(time)).zip(1..);
+    for (time, mark) in ticks.map_while(|(time, nth)| Some((time, unit.mark(nth)?))) {
+        notes.push(note(run, time, &mark));
+        causes.criterion.steps.insert(time);
+    }
+    let is_late = matches!(delay, Delay::Late { .. });
+    notes.extend(is_late.then(|| note(run, end, "k runs out")));
     // In the paper's modes a run that counts frees each process in time, so none starves.
     let starved =
         (!run.claim.fairness.demands_moves()).then(|| Starvation::during(run, &wait, &waiters));
+    // The step after the last state is one tick too many, and is worth seeing unless all steps tick.
+    let last = end + usize::from(!run.claim.ticks.every_step);
     Story {
         sentence: Some(overdue(run, blame, wanted, deadline)),
+        no_bound: unit.without_bound(&ticking(run, &wait)).filter(|_| !is_late),
         notes,
         starved: Vec::from_iter(starved.flatten()),
-        deadline: (matches!(delay, Delay::Steps(_)) && end < run.lasso.len()).then_some(end),
+        deadline: (is_late && last < run.lasso.len()).then_some(last),
         ..Story::default()
     }
+}
+
+/// The names of the processes that make the clock tick in these steps.
+fn ticking(run: &Run, wait: &Stretch) -> Vec<String> {
+    let (system, lasso) = (&run.claim.system, &run.lasso);
+    let parts = wait.steps.iter().flat_map(|&at| {
+        let step = &lasso.steps[at];
+        step.mover.processes().into_iter().map(move |x| (x, step.state[x], lasso.after(at)[x]))
+    });
+    let processes = parts.filter(|&part| run.claim.ticks.part(system, part)).map(|part| part.0);
+    processes.unique().sorted().map(|process| system.name(process)).collect()
 }
 
 /// How many steps from `time` on pass without what is `wanted`, up to the length of the lasso.
@@ -176,8 +214,8 @@ fn time_until(run: &Run, time: usize, wanted: &Formula<Fact>) -> usize {
 fn wait(run: &Run, time: usize, wanted: &Formula<Fact>, delay: Delay) -> Stretch {
     let lasso = &run.lasso;
     match delay {
-        Delay::Steps(k) => Stretch {
-            steps: (time..time + k).map(|x| run.position(x)).collect(),
+        Delay::Late { steps, .. } => Stretch {
+            steps: (time..time + steps).map(|x| run.position(x)).collect(),
             name: "that wait",
         },
         Delay::Pumped => {

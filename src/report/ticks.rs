@@ -1,9 +1,11 @@
 //! What a property's clock counts, in the words of those who publish such bounds.
 
 use crate::base::text::count;
+use crate::logic::formula::Formula;
 use crate::spec::clock::Clock;
 use crate::spec::expr::{Expr, Kind};
 use crate::spec::model::{Atom, Model, Place, Property};
+use crate::system::claim::Claim;
 use itertools::Itertools;
 
 /// What one tick is.
@@ -19,25 +21,37 @@ pub enum Unit {
 }
 
 impl Unit {
-    /// `index_name` names the process at a position among the indices.
-    pub fn of(model: &Model, property: &Property, index_name: impl Fn(usize) -> String) -> Self {
-        match &property.clock {
-            _ if !property.formula.is_prompt() => Self::Step,
+    /// With the indices as the property writes them.
+    pub fn in_general(model: &Model, property: &Property) -> Self {
+        Self::of(model, &property.clock, &property.formula, |index| {
+            format!("{}[{}]", model.replicated().name, property.indices[index])
+        })
+    }
+
+    pub fn on(claim: &Claim, clock: &Clock) -> Self {
+        let formula = claim.formula.map(&mut |fact| fact.atom.clone());
+        Self::of(&claim.system.model, clock, &formula, |index| {
+            claim.system.name(claim.named[index])
+        })
+    }
+
+    /// `name` is that of the process at a position among the indices.
+    fn of(
+        model: &Model,
+        clock: &Clock,
+        formula: &Formula<Atom>,
+        name: impl Fn(usize) -> String,
+    ) -> Self {
+        match clock {
+            _ if !formula.is_prompt() => Self::Step,
             Clock::Steps => Self::Step,
-            Clock::Entries(places) if is_awaited(model, property, places) => Self::Overtaking,
+            Clock::Entries(places) if is_awaited(model, formula, places) => Self::Overtaking,
             Clock::Entries(places) => {
                 Self::Entry(places.iter().map(|&place| model.place_name(place)).join(" or "))
             }
-            Clock::MovesOfIndex(index) => Self::Move(index_name(*index)),
+            Clock::MovesOfIndex(index) => Self::Move(name(*index)),
             Clock::MovesOfSingle(single) => Self::Move(model.templates[*single].name.clone()),
         }
-    }
-
-    /// With the indices as the property writes them.
-    pub fn in_general(model: &Model, property: &Property) -> Self {
-        Self::of(model, property, |index| {
-            format!("{}[{}]", model.replicated().name, property.indices[index])
-        })
     }
 
     /// "7 overtakings".
@@ -98,7 +112,7 @@ impl Unit {
 }
 
 /// Whether the formula speaks of a copy that it names being in one of these places.
-fn is_awaited(model: &Model, property: &Property, places: &[Place]) -> bool {
+fn is_awaited(model: &Model, formula: &Formula<Atom>, places: &[Place]) -> bool {
     fn names(expr: &Expr, is_entered: &impl Fn(usize, u16) -> bool) -> bool {
         match &expr.kind {
             Kind::InState { template, state, copy: Some(_) } => is_entered(*template, *state),
@@ -108,6 +122,6 @@ fn is_awaited(model: &Model, property: &Property, places: &[Place]) -> bool {
     }
     let is_entered =
         |template: usize, state| places.contains(&model.templates[template].place(state));
-    let mut atoms = property.formula.atoms().into_iter();
+    let mut atoms = formula.atoms().into_iter();
     atoms.any(|atom| matches!(atom, Atom::Condition(expr) if names(expr, &is_entered)))
 }

@@ -2,11 +2,13 @@
 
 use super::Screen;
 use super::quote::quote;
+use super::ticks::Unit;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::count;
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::query::answer::{Answer, Caveat, Verdict};
 use crate::query::question::Request;
+use crate::spec::clock::Clock;
 use crate::spec::expr::Kind;
 use crate::spec::model::{Atom, Fairness, Property};
 use console::Style;
@@ -25,6 +27,11 @@ pub fn asked(
         format!("{fairness} fairness")
     };
     bounds(n, b, k).chain([fairness]).join(", ")
+}
+
+/// ", clock entries {crit}", to follow what was [`asked`].
+pub fn clock(name: Option<&str>) -> String {
+    name.map(|name| format!(", clock {name}")).unwrap_or_default()
 }
 
 /// "n = 6", "b = 20". A spec without copies has n = 0, which is left out.
@@ -46,6 +53,13 @@ pub fn caveat(caveat: &Caveat, screen: Screen) -> String {
     screen.wrap(&format!("{label} {}", caveat.message))
 }
 
+/// For the kinds of caveat whose checks ran out of work.
+pub fn unchecked(answer: &Answer, screen: Screen) -> Option<String> {
+    let kinds = answer.unchecked.iter().join(", ");
+    let text = format!("Caveats not checked to the end: {kinds} (--strict finishes them).");
+    (!kinds.is_empty()).then(|| screen.wrap(&text))
+}
+
 pub fn style(verdict: Verdict) -> Style {
     match verdict {
         Verdict::Holds => Style::new().green(),
@@ -59,7 +73,8 @@ pub fn style(verdict: Verdict) -> Style {
 pub fn line(answer: &Answer, request: &Request, screen: Screen) -> String {
     let name = screen.paint(&answer.property, Style::new().bold());
     let basis = answer.basis.iter().map(|basis| format!(" ({basis})")).join("");
-    let asked = asked(answer.n, answer.b, answer.k, answer.fairness);
+    let asked =
+        asked(answer.n, answer.b, answer.k, answer.fairness) + &clock(answer.clock.as_deref());
     let line = format!("{name} ({asked}): {}{basis}", outcome(answer, request, screen));
     let remarks = [
         answer.reason.clone(),
@@ -124,7 +139,7 @@ fn what_holds(answer: &Answer, request: &Request) -> String {
 /// What the least k means, where the property is a plain response.
 fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
     let (model, property) = (&request.model, &request.property);
-    let steps = count(answer.least_k?.0 as usize, "step");
+    let (k, unit) = (answer.least_k?.0 as usize, Unit::in_general(model, property));
     let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
     let (trigger, response) = match &**body {
         Formula::Binary(Binary::Implies, trigger, response) => (Some(&**trigger), &**response),
@@ -136,19 +151,30 @@ fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
     }
     let show = |x: &Formula<Atom>| quote(model, &property.indices, x);
     let states = trigger.and_then(|x| own_state(request, x)).zip(own_state(request, wanted));
-    Some(match (states, trigger) {
-        (Some((from, to)), _) => {
-            format!(
-                "Each {} waits at most {steps} to get from {from} to {to}.",
-                model.replicated().name
-            )
+    let (each, amount) = (&model.replicated().name, unit.amount(k));
+    let times = if k == 1 { "once".to_owned() } else { count(k, "time") };
+    Some(match (states, &unit) {
+        (Some((from, to)), Unit::Overtaking) if k == 0 => {
+            format!("No {each} is overtaken between {from} and {to}.")
         }
-        (_, Some(trigger)) => format!(
-            "After `{}`, the wait for `{}` is at most {steps}.",
-            show(trigger),
-            show(wanted)
-        ),
-        (_, None) => format!("The wait for `{}` is always at most {steps}.", show(wanted)),
+        (Some((from, to)), Unit::Overtaking) => {
+            format!("Each {each} is overtaken at most {times} between {from} and {to}.")
+        }
+        (Some((from, to)), _) if property.clock == Clock::MovesOfIndex(0) => {
+            let steps = if k == 1 { "1 step of its own" } else { &format!("{k} of its own steps") };
+            format!("Each {each} takes at most {steps} to get from {from} to {to}.")
+        }
+        (Some((from, to)), _) => {
+            format!("Each {each} waits at most {amount} to get from {from} to {to}.")
+        }
+        (None, _) => match trigger {
+            Some(trigger) => format!(
+                "After `{}`, the wait for `{}` is at most {amount}.",
+                show(trigger),
+                show(wanted)
+            ),
+            None => format!("The wait for `{}` is always at most {amount}.", show(wanted)),
+        },
     })
 }
 
