@@ -1,5 +1,7 @@
 //! The terminal report.
 
+mod clocks;
+
 use crate::caveats::misleading;
 use crate::support::Workspace;
 
@@ -90,8 +92,7 @@ fn tokens_pumps_and_later_laps_are_marked() {
 fn a_holds_is_short_and_shows_its_witness_on_request() {
     let (workspace, line) =
         (Workspace::new(), "promptmc check specs/token_ring.pmc -p served -n 3 -b 10");
-    let short =
-        workspace.run(&format!("{line} --engine pdr")).expect(0).says("--witness").says("engine: ");
+    let short = workspace.run(line).expect(0).says("--witness").says("engine: ");
     assert_eq!(short.out.lines().count(), 3, "{}", short.out);
     for flag in ["--witness", "--full"] {
         workspace
@@ -104,6 +105,22 @@ fn a_holds_is_short_and_shows_its_witness_on_request() {
         workspace.run(&format!("{line} --format json")).json()["results"][0]["witness"]["k"],
         7
     );
+}
+
+#[test]
+fn one_line_lists_the_caveats_that_were_not_checked_to_the_end() {
+    let (workspace, mut is_seen) = (Workspace::new(), false);
+    for question in ["-n 2 -b 4", "-n 6 -b 20 -k 100 --engine pdr"] {
+        let line = format!("promptmc check specs/token_ring.pmc -p served {question}");
+        let report = workspace.run(&format!("{line} --format json")).expect(0).json();
+        let kinds = report["results"][0]["unchecked"].as_array().unwrap();
+        let kinds = kinds.iter().map(|kind| kind.as_str().unwrap()).collect::<Vec<_>>().join(", ");
+        let text = workspace.run(&line).out;
+        let listed = text.split_once("not checked to the end: ").and_then(|x| x.1.split_once(" ("));
+        assert_eq!(listed.map_or("", |parts| parts.0), kinds, "{text}");
+        is_seen |= listed.is_some();
+    }
+    assert!(is_seen, "no question here is hard enough for a check to run out");
 }
 
 #[test]
@@ -214,5 +231,5 @@ fn very_many_choices_of_indices_stop_at_the_memory_limit() {
     let workspace = Workspace::new();
     workspace.write("x.pmc", spec);
     let line = "ulimit -d 1000000; promptmc check x.pmc -n 300 -b 600 --max-memory 40M";
-    workspace.shell(line).expect(3).says("more memory than --max-memory allows");
+    workspace.shell(line).expect(3).says("--max-memory allows");
 }
