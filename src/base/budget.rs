@@ -79,7 +79,7 @@ impl fmt::Display for Stop {
             Stop::Timeout => "timeout",
             Stop::Cancelled => "interrupted",
             Stop::Memory if is_confined() => {
-                "the question needs more memory than ulimit or --max-memory allows"
+                "the question needs more memory than --max-memory allows, or than ulimit does"
             }
             Stop::Memory => "the question needs more memory than --max-memory allows",
             Stop::Work => "the limit on work was reached, which --effort raises",

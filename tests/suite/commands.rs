@@ -84,7 +84,7 @@ fn json_is_one_document_with_every_field() {
     );
     let expected = json!({"format": 1, "results": [{"property": "served", "verdict": "holds", "fairness": "global", "n": 3, "b": 4, "k": null,
         "least_k": 5, "least_b": null, "k_factor": null, "cutoff": null, "vacuous_sizes": null, "reason": null,
-        "vacuous_from": null, "caveats": [{"kind": "blocked", "message": null}],
+        "clock": null, "unchecked": [], "vacuous_from": null, "caveats": [{"kind": "blocked", "message": null}],
         "engine": null, "seconds": null, "counterexample": null, "witness": null}]});
     assert_eq!(report, expected);
 }
