@@ -18,8 +18,8 @@ use crate::query::answer::{Answer, Verdict};
 use crate::query::choices::Choices;
 use crate::query::context::{Attempt, Context, Evidence, Finding, NoListener, Proof};
 use crate::query::question::{Options, Question, Request};
-use crate::query::shortest;
 use crate::query::size::Size;
+use crate::query::{nearest, shortest};
 use crate::spec::Spec;
 use crate::spec::model::{Fairness, Property};
 use crate::system::System;
@@ -103,10 +103,8 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
     let evidence = Evidence { run: needed_pumps(evidence.run.clone(), &evidence), ..evidence };
     attach(answer, request, &evidence, false)?;
     announce(request, answer, cx)?;
-    if (answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness))
-        && let Some((run, minimal)) = shortened(request, &evidence, cx)?
-    {
-        attach(answer, request, &Evidence { run, ..evidence }, minimal)?;
+    if answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness) {
+        shorten(request, answer, evidence, cx)?;
     }
     Ok(())
 }
@@ -213,25 +211,36 @@ fn attach(
     Ok(())
 }
 
-/// A run that is no longer, and whether it is proved shortest over all choices of indices.
-fn shortened(
+/// Replaces the answer's run by one that is no longer, over all choices of indices.
+fn shorten(
     request: &Request,
-    evidence: &Evidence,
+    answer: &mut Answer,
+    evidence: Evidence,
     cx: &Context,
-) -> Result<Option<(Run, bool)>, Stop> {
+) -> Result<(), Stop> {
     let (time, is_deadlock) =
         (cx.options.minimize, request.property.name == Property::DEADLOCK_FREE);
     if time.is_zero() && !is_deadlock {
-        return Ok(None);
+        return Ok(());
     }
     let system = &evidence.run.claim.system;
     let choices = match Choices::all(system, request.fairness, &request.property, &cx.budget) {
         Ok(choices) => choices,
-        Err(stop) => return stop.unless_bug().map(|_| None),
+        Err(stop) => return stop.unless_bug().map(drop),
     };
-    let (run, proved) = match is_deadlock {
-        true => shortest::halt(&choices, evidence, cx),
-        false => shortest::lasso(&choices, evidence, time, cx),
+    let in_time = cx.within(Some(time));
+    if request.wants_nearest {
+        let b = request.b.or(answer.least_b);
+        let nearest = nearest::counterexample(&choices, &evidence, b, &cx.within(Some(time / 2)))?;
+        let trace = |run: Run| Trace::of(&run, &request.property, b.or(run.least_b()), request.k);
+        answer.nearest = nearest.map(trace);
+        if answer.nearest.is_some() && !request.wants_lasso {
+            return Ok(());
+        }
+    }
+    let (run, minimal) = match is_deadlock {
+        true => shortest::halt(&choices, &evidence, cx),
+        false => shortest::lasso(&choices, &evidence, time, &in_time),
     }?;
-    Ok(Some((needed_pumps(run, evidence), proved)))
+    attach(answer, request, &Evidence { run: needed_pumps(run, &evidence), ..evidence }, minimal)
 }

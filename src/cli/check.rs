@@ -26,12 +26,17 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let spec = files::load_defined(&args.subject.spec)?;
     let show = &args.output.show;
     let wants_witness = args.witness || show.full || show.format == Format::Json;
+    let wants_nearest = show.format == Format::Text;
+    let wants_lasso = !wants_nearest || args.output.trace.is_some();
     let mut layout = None;
     let pose = |property: &Property| {
         let question = args.bounds.question(&property.name, args.subject.fairness);
-        question
-            .pose_in(&spec, property.clone(), &mut layout)
-            .map(|request| Request { wants_witness, ..request })
+        question.pose_in(&spec, property.clone(), &mut layout).map(|request| Request {
+            wants_witness,
+            wants_lasso,
+            wants_nearest,
+            ..request
+        })
     };
     let questions: Vec<Request> = files::chosen_properties(&spec, &args.subject.properties)?
         .into_iter()

@@ -90,8 +90,14 @@ fn decide(request: &Request, graph: &Graph, cx: &Context) -> Attempt {
     let named: Vec<Process> = (0..request.property.indices.len()).collect();
     let under = |fairness| {
         let (system, property) = (Arc::clone(&system), request.property.clone());
-        Size::new(Choices { system, fairness, property, named: vec![named.clone()] })?
-            .answer(None, None, 1, cx)
+        Size::new(Choices {
+            halts_once_broken: false,
+            system,
+            fairness,
+            property,
+            named: vec![named.clone()],
+        })?
+        .answer(None, None, 1, cx)
     };
     if request.fairness != Fairness::Global || !request.property.formula.is_prompt() {
         return under(request.fairness);

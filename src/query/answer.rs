@@ -119,6 +119,9 @@ pub struct Answer {
     /// The argument that carries the answer to other sizes or graphs.
     #[serde(skip)]
     pub(crate) basis: Option<String>,
+    /// A counterexample to an invariant than which none breaks it sooner, if the request wants one.
+    #[serde(skip)]
+    pub(crate) nearest: Option<Trace>,
 }
 
 impl Answer {
@@ -147,6 +150,7 @@ impl Answer {
             witness: None,
             warnings: Vec::new(),
             basis: None,
+            nearest: None,
         }
     }
 }

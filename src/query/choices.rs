@@ -6,7 +6,7 @@ use crate::base::error::Error;
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::spec::model::{Fairness, Property};
-use crate::system::claim::{Claim, bindings};
+use crate::system::claim::{Claim, bindings, condition};
 use crate::system::{Process, System};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -20,6 +20,8 @@ pub struct Choices {
     pub property: Property,
     /// At least one.
     pub named: Vec<Vec<Process>>,
+    /// The formula is `G` of a condition, and a run may stay in a state that breaks it.
+    pub halts_once_broken: bool,
 }
 
 impl Choices {
@@ -36,7 +38,13 @@ impl Choices {
                 "there are over {MOST_CHOICES} ways to choose the indices"
             )));
         }
-        Ok(Self { system: Arc::clone(system), fairness, property: property.clone(), named })
+        Ok(Self {
+            system: Arc::clone(system),
+            fairness,
+            property: property.clone(),
+            named,
+            halts_once_broken: false,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -44,7 +52,17 @@ impl Choices {
     }
 
     pub fn claim(&self, nth: usize) -> Result<Claim, Error> {
-        Claim::new(&self.system, self.fairness, &self.property, self.named[nth].clone())
+        self.claim_about(self.named[nth].clone())
+    }
+
+    pub fn claim_about(&self, named: Vec<Process>) -> Result<Claim, Error> {
+        let mut claim = Claim::new(&self.system, self.fairness, &self.property, named)?;
+        if self.halts_once_broken
+            && let Some(kept) = claim.formula.operands().into_iter().find_map(condition)
+        {
+            claim.halts_where = !&kept;
+        }
+        Ok(claim)
     }
 
     pub fn problem(&self, nth: usize, measure: Measure, budget: &Budget) -> Result<Problem, Stop> {
@@ -63,6 +81,7 @@ impl Choices {
             fairness: self.fairness,
             property: Property { formula: Formula::Const(false), ..self.property.clone() },
             named: self.named.iter().unique_by(covered).cloned().collect(),
+            halts_once_broken: false,
         }
     }
 }

@@ -7,6 +7,7 @@ pub mod choices;
 pub mod context;
 pub mod family;
 pub mod fault;
+pub mod nearest;
 pub mod question;
 pub mod shortest;
 mod side;

@@ -116,6 +116,8 @@ impl Question {
             k: self.k,
             minds_faults: true,
             wants_witness: true,
+            wants_lasso: true,
+            wants_nearest: false,
         };
         if let (None, Some(n)) = (&layout, request.n) {
             *layout = Some(Layout::new(&spec.model, n)?);
@@ -145,6 +147,10 @@ pub struct Request {
     pub minds_faults: bool,
     /// Whether anyone will read the witness of a least k, so that it is worth shortening.
     pub wants_witness: bool,
+    /// For a broken invariant: whether anyone will read a shortest lasso, and a shortest path to the
+    /// state that breaks it.
+    pub wants_lasso: bool,
+    pub wants_nearest: bool,
 }
 
 impl Request {

@@ -18,7 +18,7 @@ pub fn details(
     let mut text: String = answer.caveats.iter().map(|x| verdict::caveat(x, screen)).collect();
     text.extend(verdict::unchecked(answer, screen));
     let witness = answer.witness.as_ref().filter(|_| request.wants_witness);
-    let Some(trace) = answer.counterexample.as_ref().or(witness) else {
+    let Some(trace) = answer.nearest.as_ref().or(answer.counterexample.as_ref()).or(witness) else {
         return Ok(text + &footer(answer, screen));
     };
     if let Some(k) = witness.and_then(|trace| trace.k) {
@@ -31,7 +31,11 @@ pub fn details(
         Detail::Beside(below) => Detail::Beside(text.lines().count() + below),
         Detail::Full => Detail::Full,
     };
-    let role = if witness.is_some() { Role::Witness } else { Role::Counterexample };
+    let role = match (witness, &answer.nearest) {
+        (Some(_), _) => Role::Witness,
+        (_, Some(_)) => Role::Nearest,
+        _ => Role::Counterexample,
+    };
     let headline = &verdict::line(answer, request, screen);
     let exhibit = Exhibit { headline, trace, run: &run, role, engine: answer.engine };
     Ok(text + &run::show(&exhibit, screen, detail))

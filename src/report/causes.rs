@@ -1,10 +1,9 @@
 //! What a report has to explain of a failure, as the criterion for a [slice](crate::trace::slice).
 
 use super::starvation::Starvation;
-use crate::logic::formula::{Binary, Formula, Unary};
-use crate::system::claim::Fact;
+use crate::logic::formula::Formula;
+use crate::system::claim::{Fact, condition};
 use crate::system::{Process, Way};
-use crate::term::Term;
 use crate::trace::blame::Blame;
 use crate::trace::lasso::Run;
 use crate::trace::reads::deciding;
@@ -74,19 +73,4 @@ impl<'a> Causes<'a> {
         let from_then_on = starved.at..starved.at.max(lasso.loop_start) + 1;
         self.criterion.values.extend(states.map(|state| (state, from_then_on.clone())));
     }
-}
-
-/// The formula as a term, if it speaks of one state alone.
-fn condition(formula: &Formula<Fact>) -> Option<Term> {
-    let all = |parts: &[Formula<Fact>]| parts.iter().map(condition).collect::<Option<Vec<_>>>();
-    Some(match formula {
-        Formula::Const(value) => Term::truth(*value),
-        Formula::Atom(fact) => fact.term.clone(),
-        Formula::And(parts) => Term::and(all(parts)?),
-        Formula::Or(parts) => Term::or(all(parts)?),
-        Formula::Unary(Unary::Not, body) => !&condition(body)?,
-        Formula::Binary(Binary::Implies, x, y) => Term::or([!&condition(x)?, condition(y)?]),
-        Formula::Binary(Binary::Iff, x, y) => condition(x)?.equals(&condition(y)?),
-        Formula::Unary(..) | Formula::Binary(..) => return None,
-    })
 }

@@ -42,7 +42,7 @@ impl Detail {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     Counterexample,
-    /// A counterexample whose `minimal` speaks of the path to the state that breaks an invariant.
+    /// A counterexample that takes a shortest path to a state that breaks an invariant.
     Nearest,
     /// Nothing went wrong in it, so it has no causes to keep on the screen.
     Witness,
@@ -144,8 +144,11 @@ fn shape(&Exhibit { trace, run, role, .. }: &Exhibit, end: Option<usize>) -> Str
         _ => format!("lasso of {} (stem {stem}, loop {})", count(steps, "step"), steps - stem),
     };
     // A shortest lasso need not take a shortest path to the state that breaks an invariant.
-    let speaks_of_path = role == Role::Nearest || trace.property == Property::DEADLOCK_FREE;
-    let is_shortest = end == Some(0) || (trace.minimal && end.is_some() == speaks_of_path);
+    let is_shortest = match end {
+        Some(0) => true,
+        Some(_) if trace.property != Property::DEADLOCK_FREE => role == Role::Nearest,
+        _ => trace.minimal,
+    };
     let (article, proved) =
         if is_shortest { ("A shortest", "") } else { ("A", "; not proved shortest") };
     let indices = trace.indices.iter().filter(|(index, copy)| {

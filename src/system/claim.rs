@@ -34,6 +34,8 @@ pub struct Claim {
     pub symmetry: Symmetry,
     /// The claim is about faults, so a run may come to a faulty state, and then stays there.
     pub halts_at_fault: bool,
+    /// Further states in which a run may stay, so that a path to one is a whole run.
+    pub halts_where: Term,
 }
 
 impl Claim {
@@ -90,6 +92,7 @@ impl Claim {
             },
             halts_at_fault: property.formula.atoms().iter().any(|x| matches!(x, Atom::Fault(_))),
             ticks: Ticks::new(system, &property.clock, &named),
+            halts_where: Term::truth(false),
             system: Arc::clone(system),
             fairness,
             named,
@@ -117,7 +120,7 @@ impl Claim {
         match self.halts_at_fault {
             true => Term::or([system.faulty.clone(), system.stuck()]),
             false if self.fairness.admits_deadlock() => {
-                Term::and([system.stuck(), !&system.faulty])
+                Term::and([Term::or([system.stuck(), self.halts_where.clone()]), !&system.faulty])
             }
             false => Term::truth(false),
         }
@@ -163,6 +166,21 @@ impl Claim {
             format!("b = {b} is too small: {covered} processes cannot all progress within {window}")
         })
     }
+}
+
+/// The formula as a term, if it speaks of one state alone.
+pub fn condition(formula: &Formula<Fact>) -> Option<Term> {
+    let all = |parts: &[Formula<Fact>]| parts.iter().map(condition).collect::<Option<Vec<_>>>();
+    Some(match formula {
+        Formula::Const(value) => Term::truth(*value),
+        Formula::Atom(fact) => fact.term.clone(),
+        Formula::And(parts) => Term::and(all(parts)?),
+        Formula::Or(parts) => Term::or(all(parts)?),
+        Formula::Unary(Unary::Not, body) => !&condition(body)?,
+        Formula::Binary(Binary::Implies, x, y) => Term::or([!&condition(x)?, condition(y)?]),
+        Formula::Binary(Binary::Iff, x, y) => condition(x)?.equals(&condition(y)?),
+        Formula::Unary(..) | Formula::Binary(..) => return None,
+    })
 }
 
 /// The value of a formula if the indices alone decide it. Notes for each atom whether it is evaluated,

@@ -51,7 +51,34 @@ fn the_faulty_step_of_a_planted_bug_is_on_the_screen() {
 #[test]
 fn the_wrong_grant_of_a_cache_is_on_the_screen() {
     let lines = lines(&planted("german_bug.pmc"), 80, "check x.pmc -p coherent -n 2");
-    assert_last_screen_shows(&lines, &["violated", "11 exg=true", "◀ fails here"]);
+    assert!(lines.len() <= ROWS_OF_OUTPUT, "{lines:#?}");
+    assert_last_screen_shows(&lines, &["A shortest path of 8 steps", "11 exg=true", "fails here"]);
+}
+
+#[test]
+fn the_text_takes_the_shortest_way_and_the_trace_the_shortest_lasso() {
+    // The short way to `bad` leads on to a long loop.
+    let spec = "var far: bool = false  var x: 0..9 = 0
+        process P { initial a  a -> bad  a -> b  b -> c  c -> bad do far := true
+          bad -> bad when far  bad -> bad when !far do x := (x + 1) % 10 }
+        fairness weak  property p: G !bad";
+    let workspace = Workspace::new();
+    workspace.write("x.pmc", spec);
+    for engine in ["auto", "pdr"] {
+        let line = format!("promptmc check x.pmc --engine {engine} --minimize 60 --trace x.json");
+        workspace.run(&line).expect(1).says("A shortest path of 1 step.").says("loop of 10 steps");
+        let trace: serde_json::Value = serde_json::from_str(&workspace.read("x.json")).unwrap();
+        assert!(trace["steps"].as_array().unwrap().len() == 4 && trace["minimal"] == true);
+    }
+}
+
+#[test]
+fn a_short_way_that_no_counted_run_takes_is_not_shown() {
+    let spec = b"var stuck: bool = false
+        process P { initial a  a -> bad do stuck := true  a -> b  b -> bad  bad -> a when !stuck }
+        property p: G !bad";
+    let output = Workspace::new().feed("promptmc check - --fairness unconditional", spec);
+    output.expect(1).says("does not hold at step 2");
 }
 
 #[test]
