@@ -29,19 +29,20 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let wants_nearest = show.format == Format::Text;
     let wants_lasso = !wants_nearest || args.output.trace.is_some();
     let mut layout = None;
-    let pose = |property: &Property| {
-        let question = args.bounds.question(&property.name, args.subject.fairness);
-        question.pose_in(&spec, property.clone(), &mut layout).map(|request| Request {
+    let pose = |property: Property| {
+        let question = args.bounds.question(&property.name, args.subject.fairness).clock(None);
+        question.pose_in(&spec, property, &mut layout).map(|request| Request {
             wants_witness,
             wants_lasso,
             wants_nearest,
             ..request
         })
     };
-    let questions: Vec<Request> = files::chosen_properties(&spec, &args.subject.properties)?
-        .into_iter()
-        .map(pose)
-        .try_collect()?;
+    let questions: Vec<Request> =
+        files::clocked_properties(&spec, &args.subject.properties, args.bounds.clock.as_deref())?
+            .into_iter()
+            .map(pose)
+            .try_collect()?;
     let options = args.search.options(args.minimize, interrupts.take_over())?;
     let options = Options { strict: args.strict, ..options };
     answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)

@@ -6,6 +6,7 @@ use super::terminal;
 use crate::base::error::Error;
 use crate::base::{limits, text};
 use crate::spec::Spec;
+use crate::spec::clock::Clock;
 use crate::spec::model::Property;
 use crate::trace::file::Trace;
 use itertools::Itertools;
@@ -60,4 +61,20 @@ pub fn chosen_properties<'a>(spec: &'a Spec, named: &[String]) -> Result<Vec<&'a
             .help("add one, such as `property rests: forall i. G Fp idle[i]`"));
     }
     Ok(spec.model.properties.iter().collect())
+}
+
+/// The chosen properties, of which those with `Fp` get the clock of `--clock`.
+pub fn clocked_properties(
+    spec: &Spec,
+    named: &[String],
+    clock: Option<&str>,
+) -> Result<Vec<Property>, Error> {
+    let mut properties = chosen_properties(spec, named)?.into_iter().cloned().collect_vec();
+    let Some(text) = clock else { return Ok(properties) };
+    // Where none has `Fp` the clock changes nothing, but its errors still show.
+    let has_prompt = properties.iter().any(|property| property.formula.is_prompt());
+    for property in properties.iter_mut().filter(|x| x.formula.is_prompt() || !has_prompt) {
+        property.clock = Clock::parse(text, "--clock", &spec.model, property)?;
+    }
+    Ok(properties)
 }

@@ -69,3 +69,14 @@ fn for_every_n_the_answer_gives_the_values_at_small_sizes() {
         .expect(3)
         .says("where the least k is 0, 1, 2, 3");
 }
+
+#[test]
+fn a_clock_for_all_properties_passes_over_those_without_fp() {
+    let command = "promptmc check specs/ticket_lock.pmc -n 2 --fairness weak --clock 'moves i'";
+    let report = Workspace::new().run(&format!("{command} --format json")).expect(0).json();
+    let clock = |name: &str| {
+        let mut results = report["results"].as_array().unwrap().iter();
+        results.find(|result| result["property"] == name).unwrap()["clock"].clone()
+    };
+    assert_eq!((clock("exclusive"), clock("served")), (serde_json::Value::Null, "moves i".into()));
+}

@@ -10,7 +10,6 @@ use crate::query::question::{Question, Request};
 use crate::report::axes::{Axes, CLOCK_COLUMN, Constants, Point};
 use crate::report::rows::COLUMNS;
 use crate::spec::Spec;
-use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Property};
 use crate::system::clock::counts_steps;
 use itertools::Itertools;
@@ -28,7 +27,8 @@ pub fn axes(args: &SweepArgs) -> Result<Axes, Error> {
         .as_ref()
         .map_or(vec![None], |values| values.0.iter().map(|&b| Some(FairnessBound(b))).collect());
     let ks = args.k.as_ref().map(|values| values.0.iter().copied().map(PromptBound).collect_vec());
-    let properties = properties(&spec, args)?;
+    let properties =
+        files::clocked_properties(&spec, &args.subject.properties, args.clock.as_deref())?;
     let sizes = args.n.as_ref().map_or(1, |values| values.0.len());
     let lengths =
         [properties.len(), sizes, constants.settings(), bs.len(), ks.as_ref().map_or(1, Vec::len)];
@@ -74,19 +74,6 @@ fn load(source: &Source) -> Result<(Spec, Constants), Error> {
         }
     }
     Ok((spec, Constants(swept)))
-}
-
-/// Those with `Fp` get the clock of `--clock`.
-fn properties(spec: &Spec, args: &SweepArgs) -> Result<Vec<Property>, Error> {
-    let chosen = files::chosen_properties(spec, &args.subject.properties)?;
-    let mut properties = chosen.into_iter().cloned().collect_vec();
-    let Some(text) = &args.clock else { return Ok(properties) };
-    // Where none has `Fp` the clock changes nothing, but its errors still show.
-    let has_prompt = properties.iter().any(|property| property.formula.is_prompt());
-    for property in properties.iter_mut().filter(|x| x.formula.is_prompt() || !has_prompt) {
-        property.clock = Clock::parse(text, "--clock", &spec.model, property)?;
-    }
-    Ok(properties)
 }
 
 /// The walks of one property, if the spec can answer the question at each setting.
