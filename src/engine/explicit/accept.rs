@@ -3,8 +3,8 @@
 
 use super::cycles::{Cycles, Product, Purpose};
 use super::explore::Action;
-use super::ledger::STATE;
-use super::player::{Part, Plan};
+use super::monitor::STATE;
+use super::unfold::{Part, Plan};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{reach, shortest_path};
 use crate::machine::problem::Measure;
@@ -19,13 +19,13 @@ pub struct Accepting {
 
 impl Accepting {
     pub fn find(product: Product, budget: &Budget) -> Result<Option<Self>, Stop> {
-        let (graph, ledger) = (product.graph, &product.graph.ledger);
+        let (graph, monitor) = (product.graph, &product.graph.monitor);
         if !graph.settled.contains(&true) {
             return Ok(None);
         }
         let mut pumps = Vec::new();
-        if ledger.measure == Measure::Pumps {
-            for (timer, bit) in ledger.timers.clone().zip(&ledger.tableau.waits) {
+        if monitor.measure == Measure::Pumps {
+            for (timer, bit) in monitor.timers.clone().zip(&monitor.tableau.waits) {
                 let runs_on = |node, edge| {
                     graph.row(node)[timer] > 0
                         && graph.step(edge).is_some_and(|x| x.1.begun & bit == 0)

@@ -10,7 +10,7 @@
 //! progress on any cycle, and otherwise on one where a round ends.
 
 use super::explore::Explorer;
-use super::ledger::STATE;
+use super::monitor::STATE;
 use super::space::{Mask, Space, mask};
 use super::tableau::FIRST;
 use crate::base::budget::{Budget, Stop};
@@ -55,7 +55,7 @@ impl<'a> Product<'a> {
 
     fn gives(self, edge: usize) -> Yield {
         self.graph.step(edge).map_or_else(Yield::default, |(link, choice, tick)| {
-            let (kind, untils) = (self.space.kind(link.kind), self.graph.ledger.tableau.untils);
+            let (kind, untils) = (self.space.kind(link.kind), self.graph.monitor.tableau.untils);
             let fulfilled = untils & !choice.pending | if tick { TICK } else { 0 };
             Yield { progress: kind.progress, filled: kind.filled, fulfilled }
         })
@@ -97,17 +97,17 @@ impl Cycles {
         alive: Vec<bool>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (ledger, parties) = (&product.graph.ledger, &product.space.machine().parties);
+        let (monitor, parties) = (&product.graph.monitor, &product.space.machine().parties);
         let asked = parties.iter().enumerate().filter(|(_, party)| match purpose {
             Purpose::Loop => !party.demanded.is_false(),
             Purpose::Pump => party.covered,
         });
-        let clocked = mask(ledger.waits.members.iter().map(|&at| ledger.waits.tracked[at]));
-        let by_rounds = if clocked != 0 && ledger.bounds.b.is_none() { TICK } else { 0 };
+        let clocked = mask(monitor.waits.members.iter().map(|&at| monitor.waits.tracked[at]));
+        let by_rounds = if clocked != 0 && monitor.bounds.b.is_none() { TICK } else { 0 };
         let mut cycles = Self {
             purpose,
             watched: mask(asked.map(|(party, _)| party)) & !clocked,
-            untils: by_rounds | if purpose == Purpose::Loop { ledger.tableau.untils } else { 0 },
+            untils: by_rounds | if purpose == Purpose::Loop { monitor.tableau.untils } else { 0 },
             alive,
             component: Vec::new(),
             yields: FxHashMap::default(),

@@ -1,4 +1,4 @@
-//! Explores the product of a space and a ledger, and can be paused and taken up again.
+//! Explores the product of a space and a monitor, and can be paused and taken up again.
 //!
 //! Before a row has settled, it is left out if another owes no more and is otherwise the same: the
 //! other can follow it step by step and settles no later. Every counterexample settles, and from
@@ -6,7 +6,7 @@
 //!
 //! The search is breadth first. A part of it dives from the settled rows, where cycles are long.
 
-use super::ledger::{Ledger, STATE};
+use super::monitor::{Monitor, STATE};
 use super::rows::Rows;
 use super::space::{Link, Space};
 use super::tableau::Choice;
@@ -34,7 +34,7 @@ pub struct Edge {
 }
 
 pub struct Explorer {
-    pub ledger: Ledger,
+    pub monitor: Monitor,
     pub settled: Vec<bool>,
     pub initial: Vec<usize>,
     pub edges: Vec<Edge>,
@@ -49,10 +49,10 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    pub fn new(ledger: Ledger) -> Self {
+    pub fn new(monitor: Monitor) -> Self {
         Self {
-            rows: Rows::new(ledger.width()),
-            ledger,
+            rows: Rows::new(monitor.width()),
+            monitor,
             settled: Vec::new(),
             initial: Vec::new(),
             edges: Vec::new(),
@@ -73,7 +73,7 @@ impl Explorer {
 
     pub fn bytes(&self) -> usize {
         const BYTES_PER_ROW: usize = 48;
-        self.len() * (4 * self.ledger.width() + BYTES_PER_ROW) + size_of_val(&self.edges[..])
+        self.len() * (4 * self.monitor.width() + BYTES_PER_ROW) + size_of_val(&self.edges[..])
     }
 
     pub fn row(&self, node: usize) -> &[u32] {
@@ -97,14 +97,15 @@ impl Explorer {
     pub fn step(&self, edge: usize) -> Option<(Link, Choice, bool)> {
         let Action::Step { kind, choice, tick } = self.edges[edge].action else { return None };
         let link = Link { to: self.row(self.target(edge))[STATE], kind };
-        Some((link, self.ledger.tableau.choices[choice as usize], tick))
+        Some((link, self.monitor.tableau.choices[choice as usize], tick))
     }
 
     fn node_for(&mut self, row: &[u32]) -> Option<u32> {
         self.rows.find(row).or_else(|| {
-            let (settled, debts) = (self.ledger.is_settled(row), self.ledger.debts());
+            let (settled, debts) = (self.monitor.is_settled(row), self.monitor.debts());
             // A pump is a cycle that may come before the run has settled.
-            let comparable = !settled && self.ledger.measure != Measure::Pumps && debts < row.len();
+            let comparable =
+                !settled && self.monitor.measure != Measure::Pumps && debts < row.len();
             let node = self.rows.insert(row, comparable.then_some(debts))?;
             self.settled.push(settled);
             self.spans.push(None);
@@ -150,7 +151,7 @@ impl Explorer {
                 return;
             };
             self.starts = self.starts.map(|nth| nth + 1);
-            let node = self.node_for(&self.ledger.first_row(state));
+            let node = self.node_for(&self.monitor.first_row(state));
             self.initial.extend(node.map(|node| node as usize));
         }
     }
@@ -172,7 +173,7 @@ impl Explorer {
         if diving || self.dive.is_empty() {
             // Serving those that have waited longest is the likeliest way to go on for ever.
             let urgency = |to: &u32| -> u64 {
-                let clocks = &self.rows.get(*to)[self.ledger.clocks.clone()];
+                let clocks = &self.rows.get(*to)[self.monitor.clocks.clone()];
                 clocks.iter().map(|&waited| u64::from(waited).pow(2)).sum()
             };
             let settled = self.edges[first..]
@@ -191,25 +192,29 @@ impl Explorer {
         space: &mut Space,
         [row, moved, next]: &mut [Vec<u32>; 3],
     ) -> Result<(), Stop> {
-        let (links, clocks) = (space.expand(row[STATE]), self.ledger.clocks.clone());
+        let (links, clocks) = (space.expand(row[STATE]), self.monitor.clocks.clone());
         let traits = space.traits(row[STATE]);
-        if self.ledger.waits.are_doomed(&row[clocks.clone()], traits.delay_row) {
+        if self.monitor.waits.are_doomed(&row[clocks.clone()], traits.delay_row) {
             return Ok(());
         }
-        for (choice, link) in itertools::iproduct!(self.ledger.choices(row, traits.letter)?, links)
+        for (choice, link) in itertools::iproduct!(self.monitor.choices(row, traits.letter)?, links)
         {
             let link = space.link(link);
             let progress = space.kind(link.kind).progress;
             let progresses = |party: usize| progress >> party & 1 == 1;
-            for &tick in self.ledger.ticks(row, progresses) {
+            for &tick in self.monitor.ticks(row, progresses) {
                 moved.clone_from(row);
-                if !self.ledger.apply(moved, progresses, self.ledger.tableau.choices[choice], tick)
-                {
+                if !self.monitor.apply(
+                    moved,
+                    progresses,
+                    self.monitor.tableau.choices[choice],
+                    tick,
+                ) {
                     continue;
                 }
                 moved[STATE] = link.to;
                 next.clone_from(moved);
-                self.ledger.waits.rename(
+                self.monitor.waits.rename(
                     &moved[clocks.clone()],
                     &mut next[clocks.clone()],
                     (space, link),
@@ -223,7 +228,7 @@ impl Explorer {
 
     fn add_ends_of_waits(&mut self, row: &[u32]) {
         let timers =
-            if self.ledger.measure == Measure::Pumps { self.ledger.timers.clone() } else { 0..0 };
+            if self.monitor.measure == Measure::Pumps { self.monitor.timers.clone() } else { 0..0 };
         for (at, wait) in timers.zip(0..).filter(|(at, _)| row[*at] > 0) {
             let mut next = row.to_vec();
             next[at] = 0;

@@ -5,7 +5,7 @@
 use super::accept::Accepting;
 use super::cycles::Product;
 use super::explore::Explorer;
-use super::ledger::Ledger;
+use super::monitor::Monitor;
 use super::space::Space;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::Bounds;
@@ -42,10 +42,10 @@ impl Exploration {
     /// The product as far as it was explored, and its fair cycles; `None` if it has none.
     pub fn run(&mut self, query: &Query) -> Result<Option<(Explorer, Accepting)>, Stop> {
         let (budget, space) = (&query.budget, &mut self.space);
-        self.product.take_if(|product| product.ledger.bounds != query.bounds);
+        self.product.take_if(|product| product.monitor.bounds != query.bounds);
         let product = match &mut self.product {
             Some(product) => product,
-            unset => unset.insert(Explorer::new(Ledger::new(&self.problem, query.bounds)?)),
+            unset => unset.insert(Explorer::new(Monitor::new(&self.problem, query.bounds)?)),
         };
         let room = budget.max_bytes() as usize / SHARE_OF_MEMORY;
         loop {
@@ -82,6 +82,6 @@ impl Engine for GraphSearch {
             return Ok(Outcome::Possible);
         }
         let plan = accepting.plan(Product { graph: &graph, space: &states.space })?;
-        Ok(Outcome::Found(plan.play(&states.space, &graph.ledger.waits, &query.budget)?))
+        Ok(Outcome::Found(plan.unfold(&states.space, &graph.monitor.waits, &query.budget)?))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::accept::Accepting;
 use super::explore::Explorer;
-use super::ledger::{Ledger, PENDING};
+use super::monitor::{Monitor, PENDING};
 use super::space::Space;
 use crate::base::paths::distances;
 use crate::system::Process;
@@ -55,8 +55,8 @@ impl Guide {
         Self { graph, distance, slots, tracked }
     }
 
-    /// `state` and `row` are the system's, and `real` is their ledger.
-    pub fn outlook(&self, space: &Space, real: &Ledger, state: &[Value], row: &[u32]) -> Outlook {
+    /// `state` and `row` are the system's, and `real` is their monitor.
+    pub fn outlook(&self, space: &Space, real: &Monitor, state: &[Value], row: &[u32]) -> Outlook {
         let seen: Vec<Value> = self.slots.iter().map(|&slot| state[slot]).collect();
         let node = space.find(&seen).and_then(|id| {
             let clock = |process| {

@@ -1,8 +1,8 @@
 //! Breadth-first search of a protocol's states: how many there are, and the nearest one in which a
 //! run can come to rest and break an invariant.
 
-use super::player::Plan;
 use super::space::Space;
+use super::unfold::Plan;
 use super::waits::Waits;
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::Problem;
@@ -52,7 +52,7 @@ pub fn nearest_halt(
     let (start, mut links) = space.path_to(state);
     let steps = links.len();
     links.push(rest);
-    let mut lasso = Plan::along(start, links, steps).play(
+    let mut lasso = Plan::along(start, links, steps).unfold(
         &space,
         &Waits::new(&problem.machine, None),
         budget,

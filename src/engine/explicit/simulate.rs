@@ -4,7 +4,7 @@
 
 use super::explore::BATCH;
 use super::guide::{Guide, Outlook};
-use super::ledger::Ledger;
+use super::monitor::Monitor;
 use super::policy::{Policy, Situation, Times};
 use super::relay::Relay;
 use super::space::Space;
@@ -37,7 +37,7 @@ pub struct Simulator {
     relay: Option<Relay>,
 }
 
-/// A state of the system with its row of the ledger, and what led there.
+/// A state of the system with its row of the monitor, and what led there.
 #[derive(Clone)]
 struct Point {
     state: State,
@@ -58,9 +58,9 @@ struct Frame {
     taken: (Mover, u64),
 }
 
-struct Search<'a> {
+struct DepthFirst<'a> {
     simulator: &'a Simulator,
-    ledger: Ledger,
+    monitor: Monitor,
     budget: &'a Budget,
     guide: Option<(&'a Guide, &'a Space)>,
     path: Vec<Frame>,
@@ -96,19 +96,19 @@ impl Simulator {
         let Some(claim) = problem.claim.as_ref().filter(|_| !self.starts.is_empty()) else {
             return Ok(None);
         };
-        let (ledger, parties) = (Ledger::new(problem, bounds)?, machine.parties.len());
+        let (monitor, parties) = (Monitor::new(problem, bounds)?, machine.parties.len());
         let frame_bytes = 2 * size_of::<Frame>() + 2 * machine.slots.len() + 32 * parties;
         let most_steps = budget.max_bytes() as usize / SHARE / frame_bytes;
         let waiting = problem.prompt_depth * bounds.k.0 as usize;
         let waiting = if guide.is_some() { waiting } else { waiting.min(WAIT_PER_QUOTA * quota) };
         let straight = 2 * waiting + STEPS_PER_PROCESS * parties + BATCH;
-        let (row, times) = (ledger.first_row(0), vec![Times::default(); parties]);
+        let (row, times) = (monitor.first_row(0), vec![Times::default(); parties]);
         let start =
             |state: &State| Point { state: state.clone(), row: row.clone(), times: times.clone() };
         let starts: Vec<Point> = self.starts.iter().map(start).collect();
-        let mut search = Search {
+        let mut search = DepthFirst {
             simulator: self,
-            ledger,
+            monitor,
             budget,
             guide,
             path: Vec::new(),
@@ -139,10 +139,10 @@ impl Point {
     }
 }
 
-impl Search<'_> {
+impl DepthFirst<'_> {
     fn outlook(&self, point: &Point) -> Outlook {
         let look = |(guide, space): (&Guide, &Space)| {
-            guide.outlook(space, &self.ledger, &point.state, &point.row)
+            guide.outlook(space, &self.monitor, &point.state, &point.row)
         };
         self.guide.map_or(Outlook::Unseen, look)
     }
@@ -166,7 +166,7 @@ impl Search<'_> {
             while !self.advance(&mut next) {
                 let Some(frame) = self.path.pop() else { return Ok(None) };
                 self.visits.entry(frame.key).or_default().pop();
-                self.exhausted.insert(frame.point.hash(self.ledger.width()));
+                self.exhausted.insert(frame.point.hash(self.monitor.width()));
             }
         }
         Ok(None)
@@ -176,7 +176,7 @@ impl Search<'_> {
         let (here, mut moves) = (self.simulator.stepper.at(&point.state), Vec::new());
         here.moves(&mut moves);
         let choices =
-            policy.allowed(self.ledger.choices(&point.row, here.letter())?, self.guide.is_some());
+            policy.allowed(self.monitor.choices(&point.row, here.letter())?, self.guide.is_some());
         let now = self.path.len() as u32 + 1;
         for party in here.excused() {
             point.times[party].progressed = now;
@@ -187,12 +187,12 @@ impl Search<'_> {
         let situation = Situation {
             state: &point.state,
             times: &point.times,
-            is_settled: self.ledger.is_settled(&point.row),
-            is_waiting: self.ledger.is_waiting(&point.row),
-            may_delay: self.guide.is_none() && self.ledger.bounds.b.is_some(),
+            is_settled: self.monitor.is_settled(&point.row),
+            is_waiting: self.monitor.is_waiting(&point.row),
+            may_delay: self.guide.is_none() && self.monitor.bounds.b.is_some(),
         };
         policy.order(&situation, &mut moves);
-        let (key, outlook) = (point.hash(self.ledger.debts()), self.outlook(&point));
+        let (key, outlook) = (point.hash(self.monitor.debts()), self.outlook(&point));
         self.visits.entry(key).or_default().push(self.path.len());
         self.path.push(Frame {
             point,
@@ -209,15 +209,15 @@ impl Search<'_> {
     /// Takes the next untried step from the last frame, those that the guide likes best first.
     fn advance(&mut self, next: &mut Point) -> bool {
         let Some(mut frame) = self.path.pop() else { return false };
-        let (stepper, ledger, now) =
-            (&self.simulator.stepper, &self.ledger, self.path.len() as u32 + 1);
+        let (stepper, monitor, now) =
+            (&self.simulator.stepper, &self.monitor, self.path.len() as u32 + 1);
         let (here, options) =
             (stepper.at(&frame.point.state), frame.moves.len() * frame.choices.len());
         let (ranks, mut found) = (if self.guide.is_some() { 3 } else { 1 }, false);
         while !found && frame.tried < ranks * options {
             let (rank, option) = (frame.tried / options, frame.tried % options);
             frame.tried += 1;
-            let choice = ledger.tableau.choices[frame.choices.start + option / frame.moves.len()];
+            let choice = monitor.tableau.choices[frame.choices.start + option / frame.moves.len()];
             let step = frame.moves[option % frame.moves.len()];
             next.times.copy_from_slice(&frame.point.times);
             for party in here.credited(step) {
@@ -226,22 +226,22 @@ impl Search<'_> {
             let progresses = |party: usize| next.times[party].progressed == now;
             next.row.copy_from_slice(&frame.point.row);
             here.take(step, &mut next.state);
-            if !ledger.apply(
+            if !monitor.apply(
                 &mut next.row,
                 progresses,
                 choice,
-                ledger.ticks(&frame.point.row, progresses)[0],
+                monitor.ticks(&frame.point.row, progresses)[0],
             ) || self.is_doomed(next)
             {
                 continue;
             }
             let deserved = match self.outlook(next) {
                 Outlook::Bleak => 2,
-                _ if self.guide.is_none() || ledger.is_settled(&frame.point.row) => 0,
+                _ if self.guide.is_none() || monitor.is_settled(&frame.point.row) => 0,
                 outlook => usize::from(outlook >= frame.outlook),
             };
-            found = deserved == rank && !self.exhausted.contains(&next.hash(ledger.width()));
-            frame.taken = (stepper.mover(step), ledger.tableau.untils & !choice.pending);
+            found = deserved == rank && !self.exhausted.contains(&next.hash(monitor.width()));
+            frame.taken = (stepper.mover(step), monitor.tableau.untils & !choice.pending);
         }
         if let Mover::One(process) | Mover::Pass { receiver: process, .. } = frame.taken.0 {
             next.times[process].moved = now;
@@ -252,8 +252,11 @@ impl Search<'_> {
 
     fn is_doomed(&self, point: &Point) -> bool {
         let Some(delays) = &self.simulator.problem.machine.delays else { return false };
-        let (waits, clocks, holder) =
-            (&self.ledger.waits, &point.row[self.ledger.clocks.clone()], point.state[delays.slot]);
+        let (waits, clocks, holder) = (
+            &self.monitor.waits,
+            &point.row[self.monitor.clocks.clone()],
+            point.state[delays.slot],
+        );
         let (Some(relay), Some(b)) = (&self.simulator.relay, waits.b) else {
             return waits.are_doomed(clocks, holder);
         };
@@ -264,8 +267,8 @@ impl Search<'_> {
 
     /// A counterexample that ends with the step into `point`, if the path has been there before.
     fn close(&self, point: &Point) -> Option<Lasso> {
-        let (ledger, problem) = (&self.ledger, &self.simulator.problem);
-        let visits = self.visits.get(&point.hash(ledger.debts()))?;
+        let (monitor, problem) = (&self.monitor, &self.simulator.problem);
+        let visits = self.visits.get(&point.hash(monitor.debts()))?;
         let unserved =
             point.times.iter().filter(|times| times.demanded as usize == self.path.len());
         let latest = unserved.map(|times| times.progressed as usize).min();
@@ -274,7 +277,7 @@ impl Search<'_> {
         let first = early.first().filter(|_| early.len() > LOOP_CANDIDATES);
         early.iter().rev().take(LOOP_CANDIDATES).chain(first).find_map(|&start| {
             let earlier = &self.path[start].point;
-            let owes_no_more = ledger.timers.clone().all(|at| point.row[at] <= earlier.row[at]);
+            let owes_no_more = monitor.timers.clone().all(|at| point.row[at] <= earlier.row[at]);
             let fulfilled = || self.path[start..].iter().fold(0, |all, frame| all | frame.taken.1);
             let starves = |times: &Times| {
                 times.demanded as usize > start && times.progressed as usize <= start
@@ -282,19 +285,19 @@ impl Search<'_> {
             let is_likely = owes_no_more
                 && !point.times.iter().any(starves)
                 && self.keeps_b(start, point)
-                && fulfilled() == ledger.tableau.untils;
+                && fulfilled() == monitor.tableau.untils;
             let step =
                 |frame: &Frame| Step { state: frame.point.state.clone(), mover: frame.taken.0 };
             let steps = is_likely.then(|| self.path.iter().map(step).collect())?;
             let run = problem.run(Lasso { steps, loop_start: start, pumps: Vec::new() })?;
-            problem.measure.confirm(&run, ledger.bounds).ok().map(|()| run.lasso)
+            problem.measure.confirm(&run, monitor.bounds).ok().map(|()| run.lasso)
         })
     }
 
     /// Whether the waits that `point` has begun stay within b if the path goes on from `start`.
     fn keeps_b(&self, start: usize, point: &Point) -> bool {
-        let Some(b) = self.ledger.bounds.b else { return true };
-        self.ledger.clocks.clone().zip(&self.ledger.waits.tracked).all(|(clock, &party)| {
+        let Some(b) = self.monitor.bounds.b else { return true };
+        self.monitor.clocks.clone().zip(&self.monitor.waits.tracked).all(|(clock, &party)| {
             let deadline = start + (b.0 - point.row[clock]) as usize;
             let after = self.path.get(deadline + 1).map_or(point, |frame| &frame.point);
             after.times[party].progressed as usize > start

@@ -52,7 +52,7 @@ impl Simulation {
                 &query.budget,
             )?),
         };
-        let found = states.run(query)?.filter(|(graph, _)| graph.ledger.waits.members.is_empty());
+        let found = states.run(query)?.filter(|(graph, _)| graph.monitor.waits.members.is_empty());
         let (graph, accepting) = found.ok_or_else(no_run)?;
         Ok(Some(Guide::new(graph, &accepting, coarse.slots(claim), coarse.tracked.clone())))
     }

@@ -4,7 +4,7 @@
 //! fewer ticks. It can then follow the other step by step. Where the clock counts rounds, the same
 //! parties must have progressed in both.
 
-use super::lanes::{Dial, Lanes, are_at_most};
+use super::packed::{PackedWaits, WaitTables, are_at_most};
 use crate::engine::explicit::space::{Link, Space};
 use std::collections::VecDeque;
 
@@ -13,7 +13,7 @@ pub const NOWHERE: u32 = u32::MAX;
 /// A way to reach a state.
 #[derive(Clone, Copy)]
 pub struct Way {
-    pub waits: Lanes,
+    pub waits: PackedWaits,
     /// The ticks since the trigger.
     pub elapsed: u32,
     /// The number of the way that it continues, and the last link.
@@ -54,13 +54,13 @@ pub struct Front {
 }
 
 impl Front {
-    pub fn new(dial: &Dial) -> Self {
+    pub fn new(tables: &WaitTables) -> Self {
         Self {
             rivals: Vec::new(),
             queue: VecDeque::new(),
             batch: Vec::new(),
             stored: 0,
-            in_rounds: dial.counts_rounds(),
+            in_rounds: tables.counts_rounds(),
         }
     }
 
@@ -108,7 +108,7 @@ impl Front {
     /// next state whether to go there, and if so whether to serve it now. Tells how much that was.
     pub fn serve(
         &mut self,
-        (space, dial): (&mut Space, &mut Dial),
+        (space, tables): (&mut Space, &mut WaitTables),
         log: &mut Vec<Way>,
         per_tick: u32,
         admits: impl Fn(&Space, u32) -> Option<bool>,
@@ -119,12 +119,12 @@ impl Front {
         rivals.ways[rivals.done..].clone_into(&mut batch);
         rivals.done = rivals.ways.len();
         log.extend_from_slice(&batch);
-        for at in dial.expand(space, state) {
+        for at in tables.expand(space, state) {
             let link = space.link(at);
-            dial.expand(space, link.to);
+            tables.expand(space, link.to);
             let Some(is_due) = admits(space, link.to) else { continue };
             for (way, parent) in batch.iter().zip(first..) {
-                let Some((waits, tick)) = dial.advance(space, way.waits, link) else { continue };
+                let Some((waits, tick)) = tables.advance(space, way.waits, link) else { continue };
                 if self.offer(Way {
                     waits,
                     elapsed: way.elapsed + per_tick * u32::from(tick),

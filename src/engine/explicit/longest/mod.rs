@@ -7,15 +7,15 @@
 //! It needs that every cycle on which the clock ticks is fair: b bounds each party's waits, or rounds
 //! wait for each party, or fairness demands nothing.
 
+mod continuation;
 mod front;
 mod heights;
-mod lanes;
-mod onward;
+mod packed;
 mod response;
 
 use super::explore::BATCH;
-use super::player::Plan;
 use super::space::{Link, Space};
+use super::unfold::Plan;
 use super::waits::Waits;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, FairnessBound};
@@ -25,11 +25,11 @@ use crate::engine::{Engine, Query, Setup};
 use crate::machine::Party;
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
+use continuation::Continuation;
 use front::{Front, NOWHERE, Way};
 use heights::Heights;
 use itertools::Itertools;
-use lanes::Dial;
-use onward::Onward;
+use packed::WaitTables;
 use response::Response;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -48,13 +48,13 @@ pub struct Longest {
     space: Option<Space>,
     /// For the b that was asked about last.
     b: Option<FairnessBound>,
-    search: Option<Search>,
+    search: Option<LabelSearch>,
     worst: Option<Worst>,
 }
 
 /// It can be interrupted between any two steps of its work.
-struct Search {
-    dial: Dial,
+struct LabelSearch {
+    tables: WaitTables,
     front: Front,
     /// Every way that has been continued.
     log: Vec<Way>,
@@ -62,16 +62,16 @@ struct Search {
     starts: Option<usize>,
     /// The least ways to the states, once they are all known.
     reached: Option<Vec<Way>>,
-    stretch: Option<Stretch>,
+    stretch: Option<Unanswered>,
     /// How many responses are done with.
     measured: usize,
-    onward: Onward,
+    continuation: Continuation,
     worst: Worst,
     work: usize,
 }
 
 /// The search through the unanswered states of one response.
-struct Stretch {
+struct Unanswered {
     /// For each state; `NOWHERE` for one that is answered.
     component: Vec<u32>,
     /// The states that are still to come, the next ones last; and those that are being served.
@@ -138,8 +138,9 @@ impl Engine for Longest {
             };
             let search = match &mut self.search {
                 Some(search) => search,
-                unset => unset.insert(Search::new(
-                    Dial::new(space, Waits::new(&exact.machine, bounds.b)).ok_or_else(unfit)?,
+                unset => unset.insert(LabelSearch::new(
+                    WaitTables::new(space, Waits::new(&exact.machine, bounds.b))
+                        .ok_or_else(unfit)?,
                 )),
             };
             let result = search.run(space, &responses, budget);
@@ -153,17 +154,17 @@ impl Engine for Longest {
     }
 }
 
-impl Search {
-    fn new(dial: Dial) -> Self {
+impl LabelSearch {
+    fn new(tables: WaitTables) -> Self {
         Self {
-            front: Front::new(&dial),
-            dial,
+            front: Front::new(&tables),
+            tables,
             log: Vec::new(),
             starts: Some(0),
             reached: None,
             stretch: None,
             measured: 0,
-            onward: Onward::default(),
+            continuation: Continuation::default(),
             worst: Worst { least_k: 0, run: None },
             work: 0,
         }
@@ -186,7 +187,7 @@ impl Search {
         responses: &[Response],
         budget: &Budget,
     ) -> Result<(), Stop> {
-        if self.dial.waits.len() == 0
+        if self.tables.waits.len() == 0
             && space.machine().faulty.is_false()
             && !space.machine().resting.is_false()
         {
@@ -226,16 +227,16 @@ impl Search {
         links.extend(stretch.links);
         if stretch.loop_start.is_none() {
             let end = (links.last().map_or(start, |link| link.to), 0);
-            let onward = self.onward.find((space, &mut self.dial), end, budget)?;
+            let onward = self.continuation.find((space, &mut self.tables), end, budget)?;
             let (more, from) = onward.ok_or_else(|| Stop::Bug("a state has no step".to_owned()))?;
             links.extend(more);
             loop_start += from;
         }
         self.worst = Worst {
             least_k,
-            run: Some(Plan::along(start, links, loop_start).play(
+            run: Some(Plan::along(start, links, loop_start).unfold(
                 space,
-                &self.dial.waits,
+                &self.tables.waits,
                 budget,
             )?),
         };
@@ -253,7 +254,7 @@ impl Search {
         }
         while !self.front.is_idle() {
             let work =
-                self.front.serve((space, &mut self.dial), &mut self.log, 0, |_, _| Some(true));
+                self.front.serve((space, &mut self.tables), &mut self.log, 0, |_, _| Some(true));
             self.pause(work, space, budget)?;
         }
         self.reached =
@@ -261,7 +262,7 @@ impl Search {
         Ok(())
     }
 
-    fn begin(&mut self, space: &Space, response: &Response) -> Stretch {
+    fn begin(&mut self, space: &Space, response: &Response) -> Unanswered {
         let mut is_open = vec![false; space.len()];
         for way in self.reached.iter().flatten() {
             let letter = space.traits(way.link.to).letter;
@@ -281,7 +282,7 @@ impl Search {
         // Tarjan's algorithm numbers a component after all those that it leads to.
         let open = is_open.iter().positions(|&is_open| is_open).map(|state| state as u32);
         let agenda = open.sorted_unstable_by_key(|&state| component[state as usize]).collect();
-        Stretch {
+        Unanswered {
             component,
             agenda,
             serving: Vec::new(),
@@ -292,7 +293,7 @@ impl Search {
 
     fn measure(
         &mut self,
-        stretch: &mut Stretch,
+        stretch: &mut Unanswered,
         space: &mut Space,
         budget: &Budget,
     ) -> Result<(), Stop> {
@@ -309,14 +310,14 @@ impl Search {
                 let admits = |_: &Space, to: u32| {
                     component.get(to as usize).filter(|x| **x != NOWHERE).map(|x| *x == current)
                 };
-                let work = self.front.serve((space, &mut self.dial), &mut self.log, 1, admits);
+                let work = self.front.serve((space, &mut self.tables), &mut self.log, 1, admits);
                 if let Some(late) = (logged..self.log.len())
                     .find(|&at| self.log[at].elapsed >= stretch.suspicious_from)
                 {
                     if let Some(plan) = self.cycle_behind(late, stretch.first_logged) {
                         self.worst = Worst {
                             least_k: u32::MAX,
-                            run: Some(plan.play(space, &self.dial.waits, budget)?),
+                            run: Some(plan.unfold(space, &self.tables.waits, budget)?),
                         };
                         return Ok(());
                     }
@@ -363,12 +364,12 @@ impl Search {
             for at in (first..self.log.len()).filter(|&at| self.log[at].elapsed == elapsed) {
                 let point = (self.log[at].link.to, self.log[at].waits);
                 if let Some((links, loop_start)) =
-                    self.onward.find((space, &mut self.dial), point, budget)?
+                    self.continuation.find((space, &mut self.tables), point, budget)?
                 {
                     let ways = self.history(at);
-                    let run = plan(&ways, links, ways.len() - 1 + loop_start).play(
+                    let run = plan(&ways, links, ways.len() - 1 + loop_start).unfold(
                         space,
-                        &self.dial.waits,
+                        &self.tables.waits,
                         budget,
                     )?;
                     self.worst = Worst { least_k: elapsed + 1, run: Some(run) };

@@ -1,4 +1,4 @@
-//! Plays a lasso of a space with the real processes, undoing the renamings.
+//! Unfolds a lasso of the graph up to symmetry into one of the real processes.
 //!
 //! One lap of a cycle may leave the copies permuted, so it is repeated until they are back.
 
@@ -21,7 +21,7 @@ pub struct Plan {
     pub cycle: Vec<Part>,
 }
 
-struct Player<'a> {
+struct Unfolding<'a> {
     space: &'a Space,
     waits: &'a Waits,
     budget: &'a Budget,
@@ -39,8 +39,8 @@ impl Plan {
         Self { start, cycle: stem.split_off(loop_start), stem }
     }
 
-    pub fn play(&self, space: &Space, waits: &Waits, budget: &Budget) -> Result<Lasso, Stop> {
-        let mut player = Player {
+    pub fn unfold(&self, space: &Space, waits: &Waits, budget: &Budget) -> Result<Lasso, Stop> {
+        let mut unfolding = Unfolding {
             space,
             waits,
             budget,
@@ -49,13 +49,13 @@ impl Plan {
             clocks: vec![0; waits.len()],
             lasso: Lasso { steps: Vec::new(), loop_start: 0, pumps: Vec::new() },
         };
-        player.play(&self.stem)?;
-        let loop_start = player.close(&self.cycle, |_| Vec::new())?;
-        Ok(Lasso { loop_start, ..player.lasso })
+        unfolding.unfold(&self.stem)?;
+        let loop_start = unfolding.close(&self.cycle, |_| Vec::new())?;
+        Ok(Lasso { loop_start, ..unfolding.lasso })
     }
 }
 
-impl Player<'_> {
+impl Unfolding<'_> {
     /// The state and the clocks, with each process under its own name.
     fn real(&self) -> (State, Vec<u32>) {
         let (state, mut places) = (self.space.state(self.at), vec![0; self.who.len()]);
@@ -86,7 +86,7 @@ impl Player<'_> {
         self.at = link.to;
     }
 
-    fn play(&mut self, parts: &[Part]) -> Result<(), Stop> {
+    fn unfold(&mut self, parts: &[Part]) -> Result<(), Stop> {
         self.budget.check()?;
         if Lasso::is_too_long(self.lasso.len() + parts.len(), self.space.machine().slots.len()) {
             return Err(Stop::GaveUp("a counterexample is too long to write down".to_owned()));
@@ -96,9 +96,9 @@ impl Player<'_> {
                 Part::Step(link, tick) => self.take(*link, *tick),
                 Part::Pump(cycle) => {
                     // The steps after a pump count on finding each member where it was, unless it has a clock.
-                    let places = |player: &Self| {
-                        if player.waits.members.is_empty() {
-                            player.who.clone()
+                    let places = |unfolding: &Self| {
+                        if unfolding.waits.members.is_empty() {
+                            unfolding.who.clone()
                         } else {
                             Vec::new()
                         }
@@ -111,14 +111,14 @@ impl Player<'_> {
         Ok(())
     }
 
-    /// Plays laps until the state, the clocks and `also` repeat; gives the step where they first came.
+    /// Takes laps until the state, the clocks and `also` repeat; gives the step where they first came.
     fn close(&mut self, cycle: &[Part], also: fn(&Self) -> Vec<usize>) -> Result<usize, Stop> {
         let mut seen = FxHashMap::default();
         loop {
             if let Some(start) = seen.insert((self.real(), also(self)), self.lasso.len()) {
                 return Ok(start);
             }
-            self.play(cycle)?;
+            self.unfold(cycle)?;
         }
     }
 }

@@ -1,32 +1,32 @@
 //! Whether a run can go on for ever within the bound, from a state with given waits.
 
-use super::lanes::{Dial, Lanes};
+use super::packed::{PackedWaits, WaitTables};
 use crate::base::budget::{Budget, Stop};
 use crate::engine::explicit::explore::BATCH;
 use crate::engine::explicit::space::{Link, Space};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
-type Point = (u32, Lanes);
+type Point = (u32, PackedWaits);
 
 /// A depth-first search that serves those first who have waited longest.
 #[derive(Default)]
-pub struct Onward {
+pub struct Continuation {
     doomed: FxHashSet<Point>,
 }
 
-impl Onward {
+impl Continuation {
     /// The links of such a run, and the position among them where its loop starts.
     pub fn find(
         &mut self,
-        (space, dial): (&mut Space, &mut Dial),
+        (space, tables): (&mut Space, &mut WaitTables),
         start: Point,
         budget: &Budget,
     ) -> Result<Option<(Vec<Link>, usize)>, Stop> {
-        if dial.counts_rounds() {
-            return round_by_round((space, dial), start, budget);
+        if tables.counts_rounds() {
+            return round_by_round((space, tables), start, budget);
         }
-        let mut path: Vec<(Point, Vec<(Link, Lanes)>)> = Vec::new();
+        let mut path: Vec<(Point, Vec<(Link, PackedWaits)>)> = Vec::new();
         let (mut on_path, mut next) = (FxHashMap::default(), start);
         for done in 0.. {
             if done % BATCH == 0 {
@@ -37,14 +37,16 @@ impl Onward {
                 return Ok(Some((links.collect(), loop_start)));
             }
             let mut options = Vec::new();
-            for at in if self.doomed.contains(&next) { 0..0 } else { dial.expand(space, next.0) } {
+            for at in if self.doomed.contains(&next) { 0..0 } else { tables.expand(space, next.0) }
+            {
                 let link = space.link(at);
-                dial.expand(space, link.to);
-                options.extend(dial.advance(space, next.1, link).map(|(waits, _)| (link, waits)));
+                tables.expand(space, link.to);
+                options.extend(tables.advance(space, next.1, link).map(|(waits, _)| (link, waits)));
             }
             // Among equals, the earliest state is the likeliest to come again.
-            options
-                .sort_by_key(|(link, waits)| std::cmp::Reverse((Dial::urgency(*waits), link.to)));
+            options.sort_by_key(|(link, waits)| {
+                std::cmp::Reverse((WaitTables::urgency(*waits), link.to))
+            });
             on_path.insert(next, path.len());
             path.push((next, options));
             while let Some((point, _)) = path.pop_if(|(_, options)| options.is_empty()) {
@@ -64,13 +66,13 @@ impl Onward {
 /// Takes the quickest way to end each round, until two end in one state. It gives up if that leads
 /// to a dead end, since a slower way might not.
 fn round_by_round(
-    (space, dial): (&mut Space, &mut Dial),
+    (space, tables): (&mut Space, &mut WaitTables),
     mut at: Point,
     budget: &Budget,
 ) -> Result<Option<(Vec<Link>, usize)>, Stop> {
     let (mut links, mut ends) = (Vec::new(), FxHashMap::default());
     loop {
-        match rest_of_round((space, dial), at, budget)? {
+        match rest_of_round((space, tables), at, budget)? {
             Some(round) => links.extend(round),
             None if links.is_empty() => return Ok(None),
             None => {
@@ -87,17 +89,17 @@ fn round_by_round(
 }
 
 fn rest_of_round(
-    (space, dial): (&mut Space, &mut Dial),
+    (space, tables): (&mut Space, &mut WaitTables),
     start: Point,
     budget: &Budget,
 ) -> Result<Option<Vec<Link>>, Stop> {
     let (mut parents, mut queue) = (FxHashMap::from_iter([(start, None)]), VecDeque::from([start]));
     while let Some(point) = queue.pop_front() {
         budget.spend(1_000)?;
-        for at in dial.expand(space, point.0) {
+        for at in tables.expand(space, point.0) {
             let link = space.link(at);
-            dial.expand(space, link.to);
-            let Some((waits, tick)) = dial.advance(space, point.1, link) else { continue };
+            tables.expand(space, link.to);
+            let Some((waits, tick)) = tables.advance(space, point.1, link) else { continue };
             if tick {
                 let back = std::iter::successors(Some((point, link)), |(point, _)| parents[point]);
                 let mut links: Vec<Link> = back.map(|(_, link)| link).collect();

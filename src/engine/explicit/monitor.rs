@@ -1,4 +1,4 @@
-//! What a search keeps beside a machine's state, as a row of numbers: the number of that state, the
+//! The monitor that runs beside a machine, as a row of numbers: the number of that state, the
 //! pending obligations, the clock of each tracked party, and the timer of each wait of the formula.
 
 use super::tableau::{Choice, FIRST, Tableau};
@@ -13,7 +13,7 @@ pub const STATE: usize = 0;
 /// The low and the high half of the pending obligations.
 pub const PENDING: Range<usize> = 1..3;
 
-pub struct Ledger {
+pub struct Monitor {
     pub tableau: Tableau,
     pub waits: Waits,
     pub measure: Measure,
@@ -33,7 +33,7 @@ fn set_pending(row: &mut [u32], pending: u64) {
     row[PENDING].copy_from_slice(&[pending as u32, (pending >> 32) as u32]);
 }
 
-impl Ledger {
+impl Monitor {
     pub fn new(problem: &Problem, bounds: Bounds) -> Result<Self, Stop> {
         let (tableau, waits) = (Tableau::new(problem)?, Waits::new(&problem.machine, bounds.b));
         let clocks = PENDING.end..PENDING.end + waits.len();
