@@ -7,6 +7,7 @@
 
 pub mod counting;
 mod project;
+pub mod reduce;
 
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};

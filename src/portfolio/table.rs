@@ -93,7 +93,7 @@ pub const TABLE: &[Row] = &[
     row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
     row(LONGEST,     &[System],         response,        &[Auto, Graph, Longest],           2048),
     row(GRAPH,       WHOLE,             invariant,       &[Auto, Graph, Longest],           2048),
-    row(GRAPH,       &[System],         fair_response,   &[Auto, Graph],                     256),
+    row(GRAPH,       &[System],         response,        &[Auto, Graph],                     256),
     row(GRAPH,       WHOLE,             no_response,     &[Auto, Graph, Longest],           1024),
     row(GRAPH,       &[EveryN],         always,          &[Counting],                       1024),
     row(SIMULATION,  &[System],         invariant,       SIMULATING,                         128),
@@ -152,11 +152,6 @@ fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
 
 fn no_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     !response(problem, bounds)
-}
-
-/// Without waits, the graph search would go through the very states that the longest path does.
-fn fair_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    response(problem, bounds) && !LongestPath::needs_no_waits(problem)
 }
 
 impl On {

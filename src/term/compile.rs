@@ -47,11 +47,23 @@ pub struct Program {
     generation: Cell<u64>,
 }
 
+/// A state, however it is kept.
+pub trait Slots: Copy {
+    fn get(self, slot: u32) -> Value;
+}
+
+impl Slots for &[Value] {
+    #[inline]
+    fn get(self, slot: u32) -> Value {
+        self[slot as usize]
+    }
+}
+
 /// A program in one state.
 #[derive(Clone, Copy)]
-pub struct Evaluation<'a> {
+pub struct Evaluation<'a, S = &'a [Value]> {
     entries: &'a [Entry],
-    state: &'a [Value],
+    state: S,
     generation: u64,
 }
 
@@ -100,12 +112,17 @@ impl Program {
     }
 
     pub fn at<'a>(&'a self, state: &'a [Value]) -> Evaluation<'a> {
+        self.over(state)
+    }
+
+    /// It remembers nothing of earlier evaluations, so it reads each slot that a value depends on.
+    pub fn over<S: Slots>(&self, state: S) -> Evaluation<'_, S> {
         self.generation.set(self.generation.get() + 1);
         Evaluation { entries: &self.entries, state, generation: self.generation.get() }
     }
 }
 
-impl Evaluation<'_> {
+impl<S: Slots> Evaluation<'_, S> {
     #[inline]
     pub fn holds(&self, code: Code) -> bool {
         self.value(code) != 0
@@ -115,12 +132,10 @@ impl Evaluation<'_> {
     pub fn value(&self, code: Code) -> i64 {
         match code {
             Code::Number(number) => number,
-            Code::Slot(slot, offset) => i64::from(self.state[slot as usize]) + offset,
-            Code::Is(slot, value) => (self.state[slot as usize] == value).into(),
-            Code::IsNot(slot, value) => (self.state[slot as usize] != value).into(),
-            Code::Same(x, y, wanted) => {
-                ((self.state[x as usize] == self.state[y as usize]) == wanted).into()
-            }
+            Code::Slot(slot, offset) => i64::from(self.state.get(slot)) + offset,
+            Code::Is(slot, value) => (self.state.get(slot) == value).into(),
+            Code::IsNot(slot, value) => (self.state.get(slot) != value).into(),
+            Code::Same(x, y, wanted) => ((self.state.get(x) == self.state.get(y)) == wanted).into(),
             Code::Call(entry) => self.call(entry),
             Code::CallNot(entry) => (self.call(entry) == 0).into(),
         }

@@ -1,13 +1,16 @@
 //! Finds the counterexamples in the explored part of a product: paths to a fair cycle that end a
 //! wait only where a pump is at hand.
 
-use super::cycles::{Cycles, Product, Purpose};
-use super::explore::Action;
-use super::monitor::STATE;
+use super::cycles::{Cycles, Goal, Purpose};
+use super::explore::Explorer;
+use super::monitor::Monitor;
+use super::product::{Action, CLOCK_TICKS, Product, ROUND_ENDS};
+use super::states::{StateGraph, mask};
 use super::unfold::{Part, Plan};
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{reach, shortest_path};
 use crate::machine::problem::Measure;
+use itertools::Itertools;
 
 pub struct Accepting {
     /// For each edge, whether it is a step or ends a wait where a pump is at hand.
@@ -17,53 +20,72 @@ pub struct Accepting {
     pumps: Vec<Cycles>,
 }
 
+/// Members whose waits the monitor keeps are not watched: under a bound they progress on any cycle,
+/// and otherwise on one where a round ends.
+fn goal(monitor: &Monitor, space: &StateGraph, purpose: Purpose) -> Goal {
+    let asked = space.machine().parties.iter().positions(|party| match purpose {
+        Purpose::Loop => !party.demanded.is_false(),
+        Purpose::Pump => party.covered,
+    });
+    let waits = &monitor.waits;
+    let implied = if waits.imply_fairness { &waits.members[..] } else { &[] };
+    let implied = mask(implied.iter().map(|&at| waits.tracked[at]));
+    let by_rounds = if implied != 0 && monitor.bounds.b.is_none() { ROUND_ENDS } else { 0 };
+    let untils = match purpose {
+        Purpose::Loop => monitor.tableau.untils,
+        Purpose::Pump => CLOCK_TICKS,
+    };
+    Goal { purpose, watched: mask(asked) & !implied, untils: untils | by_rounds }
+}
+
 impl Accepting {
-    pub fn find(product: Product, budget: &Budget) -> Result<Option<Self>, Stop> {
-        let (graph, monitor) = (product.graph, &product.graph.monitor);
-        if !graph.settled.contains(&true) {
+    pub fn find(
+        explorer: &Explorer,
+        space: &StateGraph,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Stop> {
+        let (product, graph, monitor) =
+            (explorer.product(space), &explorer.graph, &explorer.monitor);
+        if !explorer.settled.contains(&true) {
             return Ok(None);
         }
         let mut pumps = Vec::new();
         if monitor.measure == Measure::Pumps {
             for (timer, bit) in monitor.timers.clone().zip(&monitor.tableau.waits) {
-                let runs_on = |node, edge| {
-                    graph.row(node)[timer] > 0
-                        && graph.step(edge).is_some_and(|x| x.1.begun & bit == 0)
-                };
-                pumps.push(Cycles::new(
-                    product,
-                    Purpose::Pump,
-                    product.each_edge(runs_on),
-                    budget,
-                )?);
+                let runs_on = graph.each(|node, edge| {
+                    explorer.row(node)[timer] > 0
+                        && product.choice(edge).is_some_and(|choice| choice.begun & bit == 0)
+                });
+                let goal = goal(monitor, space, Purpose::Pump);
+                pumps.push(Cycles::new(product, goal, runs_on, budget)?);
             }
         }
-        let usable = product.each_edge(|node, edge| match graph.edges[edge].action {
+        let usable = graph.each(|node, edge| match graph.all[edge].action {
             Action::Step { .. } => true,
             Action::EndWait(wait) => pumps[usize::from(wait)].passes(node),
         });
-        let targets = |node| {
-            graph.edges_from(node).filter(|&edge| usable[edge]).map(|edge| graph.target(edge))
-        };
-        let reached =
-            (!pumps.is_empty()).then(|| reach(graph.len(), graph.initial.iter().copied(), targets));
-        let alive = product.each_edge(|node, edge| {
-            graph.settled[node]
+        let targets =
+            |node| graph.from(node).filter(|&edge| usable[edge]).map(|edge| graph.target(edge));
+        let reached = (!pumps.is_empty())
+            .then(|| reach(graph.len(), explorer.initial.iter().copied(), targets));
+        let alive = graph.each(|node, edge| {
+            explorer.settled[node]
                 && usable[edge]
                 && reached.as_ref().is_none_or(|reached| reached[node])
         });
-        let fair = Cycles::new(product, Purpose::Loop, alive, budget)?;
+        let fair = Cycles::new(product, goal(monitor, space, Purpose::Loop), alive, budget)?;
         Ok((!fair.is_empty()).then_some(Self { usable, fair, pumps }))
     }
 
     /// A shortest way to a fair cycle, and a short tour of it.
-    pub fn plan(&self, product: Product) -> Result<Plan, Stop> {
+    pub fn plan(&self, explorer: &Explorer, space: &StateGraph) -> Result<Plan, Stop> {
+        let product = explorer.product(space);
         let (graph, root) = (product.graph, product.graph.len());
         let edges = |node: usize| {
             let (starts, edges) = if node == root {
-                (&graph.initial[..], 0..0)
+                (&explorer.initial[..], 0..0)
             } else {
-                (&[][..], graph.edges_from(node))
+                (&[][..], graph.from(node))
             };
             let onward =
                 edges.filter(|&edge| self.usable[edge]).map(|edge| (edge, graph.target(edge)));
@@ -74,7 +96,7 @@ impl Accepting {
             let (start, stem) = (path[0], &path[1..]);
             let entry = stem.last().map_or(start, |&edge| graph.target(edge));
             Some(Plan {
-                start: graph.row(start)[STATE],
+                start: graph.states[start],
                 stem: self.parts(product, start, stem)?,
                 cycle: self.parts(product, entry, &self.fair.tour(product, entry)?)?,
             })
@@ -85,8 +107,8 @@ impl Accepting {
     fn parts(&self, product: Product, mut node: usize, path: &[usize]) -> Option<Vec<Part>> {
         let mut parts = Vec::new();
         for &edge in path {
-            parts.push(match product.graph.edges[edge].action {
-                Action::Step { tick, .. } => Part::Step(product.graph.step(edge)?.0, tick),
+            parts.push(match product.graph.all[edge].action {
+                Action::Step { counts, .. } => Part::Step(product.graph.link(edge)?, counts),
                 Action::EndWait(wait) => Part::Pump(self.parts(
                     product,
                     node,

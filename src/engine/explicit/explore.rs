@@ -7,45 +7,35 @@
 //! The search is breadth first. A part of it dives from the settled rows, where cycles are long.
 
 use super::monitor::{Monitor, STATE};
+use super::product::{Action, Edge, Edges, Product};
 use super::rows::Rows;
-use super::space::{Link, Space};
-use super::tableau::Choice;
-use crate::base::budget::{Budget, Stop};
+use super::space::Space;
+use super::states::StateGraph;
+use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Measure;
-use std::ops::Range;
 
 /// One in so many rows is expanded by the dive.
 const DIVE_EVERY: usize = 4;
 /// The rows that are expanded between two looks at the budget.
 pub const BATCH: usize = 64;
 
-#[derive(Clone, Copy, Debug)]
-pub enum Action {
-    /// A link of this kind, with this choice of the tableau.
-    Step { kind: u32, choice: u32, tick: bool },
-    /// No step, but the end of the wait with this number, which is right only after a pump.
-    EndWait(u8),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Edge {
-    pub to: u32,
-    pub action: Action,
-}
+/// For each step that is tried, and for each number in its row.
+const WORK_PER_STEP: Work = 100;
+const WORK_PER_NUMBER: Work = 8;
 
 pub struct Explorer {
     pub monitor: Monitor,
     pub settled: Vec<bool>,
     pub initial: Vec<usize>,
-    pub edges: Vec<Edge>,
-    /// Where the edges of each row begin and end, once it is expanded.
-    spans: Vec<Option<(u32, u32)>>,
+    pub graph: Edges,
     rows: Rows,
     /// How many initial states have been read; `None` once all have.
     starts: Option<usize>,
     /// All rows before this one are expanded.
     front: usize,
     dive: Vec<u32>,
+    /// The steps that were tried and are not yet accounted for.
+    tried: Work,
 }
 
 impl Explorer {
@@ -55,8 +45,8 @@ impl Explorer {
             monitor,
             settled: Vec::new(),
             initial: Vec::new(),
-            edges: Vec::new(),
-            spans: Vec::new(),
+            graph: Edges::default(),
+            tried: 0,
             starts: Some(0),
             front: 0,
             dive: Vec::new(),
@@ -73,7 +63,7 @@ impl Explorer {
 
     pub fn bytes(&self) -> usize {
         const BYTES_PER_ROW: usize = 48;
-        self.len() * (4 * self.monitor.width() + BYTES_PER_ROW) + size_of_val(&self.edges[..])
+        self.len() * (4 * self.monitor.width() + BYTES_PER_ROW) + size_of_val(&self.graph.all[..])
     }
 
     pub fn row(&self, node: usize) -> &[u32] {
@@ -84,20 +74,8 @@ impl Explorer {
         self.rows.find(row).map(|node| node as usize)
     }
 
-    /// The numbers of the edges from `node`.
-    pub fn edges_from(&self, node: usize) -> Range<usize> {
-        self.spans[node].map_or(0..0, |(first, last)| first as usize..last as usize)
-    }
-
-    pub fn target(&self, edge: usize) -> usize {
-        self.edges[edge].to as usize
-    }
-
-    /// The link of the space that an edge follows, the tableau's choice, and the tick.
-    pub fn step(&self, edge: usize) -> Option<(Link, Choice, bool)> {
-        let Action::Step { kind, choice, tick } = self.edges[edge].action else { return None };
-        let link = Link { to: self.row(self.target(edge))[STATE], kind };
-        Some((link, self.monitor.tableau.choices[choice as usize], tick))
+    pub fn product<'a>(&'a self, space: &'a StateGraph) -> Product<'a> {
+        Product { graph: &self.graph, space, choices: &self.monitor.tableau.choices }
     }
 
     fn node_for(&mut self, row: &[u32]) -> Option<u32> {
@@ -108,7 +86,8 @@ impl Explorer {
                 !settled && self.monitor.measure != Measure::Pumps && debts < row.len();
             let node = self.rows.insert(row, comparable.then_some(debts))?;
             self.settled.push(settled);
-            self.spans.push(None);
+            self.graph.spans.push(None);
+            self.graph.states.push(row[STATE]);
             Some(node)
         })
     }
@@ -124,15 +103,17 @@ impl Explorer {
         let mut scratch = [const { Vec::new() }; 3];
         for done in 0..quota {
             if done % BATCH == 0 {
-                budget.spend(3_000 * BATCH.min(done + 1) as u64).and(
-                    if self.bytes() + space.bytes() > room { Err(Stop::Memory) } else { Ok(()) },
-                )?;
+                self.account(space, budget)?;
+                if self.bytes() + space.bytes() > room {
+                    return Err(Stop::Memory);
+                }
                 self.read_starts(space);
             }
             let dives = done % DIVE_EVERY == 0;
             let mut deep = std::iter::from_fn(|| self.dive.pop()).map(|node| node as usize);
-            let deep = if dives { deep.find(|&node| self.spans[node].is_none()) } else { None };
-            while self.spans.get(self.front).is_some_and(Option::is_some) {
+            let deep =
+                if dives { deep.find(|&node| self.graph.spans[node].is_none()) } else { None };
+            while self.graph.spans.get(self.front).is_some_and(Option::is_some) {
                 self.front += 1;
             }
             match deep.or((self.front < self.len()).then_some(self.front)) {
@@ -141,7 +122,12 @@ impl Explorer {
                 None => {}
             }
         }
-        Ok(())
+        self.account(space, budget)
+    }
+
+    fn account(&mut self, space: &mut Space, budget: &Budget) -> Result<(), Stop> {
+        let per_step = WORK_PER_STEP + WORK_PER_NUMBER * self.monitor.width() as Work;
+        budget.spend(space.take_work() + per_step * std::mem::take(&mut self.tried))
     }
 
     fn read_starts(&mut self, space: &mut Space) {
@@ -163,20 +149,20 @@ impl Explorer {
         diving: bool,
         scratch: &mut [Vec<u32>; 3],
     ) -> Result<(), Stop> {
-        let first = self.edges.len();
+        let first = self.graph.all.len();
         if !self.rows.is_outdone(node) {
             self.rows.get(node as u32).clone_into(&mut scratch[0]);
             self.add_steps(space, scratch)?;
             self.add_ends_of_waits(&scratch[0]);
         }
-        self.spans[node] = Some((first as u32, self.edges.len() as u32));
+        self.graph.spans[node] = Some((first as u32, self.graph.all.len() as u32));
         if diving || self.dive.is_empty() {
             // Serving those that have waited longest is the likeliest way to go on for ever.
             let urgency = |to: &u32| -> u64 {
                 let clocks = &self.rows.get(*to)[self.monitor.clocks.clone()];
                 clocks.iter().map(|&waited| u64::from(waited).pow(2)).sum()
             };
-            let settled = self.edges[first..]
+            let settled = self.graph.all[first..]
                 .iter()
                 .map(|edge| edge.to)
                 .filter(|&to| self.settled[to as usize]);
@@ -197,18 +183,19 @@ impl Explorer {
         if self.monitor.waits.are_doomed(&row[clocks.clone()], traits.delay_row) {
             return Ok(());
         }
-        for (choice, link) in itertools::iproduct!(self.monitor.choices(row, traits.letter)?, links)
+        for (choice, link) in
+            itertools::iproduct!(self.monitor.choices(row, traits.marks.letter)?, links)
         {
             let link = space.link(link);
-            let progress = space.kind(link.kind).progress;
-            let progresses = |party: usize| progress >> party & 1 == 1;
-            for &tick in self.monitor.ticks(row, progresses) {
+            let (progresses, ticks) = (space.progresses(row[STATE], link), space.kind(link).ticks);
+            self.tried += 1;
+            for &counts in self.monitor.counts(row, progresses) {
                 moved.clone_from(row);
                 if !self.monitor.apply(
                     moved,
                     progresses,
                     self.monitor.tableau.choices[choice],
-                    tick,
+                    counts,
                 ) {
                     continue;
                 }
@@ -220,7 +207,10 @@ impl Explorer {
                     (space, link),
                     |_| {},
                 );
-                self.add_edge(next, Action::Step { kind: link.kind, choice: choice as u32, tick });
+                self.add_edge(
+                    next,
+                    Action::Step { kind: link.kind, choice: choice as u32, counts, ticks },
+                );
             }
         }
         Ok(())
@@ -238,7 +228,7 @@ impl Explorer {
 
     fn add_edge(&mut self, row: &[u32], action: Action) {
         if let Some(to) = self.node_for(row) {
-            self.edges.push(Edge { to, action });
+            self.graph.all.push(Edge { to, action });
         }
     }
 }

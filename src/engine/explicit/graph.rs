@@ -3,11 +3,12 @@
 //! start is found early.
 
 use super::accept::Accepting;
-use super::cycles::Product;
+
 use super::explore::Explorer;
 use super::monitor::Monitor;
 use super::space::Space;
 use crate::abstraction::Abstraction;
+use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::engine::{Engine, Query, Setup};
@@ -23,7 +24,7 @@ const SHARE_OF_MEMORY: usize = 6;
 pub struct GraphSearch {
     problem: Arc<Problem>,
     /// What does not depend on the values of b and k is kept from one query to the next.
-    states: Option<(Abstraction, Exploration)>,
+    states: Option<(Abstraction, Reduced, Exploration)>,
 }
 
 /// The states of a problem that tracks just the parties which its bounds need.
@@ -51,7 +52,7 @@ impl Exploration {
         loop {
             product.advance(space, product.len().max(FIRST_QUOTA), room, budget)?;
             query.progress.states.store(product.len(), Relaxed);
-            let accepting = Accepting::find(Product { graph: product, space }, budget)?;
+            let accepting = Accepting::find(product, space, budget)?;
             if accepting.is_some() || product.is_complete() {
                 return Ok(self.product.take().zip(accepting));
             }
@@ -63,25 +64,26 @@ impl GraphSearch {
     pub fn new(setup: Setup) -> Self {
         Self { problem: setup.problem, states: None }
     }
-
-    fn states(&mut self, bounds: Bounds, budget: &Budget) -> Result<&mut Exploration, Stop> {
-        let exact = Abstraction::exact(&self.problem, bounds);
-        let states = match self.states.take().filter(|(kept, _)| *kept == exact) {
-            Some((_, states)) => states,
-            None => Exploration::new(exact.apply(&self.problem, budget)?, budget)?,
-        };
-        Ok(&mut self.states.insert((exact, states)).1)
-    }
 }
 
 impl Engine for GraphSearch {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        let states = self.states(query.bounds, &query.budget)?;
-        let Some((graph, accepting)) = states.run(query)? else { return Ok(Outcome::Safe) };
-        if states.problem.claim.is_none() {
+        let (exact, budget) = (Abstraction::exact(&self.problem, query.bounds), &query.budget);
+        self.states.take_if(|(kept, ..)| *kept != exact);
+        let (_, reduced, states) = match &mut self.states {
+            Some(states) => states,
+            unset => {
+                let reduced = Reduced::new(exact.apply(&self.problem, budget)?, budget)?;
+                let states = Exploration::new(reduced.problem.clone(), budget)?;
+                unset.insert((exact, reduced, states))
+            }
+        };
+        let Some((product, accepting)) = states.run(query)? else { return Ok(Outcome::Safe) };
+        if self.problem.claim.is_none() {
             return Ok(Outcome::Possible);
         }
-        let plan = accepting.plan(Product { graph: &graph, space: &states.space })?;
-        Ok(Outcome::Found(plan.unfold(&states.space, &graph.monitor.waits, &query.budget)?))
+        let plan = accepting.plan(&product, &states.space)?;
+        let lasso = plan.unfold(&states.space, Some(&product.monitor.waits), budget)?;
+        reduced.restore(lasso, budget).map(Outcome::Found)
     }
 }

@@ -19,7 +19,7 @@ pub enum Outlook {
 }
 
 pub struct Guide {
-    graph: Explorer,
+    explorer: Explorer,
     distance: Vec<Option<u32>>,
     /// The slots of the system that the abstraction has, and the processes that it tracks.
     slots: Vec<SlotId>,
@@ -29,16 +29,16 @@ pub struct Guide {
 impl Guide {
     /// The members of the abstraction's group, if it has one, must not be tracked.
     pub fn new(
-        graph: Explorer,
+        explorer: Explorer,
         accepting: &Accepting,
         slots: Vec<SlotId>,
         tracked: Vec<Process>,
     ) -> Self {
+        let graph = &explorer.graph;
         // The edges into each node, as linked lists: the latest, and from each edge the one before.
-        let (mut latest, mut before) =
-            (vec![None; graph.len()], vec![(0, None); graph.edges.len()]);
+        let (mut latest, mut before) = (vec![None; graph.len()], vec![(0, None); graph.all.len()]);
         for node in 0..graph.len() {
-            for edge in graph.edges_from(node).filter(|&edge| accepting.usable[edge]) {
+            for edge in graph.from(node).filter(|&edge| accepting.usable[edge]) {
                 before[edge] = (node as u32, latest[graph.target(edge)].replace(edge as u32));
             }
         }
@@ -52,7 +52,7 @@ impl Guide {
             (0..graph.len()).filter(|&node| accepting.fair.passes(node)),
             sources,
         );
-        Self { graph, distance, slots, tracked }
+        Self { explorer, distance, slots, tracked }
     }
 
     /// `state` and `row` are the system's, and `real` is their monitor.
@@ -66,7 +66,7 @@ impl Guide {
             own.extend_from_slice(&row[PENDING]);
             own.extend(self.tracked.iter().filter_map(clock));
             own.extend_from_slice(&row[real.timers.clone()]);
-            self.graph.find(&own)
+            self.explorer.find(&own)
         });
         node.map_or(Outlook::Unseen, |node| {
             self.distance[node].map_or(Outlook::Bleak, Outlook::Steps)

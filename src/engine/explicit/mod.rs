@@ -1,19 +1,30 @@
 //! The searches over explicit states, which use what a general solver cannot know.
 
 mod accept;
+mod breadth;
+mod cache;
+mod catalogue;
 mod cycles;
+mod expand;
 mod explore;
+
 mod graph;
 mod guide;
+
 pub mod longest;
 mod monitor;
 pub mod nearest;
+mod packing;
 mod policy;
+mod product;
 mod relay;
 mod rows;
+mod rules;
+
 mod simulate;
 mod simulation;
 mod space;
+mod states;
 mod stepper;
 mod store;
 mod tableau;
@@ -21,4 +32,5 @@ mod unfold;
 mod waits;
 
 pub use graph::GraphSearch;
+
 pub use simulation::Simulation;

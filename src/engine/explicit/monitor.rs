@@ -1,6 +1,7 @@
 //! The monitor that runs beside a machine, as a row of numbers: the number of that state, the
 //! pending obligations, the clock of each tracked party, and the timer of each wait of the formula.
 
+use super::states::CLOCK;
 use super::tableau::{Choice, FIRST, Tableau};
 use super::waits::Waits;
 use crate::base::bounds::Bounds;
@@ -19,7 +20,8 @@ pub struct Monitor {
     pub measure: Measure,
     pub bounds: Bounds,
     pub clocks: Range<usize>,
-    /// 0 if the wait is not running, else one more than the ticks that it still has to last.
+    /// 0 if the wait is not running, else the ticks that it still has to last. A wait in rounds lasts
+    /// into the state after its last one, which counts as one more.
     pub timers: Range<usize>,
     /// Whether rounds wait for no party but the tracked ones.
     tracks_all: bool,
@@ -35,7 +37,7 @@ fn set_pending(row: &mut [u32], pending: u64) {
 
 impl Monitor {
     pub fn new(problem: &Problem, bounds: Bounds) -> Result<Self, Stop> {
-        let (tableau, waits) = (Tableau::new(problem)?, Waits::new(&problem.machine, bounds.b));
+        let (tableau, waits) = (Tableau::new(problem)?, Waits::new(problem, bounds.b));
         let clocks = PENDING.end..PENDING.end + waits.len();
         Ok(Self {
             timers: clocks.end..clocks.end + tableau.waits.len(),
@@ -84,10 +86,11 @@ impl Monitor {
         self.tableau.choices_for(letter, self.owed(row))
     }
 
-    /// The values that the clock's tick can have in a step. A round that waits for parties that
-    /// are not tracked may end at any time after the tracked ones have progressed.
-    pub fn ticks(&self, row: &[u32], progresses: impl Fn(PartyId) -> bool) -> &'static [bool] {
+    /// Whether k counts a step; both, if it may. A round that waits for parties that are not tracked
+    /// may end at any time after the tracked ones have progressed.
+    pub fn counts(&self, row: &[u32], progresses: impl Fn(PartyId) -> bool) -> &'static [bool] {
         match self.measure {
+            Measure::Ticks if !progresses(CLOCK) => &[false],
             Measure::Ticks | Measure::Cycles => &[true],
             Measure::Pumps => &[false],
             Measure::Rounds
@@ -106,14 +109,15 @@ impl Monitor {
         row: &mut [u32],
         progresses: impl Fn(PartyId) -> bool,
         choice: Choice,
-        tick: bool,
+        counts: bool,
     ) -> bool {
         set_pending(row, choice.pending);
         let full = if self.measure == Measure::Pumps { 2 } else { self.bounds.k.0 + 1 };
         for (timer, bit) in row[self.timers.clone()].iter_mut().zip(&self.tableau.waits) {
             let left = if choice.begun & bit != 0 { full } else { *timer };
-            *timer = if left <= 1 { 0 } else { left - u32::from(tick) };
+            let is_over = left == 1 && self.measure == Measure::Rounds;
+            *timer = left.saturating_sub(u32::from(counts || is_over));
         }
-        self.waits.advance(&mut row[self.clocks.clone()], progresses, tick)
+        self.waits.advance(&mut row[self.clocks.clone()], progresses, counts)
     }
 }

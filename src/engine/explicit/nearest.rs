@@ -1,22 +1,113 @@
-//! Breadth-first search of a protocol's states: how many there are, and the nearest one in which a
-//! run can come to rest and break an invariant.
+//! Plain reachability: how many states there are, and shortest paths to those that meet a condition.
+//! It keeps nothing but the states.
 
+use super::breadth::{BreadthFirst, lock};
+use super::expand::Expander;
+use super::rules::Interest;
 use super::space::Space;
-use super::unfold::Plan;
-use super::waits::Waits;
+use super::store::Store;
+use super::unfold::{Plan, Prefix};
+use crate::abstraction::reduce::Reduced;
 use crate::base::budget::{Budget, Stop};
+use crate::engine::Progress;
+use crate::logic::formula::Formula;
+use crate::machine::Machine;
 use crate::machine::problem::Problem;
 use crate::system::Mover;
-use crate::trace::lasso::Lasso;
+use crate::term::Term;
+use crate::trace::lasso::{Lasso, Step};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// The space may take one part in so many of the memory.
-const SHARE: u64 = 3;
+/// The states may take one part in this many of the memory.
+const SHARE_OF_MEMORY: u64 = 2;
+
+pub struct Nearest {
+    /// With just the states, the moves and the symmetry.
+    problem: Problem,
+    store: Store,
+    search: BreadthFirst,
+    /// The wanted states that have not been handed out, the nearest last.
+    found: Mutex<Vec<u32>>,
+    has_met_fault: AtomicBool,
+}
+
+impl Nearest {
+    /// The machine's group must leave `wanted` as it is.
+    pub fn new(problem: &Problem, wanted: &Term, budget: &Budget) -> Result<Self, Stop> {
+        let group = problem.machine.group.clone();
+        let machine = Machine { group, ..Machine::clone(&problem.machine).bare() };
+        let problem = Problem::on(machine, &Formula::Const(true), problem.measure);
+        let interest = Interest { conditions: &[wanted], fairness: false };
+        let expander = Expander::new(&problem, interest, budget)?;
+        Ok(Self {
+            store: Store::new(expander.packing.bits),
+            search: BreadthFirst::new(&problem.machine, expander),
+            problem,
+            found: Mutex::default(),
+            has_met_fault: false.into(),
+        })
+    }
+
+    pub fn has_met_fault(&self) -> bool {
+        self.has_met_fault.load(Relaxed)
+    }
+
+    /// A shortest path to the next wanted state; `None` if there is no other within `most_steps`.
+    pub fn next(
+        &mut self,
+        most_steps: usize,
+        progress: &Progress,
+        budget: &Budget,
+    ) -> Result<Option<Prefix>, Stop> {
+        let visit = |first: u32, expander: &Expander| {
+            if expander.marks.iter().any(|marks| marks.is_faulty) {
+                self.has_met_fault.store(true, Relaxed);
+            }
+            let wanted = expander.marks.iter().zip(first..).filter(|(marks, _)| marks.letter != 0);
+            let mut wanted = wanted.map(|(_, id)| id).peekable();
+            wanted.peek().is_some() && {
+                let mut found = lock(&self.found);
+                found.extend(wanted);
+                found.sort_unstable_by(|x, y| y.cmp(x));
+                true
+            }
+        };
+        let id = loop {
+            let depth = self.search.levels().len().saturating_sub(1);
+            progress.states.store(self.store.len(), Relaxed);
+            progress.depth.store(depth, Relaxed);
+            if let Some(&id) = lock(&self.found).last() {
+                break id;
+            } else if depth > most_steps || self.search.is_complete(&self.store) {
+                return Ok(None);
+            }
+            budget.spend(self.search.advance(&mut self.store, budget, &visit)?)?;
+            budget.reserve(SHARE_OF_MEMORY * self.store.bytes() as u64)?;
+        };
+        let path = self.path_to(id, budget)?;
+        lock(&self.found).pop();
+        Ok(Some(path).filter(|path| path.lasso.len() <= most_steps))
+    }
+
+    fn path_to(&mut self, id: u32, budget: &Budget) -> Result<Prefix, Stop> {
+        let path = self.search.path_to(&self.store, id, budget)?;
+        let (mut space, mut links) = (Space::new(&self.problem, budget)?, Vec::new());
+        let ids: Vec<u32> = path.iter().map(|&id| space.add(&self.store.get(id))).collect();
+        for pair in ids.windows(2) {
+            space.expand(pair[0]);
+            let link = space.links_from(pair[0]).iter().find(|link| link.to == pair[1]);
+            links.push(*link.ok_or_else(|| Stop::Bug("a path has a gap".to_owned()))?);
+        }
+        Plan::path(ids[0], links).unfold_stem(&space, budget)
+    }
+}
 
 /// The number of reachable states, up to the machine's symmetry.
 pub fn count_states(problem: &Problem, budget: &Budget) -> Result<usize, Stop> {
-    let mut space = Space::new(problem, budget)?;
-    space.complete(SHARE, budget)?;
-    Ok(space.len())
+    let mut all = Nearest::new(problem, &Term::truth(false), budget)?;
+    all.next(usize::MAX, &Progress::default(), budget)?;
+    Ok(all.store.len())
 }
 
 /// For an invariant: a shortest path to a state that breaks it and in which nobody need move any
@@ -26,38 +117,17 @@ pub fn nearest_halt(
     most_steps: usize,
     budget: &Budget,
 ) -> Result<Option<Lasso>, Stop> {
-    let wanted = problem
+    let broken = problem
         .invariant()
         .ok_or_else(|| Stop::GaveUp("the formula is no invariant".to_owned()))?;
-    let mut space = Space::new(problem, budget)?;
-    let rest = |space: &Space, state: u32| {
-        let mut links = space.links_from(state).map(|at| space.link(at));
-        links
-            .find(|link| space.kind(link.kind).mover == Mover::Nobody)
-            .filter(|_| wanted.holds(&space.state(state)))
-    };
-    // The distance of the states that are being expanded, and the first state beyond them.
-    let (mut distance, mut beyond) = (0, None);
-    let found = space.sweep(SHARE, budget, |space, state| {
-        let is_wanted = rest(space, state).is_some();
-        if !is_wanted && state as usize + 1 == *beyond.get_or_insert_with(|| space.initial_states())
-        {
-            (distance, beyond) = (distance + 1, Some(space.len()));
-        }
-        is_wanted || distance > most_steps
-    })?;
-    let Some((state, rest)) = found.and_then(|state| Some((state, rest(&space, state)?))) else {
+    let wanted = Term::and([broken, problem.machine.resting.clone()]);
+    let reduced = Reduced::new(problem.clone(), budget)?;
+    let mut search = Nearest::new(&reduced.problem, &wanted, budget)?;
+    let Some(Prefix { mut lasso, end }) = search.next(most_steps, &Progress::default(), budget)?
+    else {
         return Ok(None);
     };
-    let (start, mut links) = space.path_to(state);
-    let steps = links.len();
-    links.push(rest);
-    let mut lasso = Plan::along(start, links, steps).unfold(
-        &space,
-        &Waits::new(&problem.machine, None),
-        budget,
-    )?;
-    lasso.loop_start = steps;
-    lasso.steps.truncate(steps + 1);
-    Ok(Some(lasso))
+    lasso.loop_start = lasso.len();
+    lasso.steps.push(Step { state: end, mover: Mover::Nobody });
+    reduced.restore(lasso, budget).map(Some)
 }

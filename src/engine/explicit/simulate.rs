@@ -8,6 +8,7 @@ use super::monitor::Monitor;
 use super::policy::{Policy, Situation, Times};
 use super::relay::Relay;
 use super::space::Space;
+use super::states::CLOCK;
 use super::stepper::{MoveId, Stepper};
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
@@ -223,14 +224,17 @@ impl DepthFirst<'_> {
             for party in here.credited(step) {
                 next.times[party].progressed = now;
             }
-            let progresses = |party: usize| next.times[party].progressed == now;
+            let progresses = |party: usize| match party {
+                CLOCK => stepper.ticks(step),
+                _ => next.times[party].progressed == now,
+            };
             next.row.copy_from_slice(&frame.point.row);
             here.take(step, &mut next.state);
             if !monitor.apply(
                 &mut next.row,
                 progresses,
                 choice,
-                monitor.ticks(&frame.point.row, progresses)[0],
+                monitor.counts(&frame.point.row, progresses)[0],
             ) || self.is_doomed(next)
             {
                 continue;

@@ -1,4 +1,5 @@
-//! A problem compiled for taking steps: which moves a state has, and what each of them does.
+//! A problem compiled for following one run: which moves a state has, and what each of them does.
+//! Unlike the searches of all states, it has no limit on the number of processes.
 
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::Problem;
@@ -17,10 +18,9 @@ struct Compiled {
     /// The slot, the condition and the value.
     updates: Vec<(SlotId, Code, Code)>,
     credits: Vec<(PartyId, Code)>,
-    /// The classes left and entered, and the condition.
-    flows: Vec<(usize, usize, Code)>,
+
     mover: Mover,
-    varies: bool,
+    ticks: bool,
 }
 
 pub struct Stepper {
@@ -62,13 +62,8 @@ fn compile(program: &mut Program, step: &Move, needs: &[&Term]) -> Compiled {
             .map(|x| (x.slot, program.add(&x.when), program.add(&x.value)))
             .collect(),
         credits: step.credits.iter().map(|(party, when)| (*party, program.add(when))).collect(),
-        flows: step
-            .flows
-            .iter()
-            .map(|flow| (flow.from, flow.to, program.add(&flow.when)))
-            .collect(),
         mover: step.mover,
-        varies: !step.flows.is_empty() || step.credits.iter().any(|(_, when)| !when.is_true()),
+        ticks: step.ticks,
     }
 }
 
@@ -92,11 +87,7 @@ impl Stepper {
             }
             moves.push(compile(&mut program, step, &needs));
         }
-        moves.push(compile(
-            &mut program,
-            &Move::stutter(machine.resting.clone()),
-            &[&machine.resting],
-        ));
+        moves.push(compile(&mut program, &machine.rest(), &[&machine.resting]));
         let mut of_parties = |terms: Vec<&Term>| {
             let possible = terms.into_iter().enumerate().filter(|(_, term)| !term.is_false());
             possible.map(|(party, term)| (party, program.add(term))).collect()
@@ -113,18 +104,12 @@ impl Stepper {
         })
     }
 
-    pub fn len(&self) -> usize {
-        self.moves.len()
-    }
-
     pub fn mover(&self, step: MoveId) -> Mover {
         self.moves[step as usize].mover
     }
 
-    /// Whether the credits or the flows of a move depend on the state.
-    #[inline]
-    pub fn varies(&self, step: MoveId) -> bool {
-        self.moves[step as usize].varies
+    pub fn ticks(&self, step: MoveId) -> bool {
+        self.moves[step as usize].ticks
     }
 
     pub fn at<'a>(&'a self, state: &'a [Value]) -> Standing<'a> {
@@ -168,12 +153,6 @@ impl<'a> Standing<'a> {
 
     pub fn credited(self, step: MoveId) -> impl Iterator<Item = PartyId> + 'a {
         self.those(&self.stepper.moves[step as usize].credits)
-    }
-
-    /// The classes that copies leave and enter.
-    pub fn flows(self, step: MoveId) -> impl Iterator<Item = (usize, usize)> + 'a {
-        let flows = self.stepper.moves[step as usize].flows.iter();
-        flows.filter(move |flow| self.values.holds(flow.2)).map(|flow| (flow.0, flow.1))
     }
 
     /// The slots that a move writes, with their new values.

@@ -11,6 +11,8 @@ use std::ops::Range;
 
 /// The obligation that the first state has: the whole formula.
 pub const FIRST: u64 = 1 << 63;
+/// The two highest bits have other uses.
+const MOST_TEMPORAL: usize = 62;
 
 /// One way to meet the obligations of a step. Each temporal subformula has a bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,16 +41,17 @@ impl Tableau {
         let (negation, facts) =
             (&problem.negation, alphabet(problem)?.into_iter().cloned().collect());
         let temporal = negation.nodes.iter().positions(Node::is_temporal).collect_vec();
-        if temporal.len() >= u64::BITS as usize {
+        if temporal.len() > MOST_TEMPORAL {
             return Err(Stop::GaveUp(
-                "the search without SAT is limited to 63 temporal operators".to_owned(),
+                "the search without SAT is limited to 62 temporal operators".to_owned(),
             ));
         }
         let mut bits = vec![0; negation.nodes.len()];
         for (bit, &id) in temporal.iter().enumerate() {
             bits[id] = 1 << bit;
         }
-        let transient = negation.transient(problem.measure == Measure::Pumps);
+        let may_stop = problem.measure == Measure::Pumps || !problem.machine.every_step_ticks;
+        let transient = negation.transient(may_stop);
         let those = |test: &dyn Fn(usize) -> bool| {
             temporal.iter().filter(|&&id| test(id)).map(|&id| bits[id]).collect_vec()
         };

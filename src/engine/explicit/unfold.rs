@@ -2,15 +2,17 @@
 //!
 //! One lap of a cycle may leave the copies permuted, so it is repeated until they are back.
 
-use super::space::{Link, Space};
+use super::states::{Link, StateGraph};
 use super::waits::Waits;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::term::State;
 use crate::trace::lasso::{Lasso, Step};
 use rustc_hash::FxHashMap;
 
+const WORK_PER_STEP: Work = 400;
+
 pub enum Part {
-    /// With whether the clock ticks if it can.
+    /// With whether a round ends if it can.
     Step(Link, bool),
     Pump(Vec<Part>),
 }
@@ -21,15 +23,26 @@ pub struct Plan {
     pub cycle: Vec<Part>,
 }
 
+/// The beginning of a run: its steps and pumps, and the state that they lead to.
+pub struct Prefix {
+    pub lasso: Lasso,
+    pub end: State,
+}
+
 struct Unfolding<'a> {
-    space: &'a Space,
-    waits: &'a Waits,
+    space: &'a StateGraph,
+    /// `None` if no waits are tracked.
+    waits: Option<&'a Waits>,
     budget: &'a Budget,
     at: u32,
     /// The real member that stands in each place.
     who: Vec<usize>,
     clocks: Vec<u32>,
     lasso: Lasso,
+}
+
+pub fn too_long() -> Stop {
+    Stop::GaveUp("a counterexample is too long to write down".to_owned())
 }
 
 impl Plan {
@@ -39,23 +52,54 @@ impl Plan {
         Self { start, cycle: stem.split_off(loop_start), stem }
     }
 
-    pub fn unfold(&self, space: &Space, waits: &Waits, budget: &Budget) -> Result<Lasso, Stop> {
-        let mut unfolding = Unfolding {
-            space,
-            waits,
-            budget,
-            at: self.start,
-            who: (0..space.members().len()).collect(),
-            clocks: vec![0; waits.len()],
-            lasso: Lasso { steps: Vec::new(), loop_start: 0, pumps: Vec::new() },
-        };
-        unfolding.unfold(&self.stem)?;
+    /// A plan without a cycle.
+    pub fn path(start: u32, links: Vec<Link>) -> Self {
+        let steps = links.len();
+        Self::along(start, links, steps)
+    }
+
+    pub fn unfold(
+        &self,
+        space: &StateGraph,
+        waits: Option<&Waits>,
+        budget: &Budget,
+    ) -> Result<Lasso, Stop> {
+        let mut unfolding = Unfolding::after_stem(self, space, waits, budget)?;
         let loop_start = unfolding.close(&self.cycle, |_| Vec::new())?;
         Ok(Lasso { loop_start, ..unfolding.lasso })
     }
+
+    pub fn unfold_stem(&self, space: &StateGraph, budget: &Budget) -> Result<Prefix, Stop> {
+        let unfolding = Unfolding::after_stem(self, space, None, budget)?;
+        Ok(Prefix { end: unfolding.real().0, lasso: unfolding.lasso })
+    }
 }
 
-impl Unfolding<'_> {
+impl<'a> Unfolding<'a> {
+    fn after_stem(
+        plan: &Plan,
+        space: &'a StateGraph,
+        waits: Option<&'a Waits>,
+        budget: &'a Budget,
+    ) -> Result<Self, Stop> {
+        let mut unfolding = Self {
+            space,
+            waits,
+            budget,
+            at: plan.start,
+            who: (0..space.members().len()).collect(),
+            clocks: vec![0; waits.map_or(0, Waits::len)],
+            lasso: Lasso { steps: Vec::new(), loop_start: 0, pumps: Vec::new() },
+        };
+        unfolding.unfold(&plan.stem)?;
+        Ok(unfolding)
+    }
+
+    /// The position of the clock of each member, if they have clocks.
+    fn tracked_members(&self) -> &'a [usize] {
+        self.waits.map_or(&[], |waits| &waits.members)
+    }
+
     /// The state and the clocks, with each process under its own name.
     fn real(&self) -> (State, Vec<u32>) {
         let (state, mut places) = (self.space.state(self.at), vec![0; self.who.len()]);
@@ -63,8 +107,8 @@ impl Unfolding<'_> {
         for (place, &member) in self.who.iter().enumerate() {
             places[member] = place;
         }
-        for (&at, &place) in self.waits.members.iter().zip(&places) {
-            clocks[at] = self.clocks[self.waits.members[place]];
+        for (&at, &place) in self.tracked_members().iter().zip(&places) {
+            clocks[at] = self.clocks[self.tracked_members()[place]];
         }
         if let Some(group) = &self.space.machine().group {
             group.rename(&state, &places, &mut real);
@@ -72,32 +116,34 @@ impl Unfolding<'_> {
         (real, clocks)
     }
 
-    fn take(&mut self, link: Link, tick: bool) {
-        let (kind, members) = (self.space.kind(link.kind), self.space.members());
+    fn take(&mut self, link: Link, ends_round: bool) {
+        let (kind, members) = (self.space.kind(link), self.space.members());
         let real =
             |party| members.binary_search(&party).map_or(party, |place| members[self.who[place]]);
         self.lasso.steps.push(Step { state: self.real().0, mover: kind.mover.renamed(real) });
-        let progresses = |party: usize| kind.progress >> party & 1 == 1;
-        let tick = tick && self.waits.complete_round(&self.clocks, progresses);
-        self.waits.advance(&mut self.clocks, progresses, tick);
-        self.who = self.space.order(kind).iter().map(|&place| self.who[place]).collect();
-        let swap = |place: usize| self.who.swap(place - 1, place);
-        self.waits.rename(&self.clocks.clone(), &mut self.clocks, (self.space, link), swap);
+        self.who = self.space.order(link).iter().map(|&place| self.who[place]).collect();
+        if let Some(waits) = self.waits {
+            let progresses = self.space.progresses(self.at, link);
+            let ends_round = ends_round && waits.complete_round(&self.clocks, progresses);
+            waits.advance(&mut self.clocks, progresses, ends_round);
+            let swap = |place: usize| self.who.swap(place - 1, place);
+            waits.rename(&self.clocks.clone(), &mut self.clocks, (self.space, link), swap);
+        }
         self.at = link.to;
     }
 
     fn unfold(&mut self, parts: &[Part]) -> Result<(), Stop> {
-        self.budget.check()?;
+        self.budget.spend(WORK_PER_STEP * parts.len() as Work)?;
         if Lasso::is_too_long(self.lasso.len() + parts.len(), self.space.machine().slots.len()) {
-            return Err(Stop::GaveUp("a counterexample is too long to write down".to_owned()));
+            return Err(too_long());
         }
         for part in parts {
             match part {
-                Part::Step(link, tick) => self.take(*link, *tick),
+                Part::Step(link, ends_round) => self.take(*link, *ends_round),
                 Part::Pump(cycle) => {
                     // The steps after a pump count on finding each member where it was, unless it has a clock.
                     let places = |unfolding: &Self| {
-                        if unfolding.waits.members.is_empty() {
+                        if unfolding.tracked_members().is_empty() {
                             unfolding.who.clone()
                         } else {
                             Vec::new()

@@ -1,8 +1,9 @@
 //! The clock of each tracked party: under a bound b the steps that it has waited, and otherwise
 //! whether it has progressed in this round.
 
-use super::space::{Link, Space};
+use super::states::{CLOCK, Link, StateGraph};
 use crate::base::bounds::FairnessBound;
+use crate::machine::problem::{Measure, Problem};
 use crate::machine::{Machine, PartyId};
 use crate::term::Value;
 use std::sync::Arc;
@@ -10,17 +11,22 @@ use std::sync::Arc;
 pub struct Waits {
     machine: Arc<Machine>,
     pub b: Option<FairnessBound>,
+    /// If rounds wait for a tick, the last is [`CLOCK`].
     pub tracked: Vec<PartyId>,
     /// The position of the clock of each member of the group; empty if they are not tracked.
     pub members: Vec<usize>,
+    /// Whether each fair cycle keeps b or ends a round. One need not if rounds wait for a tick.
+    pub imply_fairness: bool,
 }
 
 impl Waits {
-    pub fn new(machine: &Arc<Machine>, b: Option<FairnessBound>) -> Self {
-        let tracked = machine.tracked();
+    pub fn new(problem: &Problem, b: Option<FairnessBound>) -> Self {
+        let (machine, mut tracked) = (&problem.machine, problem.machine.tracked());
+        let waits_for_tick = problem.measure == Measure::Rounds && !machine.every_step_ticks;
+        tracked.extend(waits_for_tick.then_some(CLOCK));
         let members = machine.group.iter().flat_map(|group| &group.members);
         let members = members.filter_map(|member| tracked.binary_search(member).ok()).collect();
-        Self { machine: Arc::clone(machine), b, tracked, members }
+        Self { machine: Arc::clone(machine), b, tracked, members, imply_fairness: !waits_for_tick }
     }
 
     pub fn len(&self) -> usize {
@@ -37,13 +43,13 @@ impl Waits {
         &self,
         clocks: &mut [u32],
         progresses: impl Fn(PartyId) -> bool,
-        tick: bool,
+        ends_round: bool,
     ) -> bool {
         for (clock, &party) in clocks.iter_mut().zip(&self.tracked) {
             *clock = match (self.b, progresses(party)) {
                 (Some(_), true) => 0,
                 (Some(_), false) => *clock + 1,
-                (None, progresses) => u32::from(!tick && (progresses || *clock == 1)),
+                (None, progresses) => u32::from(!ends_round && (progresses || *clock == 1)),
             };
         }
         let (Some(b), Some(&longest)) = (self.b, clocks.iter().max()) else { return true };
@@ -65,13 +71,14 @@ impl Waits {
         &self,
         before: &[T],
         clocks: &mut [T],
-        (space, link): (&Space, Link),
+        (space, link): (&StateGraph, Link),
         mut swapped: impl FnMut(usize),
     ) {
-        for (&at, &member) in self.members.iter().zip(space.order(space.kind(link.kind))) {
+        for (&at, &member) in self.members.iter().zip(space.order(link)) {
             clocks[at] = before[self.members[member]];
         }
-        let twins = if self.members.is_empty() { 0 } else { space.twins(link.to) };
+        // The search for a fair cycle can follow a member through a link's renaming, but not through this.
+        let twins = if self.imply_fairness { space.twins(link.to) } else { 0 };
         for mut member in (1..self.members.len()).filter(|member| twins >> member & 1 == 1) {
             while twins >> member & 1 == 1
                 && clocks[self.members[member - 1]] > clocks[self.members[member]]

@@ -1,14 +1,28 @@
 //! Spreads through a space, keeping for each state only the ways to reach it that no other outdoes.
 //!
 //! One way outdoes another if nobody has waited longer in it, and it has gone unanswered for no
-//! fewer ticks. It can then follow the other step by step. Where the clock counts rounds, the same
-//! parties must have progressed in both.
+//! fewer ticks. It can then follow the other step by step. After the trigger, a way outdoes another in
+//! rounds if it has ended more, or as many and has seen each party that the other has: it ends each
+//! later round no later. Before the trigger an early end is no gain, so there the same parties must
+//! have progressed in both.
 
 use super::packed::{PackedWaits, WaitTables, are_at_most};
-use crate::engine::explicit::space::{Link, Space};
+use crate::base::budget::Work;
+use crate::engine::explicit::space::Space;
+use crate::engine::explicit::states::Link;
 use std::collections::VecDeque;
 
 pub const NOWHERE: u32 = u32::MAX;
+const WORK_PER_LINK: Work = 30;
+const WORK_PER_OFFER: Work = 25;
+
+/// What the length of a way counts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Steps,
+    Ticks,
+    Rounds,
+}
 
 /// A way to reach a state.
 #[derive(Clone, Copy)]
@@ -27,13 +41,14 @@ impl Way {
     }
 
     #[inline]
-    fn outdoes(&self, other: &Way, in_rounds: bool) -> bool {
-        self.elapsed >= other.elapsed
-            && if in_rounds {
-                self.waits == other.waits
-            } else {
-                are_at_most(self.waits, other.waits)
+    fn outdoes(&self, other: &Way, in_rounds: bool, unit: Option<Unit>) -> bool {
+        match unit {
+            _ if !in_rounds => {
+                self.elapsed >= other.elapsed && are_at_most(self.waits, other.waits)
             }
+            None => self.waits == other.waits,
+            Some(_) => (self.elapsed, self.waits & other.waits) >= (other.elapsed, other.waits),
+        }
     }
 }
 
@@ -51,6 +66,8 @@ pub struct Front {
     batch: Vec<Way>,
     stored: usize,
     in_rounds: bool,
+    /// `None` before the trigger.
+    pub unit: Option<Unit>,
 }
 
 impl Front {
@@ -61,6 +78,7 @@ impl Front {
             batch: Vec::new(),
             stored: 0,
             in_rounds: tables.counts_rounds(),
+            unit: None,
         }
     }
 
@@ -75,12 +93,12 @@ impl Front {
             self.rivals.resize(state + 1, Rivals::default());
         }
         let Rivals { ways, done } = &mut self.rivals[state];
-        if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds)) {
+        if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds, self.unit)) {
             return false;
         }
         let (was_idle, was_done, before, mut at) = (*done == ways.len(), *done, ways.len(), 0);
         ways.retain(|other| {
-            let stays = !way.outdoes(other, self.in_rounds);
+            let stays = !way.outdoes(other, self.in_rounds, self.unit);
             (*done, at) = (*done - usize::from(!stays && at < was_done), at + 1);
             stays
         });
@@ -105,14 +123,14 @@ impl Front {
     }
 
     /// Continues the waiting ways of the next state, and enters them in `log`. `admits` says of each
-    /// next state whether to go there, and if so whether to serve it now. Tells how much that was.
+    /// next state whether to go there, and if so whether to serve it now. Tells the work.
     pub fn serve(
         &mut self,
         (space, tables): (&mut Space, &mut WaitTables),
         log: &mut Vec<Way>,
-        per_tick: u32,
-        admits: impl Fn(&Space, u32) -> Option<bool>,
-    ) -> usize {
+
+        admits: impl Fn(u32) -> Option<bool>,
+    ) -> Work {
         let Some(state) = self.queue.pop_front() else { return 0 };
         let Some(rivals) = self.rivals.get_mut(state as usize) else { return 1 };
         let (mut batch, first) = (std::mem::take(&mut self.batch), log.len() as u32);
@@ -122,21 +140,24 @@ impl Front {
         for at in tables.expand(space, state) {
             let link = space.link(at);
             tables.expand(space, link.to);
-            let Some(is_due) = admits(space, link.to) else { continue };
+            let Some(is_due) = admits(link.to) else { continue };
+            let (step, ticks) = (tables.step(space, state, link), space.kind(link).ticks);
             for (way, parent) in batch.iter().zip(first..) {
-                let Some((waits, tick)) = tables.advance(space, way.waits, link) else { continue };
-                if self.offer(Way {
-                    waits,
-                    elapsed: way.elapsed + per_tick * u32::from(tick),
-                    parent,
-                    link,
-                }) && is_due
+                let Some((waits, ends_round)) = step.take(way.waits) else { continue };
+                let counts = self.unit.is_some_and(|unit| match unit {
+                    Unit::Steps => true,
+                    Unit::Ticks => ticks,
+                    Unit::Rounds => ends_round,
+                });
+                if self.offer(Way { waits, elapsed: way.elapsed + u32::from(counts), parent, link })
+                    && is_due
                 {
                     self.enqueue(link.to);
                 }
             }
         }
         self.batch = batch;
-        self.batch.len() + 1
+        (WORK_PER_LINK + WORK_PER_OFFER * self.batch.len() as Work)
+            * (space.span(state).len() as Work + 1)
     }
 }

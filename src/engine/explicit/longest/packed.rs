@@ -1,6 +1,7 @@
 //! The waits of all parties in one word, a byte for each, so that they are compared and moved on at once.
 
-use crate::engine::explicit::space::{Link, Space};
+use crate::engine::explicit::space::Space;
+use crate::engine::explicit::states::{Link, Mask, StateGraph};
 use crate::engine::explicit::waits::Waits;
 
 pub type PackedWaits = u128;
@@ -18,8 +19,9 @@ pub struct WaitTables {
     pub waits: Waits,
     /// A 1 in each lane that is in use.
     used: PackedWaits,
-    /// For each kind of link so far, the lanes of the parties that go on waiting.
-    waiting: Vec<PackedWaits>,
+    /// For each kind of link so far and for each state's traits, the lanes of those whom it leaves waiting.
+    uncredited: Vec<PackedWaits>,
+    unexcused: Vec<PackedWaits>,
     /// For each row of the machine's delays, or once, the longest waits that can still end in time.
     limits: Vec<PackedWaits>,
 }
@@ -38,51 +40,84 @@ impl WaitTables {
             Some(delays) if waits.b.is_some() => delays.steps.iter().map(limit).collect(),
             _ => vec![used * PackedWaits::from(b)],
         };
-        Some(Self { waits, used, waiting: Vec::new(), limits })
+        Some(Self { waits, used, uncredited: Vec::new(), unexcused: Vec::new(), limits })
     }
 
     /// Expands a state, and gets ready for its links.
+    #[inline]
     pub fn expand(&mut self, space: &mut Space, state: u32) -> std::ops::Range<usize> {
         let links = space.expand(state);
-        for kind in self.waiting.len()..space.kinds() {
-            let progress = space.kind(kind as u32).progress;
-            let idle = self.waits.tracked.iter().enumerate().filter(|x| progress >> x.1 & 1 == 0);
-            self.waiting.push(idle.map(|(lane, _)| 0xff << (8 * lane)).sum());
+        if self.uncredited.len() + self.unexcused.len()
+            < space.kinds().len() + space.all_traits().len()
+        {
+            self.catch_up(space);
         }
         links
     }
 
-    /// Whether the lanes say who has progressed in this round, and not how long each has waited.
-    pub fn counts_rounds(&self) -> bool {
-        self.waits.b.is_none() && self.used != 0
+    fn catch_up(&mut self, space: &StateGraph) {
+        let others = |progress: Mask| -> PackedWaits {
+            let idle = self.waits.tracked.iter().enumerate().filter(|x| progress >> x.1 & 1 == 0);
+            idle.map(|(lane, _)| 0xff << (8 * lane)).sum()
+        };
+        let kinds = &space.kinds()[self.uncredited.len()..];
+        self.uncredited.extend(kinds.iter().map(|kind| others(kind.credits)));
+        let traits = &space.all_traits()[self.unexcused.len()..];
+        self.unexcused.extend(traits.iter().map(|traits| others(traits.marks.excused)));
     }
 
-    /// The waits after a link into a state that is expanded, and whether the clock ticks; `None` if
-    /// they break the bound.
+    /// Whether the lanes say who has progressed in this round, and not how long each has waited.
+    pub fn counts_rounds(&self) -> bool {
+        self.waits.b.is_none()
+    }
+
+    /// What a link does to the waits. It must lead to a state that is expanded.
     #[inline]
-    pub fn advance(
-        &self,
-        space: &Space,
-        waits: PackedWaits,
-        link: Link,
-    ) -> Option<(PackedWaits, bool)> {
-        let waiting = self.waiting[link.kind as usize];
-        let (mut next, tick) = match waits | self.used & !waiting {
-            _ if !self.counts_rounds() => ((waits + self.used) & waiting, true),
-            done if done == self.used => (0, true),
-            done => (done, false),
-        };
-        if !self.waits.members.is_empty() {
-            let (before, mut after) = (next.to_le_bytes(), next.to_le_bytes());
-            self.waits.rename(&before, &mut after, (space, link), |_| {});
-            next = PackedWaits::from_le_bytes(after);
-        }
+    pub fn step<'a>(&'a self, space: &'a StateGraph, from: u32, link: Link) -> WaitStep<'a> {
         let row = if self.limits.len() > 1 { space.traits(link.to).delay_row } else { 0 };
-        are_at_most(next, self.limits[usize::from(row)]).then_some((next, tick))
+        let waiting = self.uncredited[link.kind as usize] & self.unexcused[space.traits_id(from)];
+        let renames = !self.waits.members.is_empty()
+            && (space.twins(link.to) != 0 || !space.order(link).is_sorted());
+        WaitStep {
+            tables: self,
+            space,
+            link,
+            waiting,
+            limit: self.limits[usize::from(row)],
+            renames,
+        }
     }
 
     /// Grows fastest with the longest wait.
     pub fn urgency(waits: PackedWaits) -> u64 {
         waits.to_le_bytes().iter().map(|&waited| u64::from(waited).pow(4)).sum()
+    }
+}
+
+pub struct WaitStep<'a> {
+    tables: &'a WaitTables,
+    space: &'a StateGraph,
+    link: Link,
+    waiting: PackedWaits,
+    limit: PackedWaits,
+    renames: bool,
+}
+
+impl WaitStep<'_> {
+    /// The waits afterwards, and whether a round ends; `None` if they break the bound.
+    #[inline]
+    pub fn take(&self, waits: PackedWaits) -> Option<(PackedWaits, bool)> {
+        let used = self.tables.used;
+        let (mut next, ends_round) = match waits | used & !self.waiting {
+            _ if !self.tables.counts_rounds() => ((waits + used) & self.waiting, false),
+            done if done == used => (0, true),
+            done => (done, false),
+        };
+        if self.renames {
+            let (before, mut after) = (next.to_le_bytes(), next.to_le_bytes());
+            self.tables.waits.rename(&before, &mut after, (self.space, self.link), |_| {});
+            next = PackedWaits::from_le_bytes(after);
+        }
+        are_at_most(next, self.limit).then_some((next, ends_round))
     }
 }

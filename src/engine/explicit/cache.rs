@@ -1,0 +1,263 @@
+//! Transition caching, as in LTSmin: what a group of [rules](super::rules) does is remembered by the
+//! values that it read, so most successors cost a few look-ups and a masked copy.
+//!
+//! Which slot is read next depends on the values so far, as in `flag[j]`, so each group has a
+//! decision tree. It grows where a search goes. A leaf is right for every state that reaches it,
+//! because its rules read nothing but the slots on the way there. A rule that reads too much is left
+//! to the interpreter.
+
+use super::catalogue::Catalogue;
+use super::packing::{Field, Packed, Packing, width};
+use super::rules::{Effect, Marks, Rule, Rules};
+use super::states::{Mask, mask};
+use super::stepper::MoveId;
+use crate::base::budget::Work;
+use crate::term::Value;
+use crate::term::compile::{Evaluation, Slots};
+use std::cell::RefCell;
+
+/// The bits of a state that may be read on the way to a leaf. More would miss the processor's cache.
+const MOST_BITS: u32 = 14;
+/// The trees stop growing at about this size.
+const MOST_BYTES: usize = 16 << 20;
+const WORK_PER_GROUP: Work = 8;
+const WORK_PER_RULE: Work = 20;
+const UNKNOWN: u32 = u32::MAX;
+
+/// A move as it was taken, where its credits or flows depend on the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub step: MoveId,
+    pub credits: Mask,
+    pub drained: Mask,
+    pub filled: Mask,
+}
+
+/// A [`MoveId`], or the number of a [`Variant`] with this bit set.
+pub type Label = u32;
+const VARIES: Label = 1 << 31;
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// The slot to read. A leaf has an empty mask.
+    field: Field,
+    /// The node for the value 0, or the number of the leaf.
+    first: u32,
+}
+
+const UNSEEN: Node = Node { field: Field { word: 0, shift: 0, mask: 0 }, first: UNKNOWN };
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Leaf {
+    marks: Marks,
+    /// For each step its label, and for each word the bits that it keeps and those that it sets.
+    steps: Vec<u64>,
+    /// The positions in the group of the rules to interpret.
+    open: Vec<u32>,
+}
+
+/// Next states, and the steps that lead to them.
+#[derive(Clone, Default)]
+pub struct Successors {
+    pub words: Vec<u64>,
+    pub labels: Vec<Label>,
+}
+
+#[derive(Clone)]
+pub struct Cache {
+    rules: Rules,
+    packing: Packing,
+    /// The root of each group's tree comes first.
+    nodes: Vec<Node>,
+    leaves: Catalogue<Leaf>,
+    variants: Catalogue<Variant>,
+    bytes: usize,
+    /// The rules that were interpreted, for the account of work.
+    interpreted: Work,
+}
+
+/// A state that notes which slots are read.
+#[derive(Clone, Copy)]
+struct Watched<'a>(Packed<'a>, &'a RefCell<Vec<u32>>);
+
+impl Slots for Watched<'_> {
+    fn get(self, slot: u32) -> Value {
+        self.1.borrow_mut().push(slot);
+        self.0.get(slot)
+    }
+}
+
+impl Cache {
+    pub fn new(rules: Rules, packing: &Packing) -> Self {
+        Self {
+            nodes: vec![UNSEEN; rules.groups.len()],
+            packing: packing.clone(),
+            leaves: Catalogue::new(),
+            variants: Catalogue::new(),
+            bytes: 0,
+            interpreted: 0,
+            rules,
+        }
+    }
+
+    pub fn groups(&self) -> usize {
+        self.rules.groups.len()
+    }
+
+    pub fn always(&self) -> Marks {
+        self.rules.always
+    }
+
+    /// The work since the last call, in which every group was applied to this many `states`.
+    pub fn take_work(&mut self, states: usize) -> Work {
+        WORK_PER_GROUP * (states * self.groups()) as Work
+            + WORK_PER_RULE * std::mem::take(&mut self.interpreted)
+    }
+
+    pub fn variant(&self, label: Label) -> Option<&Variant> {
+        (label & VARIES != 0).then(|| self.variants.get(label & !VARIES))
+    }
+
+    /// Adds the steps and the marks that a group has in `state`.
+    #[inline(always)]
+    pub fn apply<const W: usize>(
+        &mut self,
+        group: usize,
+        state: &[u64],
+        marks: &mut Marks,
+        found: &mut Successors,
+    ) {
+        let state = &state[..width::<W>(state.len())];
+        let mut node = self.nodes[group];
+        while node.field.mask != 0 {
+            let field = Field { word: if W == 1 { 0 } else { node.field.word }, ..node.field };
+            node = self.nodes[node.first as usize + usize::from(field.get(state))];
+        }
+        let id = if node.first == UNKNOWN { self.learn(group, state) } else { node.first };
+        let leaf = self.leaves.get(id);
+        *marks |= &leaf.marks;
+        for step in leaf.steps.chunks_exact(1 + 2 * state.len()) {
+            found.labels.push(step[0] as Label);
+            let changes = state.iter().zip(step[1..].chunks_exact(2));
+            found.words.extend(changes.map(|(word, change)| word & change[0] | change[1]));
+        }
+        if !leaf.open.is_empty() {
+            self.interpret(group, id, state, marks, found);
+        }
+    }
+
+    fn interpret(
+        &mut self,
+        group: usize,
+        leaf: u32,
+        state: &[u64],
+        marks: &mut Marks,
+        found: &mut Successors,
+    ) {
+        let (values, open) =
+            (self.rules.program.over(self.packing.read(state)), &self.leaves.get(leaf).open);
+        self.interpreted += open.len() as u64;
+        for rule in open.iter().map(|&at| &self.rules.groups[group][at as usize]) {
+            if rule.needs.iter().all(|&need| values.holds(need)) {
+                let start = found.words.len();
+                found.words.extend_from_slice(state);
+                let next = &mut found.words[start..];
+                let write = |slot, value| self.packing.field(slot).set(next, value);
+                match fire(rule, values, marks, &mut self.variants, write) {
+                    Some(label) => found.labels.push(label),
+                    None => found.words.truncate(start),
+                }
+            }
+        }
+    }
+
+    /// Grows the group's tree down to a leaf for `state`.
+    #[cold]
+    fn learn(&mut self, group: usize, state: &[u64]) -> u32 {
+        let (mut at, mut known) = (group, vec![0; state.len()]);
+        while let Node { field: field @ Field { mask: 1.., .. }, first } = self.nodes[at] {
+            field.set(&mut known, Value::MAX);
+            at = first as usize + usize::from(field.get(state));
+        }
+        let (mut leaf, read) = (Leaf::default(), RefCell::default());
+        let watched = Watched(self.packing.read(state), &read);
+        let (mut written, mut next) = (vec![0; state.len()], vec![0; state.len()]);
+        self.interpreted += 2 * self.rules.groups[group].len() as u64;
+        for (rule, nth) in self.rules.groups[group].iter().zip(0..) {
+            if self.bytes > MOST_BYTES {
+                leaf.open.push(nth);
+                continue;
+            }
+            let (values, mut marks, mut label) =
+                (self.rules.program.over(watched), Marks::default(), None);
+            if rule.needs.iter().all(|&need| values.holds(need)) {
+                written.fill(0);
+                next.fill(0);
+                label = fire(rule, values, &mut marks, &mut self.variants, |slot, value| {
+                    self.packing.field(slot).set(&mut written, Value::MAX);
+                    self.packing.field(slot).set(&mut next, value);
+                });
+            }
+            let mut unknown = Vec::new();
+            for field in read.borrow_mut().drain(..).map(|slot| self.packing.field(slot as usize)) {
+                if field.get(&known) != field.mask {
+                    field.set(&mut known, Value::MAX);
+                    unknown.push(field);
+                }
+            }
+            if !unknown.is_empty() && known.iter().map(|x| x.count_ones()).sum::<u32>() > MOST_BITS
+            {
+                unknown.iter().for_each(|field| field.set(&mut known, 0));
+                leaf.open.push(nth);
+                continue;
+            }
+            for field in unknown {
+                let (first, children) = (self.nodes.len(), usize::from(field.mask) + 1);
+                self.nodes[at] = Node { field, first: first as u32 };
+                self.nodes.resize(first + children, UNSEEN);
+                self.bytes += children * size_of::<Node>();
+                at = first + usize::from(field.get(state));
+            }
+            leaf.marks |= &marks;
+            if let Some(label) = label {
+                leaf.steps.push(label.into());
+                leaf.steps.extend(written.iter().zip(&next).flat_map(|(x, &y)| [!x, y]));
+            }
+        }
+        let known_leaves = self.leaves.len();
+        self.nodes[at].first = self.leaves.id(&leaf);
+        if self.leaves.len() > known_leaves {
+            self.bytes += 2 * (size_of::<Leaf>() + 8 * leaf.steps.len() + 4 * leaf.open.len());
+        }
+        self.nodes[at].first
+    }
+}
+
+/// Does what a rule does once its guard has passed. The label, if that is a step.
+fn fire<S: Slots>(
+    rule: &Rule,
+    values: Evaluation<S>,
+    marks: &mut Marks,
+    variants: &mut Catalogue<Variant>,
+    mut write: impl FnMut(usize, Value),
+) -> Option<Label> {
+    match &rule.effect {
+        Effect::Mark(own) => {
+            *marks |= own;
+            None
+        }
+        &Effect::Step { step, ref updates, ref credits, ref flows } => {
+            for &(slot, _, value) in updates.iter().filter(|update| values.holds(update.1)) {
+                write(slot, values.value(value) as Value);
+            }
+            if credits.is_empty() && flows.is_empty() {
+                return Some(step);
+            }
+            let credits = mask(credits.iter().filter(|x| values.holds(x.1)).map(|x| x.0));
+            let flows = flows.iter().filter(|flow| values.holds(flow.2));
+            let (drained, filled) =
+                flows.fold((0, 0), |all, x| (all.0 | 1 << x.0, all.1 | 1 << x.1));
+            Some(VARIES | variants.id(&Variant { step, credits, drained, filled }))
+        }
+    }
+}

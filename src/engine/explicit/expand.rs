@@ -1,0 +1,193 @@
+//! The successors of a few states at a time, up to symmetry. Each thread has an expander of its own,
+//! and it allocates nothing once its buffers have grown.
+
+use super::cache::{Cache, Label, Successors};
+use super::packing::{Packing, width};
+use super::rules::{Interest, Marks, Rules};
+use super::states::StateGraph;
+use super::store::Store;
+use crate::base::budget::{Budget, Stop, Work};
+use crate::machine::problem::Problem;
+use crate::machine::symmetry::{Group, Order};
+use crate::term::{State, Term};
+use std::ops::Range;
+use std::sync::Arc;
+
+const WORK_PER_SUCCESSOR: Work = 12;
+/// For each slot of a successor, under a symmetry.
+const WORK_PER_RENAMED_SLOT: Work = 12;
+
+/// Finds the state that stands for all renamings of one.
+#[derive(Clone)]
+pub struct Canonical {
+    group: Arc<Group>,
+    state: State,
+    renamed: State,
+    order: Order,
+    scratch: Order,
+}
+
+impl Canonical {
+    pub fn new(group: &Arc<Group>) -> Self {
+        let (state, order) = (State::new(), Order::new());
+        let (renamed, scratch) = (state.clone(), order.clone());
+        Self { group: Arc::clone(group), state, renamed, order, scratch }
+    }
+
+    /// Renames `words`, and tells for each place the member that has come to stand there.
+    pub fn apply(&mut self, packing: &Packing, words: &mut [u64]) -> &[usize] {
+        packing.unpack(words, &mut self.state);
+        self.group.sort(&self.state, &mut self.order, &mut self.scratch);
+        if !self.order.is_sorted() {
+            self.renamed.resize(self.state.len(), 0);
+            self.group.rename(&self.state, &self.order, &mut self.renamed);
+            packing.pack(&self.renamed, words);
+        }
+        &self.order
+    }
+}
+
+#[derive(Clone)]
+pub struct Expander {
+    pub packing: Packing,
+    pub cache: Cache,
+    canonical: Option<Canonical>,
+    fairness: bool,
+    /// Whether a run can rest only where no move is possible, as in the machine of a claim.
+    rests_if_stuck: bool,
+    /// The label of the step in which nobody moves.
+    rest: Label,
+    work_per_successor: Work,
+    /// The rest is about the states that were expanded last: their words and their marks, and where
+    /// the successors of each end.
+    pub states: Vec<u64>,
+    pub marks: Vec<Marks>,
+    pub ends: Vec<u32>,
+    pub found: Successors,
+    /// Under a symmetry and if fairness is of interest, the renaming of each successor.
+    pub orders: Vec<usize>,
+    /// The numbers of the successors, once they are stored.
+    pub targets: Vec<u32>,
+}
+
+impl Expander {
+    pub fn new(problem: &Problem, interest: Interest, budget: &Budget) -> Result<Self, Stop> {
+        let (machine, packing) = (&problem.machine, Packing::new(&problem.machine.slots));
+        let renamed = machine.group.as_ref().map_or(0, |_| machine.slots.len() as Work);
+        Ok(Self {
+            cache: Cache::new(Rules::new(machine, interest, budget)?, &packing),
+            canonical: machine.group.as_ref().map(Canonical::new),
+            fairness: interest.fairness,
+            rests_if_stuck: problem.claim.is_some() || !interest.fairness,
+            rest: machine.moves.len() as Label,
+            work_per_successor: WORK_PER_SUCCESSOR * packing.width() as Work
+                + WORK_PER_RENAMED_SLOT * renamed,
+            packing,
+            states: Vec::new(),
+            marks: Vec::new(),
+            ends: Vec::new(),
+            found: Successors::default(),
+            orders: Vec::new(),
+            targets: Vec::new(),
+        })
+    }
+
+    /// Appends the words of the state that stands for this one.
+    pub fn pack(&mut self, state: &State, words: &mut Vec<u64>) {
+        let start = words.len();
+        words.resize(start + self.packing.width(), 0);
+        self.packing.pack(state, &mut words[start..]);
+        if let Some(canonical) = &mut self.canonical {
+            canonical.apply(&self.packing, &mut words[start..]);
+        }
+    }
+
+    /// Works out the successors of these states, and tells the work. A faulty state has no move.
+    pub fn expand(&mut self, store: &Store, ids: Range<u32>) -> Work {
+        self.states.clear();
+        store.read(ids, &mut self.states);
+        if self.packing.width() == 1 {
+            self.step::<1>()
+        } else {
+            self.step::<0>()
+        }
+        self.orders.clear();
+        if let Some(canonical) = &mut self.canonical {
+            for words in self.found.words.chunks_exact_mut(self.packing.width()) {
+                let order = canonical.apply(&self.packing, words);
+                self.orders.extend_from_slice(if self.fairness { order } else { &[] });
+            }
+        }
+        self.cache.take_work(self.marks.len())
+            + self.work_per_successor * self.found.labels.len() as Work
+    }
+
+    fn step<const W: usize>(&mut self) {
+        let (cache, found) = (&mut self.cache, &mut self.found);
+        let (width, last) = (width::<W>(self.packing.width()), cache.groups() - 1);
+        found.words.clear();
+        found.labels.clear();
+        self.marks.clear();
+        self.ends.clear();
+        for state in self.states.chunks_exact(width) {
+            let (first, mut marks) = (found.labels.len(), cache.always());
+            for group in 0..last {
+                cache.apply::<W>(group, state, &mut marks, found);
+            }
+            if marks.is_faulty {
+                found.labels.truncate(first);
+                found.words.truncate(first * width);
+            }
+            if found.labels.len() == first || !self.rests_if_stuck {
+                cache.apply::<W>(last, state, &mut marks, found);
+            }
+            if marks.may_rest {
+                found.labels.push(self.rest);
+                found.words.extend_from_slice(state);
+            }
+            self.marks.push(marks);
+            self.ends.push(found.labels.len() as u32);
+        }
+    }
+
+    /// Numbers the successors. The store must have room for them all.
+    pub fn store(&mut self, store: &Store, is_alone: bool) {
+        let (words, targets) = (&self.found.words, &mut self.targets);
+        match (self.packing.width(), is_alone) {
+            (1, true) => store.add_alone::<1>(words, targets),
+            (1, false) => store.add_shared::<1>(words, targets),
+            (_, true) => store.add_alone::<0>(words, targets),
+            (_, false) => store.add_shared::<0>(words, targets),
+        }
+    }
+
+    /// The positions of the successors of the state at `nth`.
+    pub fn successors(&self, nth: usize) -> Range<usize> {
+        nth.checked_sub(1).map_or(0, |last| self.ends[last] as usize)..self.ends[nth] as usize
+    }
+}
+
+/// Tells `note` the letter of each state of a graph.
+pub fn letters(
+    graph: &StateGraph,
+    conditions: &[&Term],
+    budget: &Budget,
+    mut note: impl FnMut(u32, u64),
+) -> Result<(), Stop> {
+    const CHUNK: u32 = 4096;
+    let mut cache = Cache::new(Rules::of_letter(conditions), &graph.packing);
+    let (len, mut words, mut none) = (graph.len() as u32, Vec::new(), Successors::default());
+    for first in (0..len).step_by(CHUNK as usize) {
+        let ids = first..len.min(first + CHUNK);
+        words.clear();
+        graph.store.read(ids.clone(), &mut words);
+        for (state, id) in words.chunks_exact(graph.packing.width()).zip(ids.clone()) {
+            let mut marks = cache.always();
+            (0..cache.groups())
+                .for_each(|group| cache.apply::<0>(group, state, &mut marks, &mut none));
+            note(id, marks.letter);
+        }
+        budget.spend(cache.take_work(ids.len()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,274 @@
+//! The graph of a machine's states up to symmetry, as far as it is known. It knows nothing of b and
+//! k, so all queries share it.
+
+use super::catalogue::Catalogue;
+use super::expand::Expander;
+use super::packing::Packing;
+use super::rules::Marks;
+use super::stepper::MoveId;
+use super::store::Store;
+use crate::base::budget::Stop;
+use crate::machine::symmetry::Order;
+use crate::machine::{Machine, PartyId};
+use crate::system::Mover;
+use crate::term::{State, Value};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A set of parties, of classes or of a group's members.
+pub type Mask = u128;
+
+pub fn mask(members: impl IntoIterator<Item = usize>) -> Mask {
+    members.into_iter().fold(0, |all, member| all | 1 << member)
+}
+
+/// Stands among the parties for the property's clock, which progresses when it ticks.
+pub const CLOCK: PartyId = PartyId::MAX;
+
+pub fn ticks(machine: &Machine, step: MoveId) -> bool {
+    machine.moves.get(step as usize).map_or_else(|| machine.rest().ticks, |step| step.ticks)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub to: u32,
+    pub kind: u32,
+}
+
+/// What a step does besides changing the state. Parties have their names in the state before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind {
+    /// One past the machine's moves, if nobody moves.
+    pub step: MoveId,
+    pub credits: Mask,
+    pub drained: Mask,
+    pub filled: Mask,
+    pub mover: Mover,
+    pub ticks: bool,
+    /// The number of the renaming that follows the step.
+    order: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Traits {
+    pub marks: Marks,
+    /// The value of the slot that the machine's delays speak of.
+    pub delay_row: Value,
+}
+
+/// Where the links of a state are, once it is expanded.
+#[derive(Clone, Copy)]
+struct Entry {
+    first: u32,
+    last: u32,
+    traits: u32,
+}
+
+const NONE: u32 = u32::MAX;
+const UNEXPANDED: Entry = Entry { first: 0, last: 0, traits: NONE };
+
+/// All but the states themselves.
+pub struct Links {
+    machine: Arc<Machine>,
+    entries: Vec<Entry>,
+    links: Vec<Link>,
+    kinds: Vec<Kind>,
+    /// The kind of each move that neither varies nor renames; and of the others, by their order.
+    plain: Vec<u32>,
+    special: FxHashMap<(u32, u32), u32>,
+    variants: Catalogue<super::cache::Variant>,
+    orders: Catalogue<Order>,
+    traits: Catalogue<Traits>,
+}
+
+pub struct StateGraph {
+    pub packing: Packing,
+    pub store: Store,
+    pub links: Links,
+    /// For each state, if the waits of a group's members are tracked.
+    pub twins: Vec<Mask>,
+}
+
+impl Links {
+    /// Enters the states that `expander` has just expanded and stored, from the number `first` on.
+    pub fn absorb(&mut self, first: u32, expander: &Expander) {
+        let (ids, base) = (first as usize..first as usize + expander.marks.len(), self.links.len());
+        self.entries.resize(self.entries.len().max(ids.end), UNEXPANDED);
+        let states = expander.states.chunks_exact(expander.packing.width());
+        for (nth, (&marks, state)) in expander.marks.iter().zip(states).enumerate() {
+            let delays = self.machine.delays.as_ref();
+            let delay_row = delays.map_or(0, |x| expander.packing.field(x.slot).get(state));
+            let (own, traits) =
+                (expander.successors(nth), self.traits.id(&Traits { marks, delay_row }));
+            self.entries[ids.start + nth] =
+                Entry { first: (base + own.start) as u32, last: (base + own.end) as u32, traits };
+        }
+        self.links.reserve(expander.targets.len());
+        for (nth, (&to, &label)) in expander.targets.iter().zip(&expander.found.labels).enumerate()
+        {
+            let kind = match self.plain.get(label as usize) {
+                Some(&kind) if kind != NONE => kind,
+                _ => self.kind_of(expander, nth),
+            };
+            self.links.push(Link { to, kind });
+        }
+    }
+
+    fn kind_of(&mut self, expander: &Expander, nth: usize) -> u32 {
+        let (label, members) = (expander.found.labels[nth], self.members().len());
+        let order = self.orders.id(&expander.orders[nth * members..][..members]);
+        let variant = expander.cache.variant(label);
+        let key = variant.map_or(label, |variant| !self.variants.id(variant));
+        let id = *self.special.entry((key, order)).or_insert_with(|| {
+            let step = variant.map_or(label, |variant| variant.step);
+            let own = self.machine.moves.get(step as usize);
+            let always = own.iter().flat_map(|own| &own.credits).map(|(party, _)| *party);
+            self.kinds.push(Kind {
+                step,
+                credits: variant.map_or_else(|| mask(always), |variant| variant.credits),
+                drained: variant.map_or(0, |variant| variant.drained),
+                filled: variant.map_or(0, |variant| variant.filled),
+                mover: own.map_or(Mover::Nobody, |own| own.mover),
+                ticks: ticks(&self.machine, step),
+                order,
+            });
+            self.kinds.len() as u32 - 1
+        });
+        if members == 0 && variant.is_none() {
+            self.plain[label as usize] = id;
+        }
+        id
+    }
+
+    /// The parties that the symmetry renames.
+    fn members(&self) -> &[PartyId] {
+        self.machine.group.as_ref().map_or(&[], |group| &group.members)
+    }
+}
+
+impl StateGraph {
+    pub fn new(machine: &Arc<Machine>) -> Result<Self, Stop> {
+        if machine.parties.len().max(machine.classes) > Mask::BITS as usize {
+            return Err(Stop::GaveUp(
+                "the search of all states is limited to 128 processes".to_owned(),
+            ));
+        }
+        let packing = Packing::new(&machine.slots);
+        let links = Links {
+            machine: Arc::clone(machine),
+            entries: Vec::new(),
+            links: Vec::new(),
+            kinds: Vec::new(),
+            plain: vec![NONE; machine.moves.len() + 1],
+            special: FxHashMap::default(),
+            variants: Catalogue::new(),
+            orders: Catalogue::new(),
+            traits: Catalogue::new(),
+        };
+        Ok(Self { store: Store::new(packing.bits), packing, links, twins: Vec::new() })
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.links.machine
+    }
+
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    /// More than any limit, once the links are about to outgrow their numbers.
+    pub fn bytes(&self) -> usize {
+        const MOST_LINKS: usize = 3 << 30;
+        let (links, per_order) = (&self.links, 16 * self.members().len() + 64);
+        if links.links.len() > MOST_LINKS {
+            return usize::MAX >> 8;
+        }
+        self.store.bytes()
+            + size_of_val(&links.entries[..])
+            + size_of_val(&self.twins[..])
+            + size_of_val(&links.links[..])
+            + 2 * size_of_val(&links.kinds[..])
+            + 3 * size_of_val(links.traits.all())
+            + per_order * links.orders.len()
+    }
+
+    /// The parties that the symmetry renames.
+    pub fn members(&self) -> &[PartyId] {
+        self.links.members()
+    }
+
+    pub fn state(&self, id: u32) -> State {
+        let mut state = State::new();
+        self.packing.unpack(&self.store.get(id), &mut state);
+        state
+    }
+
+    #[inline]
+    pub fn is_expanded(&self, id: u32) -> bool {
+        self.links.entries.get(id as usize).is_some_and(|entry| entry.traits != NONE)
+    }
+
+    /// The numbers of the links from a state; none until it is expanded.
+    #[inline]
+    pub fn span(&self, id: u32) -> Range<usize> {
+        self.links.entries.get(id as usize).map_or(0..0, |x| x.first as usize..x.last as usize)
+    }
+
+    #[inline]
+    pub fn links_from(&self, id: u32) -> &[Link] {
+        &self.links.links[self.span(id)]
+    }
+
+    #[inline]
+    pub fn link(&self, at: usize) -> Link {
+        self.links.links[at]
+    }
+
+    pub fn kinds(&self) -> &[Kind] {
+        &self.links.kinds
+    }
+
+    #[inline]
+    pub fn kind(&self, link: Link) -> &Kind {
+        &self.links.kinds[link.kind as usize]
+    }
+
+    /// For each place in the state after a step, the member that comes to stand there.
+    pub fn order(&self, link: Link) -> &[usize] {
+        self.links.orders.get(self.kind(link).order)
+    }
+
+    pub fn all_traits(&self) -> &[Traits] {
+        self.links.traits.all()
+    }
+
+    /// The position of an expanded state's traits among them all.
+    #[inline]
+    pub fn traits_id(&self, id: u32) -> usize {
+        self.links.entries[id as usize].traits as usize
+    }
+
+    #[inline]
+    pub fn traits(&self, id: u32) -> &Traits {
+        &self.all_traits()[self.traits_id(id)]
+    }
+
+    /// The parties that progress in a step.
+    #[inline]
+    pub fn progress(&self, from: u32, link: Link) -> Mask {
+        self.traits(from).marks.excused | self.kind(link).credits
+    }
+
+    /// The same as a test, which takes [`CLOCK`] too.
+    #[inline]
+    pub fn progresses(&self, from: u32, link: Link) -> impl Fn(PartyId) -> bool + Copy + use<> {
+        let (progress, ticks) = (self.progress(from, link), self.kind(link).ticks);
+        move |party| if party == CLOCK { ticks } else { progress >> party & 1 == 1 }
+    }
+
+    /// The members that can change places with the one before them.
+    pub fn twins(&self, id: u32) -> Mask {
+        self.twins.get(id as usize).copied().unwrap_or(0)
+    }
+}
