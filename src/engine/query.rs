@@ -1,5 +1,6 @@
 //! What an engine is given.
 
+use super::explicit::Shared;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
@@ -36,6 +37,7 @@ pub struct Query {
     /// An abstraction that has a counterexample, which a simulation can follow.
     pub guide: Option<Abstraction>,
     pub progress: Arc<Progress>,
+    pub shared: Arc<Shared>,
 }
 
 impl Query {
@@ -47,6 +49,7 @@ impl Query {
             unlikely_from: None,
             guide: None,
             progress: Arc::default(),
+            shared: Arc::default(),
         }
     }
 

@@ -17,6 +17,7 @@ use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::text::count;
 use crate::base::tuning::{MOST_ABSTRACTIONS, WITHOUT_THREADS};
+use crate::engine::explicit::Shared;
 use crate::engine::{Progress, Query, Setup};
 use crate::machine::problem::{Outcome, Problem};
 use crate::sat::SatSolver;
@@ -42,6 +43,7 @@ pub struct Config {
     pub solver: SatSolver,
     pub max_depth: Option<Depth>,
     pub stats: Arc<Stats>,
+    pub shared: Arc<Shared>,
     #[cfg(test)]
     pub tamper: Option<Tamper>,
 }
@@ -111,7 +113,10 @@ impl Portfolio {
         let unlikely_from = self.config.engine.is_complete().then_some(ample);
         let limit = unlikely_from.map_or(ample, |_| Depth(usize::MAX / 2));
         let query = Query::new(bounds, budget.clone(), self.config.max_depth.unwrap_or(limit));
-        (self.query, self.spent, self.cleared) = (Some(Query { unlikely_from, ..query }), 0, 0);
+        let shared =
+            if budget.is_parallel() { Arc::clone(&self.config.shared) } else { Arc::default() };
+        (self.query, self.spent, self.cleared) =
+            (Some(Query { unlikely_from, shared, ..query }), 0, 0);
         (self.tried, self.stops) = (Vec::new(), Vec::new());
         let counted = Abstraction::counted(&self.problem, bounds)
             .filter(|_| self.config.engine == EngineChoice::Counting);

@@ -7,8 +7,8 @@
 use super::choice::EngineChoice::{self, *};
 use crate::base::bounds::Bounds;
 use crate::engine::bmc::Bmc as LassoSearch;
-use crate::engine::explicit::longest::Longest as LongestPath;
-use crate::engine::explicit::{GraphSearch, Simulation as Simulator};
+use crate::engine::explicit::longest::{Heaviest, Longest as LongestPath};
+use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
 use crate::engine::kind::Induction;
 use crate::engine::pdr::Pdr as Ic3;
 use crate::engine::prefix::Prefix;
@@ -71,6 +71,16 @@ const GRAPH: Method = explicit("graph", |x| Box::new(GraphSearch::new(x)));
 const ABSTRACTION: Method = Method { engine: "abstraction", ..GRAPH };
 const COUNTING: Method = Method { engine: "counting", ..GRAPH };
 const LONGEST: Method = explicit("longest", |x| Box::new(LongestPath::new(x)));
+const COMPONENTS: Method = Method {
+    engine: "longest",
+    ..explicit("components", |x| Box::new(OrElseGraph::new(Heaviest::new, x)))
+};
+const REACH: Method = Method {
+    engine: "graph",
+    ..explicit("reachability", |x| Box::new(OrElseGraph::new(Reachability::new, x)))
+};
+const REACH_ONLY: Method =
+    Method { build: Build::Movable(|x| Box::new(Reachability::new(x))), ..REACH };
 const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
 const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
@@ -83,6 +93,7 @@ const ALL: &[On] = &[System, EveryN, FewerWaits, FewerProcesses, Counters];
 
 const SAT: &[EngineChoice] = &[Auto, Bmc, Kind, Pdr];
 const PROVING_SAT: &[EngineChoice] = &[Auto, Kind, Pdr];
+const SEARCHING: &[EngineChoice] = &[Auto, Graph, Longest];
 const SIMULATING: &[EngineChoice] = &[Auto, Simulation, Abstraction, Counting];
 
 #[rustfmt::skip]
@@ -91,10 +102,17 @@ pub const TABLE: &[Row] = &[
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
     row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
-    row(LONGEST,     &[System],         response,        &[Auto, Graph, Longest],           2048),
-    row(GRAPH,       WHOLE,             invariant,       &[Auto, Graph, Longest],           2048),
+    // The search for a k makes the same pass, and shares its result.
+    row(COMPONENTS,  &[System],         plain_pump,      SEARCHING,                          512),
+    row(COMPONENTS,  &[System],         plain_response,  SEARCHING,                         8192),
+    row(LONGEST,     &[System],         response,        SEARCHING,                         2048),
+    row(REACH,       WHOLE,             invariant,       SEARCHING,                         2048),
+    // Under a tight b, the product can be smaller than the plain states.
+    row(REACH_ONLY,  &[System],         any_invariant,   SEARCHING,                         2048),
+    // It finds a violation near the start of a graph that is too large to complete.
+    row(GRAPH,       &[System],         plain_response,  &[Auto, Graph],                      64),
     row(GRAPH,       &[System],         response,        &[Auto, Graph],                     256),
-    row(GRAPH,       WHOLE,             no_response,     &[Auto, Graph, Longest],           1024),
+    row(GRAPH,       WHOLE,             other_formula,   SEARCHING,                         1024),
     row(GRAPH,       &[EveryN],         always,          &[Counting],                       1024),
     row(SIMULATION,  &[System],         invariant,       SIMULATING,                         128),
     row(SIMULATION,  &[System],         always,          SIMULATING,                         512),
@@ -146,12 +164,25 @@ fn provable(problem: &Arc<Problem>, _: Bounds) -> bool {
     problem.measure != Measure::Pumps
 }
 
-fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    LongestPath::applies(problem, bounds.b)
+fn any_invariant(problem: &Arc<Problem>, _: Bounds) -> bool {
+    problem.invariant().is_some()
 }
 
-fn no_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    !response(problem, bounds)
+/// A response for which no state has to remember who has waited.
+fn plain_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    Heaviest::applies(problem, bounds.b)
+}
+
+fn plain_pump(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    plain_response(problem, bounds) && !provable(problem, bounds)
+}
+
+fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    LongestPath::applies(problem, bounds.b) && !plain_response(problem, bounds)
+}
+
+fn other_formula(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    ![invariant, plain_response, response].iter().any(|fits| fits(problem, bounds))
 }
 
 impl On {

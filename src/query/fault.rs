@@ -32,6 +32,9 @@ pub fn rule_out_beside(
     let Some(property) = Property::built_in(Property::FAULT_FREE, &system.model) else {
         return Ok(());
     };
+    if cx.budget.is_parallel() && cx.config.shared.is_fault_free(system) {
+        return Ok(());
+    }
     let choices = Arc::new(Choices::all(system, Fairness::None, &property, &cx.budget)?);
     let mut family = Family::new(Arc::clone(&choices), Measure::Ticks);
     let is_open = |why| {

@@ -87,3 +87,29 @@ impl Engine for GraphSearch {
         reduced.restore(lasso, budget).map(Outcome::Found)
     }
 }
+
+/// A quicker method, and the search of the product for the queries on which that one gives up.
+pub struct OrElseGraph<E> {
+    first: E,
+    graph: GraphSearch,
+    /// The bounds on which the first one gave up last.
+    declined: Option<Bounds>,
+}
+
+impl<E> OrElseGraph<E> {
+    pub fn new(first: fn(Setup) -> E, setup: Setup) -> Self {
+        Self { first: first(setup.clone()), graph: GraphSearch::new(setup), declined: None }
+    }
+}
+
+impl<E: Engine> Engine for OrElseGraph<E> {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        if self.declined != Some(query.bounds) {
+            match self.first.decide(query) {
+                Err(Stop::GaveUp(_)) => self.declined = Some(query.bounds),
+                result => return result,
+            }
+        }
+        self.graph.decide(query)
+    }
+}

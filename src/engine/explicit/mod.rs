@@ -7,10 +7,10 @@ mod catalogue;
 mod cycles;
 mod expand;
 mod explore;
-
+mod extend;
 mod graph;
 mod guide;
-
+mod invariant;
 pub mod longest;
 mod monitor;
 pub mod nearest;
@@ -20,7 +20,7 @@ mod product;
 mod relay;
 mod rows;
 mod rules;
-
+mod shared;
 mod simulate;
 mod simulation;
 mod space;
@@ -31,6 +31,7 @@ mod tableau;
 mod unfold;
 mod waits;
 
-pub use graph::GraphSearch;
-
+pub use graph::{GraphSearch, OrElseGraph};
+pub use invariant::Reachability;
+pub use shared::Shared;
 pub use simulation::Simulation;

@@ -1,13 +1,19 @@
 //! The least k of a response as one longest path, with no timer in the state and no bisection.
+//!
+//! Without a b it is the [heaviest] path through the components of the unanswered states. Under a b,
+//! and where a symmetry renames the processes that rounds wait for, it is a search of [labels].
 
+mod components;
 mod continuation;
-
+mod fairness;
 mod front;
-
+mod heaviest;
 mod labels;
 mod packed;
-
+mod pass;
 mod response;
+mod rounds;
+mod witness;
 
 use super::space::Space;
 use super::waits::Waits;
@@ -19,7 +25,7 @@ use crate::engine::{Engine, Query, Setup};
 use crate::machine::Party;
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
-
+pub use heaviest::{Answers, Heaviest};
 use labels::LabelSearch;
 use packed::WaitTables;
 use std::sync::Arc;

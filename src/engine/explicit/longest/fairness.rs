@@ -1,0 +1,111 @@
+//! Whether a component of the state graph has a fair cycle or a pump, and which states a run that
+//! counts can pass.
+
+use super::components::{Component, Mark, condense};
+use crate::base::budget::{Budget, Stop};
+use crate::engine::explicit::cycles::{Cycles, Goal, Purpose};
+use crate::engine::explicit::product::{Action, Edge, Edges, Product};
+use crate::engine::explicit::states::{Link, Mask, StateGraph, mask};
+use crate::engine::explicit::tableau::Choice;
+
+/// A cycle, and the state at which it begins.
+pub type Tour = (u32, Vec<Link>);
+
+/// What can be told without a search of the component.
+#[derive(PartialEq, Eq)]
+enum Glance {
+    Fair,
+    Unfair,
+    Unclear,
+}
+
+pub struct Fairness<'a> {
+    graph: &'a StateGraph,
+    /// For each kind of link.
+    ticks: &'a [bool],
+    members: Mask,
+    budget: &'a Budget,
+}
+
+impl<'a> Fairness<'a> {
+    pub fn new(graph: &'a StateGraph, ticks: &'a [bool], budget: &'a Budget) -> Self {
+        Self { graph, ticks, members: mask(graph.members().iter().copied()), budget }
+    }
+
+    /// It is unfair if a party never progresses of which each state demands it, and fair if each
+    /// progresses of which any does. Where the members change places, it cannot tell them apart.
+    #[inline]
+    fn glance(&self, component: Component) -> Glance {
+        let (mut progress, mut always, mut ever) = (0, Mask::MAX, 0);
+        let (mut has_cycle, mut renames) = (false, false);
+        for &state in component.states {
+            let marks = &self.graph.traits(state).marks;
+            (always, ever) = (always & marks.demanded, ever | marks.demanded);
+            progress |= marks.excused;
+            for &link in self.graph.links_from(state) {
+                if component.marks[link.to as usize].is_inside() {
+                    (progress, has_cycle) = (progress | self.graph.kind(link).credits, true);
+                    renames = renames || (self.members != 0 && !self.graph.order(link).is_sorted());
+                }
+            }
+        }
+        let unsure = if renames && progress & self.members != 0 { self.members } else { 0 };
+        match () {
+            () if !has_cycle || always & !(progress | unsure) != 0 => Glance::Unfair,
+            () if ever & (!progress | unsure) == 0 => Glance::Fair,
+            () => Glance::Unclear,
+        }
+    }
+
+    #[inline]
+    pub fn fair_cycle(&self, component: Component) -> Result<Option<Tour>, Stop> {
+        match self.glance(component) {
+            Glance::Unfair => Ok(None),
+            Glance::Fair | Glance::Unclear => self.tour(component, self.fair()),
+        }
+    }
+
+    fn fair(&self) -> Goal {
+        let parties = self.graph.machine().parties.iter().enumerate();
+        let watched = mask(parties.filter(|(_, party)| !party.demanded.is_false()).map(|x| x.0));
+        Goal { purpose: Purpose::Loop, watched, untils: 0 }
+    }
+
+    /// A cycle in the component that reaches the goal.
+    pub fn tour(&self, component: Component, goal: Goal) -> Result<Option<Tour>, Stop> {
+        let mut edges = Edges { states: component.states.to_vec(), ..Edges::default() };
+        for &state in component.states {
+            let first = edges.all.len() as u32;
+            edges.all.extend(self.graph.links_from(state).iter().filter_map(
+                |&Link { to, kind }| {
+                    let ticks = self.ticks[kind as usize];
+                    let action = Action::Step { kind, choice: 0, counts: false, ticks };
+                    Some(Edge { to: component.position(to)? as u32, action })
+                },
+            ));
+            edges.spans.push(Some((first, edges.all.len() as u32)));
+        }
+        let product = Product { graph: &edges, space: self.graph, choices: &[Choice::default()] };
+        let cycles = Cycles::new(product, goal, vec![true; edges.all.len()], self.budget)?;
+        // The lower a state's number, the nearer it is to the start.
+        let passed = (0..edges.len()).filter(|&node| cycles.passes(node));
+        let Some(start) = passed.min_by_key(|&node| edges.states[node]) else { return Ok(None) };
+        let tour = cycles.tour(product, start).ok_or_else(super::witness::lost)?;
+        Ok(Some((edges.states[start], tour.iter().filter_map(|&x| edges.link(x)).collect())))
+    }
+
+    /// Bars the states from which no fair cycle can be reached. The others stay unseen.
+    pub fn bar_doomed(&self, marks: &mut [Mark]) -> Result<(), Stop> {
+        condense(self.graph, marks, (0..marks.len() as u32).rev(), self.budget, |component| {
+            let mut links = component.states.iter().flat_map(|&x| self.graph.links_from(x));
+            let goes_on = links.any(|link| component.marks[link.to as usize].value().is_some())
+                || match self.glance(component) {
+                    Glance::Unclear => self.tour(component, self.fair())?.is_some(),
+                    glance => glance == Glance::Fair,
+                };
+            Ok(Some(if goes_on { Mark::of(0) } else { Mark::BARRED }))
+        })?;
+        marks.iter_mut().filter(|mark| **mark != Mark::BARRED).for_each(|x| *x = Mark::UNSEEN);
+        Ok(())
+    }
+}

@@ -1,0 +1,173 @@
+//! The least k of a response without a b, or its pump: one [pass](super::pass) over the complete graph,
+//! which all choices of indices share.
+
+use super::pass::{Pass, Scale, Weight};
+use super::response::responses;
+use super::rounds::{MOST_PARTIES, Rounds};
+use super::{ENDLESS, is_response};
+use crate::abstraction::Abstraction;
+use crate::abstraction::reduce::Reduced;
+use crate::base::bounds::{Bounds, FairnessBound};
+use crate::base::budget::{Budget, Stop};
+use crate::engine::explicit::breadth::lock;
+use crate::engine::explicit::extend::extend;
+use crate::engine::explicit::shared::{CompleteGraph, JointGraph};
+use crate::engine::explicit::states::{Mask, ticks};
+use crate::engine::explicit::stepper::alphabet;
+use crate::engine::explicit::unfold::{Plan, too_long};
+use crate::engine::{Engine, Query, Setup};
+use crate::logic::negation::Node;
+use crate::logic::pumped::expand;
+use crate::machine::problem::{Measure, Outcome, Problem};
+use crate::machine::{Machine, PartyId};
+use crate::term::Term;
+use crate::trace::lasso::Lasso;
+use std::sync::{Arc, Mutex, OnceLock};
+
+struct Answer {
+    formula: Vec<Node<Term>>,
+    scale: Scale,
+    weight: Weight,
+    /// Whether one of the close calls comes true, once that has been asked.
+    has_one_more: OnceLock<bool>,
+}
+
+/// The passes that were made over one graph. The search for pumps asks what the search for a k does.
+#[derive(Default)]
+pub struct Answers(Mutex<Vec<Arc<Answer>>>);
+
+pub struct Heaviest {
+    problem: Arc<Problem>,
+    graph: Option<(Reduced, Arc<JointGraph>)>,
+}
+
+/// Those who have to progress in a round or a pump, if anyone does.
+fn awaited(problem: &Problem) -> Option<Vec<PartyId>> {
+    match problem.measure {
+        Measure::Ticks | Measure::Cycles => None,
+        Measure::Rounds => Some(problem.machine.tracked()),
+        Measure::Pumps => Some(problem.machine.tracked()).filter(|parties| !parties.is_empty()),
+    }
+}
+
+/// Whether the symmetry renames any of these.
+fn renames(machine: &Machine, parties: &[PartyId]) -> bool {
+    machine.group.iter().flat_map(|group| &group.members).any(|member| parties.contains(member))
+}
+
+impl Heaviest {
+    /// The labels of rounds cannot follow a renaming. The search of labels can, so this method does
+    /// without the symmetry only where that one does not apply.
+    pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
+        let (machine, parties) = (&problem.machine, awaited(problem).unwrap_or_default());
+        b.is_none()
+            && problem.measure != Measure::Cycles
+            && machine.parties.len() <= Mask::BITS as usize
+            && parties.len() <= MOST_PARTIES
+            && !(renames(machine, &parties) && machine.every_step_ticks)
+            && is_response(problem)
+    }
+
+    pub fn new(setup: Setup) -> Self {
+        Self { problem: setup.problem, graph: None }
+    }
+
+    /// The problem with a graph that suits it. No waits are part of that graph.
+    fn reduce(problem: &Problem, bounds: Bounds, budget: &Budget) -> Result<Reduced, Stop> {
+        let mut exact = Abstraction::exact(problem, bounds).apply(problem, budget)?;
+        if renames(&exact.machine, &awaited(problem).unwrap_or_default()) {
+            exact.machine = Arc::new(Machine { group: None, ..Machine::clone(&exact.machine) });
+        }
+        Reduced::new(exact, budget)
+    }
+}
+
+fn answer(problem: &Problem, graph: &CompleteGraph, budget: &Budget) -> Result<Arc<Answer>, Stop> {
+    let ticks =
+        graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step)).collect();
+    let (formula, scale) = (&problem.negation.nodes, Scale { ticks, parties: awaited(problem) });
+    let is_same = |answer: &&Arc<Answer>| answer.formula == *formula && answer.scale == scale;
+    if let Some(answer) = lock(&graph.answers.0).iter().find(is_same) {
+        return Ok(Arc::clone(answer));
+    }
+    let is_lenient = problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
+    let pass = Pass { graph, scale: &scale, conditions: &alphabet(problem)?, is_lenient, budget };
+    let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
+    let (formula, has_one_more) = (formula.clone(), OnceLock::new());
+    let answer = Arc::new(Answer { formula, scale, weight, has_one_more });
+    lock(&graph.answers.0).push(Arc::clone(&answer));
+    Ok(answer)
+}
+
+fn no_run() -> Stop {
+    Stop::GaveUp("no fair continuation of the longest path was found".to_owned())
+}
+
+impl Answer {
+    fn has_one_more(&self, graph: &CompleteGraph, budget: &Budget) -> Result<bool, Stop> {
+        let close_calls = &self.weight.close_calls;
+        let Some(parties) = self.scale.parties.as_ref().filter(|_| !close_calls.is_empty()) else {
+            return Ok(false);
+        };
+        if let Some(&known) = self.has_one_more.get() {
+            return Ok(known);
+        }
+        let rounds = Rounds::new(&graph.states, parties, &self.scale.ticks);
+        let found = rounds.can_complete(close_calls, graph.levels[0], budget)?;
+        Ok(*self.has_one_more.get_or_init(|| found))
+    }
+}
+
+fn run(
+    reduced: &Reduced,
+    graph: &CompleteGraph,
+    plan: &Plan,
+    query: &Query,
+) -> Result<Lasso, Stop> {
+    let budget = &query.budget;
+    if !plan.cycle.is_empty() {
+        return reduced.restore(plan.unfold(&graph.states, None, budget)?, budget);
+    }
+    let mut prefix = plan.unfold_stem(&graph.states, budget)?;
+    if reduced.problem.measure == Measure::Ticks {
+        // Each lap of a pump has a tick.
+        let (Lasso { steps, pumps, .. }, laps) = (&mut prefix.lasso, query.bounds.k.0 as usize);
+        let added = laps * pumps.iter().map(ExactSizeIterator::len).sum::<usize>();
+        if Lasso::is_too_long(steps.len() + added, prefix.end.len()) {
+            return Err(too_long());
+        }
+        let positions = expand(steps.len(), &std::mem::take(pumps), laps);
+        *steps = positions.into_iter().map(|at| steps[at].clone()).collect();
+    }
+    extend(reduced, &prefix, None, budget)?.ok_or_else(no_run)
+}
+
+impl Engine for Heaviest {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let (k, budget) = (query.bounds.k.0, &query.budget);
+        let (reduced, joint) = match &mut self.graph {
+            Some(graph) => graph,
+            unset => {
+                let reduced = Self::reduce(&self.problem, query.bounds, budget)?;
+                let joint = query.shared.graph(&reduced.problem, budget)?;
+                unset.insert((reduced, joint))
+            }
+        };
+        let graph = joint.complete(query)?;
+        if !graph.has_fault {
+            query.shared.note_fault_free(&self.problem);
+        }
+        let answer = answer(&self.problem, &graph, budget)?;
+        let Weight { least_k, plan, .. } = &answer.weight;
+        let is_broken = match self.problem.measure {
+            Measure::Pumps => *least_k == ENDLESS,
+            Measure::Ticks | Measure::Rounds | Measure::Cycles => {
+                k < *least_k || (k == *least_k && answer.has_one_more(&graph, budget)?)
+            }
+        };
+        match plan.as_ref().filter(|_| is_broken) {
+            Some(plan) => run(reduced, &graph, plan, query).map(Outcome::Found),
+            None => Ok(Outcome::Safe),
+        }
+    }
+}
