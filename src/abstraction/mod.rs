@@ -161,7 +161,7 @@ impl Abstraction {
             return self.count(claim, problem.measure, machine.rounds_linger, budget);
         } else if self.has_everyone(problem) {
             // The members of a group are all tracked, or none is.
-            if claim.system.copies().any(|copy| !machine.parties[copy].tracked) {
+            if machine.parties.iter().any(|party| !party.tracked) {
                 let fixed = [&claim.named[..], &self.tracked].concat();
                 let is_whole =
                     |group: &Arc<Group>| group.members.iter().all(|x| machine.parties[*x].tracked);
@@ -201,7 +201,7 @@ impl Abstraction {
 }
 
 fn is_element(claim: &Claim, slot: SlotId) -> bool {
-    claim.system.variables().contains(&slot) && claim.system.variable(slot).0.indices.is_some()
+    claim.system.variables().contains(&slot) && !claim.system.variable(slot).0.indices.is_empty()
 }
 
 /// The slots that the guards and updates of these processes read, in ascending order.

@@ -1,6 +1,7 @@
 //! Errors and warnings, with the place in the source where they have one.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use itertools::Itertools;
 use std::fmt;
 use std::ops::Range;
 
@@ -10,6 +11,8 @@ pub struct Error {
     message: String,
     help: Option<String>,
     place: Option<Box<Place>>,
+    /// Other places that have a part in it, each with what it is.
+    related: Vec<(Place, String)>,
     fault_steps: Option<usize>,
 }
 
@@ -22,9 +25,33 @@ struct Place {
     span: Range<usize>,
 }
 
+impl Place {
+    fn new(origin: &str, source: &str, span: Range<usize>) -> Self {
+        let before = &source[..span.start];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
+        Self {
+            origin: origin.to_owned(),
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+            text: source[line_start..line_end].to_owned(),
+            span: span.start - line_start..span.end.min(line_end) - line_start,
+        }
+    }
+
+    /// Its line, with a mark for each of `related` that stands on it.
+    fn snippet<'a>(&'a self, related: &'a [(Place, String)]) -> Snippet<'a, Annotation<'a>> {
+        let here = related.iter().filter(|(other, _)| other.line == self.line);
+        let marks =
+            here.map(|(x, label)| AnnotationKind::Context.span(x.span.clone()).label(label));
+        Snippet::source(&self.text).path(&self.origin).line_start(self.line).annotations(marks)
+    }
+}
+
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, place: None, fault_steps: None }
+        let message = message.into();
+        Self { message, help: None, place: None, related: Vec::new(), fault_steps: None }
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
@@ -34,16 +61,22 @@ impl Error {
 
     /// Points at the bytes `span` of `source`, or at as much of them as lies on their first line.
     pub(crate) fn at(mut self, origin: &str, source: &str, span: Range<usize>) -> Self {
-        let before = &source[..span.start];
-        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
-        self.place = Some(Box::new(Place {
-            origin: origin.to_owned(),
-            line: before.matches('\n').count() + 1,
-            column: before[line_start..].chars().count() + 1,
-            text: source[line_start..line_end].to_owned(),
-            span: span.start - line_start..span.end.min(line_end) - line_start,
-        }));
+        self.place = Some(Box::new(Place::new(origin, source, span)));
+        self
+    }
+
+    /// Points at a further place, once however often it is asked to.
+    pub(crate) fn and_at(
+        mut self,
+        origin: &str,
+        source: &str,
+        span: Range<usize>,
+        label: &str,
+    ) -> Self {
+        let place = Place::new(origin, source, span);
+        if self.place.as_deref() != Some(&place) && self.related.iter().all(|x| x.0 != place) {
+            self.related.push((place, label.to_owned()));
+        }
         self
     }
 
@@ -77,11 +110,11 @@ impl Error {
     pub(crate) fn render(&self, level: Level<'static>, colour: bool) -> String {
         let mut group = Group::with_title(level.primary_title(self.message.as_str()));
         if let Some(place) = &self.place {
-            let snippet = Snippet::source(place.text.as_str())
-                .path(place.origin.as_str())
-                .line_start(place.line)
-                .annotation(AnnotationKind::Primary.span(place.span.clone()));
-            group = group.element(snippet);
+            let mark = AnnotationKind::Primary.span(place.span.clone());
+            group = group.element(place.snippet(&self.related).annotation(mark));
+            let elsewhere = self.related.iter().map(|x| &x.0).filter(|x| x.line != place.line);
+            group =
+                group.elements(elsewhere.unique_by(|x| x.line).map(|x| x.snippet(&self.related)));
         }
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help.as_str()));

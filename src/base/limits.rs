@@ -9,6 +9,10 @@ const TRACE_ENTRIES: usize = 100_000_000;
 pub const FORMULA_DEPTH: usize = 256;
 pub const TEMPLATE_STATES: usize = 1_000;
 pub const TYPE_VALUES: usize = 1 << 16;
+pub const QUEUE_ROOM: usize = 1_000;
+/// What `def`, `else` and lists of sources add to a spec's expressions once they are written out.
+pub const EXPANDED_PARTS: usize = 500_000;
+pub const PROCESSES: usize = 100_000;
 pub const VARIABLES: usize = 100_000;
 pub const TRANSITIONS: u64 = 1_000_000;
 /// Of all guards and updates of an instance, with each `{j: …}` written out.

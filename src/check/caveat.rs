@@ -147,8 +147,9 @@ fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
 }
 
 fn deadlock(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
-    let property = Property::built_in(Property::DEADLOCK_FREE, &request.model)
-        .filter(|_| request.fairness == Fairness::Strong);
+    let property =
+        Property::built_in(Property::DEADLOCK_FREE, &request.model, request.model.least_n)
+            .filter(|_| request.fairness == Fairness::Strong);
     let Some(property) = property else { return Ok(Vec::new()) };
     let describe = |run: Run| {
         format!(
@@ -243,11 +244,11 @@ fn denied_by(request: &Request, expr: &Expr, value: bool) -> Vec<Place> {
         (Kind::InState { .. } | Kind::Among(Quantifier::Some, _), false)
         | (Kind::Among(Quantifier::None, _), true) => places_in(request, expr),
         (Kind::Not(body), _)
-        | (Kind::Over(Quantifier::All, _, body), true)
-        | (Kind::Over(Quantifier::Some, _, body), false) => {
+        | (Kind::Over(Quantifier::All, .., body), true)
+        | (Kind::Over(Quantifier::Some, .., body), false) => {
             denied_by(request, body, value != matches!(expr.kind, Kind::Not(_)))
         }
-        (Kind::Over(Quantifier::None, _, body), true) => denied_by(request, body, false),
+        (Kind::Over(Quantifier::None, .., body), true) => denied_by(request, body, false),
         (Kind::Binary(operator, count, bound), _) => match (operator, &bound.kind, value) {
             (Operator::Equal | Operator::AtMost, Kind::Number(0), true)
             | (Operator::Less, Kind::Number(1), true)

@@ -68,7 +68,7 @@ pub fn reachable_states(
 ) -> Result<Result<usize, String>, Error> {
     let (request, budget) = (pose_deadlock(spec, n)?, Context::new(options, &NoListener).budget);
     let counted = System::new(&spec.model, n, &budget).and_then(|system| {
-        let claim = Claim::new(&system, Fairness::None, &request.property, Vec::new())?;
+        let claim = Claim::new(&system, Fairness::None, &request.property, Vec::new(), &budget)?;
         let machine = Machine::of(&claim, &budget)?.bare();
         count_states(&Problem::on(machine, &Formula::Const(true), Measure::Ticks), &budget)
     });
@@ -111,7 +111,7 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
 
 /// Tells the listener of the verdict, and looks for caveats. Strict checks can still undo a `holds`.
 fn announce(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
-    let is_built_in = Property::built_in(&request.property.name, &request.model).is_some();
+    let is_built_in = Property::is_built_in(&request.property.name);
     if answer.verdict != Verdict::Holds || is_built_in {
         cx.listener.verdict(answer);
         return Ok(());

@@ -34,7 +34,7 @@ fn problem(text: &str, n: usize, measure: Measure) -> Problem {
     let (model, budget) = (Spec::parse(text).unwrap().model, Budget::ample());
     let (system, property) = (System::new(&model, n, &budget).unwrap(), &model.properties[0]);
     let named = bindings(&system, property).next().unwrap();
-    let claim = Claim::new(&system, model.fairness, property, named).unwrap();
+    let claim = Claim::new(&system, model.fairness, property, named, &Budget::ample()).unwrap();
     Problem::new(Arc::new(claim), measure, &budget).unwrap()
 }
 

@@ -104,7 +104,7 @@ impl Counter<'_> {
 
     pub fn rules_out_faults(&self, cx: &Context) -> Result<bool, Stop> {
         let model = &self.request.model;
-        let property = Property::built_in(Property::FAULT_FREE, model);
+        let property = Property::built_in(Property::FAULT_FREE, model, model.least_n);
         let Some(property) = property
             .filter(|_| self.request.minds_faults && facts::protocol_beyond_paper(model).is_some())
         else {

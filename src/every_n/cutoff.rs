@@ -50,7 +50,7 @@ pub enum Cutoff {
     At(usize),
     /// The paper's open case. This is the cutoff under local fairness, where a proof carries over.
     Open(usize),
-    /// An explicit graph has one size.
+    /// An explicit graph, or a template of fixed size, allows one n.
     Fixed(usize),
     None,
 }
@@ -66,7 +66,7 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
         let why = if nodes == 0 {
             "the spec has no copies".to_owned()
         } else {
-            format!("the graph fixes n = {nodes}")
+            format!("{} fixes n = {nodes}", model.size_fixer())
         };
         return (Cutoff::Fixed(nodes), why);
     }
@@ -99,9 +99,10 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
         }
         _ if h > MOST_OBSERVED => return none("token passing with over 64 indices"),
         // Where the named nodes are fixed, the gap after the last of them may be the one to open.
-        _ if property.literals.is_some() && h > 0 && (start + 1 > 2 * h) => {
-            (property.least_copies() + 1, format!("one more than the largest index, with h = {h}"))
-        }
+        _ if property.literals.is_some() && h > 0 && (start + 1 > 2 * h) => (
+            model.least_copies(property) + 1,
+            format!("one more than the largest index, with h = {h}"),
+        ),
         _ => (2 * h, format!("2h with h = {h}")),
     };
     let raised =
@@ -122,7 +123,7 @@ pub fn token_sizes(model: &Model, property: &Property) -> RangeInclusive<usize> 
     let start = model.least_size(property);
     match (model.fixed_size(), &property.literals) {
         (Some(nodes), _) => nodes..=nodes,
-        (_, Some(_)) => start..=start.max(property.least_copies() + 2),
+        (_, Some(_)) => start..=start.max(model.least_copies(property) + 2),
         (_, None) => start..=start.max(2 * property.indices.len() + 1),
     }
 }

@@ -45,7 +45,7 @@ impl<'a> Hubs<'a> {
         let whole = Graph::of(request.model.topology.as_ref().unwrap_or(&Topology::Ring), n);
         let claim = |named| {
             let system = System::on(layout.clone(), Some(whole.clone()), &cx.budget)?;
-            Ok::<Claim, Stop>(Claim::new(&system, request.fairness, &request.property, named)?)
+            Claim::new(&system, request.fairness, &request.property, named, &cx.budget)
         };
         if let Some(why) =
             claim((0..request.property.indices.len()).collect())?.plainly_vacuous(None)
@@ -90,13 +90,16 @@ fn decide(request: &Request, graph: &Graph, cx: &Context) -> Attempt {
     let named: Vec<Process> = (0..request.property.indices.len()).collect();
     let under = |fairness| {
         let (system, property) = (Arc::clone(&system), request.property.clone());
-        Size::new(Choices {
-            halts_once_broken: false,
-            system,
-            fairness,
-            property,
-            named: vec![named.clone()],
-        })?
+        Size::new(
+            Choices {
+                halts_once_broken: false,
+                system,
+                fairness,
+                property,
+                named: vec![named.clone()],
+            },
+            &cx.budget,
+        )?
         .answer(None, None, 1, cx)
     };
     if request.fairness != Fairness::Global || !request.property.formula.is_prompt() {

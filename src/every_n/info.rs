@@ -3,8 +3,8 @@
 use super::cutoff::{self, Class, Cutoff};
 use super::lift::share::blocking;
 use super::reduced_graph;
-use crate::spec::expr::{Expr, Interval};
-use crate::spec::model::{Fairness, Model, Property, Topology, Type, Variable};
+use crate::spec::expr::Expr;
+use crate::spec::model::{Fairness, Model, Property, Topology, Variable};
 use crate::spec::show::Speller;
 use crate::system::layout::Layout;
 use crate::system::topology::Graph;
@@ -45,6 +45,8 @@ pub struct Info {
 pub struct TemplateInfo {
     pub name: String,
     pub replicated: bool,
+    /// As a spec would spell it, since it may depend on n.
+    pub size: Option<String>,
     pub states: usize,
     pub transitions: usize,
 }
@@ -64,9 +66,11 @@ pub struct VariableInfo {
     pub name: String,
     /// The template that declares it; `None` if it is shared.
     pub process: Option<String>,
+    /// All that stands between the first `[` and the last `]`.
     pub indices: Option<String>,
     #[serde(rename = "type")]
     pub values: String,
+    /// `[]` for a queue.
     pub initial: String,
 }
 
@@ -118,9 +122,10 @@ impl Info {
             .as_ref()
             .map(|topology| Graph::of(topology, model.fixed_size().unwrap_or(2)));
         let strongly_connected = graph.map(|graph| graph.missing_path().is_none());
-        let templates = model.templates.iter().enumerate().map(|(nth, template)| TemplateInfo {
+        let templates = model.templates.iter().map(|template| TemplateInfo {
             name: template.name.clone(),
-            replicated: nth == model.singles(),
+            replicated: template.size.is_some(),
+            size: template.size.as_ref().map(|size| spell(model, size)),
             states: template.states.len(),
             transitions: template.transitions.len(),
         });
@@ -162,20 +167,15 @@ fn spell(model: &Model, expr: &Expr) -> String {
 
 impl VariableInfo {
     fn of(model: &Model, variable: &Variable) -> Self {
-        let range = |x: &Interval| format!("{}..{}", spell(model, &x.low), spell(model, &x.high));
+        let speller = &mut Speller { model, bound: Vec::new() };
+        let indices = variable.indices.iter().map(|range| speller.interval(range)).join("][");
+        let unwritten = if variable.starts_anywhere() { "any" } else { "[]" };
         Self {
             name: variable.name.clone(),
             process: variable.owner.map(|owner| model.templates[owner].name.clone()),
-            indices: variable.indices.as_ref().map(range),
-            values: match &variable.values {
-                Type::Bool => "bool".to_owned(),
-                Type::Copy => "copy".to_owned(),
-                Type::Range(interval) => range(interval),
-                Type::Enumeration(symbols) => {
-                    format!("{{{}}}", symbols.iter().map(|&x| &model.symbols[x]).join(", "))
-                }
-            },
-            initial: variable.initial.as_ref().map_or("any".to_owned(), |x| spell(model, x)),
+            indices: Some(indices).filter(|indices| !indices.is_empty()),
+            values: speller.values(&variable.values),
+            initial: variable.initial.as_ref().map_or(unwritten.to_owned(), |x| spell(model, x)),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::logic::formula::{Formula, Unary};
 use crate::query::context::{Context, Finding};
 use crate::query::question::Request;
 use crate::query::size::Size;
-use crate::spec::expr::{Expr, Kind, Quantifier, Update};
+use crate::spec::expr::{Domain, Expr, Kind, Quantifier, Update};
 use crate::spec::model::{Fairness, Model, Property, Template, Transition, Type};
 use crate::system::facts;
 use std::sync::Arc;
@@ -105,7 +105,7 @@ fn can_share(request: &Request, cx: &Context) -> Result<bool, Stop> {
         !expr.walk().any(sees)
     };
     let is_blind = |transition: &Transition| {
-        transition.choices.iter().all(|choice| choice.range.is_some())
+        transition.choices.iter().all(|choice| matches!(choice.domain, Domain::Range(_)))
             && transition
                 .guard
                 .conjuncts()
@@ -113,9 +113,9 @@ fn can_share(request: &Request, cx: &Context) -> Result<bool, Stop> {
                 .all(|x| x.as_state_guard().is_some() || ignores_copies(x))
             && transition.updates.iter().all(|update| match update {
                 Update::Assign(access, value) => {
-                    access.index.as_deref().into_iter().chain([value]).all(ignores_copies)
+                    access.indices.iter().chain([value]).all(ignores_copies)
                 }
-                Update::Each(_) => false,
+                Update::Each(..) => false,
             })
     };
     let initial = template.initial[0].0;
@@ -124,10 +124,10 @@ fn can_share(request: &Request, cx: &Context) -> Result<bool, Stop> {
         && model
             .variables
             .iter()
-            .all(|x| x.owner != Some(model.singles()) && !matches!(x.values, Type::Copy))
+            .all(|x| x.owner != Some(model.main()) && !matches!(x.values.item(), Type::Copy))
         && model.transitions().all(is_blind)
         && blocking(model, [template.place(initial)]).is_none();
-    let mut property = Property::never_in(model, model.singles(), initial);
+    let mut property = Property::never_in(model, model.main(), initial);
     property.formula = Formula::unary(Unary::Eventually, property.formula);
     let returns = Request {
         property,

@@ -1,7 +1,7 @@
 //! The templates as a Graphviz drawing. Names appear only in quoted labels, so a state may be called
 //! `node` or `edge`; and no name can contain a quote.
 
-use crate::spec::expr::{Choice, Expr, Kind, Update};
+use crate::spec::expr::{Expr, Kind, Update};
 use crate::spec::model::{Action, Model, TokenGuard, Transition};
 use crate::spec::show::Speller;
 use itertools::Itertools;
@@ -13,7 +13,9 @@ pub fn write(model: &Model) -> Vec<u8> {
         "  node [shape=ellipse];".to_owned(),
     ];
     for (nth, template) in model.templates.iter().enumerate() {
-        let copies = if nth == model.singles() { "[n]" } else { "" };
+        let copies =
+            template.size.as_ref().map(|size| Speller { model, bound: Vec::new() }.show(size));
+        let copies = copies.map(|size| format!("[{size}]")).unwrap_or_default();
         lines
             .push(format!("  subgraph cluster_{nth} {{\n    label=\"{}{copies}\";", template.name));
         lines.extend(template.state_ids().map(|state| {
@@ -63,7 +65,7 @@ fn alternatives(model: &Model, transitions: &[&Transition]) -> String {
 fn label(model: &Model, transition: &Transition) -> String {
     let bound = transition.choices.iter().map(|choice| choice.name.clone()).collect();
     let speller = &mut Speller { model, bound };
-    let choices = transition.choices.iter().map(|x| choice(speller, x)).join(", ");
+    let choices = transition.choices.iter().map(|x| speller.binder(&x.name, &x.domain)).join(", ");
     let guard = if transition.guard.conjuncts().is_empty() {
         String::new()
     } else {
@@ -85,32 +87,18 @@ fn label(model: &Model, transition: &Transition) -> String {
     written.map(|(word, text)| format!("{word}{text}")).join(" ")
 }
 
-fn choice(speller: &mut Speller, choice: &Choice) -> String {
-    match &choice.range {
-        Some(range) => {
-            format!(
-                "{} in {}..{}",
-                choice.name,
-                speller.show(&range.low),
-                speller.show(&range.high)
-            )
-        }
-        None => choice.name.clone(),
-    }
-}
-
 fn updates(speller: &mut Speller, all: &[Update]) -> String {
     let spell = |update: &Update| match update {
         Update::Assign(access, value) => {
             let target = Expr::new(Kind::Read(access.clone()), 0..0);
-            format!("{} := {}", speller.show(&target), speller.show(value))
+            match &value.kind {
+                Kind::Pop(queue) | Kind::Push(queue, _) if **queue == target => speller.show(value),
+                _ => format!("{} := {}", speller.show(&target), speller.show(value)),
+            }
         }
-        Update::Each(inner) => {
+        Update::Each(domain, inner) => {
             let name = name_in(speller.model, inner, speller.bound.len()).unwrap_or("_");
-            speller.bound.push(name.to_owned());
-            let body = updates(speller, inner);
-            speller.bound.pop();
-            format!("each {{{name}: {body}}}")
+            format!("each {}", speller.braces(name, domain, |speller| updates(speller, inner)))
         }
     };
     all.iter().map(spell).join(", ")
@@ -119,9 +107,9 @@ fn updates(speller: &mut Speller, all: &[Update]) -> String {
 /// How the source spells the name bound at `level`, if these updates use it.
 fn name_in<'a>(model: &'a Model, updates: &[Update], level: usize) -> Option<&'a str> {
     updates.iter().find_map(|update| match update {
-        Update::Each(inner) => name_in(model, inner, level),
+        Update::Each(_, inner) => name_in(model, inner, level),
         Update::Assign(access, value) => {
-            let mut parts = access.index.as_deref().into_iter().chain([value]).flat_map(Expr::walk);
+            let mut parts = access.indices.iter().chain([value]).flat_map(Expr::walk);
             let mention = parts.find(|part| part.kind == Kind::Bound(level))?;
             let is_around = |x: char| x.is_whitespace() || "()".contains(x);
             model.source[mention.span.0.clone()].split(is_around).find(|word| !word.is_empty())

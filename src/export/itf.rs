@@ -55,6 +55,7 @@ fn variables(trace: &Trace, step: &TraceStep) -> Map<String, Value> {
         ("n", Some(integer(trace.n))),
         ("b", trace.b.map(|b| integer(b.0))),
         ("k", trace.k.map(|k| integer(k.0))),
+        ("clock", trace.clock.as_ref().map(|clock| json!(clock))),
         ("indices", Some(map(indices))),
         ("state", Some(map(states))),
         ("moves", Some(json!(step.moves))),
@@ -72,12 +73,22 @@ fn value(value: &TraceValue) -> Value {
         TraceValue::Number(number) => integer(number),
         TraceValue::Name(name) => json!(name),
         TraceValue::Nobody => integer(0),
+        TraceValue::Queue(items) => items.iter().map(self::value).collect(),
     }
 }
 
 /// Unlike those of a map, its values may differ in type. `None` if there are none.
 fn record(fields: impl Iterator<Item = (String, Value)>) -> Option<Value> {
-    Some(Map::from_iter(fields)).filter(|fields| !fields.is_empty()).map(Value::Object)
+    let mut fields = Map::from_iter(fields);
+    // Viewers take an object with a field `tag` for a variant.
+    if let Some(value) = fields.remove("tag") {
+        let mut name = "tag_".to_owned();
+        while fields.contains_key(&name) {
+            name.push('_');
+        }
+        fields.insert(name, value);
+    }
+    (!fields.is_empty()).then_some(Value::Object(fields))
 }
 
 fn integer(number: impl ToString) -> Value {

@@ -50,7 +50,7 @@ impl Instance {
                 .map(|machine| Problem::about(claim.into(), machine, Measure::Ticks))
         };
         let problems: Vec<Problem> =
-            (0..choices.len()).map(|nth| problem(choices.claim(nth)?)).try_collect()?;
+            (0..choices.len()).map(|nth| problem(choices.claim(nth, budget)?)).try_collect()?;
         // The copies that one choice leaves alike, another names.
         let mut machine = Machine::clone(&problems[0].machine);
         machine.group.take_if(|_| problems.len() > 1);

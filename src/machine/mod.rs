@@ -156,7 +156,7 @@ impl Machine {
         let live = model.templates.iter().map(cycles::live).collect_vec();
         let is_viable = |step: &&Move| {
             step.mover.processes().into_iter().zip(&step.transitions).all(|(process, &nth)| {
-                let template = process.min(model.singles());
+                let template = claim.system.template_of(process);
                 live[template][usize::from(model.templates[template].transitions[nth].to)]
             })
         };

@@ -27,8 +27,8 @@ impl LoopShape {
         // Each process goes round cycles of its own, at least one, and each step belongs to one.
         let cycle = model.templates.iter().map(|x| cycles::shortest(x).unwrap_or(1)).collect_vec();
         Self {
-            shortest: system.processes().map(|process| cycle[process.min(model.singles())]).sum(),
-            period: model.templates.iter().map(cycles::period).fold(0, gcd).max(1),
+            shortest: system.processes().map(|process| cycle[system.template_of(process)]).sum(),
+            period: system.templates().map(cycles::period).fold(0, gcd).max(1),
         }
     }
 

@@ -1,8 +1,10 @@
-//! The copies that can be renamed among themselves, and the state that stands for all its renamings.
+//! Symmetry reduction: the processes that can be renamed among themselves, and the state that stands
+//! for all its renamings.
 //!
-//! Renaming moves each copy's slots, and changes each pointer to it. It needs the facts in
-//! [`crate::system::facts`], and that the property names none of these copies. Any renaming is
-//! sound, so the order below need not find the same one for all states that are alike.
+//! Renaming moves each member's slots, among them the elements of arrays that it indexes, and changes
+//! each pointer to it. It needs the facts in [`crate::system::likeness`], and that the property names
+//! no member. Any renaming is sound, so the order below need not find the same one for all states
+//! that are alike.
 
 use super::PartyId;
 use crate::system::Process;
@@ -10,6 +12,8 @@ use crate::system::claim::Claim;
 use crate::system::facts::Symmetry;
 use crate::term::{SlotId, Value};
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 #[derive(Debug)]
 pub struct Group {
@@ -24,40 +28,106 @@ pub struct Group {
     is_pointer: Vec<bool>,
     /// The other pointers, each with the number that its value 0 stands for.
     roots: Vec<(SlotId, Value)>,
+    /// In ascending order.
+    links: Vec<Link>,
     /// Each member's number, and the member that each number names.
     numbers: Vec<Value>,
     member_at: Vec<Option<usize>>,
+}
+
+/// A slot whose indices name two or more members, as in `requests[i][j]`.
+#[derive(Debug)]
+struct Link {
+    slot: SlotId,
+    /// The slot that it would be if those indices were 1.
+    base: SlotId,
+    /// The member that each of them names, and its stride.
+    parts: Vec<(usize, usize)>,
+    is_pointer: bool,
+}
+
+/// The indices of a slot that name processes of `template`, each with its stride.
+fn indices_of(claim: &Claim, template: usize, slot: SlotId) -> Vec<(usize, usize)> {
+    let system = &claim.system;
+    if !system.variables().contains(&slot) {
+        return Vec::new();
+    }
+    let variable = system.variable_of(slot);
+    let (cells, declared) = (&system.cells[variable], &claim.likeness.indices[variable]);
+    let owner =
+        (cells.dimensions.len() > declared.len()).then_some(system.model.variables[variable].owner);
+    let all =
+        itertools::izip!(owner.iter().chain(declared), cells.indices(slot), &cells.dimensions);
+    all.filter(|x| *x.0 == Some(template))
+        .map(|(_, number, x)| (number as usize, x.stride))
+        .collect()
 }
 
 /// A renaming: the member that comes to stand in each place.
 pub type Order = Vec<usize>;
 
 impl Group {
-    /// The copies but for the `fixed` ones.
+    /// The processes of one template but for the `fixed` ones: those with the most renamings.
     pub fn of(claim: &Claim, fixed: &[Process]) -> Option<Self> {
-        let system = &claim.system;
-        let members = system.copies().filter(|copy| !fixed.contains(copy)).collect_vec();
-        let applies = match claim.symmetry {
-            Symmetry::Full => true,
-            Symmetry::Rotation => members.len() == system.n,
-            Symmetry::None => false,
+        let (system, main) = (&claim.system, claim.system.model.main());
+        let candidate = |template: usize| {
+            let members = system.members(template).filter(|x| !fixed.contains(x)).collect_vec();
+            let worth = match if template == main {
+                claim.symmetry
+            } else {
+                claim.likeness.templates[template]
+            } {
+                Symmetry::Full => members.len(),
+                Symmetry::Rotation if members.len() == system.n => members.len().min(2),
+                Symmetry::Rotation | Symmetry::None => 0,
+            };
+            (worth >= 2).then_some((worth, template, members))
         };
-        if !applies || members.len() < 2 {
-            return None;
-        }
-        let slots = members.iter().flat_map(|&member| system.slots_of(member)).collect_vec();
-        let (width, mut is_own) = (slots.len() / members.len(), vec![false; system.slots.len()]);
-        for &slot in &slots {
-            is_own[slot] = true;
-        }
-        let roots = system.slots.iter().enumerate().filter(|(id, x)| x.is_pointer && !is_own[*id]);
+        let (_, template, members) =
+            (0..system.model.templates.len()).filter_map(candidate).max()?;
         let numbers =
             members.iter().filter_map(|&x| Some(system.number(x)? as Value)).collect_vec();
+        let most = system.members(template).len() as Value;
+        let member_at = (0..=most).map(|x| numbers.binary_search(&x).ok()).collect_vec();
+        let is_pointer = |slot: SlotId| template == main && system.slots[slot].is_pointer;
+
+        let (mut columns, mut links, mut roots) = (Vec::new(), Vec::new(), Vec::new());
+        for slot in system.len()..system.slots.len() {
+            let indices = indices_of(claim, template, slot).into_iter();
+            let parts = indices
+                .filter_map(|(number, stride)| Some((member_at[number]?, stride)))
+                .collect_vec();
+            let base = slot
+                - parts
+                    .iter()
+                    .map(|&(member, stride)| (usize::from(numbers[member]) - 1) * stride)
+                    .sum::<usize>();
+            match (parts.first().map(|part| part.0), parts.iter().map(|part| part.0).all_equal()) {
+                (Some(0), true) => {
+                    columns.push((base, parts.iter().map(|part| part.1).sum::<usize>()))
+                }
+                (Some(_), true) => {}
+                (None, _) => {
+                    roots.extend(is_pointer(slot).then(|| (slot, system.slots[slot].low as Value)))
+                }
+                (Some(_), false) => {
+                    links.push(Link { slot, base, parts, is_pointer: is_pointer(slot) })
+                }
+            }
+        }
+        let own = |(&member, &number): (&PartyId, &Value)| {
+            let variables =
+                columns.iter().map(move |(base, stride)| base + (usize::from(number) - 1) * stride);
+            std::iter::once(member).chain(variables)
+        };
+        let slots = members.iter().zip(&numbers).flat_map(own).collect_vec();
+        let width = columns.len() + 1;
         Some(Self {
-            is_full: claim.symmetry == Symmetry::Full,
-            is_pointer: slots[..width].iter().map(|&slot| system.slots[slot].is_pointer).collect(),
-            roots: roots.map(|(id, slot)| (id, slot.low as Value)).collect(),
-            member_at: (0..=system.n as Value).map(|x| numbers.binary_search(&x).ok()).collect(),
+            is_full: template != main || claim.symmetry == Symmetry::Full,
+            is_pointer: slots[..width].iter().map(|&slot| is_pointer(slot)).collect(),
+            roots,
+            links,
+            member_at,
             members,
             slots,
             width,
@@ -65,16 +135,34 @@ impl Group {
         })
     }
 
+    fn link(&self, slot: SlotId) -> Option<&Link> {
+        self.links.binary_search_by_key(&slot, |link| link.slot).ok().map(|at| &self.links[at])
+    }
+
+    /// Where a link goes if each member goes to its `place`.
+    fn link_image(&self, link: &Link, place: impl Fn(usize) -> usize) -> SlotId {
+        let offset = |&(member, stride): &(usize, usize)| {
+            (usize::from(self.numbers[place(member)]) - 1) * stride
+        };
+        link.base + link.parts.iter().map(offset).sum::<usize>()
+    }
+
+    /// The slots that belong to this member alone.
     pub fn slots_of(&self, member: usize) -> &[SlotId] {
         &self.slots[member * self.width..][..self.width]
     }
 
     pub fn has_pointers(&self) -> bool {
-        !self.roots.is_empty() || self.is_pointer.contains(&true)
+        !self.roots.is_empty()
+            || self.is_pointer.contains(&true)
+            || self.links.iter().any(|link| link.is_pointer)
     }
 
     /// Where the content of `slot` goes if each member j goes to `places[j]`.
     pub fn slot_image(&self, slot: SlotId, places: &[usize]) -> SlotId {
+        if let Some(link) = self.link(slot) {
+            return self.link_image(link, |member| places[member]);
+        }
         let image = |at: usize| self.slots_of(places[at / self.width])[at % self.width];
         self.slots.iter().position(|&own| own == slot).map_or(slot, image)
     }
@@ -88,6 +176,9 @@ impl Group {
 
     /// If the slot is a pointer, the number that its value 0 stands for.
     pub fn pointer_base(&self, slot: SlotId) -> Option<Value> {
+        if let Some(link) = self.link(slot) {
+            return link.is_pointer.then_some(0);
+        }
         match self.slots.iter().position(|&own| own == slot) {
             Some(at) => self.is_pointer[at % self.width].then_some(0),
             None => self.roots.iter().find(|root| root.0 == slot).map(|root| root.1),
@@ -113,6 +204,21 @@ impl Group {
         })
     }
 
+    /// For each member a hash of its links that no renaming changes; nothing if there are none.
+    fn digest_links(&self, state: &[Value], digests: &mut Vec<usize>) {
+        digests.clear();
+        digests.resize(if self.links.is_empty() { 0 } else { self.members.len() }, 0);
+        for link in &self.links {
+            let names_one =
+                link.is_pointer && self.member_at[usize::from(state[link.slot])].is_some();
+            let value = if names_one { Value::MAX } else { state[link.slot] };
+            for &(member, stride) in &link.parts {
+                let hash = FxBuildHasher.hash_one((link.base, stride, value)) as usize;
+                digests[member] = digests[member].wrapping_add(hash);
+            }
+        }
+    }
+
     /// Finds the renaming to the state that stands for this one. `scratch` is for its own use.
     pub fn sort(&self, state: &[Value], order: &mut Order, scratch: &mut Order) {
         let count = self.members.len();
@@ -125,7 +231,11 @@ impl Group {
             return;
         }
         order.extend(0..count);
-        order.sort_by(|&x, &y| self.looks(state, x).cmp(self.looks(state, y)));
+        self.digest_links(state, scratch);
+        let digest = |member: usize| scratch.get(member);
+        order.sort_by(|&x, &y| {
+            self.looks(state, x).cmp(self.looks(state, y)).then_with(|| digest(x).cmp(&digest(y)))
+        });
         if !self.has_pointers() {
             return;
         }
@@ -154,6 +264,10 @@ impl Group {
         for &(slot, low) in &self.roots {
             renamed[slot] = new_number(state[slot] + low) - low;
         }
+        for link in &self.links {
+            let value = state[self.link_image(link, |place| order[place])];
+            renamed[link.slot] = if link.is_pointer { new_number(value) } else { value };
+        }
         for (place, &member) in order.iter().enumerate() {
             let slots = self.slots_of(place).iter().zip(self.slots_of(member));
             for ((&to, &from), &is_pointer) in slots.zip(&self.is_pointer) {
@@ -162,12 +276,24 @@ impl Group {
         }
     }
 
+    fn links_allow_swap(&self, state: &[Value], first: usize, second: usize) -> bool {
+        let is_swapped = |member: usize| member == first || member == second;
+        let place =
+            |member: usize| if is_swapped(member) { first + second - member } else { member };
+        self.links.iter().all(|link| {
+            let value = state[link.slot];
+            value == state[self.link_image(link, place)]
+                && !(link.is_pointer && self.member_at[usize::from(value)].is_some_and(is_swapped))
+        })
+    }
+
     /// The members that can change places with the one before them and leave the state as it is.
     /// There must be no more members than the result has bits.
     pub fn twins(&self, state: &[Value]) -> u128 {
         let count = if self.is_full { self.members.len() } else { 0 };
         let values = |member: usize| self.slots_of(member).iter().map(|&slot| state[slot]);
         let alike = (1..count).filter(|&member| values(member).eq(values(member - 1)));
+        let alike = alike.filter(|&member| self.links_allow_swap(state, member - 1, member));
         let alike = alike.fold(0, |set, member| set | 1u128 << member);
         if alike == 0 || !self.has_pointers() {
             return alike;

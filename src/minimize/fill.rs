@@ -117,7 +117,7 @@ impl Filler<'_> {
             if here == home && first.is_some_and(can_rest) {
                 return Some(0);
             }
-            Some(self.distances[process.min(system.model.singles())][here][home]? + 1)
+            Some(self.distances[system.template_of(process)][here][home]? + 1)
         };
         let dropped = system.processes().filter(|process| !self.outline.kept.contains(process));
         let free =

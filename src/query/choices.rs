@@ -2,7 +2,6 @@
 //! needed, since there can be very many.
 
 use crate::base::budget::{Budget, Stop};
-use crate::base::error::Error;
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::spec::model::{Fairness, Property};
@@ -31,6 +30,7 @@ impl Choices {
         property: &Property,
         budget: &Budget,
     ) -> Result<Self, Stop> {
+        system.model.check_indices(property, system.n)?;
         let each = bindings(system, property).take(MOST_CHOICES + 1);
         let named: Vec<_> = each.map(|named| budget.check().map(|()| named)).try_collect()?;
         if named.len() > MOST_CHOICES {
@@ -51,12 +51,12 @@ impl Choices {
         self.named.len()
     }
 
-    pub fn claim(&self, nth: usize) -> Result<Claim, Error> {
-        self.claim_about(self.named[nth].clone())
+    pub fn claim(&self, nth: usize, budget: &Budget) -> Result<Claim, Stop> {
+        self.claim_about(self.named[nth].clone(), budget)
     }
 
-    pub fn claim_about(&self, named: Vec<Process>) -> Result<Claim, Error> {
-        let mut claim = Claim::new(&self.system, self.fairness, &self.property, named)?;
+    pub fn claim_about(&self, named: Vec<Process>, budget: &Budget) -> Result<Claim, Stop> {
+        let mut claim = Claim::new(&self.system, self.fairness, &self.property, named, budget)?;
         if self.halts_once_broken
             && let Some(kept) = claim.formula.operands().into_iter().find_map(condition)
         {
@@ -67,7 +67,7 @@ impl Choices {
 
     pub fn problem(&self, nth: usize, measure: Measure, budget: &Budget) -> Result<Problem, Stop> {
         budget.check()?;
-        Problem::new(Arc::new(self.claim(nth)?), measure, budget)
+        Problem::new(Arc::new(self.claim(nth, budget)?), measure, budget)
     }
 
     /// The same choices for `false`, whose counterexamples are the runs that count. Only local

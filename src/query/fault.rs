@@ -29,7 +29,7 @@ pub fn rule_out_beside(
     undecided: Option<&Stop>,
     cx: &Context,
 ) -> Result<(), Stop> {
-    let Some(property) = Property::built_in(Property::FAULT_FREE, &system.model) else {
+    let Some(property) = Property::built_in(Property::FAULT_FREE, &system.model, system.n) else {
         return Ok(());
     };
     if cx.budget.is_parallel() && cx.config.shared.is_fault_free(system) {
@@ -79,6 +79,7 @@ fn describe(run: &Run, minimal: bool, undecided: Option<&Stop>) -> Option<Error>
         }
     }
     let read = hazard.happens.slots().into_iter().filter(|slot| system.variables().contains(slot));
+    let read = read.map(|slot| system.cell(slot).start).dedup();
     let values = read.take(SHOWN_AT_EACH_END).map(|slot| system.spell_slot(state, slot)).join(", ");
     lines.extend((!values.is_empty()).then(|| format!("there {values}")));
     lines.extend(
@@ -86,5 +87,5 @@ fn describe(run: &Run, minimal: bool, undecided: Option<&Stop>) -> Option<Error>
             format!("the property may be violated too; that search is undecided: {why}")
         }),
     );
-    Some(system.model.error(&hazard.span, what).help(lines.join("\n")).reached_in(steps))
+    Some(hazard.error(&system.model, what).help(lines.join("\n")).reached_in(steps))
 }

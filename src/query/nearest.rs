@@ -50,13 +50,13 @@ pub fn counterexample(
         Property { formula: Formula::unary(Unary::Always, body), ..choices.property.clone() };
     let halting =
         Choices { property, fairness: Fairness::None, halts_once_broken: true, ..choices.clone() };
-    let claim = halting.claim_about(evidence.run.claim.named.clone())?;
+    let claim = halting.claim_about(evidence.run.claim.named.clone(), &cx.budget)?;
     let Some(run) = halted(Arc::new(claim), &evidence.run.lasso) else { return Ok(None) };
     let path = Evidence { run, bounds: Bounds::any_k(None), ..evidence.clone() };
     let (path, true) = shortest::halt(&halting, &path, cx)? else { return Ok(None) };
     let Some(path) = halted(Arc::clone(&path.claim), &path.lasso) else { return Ok(None) };
 
-    let claim = Arc::new(choices.claim_about(path.claim.named.clone())?);
+    let claim = Arc::new(choices.claim_about(path.claim.named.clone(), &cx.budget)?);
     let lassos = [Pick::First, Pick::Last].into_iter().filter_map(|x| carried_on(&claim, &path, x));
     let mut runs = lassos.map(|lasso| Run { claim: Arc::clone(&claim), lasso });
     Ok(runs.find(|run| replay::check(run, b, None).is_ok()))

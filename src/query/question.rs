@@ -69,7 +69,8 @@ impl Question {
 
     /// For one of the properties that [`Property::built_in`] knows.
     pub(crate) fn pose_built_in(&self, spec: &Spec) -> Result<Request, Error> {
-        Property::built_in(&self.property, &spec.model)
+        let n = self.n.or(spec.model.fixed_size()).unwrap_or(spec.model.least_n);
+        Property::built_in(&self.property, &spec.model, n)
             .map_or_else(|| self.pose(spec), |x| self.pose_for(spec, x))
     }
 
@@ -96,15 +97,18 @@ impl Question {
                 error.help("leave out -b, or use `--fairness global`, `local` or `bounded-weak`")
             );
         }
-        if let Some(n) = self.n {
-            let (least, name) = (property.least_copies(), &property.name);
+        if let Some(n) = self.n.or(spec.model.fixed_size()) {
+            let (least, name) = (spec.model.least_copies(&property), &property.name);
             if n < least {
                 let why = match property.literals {
                     Some(_) => format!("names copy {least}"),
                     None => format!("has h = {least} distinct indices"),
                 };
-                return Err(Error::new(format!("n = {n} is too small: `{name}` {why}"))
-                    .help(format!("use -n {least} or more")));
+                let help = match spec.model.fixed_size() {
+                    Some(_) => format!("{} fixes n", spec.model.size_fixer()),
+                    None => format!("use -n {least} or more"),
+                };
+                return Err(Error::new(format!("n = {n} is too small: `{name}` {why}")).help(help));
             }
         }
         let request = Request {
@@ -160,9 +164,9 @@ impl Request {
     }
 
     fn check_atoms_in(&self, layout: &Layout) -> Result<(), Error> {
+        self.model.check_indices(&self.property, layout.n)?;
         let (extent, h) = (Extent::of(layout), self.property.indices.len());
-        facts::conditions(&self.property)
-            .try_for_each(|atom| extent.check_condition(layout, atom, h))
+        facts::conditions(&self.property).try_for_each(|atom| extent.check_condition(atom, h))
     }
 }
 

@@ -35,12 +35,13 @@ impl Size {
     pub fn of(request: &Request, n: usize, budget: &Budget) -> Result<Self, Stop> {
         request.check_atoms(n)?;
         let system = System::new(&request.model, n, budget)?;
-        let size = Self::new(Choices::all(&system, request.fairness, &request.property, budget)?)?;
+        let size =
+            Self::new(Choices::all(&system, request.fairness, &request.property, budget)?, budget)?;
         Ok(Self { is_sound: size.is_sound || !request.minds_faults, ..size })
     }
 
-    pub fn new(choices: Choices) -> Result<Self, Stop> {
-        let (claim, choices) = (choices.claim(0)?, Arc::new(choices));
+    pub fn new(choices: Choices, budget: &Budget) -> Result<Self, Stop> {
+        let (claim, choices) = (choices.claim(0, budget)?, Arc::new(choices));
         Ok(Self {
             is_sound: claim.system.faulty.is_false() || claim.halts_at_fault,
             is_fault_free: claim.system.faulty.is_false(),

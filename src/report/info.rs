@@ -26,7 +26,7 @@ pub fn show(info: &Info, screen: Screen) -> String {
         lines.push(format!("topology: {topology}{nodes}, {connected}"));
     }
     for template in &info.templates {
-        let copies = if template.replicated { "[n]" } else { "" };
+        let copies = template.size.as_ref().map(|size| format!("[{size}]")).unwrap_or_default();
         lines.push(format!(
             "process {}{copies}: {}, {}",
             template.name,
@@ -63,7 +63,9 @@ pub fn show(info: &Info, screen: Screen) -> String {
 fn show_variable(variable: &VariableInfo) -> String {
     let owner = variable.process.as_ref().map(|name| format!("{name}.")).unwrap_or_default();
     let indices = variable.indices.as_ref().map(|range| format!("[{range}]")).unwrap_or_default();
-    format!("var {owner}{}{indices}: {} = {}", variable.name, variable.values, variable.initial)
+    let initial =
+        if variable.initial == "[]" { String::new() } else { format!(" = {}", variable.initial) };
+    format!("var {owner}{}{indices}: {}{initial}", variable.name, variable.values)
 }
 
 fn show_property(property: &PropertyInfo, screen: Screen) -> String {

@@ -162,14 +162,8 @@ fn shape(&Exhibit { trace, run, role, .. }: &Exhibit, end: Option<usize>) -> Str
 /// The initial values that the spec leaves open.
 fn start(run: &Run, detail: Detail) -> Option<String> {
     let (system, state) = (&run.claim.system, &run.lasso.steps[0].state);
-    let mut open = system.variables().filter(|&slot| system.variable(slot).0.initial.is_none());
-    let spell = |slot| {
-        format!(
-            "{} = {}",
-            run.name_for(None, slot),
-            system.spell(slot, system.number_in(state, slot))
-        )
-    };
+    let mut open = system.shown().filter(|&slot| system.variable(slot).0.starts_anywhere());
+    let spell = |slot| format!("{} = {}", run.name_for(None, slot), system.spell_in(state, slot));
     let values = open.by_ref().take(detail.limit(MOST_INITIAL_VALUES)).map(spell).join(", ");
     let more = match open.count() {
         0 => String::new(),

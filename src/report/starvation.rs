@@ -130,6 +130,6 @@ fn fact(run: &Run, blocked: Process, slot: SlotId, at: usize) -> String {
                 movers.iter().map(|&x| system.name(x)).join(" and ")
             ),
         });
-    let value = system.spell(slot, system.number_in(state, slot));
+    let value = system.spell_in(state, slot);
     format!("{} = {value}{}", run.name_for(Some(blocked), slot), origin.unwrap_or_default())
 }

@@ -94,7 +94,7 @@ fn moves(names: &Names, mover: &Pair, property: &str, indices: &[String]) -> Res
     if let Some(index) = indices.iter().position(|index| *index == written) {
         return Ok(Clock::MovesOfIndex(index));
     }
-    let is_single = |template: &usize| !names.is_replicated(Some(*template));
+    let is_single = |template: &usize| !names.is_sized(Some(*template));
     let singles = (0..names.templates.len()).filter(is_single);
     let mut known = singles.map(|template| (template, names.templates[template].name.as_str()));
     let choices = indices.iter().map(String::as_str).chain(known.clone().map(|x| x.1));

@@ -7,9 +7,20 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 /// Where something stands in the source, in bytes. All spans compare equal, so that what is written
-/// twice is seen to be the same.
+/// twice is seen to be the same. Inside a `def`, the second part is where that is used.
 #[derive(Clone, Debug, Default, Eq)]
-pub struct Span(pub Range<usize>);
+pub struct Span(pub Range<usize>, pub Option<Range<usize>>);
+
+impl Span {
+    pub fn at(range: Range<usize>) -> Self {
+        Self(range, None)
+    }
+
+    /// Where it comes to stand once each `def` is written out.
+    pub fn outermost(&self) -> Range<usize> {
+        self.1.clone().unwrap_or_else(|| self.0.clone())
+    }
+}
 
 impl PartialEq for Span {
     fn eq(&self, _: &Self) -> bool {
@@ -27,6 +38,20 @@ pub enum Quantifier {
     None,
     All,
     Count,
+    /// These three take numbers, and give 0 over nothing.
+    Sum,
+    Min,
+    Max,
+}
+
+/// What a bound name ranges over. The processes of a template stand as their numbers, and a moving
+/// process is left out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    Copies,
+    /// A sized template other than the main one.
+    Template(usize),
+    Range(Box<Interval>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,8 +76,9 @@ pub enum Operator {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub variable: usize,
-    /// Present exactly for an array and for a variable of the copies, whose own is at [`Kind::Me`].
-    pub index: Option<Box<Expr>>,
+    /// For a variable of a sized template, first the number of the process, which is [`Kind::Me`]
+    /// for its own. Then one for each index of an array.
+    pub indices: Vec<Expr>,
     pub span: Span,
 }
 
@@ -73,7 +99,7 @@ pub enum Kind {
     /// property is one of its indices, and stands as such.
     Bound(usize),
     Read(Access),
-    /// `copy` is present exactly for the replicated template.
+    /// `copy` is present exactly for a sized template.
     InState {
         template: usize,
         state: StateId,
@@ -91,8 +117,14 @@ pub enum Kind {
     Predecessor(Box<Expr>),
     /// Over the processes in these places, which are sorted and without repeats.
     Among(Quantifier, Vec<Place>),
-    /// Over the copies, each bound in turn to this name.
-    Over(Quantifier, String, Box<Expr>),
+    /// Over a domain, whose members are bound in turn to this name.
+    Over(Quantifier, String, Domain, Box<Expr>),
+    /// `len(q)`.
+    Length(Box<Expr>),
+    First(Box<Expr>),
+    Pop(Box<Expr>),
+    /// The queue, then the item.
+    Push(Box<Expr>, Box<Expr>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -103,24 +135,44 @@ pub struct Expr {
 
 impl Expr {
     pub fn new(kind: Kind, span: Range<usize>) -> Self {
-        Self { kind, span: Span(span) }
+        Self { kind, span: Span::at(span) }
     }
 
+    /// The ends of a range are not among them.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Read(Access { index, .. }) | Kind::InState { copy: index, .. } => {
-                index.iter().map(Box::as_ref).collect()
-            }
+            Kind::Read(access) => access.indices.iter().collect(),
+            Kind::InState { copy, .. } => copy.iter().map(Box::as_ref).collect(),
             Kind::HasToken(one)
             | Kind::Not(one)
             | Kind::Negate(one)
             | Kind::Successor(one)
             | Kind::Predecessor(one)
-            | Kind::Over(_, _, one) => vec![one],
+            | Kind::Length(one)
+            | Kind::First(one)
+            | Kind::Pop(one)
+            | Kind::Over(.., one) => vec![one],
             Kind::And(parts) | Kind::Or(parts) => parts.iter().collect(),
-            Kind::Binary(_, left, right) => vec![left, right],
+            Kind::Binary(_, left, right) | Kind::Push(left, right) => vec![left, right],
             Kind::Choose(parts) => parts.iter().collect(),
-            _ => Vec::new(),
+            Kind::Number(_)
+            | Kind::Truth(_)
+            | Kind::Symbol(_)
+            | Kind::Nobody
+            | Kind::Constant(_)
+            | Kind::Size
+            | Kind::Me
+            | Kind::Bound(_)
+            | Kind::Among(..) => Vec::new(),
+        }
+    }
+
+    /// The variable that this is read from, if need be through `first`, `pop` and `push`.
+    pub fn source(&self) -> Option<&Access> {
+        match &self.kind {
+            Kind::Read(access) => Some(access),
+            Kind::First(queue) | Kind::Pop(queue) | Kind::Push(queue, _) => queue.source(),
+            _ => None,
         }
     }
 
@@ -166,15 +218,15 @@ impl Expr {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Update {
     Assign(Access, Expr),
-    /// For every other copy, which gets the next bound name.
-    Each(Vec<Update>),
+    /// For each member, which gets the next bound name.
+    Each(Domain, Vec<Update>),
 }
 
-/// `for j`, or with its bounds `for v in LOW..HIGH`.
+/// `for j`, or `for j in R`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Choice {
     pub name: String,
-    pub range: Option<Interval>,
+    pub domain: Domain,
     pub span: Span,
 }
 

@@ -1,19 +1,27 @@
 //! From the text of a `.pmc` file to a checked model, with errors that point at the source.
 
 pub mod clock;
+pub mod constant;
 mod data;
+mod definition;
+mod domain;
 pub mod expr;
 mod fairness;
 mod formula;
+mod hiding;
 mod hints;
 mod items;
 mod lint;
+mod meaning;
 pub mod model;
 mod names;
+mod otherwise;
 mod parse;
 mod property;
+mod queue;
 mod reference;
 pub mod show;
+mod size;
 mod step;
 mod syntax;
 mod template;
@@ -26,6 +34,7 @@ use crate::base::{limits, text};
 use model::{Model, Property};
 use std::path::Path;
 use std::sync::Arc;
+pub use typing::reads_state;
 
 /// A protocol and its properties. Clones are cheap.
 #[derive(Clone, Debug)]
@@ -52,8 +61,9 @@ impl Spec {
             return Err(Error::new(format!("{origin} is past the limit of 1 MiB for a spec")));
         }
         let source = syntax::Source { origin, text: &text::decode(bytes, origin)? };
-        let model = items::read(&source)?;
-        Ok(Self { warnings: lint::warnings(&model, &source).into(), model: Arc::new(model) })
+        let (model, mut warnings) = items::read(&source)?;
+        warnings.extend(lint::warnings(&model, &source));
+        Ok(Self { warnings: warnings.into(), model: Arc::new(model) })
     }
 
     /// This spec with `value` in place of the constant `name`, as `-D NAME=VALUE` sets it. Later
@@ -78,6 +88,7 @@ impl Spec {
         };
         constant.value.kind = expr::Kind::Number(value);
         model.defined.insert(name, value);
+        model.fix_size()?;
         Ok(Self { model: Arc::new(model), warnings: Arc::clone(&self.warnings) })
     }
 
@@ -86,7 +97,8 @@ impl Spec {
         self.model.properties.iter().map(|property| property.name.as_str())
     }
 
-    /// What looks like a typo: states that are unreachable or have no way out.
+    /// What looks like a typo: states that are unreachable or have no way out, and names that
+    /// hide others.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }

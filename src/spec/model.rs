@@ -4,9 +4,12 @@ use super::clock::Clock;
 use super::expr::{Choice, Expr, Interval, Kind, Quantifier, Span, Update};
 pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
+use super::syntax::Source;
 use crate::base::error::Error;
+use crate::base::limits;
 use crate::base::paths::reach;
 use crate::logic::formula::{Formula, Unary};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -70,6 +73,8 @@ impl Transition {
 #[derive(Clone, Debug)]
 pub struct Template {
     pub name: String,
+    /// How many processes it has; `None` for a single one. It depends on constants and n alone.
+    pub size: Option<Expr>,
     pub states: Vec<String>,
     /// Where each state is first named.
     pub spans: Vec<Range<usize>>,
@@ -113,7 +118,7 @@ impl Template {
     /// The initial states of a process with, or without, the token.
     pub fn starts(&self, has_token: bool) -> Vec<StateId> {
         let allowed = self.initial.iter().filter(|(_, guard)| guard.allows(has_token));
-        itertools::Itertools::unique(allowed.map(|(state, _)| *state)).collect()
+        allowed.map(|(state, _)| *state).unique().collect()
     }
 }
 
@@ -156,6 +161,19 @@ pub enum Type {
     /// Positions in [`Model::symbols`].
     Enumeration(Vec<usize>),
     Copy,
+    /// Its room, which depends on constants and n alone, and the type of its items.
+    Queue(Expr, Box<Type>),
+}
+
+impl Type {
+    /// The type of a queue's items, or else this one.
+    pub fn item(&self) -> &Self {
+        if let Self::Queue(_, item) = self { item } else { self }
+    }
+
+    pub fn room(&self) -> Option<&Expr> {
+        if let Self::Queue(room, _) = self { Some(room) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -164,11 +182,18 @@ pub struct Variable {
     /// The template that declares it; `None` if it is shared.
     pub owner: Option<usize>,
     /// The indices of an array.
-    pub indices: Option<Interval>,
+    pub indices: Vec<Interval>,
     pub values: Type,
-    /// `None` for `any`. It depends on constants, n and `self` alone.
+    /// `None` for `any`, and for a queue. It depends on constants, n and `self` alone.
     pub initial: Option<Expr>,
     pub span: Span,
+}
+
+impl Variable {
+    /// Whether its initial value is `any`.
+    pub fn starts_anywhere(&self) -> bool {
+        self.initial.is_none() && self.values.room().is_none()
+    }
 }
 
 /// What a formula can say about one state. No spec can write any but a condition.
@@ -185,6 +210,7 @@ pub enum Atom {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
+    /// A process that is no copy.
     Single(usize),
     /// The copy that the first index names.
     Named,
@@ -195,6 +221,8 @@ pub struct Property {
     pub name: String,
     /// The h indices, as written: all variables or all numbers.
     pub indices: Vec<String>,
+    /// The template over which each index ranges.
+    pub templates: Vec<usize>,
     /// The copy, from 0, that each index names if they are numbers.
     pub literals: Option<Vec<usize>>,
     pub formula: Formula<Atom>,
@@ -209,13 +237,30 @@ impl Property {
 
     /// A property that names no copy.
     pub fn of_nobody(name: &str, formula: Formula<Atom>) -> Self {
-        let (indices, literals) = (Vec::new(), Some(Vec::new()));
-        Self { name: name.to_owned(), indices, literals, formula, clock: Clock::Steps }
+        Self {
+            name: name.to_owned(),
+            indices: Vec::new(),
+            templates: Vec::new(),
+            literals: Some(Vec::new()),
+            formula,
+            clock: Clock::Steps,
+        }
     }
 
-    /// The property with one of the names above.
-    pub fn built_in(name: &str, model: &Model) -> Option<Self> {
-        let singles = (0..model.singles()).map(Subject::Single);
+    /// A property with one index, which ranges over `template`.
+    fn of_each(template: usize, name: &str, formula: Formula<Atom>) -> Self {
+        let (indices, templates) = (vec!["i".to_owned()], vec![template]);
+        Self { indices, templates, literals: None, ..Self::of_nobody(name, formula) }
+    }
+
+    pub fn is_built_in(name: &str) -> bool {
+        [Self::DEADLOCK_FREE, Self::STALL_FREE, Self::FAULT_FREE].contains(&name)
+    }
+
+    /// The property with one of the names above, for `n` copies.
+    pub fn built_in(name: &str, model: &Model, n: usize) -> Option<Self> {
+        let sizes = (0..model.main()).map(|template| model.size_of(template, n).unwrap_or(0));
+        let singles = (0..sizes.sum::<usize>().min(limits::PROCESSES)).map(Subject::Single);
         let subjects = singles.chain(model.has_copies().then_some(Subject::Named));
         let recurs = |atom| {
             let absent = Formula::unary(Unary::Not, Formula::Atom(atom));
@@ -229,34 +274,30 @@ impl Property {
             }
             _ => return None,
         };
-        let names_a_copy = name != Self::DEADLOCK_FREE && model.has_copies();
-        Some(Self {
-            name: name.to_owned(),
-            indices: Vec::from_iter(names_a_copy.then(|| "i".to_owned())),
-            literals: (!names_a_copy).then(Vec::new),
-            formula,
-            clock: Clock::Steps,
+        Some(match name != Self::DEADLOCK_FREE && model.has_copies() {
+            true => Self::of_each(model.main(), name, formula),
+            false => Self::of_nobody(name, formula),
         })
     }
 
     /// That no process of a template is ever in a state.
     pub fn never_in(model: &Model, template: usize, state: StateId) -> Self {
-        let is_copy = template == model.singles();
-        let copy = is_copy.then(|| Box::new(Expr::new(Kind::Bound(0), 0..0)));
+        let is_sized = model.templates[template].size.is_some();
+        let copy = is_sized.then(|| Box::new(Expr::new(Kind::Bound(0), 0..0)));
         let atom =
             Atom::Condition(Arc::new(Expr::new(Kind::InState { template, state, copy }, 0..0)));
-        Self {
-            name: String::new(),
-            indices: Vec::from_iter(is_copy.then(|| "i".to_owned())),
-            literals: (!is_copy).then(Vec::new),
-            formula: Formula::Atom(atom).never(),
-            clock: Clock::Steps,
+        match is_sized {
+            true => Self::of_each(template, "", Formula::Atom(atom).never()),
+            false => Self::of_nobody("", Formula::Atom(atom).never()),
         }
     }
 
-    /// The fewest copies with which the property makes sense.
-    pub fn least_copies(&self) -> usize {
-        self.literals.iter().flatten().map(|copy| copy + 1).fold(self.indices.len(), usize::max)
+    /// The fewest processes of a template with which the property makes sense.
+    pub fn least_members(&self, template: usize) -> usize {
+        let own = self.templates.iter().positions(|&x| x == template);
+        let number =
+            |(nth, index): (usize, usize)| self.literals.as_ref().map_or(nth, |x| x[index]) + 1;
+        own.enumerate().map(number).max().unwrap_or(0)
     }
 }
 
@@ -265,9 +306,9 @@ pub struct Model {
     /// The name of the file, and its text.
     pub origin: String,
     pub source: Arc<str>,
-    /// The single templates in the order of the file, then the replicated one if there is one.
+    /// In the order of the file, but for the main one, which comes last.
     pub templates: Vec<Template>,
-    /// The least n that the replicated template allows; 0 if there is no such template.
+    /// The least n that the main template allows; 0 if there is no such template.
     pub least_n: usize,
     pub constants: Vec<Constant>,
     /// The constants that `-D` set.
@@ -287,34 +328,29 @@ impl Model {
         self.least_n > 0
     }
 
-    pub fn singles(&self) -> usize {
+    /// The number of the main template, whose processes are the copies; one past the last
+    /// template if there is none.
+    pub fn main(&self) -> usize {
         self.templates.len() - usize::from(self.has_copies())
     }
 
-    /// The last template, which is the replicated one if the spec [has copies](Self::has_copies).
+    /// The sized templates other than the main one.
+    pub fn further(&self) -> impl Iterator<Item = &Template> {
+        self.templates[..self.main()].iter().filter(|template| template.size.is_some())
+    }
+
+    /// The last template, which is the main one if the spec [has copies](Self::has_copies).
     pub fn replicated(&self) -> &Template {
         &self.templates[self.templates.len() - 1]
     }
 
     pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
-        Error::new(message).at(&self.origin, &self.source, span.0.clone())
+        let source = Source { origin: &self.origin, text: &self.source };
+        source.with_use(source.error_in(span.0.clone(), message), &span.1)
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
         self.templates.iter().flat_map(|template| &template.transitions)
-    }
-
-    /// The n that an explicit graph fixes; 0 without copies.
-    pub fn fixed_size(&self) -> Option<usize> {
-        match self.topology {
-            Some(Topology::Graph { nodes, .. }) => Some(nodes),
-            _ => (!self.has_copies()).then_some(0),
-        }
-    }
-
-    /// Where "every n" starts for a property.
-    pub fn least_size(&self, property: &Property) -> usize {
-        property.least_copies().max(self.least_n).max(2 * usize::from(self.topology.is_some()))
     }
 
     /// An atom as a spec would spell it, with these names for the indices.

@@ -1,20 +1,24 @@
 //! The names that a spec declares, and the state or the variable that one of them means.
 
+use super::definition::Definitions;
+use super::hiding::Hidden;
 use super::model::{Place, StateId, Template};
-use super::syntax::{Pair, Rule, Source, child, children, name};
+use super::syntax::{Pair, Rule, Source, child, children, name, span};
 use super::typing::Sort;
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
 
 /// What is known of a variable before any expression is read.
 pub struct Signature {
     pub name: String,
     pub owner: Option<usize>,
     pub sort: Sort,
-    pub is_array: bool,
-    /// An array's first index, if it is written as a numeral.
-    pub first_index: Option<i64>,
+    /// For each index of an array, its least value if that is written as a numeral.
+    pub first_indices: Vec<Option<i64>>,
+    /// Of the name.
+    pub span: Range<usize>,
     /// The values of an enumeration.
     pub symbols: FxHashSet<usize>,
 }
@@ -24,10 +28,13 @@ pub struct Names<'a> {
     pub templates: &'a [Template],
     pub has_copies: bool,
     pub has_token: bool,
-    pub constants: FxHashMap<String, usize>,
+    /// Each with its number, and where it is declared.
+    pub constants: FxHashMap<String, (usize, Range<usize>)>,
+    pub definitions: Definitions<'a>,
+    pub hidden: Hidden,
     pub variables: Vec<Signature>,
     pub symbols: Vec<String>,
-    symbol_numbers: FxHashMap<String, usize>,
+    symbol_numbers: FxHashMap<String, (usize, Range<usize>)>,
     /// The variables of this name, in ascending order of their owners.
     namesakes: FxHashMap<String, Vec<usize>>,
     by_name: FxHashMap<&'a str, usize>,
@@ -56,6 +63,8 @@ impl<'a> Names<'a> {
             has_copies,
             has_token,
             constants: FxHashMap::default(),
+            definitions: Definitions::default(),
+            hidden: Hidden::default(),
             variables: Vec::new(),
             symbols: Vec::new(),
             symbol_numbers: FxHashMap::default(),
@@ -72,18 +81,24 @@ impl<'a> Names<'a> {
     }
 
     /// The number of an enumeration's name, which several enumerations may share.
-    pub fn add_symbol(&mut self, name: String) -> usize {
-        *self.symbol_numbers.entry(name).or_insert_with_key(|name| {
+    pub fn add_symbol(&mut self, word: &Pair) -> usize {
+        let entry = self.symbol_numbers.entry(name(word)).or_insert_with_key(|name| {
             self.symbols.push(name.clone());
-            self.symbols.len() - 1
-        })
+            (self.symbols.len() - 1, span(word))
+        });
+        entry.0
     }
 
-    pub fn symbol(&self, name: &str) -> Option<usize> {
-        self.symbol_numbers.get(name).copied()
+    /// Its number, and where it is first declared.
+    pub fn symbol(&self, name: &str) -> Option<&(usize, Range<usize>)> {
+        self.symbol_numbers.get(name)
     }
 
-    pub fn is_replicated(&self, owner: Option<usize>) -> bool {
+    pub fn is_sized(&self, owner: Option<usize>) -> bool {
+        owner.is_some_and(|owner| self.templates[owner].size.is_some())
+    }
+
+    pub fn is_main(&self, owner: Option<usize>) -> bool {
         self.has_copies && owner == Some(self.templates.len() - 1)
     }
 
@@ -155,7 +170,7 @@ impl<'a> Names<'a> {
         self.templates.iter().flat_map(|x| &x.states).map(String::as_str).unique()
     }
 
-    fn template(&self, pair: &Pair) -> Result<usize, Error> {
+    pub fn template(&self, pair: &Pair) -> Result<usize, Error> {
         let wanted = name(pair);
         self.by_name.get(wanted.as_str()).copied().ok_or_else(|| {
             self.source

@@ -36,7 +36,7 @@ fn run<'a>(rule: Rule, source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
 fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
     let mut wanted = expected.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
     if wanted.contains(&"a state") {
-        wanted.retain(|what| !["`initial`", "`var`", "`final`"].contains(what));
+        wanted.retain(|what| !["`initial`", "`var`", "`def`", "`final`"].contains(what));
     }
     // What may start an operand is listed as a whole.
     if let Some(&whole) = ["a formula", "an expression"].iter().find(|x| wanted.contains(x)) {
@@ -69,6 +69,11 @@ fn describe(rule: Rule) -> Option<&'static str> {
         initial | initial_word => "`initial`",
         constant | const_word => "`const`",
         variable | var_word => "`var`",
+        definition | def_word => "`def`",
+        else_word => "`else`",
+        of_word => "`of`",
+        parameters | open_list => "`(`",
+        close_list => "`)`",
         finals | final_word => "`final`",
         choices | for_word => "`for`",
         in_word => "`in`",
@@ -77,7 +82,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         action => "`sends`, `receives`",
         transition => "a transition",
         state | place => "a state",
-        name | choice => "a name",
+        name | choice | index => "a name",
         number => "a number",
         link => "a link such as `1 -> 2`",
         clock => "`steps`, `entries {…}` or `moves INDEX`",

@@ -1,11 +1,14 @@
 //! Reads a `property`, and finds the copies that it names.
 
 use super::clock::{self, Clock};
+use super::domain::Binding;
+use super::expr::Domain;
+use super::formula;
 use super::model::{Property, Topology};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name};
 use super::typing::Scope;
-use super::{formula, tree};
+
 use crate::base::error::Error;
 use crate::base::limits;
 use itertools::Itertools;
@@ -28,51 +31,67 @@ pub fn read(names: &Names, item: &Pair, topology: Option<&Topology>) -> Result<P
     };
     let mut scope = Scope::new(names, None);
     let variables = quantified(&scope, item, most)?;
-    scope.bound = variables.iter().map(name).collect();
+    scope.bound = variables.iter().map(|(word, _)| Binding::new(word, 0)).collect();
     scope.indices =
         Some(Indices { most, used: vec![false; variables.len()], literals: Vec::new() });
-    let tree = tree::read(source, &child(item, Rule::formula))?;
+    let tree = scope.tree(&child(item, Rule::formula))?;
     let mut formula = formula::read(&mut scope, &tree)?;
 
     let literals = scope.indices.iter().flat_map(|x| &x.literals).copied().collect_vec();
     if !literals.is_empty() {
         // The names that `{j: …}` binds are numbered after the numerals, which are known only now.
-        scope.bound = literals.iter().map(|copy| (copy + 1).to_string()).collect();
+        scope.bound = literals.iter().map(|copy| Binding::unseen((copy + 1).to_string())).collect();
         formula = formula::read(&mut scope, &tree)?;
     }
     let own = name(&child(item, Rule::name));
+    let indices = scope.bound.iter().map(|x| x.name.clone()).collect_vec();
     let clock = children(item, Rule::clock).next();
-    let clock = clock.map(|x| clock::read(names, &x, &own, &scope.bound)).transpose()?;
+    let clock = clock.map(|x| clock::read(names, &x, &own, &indices)).transpose()?;
     if let (Some(Clock::MovesOfIndex(index)), Some(indices)) = (&clock, &mut scope.indices) {
         indices.note_use(*index);
     }
     if let Some(unused) = scope.indices.iter().flat_map(|x| &x.used).position(|used| !used) {
-        let message = format!("the index `{}` is not used", scope.bound[unused]);
+        let message = format!("the index `{}` is not used", indices[unused]);
         return Err(source
-            .error(&variables[unused], message)
+            .error(&variables[unused].0, message)
             .help("each index must appear in the formula, as their number decides the cutoff"));
     }
     Ok(Property {
         name: own,
-        indices: scope.bound,
+        indices,
+        templates: variables
+            .iter()
+            .map(|x| x.1)
+            .chain(literals.iter().map(|_| names.templates.len() - 1))
+            .collect(),
         literals: variables.is_empty().then_some(literals),
         formula,
         clock: clock.unwrap_or_default(),
     })
 }
 
-/// The names after `forall`.
-fn quantified<'p>(scope: &Scope, item: &Pair<'p>, most: usize) -> Result<Vec<Pair<'p>>, Error> {
-    let source = scope.names.source;
-    let variables =
-        children(item, Rule::forall).flat_map(|x| children(&x, Rule::name)).collect_vec();
-    if let Some(first) = variables.first() {
-        scope.require_copies(first)?;
-    }
-    if let Some(again) = variables.iter().duplicates_by(|x| name(x)).next() {
+/// The names after `forall`, each with the template over which it ranges.
+fn quantified<'p>(
+    scope: &Scope,
+    item: &Pair<'p>,
+    most: usize,
+) -> Result<Vec<(Pair<'p>, usize)>, Error> {
+    let (source, main) = (scope.names.source, scope.names.templates.len() - 1);
+    let read = |index: Pair<'p>| {
+        let word = child(&index, Rule::name);
+        scope.require_copies(&word)?;
+        let domain = children(&index, Rule::name).nth(1).map(|x| scope.members(&x)).transpose()?;
+        Ok::<_, Error>((
+            word,
+            if let Some(Domain::Template(further)) = domain { further } else { main },
+        ))
+    };
+    let indices = children(item, Rule::forall).flat_map(|x| children(&x, Rule::index));
+    let variables: Vec<_> = indices.map(read).try_collect()?;
+    if let Some((again, _)) = variables.iter().duplicates_by(|x| name(&x.0)).next() {
         return Err(source.error(again, format!("duplicate index `{}`", name(again))));
     }
-    if let Some(extra) = variables.get(most) {
+    if let Some((extra, _)) = variables.get(most) {
         return Err(
             source.error(extra, format!("distinct indices are past the limit of {most} copies"))
         );

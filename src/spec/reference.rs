@@ -1,68 +1,41 @@
-//! What a name means where it stands in an expression, and whether it takes an index.
+//! Reads a name with its indices.
 
-use super::expr::{Access, Expr, Kind, Span};
-use super::syntax::{Pair, Rule, child, name, span};
+use super::expr::{Access, Expr, Kind};
+use super::meaning::{Meaning, Mention};
+use super::syntax::{Pair, Rule, name, span};
 use super::tree::Node;
 use super::typing::{Scope, Sort, numeral, reads_state};
 use super::words;
 use crate::base::error::{Error, suggest};
-use itertools::Itertools;
-
-#[derive(Clone)]
-enum Meaning {
-    Variable(usize),
-    /// A variable of several other templates.
-    Ambiguous,
-    State,
-    Token,
-    /// Something that takes no index.
-    Value(Kind, Sort),
-}
-
-const BUILT_IN: [&str; 5] = ["true", "false", "n", "self", "nobody"];
-
-fn built_in(word: &str) -> Option<Meaning> {
-    Some(match word {
-        "true" => Meaning::Value(Kind::Truth(true), Sort::Truth),
-        "false" => Meaning::Value(Kind::Truth(false), Sort::Truth),
-        "n" => Meaning::Value(Kind::Size, Sort::Number),
-        "self" => Meaning::Value(Kind::Me, Sort::Number),
-        "nobody" => Meaning::Value(Kind::Nobody, Sort::Number),
-        "token" => Meaning::Token,
-        _ => return None,
-    })
-}
-
-/// A name as it is written.
-struct Mention<'n, 'p> {
-    place: Pair<'p>,
-    qualifier: Option<usize>,
-    word: Pair<'p>,
-    index: Option<&'n Node<'p>>,
-}
+use crate::base::text::count;
 
 impl Scope<'_> {
     /// Reads a `place` or an `indexed` node. Of several meanings, the first that fits is taken.
     pub fn reference(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
         let mention = self.mention(node)?;
         let misfit = |meaning: &Meaning| {
-            let (sort, takes_index) = self.shape(meaning, &mention);
-            let wrong_index = takes_index.is_some_and(|takes| takes != mention.index.is_some());
-            (wrong_index, hint.zip(sort).is_some_and(|(hint, sort)| hint != sort))
+            let wrong_sort = hint.zip(self.sort_of(meaning)).is_some_and(|(x, y)| x != y);
+            (!self.takes_indices(meaning, &mention), wrong_sort)
         };
-        match self.meanings(&mention).into_iter().min_by_key(misfit) {
-            None => Err(self.unknown(&mention, hint)),
-            Some(Meaning::Ambiguous) => Err(self.ambiguous(&mention)),
-            Some(Meaning::Variable(variable)) => {
+        let meaning = self.meanings(&mention).into_iter().min_by_key(misfit);
+        let meaning = meaning.ok_or_else(|| self.unknown(&mention, hint))?;
+        self.note_hidden(&meaning, &mention);
+        match meaning {
+            Meaning::Ambiguous => Err(self.ambiguous(&mention)),
+            Meaning::Variable(variable) => {
                 let access = self.access(variable, &mention, node)?;
                 Ok((Kind::Read(access), self.names.variables[variable].sort))
             }
-            Some(Meaning::State) => Ok((self.state(&mention)?, Sort::Truth)),
-            Some(Meaning::Token) if !self.names.has_token => {
+            Meaning::State => Ok((self.state(&mention)?, Sort::Truth)),
+            Meaning::Token if !self.names.has_token => {
                 Err(words::needs_topology(self.names.source, &mention.place))
             }
-            Some(Meaning::Token) => Ok((Kind::HasToken(self.copy_or_own(&mention)?), Sort::Truth)),
-            Some(Meaning::Value(kind, sort)) => Ok((self.value(kind, &mention)?, sort)),
+            Meaning::Token => {
+                self.refuse_indices(&mention, 1, "")?;
+                let holder = self.process(&mention, 0, mention.indices.first(), true)?;
+                Ok((Kind::HasToken(Box::new(holder)), Sort::Truth))
+            }
+            Meaning::Value(kind, sort) => Ok((self.value(kind, &mention)?, sort)),
         }
     }
 
@@ -70,88 +43,41 @@ impl Scope<'_> {
     pub fn target(&mut self, node: &Node) -> Result<Access, Error> {
         if matches!(node.rule(), Rule::place | Rule::indexed) {
             let mention = self.mention(node)?;
-            match self.meanings(&mention).first() {
-                None => return Err(self.unknown(&mention, None)),
-                Some(Meaning::Ambiguous) => return Err(self.ambiguous(&mention)),
-                Some(Meaning::Variable(variable)) => return self.access(*variable, &mention, node),
-                Some(_) => {}
+            match &self.meanings(&mention)[..] {
+                [] => return Err(self.unknown(&mention, None)),
+                [Meaning::Ambiguous, ..] => return Err(self.ambiguous(&mention)),
+                [own @ Meaning::Variable(variable), ..] => {
+                    self.note_hidden(own, &mention);
+                    return self.access(*variable, &mention, node);
+                }
+                [bound, variable @ (Meaning::Variable(_) | Meaning::Ambiguous), ..] => {
+                    let word = name(&mention.word);
+                    let error = self.error(
+                        &node.span,
+                        format!("the bound name `{word}` hides the variable `{word}` here"),
+                    );
+                    let both = [bound, variable].map(|meaning| self.declaration(meaning, &mention));
+                    let help = format!(
+                        "a bound name cannot be assigned; give `for {word}` or `{{{word}: …}}` another name"
+                    );
+                    return Err(self.with_declarations(error, &both).help(help));
+                }
+                _ => {}
             }
         }
         let message =
             format!("expected a variable before `:=`, found `{}`", self.quote(&node.span));
-        Err(self.error(&node.span, message).help("only what `var` declares can be assigned"))
-    }
-
-    pub fn is_overloaded(&self, node: &Node) -> bool {
-        self.mention(node).is_ok_and(|mention| self.meanings(&mention).len() > 1)
-    }
-
-    /// Whether the spec gives the name at `node` a meaning.
-    pub fn is_declared(&self, node: &Node) -> bool {
-        let is_data = |meaning: &Meaning| !matches!(meaning, Meaning::State);
-        self.mention(node).is_ok_and(|mention| self.meanings(&mention).iter().any(is_data))
-    }
-
-    fn mention<'n, 'p>(&self, node: &'n Node<'p>) -> Result<Mention<'n, 'p>, Error> {
-        let index = node.operands.first();
-        let place =
-            if index.is_some() { child(&node.head, Rule::place) } else { node.head.clone() };
-        let (qualifier, word) = self.names.split(&place)?;
-        Ok(Mention { place, qualifier, word, index })
-    }
-
-    /// All that the name could mean, the nearest declaration first.
-    fn meanings(&self, mention: &Mention) -> Vec<Meaning> {
-        let (names, word) = (self.names, name(&mention.word));
-        if let Some(owner) = mention.qualifier {
-            let variable = names.variable_of(Some(owner), &word).map(Meaning::Variable);
-            let state = names.state_of(owner, &word).map(|_| Meaning::State);
-            return variable.into_iter().chain(state).collect();
-        }
-        let number = |kind| Meaning::Value(kind, Sort::Number);
-        let bound = self.bound.iter().rposition(|x| *x == word).map(Kind::Bound).map(number);
-        let near = names.variable_of(self.owner, &word).or_else(|| names.variable_of(None, &word));
-        let variable = match (near, names.variables_called(&word)) {
-            (Some(variable), _) | (None, &[variable]) => Some(Meaning::Variable(variable)),
-            (None, []) => None,
-            (None, _) => Some(Meaning::Ambiguous),
-        };
-        let state = (!names.states_called(&word).is_empty()).then_some(Meaning::State);
-        let constant = names.constants.get(&word).copied().map(Kind::Constant).map(number);
-        let symbol = names.symbol(&word).map(|x| Meaning::Value(Kind::Symbol(x), Sort::Symbol));
-        let built_in = built_in(&word).filter(|_| variable.is_none() && constant.is_none());
-        [bound, variable, state, constant, symbol, built_in].into_iter().flatten().collect()
-    }
-
-    /// The sort of a meaning and whether it takes an index, where that is certain.
-    fn shape(&self, meaning: &Meaning, mention: &Mention) -> (Option<Sort>, Option<bool>) {
-        let names = self.names;
-        match meaning {
-            Meaning::Variable(variable) => {
-                let variable = &names.variables[*variable];
-                let is_own = names.is_replicated(self.owner) && variable.owner == self.owner;
-                let takes_index = variable.is_array || names.is_replicated(variable.owner);
-                (Some(variable.sort), (!is_own).then_some(takes_index))
-            }
-            Meaning::Ambiguous => (None, None),
-            Meaning::State => {
-                let owner = match names.states_called(&name(&mention.word)) {
-                    [(only, _)] => Some(*only),
-                    _ => mention.qualifier,
-                };
-                (Some(Sort::Truth), owner.map(|owner| names.is_replicated(Some(owner))))
-            }
-            Meaning::Token => (Some(Sort::Truth), None),
-            Meaning::Value(_, sort) => (Some(*sort), Some(false)),
-        }
+        let error =
+            self.error(&node.span, message).help("only what `var` declares can be assigned");
+        Err(self.with_use(error, node))
     }
 
     fn value(&mut self, kind: Kind, mention: &Mention) -> Result<Kind, Error> {
-        self.refuse_index(mention, "is not an array")?;
+        self.refuse_indices(mention, 0, "is not an array")?;
         match (&kind, &mut self.indices) {
             (Kind::Bound(level), Some(indices)) => indices.note_use(*level),
             (Kind::Size | Kind::Nobody, _) => self.require_copies(&mention.word)?,
-            (Kind::Me, indices) if !self.names.is_replicated(self.owner) => {
+            (Kind::Me, indices) if !self.names.is_sized(self.owner) => {
                 let message =
                     "`self` is the number of a copy, so it stands in a replicated process only";
                 let error = self.names.source.error(&mention.word, message);
@@ -169,36 +95,52 @@ impl Scope<'_> {
 
     fn state(&mut self, mention: &Mention) -> Result<Kind, Error> {
         let (template, state) = self.names.state(&mention.place)?;
-        if self.names.is_replicated(Some(template)) {
-            return Ok(Kind::InState { template, state, copy: Some(self.copy(mention)?) });
-        }
-        self.refuse_index(mention, "belongs to a single process")?;
-        Ok(Kind::InState { template, state, copy: None })
+        let is_sized = self.names.is_sized(Some(template));
+        self.refuse_indices(mention, is_sized.into(), "belongs to a single process")?;
+        let copy =
+            is_sized.then(|| self.process(mention, template, mention.indices.first(), false));
+        Ok(Kind::InState { template, state, copy: copy.transpose()?.map(Box::new) })
     }
 
     fn access(&mut self, variable: usize, mention: &Mention, node: &Node) -> Result<Access, Error> {
         let signature = &self.names.variables[variable];
-        let index = if self.names.is_replicated(signature.owner) {
-            Some(self.copy_or_own(mention)?)
-        } else if signature.is_array {
-            Some(self.element(mention, signature.first_index)?)
-        } else {
-            self.refuse_index(mention, "is not an array")?;
-            None
+        let (firsts, owner) =
+            (&signature.first_indices, signature.owner.filter(|&x| self.names.is_sized(Some(x))));
+        self.refuse_indices(
+            mention,
+            firsts.len() + usize::from(owner.is_some()),
+            "is not an array",
+        )?;
+        let Some(before) = mention.indices.len().checked_sub(firsts.len()) else {
+            let written = self.quote(&span(&mention.place));
+            let needs = if firsts.len() == 1 {
+                "an index".to_owned()
+            } else {
+                format!("{} indices", firsts.len())
+            };
+            let copy = if owner.is_some() && owner != self.owner { "[j]" } else { "" };
+            let example: String =
+                firsts.iter().map(|first| format!("[{}]", first.unwrap_or(1))).collect();
+            let error =
+                self.error(&span(&mention.place), format!("the array `{written}` needs {needs}"));
+            return Err(error.help(format!("write `{written}{copy}{example}`, for one element")));
         };
-        Ok(Access { variable, index, span: Span(node.span.clone()) })
+        let (copy, elements) = mention.indices.split_at(before);
+        let process = owner.map(|owner| self.process(mention, owner, copy.first(), true));
+        let mut indices = Vec::from_iter(process.transpose()?);
+        for (index, first) in elements.iter().zip(firsts) {
+            indices.push(self.element(mention, index, *first)?);
+        }
+        Ok(Access { variable, indices, span: node.place() })
     }
 
-    fn element(&mut self, mention: &Mention, first: Option<i64>) -> Result<Box<Expr>, Error> {
-        let written = self.quote(&span(&mention.place));
-        let Some(index) = mention.index else {
-            let error =
-                self.error(&span(&mention.place), format!("the array `{written}` needs an index"));
-            return Err(
-                error.help(format!("write `{written}[{}]`, for one element", first.unwrap_or(1)))
-            );
-        };
-        let expr = self.index(index)?;
+    fn element(
+        &mut self,
+        mention: &Mention,
+        index: &Node,
+        first: Option<i64>,
+    ) -> Result<Expr, Error> {
+        let (expr, written) = (self.index(index)?, self.quote(&span(&mention.place)));
         match first {
             Some(first) if first > 0 && numeral(&expr) == Some(0) => Err(self
                 .error(
@@ -210,28 +152,35 @@ impl Scope<'_> {
         }
     }
 
-    fn copy_or_own(&mut self, mention: &Mention) -> Result<Box<Expr>, Error> {
-        if mention.index.is_none() && self.names.is_replicated(self.owner) {
-            return Ok(Box::new(Expr::new(Kind::Me, span(&mention.place))));
-        }
-        self.copy(mention)
-    }
-
-    /// The index that says which copy is meant.
-    fn copy(&mut self, mention: &Mention) -> Result<Box<Expr>, Error> {
+    /// The index that says which process of a sized template is meant. Without one it is the
+    /// process itself, if the name `may_be_own`.
+    fn process(
+        &mut self,
+        mention: &Mention,
+        template: usize,
+        index: Option<&Node>,
+        may_be_own: bool,
+    ) -> Result<Expr, Error> {
         let source = self.names.source;
-        let index = mention.index.ok_or_else(|| self.missing_copy(mention))?;
+        let Some(index) = index else {
+            return match may_be_own && self.owner == Some(template) {
+                true => Ok(Expr::new(Kind::Me, span(&mention.place))),
+                false => Err(self.missing_copy(mention, template)),
+            };
+        };
         if index.rule() == Rule::number {
             source.copy_number(&index.head)?;
-            if let Some(indices) = &mut self.indices {
+            if let Some(indices) =
+                self.indices.as_mut().filter(|_| self.names.is_main(Some(template)))
+            {
                 let level = indices.numeral(source, &index.head)?;
-                return Ok(Box::new(Expr::new(Kind::Bound(level), index.span.clone())));
+                return Ok(Expr { kind: Kind::Bound(level), span: index.place() });
             }
         }
         self.index(index)
     }
 
-    fn index(&mut self, index: &Node) -> Result<Box<Expr>, Error> {
+    fn index(&mut self, index: &Node) -> Result<Expr, Error> {
         if index.rule() == Rule::place
             && self.indices.is_some()
             && let Ok(mention @ Mention { qualifier: None, .. }) = self.mention(index)
@@ -249,27 +198,46 @@ impl Scope<'_> {
             );
             return Err(self.dependence(part, "in a property, an index").help(help));
         }
-        Ok(Box::new(expr))
+        Ok(expr)
     }
 
-    fn refuse_index(&self, mention: &Mention, reason: &str) -> Result<(), Error> {
-        let Some(index) = mention.index else { return Ok(()) };
+    /// Refuses more than `most` indices. `reason` says why there is none.
+    fn refuse_indices(&self, mention: &Mention, most: usize, reason: &str) -> Result<(), Error> {
+        let Some(extra) = mention.indices.get(most) else { return Ok(()) };
         let written = self.quote(&span(&mention.place));
-        let error = self.error(&index.span, format!("`{written}` {reason} and takes no index"));
-        Err(error.help(format!("write `{written}`")))
+        let message = match most {
+            0 => format!("`{written}` {reason} and takes no index"),
+            1 => format!("`{written}` takes {}", count(1, "index")),
+            _ => format!("`{written}` takes {most} indices"),
+        };
+        let kept: String =
+            mention.indices[..most].iter().map(|x| format!("[{}]", self.quote(&x.span))).collect();
+        Err(self.error(&extra.span, message).help(format!("write `{written}{kept}`")))
     }
 
-    fn missing_copy(&self, mention: &Mention) -> Error {
+    fn missing_copy(&self, mention: &Mention, template: usize) -> Error {
         let written = self.quote(&span(&mention.place));
+        let rest: String =
+            mention.indices.iter().map(|x| format!("[{}]", self.quote(&x.span))).collect();
+        let is_main = self.names.is_main(Some(template));
+        let over = if is_main {
+            String::new()
+        } else {
+            format!(" in {}", self.names.templates[template].name)
+        };
         let help = match (&self.indices, self.bound.last()) {
-            (_, Some(index)) if index.parse::<usize>().is_err() => {
-                format!("write `{written}[{index}]`")
+            (_, Some(index)) if index.expansion.is_some() && is_main => {
+                format!("write `{written}[{}]{rest}`", index.name)
             }
-            (Some(_), _) => format!("write `{written}[i]` under `forall i.`, or `{written}[1]`"),
+            (Some(_), _) => format!(
+                "write `{written}[i]{rest}` under `forall i{over}.`, or `{written}[1]{rest}`"
+            ),
             _ if self.names.state(&mention.place).is_ok() => {
-                format!("write `some {{{written}}}`, or `{written}[j]` after `for j`")
+                format!("write `some {{{written}}}`, or `{written}[j]` after `for j{over}`")
             }
-            _ => format!("write `{written}[j]`, after `for j` or inside `{{j: …}}`"),
+            _ => format!(
+                "write `{written}[j]{rest}`, after `for j{over}` or inside `{{j{over}: …}}`"
+            ),
         };
         let message = format!("`{written}` needs an index, to say which copy is meant");
         self.error(&span(&mention.place), message).help(help)
@@ -279,37 +247,8 @@ impl Scope<'_> {
         let written = name(word);
         let help = match &self.bound[..] {
             [] => format!("start the formula with `forall {written}.`"),
-            bound => suggest(&written, bound.iter().map(String::as_str)),
+            bound => suggest(&written, bound.iter().map(|x| x.name.as_str())),
         };
         self.names.source.error(word, format!("unknown index `{written}`")).help(help)
-    }
-
-    fn ambiguous(&self, mention: &Mention) -> Error {
-        let namesakes = self.names.variables_called(&name(&mention.word));
-        let owners = namesakes.iter().filter_map(|&x| self.names.variables[x].owner);
-        self.names.ambiguous("variable", &mention.word, owners)
-    }
-
-    fn unknown(&self, mention: &Mention, hint: Option<Sort>) -> Error {
-        let (names, word) = (self.names, name(&mention.word));
-        if let Some(owner) = mention.qualifier {
-            let template = &names.templates[owner];
-            let variables = names.variables.iter().filter(|x| x.owner == Some(owner));
-            let known = template.states.iter().chain(variables.map(|x| &x.name));
-            let message = format!("`{}` has no state or variable `{word}`", template.name);
-            let help = suggest(&word, known.map(String::as_str));
-            return names.source.error(&mention.word, message).help(help);
-        }
-        let fits = |sort: Sort| hint.is_none_or(|hint| hint == sort);
-        let variables = names.variables.iter().filter(|x| fits(x.sort)).map(|x| &x.name);
-        let numbers = self.bound.iter().chain(names.constants.keys().sorted());
-        let symbols = names.symbols.iter().filter(|_| fits(Sort::Symbol));
-        let data = variables.chain(numbers.filter(|_| fits(Sort::Number))).chain(symbols);
-        let states = names.all_states().filter(|_| fits(Sort::Truth));
-        let built_in = BUILT_IN
-            .into_iter()
-            .filter(|x| matches!(built_in(x), Some(Meaning::Value(_, sort)) if fits(sort)));
-        let known = data.map(String::as_str).chain(states).chain(built_in).unique();
-        words::unknown_name(names.source, &mention.word, known)
     }
 }

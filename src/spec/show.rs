@@ -1,7 +1,7 @@
 //! An expression as a spec would spell it.
 
-use super::expr::{Access, Expr, Kind, Operator, Quantifier};
-use super::model::Model;
+use super::expr::{Access, Domain, Expr, Interval, Kind, Operator, Quantifier};
+use super::model::{Model, Type};
 use itertools::Itertools;
 
 /// How tightly each form binds.
@@ -54,10 +54,57 @@ impl Speller<'_> {
             Some(owner) => format!("{}.{}", self.model.templates[owner].name, variable.name),
             None => variable.name.clone(),
         };
-        match (&variable.indices, &access.index) {
-            (Some(_), Some(index)) => format!("{name}[{}]", self.show(index)),
-            (_, index) => name + &self.index(index.as_deref()),
+        let (copy, elements) =
+            access.indices.split_at(access.indices.len() - variable.indices.len());
+        let copy = self.index(copy.first());
+        name + &copy + &elements.iter().map(|index| format!("[{}]", self.show(index))).join("")
+    }
+
+    pub fn interval(&mut self, interval: &Interval) -> String {
+        format!("{}..{}", self.show(&interval.low), self.show(&interval.high))
+    }
+
+    pub fn values(&mut self, values: &Type) -> String {
+        match values {
+            Type::Bool => "bool".to_owned(),
+            Type::Copy => "copy".to_owned(),
+            Type::Range(interval) => self.interval(interval),
+            Type::Enumeration(symbols) => {
+                format!("{{{}}}", symbols.iter().map(|&x| &self.model.symbols[x]).join(", "))
+            }
+            Type::Queue(room, item) => {
+                format!("queue[{}] of {}", self.show(room), self.values(item))
+            }
         }
+    }
+
+    /// `j`, or `j in R`.
+    pub fn binder(&mut self, name: &str, domain: &Domain) -> String {
+        match domain {
+            Domain::Copies => name.to_owned(),
+            Domain::Template(template) => {
+                format!("{name} in {}", self.model.templates[*template].name)
+            }
+            Domain::Range(range) => format!("{name} in {}", self.interval(range)),
+        }
+    }
+
+    /// `{j in R: BODY}`. A name that a `def` has brought inside one of the same spelling is changed.
+    pub fn braces(
+        &mut self,
+        name: &str,
+        domain: &Domain,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> String {
+        let mut name = name.to_owned();
+        while self.bound.contains(&name) {
+            name.push('_');
+        }
+        let binder = self.binder(&name, domain);
+        self.bound.push(name);
+        let body = body(self);
+        self.bound.pop();
+        format!("{{{binder}: {body}}}")
     }
 
     fn spell(&mut self, expr: &Expr) -> (String, Strength) {
@@ -102,12 +149,13 @@ impl Speller<'_> {
                 let names = places.iter().map(|&place| model.place_name(place)).join(", ");
                 format!("{} {{{names}}}", word_of(*quantifier))
             }
-            Kind::Over(quantifier, name, body) => {
-                self.bound.push(name.clone());
-                let body = self.show(body);
-                self.bound.pop();
-                format!("{} {{{name}: {body}}}", word_of(*quantifier))
+            Kind::Over(quantifier, name, domain, body) => {
+                format!("{} {}", word_of(*quantifier), self.braces(name, domain, |x| x.show(body)))
             }
+            Kind::Length(queue) => format!("len({})", self.show(queue)),
+            Kind::First(queue) => format!("first({})", self.show(queue)),
+            Kind::Pop(queue) => format!("pop({})", self.show(queue)),
+            Kind::Push(queue, item) => format!("push({}, {})", self.show(queue), self.show(item)),
         };
         (atom, Strength::Atom)
     }
@@ -119,6 +167,9 @@ fn word_of(quantifier: Quantifier) -> &'static str {
         Quantifier::None => "none",
         Quantifier::All => "all",
         Quantifier::Count => "count",
+        Quantifier::Sum => "sum",
+        Quantifier::Min => "min",
+        Quantifier::Max => "max",
     }
 }
 

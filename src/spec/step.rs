@@ -1,12 +1,13 @@
 //! Reads a transition: its choices, its guard, its part in passing the token, and its updates.
 
-use super::expr::{Choice, Expr, Kind, Span, Update};
+use super::domain::Binding;
+use super::expr::{Choice, Domain, Expr, Kind, Span, Update};
 use super::model::{Action, StateId, Transition};
 use super::names::Names;
 use super::syntax::{Pair, Rule, child, children, name, span};
 use super::tree::{self, Node};
 use super::typing::{Scope, Sort};
-use super::words;
+use super::{queue, words};
 use crate::base::error::Error;
 use crate::base::limits::FORMULA_DEPTH;
 
@@ -30,11 +31,12 @@ pub fn read(
     };
     let updates = match children(item, Rule::effect).next() {
         Some(effect) => {
-            updates(&mut scope, &tree::read(names.source, &child(&effect, Rule::updates))?)?
+            let list = scope.tree(&child(&effect, Rule::updates))?;
+            updates(&mut scope, &list)?
         }
         None => Vec::new(),
     };
-    Ok(Transition { from, to, choices, guard, action, updates, span: Span(span(item)) })
+    Ok(Transition { from, to, choices, guard, action, updates, span: Span::at(span(item)) })
 }
 
 /// The guard of a transition or of an `initial`; `true` if it has none.
@@ -46,24 +48,27 @@ pub fn guard(scope: &mut Scope, item: &Pair) -> Result<Expr, Error> {
 }
 
 /// Reads the choices, and binds their names in `scope`.
-fn choices(scope: &mut Scope, item: &Pair) -> Result<Vec<Choice>, Error> {
+pub fn choices(scope: &mut Scope, item: &Pair) -> Result<Vec<Choice>, Error> {
     let source = scope.names.source;
-    let mut choices = Vec::new();
+    let mut choices: Vec<Choice> = Vec::new();
     for choice in children(item, Rule::choices).flat_map(|x| children(&x, Rule::choice)) {
         let word = child(&choice, Rule::name);
         if choices.len() == FORMULA_DEPTH {
             return Err(tree::too_deep(source, &word));
         }
-        if scope.bound.contains(&name(&word)) {
+        if choices.iter().any(|earlier| earlier.name == name(&word)) {
             return Err(source.error(&word, format!("duplicate choice `{}`", name(&word))));
         }
-        let range = children(&choice, Rule::interval).next();
-        let range = range.map(|range| scope.interval(&range)).transpose()?;
-        if range.is_none() {
-            scope.require_copies(&word)?;
-        }
-        scope.bound.push(name(&word));
-        choices.push(Choice { name: name(&word), range, span: Span(span(&choice)) });
+        let domain = match (
+            children(&choice, Rule::interval).next(),
+            children(&choice, Rule::name).nth(1),
+        ) {
+            (Some(range), _) => Domain::Range(Box::new(scope.interval(&range)?)),
+            (_, Some(template)) => scope.members(&template)?,
+            _ => scope.require_copies(&word).map(|()| Domain::Copies)?,
+        };
+        scope.bound.push(Binding::new(&word, 0));
+        choices.push(Choice { name: name(&word), domain, span: Span::at(span(&choice)) });
     }
     Ok(choices)
 }
@@ -71,7 +76,7 @@ fn choices(scope: &mut Scope, item: &Pair) -> Result<Vec<Choice>, Error> {
 fn updates(scope: &mut Scope, list: &Node) -> Result<Vec<Update>, Error> {
     let items =
         if list.rule() == Rule::comma { &list.operands[..] } else { std::slice::from_ref(list) };
-    items.iter().map(|item| update(scope, item)).collect()
+    items.iter().map(|item| update(scope, item).map_err(|x| scope.with_use(x, item))).collect()
 }
 
 fn update(scope: &mut Scope, node: &Node) -> Result<Update, Error> {
@@ -82,10 +87,13 @@ fn update(scope: &mut Scope, node: &Node) -> Result<Update, Error> {
             scope.require_member(&value, target.variable)?;
             return Ok(Update::Assign(target, value));
         }
-        (Rule::over, _) if child(&node.head, Rule::name).as_str() == "each" => {
-            return scope.bind(node, updates).map(|(_, body)| Update::Each(body));
+        (Rule::call, _) if queue::changed_by(node).is_some() => return scope.queue_update(node),
+        (Rule::over | Rule::over_in, _) if child(&node.head, Rule::name).as_str() == "each" => {
+            return scope.bind(node, updates).map(|(_, domain, body)| Update::Each(domain, body));
         }
-        (Rule::over | Rule::among, _) => "to update every other copy, write `each {j: x[j] := …}`",
+        (Rule::over | Rule::over_in | Rule::among, _) => {
+            "to update every other copy, write `each {j: x[j] := …}`"
+        }
         (Rule::otherwise, _) => "write `x := (c ? a : b)`",
         (Rule::not, _) => "write `x := false`, or `x := !x`",
         _ => "write `x := VALUE`; a step that changes no variable needs no `do`",

@@ -24,6 +24,14 @@ impl Source<'_> {
         self.error_in(span(pair), message)
     }
 
+    /// Adds the use of the `def` inside which `error` arose, if it did.
+    pub fn with_use(&self, error: Error, used_at: &Option<Range<usize>>) -> Error {
+        match used_at {
+            Some(span) => error.and_at(self.origin, self.text, span.clone(), "used here"),
+            None => error,
+        }
+    }
+
     /// The text at `span`, shortened to fit into a message.
     pub fn quote(&self, span: &Range<usize>) -> String {
         const QUOTED_CHARS: usize = 40;

@@ -1,11 +1,11 @@
 //! Reads a `process`: first its states, then, once all states are known, its transitions.
 
-use super::expr::Expr;
+use super::expr::{Expr, Kind};
 use super::model::{Place, StateId, Template, TokenGuard};
 use super::names::Names;
-use super::step;
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
 use super::typing::Scope;
+use super::{otherwise, step};
 use crate::base::error::Error;
 use crate::base::limits;
 use itertools::Itertools;
@@ -22,6 +22,8 @@ pub fn declare(source: &Source, process: &Pair, first_place: Place) -> Result<Te
     }
     Ok(Template {
         name: name(&child(process, Rule::name)),
+        // Any expression will do until the constants are known.
+        size: children(process, Rule::copies).next().map(|x| Expr::new(Kind::Size, span(&x))),
         states: states.iter().map(name).collect(),
         spans: states.iter().map(span).collect(),
         first_place,
@@ -60,12 +62,25 @@ pub fn define(names: &Names, owner: usize, process: &Pair) -> Result<Template, E
     for state in children(process, Rule::finals).flat_map(|item| states(&item)) {
         template.is_final[usize::from(state)] = true;
     }
+    let mut written = Vec::new();
     for item in children(process, Rule::transition) {
-        let ends = states(&item);
-        template.transitions.push(step::read(names, owner, &item, ends[0], ends[1])?);
+        let mut sources = states(&item);
+        let to = sources.pop().expect("a transition has a target");
+        for (nth, from) in sources.into_iter().unique().enumerate() {
+            if nth > 0 {
+                names.definitions.charge(
+                    source,
+                    item.clone().into_inner().flatten().count(),
+                    &span(&item),
+                )?;
+            }
+            written.push((step::read(names, owner, &item, from, to)?, item.clone()));
+        }
     }
-    template.transitions =
-        template.transitions.into_iter().unique().sorted_by_key(|x| x.from).collect();
+    written.sort_by_key(|x| x.0.from);
+    for rivals in written.chunk_by(|x, y| x.0.from == y.0.from) {
+        template.transitions.extend(otherwise::resolve(names, owner, rivals)?.into_iter().unique());
+    }
     let start = |state: StateId| template.transitions.partition_point(|x| x.from < state);
     template.outgoing = template.state_ids().map(|state| start(state)..start(state + 1)).collect();
     Ok(template)

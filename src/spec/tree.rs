@@ -1,22 +1,52 @@
 //! Gives a flat row of the grammar its shape, by operator precedence and without recursion. No tree
 //! is deeper than the limit, so whatever reads one may recurse.
 
+use super::expr::Span;
 use super::syntax::{Pair, Rule, Source, span};
 use crate::base::error::Error;
 use crate::base::limits::FORMULA_DEPTH;
 use std::ops::Range;
 
+#[derive(Clone)]
 pub struct Node<'a> {
     /// A leaf, an operator, or what opens a bracket: `a[`, `succ(`, `all {j:`. For `c ? a : b`, the `:`.
     pub head: Pair<'a>,
-    /// Any number for `&`, `|` and `,`, so that a long chain is not a deep tree.
+    /// Any number for `&`, `|` and `,`, so that a long chain is not a deep tree. The indices of
+    /// `a[`, the arguments of `f(`, and for `all {j in` the template or the two ends, then the body.
     pub operands: Vec<Node<'a>>,
     pub span: Range<usize>,
+    /// Which use of a `def` it comes from, counted from 1, and where the outermost of those stands.
+    /// A bound name is seen only within the same one.
+    pub expansion: usize,
+    pub used_at: Option<Range<usize>>,
     depth: usize,
     in_brackets: bool,
 }
 
-impl Node<'_> {
+impl<'a> Node<'a> {
+    fn new(head: Pair<'a>, operands: Vec<Self>, span: Range<usize>) -> Self {
+        // `crit[i]` is an atom, and as shallow as a name.
+        let is_atom =
+            head.as_rule() == Rule::indexed && operands.iter().all(|x| x.operands.is_empty());
+        let below = operands.iter().map(|operand| operand.depth + 1).max();
+        let depth = below.filter(|_| !is_atom).unwrap_or(0);
+        Self { head, operands, span, expansion: 0, used_at: None, depth, in_brackets: false }
+    }
+
+    /// The same head over other operands; `None` if that is too deep.
+    pub fn over(&self, operands: Vec<Self>) -> Option<Self> {
+        Some(Self::new(self.head.clone(), operands, self.span.clone()))
+            .filter(|node| node.depth <= FORMULA_DEPTH)
+    }
+
+    pub fn place(&self) -> Span {
+        Span(self.span.clone(), self.used_at.clone())
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.operands.iter().map(Self::size).sum::<usize>()
+    }
+
     pub fn rule(&self) -> Rule {
         self.head.as_rule()
     }
@@ -67,12 +97,20 @@ struct Yard<'a, 's> {
     operands: Vec<Node<'a>>,
     /// Operators and open brackets that wait for their right side.
     waiting: Vec<Pair<'a>>,
+    /// For each open bracket and each `?`, how many operands it has so far, and whether `:` has come.
+    open: Vec<(usize, bool)>,
     open_parentheses: usize,
 }
 
 /// The tree of an `expression`, a `formula` or `updates`.
 pub fn read<'a>(source: &Source, row: &Pair<'a>) -> Result<Node<'a>, Error> {
-    let mut yard = Yard { source, operands: Vec::new(), waiting: Vec::new(), open_parentheses: 0 };
+    let mut yard = Yard {
+        source,
+        operands: Vec::new(),
+        waiting: Vec::new(),
+        open: Vec::new(),
+        open_parentheses: 0,
+    };
     for token in row.clone().into_inner() {
         yard.take(token)?;
     }
@@ -91,7 +129,7 @@ pub fn too_deep(source: &Source, at: &Pair) -> Error {
 fn signs(opener: &Pair) -> (&'static str, &'static str) {
     match opener.as_rule() {
         Rule::indexed => ("[", "]"),
-        Rule::over => ("{", "}"),
+        Rule::over | Rule::over_in => ("{", "}"),
         Rule::then => ("?", ":"),
         _ => ("(", ")"),
     }
@@ -109,6 +147,11 @@ impl<'a> Yard<'a, '_> {
             }
             Rule::open => self.open_parentheses += 1,
             Rule::then => self.reduce_above(Strength::Choice)?,
+            Rule::otherwise | Rule::through | Rule::next_index | Rule::comma
+                if self.separates(&token)? =>
+            {
+                return Ok(());
+            }
             Rule::otherwise => drop(self.opener_of(&token)?),
             _ => match strength(rule) {
                 Strength::Open | Strength::Prefix | Strength::Sign => {}
@@ -116,8 +159,35 @@ impl<'a> Yard<'a, '_> {
                 own => self.reduce(|waiting| waiting >= own)?,
             },
         }
+        self.open.extend((strength(rule) == Strength::Open).then_some((1, false)));
         self.waiting.push(token);
         Ok(())
+    }
+
+    /// Whether `sign` ends one operand of the innermost bracket, which then expects the next.
+    fn separates(&mut self, sign: &Pair) -> Result<bool, Error> {
+        let is_comma = sign.as_rule() == Rule::comma;
+        self.reduce_above(if is_comma { Strength::List } else { Strength::Open })?;
+        let innermost = self.waiting.last().map(Pair::as_rule);
+        let (Some(innermost), Some((operands, has_colon))) = (innermost, self.open.last_mut())
+        else {
+            return Ok(false);
+        };
+        match (sign.as_rule(), innermost) {
+            (Rule::comma, Rule::call) | (Rule::next_index, Rule::indexed) => {}
+            (Rule::through, Rule::over_in) if *operands == 1 => {}
+            (Rule::otherwise, Rule::over_in) if !*has_colon => *has_colon = true,
+            (Rule::through, _) => {
+                let error = self.source.error(sign, "a range cannot stand here");
+                return Err(error.help("write `some {j in 1..3: …}`, or `1 <= x & x <= 3`"));
+            }
+            (Rule::next_index, _) => {
+                return Err(self.unclosed(&self.waiting[self.waiting.len() - 1]));
+            }
+            _ => return Ok(false),
+        }
+        *operands += 1;
+        Ok(true)
     }
 
     fn pop(&mut self) -> Node<'a> {
@@ -134,12 +204,16 @@ impl<'a> Yard<'a, '_> {
         }
     }
 
-    /// Finishes all that stands between `closer` and its opener.
-    fn opener_of(&mut self, closer: &Pair) -> Result<Pair<'a>, Error> {
+    /// Finishes all that stands between `closer` and its opener. Gives that, and its number of operands.
+    fn opener_of(&mut self, closer: &Pair) -> Result<(Pair<'a>, usize), Error> {
         self.reduce_above(Strength::Open)?;
-        let sign = closer.as_str();
+        let (sign, (operands, has_colon)) = (closer.as_str(), self.open.pop().unwrap_or_default());
         match self.waiting.pop() {
-            Some(opener) if signs(&opener).1 == sign => Ok(opener),
+            Some(opener) if opener.as_rule() == Rule::over_in && !has_colon => {
+                let error = self.source.error(closer, format!("expected `:`, found `{sign}`"));
+                Err(error.help("write `{j in R: …}`"))
+            }
+            Some(opener) if signs(&opener).1 == sign => Ok((opener, operands)),
             _ if sign == ":" => Err(self.source.error(closer, "this `:` has no `?` before it")),
             Some(opener) => Err(self.unclosed(&opener)),
             None => Err(self.source.error(closer, format!("this `{sign}` has no `(` before it"))),
@@ -147,13 +221,13 @@ impl<'a> Yard<'a, '_> {
     }
 
     fn close(&mut self, closer: &Pair) -> Result<(), Error> {
-        let opener = self.opener_of(closer)?;
+        let (opener, operands) = self.opener_of(closer)?;
         let whole = span(&opener).start..span(closer).end;
         let only_groups = opener.as_rule() == Rule::open;
         if only_groups {
             self.open_parentheses -= 1;
         } else {
-            self.build(opener, 1)?;
+            self.build(opener, operands)?;
         }
         let inner = self.pop();
         self.operands.push(Node { span: whole, in_brackets: only_groups, ..inner });
@@ -204,12 +278,7 @@ impl<'a> Yard<'a, '_> {
         let whole = operands.iter().fold(span(&head), |whole, operand| {
             whole.start.min(operand.span.start)..whole.end.max(operand.span.end)
         });
-        let depth = match &operands[..] {
-            // `crit[i]` is an atom, and as shallow as a name.
-            [index] if head.as_rule() == Rule::indexed && index.operands.is_empty() => 0,
-            _ => operands.iter().map(|operand| operand.depth + 1).max().unwrap_or(0),
-        };
-        self.push(Node { head, operands, span: whole, depth, in_brackets: false })
+        self.push(Node::new(head, operands, whole))
     }
 
     fn push(&mut self, node: Node<'a>) -> Result<(), Error> {

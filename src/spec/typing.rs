@@ -1,29 +1,44 @@
 //! Turns a tree into an expression, and checks that each operator gets the sort of value it needs.
 
-use super::expr::{Expr, Interval, Kind, Operator, Quantifier};
+use super::domain::Binding;
+use super::expr::{Expr, Kind, Operator};
 use super::names::Names;
 use super::property::Indices;
-use super::syntax::{Pair, Rule, child, children, name};
-use super::tree::{self, Node};
+use super::syntax::{Pair, Rule, name, span};
+use super::tree::Node;
 use super::words;
 use crate::base::error::Error;
 use itertools::Itertools;
 use std::ops::Range;
 
-/// The three kinds of value that do not mix. A copy is a number.
+/// The kinds of value that do not mix. A copy is a number.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
     Truth,
     Number,
     Symbol,
+    Queue(&'static Sort),
 }
 
 impl Sort {
-    fn describe(self) -> &'static str {
+    /// A queue of such items.
+    pub fn queue(self) -> Self {
+        match self {
+            Self::Truth => Self::Queue(&Self::Truth),
+            Self::Number => Self::Queue(&Self::Number),
+            Self::Symbol => Self::Queue(&Self::Symbol),
+            Self::Queue(_) => self,
+        }
+    }
+
+    pub fn describe(self) -> &'static str {
         match self {
             Self::Truth => "a truth value",
             Self::Number => "a number",
             Self::Symbol => "a name from an enumeration",
+            Self::Queue(Self::Truth) => "a queue of truth values",
+            Self::Queue(Self::Number) => "a queue of numbers",
+            Self::Queue(_) => "a queue of names from an enumeration",
         }
     }
 }
@@ -34,7 +49,7 @@ pub struct Scope<'a> {
     /// The template in which the expression stands.
     pub owner: Option<usize>,
     /// The names that are bound here, from the outside.
-    pub bound: Vec<String>,
+    pub bound: Vec<Binding>,
     /// Present in a property.
     pub indices: Option<Indices>,
 }
@@ -67,19 +82,24 @@ impl<'a> Scope<'a> {
         self.names.source.error_in(span.clone(), message)
     }
 
+    /// Adds the use of the `def` that `node` comes from, if it does.
+    pub fn with_use(&self, error: Error, node: &Node) -> Error {
+        self.names.source.with_use(error, &node.used_at)
+    }
+
     pub fn quote(&self, span: &Range<usize>) -> String {
         self.names.source.quote(span)
     }
 
     /// Reads the `expression` pair `row`.
     pub fn row(&mut self, row: &Pair, wanted: Sort) -> Result<Expr, Error> {
-        self.expect(&tree::read(self.names.source, row)?, wanted)
+        self.expect(&self.tree(row)?, wanted)
     }
 
     pub fn expect(&mut self, node: &Node, wanted: Sort) -> Result<Expr, Error> {
         match self.infer(node, Some(wanted))? {
             (expr, found) if found == wanted => Ok(expr),
-            (expr, found) => Err(self.mismatch(&expr, found, wanted)),
+            (expr, found) => Err(self.with_use(self.mismatch(&expr, found, wanted), node)),
         }
     }
 
@@ -92,7 +112,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn dependence(&self, part: &Expr, what: &str) -> Error {
-        self.error(&part.span.0, format!("{what} cannot depend on `{}`", self.quote(&part.span.0)))
+        let message = format!("{what} cannot depend on `{}`", self.quote(&part.span.0));
+        self.names.source.with_use(self.error(&part.span.0, message), &part.span.1)
     }
 
     /// Refuses what is written at `pair` if the spec has no copies.
@@ -100,19 +121,10 @@ impl<'a> Scope<'a> {
         if self.names.has_copies {
             return Ok(());
         }
-        let message = format!("`{}` is about copies, and no process is replicated", name(pair));
+        let message =
+            format!("`{}` is about copies, and no process is replicated", name(pair).trim_end());
         let error = self.names.source.error(pair, message);
         Err(error.help("mark one with `[n]`, as in `process P[n] { … }`"))
-    }
-
-    /// Reads `LOW..HIGH`.
-    pub fn interval(&mut self, pair: &Pair) -> Result<Interval, Error> {
-        let mut end = |row: Option<Pair>| {
-            let end = self.row(&row.expect("an interval has two ends"), Sort::Number)?;
-            self.require_constant(&end, "the end of a range").map(|()| end)
-        };
-        let mut rows = children(pair, Rule::expression);
-        Ok(Interval { low: end(rows.next())?, high: end(rows.next())? })
     }
 
     /// Refuses a `value` that is never among those of the enumeration `variable`.
@@ -125,19 +137,19 @@ impl<'a> Scope<'a> {
                 return self.require_member(&parts[2], variable);
             }
             Kind::Symbol(symbol) => own.contains(symbol),
-            Kind::Read(other) => {
+            _ => value.source().is_none_or(|other| {
                 own.is_empty() || !own.is_disjoint(&variables[other.variable].symbols)
-            }
-            _ => true,
+            }),
         };
         if fits {
             return Ok(());
         }
         let (found, name) = (self.quote(&value.span.0), &variables[variable].name);
         let choices = own.iter().sorted().map(|&symbol| symbols[symbol].as_str());
-        Err(self
+        let error = self
             .error(&value.span.0, format!("`{found}` is not from the enumeration of `{name}`"))
-            .help(crate::base::error::suggest(&found, choices)))
+            .help(crate::base::error::suggest(&found, choices));
+        Err(self.names.source.with_use(error, &value.span.1))
     }
 
     fn mismatch(&self, expr: &Expr, found: Sort, wanted: Sort) -> Error {
@@ -151,6 +163,10 @@ impl<'a> Scope<'a> {
             (_, Sort::Number, Kind::Truth(value)) => {
                 error.help(format!("write `{}`", u8::from(*value)))
             }
+            (Sort::Queue(_), Sort::Truth | Sort::Number | Sort::Symbol, _) => {
+                error.help(format!("read it with `first({text})` or `len({text})`"))
+            }
+            (_, Sort::Queue(_), _) => error.help("a queue changes by `push(q, v)` and `pop(q)`"),
             (Sort::Number, Sort::Truth, _) => error.help(format!("compare it: `{text} != 0`")),
             (Sort::Symbol, Sort::Truth, _) => error.help("compare with `==` or `!=`"),
             (Sort::Truth, Sort::Number, _) => {
@@ -163,13 +179,18 @@ impl<'a> Scope<'a> {
     }
 
     /// `hint` is the sort that would fit, which decides between the meanings of a name.
-    fn infer(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Expr, Sort), Error> {
-        let (kind, sort) = match (node.rule(), &node.operands[..]) {
+    pub fn infer(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Expr, Sort), Error> {
+        let (kind, sort) = self.kind(node, hint).map_err(|error| self.with_use(error, node))?;
+        Ok((Expr { kind, span: node.place() }, sort))
+    }
+
+    fn kind(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
+        Ok(match (node.rule(), &node.operands[..]) {
             (Rule::number, _) => (self.number(node)?, Sort::Number),
             (Rule::truth, _) => (Kind::Truth(node.head.as_str() == "⊤"), Sort::Truth),
             (Rule::place | Rule::indexed, _) => self.reference(node, hint)?,
-            (Rule::among | Rule::over, _) => self.quantified(node)?,
-            (Rule::call, [argument]) => (self.call(&node.head, argument)?, Sort::Number),
+            (Rule::among | Rule::over | Rule::over_in, _) => self.quantified(node)?,
+            (Rule::call, _) => self.call(node)?,
             (Rule::not, [inner]) => (Kind::Not(self.boxed(inner, Sort::Truth)?), Sort::Truth),
             (Rule::negate, [inner]) => {
                 (Kind::Negate(self.boxed(inner, Sort::Number)?), Sort::Number)
@@ -180,11 +201,10 @@ impl<'a> Scope<'a> {
             (Rule::equal, [left, right]) => self.equation(Operator::Equal, left, right)?,
             (Rule::unequal, [left, right]) => self.equation(Operator::Unequal, left, right)?,
             _ => self.binary(node)?,
-        };
-        Ok((Expr::new(kind, node.span.clone()), sort))
+        })
     }
 
-    fn boxed(&mut self, node: &Node, wanted: Sort) -> Result<Box<Expr>, Error> {
+    pub fn boxed(&mut self, node: &Node, wanted: Sort) -> Result<Box<Expr>, Error> {
         self.expect(node, wanted).map(Box::new)
     }
 
@@ -197,45 +217,23 @@ impl<'a> Scope<'a> {
         node.head.as_str().parse().map(Kind::Number).map_err(too_large)
     }
 
-    fn call(&mut self, head: &Pair, argument: &Node) -> Result<Kind, Error> {
-        let word = child(head, Rule::name);
-        let kind = match word.as_str() {
+    /// A built-in function; each `def` has been written out by now.
+    fn call(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
+        let word = super::syntax::child(&node.head, Rule::place);
+        let (written, takes) =
+            (self.quote(&span(&word)), |wanted| self.require_arguments(node, wanted));
+        let kind = match written.as_str() {
             "succ" => Kind::Successor,
             "pred" => Kind::Predecessor,
+            "len" | "first" | "pop" => {
+                return takes(1).and_then(|()| self.of_queue(&written, node));
+            }
+            "push" => return takes(2).and_then(|()| self.push(node)),
             _ => return Err(words::unknown_function(self.names, &word)),
         };
+        takes(1)?;
         self.require_copies(&word)?;
-        Ok(kind(self.boxed(argument, Sort::Number)?))
-    }
-
-    fn quantified(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
-        let (names, word) = (self.names, child(&node.head, Rule::name));
-        let (quantifier, sort) = match word.as_str() {
-            "some" => (Quantifier::Some, Sort::Truth),
-            "none" => (Quantifier::None, Sort::Truth),
-            "all" => (Quantifier::All, Sort::Truth),
-            "count" => (Quantifier::Count, Sort::Number),
-            _ => return Err(words::unknown_quantifier(names.source, &word)),
-        };
-        if node.rule() == Rule::over {
-            let (name, body) = self.bind(node, |scope, body| scope.boxed(body, Sort::Truth))?;
-            return Ok((Kind::Over(quantifier, name, body), sort));
-        }
-        Ok((Kind::Among(quantifier, names.places(&node.head)?), sort))
-    }
-
-    /// The name that `word {j: …}` binds, and what `read` makes of the body.
-    pub fn bind<T>(
-        &mut self,
-        over: &Node,
-        read: impl FnOnce(&mut Self, &Node) -> Result<T, Error>,
-    ) -> Result<(String, T), Error> {
-        let binder = children(&over.head, Rule::name).nth(1).expect("`over` binds a name");
-        self.require_copies(&binder)?;
-        self.bound.push(name(&binder));
-        let body = read(self, &over.operands[0]);
-        self.bound.pop();
-        Ok((name(&binder), body?))
+        Ok((kind(self.boxed(&node.operands[0], Sort::Number)?), Sort::Number))
     }
 
     fn choice(
@@ -274,7 +272,7 @@ impl<'a> Scope<'a> {
     ) -> Result<(Kind, Sort), Error> {
         let (left, right, _) = self.alike(left, right, None)?;
         for (one, other) in [(&left, &right), (&right, &left)] {
-            if let Kind::Read(access) = &one.kind {
+            if let Some(access) = one.source() {
                 self.require_member(other, access.variable)?;
             }
         }
@@ -311,7 +309,7 @@ impl<'a> Scope<'a> {
     fn misplaced(&self, operator: &Pair) -> Error {
         let help = match operator.as_rule() {
             Rule::assign => "to compare, write `==`; separate updates with commas",
-            Rule::comma => "an array has one index, and conditions join with `&` or `|`",
+            Rule::comma => "write `a[i][j]` for two indices; conditions join with `&` or `|`",
             _ => {
                 "a condition is about one state: put the operator in front, as in `G (c ? a : b)`, \
                   and use `forall i.` to say something of each copy"

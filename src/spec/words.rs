@@ -6,7 +6,8 @@ use super::syntax::{Pair, Source, name, span};
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
 
-pub const TYPES: &str = "a type is `bool`, `copy`, a range such as `0..n`, or `{red, green}`";
+pub const TYPES: &str =
+    "a type is `bool`, `copy`, a range such as `0..n`, `{red, green}`, or `queue[2] of bool`";
 pub const CHOICE_HELP: &str = "write `c ? a : b` for a value, or `when c` on a transition";
 pub const TEMPORAL_HELP: &str = "temporal operators stand in properties only";
 pub const NO_NEXT: &str = "the next-step operator `X` is not part of Prompt-LTL\\X";
@@ -85,6 +86,9 @@ pub fn unknown_type(source: &Source, word: &Pair) -> Error {
         | "number" | "i" | "u" => "a number needs its range: write `0..3`, or `0..n`",
         "bool" | "boolean" | "bit" => "write `bool`",
         "copy" | "pid" | "process" | "proc" | "id" | "thread" => "write `copy`",
+        "queue" | "chan" | "channel" | "fifo" | "seq" | "list" => {
+            "write `queue[2] of bool`, with its room and its items"
+        }
         _ => TYPES,
     };
     source.error(word, format!("unknown type `{written}`")).help(help)
@@ -96,15 +100,15 @@ pub fn unknown_quantifier(source: &Source, word: &Pair) -> Error {
         "exists" | "any" => "write `some {…}`".to_owned(),
         "forall" | "every" | "each" => "write `all {…}`".to_owned(),
         "no" | "not" => "write `none {…}`".to_owned(),
-        "sum" | "card" | "size" => "write `count {…}`".to_owned(),
-        _ => suggest(&written, ["some", "none", "all", "count"]),
+        "card" | "size" => "write `count {…}`".to_owned(),
+        _ => suggest(&written, ["some", "none", "all", "count", "sum", "min", "max"]),
     };
     source.error(word, format!("unknown quantifier `{written}`")).help(help)
 }
 
 /// The error for a word before `(`.
 pub fn unknown_function(names: &Names, word: &Pair) -> Error {
-    let (source, written) = (names.source, name(word));
+    let (source, written) = (names.source, names.source.quote(&span(word)));
     let is_declared =
         !names.variables_called(&written).is_empty() || !names.states_called(&written).is_empty();
     let help = match written.as_str() {
@@ -112,12 +116,27 @@ pub fn unknown_function(names: &Names, word: &Pair) -> Error {
         "X" => return source.error(word, NO_NEXT).help(NO_NEXT_HELP),
         "G" | "F" | "Fp" | "F_p" => TEMPORAL_HELP.to_owned(),
         "some" | "none" | "all" | "count" => format!("write `{written} {{…}}`, with braces"),
-        "min" | "max" | "abs" | "if" | "ite" => CHOICE_HELP.to_owned(),
+        "sum" | "min" | "max" => {
+            format!(
+                "over processes or a range, write `{written} {{j: …}}`; for two numbers, `a < b ? a : b`"
+            )
+        }
+        "length" | "size" | "Len" => "write `len(q)`".to_owned(),
+        "empty" => "write `len(q) == 0`".to_owned(),
+        "nempty" => "write `len(q) > 0`".to_owned(),
+        "full" | "nfull" => "compare `len(q)` with the queue's room".to_owned(),
+        "head" | "Head" | "front" | "peek" => "write `first(q)`".to_owned(),
+        "tail" | "Tail" | "dequeue" | "recv" | "receive" => "write `pop(q)`".to_owned(),
+        "append" | "Append" | "enqueue" | "send" => "write `push(q, v)`".to_owned(),
+        "abs" | "if" | "ite" => CHOICE_HELP.to_owned(),
         "next" => {
             "write `x := …` for a variable's next value, and `succ(j)` for the next copy".into()
         }
         "prev" => "write `pred(j)`".to_owned(),
-        other => prefix_word(other).unwrap_or_else(|| suggest(other, ["succ", "pred"])),
+        other => prefix_word(other).unwrap_or_else(|| {
+            let built_in = ["succ", "pred", "len", "first", "pop", "push"];
+            suggest(other, names.definitions.names().chain(built_in))
+        }),
     };
     source.error(word, format!("`{written}` is not an operator or a function here")).help(help)
 }

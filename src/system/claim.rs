@@ -1,18 +1,20 @@
 //! A property on one system, with its indices chosen: what a single run can refute.
 
 use super::clock::Ticks;
+use super::extent::Extent;
 use super::facts::{self, Likeness, Symmetry};
 use super::ground::{Grounder, World};
-use super::layout::Layout;
-use super::{Process, System, cycles};
+use super::{Process, System, cycles, undefined};
 use crate::base::bounds::FairnessBound;
-use crate::base::error::Error;
+use crate::base::budget::{Budget, Stop};
 use crate::base::text::count;
 use crate::logic::formula::{Binary, Formula, Unary};
-use crate::spec::model::{Atom, Fairness, Property, Subject, Topology};
+use crate::spec::model::{Atom, Fairness, Property, Subject};
 use crate::term::Term;
 use itertools::Itertools;
 use std::sync::Arc;
+
+pub use super::bindings::bindings;
 
 /// An atom about particular processes.
 #[derive(Clone, Debug)]
@@ -32,6 +34,7 @@ pub struct Claim {
     pub ticks: Ticks,
     /// Of the system and the formula, but for the named copies.
     pub symmetry: Symmetry,
+    pub likeness: Arc<Likeness>,
     /// The claim is about faults, so a run may come to a faulty state, and then stays there.
     pub halts_at_fault: bool,
     /// Further states in which a run may stay, so that a path to one is a whole run.
@@ -43,53 +46,52 @@ impl Claim {
     pub const IF_IT_STOPS: &str =
         "for a protocol that may stop or block, use `--fairness bounded-weak` or `weak`";
 
-    /// An error says that the property indexes out of range with this choice.
+    /// An error says that the property has no value in some states with this choice.
     pub fn new(
         system: &Arc<System>,
         fairness: Fairness,
         property: &Property,
         named: Vec<Process>,
-    ) -> Result<Self, Error> {
-        let world = World::concrete(system);
-        let mut grounder = Grounder::new(system, &world);
-        grounder.bound = named.iter().filter_map(|&x| Some(system.number(x)? as i64)).collect();
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let extent = Extent::of(system);
+        facts::conditions(property).try_for_each(|x| extent.check_condition(x, named.len()))?;
         let process = |subject: &Subject| match subject {
             Subject::Single(process) => *process,
             Subject::Named => named[0],
         };
         let mut hazards = Vec::new();
-        let formula = property.formula.map(&mut |atom: &Atom| {
-            let term = match atom {
-                Atom::Condition(expr) => grounder.term(expr),
-                Atom::Deadlock => {
-                    let all_done = Term::and(system.processes().map(|x| system.is_final(x)));
-                    Term::and([system.stuck(), !&all_done])
-                }
-                Atom::Stalled(subject) => {
-                    let process = process(subject);
-                    Term::and([!&system.enabled[process], !&system.is_final(process)])
-                }
-                Atom::Fault(subject) => system.runs_into_fault(process(subject)),
-            };
-            hazards.push(grounder.hazards.drain(..).next());
-            Fact { atom: atom.clone(), term }
-        });
-        let mut evaluated = Vec::new();
-        foresee(&formula, true, &mut evaluated);
-        if let Some(hazard) =
-            hazards.into_iter().zip(evaluated).find_map(|(hazard, is)| hazard.filter(|_| is))
-        {
-            let why = hazard.describe(system, &vec![0; system.slots.len()]);
-            return Err(system.model.error(&hazard.span, format!("at n = {}, {why}", system.n)));
-        }
+        let formula = Grounder::within(system, &World::concrete(system), budget, |grounder| {
+            grounder.bound = named.iter().filter_map(|&x| Some(system.number(x)? as i64)).collect();
+            property.formula.map(&mut |atom: &Atom| {
+                let term = match atom {
+                    Atom::Condition(expr) => grounder.term(expr),
+                    Atom::Deadlock => {
+                        let all_done = Term::and(system.processes().map(|x| system.is_final(x)));
+                        Term::and([system.stuck(), !&all_done])
+                    }
+                    Atom::Stalled(subject) => {
+                        let process = process(subject);
+                        Term::and([!&system.enabled[process], !&system.is_final(process)])
+                    }
+                    Atom::Fault(subject) => system.runs_into_fault(process(subject)),
+                };
+                hazards.push(std::mem::take(&mut grounder.hazards));
+                Fact { atom: atom.clone(), term }
+            })
+        })?;
+        undefined::rule_out(system, &formula, hazards, budget)?;
         let has_own_graph = system.model.topology.as_ref().is_some_and(|topology| {
             system.graph.as_ref().is_some_and(|graph| !graph.is_named(topology))
         });
+        let likeness = Likeness::of(&system.model, property);
         Ok(Self {
-            symmetry: match has_own_graph {
-                true => Symmetry::None,
-                false => facts::symmetry(&system.model, property),
+            symmetry: if has_own_graph {
+                Symmetry::None
+            } else {
+                likeness.with_topology(&system.model)
             },
+            likeness: Arc::new(likeness),
             halts_at_fault: property.formula.atoms().iter().any(|x| matches!(x, Atom::Fault(_))),
             ticks: Ticks::new(system, &property.clock, &named),
             halts_where: Term::truth(false),
@@ -100,9 +102,9 @@ impl Claim {
         })
     }
 
-    /// The single processes and the named copies, in ascending order.
+    /// The named copies and all processes that are not copies, in ascending order.
     pub fn observed(&self) -> Vec<Process> {
-        (0..self.system.model.singles()).chain(self.named.iter().copied().sorted()).collect()
+        (0..self.system.singles()).chain(self.named.iter().copied()).sorted().dedup().collect()
     }
 
     /// The processes whose waits b bounds.
@@ -153,7 +155,7 @@ impl Claim {
                 "the graph is not strongly connected: no path leads from node {from} to node {to}"
             ));
         }
-        if let Some(stuck) = system.model.templates.iter().find(|x| cycles::period(x) == 0) {
+        if let Some(stuck) = system.templates().find(|x| cycles::period(x) == 0) {
             return Some(format!(
                 "{} gets stuck: it has no cycle to move along for ever; {}",
                 stuck.name,
@@ -181,66 +183,4 @@ pub fn condition(formula: &Formula<Fact>) -> Option<Term> {
         Formula::Binary(Binary::Iff, x, y) => condition(x)?.equals(&condition(y)?),
         Formula::Unary(..) | Formula::Binary(..) => return None,
     })
-}
-
-/// The value of a formula if the indices alone decide it. Notes for each atom whether it is evaluated,
-/// given that `&`, `|` and `->` stop once their value is known.
-fn foresee(formula: &Formula<Fact>, is_evaluated: bool, atoms: &mut Vec<bool>) -> Option<bool> {
-    let mut until = |decisive: bool, parts: &mut dyn Iterator<Item = (&Formula<Fact>, bool)>| {
-        let mut so_far = Some(!decisive);
-        for (part, positive) in parts {
-            let is_decided = so_far == Some(decisive);
-            let own = foresee(part, is_evaluated && !is_decided, atoms).map(|x| x == positive);
-            so_far =
-                if is_decided || own == Some(decisive) { Some(decisive) } else { so_far.and(own) };
-        }
-        so_far
-    };
-    match formula {
-        Formula::Const(value) => Some(*value),
-        Formula::Atom(fact) => {
-            atoms.push(is_evaluated);
-            fact.term.constant().map(|value| value != 0)
-        }
-        Formula::And(parts) => until(false, &mut parts.iter().map(|part| (part, true))),
-        Formula::Or(parts) => until(true, &mut parts.iter().map(|part| (part, true))),
-        Formula::Binary(Binary::Implies, left, right) => {
-            until(true, &mut [(&**left, false), (&**right, true)].into_iter())
-        }
-        Formula::Unary(Unary::Not, body) => foresee(body, is_evaluated, atoms).map(|value| !value),
-        _ => {
-            for operand in formula.operands() {
-                foresee(operand, is_evaluated, atoms);
-            }
-            None
-        }
-    }
-}
-
-/// The choices of processes for the indices of `property`, leaving out those that a symmetry of
-/// the system maps to an earlier one.
-pub fn bindings(layout: &Layout, property: &Property) -> Box<dyn Iterator<Item = Vec<Process>>> {
-    let (model, h, n) = (&layout.model, property.indices.len(), layout.n);
-    let first = model.singles();
-    if let Some(literals) = &property.literals {
-        return Box::new(std::iter::once(literals.iter().map(|copy| first + copy).collect()));
-    }
-    let has_alike_leaves = || {
-        model.topology == Some(Topology::Star)
-            && Likeness::of(model, property).symmetry == Symmetry::Full
-    };
-    match facts::symmetry(model, property) {
-        Symmetry::Full => Box::new(std::iter::once((first..first + h).collect())),
-        Symmetry::Rotation => {
-            let rest = (first + 1..first + n).permutations(h - 1);
-            Box::new(rest.map(move |rest| std::iter::once(first).chain(rest).collect()))
-        }
-        Symmetry::None if has_alike_leaves() => {
-            let with_centre = (0..h).map(move |at| (1..=at).chain([0]).chain(at + 1..h).collect());
-            Box::new(with_centre.chain((h < n).then(|| (1..=h).collect())))
-        }
-        Symmetry::None => Box::new(
-            layout.copies().combinations(h).flat_map(move |set| set.into_iter().permutations(h)),
-        ),
-    }
 }

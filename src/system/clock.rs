@@ -32,7 +32,9 @@ impl Ticks {
             Clock::Steps => row(true, &|_| true, None),
             Clock::Entries(places) => row(false, &|x| !named.contains(&x), Some(places.clone())),
             Clock::MovesOfIndex(index) => row(false, &|x| x == named[*index], None),
-            Clock::MovesOfSingle(single) => row(false, &|x| x == *single, None),
+            Clock::MovesOfSingle(single) => {
+                row(false, &|x| x == layout.members(*single).start, None)
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Process;
 use super::fault::{Hazard, conflicts};
 use super::ground::{Assignment, Grounder};
+use super::queue::QueueUpdate;
 use crate::spec::expr::Span;
 use crate::spec::model::{Action, Transition};
 use crate::term::Term;
@@ -17,6 +18,8 @@ pub struct Command {
     pub ready: Term,
     pub guard: Term,
     pub updates: Vec<(Assignment, Span)>,
+    /// Those of its updates that are a push or a pop, in the order in which they apply.
+    pub queue_updates: Vec<QueueUpdate>,
     /// What can go wrong once it is ready, and once the guard has passed too.
     pub guard_hazards: Vec<Hazard>,
     pub update_hazards: Vec<Hazard>,
@@ -47,7 +50,7 @@ impl Command {
             }
             _ => {}
         }
-        let guard_hazards = std::mem::take(&mut grounder.hazards);
+        let mut guard_hazards = std::mem::take(&mut grounder.hazards);
         if ready.is_false() || (guard.is_false() && guard_hazards.is_empty()) {
             return None;
         }
@@ -57,7 +60,11 @@ impl Command {
         }
         grounder.updates(&transition.updates, &mut updates);
         let mut update_hazards = std::mem::take(&mut grounder.hazards);
-        update_hazards.extend(conflicts(updates.iter()));
+        update_hazards.extend(conflicts(updates.iter(), |pairs| grounder.proceeds(pairs)));
+        for hazard in guard_hazards.iter_mut().chain(&mut update_hazards) {
+            let spans = transition.choices.iter().map(|choice| choice.span.clone());
+            hazard.choices = spans.zip(grounder.bound.iter().copied()).collect();
+        }
         Some(Self {
             process,
             transition: nth,
@@ -65,6 +72,7 @@ impl Command {
             ready,
             guard,
             updates,
+            queue_updates: std::mem::take(&mut grounder.queue_updates),
             guard_hazards,
             update_hazards,
         })
@@ -86,7 +94,7 @@ pub fn hazards(commands: &[&Command]) -> Vec<Hazard> {
     }
     let between = match commands {
         [_] => Vec::new(),
-        _ => conflicts(commands.iter().flat_map(|command| &command.updates)),
+        _ => conflicts(commands.iter().flat_map(|command| &command.updates), |_| true),
     };
     let in_updates = commands.iter().flat_map(|command| &command.update_hazards).chain(&between);
     found.extend(in_updates.filter_map(|hazard| hazard.given(&reached)));

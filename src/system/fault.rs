@@ -2,8 +2,10 @@
 
 use super::ground::Assignment;
 use super::layout::Layout;
+use crate::base::error::Error;
+use crate::base::text::count;
 use crate::spec::expr::Span;
-use crate::spec::model::Type;
+use crate::spec::model::{Model, Type};
 use crate::term::{SlotId, State, Term};
 use itertools::Itertools;
 
@@ -22,7 +24,23 @@ pub enum Mishap {
     Conflict {
         slot: SlotId,
         values: [Term; 2],
+        /// Of the update that gives the first value.
+        earlier: Span,
     },
+    /// `queue` is the number of its first slot.
+    Queue {
+        queue: Term,
+        misuse: Misuse,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Misuse {
+    First,
+    Pop,
+    Push,
+    /// It is assigned a longer queue than it has room for.
+    Overflow,
 }
 
 /// A state in which this `happens` is faulty.
@@ -31,6 +49,8 @@ pub struct Hazard {
     pub happens: Term,
     pub span: Span,
     pub mishap: Mishap,
+    /// The choices of the transition, by their place in the source and their value.
+    pub choices: Vec<(Span, i64)>,
 }
 
 impl Hazard {
@@ -40,6 +60,23 @@ impl Hazard {
         (!happens.is_false()).then(|| Self { happens, ..self.clone() })
     }
 
+    /// An error that points at all that has a part in it.
+    pub fn error(&self, model: &Model, message: String) -> Error {
+        let mark = |error: Error, span: &Span, label: &str| {
+            error.and_at(&model.origin, &model.source, span.0.clone(), label)
+        };
+        let mut error = model.error(&self.span, message);
+        if let Mishap::Conflict { earlier, .. } = &self.mishap {
+            error = mark(error, earlier, "the other update");
+        }
+        self.choices.iter().fold(error, |error, (span, value)| {
+            let name = model.source[span.0.clone()]
+                .split(|c: char| c.is_whitespace() || "#/".contains(c))
+                .next();
+            mark(error, span, &format!("{} = {value}", name.unwrap_or_default()))
+        })
+    }
+
     /// What goes wrong in a state in which it happens.
     pub fn describe(&self, layout: &Layout, state: &State) -> String {
         match &self.mishap {
@@ -47,9 +84,9 @@ impl Hazard {
                 format!("the index {} is outside {first}..{last}", value.value(state))
             }
             Mishap::Value { target, value } => {
-                let slot = target.value(state) as SlotId;
+                let slot = layout.cell(target.value(state) as SlotId).end - 1;
                 let (low, size) = (layout.slots[slot].low, layout.slots[slot].size as i64);
-                let values = match &layout.variable(slot).0.values {
+                let values = match layout.values(slot).item() {
                     Type::Enumeration(symbols) => {
                         format!(
                             "{{{}}}",
@@ -60,9 +97,38 @@ impl Hazard {
                 };
                 let (name, value) =
                     (layout.variable_name(slot), layout.spell(slot, value.value(state)));
-                format!("`{name}` would become {value}, which is outside its type {values}")
+                match layout.values(slot).room() {
+                    Some(_) => format!(
+                        "the queue `{name}` would get {value}, which is outside the type {values} of its items"
+                    ),
+                    None => {
+                        format!("`{name}` would become {value}, which is outside its type {values}")
+                    }
+                }
             }
-            Mishap::Conflict { slot, values } => {
+            Mishap::Queue { queue, misuse } => {
+                let slot = queue.value(state) as SlotId;
+                let (name, room) = (layout.variable_name(slot), layout.cell(slot).len() - 1);
+                match misuse {
+                    Misuse::First => format!("the queue `{name}` is empty, so it has no `first`"),
+                    Misuse::Pop => {
+                        format!("the queue `{name}` is empty, so `pop` has nothing to take")
+                    }
+                    Misuse::Push => format!(
+                        "the queue `{name}` is full with {}, so `push` has no room",
+                        count(room, "item")
+                    ),
+                    Misuse::Overflow => format!(
+                        "the queue `{name}` would get more than the {} that it has room for",
+                        count(room, "item")
+                    ),
+                }
+            }
+            Mishap::Conflict { slot, .. } if layout.values(*slot).room().is_some() => format!(
+                "the queue `{}` would get two different values; to change it twice, write `q := push(pop(q), v)`",
+                layout.variable_name(*slot)
+            ),
+            Mishap::Conflict { slot, values, .. } => {
                 let number = |value: &Term| layout.slots[*slot].low + value.value(state);
                 let [first, second] = values.each_ref().map(|x| layout.spell(*slot, number(x)));
                 format!("`{}` would become both {first} and {second}", layout.variable_name(*slot))
@@ -72,15 +138,21 @@ impl Hazard {
 }
 
 /// For each slot that is assigned more than once, the hazard that a later value differs from the
-/// one before it.
-pub fn conflicts<'a>(made: impl Iterator<Item = &'a (Assignment, Span)>) -> Vec<Hazard> {
+/// one before it. `proceeds` hears of the pairs to compare, and can end the work.
+pub fn conflicts<'a>(
+    made: impl Iterator<Item = &'a (Assignment, Span)>,
+    mut proceeds: impl FnMut(usize) -> bool,
+) -> Vec<Hazard> {
     let mut hazards = Vec::new();
     let sorted = made.sorted_by_key(|(assignment, _)| assignment.slot).collect_vec();
     for rivals in sorted.chunk_by(|x, y| x.0.slot == y.0.slot) {
         for (nth, (later, span)) in rivals.iter().enumerate().skip(1) {
             // Once some value is sure to be assigned, it is enough to agree with that one.
             let sure = rivals[..nth].iter().position(|(earlier, _)| earlier.when.is_true());
-            for (earlier, _) in &rivals[sure.map_or(0..nth, |at| at..at + 1)] {
+            if !proceeds(sure.map_or(nth, |_| 1)) {
+                return hazards;
+            }
+            for (earlier, first) in &rivals[sure.map_or(0..nth, |at| at..at + 1)] {
                 let differ = match earlier.value == later.value {
                     true => continue,
                     false => !&earlier.value.equals(&later.value),
@@ -89,7 +161,8 @@ pub fn conflicts<'a>(made: impl Iterator<Item = &'a (Assignment, Span)>) -> Vec<
                 hazards.push(Hazard {
                     happens: Term::and([earlier.when.clone(), later.when.clone(), differ]),
                     span: span.clone(),
-                    mishap: Mishap::Conflict { slot: later.slot, values },
+                    mishap: Mishap::Conflict { slot: later.slot, values, earlier: first.clone() },
+                    choices: Vec::new(),
                 });
             }
         }

@@ -2,14 +2,17 @@
 //! which evaluating them can go wrong.
 
 use super::Process;
-use super::extent::operate;
 use super::fault::{Hazard, Mishap};
 use super::layout::Layout;
-use crate::spec::expr::{Access, Expr, Kind, Operator, Quantifier, Span, Update};
-use crate::spec::model::{Place, StateId, Type};
+use super::queue::QueueUpdate;
+use crate::base::budget::{Budget, Stop, Work};
+use crate::spec::constant::{Values, operate};
+use crate::spec::expr::{Expr, Kind, Operator, Quantifier, Span};
+use crate::spec::model::{Place, StateId};
 use crate::term::{SlotId, State, Term, Value};
 use rustc_hash::FxHashMap;
-use std::ops::Range;
+
+const WORK_PER_PART: Work = 150;
 
 /// If `when` holds before a step, the slot has `value` after it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -60,19 +63,27 @@ impl World {
 }
 
 pub struct Grounder<'a> {
-    layout: &'a Layout,
-    world: &'a World,
+    pub(super) layout: &'a Layout,
+    pub(super) world: &'a World,
+    pub(super) values: Values<'a>,
     /// The moving process and the state that it leaves; a property has none.
     pub mover: Option<(Process, StateId)>,
     pub bound: Vec<i64>,
     /// What has to hold for the evaluation to get to where it is.
-    path: Vec<Term>,
+    pub(super) path: Vec<Term>,
     pub hazards: Vec<Hazard>,
+    pub(super) queue_updates: Vec<QueueUpdate>,
     /// How many processes are inside, or else outside, a set of places.
-    censuses: FxHashMap<(Vec<Place>, Quantifier), Term>,
+    pub(super) censuses: FxHashMap<(Vec<Place>, Quantifier), Term>,
+    budget: Option<&'a Budget>,
+    /// The parts made since the budget last heard of them.
+    parts: Work,
+    /// Once this is set, the terms that come out mean nothing.
+    stop: Option<Stop>,
 }
 
 impl<'a> Grounder<'a> {
+    /// Only for expressions that are known to be small; see [`Self::within`].
     pub fn new(layout: &'a Layout, world: &'a World) -> Self {
         Self {
             layout,
@@ -82,7 +93,39 @@ impl<'a> Grounder<'a> {
             path: Vec::new(),
             hazards: Vec::new(),
             censuses: FxHashMap::default(),
+            values: Values::known(&layout.model, layout.n, &layout.constants),
+            queue_updates: Vec::new(),
+            budget: None,
+            parts: 0,
+            stop: None,
         }
+    }
+
+    /// Does `work` with a grounder that spends from `budget`, and stops when that does.
+    pub fn within<T>(
+        layout: &'a Layout,
+        world: &'a World,
+        budget: &'a Budget,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> Result<T, Stop> {
+        let mut grounder = Self { budget: Some(budget), ..Self::new(layout, world) };
+        let made = work(&mut grounder);
+        grounder
+            .stop
+            .map_or_else(|| budget.spend(grounder.parts * WORK_PER_PART), Err)
+            .map(|()| made)
+    }
+
+    /// Counts parts that are about to be made, and says whether to go on.
+    pub fn proceeds(&mut self, parts: usize) -> bool {
+        const PARTS_AT_A_TIME: Work = 1000;
+        self.parts += parts as Work;
+        if let (Some(budget), None) =
+            (self.budget.filter(|_| self.parts >= PARTS_AT_A_TIME), &self.stop)
+        {
+            self.stop = budget.spend(std::mem::take(&mut self.parts) * WORK_PER_PART).err();
+        }
+        self.stop.is_none()
     }
 
     pub fn is_in(&self, process: Process, state: StateId) -> Term {
@@ -93,65 +136,44 @@ impl<'a> Grounder<'a> {
         self.layout.token.map(|slot| (slot, &self.world.reads[slot]))
     }
 
-    /// The copies but for the moving one, each with its number.
-    fn others(&self) -> Vec<(Process, i64)> {
-        let is_other = |&(copy, _): &(Process, i64)| {
-            self.mover.is_none_or(|mover| mover.0 != copy) && !self.world.weights[copy].is_false()
-        };
-        self.layout.copies().zip(1..).filter(is_other).collect()
-    }
-
-    fn under<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn under<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> T) -> T {
         self.path.push(condition);
         let result = work(self);
         self.path.pop();
         result
     }
 
-    /// `work` for a copy that `{j: …}` or `each` has come to.
-    fn with_copy<T>(&mut self, copy: (Process, i64), work: impl FnOnce(&mut Self) -> T) -> T {
-        self.bound.push(copy.1);
-        let result = self.under(self.world.weights[copy.0].at_least(1), work);
-        self.bound.pop();
-        result
-    }
-
-    fn demand(&mut self, condition: &Term, span: &Span, mishap: impl FnOnce() -> Mishap) {
+    pub(super) fn demand(
+        &mut self,
+        condition: &Term,
+        span: &Span,
+        mishap: impl FnOnce() -> Mishap,
+    ) {
         if !condition.is_true() {
             let happens = Term::and(self.path.iter().cloned().chain([!condition]));
-            let hazard =
-                || Hazard { happens: happens.clone(), span: span.clone(), mishap: mishap() };
+            let hazard = || Hazard {
+                happens: happens.clone(),
+                span: span.clone(),
+                mishap: mishap(),
+                choices: Vec::new(),
+            };
             self.hazards.extend((!happens.is_false()).then(hazard));
         }
     }
 
     /// `index` as a position among `len` elements, of which the first has the index `first`.
-    fn position(&mut self, index: &Expr, first: i64, len: usize) -> Term {
+    pub(super) fn position(&mut self, index: &Expr, first: i64, len: usize) -> Term {
         let (value, last) = (self.term(index), first + len as i64 - 1);
         let mishap = || Mishap::Index { value: value.clone(), first, last };
         self.demand(&value.within(first, last), &index.span, mishap);
         value.offset(-first)
     }
 
-    fn locate(&mut self, access: &Access) -> (Range<SlotId>, Term) {
-        let cells = &self.layout.cells[access.variable];
-        let position = match (&access.index, cells.first_index) {
-            (Some(index), Some(first)) => self.position(index, first, cells.slots.len()),
-            _ => Term::number(0),
-        };
-        (cells.slots.clone(), position)
-    }
-
-    fn pick(slots: Range<SlotId>, position: &Term, read: impl Fn(SlotId) -> Term) -> Term {
-        match position.constant() {
-            Some(at) => slots.into_iter().nth(at as usize).map_or(Term::number(0), read),
-            None if slots.is_empty() => Term::number(0),
-            None => Term::pick(position, slots.map(read).collect()),
-        }
-    }
-
     pub fn term(&mut self, expr: &Expr) -> Term {
         let (layout, world) = (self.layout, self.world);
+        if !self.proceeds(1) {
+            return Term::number(1);
+        }
         match &expr.kind {
             Kind::Constant(constant) => Term::number(layout.constants[*constant]),
             Kind::Size => world.size.clone(),
@@ -160,13 +182,16 @@ impl<'a> Grounder<'a> {
             }
             Kind::Bound(level) => Term::number(self.bound[*level]),
             Kind::Read(access) => {
-                let (slots, position) = self.locate(access);
-                Self::pick(slots, &position, |slot| world.reads[slot].clone())
+                let location = self.locate(access);
+                self.read(&location, 0)
             }
-            Kind::InState { template, state, copy: None } => self.is_in(*template, *state),
-            Kind::InState { state, copy: Some(copy), .. } => {
-                let position = self.position(copy, 1, layout.n);
-                Self::pick(layout.copies(), &position, |copy| self.is_in(copy, *state))
+            Kind::InState { template, state, copy } => {
+                let members = layout.members(*template);
+                let position = copy.as_ref().map(|copy| self.position(copy, 1, members.len()));
+                let position = position.unwrap_or_else(|| Term::number(0));
+                self.pick(&position, members.len(), |this, at| {
+                    this.is_in(members.start + at, *state)
+                })
             }
             Kind::HasToken(copy) => {
                 let number = self.position(copy, 1, layout.n).offset(1);
@@ -192,11 +217,20 @@ impl<'a> Grounder<'a> {
                 Term::select(&test, &yes, &no)
             }
             Kind::Among(quantifier, places) => self.among(*quantifier, places),
-            Kind::Over(quantifier, _, body) => self.over(*quantifier, body),
+            Kind::Over(quantifier, _, domain, body) => self.over(*quantifier, domain, body),
+            Kind::Length(queue) => self.queue(queue).length,
+            Kind::First(queue) => self.first(queue, &expr.span),
+            Kind::Binary(operator, left, right) if self.is_queue(left) => {
+                let (left, right) = (self.queue(left), self.queue(right));
+                left.equals(&right).equals_truth(*operator == Operator::Equal)
+            }
             _ => {
                 let operands: Vec<Term> =
                     expr.operands().into_iter().map(|operand| self.term(operand)).collect();
-                operate(&expr.kind, &operands, layout.n as i64)
+                match self.stop {
+                    None => operate(&expr.kind, &operands, layout.n as i64),
+                    Some(_) => Term::number(1),
+                }
             }
         }
     }
@@ -213,105 +247,5 @@ impl<'a> Grounder<'a> {
         }
         self.path.truncate(depth);
         terms
-    }
-
-    /// How many processes meet their conditions. Only a `count` needs to know how many more than one.
-    fn tally(&self, quantifier: Quantifier, conditions: Vec<(Process, Term)>) -> Term {
-        let weights = &self.world.weights;
-        let (plain, weighted): (Vec<_>, Vec<_>) =
-            conditions.into_iter().partition(|(process, _)| weights[*process].is_true());
-        let weigh = |(process, condition): (Process, Term)| {
-            let more =
-                (quantifier == Quantifier::Count).then(|| self.world.surplus[process].clone());
-            Term::select(
-                &condition,
-                &Term::sum(more.into_iter().chain([weights[process].clone()])),
-                &Term::number(0),
-            )
-        };
-        Term::count(plain.into_iter().map(|x| x.1))
-            .plus(&Term::sum(weighted.into_iter().map(weigh)))
-    }
-
-    /// The mover's own place is known, so all processes can share one census.
-    fn among(&mut self, quantifier: Quantifier, places: &[Place]) -> Term {
-        let (layout, inside) = (self.layout, quantifier != Quantifier::All);
-        let key = (
-            places.to_vec(),
-            if quantifier == Quantifier::None { Quantifier::Some } else { quantifier },
-        );
-        let census = self.censuses.get(&key).cloned().unwrap_or_else(|| {
-            let is_counted = |process: Process| {
-                let template = layout.template(process);
-                let own = places.iter().filter_map(|place| place.checked_sub(template.first_place));
-                let states = own.take_while(|&state| state < template.states.len());
-                let is_there = Term::or(states.map(|state| self.is_in(process, state as StateId)));
-                (process, is_there.equals_truth(inside))
-            };
-            let census = self.tally(quantifier, layout.processes().map(is_counted).collect());
-            self.censuses.insert(key, census.clone());
-            census
-        });
-        let counts_itself = self.mover.is_some_and(|(process, state)| {
-            places.contains(&layout.template(process).place(state)) == inside
-        });
-        let others = census.offset(-i64::from(counts_itself));
-        match quantifier {
-            Quantifier::Count => others,
-            Quantifier::Some => others.at_least(1),
-            Quantifier::None | Quantifier::All => !&others.at_least(1),
-        }
-    }
-
-    fn over(&mut self, quantifier: Quantifier, body: &Expr) -> Term {
-        let wanted = quantifier != Quantifier::All;
-        let others = self.others();
-        let mut meets = |copy| self.with_copy(copy, |this| this.term(body)).equals_truth(wanted);
-        let conditions: Vec<(Process, Term)> =
-            others.into_iter().map(|x| (x.0, meets(x))).collect();
-        if quantifier == Quantifier::Count {
-            return self.tally(quantifier, conditions);
-        }
-        let present = |(copy, meets): (Process, Term)| {
-            Term::and([self.world.weights[copy].at_least(1), meets])
-        };
-        Term::or(conditions.into_iter().map(present)).equals_truth(quantifier == Quantifier::Some)
-    }
-
-    /// Each assignment that `updates` make, with its place in the source.
-    pub fn updates(&mut self, updates: &[Update], made: &mut Vec<(Assignment, Span)>) {
-        for update in updates {
-            match update {
-                Update::Assign(access, value) => self.assign(access, value, made),
-                Update::Each(inner) => {
-                    for copy in self.others() {
-                        self.with_copy(copy, |this| this.updates(inner, made));
-                    }
-                }
-            }
-        }
-    }
-
-    fn assign(&mut self, access: &Access, value: &Expr, made: &mut Vec<(Assignment, Span)>) {
-        let ((slots, position), number) = (self.locate(access), self.term(value));
-        let Some(slot) = slots.clone().next().map(|first| &self.layout.slots[first]) else {
-            return;
-        };
-        let fits = match &self.layout.model.variables[access.variable].values {
-            Type::Enumeration(symbols) if symbols.len() < slot.size => {
-                Term::or(symbols.iter().map(|&symbol| number.is(symbol as i64)))
-            }
-            _ => number.within(slot.low, slot.low + slot.size as i64 - 1),
-        };
-        let target = position.offset(slots.start as i64);
-        self.demand(&fits, &value.span, || Mishap::Value { target, value: number.clone() });
-        for at in position.low().max(0)..=position.high().min(slots.len() as i64 - 1) {
-            let assignment = Assignment {
-                slot: slots.start + at as usize,
-                when: Term::and(self.path.iter().cloned().chain([position.is(at)])),
-                value: number.offset(-slot.low),
-            };
-            made.push((assignment, access.span.clone()));
-        }
     }
 }

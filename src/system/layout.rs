@@ -5,8 +5,7 @@ use super::extent::Extent;
 use super::{Process, State};
 use crate::base::error::Error;
 use crate::base::limits;
-use crate::spec::expr::Interval;
-use crate::spec::model::{Model, Template, Type, Variable};
+use crate::spec::model::{Model, Template, Variable};
 use crate::term::{SlotId, Term, Value};
 use itertools::Itertools;
 use std::ops::Range;
@@ -43,12 +42,33 @@ impl Slot {
     }
 }
 
-/// The slots of one variable.
+/// One index of a variable.
+#[derive(Clone, Copy, Debug)]
+pub struct Dimension {
+    pub first: i64,
+    pub len: usize,
+    /// How many slots lie between one element and the next.
+    pub stride: usize,
+}
+
+/// The slots of one variable: a *cell* for each choice of its indices, the last index running
+/// fastest. The cell of a queue has its length, then its items, first item first. The slots past
+/// its last item hold the value 0, so equal contents are one state.
 #[derive(Clone, Debug)]
 pub struct Cells {
     pub slots: Range<SlotId>,
-    /// The index of the first one, for an array or a variable of the copies.
-    pub first_index: Option<i64>,
+    /// For a variable of a sized template, the number of the process comes first.
+    pub dimensions: Vec<Dimension>,
+    /// The number of slots in a cell.
+    pub width: usize,
+}
+
+impl Cells {
+    /// The indices of the cell that has `slot`.
+    pub fn indices(&self, slot: SlotId) -> impl Iterator<Item = i64> + '_ {
+        let offset = slot - self.slots.start;
+        self.dimensions.iter().map(move |x| x.first + (offset / x.stride % x.len) as i64)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +80,8 @@ pub struct Layout {
     pub token: Option<SlotId>,
     /// For each of the model's variables.
     pub cells: Vec<Cells>,
+    /// The first process of each template, and then the number of processes.
+    first_processes: Vec<Process>,
 }
 
 impl Layout {
@@ -71,11 +93,24 @@ impl Layout {
 
     /// For a size that stands in for others, and need not be one that the spec allows.
     pub fn of_any_size(model: &Arc<Model>, n: usize) -> Result<Self, Error> {
-        let extent = Extent::new(model, n)?;
+        let values = model.values_at(n);
+        let constants = values.constants()?;
+        let mut first_processes = vec![0];
+        for (nth, template) in model.templates.iter().enumerate() {
+            let size = if nth == model.main() { n } else { model.size_of(nth, n)? };
+            first_processes.push(first_processes[nth] + size);
+            if let Some(size) =
+                template.size.as_ref().filter(|_| first_processes[nth + 1] > limits::PROCESSES)
+            {
+                let why = "this takes the instance past the limit of 100,000 processes";
+                return Err(values.error((size, why.to_owned())));
+            }
+        }
         let mut layout = Self {
             model: Arc::clone(model),
             n,
-            constants: extent.constants.clone(),
+            constants,
+            first_processes,
             slots: Vec::new(),
             token: model.topology.is_some().then_some(n),
             cells: Vec::new(),
@@ -85,9 +120,9 @@ impl Layout {
             layout.slots.push(Slot { low: 1, is_pointer: true, ..Slot::new(n, 0..n as Value) });
         }
         for variable in &model.variables {
-            layout.declare(variable, &extent)?;
+            layout.declare(variable, &values)?;
         }
-        extent.check_transitions(&layout)?;
+        Extent::of(&layout).check_transitions()?;
         Ok(layout)
     }
 
@@ -104,81 +139,50 @@ impl Layout {
         Slot { starts: starts.collect(), ..Slot::new(template.states.len(), []) }
     }
 
-    fn declare(&mut self, variable: &Variable, extent: &Extent) -> Result<(), Error> {
-        let model = Arc::clone(&self.model);
-        let refuse = |why: String| model.error(&variable.span, extent.at_this_size(why));
-        let (name, of_copies) = (&variable.name, variable.owner == Some(model.singles()));
-        let ends = |interval: &Interval| extent.interval(interval);
-        let indices = variable.indices.as_ref().map(ends).transpose()?;
-        let indices = indices.or(of_copies.then_some((1, self.n as i64)));
-        let (first, last) = indices.unwrap_or((0, 0));
-        let declared = self.cells.iter().map(|cells| cells.slots.len() as i64).sum::<i64>();
-        if declared + last - first >= limits::VARIABLES as i64 {
-            return Err(refuse(format!(
-                "`{name}` takes the instance past the limit of 100,000 variables"
-            )));
-        }
-        let (low, high) = match &variable.values {
-            Type::Bool => (0, 1),
-            Type::Copy => (0, self.n as i64),
-            Type::Range(interval) => ends(interval)?,
-            Type::Enumeration(symbols) => {
-                symbols.iter().map(|&symbol| symbol as i64).minmax().into_option().unwrap_or((1, 0))
-            }
-        };
-        if low > high {
-            return Err(refuse(format!("the type of `{name}` is {low}..{high}, which is empty")));
-        }
-        if high - low >= limits::TYPE_VALUES as i64 {
-            return Err(refuse(format!("the type of `{name}` is past the limit of 65,536 values")));
-        }
-        let allowed = |number: &i64| match &variable.values {
-            Type::Enumeration(symbols) => symbols.contains(&(*number as usize)),
-            _ => (low..=high).contains(number),
-        };
-        let slot = |starts: &mut dyn Iterator<Item = i64>| Slot {
-            low,
-            is_pointer: matches!(variable.values, Type::Copy),
-            ..Slot::new((high - low + 1) as usize, starts.map(|number| (number - low) as Value))
-        };
-        let start = self.slots.len();
-        let any = variable.initial.is_none().then(|| slot(&mut (low..=high).filter(allowed)));
-        for index in first..=last {
-            let Some(initial) = &variable.initial else {
-                self.slots.extend(any.clone());
-                continue;
-            };
-            let number = extent.constant(initial, index)?;
-            if !allowed(&number) {
-                let why = format!("`{name}` starts as {number}, outside its type {low}..{high}");
-                return Err(model.error(&initial.span, extent.at_this_size(why)));
-            }
-            self.slots.push(slot(&mut std::iter::once(number)));
-        }
-        self.cells
-            .push(Cells { slots: start..self.slots.len(), first_index: indices.map(|x| x.0) });
-        Ok(())
-    }
-
     pub fn len(&self) -> usize {
-        self.model.singles() + self.n
+        self.first_processes[self.model.templates.len()]
     }
 
     pub fn processes(&self) -> Range<Process> {
         0..self.len()
     }
 
-    pub fn copies(&self) -> Range<Process> {
-        self.model.singles()..self.len()
+    /// The number of processes that are not copies. They come first.
+    pub fn singles(&self) -> usize {
+        self.first_processes[self.model.main()]
     }
 
-    /// The number of a copy, from 1; `None` for a single process.
+    /// The processes of the main template.
+    pub fn copies(&self) -> Range<Process> {
+        self.singles()..self.len()
+    }
+
+    pub fn members(&self, template: usize) -> Range<Process> {
+        self.first_processes[template]..self.first_processes[template + 1]
+    }
+
+    /// The number, from 1, of a process within a sized template; `None` for a single process.
     pub fn number(&self, process: Process) -> Option<usize> {
-        process.checked_sub(self.model.singles()).map(|copy| copy + 1)
+        let template = self.template_of(process);
+        self.model.templates[template]
+            .size
+            .as_ref()
+            .map(|_| process - self.first_processes[template] + 1)
+    }
+
+    /// The position of a process's template in the model.
+    pub fn template_of(&self, process: Process) -> usize {
+        self.first_processes.partition_point(|&first| first <= process) - 1
     }
 
     pub fn template(&self, process: Process) -> &Template {
-        &self.model.templates[process.min(self.model.singles())]
+        &self.model.templates[self.template_of(process)]
+    }
+
+    /// The templates that have a process.
+    pub fn templates(&self) -> impl Iterator<Item = &Template> {
+        let all = self.model.templates.iter().enumerate();
+        all.filter(|(nth, _)| !self.members(*nth).is_empty()).map(|x| x.1)
     }
 
     pub fn name(&self, process: Process) -> String {
@@ -201,42 +205,34 @@ impl Layout {
 
     /// A process's state and its own variables.
     pub fn slots_of(&self, process: Process) -> Vec<SlotId> {
-        let template = process.min(self.model.singles());
+        let template = self.template_of(process);
+        let members = self.members(template);
         let declared = self.model.variables.iter().zip(&self.cells);
         let own = declared.filter(|(variable, _)| variable.owner == Some(template));
-        let slots = own.map(|(_, cells)| cells.slots.start + process - template);
+        let slots = own.flat_map(|(_, cells)| {
+            let share = cells.slots.len() / members.len();
+            (cells.slots.start + (process - members.start) * share..).take(share)
+        });
         std::iter::once(process).chain(slots).collect()
     }
 
-    /// The variable that one of [`Self::variables`] belongs to, and its index there.
-    pub fn variable(&self, slot: SlotId) -> (&Variable, Option<i64>) {
-        let nth = self.cells.partition_point(|cells| cells.slots.end <= slot);
-        let cells = &self.cells[nth];
-        let index = cells.first_index.map(|first| first + (slot - cells.slots.start) as i64);
-        (&self.model.variables[nth], index)
+    /// The position in the model of the variable that one of [`Self::variables`] belongs to.
+    pub fn variable_of(&self, slot: SlotId) -> usize {
+        self.cells.partition_point(|cells| cells.slots.end <= slot)
     }
 
-    /// As in a trace: `drawn`, `victim[1]`, `Arbiter.turn` or `Thread.level[2]`.
-    pub fn variable_name(&self, slot: SlotId) -> String {
-        let (variable, index) = self.variable(slot);
-        let owner = variable.owner.map(|owner| format!("{}.", self.model.templates[owner].name));
-        let index = index.map(|index| format!("[{index}]"));
-        format!("{}{}{}", owner.unwrap_or_default(), variable.name, index.unwrap_or_default())
+    /// That variable, and the indices of the slot's cell.
+    pub fn variable(&self, slot: SlotId) -> (&Variable, Vec<i64>) {
+        let nth = self.variable_of(slot);
+        (&self.model.variables[nth], self.cells[nth].indices(slot).collect())
     }
 
-    /// A number in one of [`Self::variables`], as a spec would spell it.
-    pub fn spell(&self, slot: SlotId, number: i64) -> String {
-        match self.variable(slot).0.values {
-            Type::Bool => (number != 0).to_string(),
-            Type::Copy if number == 0 => "nobody".to_owned(),
-            Type::Enumeration(_) => self.model.symbols[number as usize].clone(),
-            _ => number.to_string(),
-        }
-    }
-
-    /// "drawn = 1".
-    pub fn spell_slot(&self, state: &State, slot: SlotId) -> String {
-        format!("{} = {}", self.variable_name(slot), self.spell(slot, self.number_in(state, slot)))
+    /// The slots of the queue that `slot` is a part of, or else that slot alone.
+    pub fn cell(&self, slot: SlotId) -> Range<SlotId> {
+        let cells = self.variables().contains(&slot).then(|| &self.cells[self.variable_of(slot)]);
+        let (first, width) = cells.map_or((0, 1), |cells| (cells.slots.start, cells.width));
+        let start = slot - (slot - first) % width;
+        start..start + width
     }
 
     pub fn number_in(&self, state: &State, slot: SlotId) -> i64 {
@@ -249,7 +245,7 @@ fn check_size(model: &Model, n: usize) -> Result<(), Error> {
     Err(Error::new(match model.fixed_size() {
         Some(0) if n > 0 => format!("n = {n} is given, but the spec has no replicated process"),
         Some(nodes) if nodes != n => {
-            format!("n = {n} does not fit the graph, which fixes n = {nodes}")
+            format!("n = {n} does not fit {}, which fixes n = {nodes}", model.size_fixer())
         }
         _ if n < 2 && model.topology.is_some() => {
             "n must be at least 2 in a token-passing system".to_owned()

@@ -1,23 +1,30 @@
 //! One instance of a spec, as finite slots and guarded moves. This is the one definition of a step,
 //! of *blocked* and of *progress*: the replay interprets it, and the engines compile it.
 
+mod access;
+pub mod bindings;
 pub mod claim;
 pub mod clock;
 pub mod command;
 pub mod cycles;
+mod declare;
 pub mod extent;
 pub mod facts;
 pub mod fault;
 pub mod ground;
 pub mod layout;
+pub mod likeness;
+mod quantify;
+pub mod queue;
+mod spell;
 pub mod topology;
+mod undefined;
 
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::spec::model::{Action, Fairness, Model};
 pub use crate::term::State;
 use crate::term::Term;
 use command::Command;
-use extent::Extent;
 use fault::Hazard;
 use ground::{Assignment, Grounder, World};
 use itertools::Itertools;
@@ -154,7 +161,7 @@ impl System {
             ])
         };
         system.enabled = system.processes().map(can_start).collect();
-        let hazards = |process| budget.check().map(|()| system.hazards_of(process));
+        let hazards = |process| system.hazards_of(process, budget);
         system.hazards = system.processes().map(hazards).try_collect()?;
         system.faulty = Term::or(system.processes().map(|process| system.runs_into_fault(process)));
         Ok(Arc::new(system))
@@ -168,14 +175,19 @@ impl System {
         self.graph.as_ref().map_or(&[], |graph| &graph.successors[process])
     }
 
-    fn hazards_of(&self, process: Process) -> Vec<Hazard> {
+    fn hazards_of(&self, process: Process, budget: &Budget) -> Result<Vec<Hazard>, Stop> {
+        const WORK_PER_HAZARD: Work = 300;
         let is_harmless = |transition: &crate::spec::model::Transition| {
             transition.updates.is_empty() && facts::is_papers_guard(&self.model, transition)
         };
         if self.template(process).transitions.iter().all(is_harmless) {
-            return Vec::new();
+            return Ok(Vec::new());
         }
-        self.ways(process).flat_map(|way| command::hazards(&way.commands().collect_vec())).collect()
+        let of_way = |way: Way| {
+            let found = command::hazards(&way.commands().collect_vec());
+            budget.spend((found.len() as Work + 1) * WORK_PER_HAZARD).map(|()| found)
+        };
+        self.ways(process).map(of_way).flatten_ok().collect()
     }
 
     pub fn runs_into_fault(&self, process: Process) -> Term {
@@ -192,7 +204,7 @@ impl System {
             Mover::Pass { sender, receiver } if self.partners(sender).contains(&receiver) => {
                 self.passes(sender, receiver).collect()
             }
-            _ => Vec::new(),
+            Mover::Pass { .. } | Mover::Nobody => Vec::new(),
         }
     }
 
@@ -245,25 +257,24 @@ impl Layout {
 }
 
 fn ground_commands(layout: &Layout, budget: &Budget) -> Result<Vec<Vec<Command>>, Stop> {
-    let (world, extent) = (World::concrete(layout), Extent::of(layout));
-    let mut grounder = Grounder::new(layout, &world);
-    let mut all = Vec::new();
-    for process in layout.processes() {
+    /// A command costs as much as this many parts of an expression.
+    const PARTS_PER_COMMAND: usize = 5;
+    let of_process = |grounder: &mut Grounder, process: Process| {
         let mut commands = Vec::new();
         for (nth, transition) in layout.template(process).transitions.iter().enumerate() {
-            let others = || layout.copies().zip(1..).filter(|x| x.0 != process).map(|x| x.1);
-            let options = transition.choices.iter().map(|choice| match &choice.range {
-                Some(range) => extent.interval(range).map(|(low, high)| (low..=high).collect_vec()),
-                None => Ok(others().collect()),
-            });
-            for choices in
-                options.collect::<Result<Vec<_>, _>>()?.into_iter().multi_cartesian_product()
-            {
-                budget.check()?;
-                commands.extend(Command::new(&mut grounder, process, (nth, transition), choices));
+            grounder.mover = Some((process, transition.from));
+            let options =
+                transition.choices.iter().map(|x| grounder.members(&x.domain).map(|x| x.0));
+            for choices in options.collect_vec().into_iter().multi_cartesian_product() {
+                if !grounder.proceeds(PARTS_PER_COMMAND) {
+                    return commands;
+                }
+                commands.extend(Command::new(grounder, process, (nth, transition), choices));
             }
         }
-        all.push(commands);
-    }
-    Ok(all)
+        commands
+    };
+    Grounder::within(layout, &World::concrete(layout), budget, |grounder| {
+        layout.processes().map(|process| of_process(grounder, process)).collect()
+    })
 }

@@ -6,6 +6,7 @@ use crate::base::error::Error;
 use crate::base::{limits, text};
 use crate::spec::model::{Fairness, Property, StateId, Type};
 use crate::system::Process;
+use crate::term::{SlotId, State};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -32,7 +33,7 @@ pub struct Trace {
     /// What k counts, such as `entries {crit}`; `None` for steps.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clock: Option<String>,
-    /// The copy, from 1, that each index names.
+    /// The number, from 1 within its template, of the process that each index names.
     #[serde(default)]
     pub indices: BTreeMap<String, usize>,
     /// The names of the processes.
@@ -75,7 +76,10 @@ pub struct TraceStep {
 
 /// The value of a variable.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a value is true, false, a whole number, a name or null")]
+#[serde(
+    untagged,
+    expecting = "a value is true, false, a whole number, a name, null, or a list of these"
+)]
 #[non_exhaustive]
 pub enum TraceValue {
     /// Of a `bool`.
@@ -86,6 +90,48 @@ pub enum TraceValue {
     Name(Arc<str>),
     /// `nobody`.
     Nobody,
+    /// Of a queue: its items, the first one first.
+    Queue(Box<[TraceValue]>),
+}
+
+/// What is wrong with `json`, in the terms of JSON and with the field where it is.
+fn in_words(cause: &serde_json::Error, json: &str) -> String {
+    const WORDS: [(&str, &str); 8] = [
+        ("usize", "a whole number from 0"),
+        ("u32", "a whole number from 0"),
+        ("i64", "a whole number"),
+        ("a tuple of size 2", "a list of two numbers"),
+        ("a sequence", "a list"),
+        ("a map", "an object"),
+        ("struct ", "an object"),
+        ("a boolean", "true or false"),
+    ];
+    let text = cause.to_string();
+    let place = format!(" at line {} column {}", cause.line(), cause.column());
+    let what = text.strip_suffix(&place).unwrap_or(&text);
+    let what = what.replace("unknown variant", "unknown name");
+    let Some((found, expected)) =
+        what.strip_prefix("invalid ").and_then(|x| x.split_once(' ')?.1.rsplit_once(", expected "))
+    else {
+        return what + &place;
+    };
+    let expected = WORDS.iter().find(|x| expected.starts_with(x.0)).map_or(expected, |x| x.1);
+    let found = match found.split(' ').next().unwrap_or_default() {
+        "map" => "an object".to_owned(),
+        "sequence" => "a list".to_owned(),
+        "string" => format!("the {found}"),
+        "integer" | "boolean" | "floating" => {
+            found.rsplit(' ').next().unwrap_or_default().to_owned()
+        }
+        length if length.parse::<usize>().is_ok() => format!("a list of {length}"),
+        _ => found.to_owned(),
+    };
+    let line_start: usize =
+        json.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
+    let before = json.get(..line_start + cause.column()).unwrap_or_default();
+    let field = before.rsplit_once("\":").and_then(|(head, _)| head.rsplit('"').next());
+    let field = field.map(|field| format!(" in `{field}`")).unwrap_or_default();
+    format!("expected {expected}{field}, found {found}{place}")
 }
 
 impl Trace {
@@ -108,7 +154,7 @@ impl Trace {
         }
         let json = text::decode_json(bytes, origin)?;
         let malformed =
-            |cause: serde_json::Error| Error::new(format!("{origin} is not a trace: {cause}"));
+            |cause| Error::new(format!("{origin} is not a trace: {}", in_words(&cause, &json)));
         let head: Head = serde_json::from_str(&json).map_err(malformed)?;
         if head.results.is_some() || head.vars.is_some() {
             let kind = if head.vars.is_some() { "an ITF file" } else { "a report" };
@@ -130,7 +176,6 @@ impl Trace {
         k: Option<PromptBound>,
     ) -> Self {
         let (claim, system) = (&run.claim, &run.claim.system);
-        let singles = system.model.singles();
         let processes: Vec<Arc<str>> =
             system.processes().map(|process| system.name(process).into()).collect();
         let shared =
@@ -139,13 +184,20 @@ impl Trace {
             system.model.templates.iter().map(|x| shared(&x.states)).collect();
         let symbols = shared(&system.model.symbols);
         let state_name = |(process, &local): (Process, &StateId)| {
-            states[process.min(singles)][usize::from(local)].clone()
+            states[system.template_of(process)][usize::from(local)].clone()
         };
-        let value = |slot: usize, number: i64| match system.variable(slot).0.values {
-            Type::Bool => TraceValue::Truth(number != 0),
-            Type::Copy if number == 0 => TraceValue::Nobody,
-            Type::Enumeration(_) => TraceValue::Name(symbols[number as usize].clone()),
-            _ => TraceValue::Number(number),
+        let item = |state: &State, slot: SlotId| match (
+            system.values(slot).item(),
+            system.number_in(state, slot),
+        ) {
+            (Type::Bool, number) => TraceValue::Truth(number != 0),
+            (Type::Copy, 0) => TraceValue::Nobody,
+            (Type::Enumeration(_), number) => TraceValue::Name(symbols[number as usize].clone()),
+            (_, number) => TraceValue::Number(number),
+        };
+        let value = |state: &State, slot: SlotId| match system.items(state, slot) {
+            Some(items) => TraceValue::Queue(items.map(|slot| item(state, slot)).collect()),
+            None => item(state, slot),
         };
         let step = |step: &Step| TraceStep {
             state: step.state[..system.len()].iter().enumerate().map(state_name).collect(),
@@ -156,10 +208,7 @@ impl Trace {
                 .map(|process| processes[process].clone())
                 .collect(),
             token: system.holder(&step.state).map(|holder| processes[holder].clone()),
-            values: system
-                .variables()
-                .map(|x| value(x, system.number_in(&step.state, x)))
-                .collect(),
+            values: system.shown().map(|slot| value(&step.state, slot)).collect(),
         };
         Self {
             format: FORMAT,
@@ -172,11 +221,11 @@ impl Trace {
                 .indices
                 .iter()
                 .cloned()
-                .zip(claim.named.iter().map(|process| process - singles + 1))
+                .zip(claim.named.iter().filter_map(|&process| system.number(process)))
                 .collect(),
             steps: run.lasso.steps.iter().map(step).collect(),
             processes,
-            variables: system.variables().map(|slot| system.variable_name(slot).into()).collect(),
+            variables: system.shown().map(|slot| system.variable_name(slot).into()).collect(),
             constants: system.model.defined.clone(),
             loop_start: run.lasso.loop_start,
             pumps: run.lasso.pumps.iter().map(|pump| (pump.start, pump.end)).collect(),

@@ -21,25 +21,25 @@ impl Run {
         self.lasso.steps.iter().enumerate().map(way).collect()
     }
 
-    /// The variables that step `at` changes.
+    /// The variables that step `at` changes, each by its first slot.
     pub fn changed(&self, at: usize) -> impl Iterator<Item = SlotId> {
         let (before, after) = (&self.lasso.steps[at].state, self.lasso.after(at));
-        self.claim.system.variables().filter(move |&slot| before[slot] != after[slot])
+        let system = &self.claim.system;
+        let differ = system.variables().filter(move |&slot| before[slot] != after[slot]);
+        differ.map(|slot| system.cell(slot).start).dedup()
     }
 
     /// A variable as `process` would write it: its own without an index, and none qualified unless
     /// two have the name.
     pub fn name_for(&self, process: Option<Process>, slot: SlotId) -> String {
         let system = &self.claim.system;
-        let (variable, index) = system.variable(slot);
+        let (variable, indices) = system.variable(slot);
         let is_own = process.is_some_and(|process| system.slots_of(process).contains(&slot));
-        match index {
-            _ if system.model.variables.iter().filter(|x| x.name == variable.name).count() > 1 => {
-                system.variable_name(slot)
-            }
-            Some(index) if !is_own => format!("{}[{index}]", variable.name),
-            _ => variable.name.clone(),
+        if system.model.variables.iter().filter(|x| x.name == variable.name).count() > 1 {
+            return system.variable_name(slot);
         }
+        let written = &indices[if is_own { indices.len() - variable.indices.len() } else { 0 }..];
+        variable.name.clone() + &written.iter().map(|index| format!("[{index}]")).join("")
     }
 
     /// The process that is blocked in most steps of the pumps, or else of the loop, outside a final

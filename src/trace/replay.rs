@@ -72,8 +72,7 @@ fn check_steps(run: &Run) -> Result<(), Flaw> {
             let (name, state) = (system.name(id), system.template(id).state_name(first[id]));
             refute!("step 0: {name} starts in {state}, which is not an initial state for it");
         }
-        let (name, value) =
-            (system.variable_name(id), system.spell(id, system.number_in(first, id)));
+        let (name, value) = (system.variable_name(id), system.spell_in(first, id));
         refute!("step 0: `{name}` starts as {value}, which is not its initial value");
     }
     for (at, step) in lasso.steps.iter().enumerate() {
@@ -163,7 +162,7 @@ fn explain_refusal(system: &System, state: &State, mover: Mover, next: &State) -
 /// How `next` departs from the `outcome` of the step.
 fn explain_difference(system: &System, outcome: &State, next: &State) -> Flaw {
     let slot = outcome.iter().zip(next).position(|(x, y)| x != y).unwrap_or(0);
-    let spell = |state: &State| system.spell(slot, system.number_in(state, slot));
+    let spell = |state: &State| system.spell_in(state, slot);
     Flaw(if slot < system.len() {
         format!("{} goes {} without moving", system.name(slot), change(system, slot, outcome, next))
     } else if system.token == Some(slot) {

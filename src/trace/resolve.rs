@@ -11,7 +11,7 @@ use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Property, STRONG_WITH_TOKEN, StateId, Type};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process, System};
-use crate::term::{SlotId, Value};
+use crate::term::{SlotId, State, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -45,7 +45,7 @@ impl Trace {
 
     /// The property that it is about, with its own clock in place of the spec's.
     pub(crate) fn property_in(&self, spec: &Spec) -> Result<Property, Error> {
-        let property = Property::built_in(&self.property, &spec.model)
+        let property = Property::built_in(&self.property, &spec.model, self.n)
             .map_or_else(|| spec.property(&self.property).cloned(), Ok)?;
         let text = self.clock.as_deref().unwrap_or("steps");
         let clock = Clock::parse(text, "the trace's clock", &spec.model, &property)?;
@@ -83,8 +83,8 @@ fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Flaw>
         loop_start: trace.loop_start,
         pumps: trace.pumps.iter().sorted().map(|&(start, end)| start..end).collect(),
     };
-    let claim = Claim::new(&system, trace.fairness, property, named);
-    Ok(Run { claim: Arc::new(claim.map_err(|error| error.message().to_owned())?), lasso })
+    let claim = Claim::new(&system, trace.fairness, property, named, &Budget::ample());
+    Ok(Run { claim: Arc::new(claim.map_err(|stop| stop.to_string())?), lasso })
 }
 
 fn named_copies(trace: &Trace, system: &System, property: &Property) -> Result<Vec<Process>, Flaw> {
@@ -96,10 +96,11 @@ fn named_copies(trace: &Trace, system: &System, property: &Property) -> Result<V
         let literal = property.literals.as_ref().map(|copies| copies[position] + 1);
         let copy = trace.indices.get(index).copied().or(literal);
         let copy = copy.ok_or_else(|| format!("`indices` does not say which copy `{index}` is"))?;
-        if !(1..=system.n).contains(&copy) || literal.is_some_and(|literal| literal != copy) {
-            refute!("the index `{index}` cannot name copy {copy} of {}", system.n);
+        let members = system.members(property.templates[position]);
+        if !(1..=members.len()).contains(&copy) || literal.is_some_and(|literal| literal != copy) {
+            refute!("the index `{index}` cannot name copy {copy} of {}", members.len());
         }
-        named.push(system.model.singles() + copy - 1);
+        named.push(members.start + copy - 1);
     }
     if named.iter().all_unique() {
         Ok(named)
@@ -113,7 +114,7 @@ struct StepReader<'a> {
     processes: FxHashMap<String, Process>,
     /// The process in each column of `state`.
     columns: Vec<Process>,
-    /// The slot in each column of `values`.
+    /// The first slot of the variable in each column of `values`.
     variables: Vec<SlotId>,
     states: Vec<FxHashMap<&'a str, StateId>>,
 }
@@ -158,7 +159,7 @@ impl<'a> StepReader<'a> {
         }
         let mut state = vec![0; system.slots.len()];
         for (&process, name) in self.columns.iter().zip(&step.state) {
-            let known = self.states[process.min(system.model.singles())].get(&**name);
+            let known = self.states[system.template_of(process)].get(&**name);
             state[process] =
                 *known.ok_or_else(|| format!("{} has no state {name:?}", system.name(process)))?;
         }
@@ -176,7 +177,7 @@ impl<'a> StepReader<'a> {
             );
         }
         for (&slot, value) in self.variables.iter().zip(&step.values) {
-            state[slot] = value_in(system, slot, value).ok_or_else(|| {
+            set(system, &mut state, slot, value).ok_or_else(|| {
                 let (name, value) = (system.variable_name(slot), serde_json::json!(value));
                 format!("{value} is not a value of `{name}`")
             })?;
@@ -195,7 +196,7 @@ impl<'a> StepReader<'a> {
 
 fn variable_slots(trace: &Trace, system: &System) -> Result<Vec<SlotId>, Flaw> {
     let mut slots: FxHashMap<String, SlotId> =
-        system.variables().map(|slot| (system.variable_name(slot), slot)).collect();
+        system.shown().map(|slot| (system.variable_name(slot), slot)).collect();
     let take = |name: &Arc<str>| {
         slots.remove(&**name).ok_or_else(|| {
             format!("`variables` has {name:?} twice, or the system has no such variable")
@@ -208,8 +209,24 @@ fn variable_slots(trace: &Trace, system: &System) -> Result<Vec<SlotId>, Flaw> {
     }
 }
 
+/// `None` if the variable that starts at `slot` has no such value.
+fn set(system: &System, state: &mut State, slot: SlotId, value: &TraceValue) -> Option<()> {
+    let (first, items) = match (system.values(slot).room(), value) {
+        (None, _) => (slot, std::slice::from_ref(value)),
+        (Some(_), TraceValue::Queue(items)) if items.len() < system.cell(slot).len() => {
+            state[slot] = items.len() as Value;
+            (slot + 1, &items[..])
+        }
+        (Some(_), _) => return None,
+    };
+    for (slot, item) in (first..).zip(items) {
+        state[slot] = value_in(system, slot, item)?;
+    }
+    Some(())
+}
+
 fn value_in(system: &System, slot: SlotId, value: &TraceValue) -> Option<Value> {
-    let number = match (&system.variable(slot).0.values, value) {
+    let number = match (system.values(slot).item(), value) {
         (Type::Bool, TraceValue::Truth(truth)) => i64::from(*truth),
         (Type::Copy, TraceValue::Nobody) => 0,
         (Type::Copy | Type::Range(_), TraceValue::Number(number)) => *number,

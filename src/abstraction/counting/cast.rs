@@ -6,6 +6,7 @@
 
 use super::Setting;
 use crate::base::budget::Stop;
+use crate::spec::expr::Domain;
 use crate::spec::model::{Action, Model, Transition, Type};
 use crate::system::Process;
 use crate::system::ground::World;
@@ -50,14 +51,14 @@ fn too_large(what: &str) -> Stop {
 
 /// The most copies that take part in a step, or are chosen for it.
 fn most_drawn(model: &Model) -> usize {
-    let chosen =
-        |transition: &Transition| transition.choices.iter().filter(|x| x.range.is_none()).count();
+    let chosen = |transition: &Transition| {
+        transition.choices.iter().filter(|x| x.domain == Domain::Copies).count()
+    };
     let most = |action: Action| {
         let own = model.replicated().transitions.iter().filter(|x| x.action == action);
         own.map(|transition| 1 + chosen(transition)).max().unwrap_or(0)
     };
-    let singles =
-        model.templates[..model.singles()].iter().flat_map(|template| &template.transitions);
+    let singles = model.templates[..model.main()].iter().flat_map(|template| &template.transitions);
     singles
         .map(chosen)
         .fold(most(Action::Internal).max(most(Action::Send) + most(Action::Receive)), usize::max)
@@ -65,16 +66,13 @@ fn most_drawn(model: &Model) -> usize {
 
 /// The slots of a sample copy, each with the values that it can hold.
 fn domains(sample: &Layout) -> Vec<Vec<Value>> {
-    let domain = |slot: SlotId| match sample
-        .variables()
-        .contains(&slot)
-        .then(|| &sample.variable(slot).0.values)
-    {
-        Some(Type::Enumeration(symbols)) => {
-            symbols.iter().map(|&x| (x as i64 - sample.slots[slot].low) as Value).collect()
-        }
-        _ => (0..sample.slots[slot].size).map(|value| value as Value).collect(),
-    };
+    let domain =
+        |slot: SlotId| match sample.variables().contains(&slot).then(|| sample.values(slot)) {
+            Some(Type::Enumeration(symbols)) => {
+                symbols.iter().map(|&x| (x as i64 - sample.slots[slot].low) as Value).collect()
+            }
+            _ => (0..sample.slots[slot].size).map(|value| value as Value).collect(),
+        };
     sample.slots_of(sample.copies().start).into_iter().map(domain).collect()
 }
 
@@ -95,7 +93,7 @@ impl Cast {
         } else if seats > MOST_SEATS {
             return Err(too_large(&format!("over {MOST_SEATS} `copy` variables")));
         }
-        let named = model.singles()..model.singles() + h;
+        let named = model.main()..model.main() + h;
         let seats = named.end..named.end + seats;
         let drawn = seats.end..seats.end + most_drawn(model);
         let classes = drawn.end..drawn.end + locals.len();

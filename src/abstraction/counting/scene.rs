@@ -2,6 +2,7 @@
 
 use super::cast::{Cast, ClassId};
 use crate::base::budget::{Budget, Stop};
+use crate::spec::expr::Domain;
 use crate::spec::model::{Action, Transition};
 use crate::system::command::{self, Command};
 use crate::system::extent::Extent;
@@ -94,11 +95,13 @@ impl Draft {
         self.parts.push((process, nth, Vec::new()));
         let mut drafts = vec![self];
         for choice in &transition.choices {
-            let range = choice
-                .range
-                .as_ref()
-                .map(|range| Extent::of(&cast.layout).interval(range))
-                .transpose()?;
+            let range = match &choice.domain {
+                Domain::Range(range) => Some(Extent::of(&cast.layout).interval(range)?),
+                Domain::Copies => None,
+                Domain::Template(_) => {
+                    return Err(Stop::Bug("a second sized template was to be counted".to_owned()));
+                }
+            };
             let options = |draft: &Self| match range {
                 Some((low, high)) => {
                     (low..=high).map(|number| (draft.clone(), number)).collect_vec()

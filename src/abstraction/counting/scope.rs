@@ -1,7 +1,7 @@
 //! When the copies can be counted: no part of the spec may tell them apart, and what one class of
 //! copies does may depend on n only through numbers that are added up and compared.
 
-use crate::spec::expr::{Expr, Interval, Kind, Operator, Quantifier, Update};
+use crate::spec::expr::{Access, Domain, Expr, Interval, Kind, Operator, Quantifier, Update};
 use crate::spec::model::{Atom, Model, Property, Topology, Type};
 use crate::system::claim::Claim;
 use crate::system::facts::{self, Likeness, Obstacle, Symmetry};
@@ -42,38 +42,33 @@ pub fn is_met<'a>(model: &'a Model, atoms: impl Iterator<Item = &'a Expr>) -> bo
     in_declarations(model).or_else(|| in_expressions(model, atoms)).is_none()
 }
 
-fn uses_n(model: &Model, expr: &Expr) -> bool {
-    // A constant uses only earlier ones, so one pass backwards finds all that this depends on.
-    let (mut is_used, mut found) = (vec![false; model.constants.len()], false);
-    let mut note = |expr: &Expr, is_used: &mut [bool]| {
-        for part in expr.walk() {
-            found |= part.kind == Kind::Size;
-            if let Kind::Constant(constant) = part.kind {
-                is_used[constant] = true;
-            }
-        }
-    };
-    note(expr, &mut is_used);
-    for (nth, constant) in model.constants.iter().enumerate().rev() {
-        if is_used[nth] {
-            note(&constant.value, &mut is_used);
-        }
+fn grows(model: &Model, interval: &Interval) -> bool {
+    model.uses_n(&interval.low) || model.uses_n(&interval.high)
+}
+
+/// A range that is the same for every n is as good as written out.
+fn in_domain(model: &Model, domain: &Domain, ranging: bool) -> Option<&'static str> {
+    match domain {
+        Domain::Copies => ranging.then_some("one quantifier over the copies inside another"),
+        Domain::Template(_) => Some("a second template with a size"),
+        Domain::Range(range) => grows(model, range).then_some("a range that depends on n"),
     }
-    found
 }
 
 fn in_declarations(model: &Model) -> Option<Obstacle> {
-    let grows = |interval: &Interval| uses_n(model, &interval.low) || uses_n(model, &interval.high);
+    let size = model.replicated().size.as_ref().filter(|size| size.kind != Kind::Size);
+    let size = size.map(|size| Obstacle::new(&size.span, "a template of fixed size"));
     let variable = model.variables.iter().find_map(|variable| {
-        let what = match &variable.values {
-            Type::Range(interval) if grows(interval) => "a type that depends on n",
-            Type::Copy if variable.owner == Some(model.singles()) => {
-                "a `copy` variable in each copy"
-            }
-            _ if variable.indices.as_ref().is_some_and(grows) => {
+        let what = match variable.values.item() {
+            Type::Range(interval) if grows(model, interval) => "a type that depends on n",
+            Type::Copy if variable.owner == Some(model.main()) => "a `copy` variable in each copy",
+            _ if variable.indices.iter().any(|x| grows(model, x)) => {
                 "an array whose length depends on n"
             }
-            _ if variable.initial.as_ref().is_some_and(|x| uses_n(model, x)) => {
+            _ if variable.values.room().is_some_and(|x| model.uses_n(x)) => {
+                "a queue whose room depends on n"
+            }
+            _ if variable.initial.as_ref().is_some_and(|x| model.uses_n(x)) => {
                 "an initial value that depends on n"
             }
             _ => return None,
@@ -81,9 +76,9 @@ fn in_declarations(model: &Model) -> Option<Obstacle> {
         Some(Obstacle::new(&variable.span, what))
     });
     let mut choices = model.transitions().flat_map(|transition| &transition.choices);
-    let choice = choices.find(|choice| choice.range.as_ref().is_some_and(grows));
-    variable
-        .or(choice.map(|choice| Obstacle::new(&choice.span, "a choice whose range depends on n")))
+    let choice = choices.find(|choice| in_domain(model, &choice.domain, false).is_some());
+    let choice = choice.map(|x| Obstacle::new(&x.span, "a choice whose range depends on n"));
+    size.or_else(|| facts::further_template(model)).or(variable).or(choice)
 }
 
 fn in_expressions<'a>(
@@ -97,29 +92,32 @@ fn in_expressions<'a>(
     in_protocol.or_else(|| atoms.find_map(|atom| in_expression(model, atom, false)))
 }
 
+fn first_target(update: &Update) -> Option<&Access> {
+    match update {
+        Update::Assign(access, _) => Some(access),
+        Update::Each(_, inner) => first_target(inner.first()?),
+    }
+}
+
 /// `ranging` says that a name around this place ranges over the copies.
 fn in_updates(model: &Model, updates: &[Update], ranging: bool) -> Option<Obstacle> {
-    updates.iter().find_map(|update| match update {
-        Update::Each(inner) if ranging => {
-            let mut first = inner.first()?;
-            while let Update::Each(deeper) = first {
-                first = deeper.first()?;
+    let is_pointer = |x: &Access| matches!(model.variables[x.variable].values.item(), Type::Copy);
+    updates.iter().find_map(|update| {
+        let what = match update {
+            Update::Each(Domain::Copies, _) if ranging => "an `each` inside another",
+            Update::Each(domain, inner) => match in_domain(model, domain, ranging) {
+                Some(what) => what,
+                None => return in_updates(model, inner, ranging || *domain == Domain::Copies),
+            },
+            Update::Assign(access, _) if ranging && is_pointer(access) => {
+                "a `copy` variable that is set inside `each`"
             }
-            let Update::Assign(access, _) = first else { return None };
-            Some(Obstacle::new(&access.span, "an `each` inside another"))
-        }
-        Update::Each(inner) => in_updates(model, inner, true),
-        Update::Assign(access, _)
-            if ranging && matches!(model.variables[access.variable].values, Type::Copy) =>
-        {
-            Some(Obstacle::new(&access.span, "a `copy` variable that is set inside `each`"))
-        }
-        Update::Assign(access, value) => access
-            .index
-            .as_deref()
-            .into_iter()
-            .chain([value])
-            .find_map(|x| in_expression(model, x, ranging)),
+            Update::Assign(access, value) => {
+                let mut parts = access.indices.iter().chain([value]);
+                return parts.find_map(|x| in_expression(model, x, ranging));
+            }
+        };
+        Some(Obstacle::new(&first_target(update)?.span, what))
     })
 }
 
@@ -127,24 +125,27 @@ fn in_expression(model: &Model, expr: &Expr, ranging: bool) -> Option<Obstacle> 
     let is_unbounded = |part: &Expr| {
         matches!(
             part.kind,
-            Kind::Size | Kind::Among(Quantifier::Count, _) | Kind::Over(Quantifier::Count, ..)
+            Kind::Size
+                | Kind::Among(Quantifier::Count, _)
+                | Kind::Over(Quantifier::Count, _, Domain::Copies, _)
         )
     };
     let what = match &expr.kind {
-        Kind::Constant(_) if uses_n(model, expr) => "a constant that depends on n",
-        Kind::Over(..) if ranging => "one quantifier over the copies inside another",
+        Kind::Constant(_) if model.uses_n(expr) => Some("a constant that depends on n"),
+        Kind::Over(Quantifier::Sum | Quantifier::Min | Quantifier::Max, _, domain, body)
+            if *domain == Domain::Copies || body.walk().any(is_unbounded) =>
+        {
+            Some("`sum`, `min` or `max` over the copies, or of a count")
+        }
+        Kind::Over(_, _, domain, _) => in_domain(model, domain, ranging),
         Kind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
             if expr.walk().any(is_unbounded) =>
         {
-            "`*`, `/` or `%` on n or a count"
+            Some("`*`, `/` or `%` on n or a count")
         }
-        kind => {
-            let ranging = ranging || matches!(kind, Kind::Over(..));
-            return expr
-                .operands()
-                .into_iter()
-                .find_map(|operand| in_expression(model, operand, ranging));
-        }
+        _ => None,
     };
-    Some(Obstacle::new(&expr.span, what))
+    let ranging = ranging || matches!(expr.kind, Kind::Over(_, _, Domain::Copies, _));
+    what.map(|what| Obstacle::new(&expr.span, what))
+        .or_else(|| expr.operands().into_iter().find_map(|x| in_expression(model, x, ranging)))
 }

@@ -57,7 +57,7 @@ impl Made {
 
     pub fn stutter_factor(&self, source: &Run) -> Option<usize> {
         let word = |run: &Run, positions: &mut dyn Iterator<Item = usize>| {
-            let seen = (0..run.claim.system.model.singles())
+            let seen = (0..run.claim.system.singles())
                 .chain(run.claim.named.iter().copied())
                 .collect_vec();
             let letter = |state: &State| {

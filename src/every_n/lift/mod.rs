@@ -8,7 +8,7 @@ pub mod share;
 
 use super::cutoff::Class;
 use crate::base::bounds::PromptBound;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Stop};
 use crate::base::error::Error;
 use crate::spec::Spec;
 use crate::spec::model::{Fairness, Model, Property};
@@ -43,7 +43,7 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
         }
         other => other,
     })?;
-    if Property::built_in(&trace.property, &spec.model).is_some() {
+    if Property::is_built_in(&trace.property) {
         let error = Error::new("a deadlock cannot be lifted, since a new copy may be able to move");
         return Err(Refusal::BadInput(error.help(format!("ask `deadlock` with -n {n} instead"))));
     }
@@ -62,8 +62,12 @@ pub fn lift(spec: &Spec, trace: &Trace, n: usize) -> Result<Lifted, Refusal> {
     }
     let system = System::new(&layout.model, n, &Budget::ample());
     let system = system.map_err(|stop| Refusal::Refuted(stop.to_string()))?;
-    let same_names = Claim::new(&system, trace.fairness, property, source.claim.named.clone());
-    let same_names = same_names.map_err(Refusal::BadInput)?;
+    let same_names =
+        Claim::new(&system, trace.fairness, property, source.claim.named.clone(), &Budget::ample());
+    let same_names = same_names.map_err(|stop| match stop {
+        Stop::Refused(error) => Refusal::BadInput(error),
+        other => Refusal::Refuted(other.to_string()),
+    })?;
     let (made, construction) = match Class::of(&spec.model) {
         _ if n == trace.n => (Ok(Made::unchanged(&source)), "none needed"),
         Class::Token => {

@@ -6,6 +6,7 @@
 
 use super::follow::{Follower, Made, TOO_LONG};
 use super::relay::Relay;
+use crate::base::budget::Budget;
 use crate::base::paths::shortest_path;
 use crate::every_n::reduced_graph;
 use crate::spec::model::{Action, Property, StateId};
@@ -25,7 +26,11 @@ const NO_RELAY: &str = "the template has no local run that receives and sends th
 pub fn grow(source: &Run, property: &Property, larger: &Claim) -> Result<Made, Flaw> {
     let (old, named) = (source.claim.system.n, &source.claim.named);
     let added = larger.system.n - old;
-    let first_gap = if property.literals.is_some() { property.least_copies().max(1) } else { 1 };
+    let first_gap = if property.literals.is_some() {
+        larger.system.model.least_copies(property).max(1)
+    } else {
+        1
+    };
     let mut failure = Flaw::from(NO_WAY);
     for (keep_all, gap) in
         [true, false].into_iter().cartesian_product((first_gap..=old).rev().collect_vec())
@@ -35,8 +40,8 @@ pub fn grow(source: &Run, property: &Property, larger: &Claim) -> Result<Made, F
             (keep_all || reduced_graph::observed(named).contains(&node)).then(|| image(node))
         });
         let named = named.iter().copied().map(image).collect();
-        let claim = Claim::new(&larger.system, larger.fairness, property, named);
-        match reroute(source, &kept.collect_vec(), claim.map_err(|x| x.message().to_owned())?) {
+        let claim = Claim::new(&larger.system, larger.fairness, property, named, &Budget::ample());
+        match reroute(source, &kept.collect_vec(), claim.map_err(|x| x.to_string())?) {
             Ok(made) if replay::check_run(&made.run, None).is_ok() => return Ok(made),
             Ok(_) => {}
             Err(why) if why.0 == TOO_LONG => return Err(why),

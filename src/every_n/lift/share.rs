@@ -19,7 +19,11 @@ pub fn blocking(model: &Model, initial: impl IntoIterator<Item = Place>) -> Opti
         guards().any(|(quantifier, places)| match quantifier {
             Quantifier::None => places.binary_search(place).is_ok(),
             Quantifier::All => places.binary_search(place).is_err(),
-            Quantifier::Some | Quantifier::Count => false,
+            Quantifier::Some
+            | Quantifier::Count
+            | Quantifier::Sum
+            | Quantifier::Min
+            | Quantifier::Max => false,
         })
     })
 }

@@ -106,7 +106,12 @@ impl<'a> Cells<'a> {
         let (system, state) = (&self.run.claim.system, &self.run.lasso.steps[at].state);
         let updates = self.way(at).into_iter().flat_map(Way::updates);
         let slots = updates.filter(|update| update.when.holds(state)).map(|update| update.slot);
-        slots.filter(|slot| system.variables().contains(slot)).sorted().dedup().collect()
+        slots
+            .filter(|slot| system.variables().contains(slot))
+            .map(|slot| system.cell(slot).start)
+            .sorted()
+            .dedup()
+            .collect()
     }
 
     /// The variables whose assignments a row spells out, and how many more changes it only counts.
@@ -135,7 +140,7 @@ impl<'a> Cells<'a> {
         let (run, system) = (self.run, &self.run.claim.system);
         let mover = run.lasso.steps[at].mover.processes().into_iter().exactly_one().ok();
         let spell = |slot| {
-            let value = system.spell(slot, system.number_in(run.lasso.after(at), slot));
+            let value = system.spell_in(run.lasso.after(at), slot);
             format!("{}={value}", run.name_for(mover, slot))
         };
         let (slots, more) = self.spelt_out(at);

@@ -1,0 +1,158 @@
+//! The meaning of the operators, and the values of expressions that depend on constants and n alone.
+//!
+//! Every range is held within ±2^40 before it is used again, so no arithmetic on ranges wraps.
+
+use super::expr::{Expr, Interval, Kind, Operator};
+use super::model::Model;
+use crate::base::error::Error;
+use crate::base::limits;
+use crate::term::Term;
+use crate::term::build::product_range;
+
+/// The constants of a model among `n` copies.
+pub struct Values<'a> {
+    pub model: &'a Model,
+    pub n: usize,
+    /// A constant that has no value is an error only where it is asked for.
+    constants: Vec<Result<i64, Failure<'a>>>,
+}
+
+/// An expression that has no value, and why.
+type Failure<'a> = (&'a Expr, String);
+
+impl Model {
+    pub fn values_at(&self, n: usize) -> Values<'_> {
+        let mut values = Values { model: self, n, constants: Vec::new() };
+        for constant in &self.constants {
+            values.constants.push(values.evaluate(&constant.value, 0));
+        }
+        values
+    }
+
+    /// Whether n stands in `expr`, or in a constant that it uses.
+    pub fn uses_n(&self, expr: &Expr) -> bool {
+        // A constant uses only earlier ones, so one pass backwards finds all that this depends on.
+        let (mut is_used, mut found) = (vec![false; self.constants.len()], false);
+        let mut note = |expr: &Expr, is_used: &mut [bool]| {
+            for part in expr.walk() {
+                found |=
+                    matches!(part.kind, Kind::Size | Kind::Successor(_) | Kind::Predecessor(_));
+                if let Kind::Constant(constant) = part.kind {
+                    is_used[constant] = true;
+                }
+            }
+        };
+        note(expr, &mut is_used);
+        for (nth, constant) in self.constants.iter().enumerate().rev() {
+            if is_used[nth] {
+                note(&constant.value, &mut is_used);
+            }
+        }
+        found
+    }
+}
+
+impl<'a> Values<'a> {
+    /// For constants that have been worked out.
+    pub fn known(model: &'a Model, n: usize, constants: &[i64]) -> Self {
+        Self { model, n, constants: constants.iter().copied().map(Ok).collect() }
+    }
+
+    pub fn constant(&self, nth: usize) -> Result<i64, Error> {
+        self.constants[nth].clone().map_err(|failure| self.error(failure))
+    }
+
+    pub fn constants(&self) -> Result<Vec<i64>, Error> {
+        (0..self.constants.len()).map(|nth| self.constant(nth)).collect()
+    }
+
+    /// The value of an expression that reads no variable, for the process with the number `me`.
+    pub fn of(&self, expr: &Expr, me: i64) -> Result<i64, Error> {
+        self.evaluate(expr, me).map_err(|failure| self.error(failure))
+    }
+
+    pub fn interval(&self, interval: &Interval) -> Result<(i64, i64), Error> {
+        Ok((self.of(&interval.low, 0)?, self.of(&interval.high, 0)?))
+    }
+
+    fn evaluate<'e>(&self, expr: &'e Expr, me: i64) -> Result<i64, Failure<'e>>
+    where
+        'a: 'e,
+    {
+        match &expr.kind {
+            Kind::Constant(constant) => self.constants[*constant].clone(),
+            Kind::Size => Ok(self.n as i64),
+            Kind::Me => Ok(me),
+            _ => {
+                let operands =
+                    expr.operands().into_iter().map(|x| self.evaluate(x, me).map(Term::number));
+                Ok(self.operate(expr, &operands.collect::<Result<Vec<_>, _>>()?)?.low())
+            }
+        }
+    }
+
+    /// [`operate`], refused where it has no meaning or can leave the limit.
+    pub fn operate<'e>(&self, expr: &'e Expr, operands: &[Term]) -> Result<Term, Failure<'e>> {
+        match (&expr.kind, operands) {
+            (Kind::Binary(Operator::Divide | Operator::Remainder, _, divisor), [_, value])
+                if value.low() <= 0 =>
+            {
+                return Err((
+                    divisor,
+                    format!("this divisor is {}, and must be positive", value.low()),
+                ));
+            }
+            (Kind::Binary(Operator::Multiply, ..), [x, y]) => {
+                check_range(expr, product_range(x.range(), y.range()))?;
+            }
+            _ => {}
+        }
+        let term = operate(&expr.kind, operands, self.n as i64);
+        check_range(expr, term.range()).map(|()| term)
+    }
+
+    pub fn error(&self, (expr, why): Failure) -> Error {
+        self.model.error(&expr.span, self.model.at_size(self.n, why))
+    }
+}
+
+pub fn check_range(expr: &Expr, (low, high): (i64, i64)) -> Result<(), Failure<'_>> {
+    if low < -limits::MAGNITUDE || high > limits::MAGNITUDE {
+        return Err((
+            expr,
+            "the value of this expression can be past the limit of ±2^40".to_owned(),
+        ));
+    }
+    Ok(())
+}
+
+/// The meaning of the literals and of the operators, among `n` copies.
+pub fn operate(kind: &Kind, operands: &[Term], n: i64) -> Term {
+    match (kind, operands) {
+        (Kind::Number(number), _) => Term::number(*number),
+        (Kind::Truth(value), _) => Term::truth(*value),
+        (Kind::Symbol(symbol), _) => Term::number(*symbol as i64),
+        (Kind::Not(_), [x]) => !x,
+        (Kind::Negate(_), [x]) => x.negated(),
+        (Kind::And(_), _) => Term::and(operands.iter().cloned()),
+        (Kind::Or(_), _) => Term::or(operands.iter().cloned()),
+        (Kind::Choose(_), [test, yes, no]) => Term::select(test, yes, no),
+        (Kind::Successor(_), [x]) => x.remainder(n.max(1)).offset(1),
+        (Kind::Predecessor(_), [x]) => x.offset(-2).remainder(n.max(1)).offset(1),
+        (Kind::Binary(operator, ..), [x, y]) => match operator {
+            Operator::Add => x.plus(y),
+            Operator::Subtract => x.plus(&y.negated()),
+            Operator::Multiply => x.times(y),
+            Operator::Divide => x.quotient(y.low()),
+            Operator::Remainder => x.remainder(y.low()),
+            Operator::Equal => x.equals(y),
+            Operator::Unequal => !&x.equals(y),
+            Operator::Less => !&y.at_most(x),
+            Operator::AtMost => x.at_most(y),
+            Operator::Greater => !&x.at_most(y),
+            Operator::AtLeast => y.at_most(x),
+            Operator::Implies => Term::or([!x, y.clone()]),
+        },
+        _ => Term::number(0),
+    }
+}
