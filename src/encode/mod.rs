@@ -4,6 +4,7 @@
 //! infinitely often. Fairness counters and the tableau are *obligations*: latches that only ever
 //! forbid paths by being set. So a state with fewer obligations can do all that one with more can.
 
+pub mod cell;
 pub mod circuit;
 pub mod commute;
 mod fairness;

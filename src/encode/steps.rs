@@ -1,27 +1,13 @@
 //! A machine as a circuit: latches for each slot, and an input for each move.
 
-use super::circuit::{Circuit, LatchId, Role, Signal};
-use super::terms::{Number, Terms};
-use super::word;
+use super::cell::{Cell, Write};
+use super::circuit::{Circuit, LatchId, Signal};
+use super::terms::Terms;
 use crate::base::budget::{Budget, Stop};
 use crate::machine::{Machine, Move, PartyId};
-use crate::system::layout::Slot;
 use crate::system::{Mover, State};
-use crate::term::{Term, Value};
+use crate::term::Term;
 use itertools::Itertools;
-use std::ops::Range;
-use std::rc::Rc;
-
-/// A slot with more values is kept in binary, unless moves test it for one value after another, as
-/// they do a process's state.
-const MOST_ONE_HOT: usize = 40;
-
-/// The latches of a slot.
-#[derive(Clone, Debug)]
-pub struct Cell {
-    pub latches: Range<LatchId>,
-    pub is_one_hot: bool,
-}
 
 /// A move, and the input that takes it.
 #[derive(Clone, Debug)]
@@ -42,13 +28,6 @@ pub struct Traffic {
     pub filled: Signal,
 }
 
-/// A value that a slot gets if `active`. The move may tell which value the slot then `leaves`.
-struct Write {
-    active: Signal,
-    value: Number,
-    leaves: Option<Value>,
-}
-
 #[derive(Clone)]
 pub struct Steps {
     pub cells: Vec<Cell>,
@@ -64,107 +43,10 @@ pub struct Steps {
     terms: Terms,
 }
 
-impl Cell {
-    fn new(circuit: &mut Circuit, slot: &Slot, is_tested: bool) -> Self {
-        let starts = slot.starts.iter().map(|start| usize::from(start.value)).collect_vec();
-        if slot.size > 2 && (slot.size <= MOST_ONE_HOT || is_tested) {
-            return Self { latches: circuit.one_of(slot.size, &starts), is_one_hot: true };
-        }
-        let first = circuit.latches.len();
-        for at in 0..word::width(slot.size as i64 - 1) {
-            let agreed = starts.iter().map(|start| start >> at & 1 == 1).all_equal_value();
-            circuit.latch(agreed.ok(), Role::Exact);
-        }
-        let cell = Self { latches: first..circuit.latches.len(), is_one_hot: false };
-        let fits =
-            circuit.at_most_bits(&cell.signals(circuit), &word::constant(slot.size as i64 - 1));
-        circuit.require([fits]);
-        if starts.len() != 1 && starts.len() < slot.size {
-            let number = cell.number(circuit);
-            let clause = starts.iter().map(|&start| number.is(circuit, start as i64)).collect();
-            circuit.initial.push(clause);
-        }
-        cell
-    }
-
-    fn signals(&self, circuit: &Circuit) -> Vec<Signal> {
-        self.latches.clone().map(|latch| circuit.current(latch)).collect()
-    }
-
-    fn number(&self, circuit: &Circuit) -> Number {
-        let cases = match self.signals(circuit)[..] {
-            [] => vec![Signal::TRUE],
-            [bit] => vec![!bit, bit],
-            ref bits if !self.is_one_hot => return Number::Binary(0, bits.to_vec()),
-            ref cases => cases.to_vec(),
-        };
-        Number::Cases(Rc::new((0..).zip(cases).collect()))
-    }
-
-    /// Sets the next value of each latch. Writes that are active together agree.
-    fn write(&self, circuit: &mut Circuit, writes: &[Write]) {
-        let len = self.latches.len();
-        let (mut setting, mut clearing) = (vec![Vec::new(); len], vec![Vec::new(); len]);
-        let mut clearing_all = Vec::new();
-        for write in writes {
-            let set: Vec<(usize, Signal)> = match &write.value {
-                Number::Cases(cases) if self.is_one_hot => {
-                    cases.range(0..len as i64).map(|(&value, &is)| (value as usize, is)).collect()
-                }
-                value if self.is_one_hot => {
-                    (0..len).map(|at| (at, value.is(circuit, at as i64))).collect()
-                }
-                value => value.bits(circuit, 0, len).into_iter().enumerate().collect(),
-            };
-            for (at, is) in set {
-                setting[at].push(circuit.and([write.active, is]));
-            }
-            match write.leaves.filter(|_| self.is_one_hot) {
-                Some(value) => clearing[usize::from(value)].push(write.active),
-                None => clearing_all.push(write.active),
-            }
-        }
-        let written = circuit.or(clearing_all);
-        for ((latch, mut ways), clearing) in self.latches.clone().zip(setting).zip(clearing) {
-            let untouched = clearing.into_iter().chain([written]).map(|active| !active);
-            ways.push(circuit.and(untouched.chain([circuit.current(latch)])));
-            circuit.latches[latch].next = circuit.or(ways);
-        }
-    }
-
-    /// The latches that a write may change, given what is known of the old value and the new one.
-    fn changed_by(&self, old: Option<Value>, new: Option<i64>) -> Vec<LatchId> {
-        let may_change = |&latch: &LatchId| match old.zip(new) {
-            Some((old, new)) => self.sets(latch, old) != self.sets(latch, new as Value),
-            None => true,
-        };
-        self.latches.clone().filter(may_change).collect()
-    }
-
-    /// Whether one of the latches is set if the slot has this value.
-    pub fn sets(&self, latch: LatchId, value: Value) -> bool {
-        let at = latch - self.latches.start;
-        if self.is_one_hot { at == usize::from(value) } else { value >> at & 1 == 1 }
-    }
-
-    fn value(&self, is_set: impl Fn(LatchId) -> bool) -> Value {
-        let mut set = self.latches.clone().positions(is_set);
-        if self.is_one_hot { set.next().unwrap_or(0) as Value } else { set.map(|at| 1 << at).sum() }
-    }
-}
-
 impl Steps {
     pub fn new(circuit: &mut Circuit, machine: &Machine, budget: &Budget) -> Result<Self, Stop> {
         let moves = machine.steps().collect_vec();
-        let latches: usize = machine.slots.iter().map(|slot| slot.size.min(MOST_ONE_HOT)).sum();
-        budget.reserve((latches + moves.len()) as u64 * Circuit::BYTES_PER_LATCH / 2)?;
-        let mut tests = vec![0; machine.slots.len()];
-        for (slot, _) in moves.iter().flat_map(|step| step.guard.fixed()) {
-            tests[slot] += 2;
-        }
-        let slots = machine.slots.iter().zip(tests);
-        let cells =
-            slots.map(|(slot, tests)| Cell::new(circuit, slot, tests >= slot.size)).collect_vec();
+        let cells = Cell::all(circuit, machine, &moves, budget)?;
         let mut steps = Self {
             terms: Terms::new(cells.iter().map(|cell| cell.number(circuit)).collect()),
             cells,
@@ -250,7 +132,9 @@ impl Steps {
         }
         for (cell, writes) in self.cells.iter().zip(&writes) {
             budget.check()?;
-            cell.write(circuit, writes);
+            for (latch, next) in cell.after(circuit, writes) {
+                circuit.latches[latch].next = next;
+            }
         }
         // The moves of one mover mostly exclude each other already, but saying so helps the solver.
         let mut movers = Vec::new();

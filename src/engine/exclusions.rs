@@ -5,8 +5,8 @@
 use super::walk;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
+use crate::encode::cell::Cell;
 use crate::encode::circuit::LatchId;
-use crate::encode::steps::Cell;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::Setup;
