@@ -3,11 +3,11 @@
 //! refuting each interleaving by itself.
 //!
 //! Two moves commute if neither writes a latch that the other reads or writes, and both are *silent*:
-//! they write nothing that the formula or fairness reads, and credit no party whose waits are
-//! counted. Swapping them keeps the state after both, every signal that an obligation reads in
-//! between, and the moves taken. So sorting a stretch of a path keeps its length, its last state and
-//! what it does for justice. It does not keep the step in which justice is met, which laps, cycles
-//! and pumps depend on.
+//! they write nothing that the formula or fairness reads, credit no party whose waits are counted,
+//! and do not tick unless every step does. Swapping them keeps the state after both, every signal
+//! that an obligation reads in between, and the moves taken. So sorting a stretch of a path keeps its
+//! length, its last state and what it does for justice. It does not keep the step in which justice
+//! is met, which laps, cycles and pumps depend on.
 
 use super::Encoding;
 use super::circuit::{Circuit, Node, Signal};
@@ -61,7 +61,8 @@ impl Commuting {
         let is_observed = support(circuit, &encoding.steps.observed);
         // What each silent move reads.
         let reads = firings.iter().map(|firing| {
-            let is_timed = firing.credits.iter().any(|party| timed.contains(party));
+            let is_timed = firing.credits.iter().any(|party| timed.contains(party))
+                || firing.ticks && !problem.machine.every_step_ticks;
             let is_seen = firing.writes.iter().any(|&latch| is_observed[latch]);
             (!is_timed && !is_seen).then(|| support(circuit, &firing.reads))
         });

@@ -66,17 +66,23 @@ pub fn count_waits(
     Ok(())
 }
 
-/// True in a step by which each covered process has progressed since the last such step.
+/// True in a step by which each covered process has progressed, and some step has ticked, since the
+/// last such step.
 pub fn end_of_round(
     circuit: &mut Circuit,
     steps: &Steps,
     covered: &[Signal],
+    ticks: Signal,
     may_end: Signal,
 ) -> Signal {
     let mut latches = Vec::new();
     for (party, progress, covered) in among(steps, covered) {
         let latch = circuit.owned_by(Some(party), |x| x.latch(Some(false), Role::Exact));
         latches.push((latch, circuit.or([circuit.current(latch), progress, !covered])));
+    }
+    if ticks != Signal::TRUE {
+        let latch = circuit.latch(Some(false), Role::Exact);
+        latches.push((latch, circuit.or([circuit.current(latch), ticks])));
     }
     let tick = circuit.and(latches.iter().map(|&(_, done)| done).chain([may_end]));
     for (latch, done) in latches {

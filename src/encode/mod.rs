@@ -25,7 +25,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::{Party, PartyId};
-use circuit::{Circuit, LatchId, Role, Signal};
+use circuit::{Circuit, Role, Signal};
 use parameter::Parameter;
 use steps::Steps;
 use tableau::{Stretch, Tableau, Timer};
@@ -62,7 +62,7 @@ impl Span {
     }
 }
 
-/// How b, and a k that counts steps, are enforced.
+/// How b, and a k that counts steps, are enforced. Any other k has latches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counters {
     /// By latches that count each wait.
@@ -80,8 +80,11 @@ pub struct Encoding {
     /// Whom the first signals of `justice` are about.
     owners: Vec<Option<PartyId>>,
     /// The state owes nothing that a counterexample must be done with at some time. Once true it
-    /// stays true. For a response property it says that the run has been late.
+    /// stays true.
     pub settled: Signal,
+    /// It has settled, and each wait is over: a response has been late by its ticks. This is
+    /// `settled` if every step ticks. Otherwise a counterexample may wait for ever, and never be late.
+    pub late: Signal,
     /// Entry l says that the path has settled and then met all of justice l times.
     pub laps: Vec<Signal>,
     /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
@@ -132,32 +135,38 @@ impl Encoding {
         if let (Some(b), true) = (&b, latched) {
             fairness::count_waits(&mut circuit, &steps, &tracked, b, budget)?;
         }
+        let tick = tick(&mut circuit, &steps, problems, &chosen);
         let timer = match measure {
-            Measure::Ticks if counters == Counters::Windows => Timer::Stretches,
-            Measure::Ticks => Timer::Ticks(&k, Signal::TRUE),
+            Measure::Ticks if counters == Counters::Windows && tick == Signal::TRUE => {
+                Timer::Stretches
+            }
+            Measure::Ticks => Timer::Ticks(&k, tick),
             Measure::Rounds => {
                 let may_end = if machine.rounds_linger { circuit.input() } else { Signal::TRUE };
-                Timer::Ticks(&k, fairness::end_of_round(&mut circuit, &steps, &tracked, may_end))
+                let ends = fairness::end_of_round(&mut circuit, &steps, &tracked, tick, may_end);
+                Timer::Periods(&k, ends)
             }
             Measure::Cycles => {
-                Timer::Ticks(&k, fairness::end_of_cycle(&mut circuit, &steps, &covered))
+                Timer::Periods(&k, fairness::end_of_cycle(&mut circuit, &steps, &covered))
             }
             Measure::Pumps => Timer::Pumps,
         };
 
         let first = circuit.latch(Some(true), Role::Obligation);
-        let mut tableau = Tableau::new(&mut steps, timer);
+        let may_stop = measure == Measure::Pumps || tick != Signal::TRUE;
+        let mut tableau = Tableau::new(&mut steps, timer, may_stop);
         for (problem, &chosen) in problems.iter().zip(&chosen) {
             let root = circuit.and([circuit.current(first), chosen]);
             tableau.add(&mut circuit, &problem.negation, root, budget)?;
         }
-        let Tableau { justice: eventualities, transient, waits, stretches, .. } = tableau;
+        let Tableau { justice: eventualities, transient, finite, waits, stretches, .. } = tableau;
         justice.extend(eventualities);
         let pump = (measure == Measure::Pumps)
-            .then(|| pump::Pump::new(&mut circuit, &steps, &covered, &waits));
-        let owed: Vec<LatchId> = transient.into_iter().chain([first]).collect();
-        let settled =
-            circuit.and(owed.iter().map(|&latch| !circuit.current(latch)).collect::<Vec<_>>());
+            .then(|| pump::Pump::new(&mut circuit, &steps, &covered, tick, &waits));
+        let [settled, late] = [transient, finite].map(|owed| {
+            let cleared = owed.into_iter().chain([first]).map(|latch| !circuit.current(latch));
+            circuit.and(cleared.collect::<Vec<_>>())
+        });
         let windows = if b.is_some() && !latched { machine.tracked() } else { Vec::new() };
         for &party in &windows {
             if !justice.contains(&steps.progress[party]) {
@@ -170,6 +179,7 @@ impl Encoding {
             justice,
             owners,
             settled,
+            late,
             laps: vec![settled],
             windows,
             stretches,
@@ -185,4 +195,18 @@ impl Encoding {
         let b = self.b.iter().zip(b).flat_map(|(parameter, b)| parameter.fixed_to(b.0));
         b.chain(self.k.fixed_to(k.0)).collect()
     }
+}
+
+/// The step ticks. Which moves do depends on the problem that is `chosen`.
+fn tick(circuit: &mut Circuit, steps: &Steps, problems: &[&Problem], chosen: &[Signal]) -> Signal {
+    if problems[0].machine.every_step_ticks {
+        return Signal::TRUE;
+    }
+    let mut ways = Vec::new();
+    for (problem, &chosen) in problems.iter().zip(chosen) {
+        let ticking = problem.machine.steps().zip(&steps.firings).filter(|(step, _)| step.ticks);
+        let fires = circuit.or(ticking.map(|(_, firing)| firing.signal));
+        ways.push(circuit.and([chosen, fires]));
+    }
+    circuit.or(ways)
 }

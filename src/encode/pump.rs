@@ -1,5 +1,6 @@
 //! Pumps: cycles of the whole product that may be repeated at will (after Kupferman, Piterman and
-//! Vardi's pumpable paths). A wait that began before a pump and lasts through it outlasts any k.
+//! Vardi's pumpable paths). A pump has a tick, so a wait that began before it and lasts through it
+//! outlasts any k.
 
 use super::circuit::{Circuit, Role, Signal};
 use super::steps::Steps;
@@ -21,6 +22,7 @@ impl Pump {
         circuit: &mut Circuit,
         steps: &Steps,
         covered: &[Signal],
+        tick: Signal,
         waits: &[OpenWait],
     ) -> Self {
         let product = circuit.latches.clone();
@@ -52,6 +54,10 @@ impl Pump {
         {
             let progressed = happened(circuit, progress);
             circuit.require([!ends, !covered, progressed]);
+        }
+        if tick != Signal::TRUE {
+            let ticked = happened(circuit, tick);
+            circuit.require([!ends, ticked]);
         }
         for traffic in &steps.traffic {
             let [drained, filled] = [traffic.drained, traffic.filled].map(|x| happened(circuit, x));

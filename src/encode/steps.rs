@@ -19,6 +19,7 @@ pub struct Firing {
     pub reads: Vec<Signal>,
     pub writes: Vec<LatchId>,
     pub credits: Vec<PartyId>,
+    pub ticks: bool,
 }
 
 /// What happens to a class of copies in a step.
@@ -96,6 +97,7 @@ impl Steps {
             reads: Vec::new(),
             writes: Vec::new(),
             credits: step.credits.iter().map(|credit| credit.0).collect(),
+            ticks: step.ticks,
         };
         for need in step.guard.conjuncts() {
             let need = self.terms.condition(circuit, need);

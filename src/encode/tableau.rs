@@ -27,9 +27,11 @@ pub struct Stretch {
 /// How the waits of `Fp` are measured.
 #[derive(Clone, Copy)]
 pub enum Timer<'a> {
-    /// By latches that count k ticks.
+    /// By latches: a wait ends in the state after the k-th step with this signal.
+    Periods(&'a Parameter, Signal),
+    /// By latches: a wait has k steps with this signal, and ends in the state before one more.
     Ticks(&'a Parameter, Signal),
-    /// By the unroller, in steps.
+    /// By the unroller. It needs that every step ticks.
     Stretches,
     /// Not at all: only a pump ends one.
     Pumps,
@@ -38,18 +40,24 @@ pub enum Timer<'a> {
 pub struct Tableau<'a> {
     steps: &'a mut Steps,
     timer: Timer<'a>,
+    /// Whether a wait may last for ever, as it does where the clock stops.
+    may_stop: bool,
     pub justice: Vec<Signal>,
     /// The latches that every counterexample clears for good at some time.
     pub transient: Vec<LatchId>,
+    /// Those that it clears for good if each of its waits comes to an end.
+    pub finite: Vec<LatchId>,
     pub waits: Vec<OpenWait>,
     pub stretches: Vec<Stretch>,
 }
 
 impl<'a> Tableau<'a> {
-    pub fn new(steps: &'a mut Steps, timer: Timer<'a>) -> Self {
+    pub fn new(steps: &'a mut Steps, timer: Timer<'a>, may_stop: bool) -> Self {
         Self {
             steps,
             timer,
+            may_stop,
+            finite: Vec::new(),
             justice: Vec::new(),
             transient: Vec::new(),
             waits: Vec::new(),
@@ -66,7 +74,7 @@ impl<'a> Tableau<'a> {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let values = self.values(circuit, negation);
-        let transient = negation.transient(matches!(self.timer, Timer::Pumps));
+        let [transient, finite] = [self.may_stop, false].map(|x| negation.transient(x));
         let mut requests = vec![Vec::new(); negation.nodes.len()];
         requests[negation.root].push(root);
         for (id, node) in negation.nodes.iter().enumerate().rev() {
@@ -109,8 +117,9 @@ impl<'a> Tableau<'a> {
                 }
                 Node::Lasts(operand) => requests[operand].push(self.lasts(circuit, need, budget)?),
             }
-            if transient[id] && first_latch < circuit.latches.len() {
-                self.transient.push(first_latch);
+            if first_latch < circuit.latches.len() {
+                self.transient.extend(transient[id].then_some(first_latch));
+                self.finite.extend(finite[id].then_some(first_latch));
             }
         }
         Ok(())
@@ -144,7 +153,7 @@ impl<'a> Tableau<'a> {
         begins: Signal,
         budget: &Budget,
     ) -> Result<Signal, Stop> {
-        let Timer::Ticks(k, tick) = self.timer else {
+        let (Timer::Ticks(k, tick) | Timer::Periods(k, tick)) = self.timer else {
             let latch = circuit.latch(Some(false), Role::Obligation);
             let needed = circuit.or([begins, circuit.current(latch)]);
             if let Timer::Pumps = self.timer {
@@ -157,8 +166,10 @@ impl<'a> Tableau<'a> {
             }
             return Ok(needed);
         };
+        // A step that does not tick leaves a wait as it is, if it has at least this many ticks to come.
+        let least = usize::from(matches!(self.timer, Timer::Periods(..)));
         // If every step ticks, no state is left with all k ticks still to come.
-        let len = k.most() + usize::from(tick != Signal::TRUE && k.most() > 0);
+        let len = k.most() + usize::from(tick != Signal::TRUE && k.most() >= least);
         budget.reserve((circuit.latches.len() + len) as u64 * Circuit::BYTES_PER_LATCH)?;
         let counter = circuit.counter(len);
         let owed: Vec<Signal> = (0..=len)
@@ -172,7 +183,7 @@ impl<'a> Tableau<'a> {
             })
             .collect();
         for (ticks, latch) in counter.enumerate() {
-            let unticked = circuit.and([!tick, owed[ticks.max(1)]]);
+            let unticked = circuit.and([!tick, owed[ticks.max(least)]]);
             circuit.latches[latch].next = circuit.or([owed[ticks + 1], unticked]);
         }
         Ok(owed[0])

@@ -89,10 +89,9 @@ impl Engine for Induction {
 /// A wait of k steps shows whole only from depth k + 1 on, and the base case is easiest just there.
 fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use<> {
     let limit = query.max_depth.0;
-    let wait = match problem.measure {
-        Measure::Ticks if problem.prompt_depth > 0 => limit.min(query.bounds.k.0 as usize + 1),
-        _ => 1,
-    };
+    let counts_steps = problem.measure == Measure::Ticks && problem.machine.every_step_ticks;
+    let steps = if counts_steps && problem.prompt_depth > 0 { query.bounds.k.0 } else { 0 };
+    let wait = limit.min(steps as usize + 1);
     let short = query.depths(1).take_while(move |depth| SHORT_OF_A_WAIT * depth <= wait);
     let long = query.depths(0).map(move |more| limit.min(wait + more));
     short.chain(long).dedup()

@@ -58,7 +58,7 @@ impl Engine for Prefix {
             let sorting = sort(&setup.problem, &paths.encoding);
             Ok((paths, turns, sorting))
         })?;
-        let settled = paths.encoding.settled;
+        let is_late = paths.encoding.late;
         // The least depth is the easiest, since it leaves no choice of when to be late; and the
         // depths just below it fail by propagation. So the depth grows slowly at first.
         let (mut depth, mut refuted) = (bounds.k.0 as usize + 1, 0);
@@ -72,7 +72,7 @@ impl Engine for Prefix {
             for &schedule in Schedule::all_for(claim) {
                 found = query.budget.slice(patience, |budget| {
                     let mut assumptions = paths.select(bounds, budget)?;
-                    assumptions.push(paths.at(settled, depth));
+                    assumptions.push(paths.at(is_late, depth));
                     assumptions.extend(turns.select(paths, depth + margin, schedule));
                     // Turns and sorting each prescribe an order.
                     let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
@@ -83,7 +83,7 @@ impl Engine for Prefix {
                 if found != Some(true) {
                     continue;
                 }
-                let late = (0..depth).find(|&time| paths.is_true(settled, time)).unwrap_or(depth);
+                let late = (0..depth).find(|&time| paths.is_true(is_late, time)).unwrap_or(depth);
                 if let Some(mut lasso) = close((setup, claim), paths, late, query, patience)? {
                     lasso.steps.splice(0..0, (0..late).map(|time| paths.step(time)));
                     lasso.loop_start += late;

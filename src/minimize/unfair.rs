@@ -3,7 +3,8 @@
 //! a cycle, as on a ring, it is often a counterexample too.
 //!
 //! The lasso has a *stretch* of k steps from a state with p, in whose states q is false. This needs
-//! that no stretch can run round a cycle, so that it passes no position of the lasso twice. Then the
+//! that every step ticks, and that no stretch can run round a cycle, so that it passes no position of
+//! the lasso twice. Then the
 //! loop starts before the stretch or inside it, and goes back there from its end; or the stretch runs
 //! over the end of the loop, which goes from the stretch's end to its beginning; or the loop starts
 //! after it. For each last state of a stretch, the first three are one search for a cheapest path.
@@ -87,7 +88,9 @@ pub fn shortest(
     limit: usize,
     budget: &Budget,
 ) -> Result<Unfair, Stop> {
-    let Some(conditions) = response(problem) else { return Ok(Unfair::Unknown) };
+    let Some(conditions) = response(problem).filter(|_| problem.machine.every_step_ticks) else {
+        return Ok(Unfair::Unknown);
+    };
     let most = MOST_VALUES / problem.machine.slots.len().max(1);
     let Some(graph) = &Graph::of(&problem.machine, most, budget)? else {
         return Ok(Unfair::Unknown);
