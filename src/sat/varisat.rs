@@ -5,23 +5,31 @@
 //! unusable, and the next call builds a new one from the clauses kept here.
 
 use super::solver::{Clauses, Lit, Sink, Solver};
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use std::cell::RefCell;
 use std::io;
 use std::rc::Rc;
 use varisat::{ExtendFormula, ProofFormat};
 
-const WORK_PER_BYTE: u64 = 100;
-const WORK_PER_LITERAL: u64 = 100;
-const WORK_PER_CALL: u64 = 50_000;
+/// The work for a call, a literal that is loaded, and a variable of a model.
+const WORK_PER_CALL: Work = 2500;
+const WORK_PER_LITERAL: Work = 70;
+const WORK_PER_VALUE: Work = 50;
 
-/// Holds the budget while a call to `solve` is under way.
+/// The search shows only by the length of its proof. The propagation behind each byte of that grows
+/// about as the root of the number of variables.
+fn work_per_byte(variables: u32) -> Work {
+    Work::from(2 * variables).isqrt().clamp(20, 250)
+}
+
+/// While a call to `solve` is under way, holds the budget and the work for each byte.
 #[derive(Clone, Default)]
-struct Tripwire(Rc<RefCell<Option<Budget>>>);
+struct Tripwire(Rc<RefCell<Option<(Budget, Work)>>>);
 
 impl io::Write for Tripwire {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.borrow().as_ref().map(|x| x.spend(WORK_PER_BYTE * bytes.len() as u64)) {
+        let spend = |(budget, each): &(Budget, Work)| budget.spend(each * bytes.len() as Work);
+        match self.0.borrow().as_ref().map(spend) {
             Some(Err(_)) => Err(io::ErrorKind::TimedOut.into()),
             _ => Ok(bytes.len()),
         }
@@ -39,6 +47,7 @@ pub struct Varisat {
     loaded: Vec<Clauses>,
     pending: Vec<Clauses>,
     model: Vec<bool>,
+    variables: u32,
 }
 
 fn convert(lit: &Lit) -> varisat::Lit {
@@ -52,7 +61,14 @@ impl Varisat {
     pub fn new() -> Self {
         let (mut solver, tripwire) = (varisat::Solver::new(), Tripwire::default());
         solver.write_proof(tripwire.clone(), ProofFormat::Varisat);
-        Self { solver, tripwire, loaded: Vec::new(), pending: Vec::new(), model: Vec::new() }
+        Self {
+            solver,
+            tripwire,
+            loaded: Vec::new(),
+            pending: Vec::new(),
+            model: Vec::new(),
+            variables: 0,
+        }
     }
 
     fn load(&mut self, budget: &Budget) -> Result<(), Stop> {
@@ -60,6 +76,8 @@ impl Varisat {
         let mut batches = std::mem::take(&mut self.pending).into_iter();
         while let Some(batch) = batches.next() {
             let work = WORK_PER_LITERAL * batch.0.len() as u64;
+            self.variables =
+                batch.0.iter().fold(self.variables, |x, lit| x.max(lit.0.unsigned_abs()));
             for clause in batch.iter() {
                 converted.clear();
                 converted.extend(clause.iter().map(convert));
@@ -91,7 +109,7 @@ impl Solver for Varisat {
         budget.spend(WORK_PER_CALL)?;
         self.load(budget)?;
         self.solver.assume(&assumptions.iter().map(convert).collect::<Vec<_>>());
-        self.tripwire.0.replace(Some(budget.clone()));
+        self.tripwire.0.replace(Some((budget.clone(), work_per_byte(self.variables))));
         let result = self.solver.solve();
         self.tripwire.0.replace(None);
         match result {
@@ -107,7 +125,7 @@ impl Solver for Varisat {
                     self.model.resize(self.model.len().max(lit.index() + 1), false);
                     self.model[lit.index()] = true;
                 }
-                Ok(true)
+                budget.spend(WORK_PER_VALUE * Work::from(self.variables)).map(|()| true)
             }
             Ok(false) => Ok(false),
             Err(_) => {

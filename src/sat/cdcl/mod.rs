@@ -6,18 +6,21 @@ mod order;
 mod trail;
 
 use super::solver::{Lit, Sink, Solver};
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use order::Order;
 use trail::{ClauseAt, Code, GIVEN, NO_CLAUSE, Trail, variable};
 
 /// After so many conflicts the search restarts and looks at its budget.
-const WORK_PER_VISIT: u64 = 20;
 const CONFLICTS_PER_RESTART: usize = 128;
 /// The clauses are swept after so many propagations for each word that they take.
 const WORK_PER_SWEEP: usize = 8;
 /// A sweep keeps a learnt clause with at most this glue, or one in this last part of the store.
 const LASTING_GLUE: u32 = 3;
 const RECENT_PART: f32 = 0.1;
+
+/// The work for a call, and for each literal or clause that propagation visits.
+const WORK_PER_CALL: Work = 400;
+const WORK_PER_VISIT: Work = 12;
 
 pub struct Cdcl {
     trail: Trail,
@@ -231,12 +234,12 @@ impl Solver for Cdcl {
     fn solve(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<bool, Stop> {
         self.make_room(assumptions);
         self.failed.clear();
-        budget.check()?;
         loop {
             self.restart();
-            let before = self.trail.work;
             let answer = self.search(assumptions);
-            budget.spend(WORK_PER_VISIT * (self.trail.work - before + 50) as u64)?;
+            budget.spend(
+                WORK_PER_CALL + WORK_PER_VISIT * std::mem::take(&mut self.trail.visits) as Work,
+            )?;
             if let Some(answer) = answer {
                 return Ok(answer);
             }

@@ -45,6 +45,8 @@ pub struct Trail {
     propagated: usize,
     /// How many literals have been propagated since the last [`Trail::sweep`].
     pub work: usize,
+    /// How many literals and clauses propagation has visited since this was last taken.
+    pub visits: usize,
 }
 
 impl Trail {
@@ -101,6 +103,7 @@ impl Trail {
             self.propagated += 1;
             self.work += 1;
             let falsified = code as usize ^ 1;
+            self.visits += 2 + self.pairs[falsified].len() / 2;
             for at in 0..self.pairs[falsified].len() {
                 let Watch { other, clause } = self.pairs[falsified][at];
                 match self.value(other) {
@@ -118,7 +121,7 @@ impl Trail {
 
     fn visit(&mut self, falsified: Code) -> Option<ClauseAt> {
         let mut watches = std::mem::take(&mut self.watches[falsified as usize]);
-        let (mut at, mut conflict) = (0, None);
+        let (mut at, mut moved, mut conflict) = (0, 0, None);
         while let Some(watch) = watches.get_mut(at) {
             at += 1;
             if self.values[watch.other as usize] == Some(true) {
@@ -138,7 +141,7 @@ impl Trail {
                 Some(nth) => {
                     (codes[0], codes[1], codes[nth]) = (other, codes[nth], falsified);
                     self.watches[codes[1] as usize].push(Watch { other, clause });
-                    at -= 1;
+                    (at, moved) = (at - 1, moved + 1);
                     watches.swap_remove(at);
                 }
                 None if self.values[other as usize].is_none() => self.assign(other, clause),
@@ -148,6 +151,7 @@ impl Trail {
                 }
             }
         }
+        self.visits += at + 2 * moved;
         self.watches[falsified as usize] = watches;
         conflict
     }
