@@ -1,18 +1,22 @@
 //! What a renaming of symmetric copies does to the latches.
 
-use super::Encoding;
-use super::circuit::LatchId;
+use super::cell::Cell;
+use super::circuit::{Circuit, LatchId};
 use crate::machine::PartyId;
 use crate::machine::symmetry::Group;
 use crate::term::Value;
 use itertools::Itertools;
 
-impl Encoding {
+impl Circuit {
     /// The image of each latch if member j of `group` goes to `places[j]`. There is none if the
     /// members are not encoded alike, or if a pointer is kept in binary.
-    pub fn renaming(&self, group: &Group, places: &[usize]) -> Option<Vec<LatchId>> {
-        let mut images = (0..self.circuit.latches.len()).collect_vec();
-        let cells = &self.steps.cells;
+    pub fn renaming(
+        &self,
+        cells: &[Cell],
+        group: &Group,
+        places: &[usize],
+    ) -> Option<Vec<LatchId>> {
+        let mut images = (0..self.latches.len()).collect_vec();
         for (slot, cell) in cells.iter().enumerate() {
             let image = &cells[group.slot_image(slot, places)];
             let is_alike = image.is_one_hot == cell.is_one_hot;
@@ -24,7 +28,7 @@ impl Encoding {
                     image.latches.start + usize::from(group.value_image(slot, value, places));
             }
         }
-        let latches = &self.circuit.latches;
+        let latches = &self.latches;
         let owned = |party: PartyId| latches.iter().positions(move |x| x.owner == Some(party));
         for (&member, &place) in group.members.iter().zip(places) {
             for pair in owned(member).zip_longest(owned(group.members[place])) {

@@ -3,11 +3,15 @@
 use super::cell::{Cell, Write};
 use super::circuit::{Circuit, LatchId, Signal};
 use super::terms::Terms;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::{Machine, Move, PartyId};
 use crate::system::{Mover, State};
 use crate::term::Term;
 use itertools::Itertools;
+
+/// The work to make the gates.
+const WORK_PER_MOVE: Work = 4000;
+const WORK_PER_UPDATE: Work = 2000;
 
 /// A move, and the input that takes it.
 #[derive(Clone, Debug)]
@@ -59,7 +63,7 @@ impl Steps {
             traffic: Vec::new(),
             observed: Vec::new(),
         };
-        steps.restrict_starts(circuit, machine);
+        steps.terms.restrict_starts(circuit, machine);
         steps.add_moves(circuit, &moves, budget)?;
         steps.add_progress(circuit, machine, &moves);
         Ok(steps)
@@ -69,18 +73,6 @@ impl Steps {
         let signal = self.terms.condition(circuit, term);
         self.observed.push(signal);
         signal
-    }
-
-    fn restrict_starts(&mut self, circuit: &mut Circuit, machine: &Machine) {
-        for (id, slot) in machine.slots.iter().enumerate() {
-            for start in slot.starts.iter().filter(|start| !start.when.is_true()) {
-                let there = self
-                    .terms
-                    .condition(circuit, &Term::slot(id, slot.size).is(start.value.into()));
-                let allowed = self.terms.condition(circuit, &start.when);
-                circuit.initial.push(vec![!there, allowed]);
-            }
-        }
     }
 
     /// Adds to the `writes` of each slot.
@@ -128,7 +120,7 @@ impl Steps {
     ) -> Result<(), Stop> {
         let mut writes: Vec<Vec<Write>> = self.cells.iter().map(|_| Vec::new()).collect();
         for step in moves {
-            budget.check()?;
+            budget.spend(WORK_PER_MOVE + WORK_PER_UPDATE * step.updates.len() as Work)?;
             let firing = self.add_move(circuit, step, &mut writes);
             self.firings.push(firing);
         }

@@ -3,6 +3,7 @@
 
 use super::circuit::{Circuit, Signal};
 use super::word::{self, Bits};
+use crate::machine::Machine;
 use crate::term::{Node, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -100,6 +101,17 @@ impl Terms {
         };
         self.conditions.insert(term.clone(), signal);
         signal
+    }
+
+    /// Adds to the circuit's initial clauses the conditions under which each slot starts as it does.
+    pub fn restrict_starts(&mut self, circuit: &mut Circuit, machine: &Machine) {
+        for (id, slot) in machine.slots.iter().enumerate() {
+            for start in slot.starts.iter().filter(|start| !start.when.is_true()) {
+                let there = Term::slot(id, slot.size).is(start.value.into());
+                let clause = [!&there, start.when.clone()].map(|x| self.condition(circuit, &x));
+                circuit.initial.push(clause.into());
+            }
+        }
     }
 
     /// At least `least` of the operands of `count` hold.

@@ -4,9 +4,9 @@ use super::Encoding;
 use super::circuit::{Clause, LatchId, Node, Role, Signal};
 use super::tableau::Stretch;
 use crate::base::bounds::{Bounds, FairnessBound};
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::PartyId;
-use crate::sat::{Lit, Sink, Solver};
+use crate::sat::{Formula, Lit, Sink, Solver};
 use crate::trace::lasso::Step;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -17,6 +17,9 @@ const SHARE: usize = 4;
 /// Roughly what a solver takes.
 const BYTES_PER_VARIABLE: usize = 200;
 const BYTES_PER_LITERAL: usize = 20;
+/// The work to copy a node, and to write a literal.
+const WORK_PER_NODE: usize = 40;
+const WORK_PER_LITERAL: usize = 15;
 const NODES_BETWEEN_CHECKS: usize = 4096;
 
 /// The state in frame 0.
@@ -50,6 +53,8 @@ pub struct Unroller<S> {
     owing: Owing,
     variables: i32,
     literals: usize,
+    /// The work that has been counted.
+    spent: usize,
     /// The latches before each step, and after the last.
     states: Vec<Vec<Lit>>,
     /// Each node in each step.
@@ -73,6 +78,7 @@ impl<S: Sink> Unroller<S> {
             owing,
             variables: 1,
             literals: 0,
+            spent: 0,
             states: Vec::new(),
             frames: Vec::new(),
             windows: FxHashMap::default(),
@@ -164,11 +170,13 @@ impl<S: Sink> Unroller<S> {
         owed
     }
 
-    /// Stops if the budget is spent, or if the clauses outgrow their share of the memory.
-    pub fn check(&self, budget: &Budget) -> Result<(), Stop> {
+    /// Counts the work since the last time. Stops if the budget is spent, or if the clauses outgrow their share of the memory.
+    pub fn check(&mut self, budget: &Budget) -> Result<(), Stop> {
         let bytes = BYTES_PER_VARIABLE * self.variables() + BYTES_PER_LITERAL * self.literals;
         budget.reserve((SHARE * bytes) as u64)?;
-        budget.spend(100_000)
+        let work = WORK_PER_NODE * self.frames.len() * self.encoding.circuit.nodes.len()
+            + WORK_PER_LITERAL * self.literals;
+        budget.spend((work - std::mem::replace(&mut self.spent, work)) as Work)
     }
 
     /// Makes sure that there are frames for this many steps.
@@ -292,6 +300,16 @@ impl<S: Sink> Unroller<S> {
             self.windows.insert(b, (switch, last + 1));
         }
         Ok(switch)
+    }
+}
+
+impl<S: Sink> Formula for Unroller<S> {
+    fn fresh(&mut self) -> Lit {
+        self.fresh()
+    }
+
+    fn require(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.add(clause);
     }
 }
 

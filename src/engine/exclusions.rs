@@ -37,6 +37,10 @@ impl Exclusion {
         self.0.map(|(latch, value)| state[latch].equals(value))
     }
 
+    pub fn cube(self) -> Vec<Atom> {
+        self.0.into_iter().dedup().collect()
+    }
+
     pub fn clause(self, state: &[Lit]) -> [Lit; 2] {
         self.breach(state).map(|lit| !lit)
     }
@@ -126,7 +130,7 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
         let states = std::iter::successors(start.clone(), |x| successor(&moves, x, &mut random));
         let mut before = State::new();
         for state in states.take(STEPS_PER_ATOM * atoms.len()) {
-            budget.spend(50 * (atoms.len() + moves.len()) as u64)?;
+            budget.spend(10 * (atoms.len() + moves.len()) as u64)?;
             let holds = |&(slot, (latch, value)): &(usize, Atom)| {
                 cells[slot].sets(latch, state[slot]) == value
             };

@@ -258,7 +258,7 @@ fn renaming_latches_is_renaming_copies_and_pointers() {
     let (group, states) = (problem.machine.group.as_ref().unwrap(), reachable(&problem));
     for order in (0..3).permutations(3) {
         let places = (0..3).sorted_by_key(|&place| order[place]).collect_vec();
-        let images = encoding.renaming(group, &places).unwrap();
+        let images = encoding.circuit.renaming(&encoding.steps.cells, group, &places).unwrap();
         for state in &states {
             let mut renamed = state.clone();
             group.rename(state, &order, &mut renamed);

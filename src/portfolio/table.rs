@@ -10,7 +10,7 @@ use crate::engine::bmc::Bmc as LassoSearch;
 use crate::engine::explicit::longest::{Heaviest, Longest as LongestPath};
 use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
 use crate::engine::kind::Induction;
-use crate::engine::pdr::Pdr as Ic3;
+use crate::engine::pdr::{Pdr as Ic3, Rlive};
 use crate::engine::prefix::Prefix;
 use crate::engine::{Engine, Setup};
 use crate::machine::problem::{Measure, Problem};
@@ -83,6 +83,7 @@ const REACH_ONLY: Method =
     Method { build: Build::Movable(|x| Box::new(Reachability::new(x))), ..REACH };
 const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
+const RLIVE: Method = Method { engine: "pdr", ..sat("rlive", |x| Box::new(Rlive::new(x))) };
 const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
 const BMC: Method = sat("bmc", |x| Box::new(LassoSearch::new(x)));
 const PREFIX: Method = Method { engine: "bmc", ..sat("prefix", |x| Box::new(Prefix::new(x))) };
@@ -123,6 +124,8 @@ pub const TABLE: &[Row] = &[
     row(PDR,         ALL,               any_run,         &[Auto, Pdr],                         8),
     row(PDR,         WHOLE,             provable,        &[Auto, Pdr],                        64),
     row(PDR,         COARSE,            provable,        &[Auto, Pdr],                       128),
+    row(RLIVE,       &[System],         long_wait,       &[Auto],                             64),
+    row(RLIVE,       &[System],         long_wait,       &[Pdr],                             384),
     row(KIND,        ALL,               any_run,         &[Auto, Kind],                        8),
     row(KIND,        WHOLE,             provable,        &[Auto, Kind],                       64),
     row(KIND,        COARSE,            provable,        &[Auto, Kind],                      128),
@@ -157,6 +160,15 @@ fn any_run(problem: &Arc<Problem>, bounds: Bounds) -> bool {
 /// It needs no long runs and no counters.
 fn invariant(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     problem.invariant().is_some() && bounds.b.is_none()
+}
+
+/// No number of steps ends a wait, so it may take more laps than k-liveness can count.
+fn long_wait(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    let is_timed = problem.prompt_depth > 0 && problem.machine.every_step_ticks;
+    provable(problem, bounds)
+        && !any_run(problem, bounds)
+        && problem.invariant().is_none()
+        && !is_timed
 }
 
 /// SAT shows that there is no pump only by finding a k that works.

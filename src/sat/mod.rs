@@ -7,7 +7,7 @@ mod solver;
 mod varisat;
 
 use crate::base::error::Error;
-pub use solver::{Clauses, Lit, Sink, Solver};
+pub use solver::{Clauses, Formula, Lit, Sink, Solver};
 
 /// Which SAT solver to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -29,6 +29,13 @@ pub trait Sink {
     fn add(&mut self, clause: &[Lit]);
 }
 
+/// Something that takes clauses, and numbers their variables.
+pub trait Formula {
+    fn fresh(&mut self) -> Lit;
+
+    fn require(&mut self, clause: impl IntoIterator<Item = Lit>);
+}
+
 pub trait Solver: Sink {
     /// Whether the clauses can be satisfied together with the assumptions, which hold for this
     /// call only. The solver stays usable after a [`Stop`].

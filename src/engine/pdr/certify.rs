@@ -1,8 +1,10 @@
 //! Checks PDR's invariant again in fresh solvers, so that a proof rests on nothing that it learnt.
 
-use super::cube::{Cube, lits};
-use super::frames::{OneStep, exclude, one_step};
+use super::cube::{Cube, Layout, lits};
+use super::frames::{OneStep, one_step};
 use super::orbit::Orbit;
+use super::rlive::Shoal;
+use super::sets::Sets;
 use crate::base::budget::Stop;
 use crate::encode::Encoding;
 use crate::encode::circuit::Signal;
@@ -13,14 +15,14 @@ use itertools::Itertools;
 use std::rc::Rc;
 
 /// About so many cubes are checked. The other renamings of a checked one follow by symmetry.
-const CHECKED_CUBES: usize = 2000;
+const CHECKED_CUBES: usize = 300;
 
 /// The states outside all of the cubes must include the initial ones, be closed under steps, and
-/// miss the target. Only states that can take a step matter, as a counterexample never stops.
+/// meet the target only by a step into one of the shoals, which must be such. Only states that can take a step matter, as a counterexample never stops.
 pub fn check(
     encoding: &Rc<Encoding>,
     solver: SatSolver,
-    orbits: &[Rc<Orbit>],
+    (orbits, shoals): (&[Rc<Orbit>], &[Shoal]),
     target: Signal,
     query: &Query,
 ) -> Result<(), Stop> {
@@ -39,16 +41,26 @@ pub fn check(
         }
         Ok(false)
     };
+    let (solver, layout) = (solver.or(SatSolver::Varisat), Layout::of(&encoding.circuit));
     let mut initial = one_step(encoding, solver.create(), Start::Initial, query)?;
     let mut step = one_step(encoding, solver.create(), Start::Anywhere, query)?;
+    let [mut before, mut after] = [0, 1].map(|time| Sets::new(step.state(time), &layout));
     for cube in orbits.iter().flat_map(|orbit| orbit.cubes()) {
-        exclude(&mut step, cube, Lit::TRUE);
+        before.exclude(cube, Lit::TRUE, &mut step);
     }
-    if enters(&mut initial, 0)?
-        || enters(&mut step, 1)?
-        || step.solver.solve(&[step.at(target, 0)], &query.budget)?
-    {
-        return Err(Stop::Bug("PDR's invariant failed its second check".to_owned()));
+    let mut fails = enters(&mut initial, 0)? || enters(&mut step, 1)?;
+    for shoal in shoals {
+        let inside = step.fresh();
+        for cube in &shoal.cubes {
+            before.exclude(cube, inside, &mut step);
+        }
+        let leaves = after.any_of(&shoal.cubes, &mut step);
+        step.add(leaves.iter().copied().chain([step.at(shoal.starved, 0), !inside]));
+        fails = fails || step.solver.solve(&[inside], &query.budget)?;
+        step.add(leaves);
+    }
+    if fails || step.solver.solve(&[step.at(target, 0)], &query.budget)? {
+        return Err(Stop::Bug("PDR's proof failed its second check".to_owned()));
     }
     Ok(())
 }

@@ -3,13 +3,16 @@
 use super::cube::{Cube, Layout, lits};
 use super::lift::Lifter;
 use super::orbit::{Orbit, Renamings};
+use super::rlive::Shoal;
+use super::sets::Sets;
 use crate::base::budget::Stop;
 use crate::encode::Encoding;
-use crate::encode::circuit::Signal;
+use crate::encode::circuit::{Latch, Signal};
 use crate::encode::unroll::{Start, Unroller};
 use crate::engine::{Query, Setup};
 use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
+use std::mem::take;
 use std::rc::Rc;
 
 /// The solver is built anew after so many clauses that served one call.
@@ -27,6 +30,16 @@ pub struct Lemma {
 /// For each frame, the cubes that are excluded from it and from no later one. Frame 0 is the
 /// initial states and has none.
 pub type Lemmas = Vec<Vec<Lemma>>;
+
+/// The value of each latch.
+pub type Latches = Vec<bool>;
+
+/// What is to be shown out of reach.
+pub enum Goal {
+    /// A step in which this is true.
+    Signal(Signal),
+    Cube(Cube),
+}
 
 pub type OneStep = Unroller<Box<dyn Solver>>;
 
@@ -49,6 +62,17 @@ pub struct Frames<'a> {
     pub layout: Layout,
     /// How many lemmas have needed each counter or other latch.
     pub activity: Vec<u32>,
+    /// The cubes that are known to be out of reach from the initial states.
+    pub invariant: Vec<Rc<Orbit>>,
+    pub shoals: Vec<Shoal>,
+    /// The one state of frame 0, in place of the initial ones. Paths from there avoid the shoals.
+    origin: Option<Latches>,
+    /// From an origin: the state after the last step that [`Self::states_with`] has found.
+    pub arrival: Option<Latches>,
+    /// Keeps the state after the step out of the shoals.
+    avoids: Lit,
+    /// Before the step and after it.
+    sets: [Sets; 2],
     lifter: Lifter,
     renamings: Renamings,
     lemmas: &'a mut Lemmas,
@@ -74,10 +98,20 @@ impl<'a> Frames<'a> {
         let mut frames = Self {
             layout: Layout::of(&encoding.circuit),
             activity: vec![0; encoding.circuit.latches.len()],
-            lifter: Lifter::new(&encoding.circuit),
-            renamings: Renamings::of(&setup.problem.machine, encoding),
+            lifter: Lifter::new(&encoding.circuit, &encoding.circuit.constraints),
+            renamings: Renamings::of(
+                setup.problem.machine.group.as_deref(),
+                &encoding.circuit,
+                &encoding.steps.cells,
+            ),
             step: one_step(encoding, solver.create_for_easy_calls(), Start::Anywhere, query)?,
             initial: one_step(encoding, solver.create_for_easy_calls(), Start::Initial, query)?,
+            invariant: Vec::new(),
+            shoals: Vec::new(),
+            origin: None,
+            arrival: None,
+            avoids: Lit::FALSE,
+            sets: Default::default(),
             switches: Vec::new(),
             spent: Vec::new(),
             retired: 0,
@@ -89,35 +123,123 @@ impl<'a> Frames<'a> {
         Ok(frames)
     }
 
-    /// Tells a fresh solver of the frames.
+    /// Tells a fresh solver of all that is known.
     fn load(&mut self) {
         (self.switches, self.spent, self.retired) = (Vec::new(), Vec::new(), 0);
+        self.sets = [0, 1].map(|time| Sets::new(self.step.state(time), &self.layout));
+        self.avoids = self.step.fresh();
+        // A cube says where a group is not, and this tells the solver where it then is.
+        for group in self.step.encoding.circuit.one_hot.clone() {
+            self.step.add(self.step.state(1)[group].to_vec());
+        }
+        let (invariant, shoals) = (take(&mut self.invariant), take(&mut self.shoals));
+        self.assume(invariant);
+        shoals.into_iter().for_each(|shoal| self.avoid(shoal));
+        self.load_frames();
+    }
+
+    fn load_frames(&mut self) {
         for _ in 0..self.lemmas.len() {
             self.add_switch();
         }
-        let (encoding, initial) = (Rc::clone(&self.step.encoding), self.switches[0]);
-        let circuit = &encoding.circuit;
-        let known = circuit.latches.iter().filter_map(|x| Some(vec![x.current.equals(x.init?)]));
-        for clause in known.chain(circuit.initial.iter().cloned()) {
+        let circuit = &self.step.encoding.circuit;
+        let value = |(id, latch): (usize, &Latch)| {
+            let value = self.origin.as_ref().map(|state| state[id]).or(latch.init)?;
+            Some(vec![latch.current.equals(value)])
+        };
+        let others = circuit.initial.iter().filter(|_| self.origin.is_none()).cloned();
+        for clause in
+            circuit.latches.iter().enumerate().filter_map(value).chain(others).collect_vec()
+        {
             let clause = clause.into_iter().map(|signal| self.step.at(signal, 0));
-            self.step.add(clause.chain([!initial]).collect_vec());
-        }
-        // A cube says where a group is not, and this tells the solver where it then is.
-        for group in &circuit.one_hot {
-            self.step.add(self.step.state(1)[group.clone()].to_vec());
+            self.step.add(clause.chain([!self.switches[0]]).collect_vec());
         }
         for (lemmas, &switch) in self.lemmas.iter_mut().zip(&self.switches) {
             for lemma in lemmas {
                 lemma.switch = None;
-                lemma.impose(&mut self.step, switch);
+                lemma.impose(&mut self.step, &mut self.sets[0], switch);
             }
         }
+    }
+
+    /// Forgets the frames, and begins again from `origin` or else from the initial states.
+    pub fn restart(&mut self, origin: Option<Latches>) {
+        self.spent.append(&mut self.switches);
+        (self.origin, *self.lemmas) = (origin, vec![Vec::new(); 2]);
+        self.load_frames();
+    }
+
+    /// Takes these cubes to be out of reach from now on.
+    pub fn assume(&mut self, orbits: Vec<Rc<Orbit>>) {
+        for cube in orbits.iter().flat_map(|orbit| orbit.cubes()) {
+            self.sets[0].exclude(cube, Lit::TRUE, &mut self.step);
+        }
+        self.invariant.extend(orbits);
+    }
+
+    pub fn avoid(&mut self, shoal: Shoal) {
+        let outside = self.sets[1].any_of(&shoal.cubes, &mut self.step);
+        self.step.add(outside.into_iter().chain([!self.avoids]));
+        self.shoals.push(shoal);
+    }
+
+    /// The shoal without the cubes that it does not need.
+    pub fn enlarge(&mut self, mut shoal: Shoal) -> Result<Shoal, Stop> {
+        self.tidy()?;
+        let mut switches = Vec::new();
+        for cube in &shoal.cubes {
+            switches.push(self.step.fresh());
+            self.sets[0].exclude(cube, switches[switches.len() - 1], &mut self.step);
+        }
+        self.spent.extend(&switches);
+        let mut is_needed = vec![false; switches.len()];
+        let mut open = vec![vec![self.step.at(shoal.starved, 0)]];
+        while let Some(bad) = open.pop() {
+            let order =
+                (0..switches.len()).sorted_by_key(|&nth| (!is_needed[nth], shoal.cubes[nth].len()));
+            let assumptions = [self.avoids]
+                .into_iter()
+                .chain(bad)
+                .chain(order.map(|nth| switches[nth]))
+                .collect_vec();
+            if self.step.solver.solve(&assumptions, &self.query.budget)? {
+                return Err(Stop::Bug("a shoal is not closed under steps".to_owned()));
+            }
+            let core = self.step.solver.core(&assumptions, &self.query.budget)?;
+            for nth in switches.iter().positions(|switch| core.contains(switch)) {
+                if !std::mem::replace(&mut is_needed[nth], true) {
+                    open.push(lits(&shoal.cubes[nth], self.step.state(1)).collect());
+                }
+            }
+        }
+        let mut is_needed = is_needed.into_iter();
+        shoal.cubes.retain(|_| is_needed.next() == Some(true));
+        Ok(shoal)
+    }
+
+    fn latches(&self, time: usize) -> Latches {
+        self.step.state(time).iter().map(|&lit| self.step.solver.value(lit)).collect()
+    }
+
+    /// The state after a step in which `wanted` is true, `from` one state or any, if it is in no shoal.
+    pub fn step_avoiding_shoals(
+        &mut self,
+        from: Option<&Latches>,
+        wanted: Signal,
+    ) -> Result<Option<Latches>, Stop> {
+        let values = self.step.state(0).iter().zip(from.into_iter().flatten());
+        let state = values.map(|(lit, &value)| lit.equals(value));
+        let assumptions = state.chain([self.avoids, self.step.at(wanted, 0)]).collect_vec();
+        Ok(self.step.solver.solve(&assumptions, &self.query.budget)?.then(|| self.latches(1)))
     }
 
     fn add_switch(&mut self) {
         let switch = self.step.fresh();
         if let Some(&earlier) = self.switches.last() {
             self.step.add([!earlier, switch]);
+        }
+        if self.origin.is_some() {
+            self.step.add([!switch, self.avoids]);
         }
         self.switches.push(switch);
     }
@@ -131,22 +253,42 @@ impl<'a> Frames<'a> {
         self.add_switch();
     }
 
-    /// States in which `target` can be true, one of them in the last frame.
-    pub fn states_with(&mut self, target: Signal) -> Result<Option<Cube>, Stop> {
+    /// States that meet the goal, one of them in the last frame.
+    pub fn states_with(&mut self, goal: &Goal) -> Result<Option<Cube>, Stop> {
+        let target = match goal {
+            Goal::Signal(target) => *target,
+            Goal::Cube(cube) => {
+                return Ok(self.blocked_up_to(cube, self.last()).is_none().then(|| cube.clone()));
+            }
+        };
         let assumptions = [self.switches[self.last()], self.step.at(target, 0)];
-        let exists = self.step.solver.solve(&assumptions, &self.query.budget)?;
-        Ok(exists.then(|| self.layout.cube(self.lifter.causes(&self.step, vec![target]))))
+        if !self.step.solver.solve(&assumptions, &self.query.budget)? {
+            return Ok(None);
+        } else if self.origin.is_none() {
+            return Ok(Some(self.causes(vec![target])));
+        }
+        // Whatever leads to this very state is in no shoal either.
+        self.arrival = Some(self.latches(1));
+        Ok(Some(self.layout.cube(self.latches(0).into_iter().enumerate())))
     }
 
     /// After [`Self::blocked_part`] has found a step into `cube`: states that have such a step.
     pub fn predecessors(&self, cube: &Cube) -> Cube {
         let latches = &self.step.encoding.circuit.latches;
         let effects = cube.iter().map(|&(latch, _)| latches[latch].next).collect();
-        self.layout.cube(self.lifter.causes(&self.step, effects))
+        self.causes(effects)
+    }
+
+    fn causes(&self, effects: Vec<Signal>) -> Cube {
+        let is_true = |signal| self.step.is_true(signal, 0);
+        self.layout.cube(self.lifter.causes(&self.step.encoding.circuit, is_true, effects))
     }
 
     /// Whether an initial state that can take a step is in `cube`.
     pub fn meets_initial(&mut self, cube: &Cube) -> Result<bool, Stop> {
+        if let Some(state) = &self.origin {
+            return Ok(cube.iter().all(|&(latch, value)| state[latch] == value));
+        }
         let assumptions =
             lits(cube, self.initial.state(0)).filter(|&lit| lit != Lit::TRUE).collect_vec();
         Ok(!assumptions.contains(&Lit::FALSE)
@@ -182,7 +324,8 @@ impl<'a> Frames<'a> {
         self.tidy()?;
         let outside = self.step.fresh();
         self.spent.push(outside);
-        exclude(&mut self.step, cube, outside);
+        self.step
+            .add(lits(cube, self.step.state(0)).chain([outside]).map(|lit| !lit).collect_vec());
         let next = lits(cube, self.step.state(1)).collect_vec();
         // The literals that come first are the likeliest to be in the core.
         let activity = |at: &usize| self.activity[self.layout.counter(cube[*at].0).start];
@@ -211,12 +354,19 @@ impl<'a> Frames<'a> {
         if !self.meets_initial(&core)? {
             return Ok(core);
         }
-        let separating = lits(cube, self.initial.state(0)).position(|lit| lit == Lit::FALSE);
+        let separating = match &self.origin {
+            Some(state) => cube.iter().position(|&(latch, value)| state[latch] != value),
+            None => lits(cube, self.initial.state(0)).position(|lit| lit == Lit::FALSE),
+        };
         Ok(if separating.is_some() { part(separating) } else { cube.clone() })
     }
 
     pub fn add_lemma(&mut self, cube: Cube, level: usize) {
-        let orbit = Rc::new(self.renamings.orbit(cube, &self.layout));
+        // Renaming keeps the initial states, but neither an origin nor the shoals.
+        let orbit = Rc::new(match self.origin {
+            None => self.renamings.orbit(cube, &self.layout),
+            Some(_) => Orbit::alone(cube, &self.layout),
+        });
         self.insert(Lemma { orbit, switch: None }, level);
     }
 
@@ -227,7 +377,7 @@ impl<'a> Frames<'a> {
         for lemmas in &mut self.lemmas[..=level] {
             lemmas.retain(|old| !is_needless(old));
         }
-        lemma.impose(&mut self.step, self.switches[level]);
+        lemma.impose(&mut self.step, &mut self.sets[0], self.switches[level]);
         self.lemmas[level].push(lemma);
     }
 
@@ -254,22 +404,17 @@ impl<'a> Frames<'a> {
 
 impl Lemma {
     /// Makes the lemma hold while `frame` is on.
-    fn impose(&mut self, step: &mut OneStep, frame: Lit) {
+    fn impose(&mut self, step: &mut OneStep, sets: &mut Sets, frame: Lit) {
         if self.orbit.cubes().len() == 1 {
-            return exclude(step, self.orbit.cube(), frame);
+            return sets.exclude(self.orbit.cube(), frame, step);
         }
         let switch = *self.switch.get_or_insert_with(|| {
             let switch = step.fresh();
             for cube in self.orbit.cubes() {
-                exclude(step, cube, switch);
+                sets.exclude(cube, switch, step);
             }
             switch
         });
         step.add([!frame, switch]);
     }
-}
-
-/// While `switch` is on, the present state is not in `cube`.
-pub fn exclude(step: &mut OneStep, cube: &Cube, switch: Lit) {
-    step.add(lits(cube, step.state(0)).chain([switch]).map(|lit| !lit).collect_vec());
 }

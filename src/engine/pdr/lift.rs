@@ -2,7 +2,6 @@
 //! following the gates back from that effect and from the constraints. A true gate needs all its
 //! operands, and a false one needs one false operand.
 
-use super::frames::OneStep;
 use crate::encode::circuit::{Circuit, Clause, LatchId, Node, Signal};
 
 pub struct Lifter {
@@ -13,7 +12,7 @@ pub struct Lifter {
 }
 
 impl Lifter {
-    pub fn new(circuit: &Circuit) -> Self {
+    pub fn new(circuit: &Circuit, constraints: &[Clause]) -> Self {
         let mut cost: Vec<u32> = Vec::new();
         for node in &circuit.nodes {
             cost.push(match node {
@@ -25,19 +24,21 @@ impl Lifter {
             });
         }
         let reads_state = |clause: &&Clause| clause.iter().any(|x| cost[x.node()] > 0);
-        Self {
-            constraints: circuit.constraints.iter().filter(reads_state).cloned().collect(),
-            cost,
-        }
+        Self { constraints: constraints.iter().filter(reads_state).cloned().collect(), cost }
     }
 
     /// The latch values that keep the `effects` and the constraints as they are in the model.
-    pub fn causes(&self, step: &OneStep, effects: Vec<Signal>) -> Vec<(LatchId, bool)> {
-        let nodes = &step.encoding.circuit.nodes;
+    pub fn causes(
+        &self,
+        circuit: &Circuit,
+        is_true: impl Fn(Signal) -> bool,
+        effects: Vec<Signal>,
+    ) -> Vec<(LatchId, bool)> {
+        let nodes = &circuit.nodes;
         let (mut is_needed, mut causes) = (vec![false; nodes.len()], Vec::new());
         let cheapest = |is_needed: &[bool], signals: &[Signal], value: bool| {
             let cost = |x: &Signal| if is_needed[x.node()] { 0 } else { self.cost[x.node()] };
-            signals.iter().copied().filter(|&x| step.is_true(x, 0) == value).min_by_key(cost)
+            signals.iter().copied().filter(|&x| is_true(x) == value).min_by_key(cost)
         };
         let (mut open, mut constraints) = (effects, self.constraints.iter());
         while let Some(signal) =
@@ -47,7 +48,7 @@ impl Lifter {
             if self.cost[node] == 0 || std::mem::replace(&mut is_needed[node], true) {
                 continue;
             }
-            let value = step.is_true(signal, 0) == signal.is_positive();
+            let value = is_true(signal) == signal.is_positive();
             match &nodes[node] {
                 Node::Latch(latch) => causes.push((*latch, value)),
                 Node::And(operands) if value => open.extend(operands),

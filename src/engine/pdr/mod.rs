@@ -8,17 +8,18 @@ mod frames;
 mod generalize;
 mod lift;
 mod orbit;
+mod rlive;
+mod sets;
 
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
-use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding};
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
-use crate::sat::SatSolver;
 use cube::Cube;
-use frames::{Frames, Lemmas};
+use frames::{Frames, Goal, Lemmas};
 use orbit::Orbit;
+pub use rlive::Rlive;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -72,16 +73,10 @@ fn count_laps(
         Rc::make_mut(encoding).count_laps(laps);
         let target = encoding.laps[laps];
         if let Some(invariant) =
-            prove(&mut Frames::new(setup, encoding, lemmas, query)?, target, query)?
+            prove(&mut Frames::new(setup, encoding, lemmas, query)?, &Goal::Signal(target), query)?
         {
-            return certify::check(
-                encoding,
-                setup.solver.or(SatSolver::Varisat),
-                &invariant,
-                target,
-                query,
-            )
-            .map(|()| Outcome::Safe);
+            return certify::check(encoding, setup.solver, (&invariant, &[]), target, query)
+                .map(|()| Outcome::Safe);
         }
         laps += 1 + laps / GROWTH;
     }
@@ -92,14 +87,10 @@ fn too_deep(query: &Query) -> Stop {
     Stop::GaveUp(format!("PDR found no proof up to depth {}", query.max_depth))
 }
 
-/// Cubes whose complement is an inductive invariant without the target; `None` if it is reachable.
-fn prove(
-    frames: &mut Frames,
-    target: Signal,
-    query: &Query,
-) -> Result<Option<Vec<Rc<Orbit>>>, Stop> {
+/// Cubes whose complement is an inductive invariant without the goal; `None` if it is reachable.
+fn prove(frames: &mut Frames, goal: &Goal, query: &Query) -> Result<Option<Vec<Rc<Orbit>>>, Stop> {
     loop {
-        while let Some(cube) = frames.states_with(target)? {
+        while let Some(cube) = frames.states_with(goal)? {
             if !block(frames, cube)? {
                 return Ok(None);
             }

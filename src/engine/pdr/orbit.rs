@@ -1,12 +1,12 @@
 //! A lemma together with its renamings.
 //!
-//! It needs a [`Group`](crate::machine::symmetry::Group): renaming its members maps initial states
+//! It needs a [`Group`]: renaming its members maps initial states
 //! to initial states and steps to steps. So a renamed cube is as far out of reach as the cube.
 
 use super::cube::{Cube, Layout, Summary};
-use crate::encode::Encoding;
-use crate::encode::circuit::LatchId;
-use crate::machine::Machine;
+use crate::encode::cell::Cell;
+use crate::encode::circuit::{Circuit, LatchId};
+use crate::machine::symmetry::Group;
 use rustc_hash::FxHashSet;
 
 /// More renamings of one lemma slow the solver down by more than they save.
@@ -23,14 +23,14 @@ pub struct Orbit {
 }
 
 impl Renamings {
-    pub fn of(machine: &Machine, encoding: &Encoding) -> Self {
-        let Some(group) = &machine.group else { return Self(Vec::new()) };
+    pub fn of(group: Option<&Group>, circuit: &Circuit, cells: &[Cell]) -> Self {
+        let Some(group) = group else { return Self(Vec::new()) };
         let count = group.members.len();
         let mut generators = vec![(1..count).chain([0]).collect::<Vec<_>>()];
         generators.extend(
             (group.is_full && count > 2).then(|| [1, 0].into_iter().chain(2..count).collect()),
         );
-        let renamings = generators.iter().map(|places| encoding.renaming(group, places));
+        let renamings = generators.iter().map(|places| circuit.renaming(cells, group, places));
         Self(renamings.collect::<Option<_>>().unwrap_or_default())
     }
 
@@ -52,6 +52,11 @@ impl Renamings {
 }
 
 impl Orbit {
+    /// A cube that is not renamed.
+    pub fn alone(cube: Cube, layout: &Layout) -> Self {
+        Self { cubes: vec![(layout.summary(&cube), cube)], is_whole: true }
+    }
+
     pub fn cube(&self) -> &Cube {
         &self.cubes[0].1
     }
