@@ -11,6 +11,7 @@ mod fairness;
 mod laps;
 pub mod lasso;
 mod parameter;
+pub mod partition;
 mod pump;
 mod renaming;
 mod safety;

@@ -10,7 +10,7 @@ use crate::engine::bmc::Bmc as LassoSearch;
 use crate::engine::explicit::longest::{Heaviest, Longest as LongestPath};
 use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
 use crate::engine::kind::Induction;
-use crate::engine::pdr::{Pdr as Ic3, Rlive};
+use crate::engine::pdr::{Backward, Pdr as Ic3, Rlive};
 use crate::engine::prefix::Prefix;
 use crate::engine::{Engine, Setup};
 use crate::machine::problem::{Measure, Problem};
@@ -83,6 +83,8 @@ const REACH_ONLY: Method =
     Method { build: Build::Movable(|x| Box::new(Reachability::new(x))), ..REACH };
 const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
+const BACKWARD: Method =
+    Method { engine: "pdr", ..sat("backward", |x| Box::new(Backward::new(x))) };
 const RLIVE: Method = Method { engine: "pdr", ..sat("rlive", |x| Box::new(Rlive::new(x))) };
 const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
 const BMC: Method = sat("bmc", |x| Box::new(LassoSearch::new(x)));
@@ -120,7 +122,8 @@ pub const TABLE: &[Row] = &[
     row(COUNTING,    &[Counters],       always,          &[Auto, Abstraction, Counting],     512),
     row(ABSTRACTION, &[FewerWaits],     always,          &[Auto, Abstraction],               512),
 
-    row(PDR,         WHOLE,             invariant,       &[Auto, Pdr],                      2048),
+    row(BACKWARD,    WHOLE,             any_invariant,   &[Auto, Pdr],                      1536),
+    row(PDR,         WHOLE,             invariant,       &[Auto, Pdr],                       768),
     row(PDR,         ALL,               any_run,         &[Auto, Pdr],                         8),
     row(PDR,         WHOLE,             provable,        &[Auto, Pdr],                        64),
     row(PDR,         COARSE,            provable,        &[Auto, Pdr],                       128),

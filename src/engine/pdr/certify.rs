@@ -5,17 +5,38 @@ use super::frames::{OneStep, one_step};
 use super::orbit::Orbit;
 use super::rlive::Shoal;
 use super::sets::Sets;
+use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
-use crate::encode::Encoding;
 use crate::encode::circuit::Signal;
 use crate::encode::unroll::Start;
-use crate::engine::Query;
+use crate::encode::{Counters, Encoding, Span};
+use crate::engine::{Query, Setup};
+use crate::logic::formula::Formula;
+use crate::machine::Machine;
+use crate::machine::problem::{Measure, Problem};
 use crate::sat::{Lit, SatSolver};
+use crate::term::Term;
 use itertools::Itertools;
 use std::rc::Rc;
 
 /// About so many cubes are checked. The other renamings of a checked one follow by symmetry.
 const CHECKED_CUBES: usize = 300;
+
+/// [`check`] for cubes over the slots alone, against a circuit that was not used to find them.
+pub fn check_invariant(
+    setup: &Setup,
+    orbits: &[Rc<Orbit>],
+    target: &Term,
+    query: &Query,
+) -> Result<(), Stop> {
+    let machine = Machine::clone(&setup.problem.machine).bare();
+    let any_run = Problem::on(machine, &Formula::Const(false), Measure::Ticks);
+    let query = &Query { bounds: Bounds::any_k(None), ..query.clone() };
+    let mut encoding =
+        Encoding::new(&any_run, Span::only(query.bounds), Counters::Latched, &query.budget)?;
+    let target = encoding.steps.condition(&mut encoding.circuit, target);
+    check(&Rc::new(encoding), setup.solver, (orbits, &[]), target, query)
+}
 
 /// The states outside all of the cubes must include the initial ones, be closed under steps, and
 /// meet the target only by a step into one of the shoals, which must be such. Only states that can take a step matter, as a counterexample never stops.

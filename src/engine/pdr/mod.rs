@@ -2,6 +2,7 @@
 //! with k-liveness on top: it proves that some number of laps is out of reach, trying 0, 1, 2, …
 //! on the same frames. That ends whenever there is no counterexample; finding one is left to BMC.
 
+mod backward;
 mod certify;
 mod cube;
 mod frames;
@@ -16,6 +17,7 @@ use crate::base::budget::Stop;
 use crate::encode::{Counters, Encoding};
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
+pub use backward::Backward;
 use cube::Cube;
 use frames::{Frames, Goal, Lemmas};
 use orbit::Orbit;

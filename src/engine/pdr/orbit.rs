@@ -4,6 +4,7 @@
 //! to initial states and steps to steps. So a renamed cube is as far out of reach as the cube.
 
 use super::cube::{Cube, Layout, Summary};
+use crate::base::budget::Work;
 use crate::encode::cell::Cell;
 use crate::encode::circuit::{Circuit, LatchId};
 use crate::machine::symmetry::Group;
@@ -63,6 +64,11 @@ impl Orbit {
 
     pub fn cubes(&self) -> impl ExactSizeIterator<Item = &Cube> {
         self.cubes.iter().map(|(_, cube)| cube)
+    }
+
+    /// The work of one pass over the cubes that looks each up or hands it to a solver.
+    pub fn work(&self) -> Work {
+        (self.cubes.len() * (200 + 15 * self.cube().len())) as Work
     }
 
     /// Whether one of the cubes includes `narrow`, which has this summary.
