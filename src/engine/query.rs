@@ -59,8 +59,16 @@ impl Query {
         const LAPS: usize = 4;
         const SLACK: usize = 24;
         let machine = &problem.machine;
-        let waiting =
-            problem.prompt_depth * bounds.k.0 as usize + bounds.b.map_or(0, |b| b.0 as usize);
+        /// Between two ticks, each process may take this many steps that the clock does not count.
+        const STEPS_PER_TICK: usize = 8;
+        let wait = match machine.every_step_ticks {
+            true => bounds.k.0 as usize,
+            false => {
+                (bounds.k.0 as usize + 1)
+                    * machine.moves.len().min(STEPS_PER_TICK * machine.parties.len())
+            }
+        };
+        let waiting = problem.prompt_depth * wait + bounds.b.map_or(0, |b| b.0 as usize);
         Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.parties.len()) + SLACK)
     }
 

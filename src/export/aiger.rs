@@ -56,7 +56,7 @@ pub fn write(mut instance: Instance, goal: Goal, syntax: Syntax) -> Vec<u8> {
     let bad = match goal {
         Goal::Justice => None,
         Goal::Safety => Some(instance.encoding.closed_loop()),
-        Goal::Prefix => Some(instance.encoding.settled),
+        Goal::Prefix => Some(instance.encoding.late),
     };
     let (circuit, justice) = (&instance.encoding.circuit, &instance.encoding.justice);
     let is_input = |node: &&Node| {
