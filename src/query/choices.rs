@@ -2,15 +2,18 @@
 //! needed, since there can be very many.
 
 use crate::base::budget::{Budget, Stop};
-use crate::logic::formula::Formula;
+use crate::logic::formula::{Formula, Unary};
 use crate::machine::problem::{Measure, Problem};
 use crate::spec::model::{Fairness, Property};
 use crate::system::claim::{Claim, bindings, condition};
 use crate::system::{Process, System};
+use crate::trace::lasso::Run;
 use itertools::Itertools;
 use std::sync::Arc;
 
 const MOST_CHOICES: usize = 250_000;
+/// With more choices the system is large, and an abstraction around each one is the better hope.
+const MOST_JOINED: usize = 64;
 
 #[derive(Clone)]
 pub struct Choices {
@@ -68,6 +71,35 @@ impl Choices {
     pub fn problem(&self, nth: usize, measure: Measure, budget: &Budget) -> Result<Problem, Stop> {
         budget.check()?;
         Problem::new(Arc::new(self.claim(nth, budget)?), measure, budget)
+    }
+
+    /// Whether one search can serve all choices: `G p` under each is `G` of their conjunction. It needs
+    /// that the same runs count whoever is named, which is not so under local fairness.
+    pub fn can_join(&self) -> bool {
+        let is_invariant = matches!(&self.property.formula, Formula::Unary(Unary::Always, body) if body.temporal_depth() == 0);
+        is_invariant && self.fairness != Fairness::Local && (2..=MOST_JOINED).contains(&self.len())
+    }
+
+    /// That one search. It names each process that any choice does, so that no symmetry moves one.
+    pub fn joined(&self, budget: &Budget) -> Result<Claim, Stop> {
+        let claims: Vec<Claim> = (0..self.len()).map(|x| self.claim(x, budget)).try_collect()?;
+        let bodies = claims.iter().flat_map(|claim| claim.formula.operands()).cloned();
+        Ok(Claim {
+            named: self.named.iter().flatten().copied().unique().collect(),
+            formula: Formula::unary(Unary::Always, Formula::And(bodies.collect())),
+            ..claims[0].clone()
+        })
+    }
+
+    /// A counterexample to the joined claim, as one to the first choice that it breaks.
+    pub fn attribute(&self, run: Run, budget: &Budget) -> Result<Run, Stop> {
+        for nth in 0..self.len() {
+            let own = Run { claim: Arc::new(self.claim(nth, budget)?), ..run.clone() };
+            if own.least_k().is_none() {
+                return Ok(own);
+            }
+        }
+        Err(Stop::Bug("a run breaks the invariant under no choice of indices".to_owned()))
     }
 
     /// The same choices for `false`, whose counterexamples are the runs that count. Only local

@@ -7,7 +7,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::base::text::count;
 use crate::base::tuning::CHOICES_AT_ONCE;
-use crate::machine::problem::{Measure, Outcome};
+use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::portfolio::scheduler::Scheduler;
 use crate::portfolio::task::Task;
 use crate::portfolio::{CALLED_OFF, Decision, Portfolio};
@@ -27,6 +27,8 @@ pub enum Reply {
 
 pub struct Family {
     choices: Arc<Choices>,
+    /// Whether all choices are one problem.
+    is_joined: bool,
     pub measure: Measure,
     /// The portfolios that are at work, and those kept for the next query, by the number of their claim.
     busy: Vec<(usize, Portfolio)>,
@@ -49,6 +51,7 @@ struct Progress {
 impl Family {
     pub fn new(choices: Arc<Choices>, measure: Measure) -> Self {
         Self {
+            is_joined: choices.can_join(),
             choices,
             measure,
             busy: Vec::new(),
@@ -58,6 +61,11 @@ impl Family {
             lassos: VecDeque::new(),
             established: None,
         }
+    }
+
+    /// How many problems a query is put to.
+    fn problems(&self) -> usize {
+        if self.is_joined { 1 } else { self.choices.len() }
     }
 
     /// The answer, if an earlier one implies it.
@@ -101,9 +109,9 @@ impl Family {
     }
 
     fn retire(&mut self, (nth, mut portfolio): (usize, Portfolio), why: &str) {
-        self.established = portfolio.established().filter(|_| self.choices.len() == 1);
+        self.established = portfolio.established().filter(|_| self.problems() == 1);
         portfolio.stop(why);
-        self.idle.extend((self.choices.len() <= CHOICES_AT_ONCE).then_some((nth, portfolio)));
+        self.idle.extend((self.problems() <= CHOICES_AT_ONCE).then_some((nth, portfolio)));
     }
 
     /// The reply, if the turns so far have given one. It starts the query if need be.
@@ -134,10 +142,10 @@ impl Family {
         loop {
             let poll = |(at, busy): (usize, &mut (usize, Portfolio))| Some((at, busy.1.poll()?));
             if let Some((at, result)) = self.busy.iter_mut().enumerate().find_map(poll) {
-                if let Some(evidence) = self.settle(at, result, query)? {
+                if let Some(evidence) = self.settle(at, result, query, cx)? {
                     return Ok(Some(Reply::Found(evidence)));
                 }
-            } else if query.started < self.choices.len()
+            } else if query.started < self.problems()
                 && self.busy.len() < CHOICES_AT_ONCE
                 && !self.is_young()
             {
@@ -159,6 +167,7 @@ impl Family {
         at: usize,
         result: Result<Decision, Stop>,
         query: &mut Progress,
+        cx: &Context,
     ) -> Result<Option<Evidence>, Stop> {
         let busy = self.busy.remove(at);
         let problem = Arc::clone(&busy.1.problem);
@@ -166,7 +175,10 @@ impl Family {
         let no_run = || Stop::Bug("an engine gave no run for a system".to_owned());
         match result {
             Ok(Decision { outcome: Outcome::Found(lasso), engine }) => {
-                let run = problem.run(lasso).ok_or_else(no_run)?;
+                let mut run = problem.run(lasso).ok_or_else(no_run)?;
+                if self.is_joined {
+                    run = self.choices.attribute(run, &cx.budget)?;
+                }
                 let (bounds, measure) = (query.bounds, self.measure);
                 return Ok(Some(Evidence { run, bounds, measure, engine, open: None }));
             }
@@ -184,7 +196,10 @@ impl Family {
         if let Some(at) = self.idle.iter().position(|(other, _)| *other == nth) {
             return Ok(self.idle.swap_remove(at).1);
         }
-        let problem = self.choices.problem(nth, self.measure, &cx.budget)?;
+        let problem = match self.is_joined {
+            true => Problem::new(self.choices.joined(&cx.budget)?.into(), self.measure, &cx.budget),
+            false => self.choices.problem(nth, self.measure, &cx.budget),
+        }?;
         Ok(Portfolio::new(Arc::new(problem), &cx.config))
     }
 

@@ -260,3 +260,21 @@ fn a_class_that_stays_empty_does_not_make_a_run_unfair() {
         property p: forall i. G (b[i] -> F a[i])";
     assert_not_proved(text, Global, 3);
 }
+
+/// Only the last copy can go wrong, and the trace must name it.
+#[test]
+fn the_choices_of_an_invariant_are_searched_as_one() {
+    let text = "process P[n] { initial a; a -> a; a -> b when self == n; b -> b }
+        property p: forall i. G a[i]";
+    assert_all(text, &Question::new("p").n(3).fairness(Weak), Violated);
+    let answer = check(&Spec::parse(text).unwrap(), &Question::new("p").n(3), &quick()).unwrap();
+    assert_eq!(answer.counterexample.unwrap().indices["i"], 3);
+}
+
+/// One named copy can keep b = 1, and three cannot.
+#[test]
+fn under_local_fairness_the_choices_of_an_invariant_are_not_joined() {
+    let text = "process P[n] { initial a; a -> a; a -> b when self == n; b -> b }
+        fairness local  property p: forall i. G a[i]";
+    assert_all(text, &Question::new("p").n(3).b(1), Violated);
+}
