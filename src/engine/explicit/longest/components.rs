@@ -29,7 +29,7 @@ impl Mark {
 
     #[inline]
     pub fn value(self) -> Option<u32> {
-        (!self.is_inside() && self != Self::BARRED).then_some(self.0 - Self::FINISHED)
+        (!self.is_inside() && self != Self::BARRED).then_some(self.0 & !Self::FINISHED)
     }
 }
 
