@@ -74,22 +74,8 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
     if let Some(obstacle) = facts::beyond_paper(model, property) {
         return none(&obstacle.describe(model));
     }
-    let reachability = property.formula.is_invariant() && class != Class::Token;
-    match fairness {
-        _ if class == Class::Mixed => return none("mixed guards"),
-        Fairness::Strong => return none("strong fairness"),
-        Fairness::Unconditional if prompt => return none("Fp under unconditional fairness"),
-        Fairness::None if class == Class::Token => return none("token passing without fairness"),
-        _ if fairness.is_weak() && class == Class::Token => {
-            return none("token passing under the weak modes");
-        }
-        _ if fairness.is_weak() && !reachability => {
-            return none("properties other than invariants under the weak modes");
-        }
-        Fairness::None if !reachability => {
-            return none("properties other than invariants without fairness");
-        }
-        _ => {}
+    if let Some(what) = outside_theorems(class, property, fairness) {
+        return none(what);
     }
     let states = model.replicated().states.len();
     let (size, rule) = match class {
@@ -97,13 +83,14 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
         Class::Disjunctive => {
             (2 * states + h, format!("2|Q_B| + h with |Q_B| = {states}, h = {h}"))
         }
-        _ if h > MOST_OBSERVED => return none("token passing with over 64 indices"),
+        Class::Mixed => return none("mixed guards"),
+        Class::Token if h > MOST_OBSERVED => return none("token passing with over 64 indices"),
         // Where the named nodes are fixed, the gap after the last of them may be the one to open.
-        _ if property.literals.is_some() && h > 0 && (start + 1 > 2 * h) => (
+        Class::Token if property.literals.is_some() && h > 0 && (start + 1 > 2 * h) => (
             model.least_copies(property) + 1,
             format!("one more than the largest index, with h = {h}"),
         ),
-        _ => (2 * h, format!("2h with h = {h}")),
+        Class::Token => (2 * h, format!("2h with h = {h}")),
     };
     let raised =
         if start > size { format!(", raised to the least n = {start}") } else { String::new() };
@@ -116,6 +103,30 @@ pub fn cutoff(model: &Model, property: &Property, fairness: Fairness) -> (Cutoff
         );
     }
     (Cutoff::At(size), why)
+}
+
+/// What no theorem covers under this fairness. Each mode is named, so that a new one gets no cutoff
+/// unasked.
+fn outside_theorems(class: Class, property: &Property, fairness: Fairness) -> Option<&'static str> {
+    let (has_token, is_invariant) = (class == Class::Token, property.formula.is_invariant());
+    match fairness {
+        _ if class == Class::Mixed => Some("mixed guards"),
+        Fairness::Local | Fairness::Global => None,
+        Fairness::Unconditional => {
+            property.formula.is_prompt().then_some("Fp under unconditional fairness")
+        }
+        Fairness::Strong => Some("strong fairness"),
+        Fairness::None if has_token => Some("token passing without fairness"),
+        Fairness::None => {
+            (!is_invariant).then_some("properties other than invariants without fairness")
+        }
+        Fairness::Weak | Fairness::BoundedWeak if has_token => {
+            Some("token passing under the weak modes")
+        }
+        Fairness::Weak | Fairness::BoundedWeak => {
+            (!is_invariant).then_some("properties other than invariants under the weak modes")
+        }
+    }
 }
 
 /// The sizes of a token system that show every reduced graph.

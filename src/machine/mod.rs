@@ -8,7 +8,7 @@ pub mod symmetry;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::distances;
-use crate::spec::model::Fairness;
+use crate::spec::model::Demand;
 use crate::system::claim::Claim;
 use crate::system::ground::Assignment;
 use crate::system::layout::Slot;
@@ -115,8 +115,9 @@ impl Machine {
         for way in system.processes().flat_map(|process| system.ways(process)) {
             budget.spend(Self::WORK_PER_MOVE)?;
             budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
-            let credited =
-                system.credited(way.mover(), fairness).filter(|_| fairness != Fairness::None);
+            let credited = system
+                .credited(way.mover(), fairness)
+                .filter(|_| fairness.demand() != Demand::Never);
             moves.push(Move {
                 guard: way.guard(),
                 updates: way.updates().cloned().collect(),

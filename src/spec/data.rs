@@ -43,22 +43,14 @@ fn constant(names: &mut Names, item: &Pair, all: &[&Pair]) -> Result<Constant, E
     }
     let (row, position) = (child(item, Rule::expression), names.constants.len());
     let mut scope = Scope::new(names, None);
-    let (value, sort) = scope
-        .infer(&scope.tree(&row)?, Some(Sort::Number))
-        .map_err(|error| early_use(source, &row, &all[position..]).unwrap_or(error))?;
-    if sort != Sort::Number || value.walk().any(reads_state) {
-        let message = match value.walk().find(|part| varies(part)) {
-            Some(part) => format!("a constant cannot depend on `{}`", scope.quote(&part.span.0)),
-            None => format!(
-                "expected a number, but `{}` is {}",
-                scope.quote(&span(&row)),
-                sort.describe()
-            ),
-        };
-        let help =
-            format!("a constant is a fixed number; to name any expression, write `def {own} = …`");
-        return Err(source.error(&row, message).help(help));
+    let node = scope.tree(&row)?;
+    let early = |error| early_use(source, &row, &all[position..]).unwrap_or(error);
+    let (value, _) = scope.infer(&node, Some(Sort::Number)).map_err(early)?;
+    if let Some(part) = value.walk().find(|part| reads_state(part)) {
+        let help = format!("to name an expression about the state, write `def {own} = …`");
+        return Err(scope.dependence(part, "a constant").help(help));
     }
+    scope.expect(&node, Sort::Number)?;
     scope.require_constant(&value, "a constant")?;
     names.constants.insert(own.clone(), (position, span(&word)));
     Ok(Constant { name: own, value })

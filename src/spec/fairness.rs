@@ -1,4 +1,4 @@
-//! The fairness modes.
+//! The fairness modes, each as a row of facts.
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -27,6 +27,31 @@ pub enum Fairness {
     BoundedWeak,
 }
 
+/// When a process has to progress infinitely often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    Never,
+    /// If it is enabled infinitely often.
+    IfEnabled,
+    Always,
+}
+
+/// The processes whose waits b bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Covered {
+    Nobody,
+    /// The named copies, and all processes that are not copies.
+    Observed,
+    Everyone,
+}
+
+struct Facts {
+    name: &'static str,
+    demand: Demand,
+    covered: Covered,
+    excuses_blocked: bool,
+}
+
 impl Fairness {
     pub(crate) const ALL: [Self; 7] = [
         Self::None,
@@ -38,38 +63,58 @@ impl Fairness {
         Self::BoundedWeak,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::None => "none",
-            Self::Strong => "strong",
-            Self::Unconditional => "unconditional",
-            Self::Local => "local",
-            Self::Global => "global",
-            Self::Weak => "weak",
-            Self::BoundedWeak => "bounded-weak",
-        }
+    /// The table of the modes. Whatever depends on a mode asks here.
+    const fn facts(self) -> Facts {
+        use {Covered::*, Demand::*};
+        let (name, demand, covered, excuses_blocked) = match self {
+            Self::None => ("none", Never, Nobody, false),
+            Self::Strong => ("strong", IfEnabled, Nobody, false),
+            Self::Unconditional => ("unconditional", Always, Nobody, false),
+            Self::Local => ("local", Always, Observed, false),
+            Self::Global => ("global", Always, Everyone, false),
+            Self::Weak => ("weak", Always, Nobody, true),
+            Self::BoundedWeak => ("bounded-weak", Always, Everyone, true),
+        };
+        Facts { name, demand, covered, excuses_blocked }
     }
 
-    /// Whether the mode has a b.
-    pub(crate) fn is_bounded(self) -> bool {
-        matches!(self, Self::Local | Self::Global | Self::BoundedWeak)
+    pub(crate) fn name(self) -> &'static str {
+        self.facts().name
+    }
+
+    pub(crate) fn demand(self) -> Demand {
+        self.facts().demand
+    }
+
+    pub(crate) fn covered(self) -> Covered {
+        self.facts().covered
     }
 
     /// Whether being blocked counts as progress.
     pub(crate) fn is_weak(self) -> bool {
-        matches!(self, Self::Weak | Self::BoundedWeak)
+        self.facts().excuses_blocked
+    }
+
+    /// Whether the mode has a b.
+    pub(crate) fn is_bounded(self) -> bool {
+        self.covered() != Covered::Nobody
     }
 
     /// Whether every process must move infinitely often, and one at most progresses in a step.
     /// These are the paper's modes.
     pub(crate) fn demands_moves(self) -> bool {
-        matches!(self, Self::Local | Self::Global | Self::Unconditional)
+        self.demand() == Demand::Always && !self.is_weak()
     }
 
     /// Whether a deadlocked run counts, by repeating its last state. Then every path that meets no
     /// fault goes on to a run that counts, for some b.
     pub(crate) fn admits_deadlock(self) -> bool {
-        self.is_weak() || self == Self::None
+        self.is_weak() || self.demand() == Demand::Never
+    }
+
+    /// A node progresses by receiving the token, which it does not enable by itself.
+    pub(crate) fn allows_token(self) -> bool {
+        self.demand() != Demand::IfEnabled
     }
 }
 

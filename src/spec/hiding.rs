@@ -67,11 +67,7 @@ impl Scope<'_> {
     fn rivals(&self, mention: &Mention) -> impl Iterator<Item = Meaning> {
         let (names, word) = (self.names, name(&mention.word));
         let shared = names.variable_of(None, &word).map(Meaning::Variable);
-        let built_in = built_in(&word).filter(|_| match word.as_str() {
-            "token" => names.has_token,
-            "self" => names.is_sized(self.owner),
-            _ => names.has_copies,
-        });
+        let built_in = built_in(&word).filter(|_| self.has_built_in(&word));
         let shut_out = shared.into_iter().chain(built_in).filter(|_| mention.qualifier.is_none());
         let all = self
             .meanings(mention)

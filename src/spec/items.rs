@@ -88,7 +88,9 @@ pub fn read(source: &Source) -> Result<(Model, Vec<Error>), Error> {
 fn read_fairness(source: &Source, item: &Pair, has_token: bool) -> Result<Fairness, Error> {
     let word = child(item, Rule::mode);
     match Fairness::ALL.into_iter().find(|mode| mode.name() == word.as_str()) {
-        Some(Fairness::Strong) if has_token => Err(source.error(&word, STRONG_WITH_TOKEN)),
+        Some(mode) if has_token && !mode.allows_token() => {
+            Err(source.error(&word, STRONG_WITH_TOKEN))
+        }
         Some(mode) => Ok(mode),
         None => Err(source
             .error(&word, format!("unknown fairness `{}`", word.as_str()))

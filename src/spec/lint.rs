@@ -1,15 +1,52 @@
-//! Warns of states that are unreachable or have no way out, since that is how a typo looks.
+//! Warns of what loads and is unlikely to be meant.
 
-use super::expr::{Expr, Kind};
-use super::model::{Model, StateId, Template};
+use super::expr::{Expr, Kind, Operator};
+use super::model::{Model, Property, StateId, Template};
 use super::syntax::Source;
 use super::typing::varies;
+use super::words::macros;
 use crate::base::error::{Error, suggest};
+use crate::base::limits;
 use crate::base::text::count;
+use crate::logic::formula::Formula;
 
 const MOST_WARNINGS: usize = 20;
 
 pub fn warnings(model: &Model, source: &Source) -> Vec<Error> {
+    let numbers = macros(source).filter(|found| found.value.parse::<i64>().is_ok());
+    let comments = numbers.take(MOST_WARNINGS).map(|found| {
+        source.error_in(found.span.clone(), "this line defines nothing").help(found.advice())
+    });
+    comments.chain(failing_constant(model)).chain(odd_states(model, source)).collect()
+}
+
+/// A constant that has no value at some n. An answer for every n need not come across it.
+fn failing_constant(model: &Model) -> Option<Error> {
+    /// Sizes are tried until this many parts of expressions have been evaluated.
+    const MOST_PARTS: usize = 200_000;
+    let parts = || model.constants.iter().flat_map(|constant| constant.value.walk());
+    let can_fail = |x: &Expr| {
+        matches!(
+            x.kind,
+            Kind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
+        )
+    };
+    (model.fixed_size().is_none()
+        && parts().any(can_fail)
+        && parts().any(|x| x.kind == Kind::Size))
+    .then_some(())?;
+    let mut sizes = (model.least_size(&Property::of_nobody("", Formula::Const(true)))
+        ..=limits::COPIES)
+        .take(MOST_PARTS / parts().count() + 1);
+    let failure = sizes.find_map(|n| model.values_at(n).constants().err())?;
+    Some(
+        failure
+            .help("the spec describes no system of that size, whatever an answer for every n says"),
+    )
+}
+
+/// States that are unreachable or have no way out, since that is how a typo looks.
+fn odd_states(model: &Model, source: &Source) -> Vec<Error> {
     let mut faults = model.templates.iter().flat_map(|template| {
         let (reachable, may_stop) = (template.reachable(), deliberate_stops(template));
         template.state_ids().filter_map(move |state| match reachable[usize::from(state)] {

@@ -111,6 +111,16 @@ impl Scope<'_> {
         }
     }
 
+    /// Whether a built-in name makes sense here.
+    pub fn has_built_in(&self, word: &str) -> bool {
+        match word {
+            "token" => self.names.has_token,
+            "self" => self.names.is_sized(self.owner),
+            "n" | "nobody" => self.names.has_copies,
+            _ => true,
+        }
+    }
+
     pub fn is_overloaded(&self, node: &Node) -> bool {
         self.mention(node).is_ok_and(|mention| self.meanings(&mention).len() > 1)
     }
@@ -174,7 +184,8 @@ impl Scope<'_> {
         let states = names.all_states().filter(|_| fits(Sort::Truth));
         let built_in = BUILT_IN
             .into_iter()
-            .filter(|x| matches!(built_in(x), Some(Meaning::Value(_, sort)) if fits(sort)));
+            .filter(|x| matches!(built_in(x), Some(Meaning::Value(_, sort)) if fits(sort)))
+            .filter(|x| self.has_built_in(x));
         let known =
             data.map(String::as_str).chain(names.definitions.names()).chain(states).chain(built_in);
         words::unknown_name(names.source, &mention.word, known.unique())

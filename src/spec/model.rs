@@ -2,7 +2,7 @@
 
 use super::clock::Clock;
 use super::expr::{Choice, Expr, Interval, Kind, Quantifier, Span, Update};
-pub use super::fairness::{Fairness, STRONG_WITH_TOKEN};
+pub use super::fairness::{Covered, Demand, Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
 use super::syntax::Source;
 use crate::base::error::Error;

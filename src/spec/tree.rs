@@ -211,7 +211,7 @@ impl<'a> Yard<'a, '_> {
         match self.waiting.pop() {
             Some(opener) if opener.as_rule() == Rule::over_in && !has_colon => {
                 let error = self.source.error(closer, format!("expected `:`, found `{sign}`"));
-                Err(error.help("write `{j in R: …}`"))
+                Err(error.help("write `{j in R: CONDITION}` for a template or a range, `{j: CONDITION}` for the copies, or `{a, b}` for states"))
             }
             Some(opener) if signs(&opener).1 == sign => Ok((opener, operands)),
             _ if sign == ":" => Err(self.source.error(closer, "this `:` has no `?` before it")),

@@ -2,9 +2,10 @@
 //! another language.
 
 use super::names::Names;
-use super::syntax::{Pair, Source, name, span};
+use super::syntax::{Pair, Source, name, span, without_comment, word_at};
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
+use std::ops::Range;
 
 pub const TYPES: &str =
     "a type is `bool`, `copy`, a range such as `0..n`, `{red, green}`, or `queue[2] of bool`";
@@ -43,6 +44,33 @@ fn spaced(word: &str) -> Option<String> {
         .then(|| format!("write `{}`, with spaces", marked.chars().join(" ").replace('P', "Fp")))
 }
 
+/// A comment that C would take for `#define NAME VALUE`.
+pub struct Macro<'a> {
+    pub span: Range<usize>,
+    pub name: &'a str,
+    pub value: &'a str,
+}
+
+impl Macro<'_> {
+    pub fn advice(&self) -> String {
+        let word = if self.value.parse::<i64>().is_ok() { "const" } else { "def" };
+        format!("`#` starts a comment; write `{word} {} = {}`", self.name, self.value)
+    }
+}
+
+pub fn macros<'a>(source: &Source<'a>) -> impl Iterator<Item = Macro<'a>> {
+    let text = source.text;
+    let starts = text.match_indices("#define ").filter(move |(at, _)| {
+        text[..*at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|c| c == '\n')
+    });
+    starts.filter_map(move |(at, word)| {
+        let line = text[at + word.len()..].lines().next()?.trim_start();
+        let name = word_at(line, 0);
+        let value = without_comment(&line[name.len()..]).split("/*").next()?.trim();
+        Some(Macro { span: at..at + word.trim_end().len(), name, value })
+    })
+}
+
 pub fn needs_topology(source: &Source, pair: &Pair) -> Error {
     let word = source.quote(&span(pair));
     source
@@ -58,6 +86,9 @@ pub fn unknown_name<'a>(
     let written = name(word);
     let known = known.collect_vec();
     let error = source.error(word, format!("unknown name `{written}`"));
+    if let Some(found) = macros(source).find(|found| found.name == written) {
+        return error.help(found.advice());
+    }
     let lower = written.to_lowercase();
     let is_built_in = matches!(lower.as_str(), "true" | "false" | "token");
     if !is_built_in && known.iter().any(|other| other.to_lowercase() == lower) {
@@ -70,6 +101,7 @@ pub fn unknown_name<'a>(
         }
         _ if is_built_in => error.help(format!("write `{lower}`")),
         (_, "null" | "nil" | "none" | "nullptr" | "undefined") => error.help("write `nobody`"),
+        ("else", _) => error.help("write `a -> b else`, without `when`"),
         (_, "me" | "this" | "pid" | "_pid" | "myself") => error.help("write `self`"),
         (_, "any" | "nondet" | "random") => error.help(
             "`any` is a whole initial value; in a transition, choose with `for v in LOW..HIGH`",
@@ -112,13 +144,16 @@ pub fn unknown_function(names: &Names, word: &Pair) -> Error {
     let is_declared =
         !names.variables_called(&written).is_empty() || !names.states_called(&written).is_empty();
     let help = match written.as_str() {
+        _ if macros(source).any(|found| found.name == written) => {
+            format!("`#` starts a comment; write `def {written}(…) = …`")
+        }
         _ if is_declared => format!("an index stands in square brackets: `{written}[i]`"),
         "X" => return source.error(word, NO_NEXT).help(NO_NEXT_HELP),
         "G" | "F" | "Fp" | "F_p" => TEMPORAL_HELP.to_owned(),
         "some" | "none" | "all" | "count" => format!("write `{written} {{…}}`, with braces"),
         "sum" | "min" | "max" => {
             format!(
-                "over processes or a range, write `{written} {{j: …}}`; for two numbers, `a < b ? a : b`"
+                "over processes or a range, write `{written} {{j: …}}`; for two numbers `c ? a : b`, as in `a < b ? a : b`"
             )
         }
         "length" | "size" | "Len" => "write `len(q)`".to_owned(),

@@ -9,7 +9,7 @@ use crate::base::bounds::FairnessBound;
 use crate::base::budget::{Budget, Stop};
 use crate::base::text::count;
 use crate::logic::formula::{Binary, Formula, Unary};
-use crate::spec::model::{Atom, Fairness, Property, Subject};
+use crate::spec::model::{Atom, Covered, Fairness, Property, Subject};
 use crate::term::Term;
 use itertools::Itertools;
 use std::sync::Arc;
@@ -109,10 +109,10 @@ impl Claim {
 
     /// The processes whose waits b bounds.
     pub fn covered(&self) -> Vec<Process> {
-        match self.fairness {
-            Fairness::Local => self.observed(),
-            fairness if fairness.is_bounded() => self.system.processes().collect(),
-            _ => Vec::new(),
+        match self.fairness.covered() {
+            Covered::Nobody => Vec::new(),
+            Covered::Observed => self.observed(),
+            Covered::Everyone => self.system.processes().collect(),
         }
     }
 

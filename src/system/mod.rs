@@ -21,7 +21,7 @@ pub mod topology;
 mod undefined;
 
 use crate::base::budget::{Budget, Stop, Work};
-use crate::spec::model::{Action, Fairness, Model};
+use crate::spec::model::{Action, Demand, Fairness, Model};
 pub use crate::term::State;
 use crate::term::Term;
 use command::Command;
@@ -238,10 +238,16 @@ impl System {
 
     /// If a run is in such states infinitely often, `process` has to progress infinitely often.
     pub fn demanded(&self, process: Process, fairness: Fairness) -> Term {
-        match fairness {
-            Fairness::Strong => self.enabled[process].clone(),
-            _ => Term::truth(fairness != Fairness::None),
-        }
+        demanded(fairness, &self.enabled[process])
+    }
+}
+
+/// [`System::demanded`], for a process that can start a step where it is `enabled`.
+pub fn demanded(fairness: Fairness, enabled: &Term) -> Term {
+    match fairness.demand() {
+        Demand::Never => Term::truth(false),
+        Demand::IfEnabled => enabled.clone(),
+        Demand::Always => Term::truth(true),
     }
 }
 
@@ -251,7 +257,7 @@ impl Layout {
         match mover {
             _ if fairness.is_weak() || self.token.is_none() => mover.starter(),
             Mover::Pass { receiver, .. } => Some(receiver),
-            _ => None,
+            Mover::One(_) | Mover::Nobody => None,
         }
     }
 }

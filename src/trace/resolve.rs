@@ -8,7 +8,7 @@ use crate::base::error::Error;
 use crate::base::limits;
 use crate::spec::Spec;
 use crate::spec::clock::Clock;
-use crate::spec::model::{Fairness, Property, STRONG_WITH_TOKEN, StateId, Type};
+use crate::spec::model::{Property, STRONG_WITH_TOKEN, StateId, Type};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process, System};
 use crate::term::{SlotId, State, Value};
@@ -72,7 +72,7 @@ impl From<Flaw> for Refusal {
 
 fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Flaw> {
     let system = System::new(&spec.model, trace.n, &Budget::ample()).map_err(|x| x.to_string())?;
-    if system.token.is_some() && trace.fairness == Fairness::Strong {
+    if system.token.is_some() && !trace.fairness.allows_token() {
         refute!("{STRONG_WITH_TOKEN}");
     }
     let named = named_copies(trace, &system, property)?;
@@ -136,11 +136,8 @@ impl<'a> StepReader<'a> {
         };
         reader.columns = trace.processes.iter().map(|name| reader.process(name)).try_collect()?;
         if reader.columns.len() != system.len() || !reader.columns.iter().all_unique() {
-            refute!(
-                "`processes` must list each of the {} processes at n = {} once",
-                system.len(),
-                system.n
-            );
+            let why = format!("`processes` must list each of the {} processes once", system.len());
+            refute!("{}", system.model.at_size(system.n, why));
         }
         Ok(reader)
     }

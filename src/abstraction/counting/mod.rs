@@ -19,9 +19,9 @@ use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::shape::LoopShape;
 use crate::machine::{Machine, Move, Party};
-use crate::spec::model::{Atom, Fairness, Model, Subject};
-use crate::system::Process;
+use crate::spec::model::{Atom, Covered, Fairness, Model, Subject};
 use crate::system::ground::Grounder;
+use crate::system::{Process, demanded};
 use crate::term::Term;
 use crate::term::estimate::Estimator;
 use books::Books;
@@ -138,14 +138,14 @@ impl Counting {
     fn parties(&self) -> Vec<Party> {
         let (cast, fairness) = (&self.cast, self.fairness);
         let party = |process: Process, is_present: Term| {
-            let covered =
-                fairness.is_bounded() && (fairness != Fairness::Local || process < cast.named.end);
+            let covered = match fairness.covered() {
+                Covered::Nobody => false,
+                Covered::Observed => process < cast.named.end,
+                Covered::Everyone => true,
+            };
             Party {
                 excused: Term::or([!&is_present, self.is_blocked(process)]),
-                demanded: match fairness {
-                    Fairness::Strong => self.enabled[process].clone(),
-                    _ => Term::truth(fairness != Fairness::None),
-                },
+                demanded: demanded(fairness, &self.enabled[process]),
                 covered,
                 tracked: covered && process < cast.drawn.start,
             }

@@ -5,7 +5,7 @@
 
 use super::follow::{Follower, Made};
 use crate::spec::expr::Quantifier;
-use crate::spec::model::{Fairness, Model, Place, StateId};
+use crate::spec::model::{Covered, Demand, Model, Place, StateId};
 use crate::system::claim::Claim;
 use crate::system::{Mover, Process};
 use crate::trace::lasso::Run;
@@ -42,7 +42,7 @@ pub fn share(source: &Run, claim: Claim) -> Result<Made, Flaw> {
     start.resize(claim.system.len(), initial);
     let mut sharer =
         Sharer { follower: Follower::new(source, start), initial, players: Vec::new(), turn: 0 };
-    if claim.fairness != Fairness::None {
+    if claim.fairness.demand() != Demand::Never {
         let shared = choose(source, initial)?;
         sharer.players = std::iter::once(shared).chain(system.len()..claim.system.len()).collect();
     }
@@ -64,7 +64,7 @@ fn choose(source: &Run, initial: StateId) -> Result<Process, Flaw> {
             "the trace has no unobserved copy whose run could be shared; find one with -n {least}"
         );
     }
-    let pumps = if claim.fairness == Fairness::Global { &lasso.pumps[..] } else { &[] };
+    let pumps = if claim.fairness.covered() == Covered::Everyone { &lasso.pumps[..] } else { &[] };
     let returns = |copy: Process, mut range: Range<usize>| {
         range
             .any(|at| lasso.steps[at].mover == Mover::One(copy) && lasso.after(at)[copy] == initial)

@@ -16,7 +16,7 @@ const SYMBOLS: [(&[&str], &str); 12] = [
     (&["~>"], "write `G (p -> F q)`, or `G (p -> Fp q)` for a prompt response"),
     (&["/\\"], "write `&`"),
     (&["\\/"], "write `|`"),
-    (&["!==", "/=", "~=", "<>", "^"], "for \"differs from\", write `!=`"),
+    (&["!==", "/=", "~=", "<>"], "for \"differs from\", write `!=`"),
     (&["==="], "write `==`"),
     (&["=<"], "write `<=`"),
     (&["~"], "write `!`"),
@@ -28,10 +28,12 @@ const SYMBOLS: [(&[&str], &str); 12] = [
 impl Site<'_> {
     pub(super) fn time_bound(&self) -> Option<Error> {
         // `F[0,5]` and `F[<=5]` are first taken for a state called F with an index.
-        let is_numeral = self.previous.text.chars().all(|c| c.is_ascii_digit());
-        let operator = match self.before(self.previous).strip_suffix('[') {
-            Some(head) if is_numeral => word_before(self.source.text, head.len()),
-            _ => self.sign(&["<", "≤", "[", "{"]).map(|_| self.previous)?,
+        let head = self
+            .before(self.found)
+            .trim_end_matches(|c: char| c.is_ascii_digit() || " ,.]".contains(c));
+        let operator = match head.strip_suffix('[') {
+            Some(head) => word_before(self.source.text, head.len()),
+            None => self.sign(&["<", "≤", "[", "{"]).map(|_| self.previous)?,
         };
         TIMED.contains(&operator.text).then_some(())?;
         self.error(operator, "a formula carries no bound", BOUND_HELP)
@@ -41,12 +43,17 @@ impl Site<'_> {
         const ONE_FORALL: &str = "list all indices at the start: `forall i, j.`";
         let is_late =
             |word: Word| matches!(word.text, "forall" | "∀") && !self.before(word).ends_with(':');
+        if self.previous.text == "in"
+            && self.expected.iter().all(|x| matches!(x, Rule::name | Rule::index))
+        {
+            let help = "write `forall i.` for the copies, `forall w in Writer.` for another template, or `all {i in 1..3: …}` in a condition";
+            return self.error(self.previous, "an index ranges over a template", help);
+        }
         if self.expects(Rule::dot) {
             let help = match self.found.text {
                 _ if self.sign(&["!=", "≠", "<>", "/="]).is_some() => {
                     "write `forall i, j.`: the indices are distinct already"
                 }
-                "in" => "write `forall i.`: an index ranges over all copies",
                 "<" | ">" => "write `forall i, j. i < j -> …`",
                 "forall" | "∀" => ONE_FORALL,
                 _ => return None,
@@ -108,6 +115,39 @@ impl Site<'_> {
             other => format!("{target} {} …", &other[..1]),
         };
         self.reject(sign, "not part of the language", format!("write `{target} := {value}`"))
+    }
+
+    /// The first bracket that another kind of bracket closes, if that comes before the error.
+    pub(super) fn mismatched_bracket(&self) -> Option<Error> {
+        let (mut open, mut line_start) = (Vec::new(), 0);
+        for line in self.source.text[..self.found.start].split_inclusive('\n') {
+            for (at, text) in without_comment(line).match_indices(['(', '[', '{', ')', ']', '}']) {
+                let closer = [("(", ")"), ("[", "]"), ("{", "}")].into_iter().find(|x| x.0 == text);
+                match closer {
+                    Some((_, closer)) => open.push((Word { start: line_start + at, text }, closer)),
+                    None => match open.pop()? {
+                        (_, closer) if closer == text => {}
+                        (opener, _) if opener.text == "{" => return None,
+                        (opener, closer) => {
+                            let message = format!("this `{}` is never closed", opener.text);
+                            return self.error(opener, &message, format!("add a `{closer}`"));
+                        }
+                    },
+                }
+            }
+            line_start += line.len();
+        }
+        None
+    }
+
+    pub(super) fn caret(&self) -> Option<Error> {
+        let sign = self.sign(&["^"])?;
+        let (left, right) = (self.previous.text, word_at(self.after(sign), 0));
+        let help = match (left.is_empty(), right) {
+            (false, "1") => format!("to flip a number that is 0 or 1, write `1 - {left}`"),
+            _ => "for truth values, write `a != b`; for numbers that are 0 or 1, `(a + b) % 2`; for a square, `a * a`".to_owned(),
+        };
+        self.reject(sign, "not part of the language", help)
     }
 
     pub(super) fn symbol(&self) -> Option<Error> {

@@ -5,14 +5,17 @@ use crate::base::error::Error;
 use crate::spec::syntax::Rule;
 use crate::spec::words::TYPES;
 
-const TOP_KEYWORDS: [&str; 6] = ["process", "topology", "fairness", "property", "const", "var"];
-const INNER_KEYWORDS: [(&str, Rule); 7] = [
+const TOP_KEYWORDS: [&str; 7] =
+    ["process", "topology", "fairness", "property", "const", "var", "def"];
+const INNER_KEYWORDS: [(&str, Rule); 9] = [
     ("initial", Rule::initial_word),
     ("final", Rule::final_word),
     ("when", Rule::when_word),
     ("sends", Rule::action),
     ("receives", Rule::action),
     ("do", Rule::do_word),
+    ("else", Rule::else_word),
+    ("clock", Rule::clock_word),
     ("forall", Rule::forall_word),
 ];
 
@@ -32,6 +35,13 @@ impl Site<'_> {
                 format!("write `[1..{}]`", self.previous.text),
             );
         }
+        if self.expects(Rule::close_index)
+            && self.found.text == ","
+            && before.rsplit('[').next()?.contains("..")
+        {
+            let help = "write `var a[1..n][1..n]: …`, and `a[i][j]` for an element";
+            return self.error(self.found, "each index has its own brackets", help);
+        }
         let is_list = before.ends_with('=') && self.sign(&["[", "{"]).is_some();
         if is_list && self.expects(Rule::expression) {
             return self.error(self.found, "expected one value, found a list", ARRAY_HELP);
@@ -49,16 +59,16 @@ impl Site<'_> {
         if self.expects(Rule::values) {
             return self.error(self.found, "expected a type", TYPES);
         }
-        let word = match self.after_stray_word() {
-            true => self.previous,
-            false => self.at_top_level().then_some(self.found)?,
-        };
+        let word = self.stray_word()?;
         let help = match word.text.to_lowercase().as_str() {
             "int" | "byte" | "short" | "let" | "shared" | "local" | "global" | "variable" => {
                 "declare a variable as `var x: 0..3 = 0`"
             }
             "bool" | "boolean" | "bit" => "declare a variable as `var x: bool = false`",
             "enum" | "mtype" | "type" => "declare a variable as `var x: {red, green} = red`",
+            "inline" | "macro" | "function" | "fun" | "fn" | "predicate" | "pred" => {
+                "name an expression with `def ahead(x) = …`; updates cannot be named"
+            }
             "const" | "define" | "constant" | "param" => "write `const K = 3`, outside any process",
             _ => return None,
         };
@@ -132,18 +142,11 @@ impl Site<'_> {
             ":" if self.expected == [Rule::equals] => {
                 ("expected `=`, found `:`", "write `const K = 3` or `var x: 0..3 = 0`")
             }
-            "," if self.after_operand() => (
-                "`,` cannot stand inside an expression",
-                "conditions join with `&`; for a minimum or a maximum, write `a < b ? a : b`",
-            ),
+            "," if self.after_operand() => {
+                ("`,` cannot stand inside an expression", "conditions join with `&` or `|`")
+            }
             "{" if self.expects(Rule::updates) => {
                 ("updates take no braces", "write `do x := 1, y := 2`")
-            }
-            ">" if self.expects(Rule::close_index) => {
-                ("expected `>=` or `]`", "give the least n: `[n >= 2]`")
-            }
-            "[" if self.after_operand() && self.before(self.found).ends_with(']') => {
-                ("an array has one index", "number the pairs: `a[(i - 1) * n + j]`")
             }
             "." if self.after_operand() && self.before(self.found).ends_with(']') => {
                 ("the index follows the variable or the state", "write `x[i]`, or `P.x[i]`")
@@ -166,6 +169,7 @@ fn keyword_for(
         "init" | "start" => "initial",
         "end" | "terminal" | "accept" => "final",
         "if" | "where" | "guard" => "when",
+        "otherwise" | "default" => "else",
         "then" | "set" | "effect" => "do",
         "proctype" | "module" | "template" => "process",
         "ltl" | "ltlspec" | "spec" | "assert" => "property",

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod items;
+mod statements;
 
 use super::syntax::{Rule, Source, is_name_char, trim_gap, word_at};
 use crate::base::error::Error;
@@ -28,13 +29,21 @@ pub fn explain(source: &Source, at: usize, expected: &[Rule]) -> Option<Error> {
     let found = Word { start: at, text: word_at(source.text, at) };
     let site = Site { source, expected, found, previous: word_before(source.text, at) };
     let hints = [
+        Site::mismatched_bracket,
         Site::time_bound,
         Site::quantifier,
         Site::braces,
         Site::conditional,
+        Site::statement,
+        Site::channel,
+        Site::transition,
+        Site::queue,
+        Site::definition,
+        Site::clock,
         Site::compound_assignment,
         Site::array,
         Site::declaration,
+        Site::caret,
         Site::symbol,
         Site::equals_sign,
         Site::operator_word,
@@ -62,7 +71,8 @@ impl<'a> Site<'a> {
 
     /// In a process, a stray word is first taken for the start of a transition.
     fn after_stray_word(&self) -> bool {
-        self.expected == [Rule::arrow]
+        self.expects(Rule::arrow)
+            && self.expected.iter().all(|x| matches!(x, Rule::arrow | Rule::comma))
     }
 
     fn at_top_level(&self) -> bool {
@@ -71,6 +81,20 @@ impl<'a> Site<'a> {
 
     fn before(&self, word: Word) -> &'a str {
         trim_gap(&self.source.text[..word.start])
+    }
+
+    /// What follows `word`, from the next thing that is not a space.
+    fn after(&self, word: Word) -> &'a str {
+        self.source.text[word.start + word.text.len()..].trim_start()
+    }
+
+    /// The word that is out of place at the start of an item, at the top level or in a process.
+    fn stray_word(&self) -> Option<Word<'a>> {
+        if self.after_stray_word() {
+            Some(self.previous)
+        } else {
+            self.at_top_level().then_some(self.found)
+        }
     }
 
     /// The one of `signs` that stands at the error.
