@@ -8,9 +8,9 @@ pub struct Starts {
     slots: Arc<[Slot]>,
     /// The slots that need a choice, each with the number of its next start to try. Those whose
     /// starts have conditions come last.
-    dials: Vec<(SlotId, usize)>,
-    /// The dial to turn next; `None` at the end.
-    turning: Option<usize>,
+    open: Vec<(SlotId, usize)>,
+    /// The one of them to choose for next; `None` at the end.
+    current: Option<usize>,
     state: State,
 }
 
@@ -18,31 +18,31 @@ impl Starts {
     pub fn new(slots: &Arc<[Slot]>) -> Self {
         let is_free = |id: SlotId| slots[id].starts.iter().all(|start| start.when.is_true());
         let is_open = |id: &SlotId| slots[*id].starts.len() != 1 || !is_free(*id);
-        let mut dials: Vec<_> = (0..slots.len()).rev().filter(is_open).map(|id| (id, 0)).collect();
-        dials.sort_by_key(|dial| !is_free(dial.0));
+        let mut open: Vec<_> = (0..slots.len()).rev().filter(is_open).map(|id| (id, 0)).collect();
+        open.sort_by_key(|choice| !is_free(choice.0));
         let first = |slot: &Slot| slot.starts.first().map_or(0, |start| start.value);
         Self {
             slots: Arc::clone(slots),
-            dials,
-            turning: Some(0),
+            open,
+            current: Some(0),
             state: slots.iter().map(first).collect(),
         }
     }
 
     pub fn advance(&mut self) -> Option<&State> {
         loop {
-            let at = self.turning?;
-            let Some((slot, next)) = self.dials.get_mut(at) else {
-                self.turning = at.checked_sub(1);
+            let at = self.current?;
+            let Some((slot, next)) = self.open.get_mut(at) else {
+                self.current = at.checked_sub(1);
                 return Some(&self.state);
             };
             let starts = &self.slots[*slot].starts[*next..];
             match starts.iter().position(|start| start.when.holds(&self.state)) {
                 Some(skipped) => {
                     self.state[*slot] = starts[skipped].value;
-                    (*next, self.turning) = (*next + skipped + 1, Some(at + 1));
+                    (*next, self.current) = (*next + skipped + 1, Some(at + 1));
                 }
-                None => (*next, self.turning) = (0, at.checked_sub(1)),
+                None => (*next, self.current) = (0, at.checked_sub(1)),
             }
         }
     }

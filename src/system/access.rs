@@ -71,9 +71,12 @@ impl Grounder<'_> {
     /// Notes the hazard that `number` is not in the type of the variable, or of its items.
     pub(super) fn demand_fit(&mut self, location: &Location, number: &Term, span: &Span) {
         let cells = &self.layout.cells[location.variable];
-        let Some(last) = cells.slots.clone().next_back() else { return };
+        let values = &self.layout.model.variables[location.variable].values;
+        // A queue without room has no slot for an item, and is full.
+        let has_items = values.room().is_none() || cells.width > 1;
+        let Some(last) = cells.slots.clone().next_back().filter(|_| has_items) else { return };
         let slot = &self.layout.slots[last];
-        let fits = match self.layout.model.variables[location.variable].values.item() {
+        let fits = match values.item() {
             Type::Enumeration(symbols) if symbols.len() < slot.size => {
                 Term::or(symbols.iter().map(|&symbol| number.is(symbol as i64)))
             }

@@ -80,7 +80,10 @@ impl Claim {
                 Fact { atom: atom.clone(), term }
             })
         })?;
-        undefined::rule_out(system, &formula, hazards, budget)?;
+        let terms = formula.map(&mut |fact: &Fact| fact.term.clone());
+        if let Some(hazard) = undefined::first_hazard(&terms, hazards, budget)? {
+            return Err(undefined::describe(system, &hazard).into());
+        }
         let has_own_graph = system.model.topology.as_ref().is_some_and(|topology| {
             system.graph.as_ref().is_some_and(|graph| !graph.is_named(topology))
         });

@@ -30,6 +30,7 @@ pub enum Mishap {
     /// `queue` is the number of its first slot.
     Queue {
         queue: Term,
+        length: Term,
         misuse: Misuse,
     },
 }
@@ -106,7 +107,7 @@ impl Hazard {
                     }
                 }
             }
-            Mishap::Queue { queue, misuse } => {
+            Mishap::Queue { queue, misuse, .. } => {
                 let slot = queue.value(state) as SlotId;
                 let (name, room) = (layout.variable_name(slot), layout.cell(slot).len() - 1);
                 match misuse {

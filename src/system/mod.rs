@@ -18,7 +18,7 @@ mod quantify;
 pub mod queue;
 mod spell;
 pub mod topology;
-mod undefined;
+pub mod undefined;
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::spec::model::{Action, Demand, Fairness, Model};

@@ -63,25 +63,32 @@ impl Grounder<'_> {
         Term::number(last.map_or(0, |slot| self.layout.slots[slot].low))
     }
 
-    fn demand_of(&mut self, location: &Location, condition: &Term, misuse: Misuse, span: &Span) {
+    /// Notes the hazard that the queue at `location` cannot be used so while it has this `length`.
+    fn demand_of(&mut self, location: &Location, length: &Term, misuse: Misuse, span: &Span) {
+        let room = self.room(location) as i64;
+        let is_fine = match misuse {
+            Misuse::First | Misuse::Pop => length.at_least(1),
+            Misuse::Push => !&length.at_least(room),
+            Misuse::Overflow => !&length.at_least(room + 1),
+        };
         // Where there is no such queue, the index is at fault.
         if !self.layout.cells[location.variable].slots.is_empty() {
-            let queue = self.address(location);
-            self.demand(condition, span, || Mishap::Queue { queue, misuse });
+            let (queue, length) = (self.address(location), length.clone());
+            self.demand(&is_fine, span, || Mishap::Queue { queue, length, misuse });
         }
     }
 
-    fn demand_item(&mut self, contents: &Contents, misuse: Misuse, span: &Span) {
+    fn demand_of_all(&mut self, contents: &Contents, misuse: Misuse, span: &Span) {
         for (when, location) in &contents.origins {
             self.under(when.clone(), |this| {
-                this.demand_of(location, &contents.length.at_least(1), misuse, span)
+                this.demand_of(location, &contents.length, misuse, span)
             });
         }
     }
 
     pub(super) fn first(&mut self, queue: &Expr, span: &Span) -> Term {
         let contents = self.queue(queue);
-        self.demand_item(&contents, Misuse::First, span);
+        self.demand_of_all(&contents, Misuse::First, span);
         contents.item(0)
     }
 
@@ -100,7 +107,7 @@ impl Grounder<'_> {
             }
             Kind::Pop(queue) => {
                 let mut contents = self.queue(queue);
-                self.demand_item(&contents, Misuse::Pop, &expr.span);
+                self.demand_of_all(&contents, Misuse::Pop, &expr.span);
                 contents.items.push(self.blank(&contents.origins[0].1));
                 contents.items.remove(0);
                 contents.changes.push(None);
@@ -116,12 +123,9 @@ impl Grounder<'_> {
 
     fn push(&mut self, queue: &Expr, item: &Expr, span: &Span) -> Contents {
         let (mut contents, value) = (self.queue(queue), self.term(item));
+        self.demand_of_all(&contents, Misuse::Push, span);
         for (when, location) in &contents.origins {
-            self.under(when.clone(), |this| {
-                let has_room = !&contents.length.at_least(this.room(location) as i64);
-                this.demand_of(location, &has_room, Misuse::Push, span);
-                this.under(has_room, |this| this.demand_fit(location, &value, &item.span));
-            });
+            self.under(when.clone(), |this| this.demand_fit(location, &value, &item.span));
         }
         for (old, at) in contents.items.iter_mut().zip(0..) {
             *old = Term::select(&contents.length.is(at), &value, old);
@@ -165,8 +169,7 @@ impl Grounder<'_> {
         // What comes from the same variable has its room, its type and its blanks.
         if contents.origins.iter().any(|(_, origin)| origin.variable != target.variable) {
             let room = self.room(target);
-            let fits = contents.length.at_most(&Term::number(room as i64));
-            self.demand_of(target, &fits, Misuse::Overflow, &value.span);
+            self.demand_of(target, &contents.length, Misuse::Overflow, &value.span);
             let item = |at: usize| {
                 let (is_used, item) = (contents.length.at_least(at as i64 + 1), contents.item(at));
                 self.under(is_used.clone(), |this| this.demand_fit(target, &item, &value.span));

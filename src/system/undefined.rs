@@ -2,7 +2,6 @@
 //! into a queue that may be empty. A fault belongs to a step, so a property has to rule these out by
 //! its own form, as `len(q) > 0 -> first(q) == 1` does.
 
-use super::claim::Fact;
 use super::fault::{Hazard, Mishap, Misuse};
 use super::layout::Layout;
 use crate::base::budget::{Budget, Stop, Work};
@@ -11,32 +10,31 @@ use crate::logic::formula::{Binary, Formula, Unary};
 use crate::term::{Node, SlotId, Term, Value};
 use rustc_hash::FxHashMap;
 
-/// `hazards` has those of each atom in turn.
-pub fn rule_out(
-    layout: &Layout,
-    formula: &Formula<Fact>,
+/// The first of `hazards` that the formula's form does not rule out. They are those of each atom in
+/// turn.
+pub fn first_hazard(
+    formula: &Formula<Term>,
     hazards: Vec<Vec<Hazard>>,
     budget: &Budget,
-) -> Result<(), Stop> {
-    if hazards.iter().all(Vec::is_empty) {
-        return Ok(());
-    }
+) -> Result<Option<Hazard>, Stop> {
     let mut paths = Vec::new();
-    value_of(formula, &Term::truth(true), &mut paths);
-    for (hazards, path) in hazards.iter().zip(paths) {
+    if hazards.iter().any(|own| !own.is_empty()) {
+        value_of(formula, &Term::truth(true), &mut paths);
+    }
+    for (hazards, path) in hazards.into_iter().zip(paths) {
         for hazard in hazards {
-            if is_possible(layout, hazard, &path, budget)? {
-                return Err(describe(layout, hazard).into());
+            if is_possible(&hazard, &path, budget)? {
+                return Ok(Some(hazard));
             }
         }
     }
-    Ok(())
+    Ok(None)
 }
 
 /// The value of a formula, if one state decides it. Notes for each atom under which condition it is
 /// evaluated, given that `&`, `|` and `->` stop once their value is known.
-fn value_of(formula: &Formula<Fact>, path: &Term, paths: &mut Vec<Term>) -> Option<Term> {
-    let mut conjoin = |parts: &mut dyn Iterator<Item = (&Formula<Fact>, bool)>| {
+fn value_of(formula: &Formula<Term>, path: &Term, paths: &mut Vec<Term>) -> Option<Term> {
+    let mut conjoin = |parts: &mut dyn Iterator<Item = (&Formula<Term>, bool)>| {
         let (mut so_far, mut is_known) = (Term::truth(true), true);
         for (part, positive) in parts {
             match value_of(part, &Term::and([path.clone(), so_far.clone()]), paths) {
@@ -48,9 +46,9 @@ fn value_of(formula: &Formula<Fact>, path: &Term, paths: &mut Vec<Term>) -> Opti
     };
     match formula {
         Formula::Const(value) => Some(Term::truth(*value)),
-        Formula::Atom(fact) => {
+        Formula::Atom(term) => {
             paths.push(path.clone());
-            Some(fact.term.clone())
+            Some(term.clone())
         }
         Formula::And(parts) => conjoin(&mut parts.iter().map(|part| (part, true))),
         Formula::Or(parts) => conjoin(&mut parts.iter().map(|part| (part, false))).map(|x| !&x),
@@ -73,20 +71,13 @@ fn value_of(formula: &Formula<Fact>, path: &Term, paths: &mut Vec<Term>) -> Opti
 }
 
 /// False only if folding constants shows it, for a queue at each of its lengths.
-fn is_possible(
-    layout: &Layout,
-    hazard: &Hazard,
-    path: &Term,
-    budget: &Budget,
-) -> Result<bool, Stop> {
+fn is_possible(hazard: &Hazard, path: &Term, budget: &Budget) -> Result<bool, Stop> {
     const WORK_PER_PART: Work = 200;
     let happens = Term::and([hazard.happens.clone(), path.clone()]);
-    let Mishap::Queue { queue, .. } = &hazard.mishap else { return Ok(!happens.is_false()) };
-    let slot = queue.constant().and_then(|slot| usize::try_from(slot).ok());
-    let Some(slot) = slot.filter(|&slot| slot < layout.slots.len()) else {
-        return Ok(!happens.is_false());
-    };
-    for length in 0..layout.slots[slot].size {
+    let Mishap::Queue { length, .. } = &hazard.mishap else { return Ok(!happens.is_false()) };
+    let stored = if let Node::Offset(inner, _) = length.node() { inner } else { length };
+    let Node::Slot(slot) = *stored.node() else { return Ok(!happens.is_false()) };
+    for length in 0..=stored.high() {
         let mut done = FxHashMap::default();
         let is_false = given(&happens, slot, length as Value, &mut done).is_false();
         budget.spend(done.len() as Work * WORK_PER_PART)?;
@@ -112,15 +103,16 @@ fn given(term: &Term, slot: SlotId, value: Value, done: &mut FxHashMap<Term, Ter
     }
 }
 
-fn describe(layout: &Layout, hazard: &Hazard) -> Error {
+/// The error for what [`first_hazard`] has found in a system.
+pub fn describe(layout: &Layout, hazard: &Hazard) -> Error {
     let (model, blank) = (&layout.model, vec![0; layout.slots.len()]);
     let name = |slot: &Term| layout.variable_name(slot.value(&blank) as SlotId);
     let (why, help) = match &hazard.mishap {
-        Mishap::Queue { queue, misuse: Misuse::First | Misuse::Pop } => (
+        Mishap::Queue { queue, misuse: Misuse::First | Misuse::Pop, .. } => (
             format!("the queue `{}` may be empty here", name(queue)),
             "a property has to test the length first, as in `len(q) > 0 -> first(q) == v`",
         ),
-        Mishap::Queue { queue, misuse: Misuse::Push | Misuse::Overflow } => (
+        Mishap::Queue { queue, misuse: Misuse::Push | Misuse::Overflow, .. } => (
             format!("the queue `{}` may be full here", name(queue)),
             "a property has to test the length first, as in `len(q) < ROOM -> …`",
         ),

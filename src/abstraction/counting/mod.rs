@@ -1,39 +1,44 @@
-//! One finite machine that has the runs of every n (after Pnueli, Xu and Zuck, CAV 2002).
+//! Counter abstraction (Pnueli, Xu and Zuck, CAV 2002): one finite machine with the runs of every n.
 //!
 //! It keeps the single processes, the shared variables, the named copies, and the copies that shared
 //! variables point at. It sorts the others into classes by their state and their own variables, and
 //! counts each class up to a cap. It needs the facts in [`scope`].
 //!
 //! A class is a party. It progresses when a copy moves in it or leaves it, and while it is empty or
-//! its copies are blocked, so it waits no longer than a copy does. The same holds for a seat. Where
+//! its copies are blocked, so it waits no longer than a copy does. The same holds for a pointee. Where
 //! that says too little, each copy is marked once it has progressed, and one party progresses
 //! whenever all are marked, which also takes no longer than b + 1 steps.
 
-mod books;
-mod cast;
-mod scene;
+mod counters;
+mod representatives;
 pub mod scope;
+mod step;
 
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::shape::LoopShape;
 use crate::machine::{Machine, Move, Party};
 use crate::spec::model::{Atom, Covered, Fairness, Model, Subject};
+use crate::system::extent::Extent;
 use crate::system::ground::Grounder;
-use crate::system::{Process, demanded};
+use crate::system::{Process, demanded, undefined};
 use crate::term::Term;
 use crate::term::estimate::Estimator;
-use books::Books;
-use cast::Cast;
+use counters::Outcome;
 use itertools::Itertools;
-use scene::Scene;
+use representatives::Representatives;
 use std::sync::Arc;
+use step::Step;
+
+const WORK_PER_STEP: Work = 20_000;
+/// Each move tests, for each class, whether its copies go to each other one.
+const WORK_PER_PAIR_OF_CLASSES: Work = 100;
 
 /// How finely to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setting {
-    /// The count that means "so many or more".
+    /// The count that stands for itself and all larger ones.
     pub cap: usize,
     /// The machine need not have the runs of fewer copies.
     pub least_n: usize,
@@ -47,10 +52,10 @@ impl Setting {
 }
 
 pub struct Counting {
-    cast: Cast,
-    scenes: Vec<Scene>,
+    reps: Representatives,
+    steps: Vec<Step>,
     fairness: Fairness,
-    /// For each stand-in, whether it can start a step.
+    /// For each representative, whether it can start a step.
     enabled: Vec<Term>,
 }
 
@@ -63,13 +68,13 @@ impl Counting {
         setting: Setting,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let cast = Cast::new(model, h, setting)?;
-        let scenes = scene::all(&cast, budget)?;
-        let mut guards = vec![Vec::new(); cast.classes.end];
-        for scene in &scenes {
-            guards[scene.origin(&cast, scene.commands[0].process)].push(scene.guard());
+        let reps = Representatives::new(model, h, setting)?;
+        let steps = step::all(&reps, budget)?;
+        let mut guards = vec![Vec::new(); reps.classes.end];
+        for step in &steps {
+            guards[step.origin(&reps, step.commands[0].process)].push(step.guard());
         }
-        Ok(Self { enabled: guards.into_iter().map(Term::or).collect(), cast, scenes, fairness })
+        Ok(Self { enabled: guards.into_iter().map(Term::or).collect(), reps, steps, fairness })
     }
 
     /// Its first parties are the single processes and the named copies.
@@ -79,29 +84,30 @@ impl Counting {
         measure: Measure,
         budget: &Budget,
     ) -> Result<Problem, Stop> {
-        let (cast, estimator) = (&self.cast, &mut Estimator::new(Some));
-        let world = cast.world(&[]);
-        let mut grounder = Grounder::new(&cast.layout, &world);
-        grounder.bound = cast.named.clone().map(|copy| cast.number(copy)).collect();
-        let mut is_known = true;
-        let terms = formula.map(&mut |atom| match atom {
-            Atom::Condition(expr) => grounder.term(expr),
-            Atom::Fault(subject) => {
-                let process =
-                    if let Subject::Single(single) = subject { *single } else { cast.named.start };
-                Term::or(
-                    self.scenes
-                        .iter()
-                        .filter(|x| x.commands[0].process == process)
-                        .map(Scene::is_faulty),
-                )
-            }
-            Atom::Deadlock | Atom::Stalled(_) => {
-                is_known = false;
-                Term::unknown(0, 1)
-            }
+        let (reps, estimator) = (&self.reps, &mut Estimator::new(Some));
+        let world = reps.world(&[]);
+        let extent = Extent::of(&reps.layout);
+        let is_known = formula.atoms().iter().all(|atom| match atom {
+            Atom::Condition(expr) => extent.check_condition(expr, reps.named.len()).is_ok(),
+            Atom::Fault(_) => true,
+            Atom::Deadlock | Atom::Stalled(_) => false,
         });
-        if !is_known || !grounder.hazards.is_empty() {
+        let (terms, hazards) = Grounder::within(&reps.layout, &world, budget, |grounder| {
+            grounder.bound = reps.named.clone().map(|copy| reps.number(copy)).collect();
+            let mut hazards = Vec::new();
+            let terms = formula.map(&mut |atom| {
+                let term = match atom {
+                    Atom::Condition(expr) if is_known => grounder.term(expr),
+                    Atom::Fault(Subject::Single(single)) => self.runs_into_fault(*single),
+                    Atom::Fault(Subject::Named) => self.runs_into_fault(reps.named.start),
+                    Atom::Condition(_) | Atom::Deadlock | Atom::Stalled(_) => Term::unknown(0, 1),
+                };
+                hazards.push(std::mem::take(&mut grounder.hazards));
+                term
+            });
+            (terms, hazards)
+        })?;
+        if !is_known || undefined::first_hazard(&terms, hazards, budget)?.is_some() {
             return Err(Stop::GaveUp(
                 "counting does not cover the atoms of this property".to_owned(),
             ));
@@ -116,12 +122,12 @@ impl Counting {
         let machine = Machine {
             // More ticks only add counterexamples, so a proof for steps is one for every clock.
             every_step_ticks: true,
-            slots: cast.slots.as_slice().into(),
+            slots: reps.slots.as_slice().into(),
             moves: self.moves(budget)?.into(),
             faulty: Term::truth(false),
             resting: estimator.may(&resting),
             parties: self.parties().iter().map(|party| party.estimated(estimator)).collect(),
-            classes: cast.locals.len() + 1,
+            classes: reps.locals.len() + 1,
             rounds_linger: false,
             group: None,
             shape: LoopShape::ANY,
@@ -131,34 +137,39 @@ impl Counting {
         Ok(Problem::on(machine.clone(), &terms, measure).estimated(machine, estimator))
     }
 
+    fn runs_into_fault(&self, process: Process) -> Term {
+        let own = self.steps.iter().filter(|step| step.commands[0].process == process);
+        Term::or(own.map(Step::is_faulty))
+    }
+
     fn is_blocked(&self, process: Process) -> Term {
         if self.fairness.is_weak() { !&self.enabled[process] } else { Term::truth(false) }
     }
 
     fn parties(&self) -> Vec<Party> {
-        let (cast, fairness) = (&self.cast, self.fairness);
+        let (reps, fairness) = (&self.reps, self.fairness);
         let party = |process: Process, is_present: Term| {
             let covered = match fairness.covered() {
                 Covered::Nobody => false,
-                Covered::Observed => process < cast.named.end,
+                Covered::Observed => process < reps.named.end,
                 Covered::Everyone => true,
             };
             Party {
                 excused: Term::or([!&is_present, self.is_blocked(process)]),
                 demanded: demanded(fairness, &self.enabled[process]),
                 covered,
-                tracked: covered && process < cast.drawn.start,
+                tracked: covered && process < reps.drawn.start,
             }
         };
-        let mut parties = (0..cast.drawn.start)
-            .map(|process| party(process, cast.is_present(process)))
+        let mut parties = (0..reps.drawn.start)
+            .map(|process| party(process, reps.is_present(process)))
             .collect_vec();
-        let classes = cast
+        let classes = reps
             .classes
             .clone()
             .zip(0..)
-            .map(|(copy, class)| party(copy, cast.count(class).at_least(1)));
-        if cast.phases == 1 {
+            .map(|(copy, class)| party(copy, reps.count(class).at_least(1)));
+        if reps.phases == 1 {
             parties.extend(classes);
         } else {
             // Every move sees to this party. In a deadlock all copies are blocked.
@@ -174,22 +185,26 @@ impl Counting {
     }
 
     fn moves(&self, budget: &Budget) -> Result<Vec<Move>, Stop> {
-        let (cast, estimator) = (&self.cast, &mut Estimator::new(Some));
+        let (reps, estimator) = (&self.reps, &mut Estimator::new(Some));
         let excused =
-            cast.classes.clone().map(|copy| estimator.may(&self.is_blocked(copy))).collect_vec();
+            reps.classes.clone().map(|copy| estimator.may(&self.is_blocked(copy))).collect_vec();
         let mut moves = Vec::new();
-        for scene in &self.scenes {
-            budget.spend(50_000)?;
-            let updates = scene
+        for step in &self.steps {
+            let updates = step
                 .commands
                 .iter()
                 .flat_map(|command| &command.updates)
                 .map(|update| update.0.clone());
-            let whole = Move { updates: updates.collect(), ..Move::stutter(scene.guard()) };
-            let credited = cast.layout.credited(scene.mover(), self.fairness);
-            for outcome in whole.estimated(estimator, &cast.layout.slots)? {
+            let whole = Move { updates: updates.collect(), ..Move::stutter(step.guard()) };
+            let credited = reps.layout.credited(step.mover(), self.fairness);
+            budget.spend(WORK_PER_STEP)?;
+            for outcome in whole.estimated(estimator, &reps.layout.slots)? {
+                let draws = (2 * reps.phases as Work).saturating_pow(step.drawn.len() as u32);
+                let work = draws
+                    .saturating_mul((reps.locals.len() as Work).pow(2) * WORK_PER_PAIR_OF_CLASSES);
+                budget.spend(work.min(Work::from(u32::MAX)))?;
                 moves.extend(
-                    Books { cast, scene, updates: &outcome.updates, credited, excused: &excused }
+                    Outcome { reps, step, updates: &outcome.updates, credited, excused: &excused }
                         .moves(&outcome.guard),
                 );
             }

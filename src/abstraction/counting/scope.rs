@@ -13,6 +13,7 @@ pub fn obstacle(model: &Model, property: &Property) -> Option<String> {
         in_text
             .or_else(|| in_expressions(model, facts::conditions(property)))
             .map(|x| x.describe(model))
+            .or_else(|| too_large(model))
     };
     match &model.topology {
         None | Some(Topology::Clique) => described(),
@@ -26,6 +27,44 @@ pub fn obstacle(model: &Model, property: &Property) -> Option<String> {
     }
 }
 
+/// What would make the counting machine too large to build, in words that follow "the spec has".
+pub fn too_large(model: &Model) -> Option<String> {
+    const MOST_CLASSES: u64 = 256;
+    const MOST_POINTERS: u64 = 8;
+    let values = model.values_at(1);
+    let len =
+        |range: &Interval| values.interval(range).map_or(0, |(x, y)| (y - x + 1).max(0) as u64);
+    let power =
+        |base: u64, exponent: u64| base.saturating_pow(exponent.min(u64::BITS.into()) as u32);
+    let (mut classes, mut pointers) =
+        (model.replicated().states.len() as u64, u64::from(model.topology.is_some()));
+    for variable in &model.variables {
+        let room = variable.values.room().map(|room| values.of(room, 0).unwrap_or(0).max(0) as u64);
+        let cells = variable.indices.iter().map(len).fold(1, u64::saturating_mul);
+        let items = cells.saturating_mul(room.unwrap_or(1));
+        let size = match variable.values.item() {
+            Type::Range(range) => len(range),
+            Type::Enumeration(symbols) => symbols.len() as u64,
+            Type::Bool | Type::Copy | Type::Queue(..) => 2,
+        };
+        if variable.owner == Some(model.main()) {
+            let lengths = power(room.unwrap_or(0) + 1, cells);
+            classes = classes.saturating_mul(power(size, items)).saturating_mul(lengths);
+        }
+        if matches!(variable.values.item(), Type::Copy) {
+            pointers = pointers.saturating_add(items);
+        }
+    }
+    match classes > MOST_CLASSES {
+        true => Some(format!(
+            "over {MOST_CLASSES} classes of copies, by their states and own variables"
+        )),
+        false => {
+            (pointers > MOST_POINTERS).then(|| format!("over {MOST_POINTERS} `copy` variables"))
+        }
+    }
+}
+
 /// Whether the counting machine has the runs of this claim's system, and knows its atoms.
 pub fn covers(claim: &Claim) -> bool {
     let atoms = claim.formula.atoms().into_iter().map(|fact| &fact.atom);
@@ -35,6 +74,7 @@ pub fn covers(claim: &Claim) -> bool {
     claim.symmetry == Symmetry::Full
         && atoms.clone().all(|atom| matches!(atom, Atom::Condition(_) | Atom::Fault(_)))
         && is_met(&claim.system.model, conditions)
+        && too_large(&claim.system.model).is_none()
 }
 
 /// Whether nothing stands in the way, in a spec that is known to treat its copies alike.

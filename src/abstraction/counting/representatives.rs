@@ -1,10 +1,10 @@
-//! The stand-ins for the copies, and the slots of the counting machine.
+//! The representatives of the copies, and the slots of the counting machine.
 //!
-//! The spec is laid out for so many copies that there is one for each named copy; a *seat* for each
+//! The spec is laid out with one copy for each named copy; a *pointee* for each
 //! shared `copy` variable, for the copy that it points at; some for the copies that are *drawn* from
 //! their classes to take part in a step; and one for each class, which weighs as much as its count.
 
-use super::Setting;
+use super::{Setting, scope};
 use crate::base::budget::Stop;
 use crate::spec::expr::Domain;
 use crate::spec::model::{Action, Model, Transition, Type};
@@ -17,36 +17,30 @@ use itertools::Itertools;
 use std::ops::Range;
 use std::sync::Arc;
 
-const MOST_CLASSES: usize = 256;
-const MOST_SEATS: usize = 8;
 /// Stands for any number of copies. It is far above every other number that a spec can compare a
 /// count with.
 const COUNTLESS: i64 = 1 << 42;
 
 pub type ClassId = usize;
 
-pub struct Cast {
+pub struct Representatives {
     pub layout: Layout,
     pub named: Range<Process>,
-    pub seats: Range<Process>,
+    pub pointees: Range<Process>,
     pub drawn: Range<Process>,
     pub classes: Range<Process>,
     /// For each class, the values of a copy's state and its own variables.
     pub locals: Vec<Vec<Value>>,
-    /// The slots of the layout that point at copies, one for each seat.
+    /// The slots of the layout that point at copies, one for each pointee.
     pub pointers: Vec<SlotId>,
     /// For each slot of the layout, its number in the machine if it has one.
     pub place: Vec<Option<SlotId>>,
     pub slots: Vec<Slot>,
-    /// The count that means "so many or more". It is above the number of copies drawn in one step.
+    /// The count that stands for all larger ones too. It is above the number drawn in one step.
     pub cap: usize,
-    /// A class has one bin; or two, for those that have not progressed in this round and those that have.
+    /// A class has one counter; or two, for those that have not progressed in this round and those that have.
     pub phases: usize,
-    first_bin: SlotId,
-}
-
-fn too_large(what: &str) -> Stop {
-    Stop::GaveUp(format!("counting would need {what}"))
+    first_counter: SlotId,
 }
 
 /// The most copies that take part in a step, or are chosen for it.
@@ -76,45 +70,39 @@ fn domains(sample: &Layout) -> Vec<Vec<Value>> {
     sample.slots_of(sample.copies().start).into_iter().map(domain).collect()
 }
 
-impl Cast {
+impl Representatives {
     pub fn new(model: &Arc<Model>, h: usize, setting: Setting) -> Result<Self, Stop> {
         let lay_out = |n| {
             Layout::of_any_size(model, n).map_err(|error| Stop::GaveUp(error.message().to_owned()))
         };
-        let sample = lay_out(1)?;
-        let seats = sample.slots.iter().filter(|slot| slot.is_pointer).count();
-        let locals = domains(&sample)
-            .into_iter()
-            .multi_cartesian_product()
-            .take(MOST_CLASSES + 1)
-            .collect_vec();
-        if locals.len() > MOST_CLASSES {
-            return Err(too_large(&format!("over {MOST_CLASSES} classes of copies")));
-        } else if seats > MOST_SEATS {
-            return Err(too_large(&format!("over {MOST_SEATS} `copy` variables")));
+        if let Some(what) = scope::too_large(model) {
+            return Err(Stop::GaveUp(format!("the spec has {what}")));
         }
+        let sample = lay_out(1)?;
+        let pointees = sample.slots.iter().filter(|slot| slot.is_pointer).count();
+        let locals = domains(&sample).into_iter().multi_cartesian_product().collect_vec();
         let named = model.main()..model.main() + h;
-        let seats = named.end..named.end + seats;
-        let drawn = seats.end..seats.end + most_drawn(model);
+        let pointees = named.end..named.end + pointees;
+        let drawn = pointees.end..pointees.end + most_drawn(model);
         let classes = drawn.end..drawn.end + locals.len();
         let layout = lay_out(classes.end - named.start)?;
-        let mut cast = Self {
+        let mut reps = Self {
             pointers: layout.slots.iter().positions(|slot| slot.is_pointer).collect(),
             place: vec![Some(0); layout.slots.len()],
             slots: Vec::new(),
             cap: setting.cap.max(drawn.len() + 1),
             phases: 1 + usize::from(setting.marks_progress),
-            first_bin: 0,
+            first_counter: 0,
             layout,
             named,
-            seats,
+            pointees,
             drawn,
             classes,
             locals,
         };
-        cast.keep_individuals();
-        cast.add_bins(setting.least_n);
-        Ok(cast)
+        reps.keep_individuals();
+        reps.add_counters(setting.least_n);
+        Ok(reps)
     }
 
     fn keep_individuals(&mut self) {
@@ -129,7 +117,8 @@ impl Cast {
         for (slot, _) in
             self.layout.slots.iter().zip(&self.place).filter(|(_, place)| place.is_some())
         {
-            let numbers = self.named.len() + self.seats.len() + 1 - slot.low.clamp(0, 1) as usize;
+            let numbers =
+                self.named.len() + self.pointees.len() + 1 - slot.low.clamp(0, 1) as usize;
             let size = if slot.is_pointer { numbers } else { slot.size };
             let starts = slot.starts.iter().filter(|start| usize::from(start.value) < size);
             let starts =
@@ -139,7 +128,7 @@ impl Cast {
     }
 
     /// At first any number of copies are in the initial classes, if that makes `least_n` in all.
-    fn add_bins(&mut self, least_n: usize) {
+    fn add_counters(&mut self, least_n: usize) {
         let own = self.layout.slots_of(self.classes.start);
         let is_initial = |values: &Vec<Value>| {
             let starts = |(&slot, value): (&SlotId, &Value)| {
@@ -149,15 +138,15 @@ impl Cast {
                 && own.iter().zip(values).all(starts)
         };
         let initial = self.locals.iter().positions(is_initial).collect_vec();
-        self.first_bin = self.slots.len();
+        self.first_counter = self.slots.len();
         for (class, phase) in itertools::iproduct!(0..self.locals.len(), 0..self.phases) {
             let most = if phase == 0 && initial.contains(&class) { self.cap } else { 0 };
             self.slots.push(Slot::new(self.cap + 1, 0..=most as Value));
         }
         let Some((&last, others)) = initial.split_last() else { return };
         let present =
-            Term::count((self.named.start..self.seats.end).map(|copy| self.is_present(copy)));
-        let counted = Term::sum(others.iter().map(|&class| self.bin(class, 0))).plus(&present);
+            Term::count((self.named.start..self.pointees.end).map(|copy| self.is_present(copy)));
+        let counted = Term::sum(others.iter().map(|&class| self.counter(class, 0))).plus(&present);
         let many = Term::or(others.iter().map(|&class| self.is_many(class)));
         let start = |value: usize| {
             let enough = counted.at_least(least_n as i64 - value as i64);
@@ -167,27 +156,27 @@ impl Cast {
             }
         };
         let (slot, starts) = (
-            self.bin_slot(last, 0),
+            self.counter_slot(last, 0),
             (0..=self.cap).map(start).filter(|x| !x.when.is_false()).collect(),
         );
         self.slots[slot].starts = starts;
     }
 
-    pub fn bin_slot(&self, class: ClassId, phase: usize) -> SlotId {
-        self.first_bin + class * self.phases + phase
+    pub fn counter_slot(&self, class: ClassId, phase: usize) -> SlotId {
+        self.first_counter + class * self.phases + phase
     }
 
-    pub fn bin(&self, class: ClassId, phase: usize) -> Term {
-        Term::slot(self.bin_slot(class, phase), self.cap + 1)
+    pub fn counter(&self, class: ClassId, phase: usize) -> Term {
+        Term::slot(self.counter_slot(class, phase), self.cap + 1)
     }
 
     /// How many copies a class has at least.
     pub fn count(&self, class: ClassId) -> Term {
-        Term::sum((0..self.phases).map(|phase| self.bin(class, phase)))
+        Term::sum((0..self.phases).map(|phase| self.counter(class, phase)))
     }
 
     fn is_many(&self, class: ClassId) -> Term {
-        Term::or((0..self.phases).map(|phase| self.bin(class, phase).is(self.cap as i64)))
+        Term::or((0..self.phases).map(|phase| self.counter(class, phase).is(self.cap as i64)))
     }
 
     /// The number in a slot of the layout; 0 if the machine has none for it.
@@ -199,9 +188,9 @@ impl Cast {
         (copy + 1 - self.named.start) as i64
     }
 
-    /// Of a process that is not counted. A seat is taken while some variable points at it.
+    /// Of a process that is not counted. A pointee is taken while some variable points at it.
     pub fn is_present(&self, process: Process) -> Term {
-        match self.seats.contains(&process) {
+        match self.pointees.contains(&process) {
             true => {
                 Term::or(self.pointers.iter().map(|&slot| self.read(slot).is(self.number(process))))
             }
