@@ -6,6 +6,9 @@
 //! no member. Any renaming is sound, so the order below need not find the same one for all states
 //! that are alike.
 
+#[cfg(test)]
+mod tests;
+
 use super::PartyId;
 use crate::system::Process;
 use crate::system::claim::Claim;
