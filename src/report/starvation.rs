@@ -2,9 +2,10 @@
 
 use super::quote::excerpt;
 use crate::system::Process;
-use crate::term::SlotId;
+use crate::term::{SlotId, Term};
 use crate::trace::blocked::Hindrance;
 use crate::trace::lasso::Run;
+use crate::trace::reads::deciding;
 use itertools::Itertools;
 use std::cmp::Reverse;
 
@@ -87,7 +88,7 @@ fn why(run: &Run, process: Process, at: usize) -> String {
         }
         Hindrance::NoReceiver => {
             let successors = system.graph.as_ref().map_or(&[][..], |x| &x.successors[process]);
-            let places = successors.iter().map(|&to| fact(run, process, to, at));
+            let places = successors.iter().map(|&to| fact(run, Some(process), to, at));
             match listed(places, MOST_FACTS, ", ") {
                 places if places.is_empty() => {
                     "it has no successor to send the token to".to_owned()
@@ -100,7 +101,7 @@ fn why(run: &Run, process: Process, at: usize) -> String {
             clause.extend(
                 (!choices.is_empty()).then(|| format!(" for every {}", choices.join(" and "))),
             );
-            let facts = slots.iter().map(|&slot| fact(run, process, slot, at));
+            let facts = slots.iter().map(|&slot| fact(run, Some(process), slot, at));
             clause.extend(
                 (!slots.is_empty()).then(|| format!(", as {}", listed(facts, MOST_FACTS, ", "))),
             );
@@ -113,8 +114,18 @@ fn why(run: &Run, process: Process, at: usize) -> String {
     }
 }
 
+/// ", as x = 1 (set by P at step 3)", for the variables that decide a condition. The table shows
+/// the processes' states, but a variable only where it is set.
+pub fn because(run: &Run, condition: &Term, at: usize) -> Option<String> {
+    let variables = run.claim.system.variables();
+    let reads = deciding(condition, &run.lasso.steps[at].state).into_iter().map(|read| read.slot);
+    let slots = reads.filter(|slot| variables.contains(slot)).unique().collect_vec();
+    let facts = slots.iter().map(|&slot| fact(run, None, slot, at));
+    (!slots.is_empty()).then(|| format!(", as {}", listed(facts, MOST_FACTS, ", ")))
+}
+
 /// What a slot holds at step `at`, and for a variable who put it there.
-fn fact(run: &Run, blocked: Process, slot: SlotId, at: usize) -> String {
+fn fact(run: &Run, blocked: Option<Process>, slot: SlotId, at: usize) -> String {
     let (system, state) = (&run.claim.system, &run.lasso.steps[at].state);
     if system.processes().contains(&slot) {
         return format!("{} is in {}", system.name(slot), state_name(run, slot, at));
@@ -124,12 +135,12 @@ fn fact(run: &Run, blocked: Process, slot: SlotId, at: usize) -> String {
     }
     let origin =
         run.last_change(slot, at).map(|step| match &run.lasso.steps[step].mover.processes()[..] {
-            [mover] if *mover == blocked => format!(" (which it set at step {step})"),
+            [mover] if Some(*mover) == blocked => format!(" (which it set at step {step})"),
             movers => format!(
                 " (set by {} at step {step})",
                 movers.iter().map(|&x| system.name(x)).join(" and ")
             ),
         });
     let value = system.spell_in(state, slot);
-    format!("{} = {value}{}", run.name_for(Some(blocked), slot), origin.unwrap_or_default())
+    format!("{} = {value}{}", run.name_for(blocked, slot), origin.unwrap_or_default())
 }

@@ -2,13 +2,13 @@
 
 use super::causes::Causes;
 use super::quote::quote;
-use super::starvation::{Starvation, Stretch};
+use super::starvation::{Starvation, Stretch, because};
 use super::ticks::Unit;
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
 use crate::spec::model::{Atom, StateId, Subject};
-use crate::system::claim::Fact;
+use crate::system::claim::{Fact, condition};
 use crate::system::{Process, Way};
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
@@ -101,6 +101,8 @@ fn broken(run: &Run, blame: &Blame, causes: &mut Causes) -> Story {
         };
     }
     let cause = blame.trigger.map(|x| format!(", although `{}` does", show(run, x)));
+    let values = || because(run, &condition(blame.failed)?, run.position(time));
+    let cause = cause.or_else(values);
     let (shown, cause) = (show(run, blame.failed), cause.unwrap_or_default());
     let notes = match settled.filter(|&settled| settled > time) {
         Some(later) => vec![note(run, time, "obligation begins"), note(run, later, "fails here")],

@@ -82,6 +82,14 @@ fn a_short_way_that_no_counted_run_takes_is_not_shown() {
 }
 
 #[test]
+fn a_broken_invariant_gives_the_values_that_break_it() {
+    let spec = b"var x: 0..3 = 0  var y: 0..3 = 1  var z: bool = false
+        process P { initial a  a -> a do x := (x + 1) % 4 }  property p: G (z | x <= y)";
+    let output = Workspace::new().feed("promptmc check -", spec).expect(1);
+    output.says("at step 2, as z = false, x = 2 (set by P at step 1), y = 1.");
+}
+
+#[test]
 fn causes_that_do_not_fit_scroll_and_the_verdict_comes_again() {
     let lines = lines(&planted("scan_bug.pmc"), 80, "check x.pmc -p mutex -n 3 --minimize 0");
     assert!(lines.len() > ROWS_OF_OUTPUT, "{lines:#?}");
