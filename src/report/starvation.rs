@@ -119,7 +119,11 @@ fn why(run: &Run, process: Process, at: usize) -> String {
 pub fn because(run: &Run, condition: &Term, at: usize) -> Option<String> {
     let variables = run.claim.system.variables();
     let reads = deciding(condition, &run.lasso.steps[at].state).into_iter().map(|read| read.slot);
-    let slots = reads.filter(|slot| variables.contains(slot)).unique().collect_vec();
+    let slots = reads
+        .filter(|slot| variables.contains(slot))
+        .map(|slot| run.claim.system.cell(slot).start)
+        .unique()
+        .collect_vec();
     let facts = slots.iter().map(|&slot| fact(run, None, slot, at));
     (!slots.is_empty()).then(|| format!(", as {}", listed(facts, MOST_FACTS, ", ")))
 }

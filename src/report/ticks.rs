@@ -24,7 +24,10 @@ impl Unit {
     /// With the indices as the property writes them.
     pub fn in_general(model: &Model, property: &Property) -> Self {
         Self::of(model, &property.clock, &property.formula, |index| {
-            format!("{}[{}]", model.replicated().name, property.indices[index])
+            format!(
+                "{}[{}]",
+                model.templates[property.templates[index]].name, property.indices[index]
+            )
         })
     }
 

@@ -151,7 +151,8 @@ fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
     }
     let show = |x: &Formula<Atom>| quote(model, &property.indices, x);
     let states = trigger.and_then(|x| own_state(request, x)).zip(own_state(request, wanted));
-    let (each, amount) = (&model.replicated().name, unit.amount(k));
+    let each = property.templates.first().map_or("", |&first| &model.templates[first].name);
+    let amount = unit.amount(k);
     let times = if k == 1 { "once".to_owned() } else { count(k, "time") };
     Some(match (states, &unit) {
         (Some((from, to)), Unit::Overtaking) if k == 0 => {
@@ -181,9 +182,11 @@ fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
 /// The state, if the formula just says that the first quantified copy is in one.
 fn own_state<'a>(request: &'a Request, formula: &Formula<Atom>) -> Option<&'a str> {
     let Formula::Atom(Atom::Condition(expr)) = formula else { return None };
-    let Kind::InState { state, copy: Some(copy), .. } = &expr.kind else { return None };
-    let is_quantified = request.property.literals.is_none() && copy.kind == Kind::Bound(0);
-    is_quantified.then(|| request.model.replicated().state_name(*state))
+    let Kind::InState { template, state, copy: Some(copy) } = &expr.kind else { return None };
+    let is_quantified = request.property.literals.is_none()
+        && copy.kind == Kind::Bound(0)
+        && request.property.templates[0] == *template;
+    is_quantified.then(|| request.model.templates[*template].state_name(*state))
 }
 
 /// For a proof by counting that gives no factor.

@@ -80,13 +80,16 @@ impl Run {
         let choices = transition.choices.iter().map(|choice| choice.name.clone()).collect_vec();
         let text = Speller { model: &system.model, bound: choices.clone() }.show(expr);
         let reads = deciding(&term, state).into_iter().filter(|read| !read.is_uncounted);
-        let slots = reads.map(|read| read.slot).filter(|&slot| slot != process).unique().collect();
+        let slots = reads
+            .map(|read| system.cell(read.slot).start)
+            .filter(|&slot| slot != process)
+            .unique()
+            .collect();
         Some(Hindrance::Guard { text, choices, slots })
     }
 
     /// The last step before `at` that changes a slot.
     pub fn last_change(&self, slot: SlotId, at: usize) -> Option<usize> {
-        let steps = &self.lasso.steps;
-        (0..at).rfind(|&step| steps[step].state[slot] != steps[step + 1].state[slot])
+        (0..at).rfind(|&step| self.changes(step, slot))
     }
 }

@@ -1,6 +1,6 @@
 //! The steps of a run in words.
 
-use super::lasso::{Run, Step};
+use super::lasso::Run;
 use crate::system::{Mover, Process, Way};
 use crate::term::SlotId;
 use itertools::Itertools;
@@ -11,22 +11,39 @@ impl Run {
         self.as_word(|word| word.position(time))
     }
 
-    /// How each step is taken; `None` where nobody moves. Of transitions with the same effect, the
-    /// first stands for all.
+    /// How a step is taken; `None` if nobody moves. Of transitions with the same effect, the first
+    /// stands for all.
+    pub fn way(&self, at: usize) -> Option<Way<'_>> {
+        let step = &self.lasso.steps[at];
+        let mut ways = self.claim.system.ways_of(step.mover).into_iter();
+        ways.find(|way| way.take(&step.state).as_ref() == Some(self.lasso.after(at)))
+    }
+
     pub fn ways(&self) -> Vec<Option<Way<'_>>> {
-        let way = |(at, step): (usize, &Step)| {
-            let mut ways = self.claim.system.ways_of(step.mover).into_iter();
-            ways.find(|way| way.take(&step.state).as_ref() == Some(self.lasso.after(at)))
-        };
-        self.lasso.steps.iter().enumerate().map(way).collect()
+        (0..self.lasso.len()).map(|at| self.way(at)).collect()
+    }
+
+    /// The `name` of the variable at `slot`, inside the pushes and pops that `way` applies to it in
+    /// step `at`. That expression has the variable's next value.
+    pub fn updated(&self, at: usize, way: Option<Way>, slot: SlotId, name: String) -> String {
+        let (system, state) = (&self.claim.system, &self.lasso.steps[at].state);
+        let updates = way.into_iter().flat_map(Way::commands).flat_map(|x| &x.queue_updates);
+        let own = updates.filter(|update| update.queue.value(state) == slot as i64);
+        own.fold(name, |queue, update| match &update.pushed {
+            Some(item) => format!("push({queue}, {})", system.spell(slot, item.value(state))),
+            None => format!("pop({queue})"),
+        })
+    }
+
+    /// Whether step `at` changes a slot, or any other of the same queue.
+    pub fn changes(&self, at: usize, slot: SlotId) -> bool {
+        let cell = self.claim.system.cell(slot);
+        self.lasso.steps[at].state[cell.clone()] != self.lasso.after(at)[cell]
     }
 
     /// The variables that step `at` changes, each by its first slot.
     pub fn changed(&self, at: usize) -> impl Iterator<Item = SlotId> {
-        let (before, after) = (&self.lasso.steps[at].state, self.lasso.after(at));
-        let system = &self.claim.system;
-        let differ = system.variables().filter(move |&slot| before[slot] != after[slot]);
-        differ.map(|slot| system.cell(slot).start).dedup()
+        self.claim.system.shown().filter(move |&slot| self.changes(at, slot))
     }
 
     /// A variable as `process` would write it: its own without an index, and none qualified unless
@@ -85,7 +102,12 @@ impl Run {
                 format!("{} sends, {} receives", goes(sender), goes(receiver))
             }
         };
-        match self.changed(at).map(|slot| system.spell_slot(after, slot)).join(", ") {
+        let way = self.way(at);
+        let spell = |slot| {
+            let name = self.updated(at, way, slot, system.variable_name(slot));
+            format!("{name} = {}", system.spell_in(after, slot))
+        };
+        match self.changed(at).map(spell).join(", ") {
             changes if changes.is_empty() => moves,
             changes => format!("{moves}; {changes}"),
         }

@@ -70,7 +70,7 @@ impl<'a> Row<'a> {
             })
         };
         let stays = |place| target(place).is_none_or(|to| to == state(self.cells[place]));
-        let mut assigned = self.rest.iter().filter(|word| word.contains('='));
+        let mut assigned = self.rest.iter().filter(|x| x.contains('=') && !x.contains(')'));
         movers.len() == texts.len()
             && movers.iter().zip(&texts).all(is_taken)
             && (0..self.cells.len()).all(|place| movers.contains(&place) || stays(place))

@@ -186,6 +186,36 @@ fn open_initial_values_and_each_change_are_shown() {
 }
 
 #[test]
+fn queues_further_indices_and_further_templates_are_spelt_as_in_the_spec() {
+    let spec = "var q: queue[2] of 1..3  var seen[1..2][0..1]: bool = false
+        process Client[n] { var own[1..2]: bool = false  initial a  final c
+          a -> b do push(q, 2), own[2] := true
+          b -> c do push(q, 1) }
+        process Server[2] { initial idle  final done
+          idle -> turned when self == 2 & len(q) == 2 do q := push(pop(q), 3)
+          turned -> done do pop(q), seen[2][1] := true, own[1][1] := true }
+        fairness weak
+        property unseen: G !(seen[2][1] & len(q) == 1)
+        property ends: forall s in Server. G (turned[s] -> Fp done[s]) clock moves s";
+    let check = |spec: &str, property: &str| {
+        Workspace::new().feed(&format!("promptmc check - -n 1 -p {property}"), spec.as_bytes())
+    };
+    check(spec, "unseen")
+        .expect(1)
+        .says("q = [3] (set by Server[2] at step 3).")
+        .says("Server[1] Server[2] Client[1]")
+        .says("push(q, 2)=[2] own[2]=true")
+        .says("push(q, 1)=[2, 1]")
+        .says("push(pop(q), 3)=[1, 3]")
+        .says("pop(q)=[3] seen[2][1]=true own[1][1]=true");
+    check(spec, "ends")
+        .says("Each Server takes at most 1 step of its own to get from turned to done.");
+    check(&spec.replace("push(pop(q), 3)", "push(q, 3)"), "ends")
+        .expect(2)
+        .says("Client[1] b -> c; push(q, 1) = [2, 1]");
+}
+
+#[test]
 fn a_protocol_that_ends_is_pointed_to_the_weak_modes() {
     let (workspace, spec) =
         (Workspace::new(), b"process P[n] { initial a  a -> b }  property p: forall i. F b[i]");

@@ -329,14 +329,16 @@ fn an_edit_that_cannot_be_kept_is_named() {
 
 #[test]
 fn a_cell_that_runs_out_of_memory_leaves_the_others_their_answers() {
-    // At b = 20 the search for a run that counts needs far more than this.
-    let line =
-        "promptmc sweep specs/slow_lock.pmc -n 7,8 -b 20,40,60 --max-memory 40M --format csv";
+    // With SMALL = 0 there are 2^48 states, and else 8.
+    let spec = "const SMALL = 0  const TOP = SMALL == 0 ? 65535 : 1  var x[1..3]: 0..TOP = 0
+        process P { initial a  a -> a for i in 1..3 do x[i] := (x[i] + 1) % (TOP + 1) }
+        fairness none  property p: G x[1] + x[2] + x[3] != 190000";
+    let line = "promptmc sweep - -D SMALL=0..2 --engine graph --max-memory 40M --format csv";
     for jobs in [1, 2] {
-        let output = Workspace::new().run(&format!("{line} -j {jobs} --timeout 3"));
-        let easy = cells(&output.out).into_iter().filter(|row| !row.contains(",20,")).skip(1);
-        let least = easy.map(|row| row.rsplit(',').next().unwrap().to_owned()).collect_vec();
-        assert_eq!(least, ["50", "70", "51", "71"], "{output:?}");
+        let output = Workspace::new().feed(&format!("{line} -j {jobs}"), spec.as_bytes());
+        let output = output.expect(3).says("--max-memory allows");
+        let verdicts = output.out.lines().filter_map(|row| row.split(',').nth(5)).collect_vec();
+        assert_eq!(verdicts, ["verdict", "unknown", "holds", "holds"], "{output:?}");
     }
 }
 

@@ -96,9 +96,10 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// Whether the failure depends on what a step assigns to a slot.
+    /// Whether the failure depends on what a step assigns to the variable at a slot.
     fn matters(self, at: usize, slot: SlotId) -> bool {
-        self.story.slice.get(&at).is_some_and(|slots| slots.contains(&slot))
+        let cell = self.run.claim.system.cell(slot);
+        self.story.slice.get(&at).is_some_and(|slots| slots.range(cell).next().is_some())
     }
 
     /// The variables that a step assigns, in ascending order.
@@ -116,12 +117,11 @@ impl<'a> Cells<'a> {
 
     /// The variables whose assignments a row spells out, and how many more changes it only counts.
     fn spelt_out(self, at: usize) -> (Vec<SlotId>, usize) {
-        let (before, after) = (&self.run.lasso.steps[at].state, self.run.lasso.after(at));
         let mut slots = self.assigned(at);
         if self.is_full {
             return (slots, 0);
         }
-        slots.retain(|&slot| before[slot] != after[slot] || self.matters(at, slot));
+        slots.retain(|&slot| self.run.changes(at, slot) || self.matters(at, slot));
         slots.sort_by_key(|&slot| !self.matters(at, slot));
         let mattering = slots.partition_point(|&slot| self.matters(at, slot));
         let shown = mattering.clamp(MOST_CHANGES, MOST_THAT_MATTER).min(slots.len());
@@ -141,7 +141,7 @@ impl<'a> Cells<'a> {
         let mover = run.lasso.steps[at].mover.processes().into_iter().exactly_one().ok();
         let spell = |slot| {
             let value = system.spell_in(run.lasso.after(at), slot);
-            format!("{}={value}", run.name_for(mover, slot))
+            format!("{}={value}", run.updated(at, self.way(at), slot, run.name_for(mover, slot)))
         };
         let (slots, more) = self.spelt_out(at);
         slots.into_iter().map(spell).chain((more > 0).then(|| format!("+{more} more"))).collect()

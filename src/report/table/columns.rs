@@ -71,7 +71,7 @@ impl Columns {
             steps.iter().flat_map(|&at| cells.run.lasso.steps[at].mover.processes()).counts();
         let is_observed = |process| cells.is_starved(process) || claim.named.contains(&process);
         let wanted = system.processes().sorted_by_key(|&process| {
-            (!is_observed(process), process >= system.singles(), Reverse(moves.get(&process)))
+            (!is_observed(process), system.number(process).is_some(), Reverse(moves.get(&process)))
         });
         let others_width = |columns: &Self| {
             let texts = steps.iter().map(|&at| cells.other_moves(at, |x| columns.hides(x)));
