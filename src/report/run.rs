@@ -19,6 +19,8 @@ const LEAST_TABLE_LINES: usize = 9;
 /// Unless everything is shown, so many pumps and initial values are spelt out.
 const MOST_PUMPS: usize = 4;
 const MOST_INITIAL_VALUES: usize = 8;
+/// What is broken, and why, follow the verdict again below a run that scrolls.
+const REPEATED_SENTENCES: usize = 2;
 
 /// How much of a run to show.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,7 +79,7 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     let end = story.end.filter(|_| !is_full);
     let cells = Cells { run, ways, story: &story, line_ends, end, is_full };
     let told = story.sentence.iter().chain(&story.no_bound);
-    let mut told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
+    let told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
     let sentences = (told.clone())
         .chain(pumps(&run.lasso, detail))
         .chain([shape(exhibit, story.end)])
@@ -99,7 +101,8 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     }
     if screen.is_terminal && text.lines().count() > room {
         text += headline;
-        text.extend(told.next().filter(|_| role != Role::Witness).map(|x| screen.wrap(&x)));
+        let repeated = if role == Role::Witness { 0 } else { REPEATED_SENTENCES };
+        text.extend(told.take(repeated).map(|sentence| screen.wrap(&sentence)));
     }
     text
 }

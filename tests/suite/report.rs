@@ -109,18 +109,14 @@ fn a_holds_is_short_and_shows_its_witness_on_request() {
 
 #[test]
 fn one_line_lists_the_caveats_that_were_not_checked_to_the_end() {
-    let (workspace, mut is_seen) = (Workspace::new(), false);
-    for question in ["-n 2 -b 4", "-n 6 -b 20 -k 100 --engine pdr"] {
-        let line = format!("promptmc check specs/token_ring.pmc -p served {question}");
-        let report = workspace.run(&format!("{line} --format json")).expect(0).json();
-        let kinds = report["results"][0]["unchecked"].as_array().unwrap();
-        let kinds = kinds.iter().map(|kind| kind.as_str().unwrap()).collect::<Vec<_>>().join(", ");
-        let text = workspace.run(&line).out;
-        let listed = text.split_once("not checked to the end: ").and_then(|x| x.1.split_once(" ("));
-        assert_eq!(listed.map_or("", |parts| parts.0), kinds, "{text}");
-        is_seen |= listed.is_some();
-    }
-    assert!(is_seen, "no question here is hard enough for a check to run out");
+    // The verdict is plain, but the trigger lies behind TOP³ states.
+    let spec = b"const TOP = 1023  var x[1..3]: 0..TOP = 0
+        process P { initial a  a -> b  b -> a for i in 1..3 do x[i] := (x[i] + 1) % (TOP + 1) }
+        fairness weak  property p: G (x[1] + x[2] + x[3] == 3 * TOP -> Fp b)";
+    let check =
+        |flags: &str| Workspace::new().feed(&format!("promptmc check - -k 1 {flags}"), spec);
+    check("").expect(0).says("holds Caveats not checked to the end: trigger");
+    assert!(!check("-D TOP=1").expect(0).out.contains("not checked"));
 }
 
 #[test]
