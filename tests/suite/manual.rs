@@ -2,7 +2,7 @@
 //!
 //! A `pmc` block must parse, and is saved if its first line is a comment with a file name. In a
 //! `console` block each command is run, and must print all the lines that follow it, in their order.
-//! `…` stands for any text.
+//! `…` stands for any text. `PROMPTMC_PAGES=README.md,commands.md` picks pages.
 //!
 //! Equally short runs may differ. So in the sentences about a run the numbers are not compared, but for
 //! a length that is proved shortest, and the rows of its table are checked against the spec.
@@ -10,6 +10,7 @@
 use crate::support::{Workspace, root};
 use itertools::Itertools;
 use promptmc::Spec;
+use std::path::PathBuf;
 
 /// What follows the parts of `pattern` between its `…`, if `text` has them in this order.
 fn after<'a>(text: &'a str, pattern: &str) -> Option<&'a str> {
@@ -138,6 +139,10 @@ fn the_examples_print_what_the_manual_shows() {
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .chain([root().join("README.md")]);
+    let chosen = std::env::var("PROMPTMC_PAGES").ok();
+    let is_chosen =
+        |page: &PathBuf| chosen.as_ref().is_none_or(|x| x.split(',').any(|x| page.ends_with(x)));
+    let pages = pages.filter(is_chosen);
     let (mut commands, mut flaws) = (0, Vec::new());
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {
         let (text, workspace) = (std::fs::read_to_string(&page).unwrap(), Workspace::new());
@@ -167,7 +172,7 @@ fn the_examples_print_what_the_manual_shows() {
             .for_each(|target| complain(format!("broken link {target}")));
     }
     assert!(flaws.is_empty(), "{}", flaws.join("\n"));
-    assert!(commands >= 15);
+    assert!(commands >= if chosen.is_some() { 1 } else { 15 });
 }
 
 #[test]
