@@ -17,7 +17,9 @@ use std::sync::Arc;
 
 pub fn axes(args: &SweepArgs) -> Result<Axes, Error> {
     let (spec, constants) = load(&args.subject.spec)?;
-    if args.n.is_none() && constants.define(&spec, 0)?.model.fixed_size().is_none() {
+    if args.n.is_none()
+        && noted(&constants, 0, constants.define(&spec, 0))?.model.fixed_size().is_none()
+    {
         return Err(
             Error::new("a sweep needs the numbers of copies").help("add a range such as -n 2..6")
         );
@@ -64,7 +66,6 @@ fn load(source: &Source) -> Result<(Spec, Constants), Error> {
         match setting {
             Setting::One(value) => spec = spec.define(name, *value)?,
             Setting::Range(values) => {
-                spec.define(name, values[0])?;
                 if COLUMNS.contains(&name.as_str()) || name == CLOCK_COLUMN {
                     return Err(Error::new(format!("a sweep already has a column `{name}`"))
                         .help("to sweep this constant, give it another name in the spec"));
@@ -74,6 +75,11 @@ fn load(source: &Source) -> Result<(Spec, Constants), Error> {
         }
     }
     Ok((spec, Constants(swept)))
+}
+
+/// Says before an error with which setting it came about.
+fn noted<T>(constants: &Constants, setting: usize, result: Result<T, Error>) -> Result<T, Error> {
+    result.inspect_err(|_| constants.note(setting).iter().for_each(|note| terminal::note(note)))
 }
 
 /// The walks of one property, if the spec can answer the question at each setting.
@@ -86,7 +92,7 @@ fn points(
     let (mut points, mut shared) = (Vec::new(), None::<Arc<Request>>);
     let fairness = fairness(spec, property, args)?;
     for setting in 0..constants.settings() {
-        let spec = constants.define(spec, setting)?;
+        let spec = noted(constants, setting, constants.define(spec, setting))?;
         let sizes = match &args.n {
             Some(values) => values.0.iter().map(|&n| n as usize).collect(),
             None => Vec::from_iter(spec.model.fixed_size()),
@@ -95,9 +101,7 @@ fn points(
             let question = Question::new(&property.name).n(n.copied()).fairness(fairness);
             question.b(args.b.as_ref().map(|values| values.0[0])).pose_for(&spec, property.clone())
         };
-        let request = pose(sizes.first()).and(pose(sizes.last()));
-        let request = request
-            .inspect_err(|_| constants.note(setting).iter().for_each(|x| terminal::note(x)))?;
+        let request = noted(constants, setting, pose(sizes.first()).and(pose(sizes.last())))?;
         let request = shared.get_or_insert_with(|| Arc::new(request));
         points.extend(sizes.into_iter().map(|n| Point {
             request: Arc::clone(request),

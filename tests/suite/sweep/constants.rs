@@ -48,6 +48,8 @@ fn each_swept_constant_adds_a_column() {
 fn a_range_that_cannot_be_swept_is_refused() {
     let workspace = countdown();
     workspace.write("k.pmc", COUNTDOWN.replace('K', "k"));
+    workspace
+        .write("size.pmc", "const N = 2  process P[N] { initial a  a -> a }  property p: true");
     for (arguments, message) in [
         ("check x.pmc -D K=1..2", "ranges are for `promptmc sweep`"),
         ("sweep x.pmc -n 2 -D LAGS=1..2", "did you mean `LAG`?"),
@@ -57,6 +59,7 @@ fn a_range_that_cannot_be_swept_is_refused() {
         ("sweep x.pmc -n 2 -D K=1..2000 -D LAG=1..2000", "limit of a million"),
         ("sweep k.pmc -n 2 -D k=1..2", "already has a column `k`"),
         ("sweep x.pmc -p done -n 2 -D K=1,50", "with -D K=50"),
+        ("sweep size.pmc -D N=0..2", "with -D N=0"),
     ] {
         workspace.run(&format!("promptmc {arguments}")).expect(2).says(message);
     }
