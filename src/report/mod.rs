@@ -3,6 +3,7 @@
 pub mod answer;
 pub mod axes;
 mod causes;
+mod delay;
 pub mod grid;
 mod growth;
 pub mod info;
