@@ -19,6 +19,16 @@ from tables import head, line, seconds
 ENGINES = ["graph", "longest", "pdr", "bmc", "kind", "abstraction", "simulation", "counting"]
 
 
+def peers_alone(bench: Bench) -> None:
+    """Fills the file of the peers' times. With their own models this does not run promptmc."""
+    head("", "Question", "n, b, k", "Each peer's seconds")
+    for row in bench.chosen([*rows.HELD_OUT, *rows.TUNED]):
+        if row.verdict != "vacuous":
+            outcomes = bench.peers.race(row).outcomes.items()
+            times = (f"{name} {x.kind} {x.seconds:.2g}" for name, x in outcomes)
+            line(*row.question(), ", ".join(times))
+
+
 def held_out(bench: Bench) -> None:
     bench.race(rows.HELD_OUT)
 
@@ -241,6 +251,7 @@ def growth(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
+    "peers": peers_alone,
     "held-out": held_out,
     "held-out-sat": held_out_sat,
     "users": users,

@@ -3,7 +3,7 @@
 
 All errors go into one build, each behind a test of the variable PLANTED. Arguments choose the errors
 whose names contain one of them. The exit code is 0 only if each chosen test passes without its error
-and fails with it.
+and fails with it. `--check` builds nothing, and only sees that each error still has its place.
 """
 
 import json
@@ -27,15 +27,32 @@ fn planted(number: usize) -> bool {
 """
 
 
+def locate(root: Path, error: Planted) -> list[tuple[int, int]]:
+    """Where the right expression stands, however its lines are broken."""
+    path = root / "src" / error.file
+    pattern = r"\s*".join(map(re.escape, re.findall(r"\w+|\S", error.right)))
+    return [x.span() for x in re.finditer(pattern, path.read_text())] if path.is_file() else []
+
+
+def has_test(prefix: str) -> bool:
+    module, _, name = prefix.partition("::")
+    path = ROOT / "tests" / "suite" / f"{module}.rs"
+    return path.is_file() and f"fn {name}" in path.read_text()
+
+
+def check() -> None:
+    faults = [f"there is no test {x.test}" for x in ERRORS if not has_test(x.test)]
+    for error in ERRORS:
+        if (count := len(locate(ROOT, error))) != 1:
+            faults.append(f"src/{error.file} has `{error.right}` {count} times, not once")
+    if faults:
+        sys.exit("\n".join(f"error: {fault}" for fault in faults))
+
+
 def plant(copy: Path, number: int, error: Planted) -> None:
-    """Puts both expressions in place of the right one, however its lines are broken."""
+    """Puts both expressions in place of the right one."""
     path = copy / "src" / error.file
-    source = path.read_text()
-    tokens = re.findall(r"\w+|\S", error.right)
-    found = list(re.finditer(r"\s*".join(map(re.escape, tokens)), source))
-    if len(found) != 1:
-        sys.exit(f"error: src/{error.file} has `{error.right}` {len(found)} times, not once")
-    start, end = found[0].span()
+    source, ((start, end),) = path.read_text(), locate(copy, error)
     both = f"(if crate::planted({number}) {{ {error.wrong} }} else {{ {source[start:end]} }})"
     path.write_text(source[:start] + both + source[end:])
 
@@ -58,7 +75,7 @@ def passes(suite: str, test: str, number: int | None) -> bool:
     environment = os.environ | {"PLANTED": str(number)}
     try:
         run = subprocess.run(
-            [suite, test],
+            [suite, "--include-ignored", test],
             env=environment,
             capture_output=True,
             timeout=SECONDS_PER_TEST,
@@ -72,6 +89,9 @@ def passes(suite: str, test: str, number: int | None) -> bool:
 
 
 def main() -> int:
+    check()
+    if sys.argv[1:] == ["--check"]:
+        return 0
     words = sys.argv[1:] or [""]
     chosen = [(nth, x) for nth, x in enumerate(ERRORS) if any(word in x.name for word in words)]
     with tempfile.TemporaryDirectory() as scratch:
