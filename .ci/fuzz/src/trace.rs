@@ -5,7 +5,7 @@
 use promptmc::{Spec, Trace, lift};
 use std::sync::LazyLock;
 
-static SPECS: LazyLock<[Spec; 6]> = LazyLock::new(|| {
+static SPECS: LazyLock<[Spec; 11]> = LazyLock::new(|| {
     [
         include_str!("../../../specs/writer_and_readers.pmc"),
         include_str!("../../../specs/retry_lock.pmc"),
@@ -13,6 +13,11 @@ static SPECS: LazyLock<[Spec; 6]> = LazyLock::new(|| {
         include_str!("../../../specs/mcs_lock.pmc"),
         include_str!("../../../specs/mesi.pmc"),
         include_str!("../../../specs/philosophers.pmc"),
+        include_str!("../../../specs/alternating_bit.pmc"),
+        include_str!("../../../specs/counter.pmc"),
+        include_str!("../../../specs/courtois.pmc"),
+        include_str!("../../../specs/dekker.pmc"),
+        include_str!("../../../specs/ricart_agrawala.pmc"),
     ]
     .map(|text| Spec::parse(text).unwrap())
 });
