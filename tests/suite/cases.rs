@@ -73,7 +73,7 @@ pub fn cases(file: &str) -> Vec<(Case, String)> {
 }
 
 /// Compares a decided answer with what the case expects.
-fn assert_expected(case: &Case, answer: &Answer, context: &str) {
+fn assert_expected(case: &Case, trial: &Trial, answer: &Answer, context: &str) {
     let expect = &case.expect;
     assert_eq!(Expected::Verdict(answer.verdict), expect.verdict, "{context}");
     assert_eq!(
@@ -81,7 +81,15 @@ fn assert_expected(case: &Case, answer: &Answer, context: &str) {
         expect.least_k,
         "{context}"
     );
-    assert_eq!(answer.least_b.map(|b| b.0), expect.least_b, "{context}");
+    match (answer.least_b, expect.least_b) {
+        // A few cases leave the least b open, so the reference judges it.
+        (Some(_), None) => {
+            let mut tally = Tally::once();
+            trial.assert_right(answer, &mut tally);
+            tally.require(context, &[("least b", 100.0)]);
+        }
+        (found, least) => assert_eq!(found.map(|b| b.0), least, "{context}"),
+    }
     assert_eq!(answer.witness.is_some(), expect.least_k > Some(0), "{context}");
     for trace in answer.counterexample.iter().chain(&answer.witness) {
         assert_eq!(Some(trace.n), case.size().or(expect.counterexample_n), "{context}");
@@ -141,7 +149,7 @@ fn run(
                     .for_each(|n| trial.assert_safe(n, &answer, &mut tally));
                 tally.require(&context, &[("sizes", 100.0)]);
             }
-            _ => assert_expected(&case, &answer, &context),
+            _ => assert_expected(&case, &trial, &answer, &context),
         }
         decided += usize::from(answer.verdict != Unknown);
     }
