@@ -70,7 +70,11 @@ fn a_full_run_of_fourteen_processes_goes_on_in_further_tables() {
 #[test]
 fn several_properties_end_with_a_summary_below_the_last_run() {
     for width in WIDTHS {
-        let lines = lines(&Workspace::new(), width, "check specs/test_and_set.pmc");
+        let lines = lines(
+            &Workspace::new(),
+            width,
+            "check specs/test_and_set.pmc -p exclusive -p progress -p served",
+        );
         let ends = lines[lines.len() - 4..].iter().map(|x| x.split_whitespace().take(2).join(" "));
         assert_eq!(
             ends.collect_vec(),
