@@ -1,54 +1,126 @@
 //! The protocols with variables in `specs/`, and the `example` command that prints them.
 
 use crate::caveats::kinds;
-use crate::support::{Workspace, root};
+use crate::support::{Workspace, root, spec};
 use itertools::Itertools;
+use serde_json::Value;
 
-/// Each protocol, and those of its properties that are violated at n = 3. The others hold.
-const PROTOCOLS: [(&str, &[&str]); 14] = [
-    ("batch_lock", &[]),
-    ("burns", &["served"]),
-    ("dijkstra_ring", &[]),
-    ("filter_lock", &["first_come"]),
-    ("mcs_lock", &[]),
-    ("mesi", &["written"]),
-    ("philosophers", &["fed"]),
-    ("ring_election", &[]),
-    ("round_robin", &[]),
-    ("sense_barrier", &[]),
-    ("szymanski", &[]),
-    ("test_and_set", &["served"]),
-    ("ticket_lock", &[]),
-    ("two_phase_commit", &[]),
+/// Each protocol, its bounds, and those of its properties that are violated there. The others hold.
+const PROTOCOLS: [(&str, &str, &[&str]); 25] = [
+    ("alternating_bit", "-b 2", &[]),
+    ("bakery", "-n 2", &[]),
+    ("batch_lock", "-n 3 -b 4", &[]),
+    ("burns", "-n 3 -b 4", &["served", "overtaken"]),
+    ("counter", "-n 2", &["wait_free"]),
+    ("courtois", "-n 2 -b 4", &["writer_served"]),
+    ("dekker", "", &["overtaken"]),
+    ("dijkstra_ring", "-n 3", &[]),
+    ("dolev_klawe_rodeh", "-n 3 -b 4", &[]),
+    ("eisenberg_mcguire", "-n 2", &[]),
+    ("filter_lock", "-n 3 -b 4", &["first_come"]),
+    ("german", "-n 2 -b 4", &[]),
+    ("knuth_lock", "-n 2", &[]),
+    ("lamport_fast", "-n 2 -b 4", &["served", "overtaken"]),
+    ("mcs_lock", "-n 3 -b 4", &[]),
+    ("mesi", "-n 3 -b 4", &["written"]),
+    ("philosophers", "-n 3 -b 4", &["fed"]),
+    ("ricart_agrawala", "-n 2", &["overtaken"]),
+    ("ring_election", "-n 3 -b 4", &[]),
+    ("round_robin", "-n 3 -b 4", &[]),
+    ("sense_barrier", "-n 3 -b 4", &[]),
+    ("szymanski", "-n 3 -b 4", &[]),
+    ("test_and_set", "-n 3 -b 4", &["served", "overtaken"]),
+    ("ticket_lock", "-n 3 -b 4", &[]),
+    ("two_phase_commit", "-n 3 -b 4", &[]),
 ];
 
 #[test]
 fn each_protocol_has_its_verdicts_and_no_caveat() {
     let workspace = Workspace::new();
-    for (name, violated) in PROTOCOLS {
-        let b = if name == "dijkstra_ring" { "" } else { "-b 4" };
-        let line =
-            format!("promptmc check specs/{name}.pmc -n 3 {b} --strict --minimize 0 --format json");
-        let report = workspace.run(&line).expect(i32::from(!violated.is_empty())).json();
-        for result in report["results"].as_array().unwrap() {
+    for (name, bounds, violated) in PROTOCOLS {
+        let line = format!("promptmc check specs/{name}.pmc {bounds} --strict --minimize 0");
+        let output = workspace.run(&format!("{line} --format json"));
+        for result in output.json()["results"].as_array().unwrap() {
             let property = result["property"].as_str().unwrap();
             let verdict = if violated.contains(&property) { "violated" } else { "holds" };
             assert_eq!(result["verdict"], verdict, "{name}: {property}");
             assert_eq!(kinds(&result["caveats"]), [""; 0], "{name}: {property}");
         }
+        output.expect(i32::from(!violated.is_empty()));
+    }
+}
+
+/// The cells of each row in the table under a heading of `docs/protocols.md`.
+fn table(heading: &str) -> Vec<Vec<String>> {
+    let page = std::fs::read_to_string(root().join("docs/protocols.md")).unwrap();
+    let section = page.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
+    let cells = |row: &str| row.split('|').skip(1).map(|x| x.trim().replace('`', "")).collect();
+    section.lines().filter(|line| line.starts_with("| `")).map(cells).collect()
+}
+
+fn result(workspace: &Workspace, spec: &str, flags: &str) -> Value {
+    let line = format!("promptmc check specs/{spec}.pmc {flags} --minimize 0 --format json");
+    workspace.run(&line).json()["results"][0].take()
+}
+
+fn assert_overtakings(n: usize) {
+    let (workspace, rows) = (Workspace::new(), table("Overtaking"));
+    assert_eq!(rows.len(), 12);
+    for row in rows.iter().filter(|row| !row[n].is_empty()) {
+        let found = result(&workspace, &row[0], &format!("-p overtaken --fairness weak -n {n}"));
+        let value = match found["verdict"].as_str().unwrap() {
+            "violated" => "∞".to_owned(),
+            _ => found["least_k"].to_string(),
+        };
+        assert_eq!(value, row[n], "{} at n = {n}", row[0]);
     }
 }
 
 #[test]
-fn the_manuals_table_has_the_least_k_of_each_protocol() {
-    let (workspace, page) =
-        (Workspace::new(), std::fs::read_to_string(root().join("docs/protocols.md")).unwrap());
-    for (name, _) in PROTOCOLS {
-        let row = page.lines().find(|line| line.starts_with(&format!("| `{name}` |"))).unwrap();
-        let cells = row.split(['|', ',']).map(|cell| cell.trim_matches([' ', '`'])).collect_vec();
-        let b = if name == "dijkstra_ring" { "" } else { "-b 4" };
-        let line = format!("promptmc check specs/{name}.pmc -p {} -n 3 {b}", cells[2]);
-        workspace.run(&line).expect(0).says(&format!("the least k is {} ", cells[3]));
+fn the_manuals_table_has_the_overtakings_of_two_threads() {
+    assert_overtakings(2);
+}
+
+#[test]
+#[ignore = "long"]
+fn the_manuals_table_has_the_overtakings_of_three_and_four_threads() {
+    (3..=4).for_each(assert_overtakings);
+}
+
+#[test]
+fn the_manuals_table_has_the_longest_waits() {
+    let (workspace, rows) = (Workspace::new(), table("Longest waits"));
+    assert_eq!(rows.len(), 18);
+    for row in rows {
+        let found = result(&workspace, &row[0], &format!("-p {} {}", row[1], row[2]));
+        assert_eq!(found["least_k"].to_string(), row[3], "{}", row[0]);
+    }
+}
+
+/// The names in a cell, without what is said of them in brackets.
+fn names(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(", ").filter_map(|entry| entry.split_whitespace().next())
+}
+
+#[test]
+fn the_manual_says_how_far_each_property_is_proved() {
+    let rows = table("How far");
+    assert_eq!(rows.iter().map(|row| row[0].as_str()).collect_vec(), PROTOCOLS.map(|x| x.0));
+    for row in rows {
+        let listed = row[1..].iter().flat_map(|cell| names(cell)).sorted().collect_vec();
+        assert_eq!(listed, spec(&row[0]).properties().sorted().collect_vec());
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn what_the_manual_calls_proved_for_every_n_is_proved() {
+    let workspace = Workspace::new();
+    for row in table("How far") {
+        for property in names(&row[1]) {
+            let found = result(&workspace, &row[0], &format!("-p {property}"));
+            assert_eq!(found["verdict"], "holds", "{} {property}", row[0]);
+        }
     }
 }
 
