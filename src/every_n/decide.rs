@@ -1,15 +1,17 @@
-//! The parameterized question: by the sizes up to a cutoff where one applies, and else by counting.
+//! The parameterized question: by the sizes up to a cutoff where one applies, and else by abstraction.
 
 use super::counting::Counter;
 use super::hubs::Hubs;
 use super::no_cutoff;
 use super::sizes::{Sizes, at_size};
 use crate::abstraction::counting::{Setting, scope};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
+use crate::base::limits;
 use crate::every_n::cutoff::{self, Class, Cutoff};
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding};
 use crate::query::question::Request;
+use crate::spec::expr::{Expr, Kind};
 use crate::spec::model::Fairness;
 
 fn cutoff_for(request: &Request, cx: &Context) -> (Cutoff, String) {
@@ -21,6 +23,30 @@ fn cutoff_for(request: &Request, cx: &Context) -> (Cutoff, String) {
 
 /// Fills in the parts of `answer` that speak of sizes.
 pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
+    let finding = by_some_method(request, answer, cx)?;
+    if answer.n.is_none() && !matches!(finding, Finding::Violated(_)) {
+        check_constants(request, cx)?;
+    }
+    Ok(finding)
+}
+
+/// No method looks at a constant that nothing uses, and yet a size at which it has no value is refused.
+fn check_constants(request: &Request, cx: &Context) -> Result<(), Stop> {
+    const WORK_PER_PART: Work = 100;
+    let model = &request.model;
+    let parts = || model.constants.iter().flat_map(|constant| constant.value.walk());
+    let is_on_n =
+        |part: &Expr| matches!(part.kind, Kind::Size | Kind::Successor(_) | Kind::Predecessor(_));
+    if parts().any(is_on_n) {
+        for n in model.least_size(&request.property)..=limits::COPIES {
+            cx.budget.spend(WORK_PER_PART * parts().count() as Work)?;
+            model.values_at(n).constants()?;
+        }
+    }
+    Ok(())
+}
+
+fn by_some_method(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
     let (model, start) = (&request.model, request.model.least_size(&request.property));
     let ((cutoff, why), class) = (cutoff_for(request, cx), Class::of(model));
     let (Cutoff::At(size) | Cutoff::Open(size) | Cutoff::Fixed(size)) = cutoff else {
