@@ -43,9 +43,20 @@ pub const PER_FIRST_SIZE: Work = 10 * BILLION;
 pub const PER_LATER_SIZE: Work = 2 * BILLION;
 /// All of the sizes beyond those, which matter where a spec counts up to a constant.
 pub const LARGER_SIZES: Work = 500 * MILLION;
+/// All of the small sizes, before an abstraction that may take long to fail.
+pub const GLANCE_AT_SIZES: Work = 20 * MILLION;
+/// The counter abstraction of an invariant before views are tried. Most of its proofs take less.
+pub const QUICK_COUNTING: Work = 100 * MILLION;
+/// The views of two copies. A lock with three scans takes a fifth of it. Those of three copies, which
+/// seldom prove more, get a quarter as much.
+pub const VIEWS: Work = 10 * BILLION;
+/// The same for a response, where a proof is rarer and takes little if there is one.
+pub const RESPONSE_BY_VIEWS: Work = 2 * BILLION;
 /// The counter abstraction with the least cap, which gives nearly all of its proofs.
 pub const COUNTING: Work = 10 * BILLION;
 /// All of the higher caps, which matter where a spec counts up to a constant.
 pub const HIGHER_CAPS: Work = 5 * BILLION;
+/// The same where it has no such constant.
+pub const HIGHER_CAPS_ON_CHANCE: Work = 300 * MILLION;
 /// A factor for a property that is already proved without one.
 pub const FACTOR_BY_COUNTING: Work = 5 * BILLION;

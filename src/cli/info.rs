@@ -3,7 +3,6 @@
 use super::args::{Format, InfoArgs};
 use super::exit::{Exit, exit_code};
 use super::{files, terminal};
-use crate::abstraction::counting::scope;
 use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::check::reachable_states;
@@ -30,7 +29,7 @@ pub fn run(args: &InfoArgs) -> Exit {
         .collect::<Result<Vec<_>, _>>()?;
     let properties = if named.is_empty() { spec.model.properties.iter().collect() } else { named };
     let fairness = effective_fairness(&spec.model, args.subject.fairness)?;
-    let mut info = Info::of(&spec.model, &properties, fairness, scope::obstacle);
+    let mut info = Info::of(&spec.model, &properties, fairness);
     if let Some(n) = args.n.or((!spec.model.has_copies()).then_some(0)) {
         let timeout = args.timeout.or(args.n.is_none().then_some(TIME_UNASKED));
         let options = Options { timeout, max_memory: args.max_memory, ..Options::default() };

@@ -2,7 +2,8 @@
 
 use super::cutoff::{self, Class, Cutoff};
 use super::lift::share::blocking;
-use super::reduced_graph;
+use super::{reduced_graph, views};
+use crate::abstraction::counting::scope;
 use crate::spec::expr::Expr;
 use crate::spec::model::{Fairness, Model, Property, Topology, Variable};
 use crate::spec::show::Speller;
@@ -74,9 +75,6 @@ pub struct VariableInfo {
     pub initial: String,
 }
 
-/// What keeps the copies from being counted for a property, if anything does.
-pub type CountingObstacle = fn(&Model, &Property) -> Option<String>;
-
 #[derive(Serialize)]
 pub struct PropertyInfo {
     pub name: String,
@@ -87,6 +85,9 @@ pub struct PropertyInfo {
     /// Where every n needs more than a cutoff: whether the copies can be counted, and if not, why.
     pub countable: Option<bool>,
     pub counting_obstacle: Option<String>,
+    /// The same for views.
+    pub views_apply: Option<bool>,
+    pub views_obstacle: Option<String>,
     pub reduced_graphs: Option<Vec<ReducedGraph>>,
     /// Whether every choice of indices was looked at for `reduced_graphs`.
     pub all_reduced_graphs: Option<bool>,
@@ -104,12 +105,7 @@ pub struct ReducedGraph {
 }
 
 impl Info {
-    pub fn of(
-        model: &Arc<Model>,
-        properties: &[&Property],
-        fairness: Fairness,
-        obstacle: CountingObstacle,
-    ) -> Self {
+    pub fn of(model: &Arc<Model>, properties: &[&Property], fairness: Fairness) -> Self {
         let beyond_paper = facts::protocol_beyond_paper(model).map(|x| x.describe(model));
         // The side conditions are those of the paper's constructions, which add copies.
         let guarded = model.topology.is_none() && beyond_paper.is_none() && model.has_copies();
@@ -130,7 +126,7 @@ impl Info {
             transitions: template.transitions.len(),
         });
         let describe = |property| {
-            PropertyInfo::of(model, property, fairness, strongly_connected == Some(true), obstacle)
+            PropertyInfo::of(model, property, fairness, strongly_connected == Some(true))
         };
         let constants = model.constants.iter().map(|constant| ConstantInfo {
             name: constant.name.clone(),
@@ -181,13 +177,7 @@ impl VariableInfo {
 }
 
 impl PropertyInfo {
-    fn of(
-        model: &Arc<Model>,
-        property: &Property,
-        fairness: Fairness,
-        connected: bool,
-        obstacle: CountingObstacle,
-    ) -> Self {
+    fn of(model: &Arc<Model>, property: &Property, fairness: Fairness, connected: bool) -> Self {
         let (cutoff, reason) = cutoff::cutoff(model, property, fairness);
         let h = property.indices.len();
         let reduces = connected
@@ -195,8 +185,9 @@ impl PropertyInfo {
             && !fairness.is_weak()
             && facts::beyond_paper(model, property).is_none();
         let reduced = reduces.then(|| reduced_graphs(model, property));
-        let counting =
-            matches!(cutoff, Cutoff::None | Cutoff::Open(_)).then(|| obstacle(model, property));
+        let lacks_cutoff = matches!(cutoff, Cutoff::None | Cutoff::Open(_));
+        let counting = lacks_cutoff.then(|| scope::obstacle(model, property));
+        let views = lacks_cutoff.then(|| views::obstacle(model, property, fairness));
         Self {
             name: property.name.clone(),
             h,
@@ -205,6 +196,8 @@ impl PropertyInfo {
             reason,
             countable: counting.as_ref().map(Option::is_none),
             counting_obstacle: counting.flatten(),
+            views_apply: views.as_ref().map(Option::is_none),
+            views_obstacle: views.flatten(),
             all_reduced_graphs: reduced.as_ref().map(|(_, all)| *all),
             reduced_graphs: reduced.map(|(graphs, _)| graphs),
         }

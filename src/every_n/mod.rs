@@ -7,8 +7,10 @@ pub mod hubs;
 pub mod info;
 pub mod lift;
 mod no_cutoff;
+mod prover;
 mod reduced_graph;
 mod sizes;
 pub mod vacuity;
+mod views;
 
 pub use decide::{decide, factor};

@@ -1,26 +1,44 @@
-//! Every n where no cutoff applies: the copies are counted, ever more finely, while small sizes are
-//! searched for a violation.
+//! Every n where no cutoff applies. Two abstractions can give a proof: counting the copies, and
+//! views. They are tried ever more finely, while ever larger sizes are searched for a violation.
 
 use super::counting::Counter;
+use super::prover::{Method, Proved, Prover};
 use super::sizes::{Sizes, at_size};
-use crate::abstraction::counting::{Setting, scope};
+use crate::abstraction::counting::Setting;
 use crate::base::budget::{Stop, Work};
 use crate::base::limits;
 use crate::base::tuning;
 use crate::logic::formula::Formula;
 use crate::query::answer::Answer;
-use crate::query::context::{Attempt, Context, Finding, Proof};
+use crate::query::context::{Attempt, Context, Finding};
 use crate::query::question::Request;
 use crate::query::size::Size;
+use crate::spec::expr::{Expr, Kind};
+use crate::spec::model::Type;
+use crate::system::facts;
+use itertools::Itertools;
 
-const MOST_CAP: usize = 24;
-/// This many sizes are searched before the copies are counted; this many unless one is too hard; and
-/// this many more while the search is quick.
+/// This many sizes are searched before an abstraction is tried; this many unless one is too hard; and
+/// this many while the search is quick.
 const FIRST_SIZES: usize = 2;
 const SMALL_SIZES: usize = 6;
-const MORE_SIZES: usize = 18;
-/// The sizes that a proof by counting is searched at for a run that counts.
+const LARGER_SIZES: usize = 24;
+/// The sizes that a proof is searched at for a run that counts.
 const SIZES_FOR_RUNS: usize = 4;
+
+#[derive(Clone, Copy)]
+enum Stage {
+    /// This many sizes, each within this work.
+    Sizes(usize, Work),
+    /// As many of these sizes as this work suffices for.
+    Glance(usize, Work),
+    /// A method that has not finished yet, within this work and half of the time that is left.
+    Try(Method, Work),
+    /// The same for as long as `--timeout` allows.
+    Persist(Method),
+    /// A method that has failed, at higher precisions, within this work in all.
+    Refine(Method, Work),
+}
 
 struct Search<'a> {
     request: &'a Request,
@@ -29,6 +47,8 @@ struct Search<'a> {
     sizes: Sizes,
     /// A size has run out of work, time or memory, and a larger one would too.
     is_spent: bool,
+    /// For each [`Method`].
+    provers: [Prover<'a>; 2],
 }
 
 /// There is no cutoff for the reason `why`. The sizes up to `wanted` are searched in any case.
@@ -40,40 +60,53 @@ pub fn decide(
     cx: &Context,
 ) -> Attempt {
     let start = request.model.least_size(&request.property);
-    let mut search = Search { request, cx, start, sizes: Sizes::default(), is_spent: false };
-    let obstacle = scope::obstacle(&request.model, &request.property);
-    let mut hindrance = obstacle
-        .as_ref()
-        .map(|what| format!("the copies cannot be counted, since the spec has {what}"));
-    search.scan(start + FIRST_SIZES - 1, tuning::PER_FIRST_SIZE)?;
-    let mut outcome = Ok(None);
-    if obstacle.is_none() && !search.sizes.has_ended() {
-        let half_the_time = cx.within(cx.budget.time_left().map(|left| left / 2));
-        outcome = search.count(Setting::LEAST_CAP, &half_the_time.limited(tuning::COUNTING));
-    }
-    if !matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
-        search.scan(wanted.max(start + SMALL_SIZES - 1), tuning::PER_LATER_SIZE)?;
-    }
-    if matches!(outcome, Err(Stop::Work | Stop::Timeout))
-        && cx.options.timeout.is_some()
-        && !search.sizes.has_ended()
-    {
-        outcome = search.count(Setting::LEAST_CAP, cx);
-    }
-    if obstacle.is_none() && matches!(outcome, Ok(None)) && !search.sizes.has_ended() {
-        outcome = search.refine();
-    }
-    match outcome {
-        Ok(Some(proof)) => return search.conclude(proof, answer),
-        Ok(None) => {
-            _ = hindrance.get_or_insert(
-                "counting the copies shows a run that no size searched has".to_owned(),
-            )
+    let provers = [Method::Counting, Method::Views].map(|method| Prover::new(method, request, cx));
+    let mut search =
+        Search { request, cx, start, sizes: Sizes::default(), is_spent: false, provers };
+    // Counting that is cut short may give a worse factor, so it gives way only where there is none.
+    let quick = request.property.formula.is_invariant().then_some([
+        Stage::Try(Method::Counting, tuning::QUICK_COUNTING),
+        Stage::Try(Method::Views, tuning::VIEWS),
+    ]);
+    let views = if quick.is_some() { tuning::VIEWS } else { tuning::RESPONSE_BY_VIEWS };
+    let caps =
+        if counts_far(request) { tuning::HIGHER_CAPS } else { tuning::HIGHER_CAPS_ON_CHANCE };
+    let rest = [
+        Stage::Glance(SMALL_SIZES, tuning::GLANCE_AT_SIZES),
+        Stage::Try(Method::Counting, tuning::COUNTING),
+        Stage::Try(Method::Views, views),
+        Stage::Sizes(SMALL_SIZES.max((wanted + 1).saturating_sub(start)), tuning::PER_LATER_SIZE),
+        Stage::Persist(Method::Views),
+        Stage::Persist(Method::Counting),
+        Stage::Refine(Method::Counting, caps),
+        Stage::Refine(Method::Views, views / 4),
+        Stage::Glance(LARGER_SIZES, tuning::LARGER_SIZES),
+    ];
+    let first = Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE);
+    for stage in std::iter::once(first).chain(quick.into_iter().flatten()).chain(rest) {
+        if let Some(proved) = search.run(stage)? {
+            answer.reason = search.provers.iter().find_map(Prover::bound);
+            return search.conclude(proved, answer);
+        } else if search.sizes.has_ended() {
+            break;
         }
-        Err(stop @ Stop::Bug(_)) => return Err(stop),
-        Err(stop) => hindrance = Some(format!("counting the copies did not finish: {stop}")),
     }
-    search.sizes.without_cutoff(&format!("{why}; {}", hindrance.unwrap_or_default()), answer)
+    let hindrances = search.provers.iter().flat_map(|x| [x.hindrance(), x.bound()]).flatten();
+    search.sizes.without_cutoff(&[why.to_owned()].into_iter().chain(hindrances).join("; "), answer)
+}
+
+/// Whether a constant, a type or a condition has a number beyond the least cap.
+fn counts_far(request: &Request) -> bool {
+    let model = &request.model;
+    let ranges = model.variables.iter().filter_map(|variable| match variable.values.item() {
+        Type::Range(range) => Some(&range.high),
+        _ => None,
+    });
+    let constants = model.constants.iter().map(|constant| &constant.value);
+    let guards = model.transitions().map(|transition| &transition.guard);
+    let all = ranges.chain(constants).chain(guards).chain(facts::conditions(&request.property));
+    all.flat_map(Expr::walk)
+        .any(|x| matches!(x.kind, Kind::Number(x) if x > Setting::LEAST_CAP as i64))
 }
 
 impl<'a> Search<'a> {
@@ -82,11 +115,33 @@ impl<'a> Search<'a> {
         if self.cx.options.timeout.is_some() { self.cx.clone() } else { self.cx.limited(work) }
     }
 
-    /// Goes on up to the size `last`, unless one is too hard.
-    fn scan(&mut self, last: usize, work: Work) -> Result<(), Stop> {
-        while let Some(n) =
-            self.sizes.next(self.start).filter(|&n| n <= last.min(limits::COPIES) && !self.is_spent)
-        {
+    fn run(&mut self, stage: Stage) -> Result<Option<Proved>, Stop> {
+        let cx = self.cx;
+        match stage {
+            Stage::Sizes(sizes, work) => self.scan(sizes, work).map(|()| None),
+            // Where no abstraction applies, nothing hints at a violation beyond the small sizes.
+            Stage::Glance(..) if !self.provers.iter().any(Prover::applies) => Ok(None),
+            Stage::Glance(sizes, work) => self.glance(sizes, &cx.limited(work)).map(|()| None),
+            Stage::Try(method, work) => {
+                let cx = cx.within(cx.budget.time_left().map(|left| left / 2)).limited(work);
+                self.provers[method as usize].attempt(&self.sizes, &cx)
+            }
+            Stage::Persist(_) if cx.options.timeout.is_none() => Ok(None),
+            Stage::Persist(method) => self.provers[method as usize].attempt(&self.sizes, cx),
+            Stage::Refine(method, work) => {
+                self.provers[method as usize].refine(&self.sizes, &cx.limited(work))
+            }
+        }
+    }
+
+    /// The next size, if it is among the first `sizes` and worth trying.
+    fn next(&self, sizes: usize) -> Option<usize> {
+        let next = self.sizes.next(self.start);
+        next.filter(|&n| n < self.start + sizes && n <= limits::COPIES && !self.is_spent)
+    }
+
+    fn scan(&mut self, sizes: usize, work: Work) -> Result<(), Stop> {
+        while let Some(n) = self.next(sizes) {
             let cx = self.limited(work);
             let (overruns, result) = (cx.budget.overruns(), at_size(self.request, n, 1, &cx));
             self.is_spent =
@@ -96,53 +151,31 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// A proof of the property under the question's bounds, and that there is no fault.
-    fn count(&self, cap: usize, cx: &Context) -> Result<Option<Proof>, Stop> {
-        let counter = Counter { request: self.request, cap, least_n: self.start };
-        let Some(proof) = counter.prove(cx)? else { return Ok(None) };
-        if self.request.property.formula.is_prompt()
-            && let Some(k) = self.request.k
-        {
-            let needed = proof
-                .k_factor
-                .zip(self.request.b)
-                .map(|(factor, b)| factor.saturating_mul(b.0 + 1));
-            if needed.is_none_or(|needed| needed > k.0) {
-                return Err(Stop::GaveUp(format!(
-                    "it shows that some k works, but not that k = {k} does"
-                )));
+    /// A search that is cut short leaves no result, since its bounds or its path may not be the least.
+    /// If it has come upon something, it gets the usual work.
+    fn glance(&mut self, sizes: usize, cx: &Context) -> Result<(), Stop> {
+        while let Some(n) = self.next(sizes) {
+            match (at_size(self.request, n, 1, cx), cx.budget.check()) {
+                (Ok(Finding::Violated(_)) | Err(Stop::Refused(_)), Err(Stop::Work)) => {
+                    return self.scan(n + 1 - self.start, tuning::PER_LATER_SIZE);
+                }
+                (Err(Stop::GaveUp(_) | Stop::Timeout | Stop::Memory | Stop::Work), _)
+                | (Ok(_), Err(Stop::Work)) => break,
+                (result, _) => self.sizes.insert(n, result)?,
             }
         }
-        Ok(counter.rules_out_faults(cx)?.then_some(proof))
+        Ok(())
     }
 
-    /// The run of the count may be one of a larger size, or may go once the counts are higher.
-    fn refine(&mut self) -> Result<Option<Proof>, Stop> {
-        let (cx, mut cap) = (self.limited(tuning::HIGHER_CAPS), Setting::LEAST_CAP);
-        let mut outcome = Ok(None);
-        while cap < MOST_CAP && matches!(outcome, Ok(None)) {
-            cap += cap / 2;
-            outcome = self.count(cap, &cx);
-        }
-        if matches!(outcome, Ok(Some(_)) | Err(Stop::Bug(_))) {
-            return outcome;
-        }
-        let cx = self.cx.limited(tuning::LARGER_SIZES);
-        let last = limits::COPIES.min(self.start + SMALL_SIZES + MORE_SIZES - 1);
-        while let Some(n) = self.sizes.next(self.start).filter(|&n| n <= last && !self.is_spent) {
-            match at_size(self.request, n, 1, &cx) {
-                Err(Stop::GaveUp(_) | Stop::Timeout | Stop::Memory | Stop::Work) => break,
-                result => self.sizes.insert(n, result)?,
-            }
-        }
-        outcome
-    }
-
-    /// No run that counts breaks the property at any n. It holds if some run counts.
-    fn conclude(&self, proof: Proof, answer: &mut Answer) -> Attempt {
-        let (request, mut vacuous, mut has_run) = (self.request, Vec::new(), false);
-        let last = limits::COPIES.min(self.start + SIZES_FOR_RUNS - 1);
-        for n in self.start..=last {
+    /// No run that counts breaks the property at any n, and there is no fault. It holds if some run counts.
+    fn conclude(&self, Proved { proof, basis }: Proved, answer: &mut Answer) -> Attempt {
+        let (request, mut vacuous) = (self.request, Vec::new());
+        // Without a fault, serving the processes in turn gives a run, whoever is blocked.
+        let is_plain = request.b.is_none()
+            && request.fairness.admits_deadlock()
+            && request.model.topology.is_none();
+        let (mut has_run, last) = (is_plain, limits::COPIES.min(self.start + SIZES_FOR_RUNS - 1));
+        for n in (self.start..=last).filter(|_| !is_plain) {
             let cx = self.limited(tuning::PER_LATER_SIZE);
             match Size::of(request, n, &cx.budget).and_then(|mut size| size.has_run(request.b, &cx))
             {
@@ -152,12 +185,16 @@ impl<'a> Search<'a> {
                 Err(_) => break,
             }
         }
-        (answer.vacuous_sizes, answer.basis) = (Some(vacuous), Some("by counting".to_owned()));
+        (answer.vacuous_sizes, answer.basis) = (Some(vacuous), Some(basis));
         if has_run || self.sizes.has_proof() {
             return Ok(Finding::Holds(proof));
         }
         let counter = Counter { request, cap: Setting::LEAST_CAP, least_n: self.start };
-        match (counter.proves(&Formula::Const(false), self.cx), self.sizes.why_vacuous()) {
+        let no_run = match self.provers[Method::Counting as usize].applies() {
+            true => counter.proves(&Formula::Const(false), self.cx),
+            false => Ok(None),
+        };
+        match (no_run, self.sizes.why_vacuous()) {
             (Ok(Some(_)), Some(why)) => Ok(Finding::Vacuous(why.to_owned())),
             (Err(bug @ Stop::Bug(_)), _) => Err(bug),
             _ => Err(Stop::GaveUp(format!(

@@ -93,6 +93,11 @@ impl Sizes {
         }
     }
 
+    /// Whether it is known that no run which counts breaks the property at this size.
+    pub fn is_safe(&self, n: usize) -> bool {
+        matches!(self.0.get(&n), Some(Ok(Finding::Holds(_) | Finding::Vacuous(_))))
+    }
+
     pub fn has_proof(&self) -> bool {
         self.proofs().next().is_some()
     }

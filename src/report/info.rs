@@ -84,6 +84,11 @@ fn show_property(property: &PropertyInfo, screen: Screen) -> String {
     } else if property.countable.is_some() {
         text += &screen.wrap("the copies can be counted, which may give a proof for every n");
     }
+    if let Some(why) = &property.views_obstacle {
+        text += &screen.wrap(&format!("views do not apply, since {why}"));
+    } else if property.views_apply.is_some() {
+        text += &screen.wrap("views apply, which may give a proof for every n");
+    }
     if let Some(graphs) = &property.reduced_graphs {
         let at_least = if property.all_reduced_graphs == Some(true) { "" } else { "at least " };
         text += &screen.wrap(&format!(

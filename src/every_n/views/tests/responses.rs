@@ -1,0 +1,147 @@
+//! The views of waits against the graphs of real instances, on random specs.
+
+use super::*;
+use crate::base::paths::{components, reach};
+use rustc_hash::FxHashMap;
+
+/// A part of an instance's graph. Its states are reachable and its cycles real, wherever it ends.
+struct Graph {
+    states: Vec<State>,
+    /// With the process that starts the step.
+    edges: Vec<Vec<(usize, usize)>>,
+}
+
+impl Graph {
+    fn new(instance: &Instance, rng: &mut Rng) -> Self {
+        const MOST_STATES: usize = 400;
+        let (system, mut edges) = (&instance.system, Vec::new());
+        let mut states = (0..4).map(|_| instance.start(rng)).unique().collect_vec();
+        let mut numbers: FxHashMap<State, usize> = states.iter().cloned().zip(0..).collect();
+        while let Some(state) = states.get(edges.len()).cloned() {
+            let mut own = Vec::new();
+            for process in system.processes() {
+                for next in system.ways(process).filter_map(|way| way.take(&state)) {
+                    if !numbers.contains_key(&next) && states.len() < MOST_STATES {
+                        numbers.insert(next.clone(), states.len());
+                        states.push(next.clone());
+                    }
+                    own.extend(numbers.get(&next).map(|&next| (next, process)));
+                }
+            }
+            edges.push(own);
+        }
+        Self { states, edges }
+    }
+
+    /// The same, with only the steps between waiting states; and for each state, whether it waits.
+    fn waits(&self, trigger: impl Fn(&State) -> bool, goal: &Formula<Fact>) -> (Self, Vec<bool>) {
+        let is_open = self.states.iter().map(|state| !holds(goal, state)).collect_vec();
+        let inner =
+            |edges: &Vec<(usize, usize)>| edges.iter().filter(|x| is_open[x.0]).copied().collect();
+        let edges: Vec<Vec<_>> = self.edges.iter().map(inner).collect();
+        let starts = (0..edges.len()).filter(|&x| is_open[x] && trigger(&self.states[x]));
+        let waits = reach(edges.len(), starts, |node| edges[node].iter().map(|edge| edge.0));
+        (Self { states: self.states.clone(), edges }, waits)
+    }
+
+    fn on_fair_cycles(&self, system: &System) -> Vec<bool> {
+        let component = components(self.edges.len(), |x| self.edges[x].iter().map(|edge| edge.0));
+        let mut served = FxHashSet::default();
+        for (node, state) in self.states.iter().enumerate() {
+            let inner = self.edges[node].iter().filter(|edge| component[edge.0] == component[node]);
+            let blocked = system.processes().filter(|&x| !system.enabled[x].holds(state));
+            served.extend(inner.map(|edge| edge.1).chain(blocked).map(|x| (component[node], x)));
+        }
+        component
+            .iter()
+            .map(|&own| system.processes().all(|x| served.contains(&(own, x))))
+            .collect()
+    }
+
+    /// Whether a path from one of `starts` has `process` enter a state this many times.
+    fn enters(&self, starts: &[bool], process: usize, state: Value, times: usize) -> bool {
+        let nodes = self.states.len();
+        let next = |at: usize| {
+            let is_in = move |node: usize| self.states[node][process] == state;
+            self.edges[at % nodes].iter().map(move |&(to, _)| {
+                to + nodes * times.min(at / nodes + usize::from(!is_in(at % nodes) && is_in(to)))
+            })
+        };
+        reach(nodes * (times + 1), starts.iter().positions(|&x| x), next)[nodes * times..]
+            .contains(&true)
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakings_are_not_undercounted() {
+    let (mut proofs, mut on_cycles, mut bounds) = (0, 0, 0);
+    for (case, mut rng) in cases(200, Kind::Response) {
+        let (plan, budget) = (&case.plan, &Budget::ample().limited(3 * WORK));
+        let (mut views, stepper) =
+            (Views::new(&case.columns, case.copies), &mut Stepper::new(plan, budget));
+        let response = plan.response.as_ref().unwrap();
+        let marks = if response.has_waiter { window::WAITER } else { 0 };
+        let mut analyse = || {
+            if saturate(plan, &mut views, budget)? != Outcome::Proved {
+                return Err(Stop::Work);
+            }
+            let waiting = response::waiting(stepper, response, &views)?;
+            let ticks = response::most_ticks(
+                stepper,
+                response,
+                response.entries.as_ref().unwrap(),
+                &waiting,
+            )?;
+            Ok((
+                cycles::recurrent(stepper, response, waiting.with(&waiting.list), marks)?,
+                waiting,
+                ticks,
+            ))
+        };
+        let (recurrent, waiting, ticks) = match analyse() {
+            Err(Stop::Work) => continue,
+            sets => sets.unwrap_or_else(|stop| panic!("{stop}\n{}", case.text)),
+        };
+        proofs += usize::from(recurrent.list.is_empty() && !waiting.list.is_empty());
+        for n in [case.copies, rng.usize(3..=5)] {
+            let (instance, waiter) = (Instance::new(&case, n), rng.usize(..n));
+            let (system, claim) =
+                (&instance.system, &instance.claims[if response.has_index { waiter } else { 0 }]);
+            let [trigger, promise] = claim.formula.operands()[0].operands()[..] else { panic!() };
+            let number = |name: &str| {
+                system.model.replicated().states.iter().position(|x| x == name).unwrap() as Value
+            };
+            let own = system.copies().start + waiter;
+            let is_triggered = |state: &State| match response.has_waiter && !response.has_index {
+                true => state[own] == number("b"),
+                false => holds(trigger, state),
+            };
+            let (graph, waits) =
+                Graph::new(&instance, &mut rng).waits(is_triggered, promise.operands()[0]);
+            let is_fair = graph.on_fair_cycles(system);
+            for node in waits.iter().positions(|&waits| waits) {
+                let state = &graph.states[node];
+                let kept = if is_fair[node] { &recurrent } else { &waiting };
+                let seen =
+                    instance.marked_views(state, response.has_waiter.then_some(waiter), kept);
+                assert!(
+                    seen.iter().all(|x| kept.contains(x)),
+                    "{state:?}, copy {waiter} of {n}\n{}",
+                    case.text
+                );
+                on_cycles += usize::from(is_fair[node]);
+            }
+            let Some(most) = ticks.iter().flatten().max() else { continue };
+            for other in system.copies().filter(|&other| other != own || !response.has_index) {
+                assert!(
+                    !graph.enters(&waits, other, number("c"), most + 1),
+                    "n = {n}\n{}",
+                    case.text
+                );
+                bounds += usize::from(*most > 0 && graph.enters(&waits, other, number("c"), *most));
+            }
+        }
+    }
+    assert!(proofs > 2 && on_cycles > 200 && bounds > 8, "{proofs}, {on_cycles}, {bounds}");
+}
