@@ -35,8 +35,8 @@ def locate(root: Path, error: Planted) -> list[tuple[int, int]]:
 
 
 def has_test(prefix: str) -> bool:
-    module, _, name = prefix.partition("::")
-    path = ROOT / "tests" / "suite" / f"{module}.rs"
+    *modules, name = prefix.split("::")
+    path = ROOT.joinpath("tests", "suite", *modules).with_suffix(".rs")
     return path.is_file() and f"fn {name}" in path.read_text()
 
 

@@ -17,6 +17,7 @@ KIND = "cases::k_induction"
 BMC = "cases::bmc_on_varisat_finds_each_violation_at"
 GRAPH = "differential::the_graph_search_agrees_with_the_reference_on_variables"
 LONGEST = "differential::the_longest_path"
+CLOCKS = "cases::auto_answers_every_case_with_a_clock"
 CAVEATS = "caveats::"
 SHORTCUTS = "shortcuts::"
 COUNTED = "counting::what_is_proved_for_every_n"
@@ -80,8 +81,8 @@ ERRORS: list[Planted] = [
     Planted("abstraction: a guard must pass", "abstraction/project.rs",
             "estimator.may(&self.guard)", "estimator.must(&self.guard)",
             "differential::the_abstractions_agree_with_the_reference_on_variables"),
-    Planted("symmetry: every spec has it", "system/facts.rs",
-            "self.symmetry.min(to)", "self.symmetry", SHORTCUTS),
+    Planted("symmetry: every spec has it", "system/likeness.rs",
+            "templates[model.main()]", "Symmetry::Full", SHORTCUTS),
     Planted("symmetry: a ring is sorted", "machine/symmetry.rs",
             "claim.symmetry == Symmetry::Full", "true", SHORTCUTS),
     Planted("symmetry: any member's progress will do", "engine/explicit/cycles.rs",
@@ -92,20 +93,35 @@ ERRORS: list[Planted] = [
             "are_at_most(self.waits, other.waits)", "true", LONGEST),
     Planted("longest path: every cycle is fair", "engine/explicit/longest/mod.rs",
             "problem.machine.parties.iter().all(is_implied)", "true", SHORTCUTS),
-    Planted("longest path: one step short", "engine/explicit/longest/mod.rs",
+    Planted("longest path: one step short", "engine/explicit/longest/labels.rs",
             "elapsed + 1", "elapsed", LONGEST),
 
-    Planted("counting: a step out of many leaves fewer", "abstraction/counting/books.rs",
+    Planted("counting: a step out of many leaves fewer", "abstraction/counting/counters.rs",
             "spare as i64 - taken as i64", "-(taken as i64)", "counting::"),
     Planted("counting: a class never fills again", "engine/explicit/cycles.rs",
             "product.drains(edge) & !all.filled", "product.drains(edge)", COUNTED),
-    Planted("counting: many is just the cap", "abstraction/counting/cast.rs",
+    Planted("counting: many is just the cap", "abstraction/counting/representatives.rs",
             "Term::unknown(0, COUNTLESS)", "Term::number(0)", "counting::what_fails_only"),
     Planted("counting: an empty class must progress", "abstraction/counting/mod.rs",
             "!&is_present", "Term::truth(false)", SHORTCUTS),
     Planted("counting: types may depend on n", "abstraction/counting/scope.rs",
-            "part.kind == Kind::Size", "false", SHORTCUTS),
+            "model.uses_n(&interval.low) || model.uses_n(&interval.high)", "false", SHORTCUTS),
     Planted("counting: faults are not looked for", "every_n/no_cutoff.rs",
             "counter.rules_out_faults(cx)?", "true", "counting::what_fails_only"),
+
+    Planted("roles: a further template is within the paper", "system/facts.rs",
+            "variable.or_else(|| further_template(model))", "variable",
+            "lowering::a_role_is_not_taken_for_single_processes"),
+    Planted("clock: a named process overtakes itself", "system/clock.rs",
+            "!named.contains(&x)", "true", CLOCKS),
+    Planted("clock: a move inside the states is an entry", "system/clock.rs",
+            "!is_inside(from)", "true", CLOCKS),
+
+    Planted("report: no write is a cause", "trace/slice.rs",
+            "self.slots.remove(&update.slot)", "false", "causes::only_steps"),
+    Planted("report: a short way need not count", "query/nearest.rs",
+            "replay::check(run, b, None).is_ok()", "true", "causes::a_short_way"),
+    Planted("report: any law fits", "report/growth.rs",
+            "law.meets(points)", "true", "sweep::constants::a_law"),
 ]
 # fmt: on

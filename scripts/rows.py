@@ -136,7 +136,7 @@ HELD_OUT = [
         invariant("N8", "naimi_trehel", "exclusive", 5),
         invariant("N9", "safra", "sound", 5),
         invariant("N10", "paxos", "agree", 3),
-        Row("N11", "tournament_lock", "served", 4, 5, 215, "violated"),
+        Row("N11", "tournament_lock", "served", 4, 5, 60, "violated"),
         least("N12", "clh_lock", "served", 3, 12, 54),
         overtaken("N13", "black_white_bakery", 3, 2),
         overtaken("N14", "aravind_lock", 3, 4),
