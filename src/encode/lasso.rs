@@ -45,8 +45,8 @@ pub struct LassoEncoder<S> {
 
 impl<S: Sink> LassoEncoder<S> {
     pub fn new(machine: &Machine, encoding: Rc<Encoding>, solver: S, start: Start) -> Self {
-        let group = machine.group.as_ref().filter(|x| x.is_full && matches!(start, Start::Initial));
-        let twins = group.into_iter().flat_map(|group| group.members.iter().copied());
+        let group = machine.group.as_ref().filter(|_| matches!(start, Start::Initial));
+        let twins = group.into_iter().flat_map(|group| group.interchangeable().iter().copied());
         let (latches, stretches) = (encoding.circuit.latches.len(), encoding.stretches.len());
         let mut unroller = Unroller::with(Owing::AtWill, encoding, solver, start);
         Self {

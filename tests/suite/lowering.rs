@@ -294,6 +294,18 @@ fn symmetry_is_kept_where_it_is_there() {
     }
 }
 
+/// With the symmetry of just one template, there would be over a billion states.
+#[test]
+fn the_symmetries_of_two_templates_multiply() {
+    let spec = load(
+        "process P[n] { initial a  a -> b when count {b, d} < 40  b -> a }
+        process W[n] { initial c  c -> d when count {b, d} < 40  d -> c }
+        fairness weak  property p: G count {b, d} <= 40",
+    );
+    let options = options(Engine::Graph, SatSolver::Auto, false);
+    assert_eq!(check(&spec, &Question::new("p").n(30), &options).unwrap().verdict, Verdict::Holds);
+}
+
 #[test]
 fn short_forms_cost_nothing() {
     let pairs = [

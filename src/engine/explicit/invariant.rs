@@ -47,18 +47,7 @@ struct BrokenStates {
 fn whole_symmetry(problem: &Problem, broken: &Term) -> Option<(Group, Vec<(Order, Term)>)> {
     let claim = problem.claim.as_ref()?;
     let group = Group::of(claim, &[])?;
-    let count = group.members.len();
-    let named = group.members.iter().positions(|x| claim.named.contains(x)).collect_vec();
-    let orders: Vec<Order> = if group.is_full {
-        let fill = |chosen: Vec<usize>| {
-            let mut others = (0..count).filter(|member| !chosen.contains(member));
-            let choice = |place| named.iter().position(|&x| x == place).map(|nth| chosen[nth]);
-            (0..count).filter_map(|place| choice(place).or_else(|| others.next())).collect()
-        };
-        (0..count).permutations(named.len()).take(MOST_NAMINGS + 1).map(fill).collect()
-    } else {
-        (0..count).map(|first| (first..count).chain(0..first).collect()).collect()
-    };
+    let orders = group.namings(&claim.named).take(MOST_NAMINGS + 1).collect_vec();
     let reads_pointer = broken.slots().iter().any(|&slot| problem.machine.slots[slot].is_pointer);
     if reads_pointer || orders.len() > MOST_NAMINGS {
         return None;

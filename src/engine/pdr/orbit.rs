@@ -26,11 +26,7 @@ pub struct Orbit {
 impl Renamings {
     pub fn of(group: Option<&Group>, circuit: &Circuit, cells: &[Cell]) -> Self {
         let Some(group) = group else { return Self(Vec::new()) };
-        let count = group.members.len();
-        let mut generators = vec![(1..count).chain([0]).collect::<Vec<_>>()];
-        generators.extend(
-            (group.is_full && count > 2).then(|| [1, 0].into_iter().chain(2..count).collect()),
-        );
+        let generators = group.generators();
         let renamings = generators.iter().map(|places| circuit.renaming(cells, group, places));
         Self(renamings.collect::<Option<_>>().unwrap_or_default())
     }

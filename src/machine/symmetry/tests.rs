@@ -48,8 +48,8 @@ const LINE: &str = "var line: queue[3] of copy  var flag[1..n]: bool = false
       a -> b when len(line) < 3 do push(line, self), flag[self] := true
       b -> a when len(line) > 0 do flag[first(line)] := false, pop(line) }";
 
-const ROLES: &str = "var asked[1..4][0..1]: bool = false  var owner: copy = nobody
-    process P[n] { initial a  a -> a for w in W when busy[w] do owner := self, asked[w][1] := true }
+const ROLES: &str = "var asked[1..4][0..1]: bool = false  var owner: copy = nobody  var met[1..n][1..4]: copy = nobody
+    process P[n] { initial a  a -> a for w in W when busy[w] do owner := self, asked[w][1] := true, met[self][w] := owner }
     process W[4] { var knows[1..4]: bool = false  initial idle
       idle -> busy for w in W do knows[w] := true
       busy -> idle when asked[self][1] do asked[self][1] := false }";
@@ -63,19 +63,25 @@ fn a_renaming_maps_steps_to_steps() {
         (MATRIX, "G true", 3, 3),
         (MATRIX, "forall i. G a[i]", 4, 3),
         (LINE, "forall i. G flag[i]", 4, 3),
-        (ROLES, "forall w in W. G idle[w]", 2, 3),
+        (ROLES, "forall w in W. G idle[w]", 2, 5),
+        (ROLES, "forall i. G a[i]", 2, 4),
         (ROLES, "G idle[1]", 2, 2),
         (RING, "G true", 4, 4),
     ] {
         let claim = claim(&format!("{text} property p: {formula}"), n);
         let (system, group) = (&claim.system, Group::of(&claim, &claim.named).expect(text));
         assert_eq!(group.members.len(), members, "{text}");
-        let is_rotation =
-            |order: &[usize]| order.iter().tuple_windows().all(|(x, y)| (x + 1) % members == *y);
-        let orders = (0..members).permutations(members).filter(|x| group.is_full || is_rotation(x));
+        let mut orders = BTreeSet::from([(0..members).collect_vec()]);
+        for _ in 0..members * members {
+            let composed = orders.iter().cartesian_product(group.generators());
+            let composed = composed.map(|(x, y)| y.iter().map(|&at| x[at]).collect()).collect_vec();
+            orders.extend(composed);
+        }
+        let everyone = system.processes().collect_vec();
+        assert_eq!(orders, group.namings(&everyone).collect(), "{text}");
         let states = sample(system);
         assert!(states.len() >= 4, "{text}");
-        for (order, state) in orders.cartesian_product(&states) {
+        for (order, state) in orders.into_iter().cartesian_product(&states) {
             let rename = |state: &State| {
                 let mut renamed = state.clone();
                 group.rename(state, &order, &mut renamed);
@@ -83,6 +89,10 @@ fn a_renaming_maps_steps_to_steps() {
             };
             let (renamed, next) = (rename(state), successors(system, state));
             assert_eq!(successors(system, &renamed), next.iter().map(rename).collect(), "{text}");
+
+            let (mut sorted, mut scratch) = (Vec::new(), Vec::new());
+            group.sort(&renamed, &mut sorted, &mut scratch);
+            assert!(group.namings(&everyone).contains(&sorted), "{text}");
 
             let places = (0..members).sorted_by_key(|&place| order[place]).collect_vec();
             for (slot, &value) in state.iter().enumerate() {

@@ -1,15 +1,11 @@
-//! Symmetry reduction: the processes that can be renamed among themselves, and the state that stands
-//! for all its renamings.
+//! The renamings of one template's processes.
 //!
-//! Renaming moves each member's slots, among them the elements of arrays that it indexes, and changes
-//! each pointer to it. It needs the facts in [`crate::system::likeness`], and that the property names
-//! no member. Any renaming is sound, so the order below need not find the same one for all states
-//! that are alike.
+//! A renaming moves each member's slots, among them the elements of arrays that it indexes, and
+//! changes each pointer to it. Any renaming is sound, so the order below need not find the same one
+//! for all states that are alike.
 
-#[cfg(test)]
-mod tests;
-
-use super::PartyId;
+use super::Order;
+use crate::machine::PartyId;
 use crate::system::Process;
 use crate::system::claim::Claim;
 use crate::system::facts::Symmetry;
@@ -19,7 +15,7 @@ use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 #[derive(Debug)]
-pub struct Group {
+pub struct Factor {
     /// Whether any order of the members will do, or only a rotation.
     pub is_full: bool,
     /// In ascending order.
@@ -66,28 +62,21 @@ fn indices_of(claim: &Claim, template: usize, slot: SlotId) -> Vec<(usize, usize
         .collect()
 }
 
-/// A renaming: the member that comes to stand in each place.
-pub type Order = Vec<usize>;
-
-impl Group {
-    /// The processes of one template but for the `fixed` ones: those with the most renamings.
-    pub fn of(claim: &Claim, fixed: &[Process]) -> Option<Self> {
+impl Factor {
+    /// The processes of a template but for the `fixed` ones, if they have a renaming.
+    pub fn of(claim: &Claim, template: usize, fixed: &[Process]) -> Option<Self> {
         let (system, main) = (&claim.system, claim.system.model.main());
-        let candidate = |template: usize| {
-            let members = system.members(template).filter(|x| !fixed.contains(x)).collect_vec();
-            let worth = match if template == main {
-                claim.symmetry
-            } else {
-                claim.likeness.templates[template]
-            } {
-                Symmetry::Full => members.len(),
-                Symmetry::Rotation if members.len() == system.n => members.len().min(2),
-                Symmetry::Rotation | Symmetry::None => 0,
-            };
-            (worth >= 2).then_some((worth, template, members))
+        let members = system.members(template).filter(|x| !fixed.contains(x)).collect_vec();
+        let symmetry =
+            if template == main { claim.symmetry } else { claim.likeness.templates[template] };
+        let applies = match symmetry {
+            Symmetry::Full => true,
+            Symmetry::Rotation => members.len() == system.n,
+            Symmetry::None => false,
         };
-        let (_, template, members) =
-            (0..system.model.templates.len()).filter_map(candidate).max()?;
+        if !applies || members.len() < 2 {
+            return None;
+        }
         let numbers =
             members.iter().filter_map(|&x| Some(system.number(x)? as Value)).collect_vec();
         let most = system.members(template).len() as Value;
@@ -126,7 +115,7 @@ impl Group {
         let slots = members.iter().zip(&numbers).flat_map(own).collect_vec();
         let width = columns.len() + 1;
         Some(Self {
-            is_full: template != main || claim.symmetry == Symmetry::Full,
+            is_full: symmetry == Symmetry::Full,
             is_pointer: slots[..width].iter().map(|&slot| is_pointer(slot)).collect(),
             roots,
             links,
@@ -151,11 +140,11 @@ impl Group {
     }
 
     /// The slots that belong to this member alone.
-    pub fn slots_of(&self, member: usize) -> &[SlotId] {
+    fn slots_of(&self, member: usize) -> &[SlotId] {
         &self.slots[member * self.width..][..self.width]
     }
 
-    pub fn has_pointers(&self) -> bool {
+    fn has_pointers(&self) -> bool {
         !self.roots.is_empty()
             || self.is_pointer.contains(&true)
             || self.links.iter().any(|link| link.is_pointer)

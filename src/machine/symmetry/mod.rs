@@ -1,0 +1,146 @@
+//! Symmetry reduction: the processes that can be renamed among themselves, and the state that stands
+//! for all its renamings.
+//!
+//! It needs the facts in [`crate::system::likeness`], and that the property names no member. The
+//! templates are renamed independently, so a group is the product of one [factor] for each, and a
+//! renaming is one of each factor in turn.
+
+mod factor;
+#[cfg(test)]
+mod tests;
+
+use super::PartyId;
+use crate::spec::model::Covered;
+use crate::system::Process;
+use crate::system::claim::Claim;
+use crate::term::{SlotId, Value};
+use factor::Factor;
+use itertools::{Either, Itertools};
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// Further templates beyond these stay as they are, since each factor costs a pass over a state.
+const MOST_FACTORS: usize = 8;
+
+/// A renaming: the member that comes to stand in each place.
+pub type Order = Vec<usize>;
+
+#[derive(Debug)]
+pub struct Group {
+    /// In ascending order. No renaming takes one to the place of another template's.
+    pub members: Vec<PartyId>,
+    /// Each with the positions of its members.
+    factors: Vec<(Factor, Range<usize>)>,
+}
+
+/// The part of a renaming that concerns these positions, counted from the first of them.
+fn part<'a>(whole: &'a [usize], positions: &Range<usize>) -> Cow<'a, [usize]> {
+    match (positions.start, &whole[positions.clone()]) {
+        (0, own) => own.into(),
+        (first, own) => own.iter().map(|position| position - first).collect(),
+    }
+}
+
+impl Group {
+    /// The processes of the symmetric templates, but for the `fixed` ones.
+    pub fn of(claim: &Claim, fixed: &[Process]) -> Option<Self> {
+        let templates = (0..claim.system.model.templates.len()).rev();
+        let mut found =
+            templates.filter_map(|x| Factor::of(claim, x, fixed)).take(MOST_FACTORS).collect_vec();
+        // b bounds the waits of all members or of none, and here it bounds all but the copies'.
+        if claim.fairness.covered() == Covered::Observed {
+            found =
+                Vec::from_iter(found.into_iter().rev().max_by_key(|factor| factor.members.len()));
+        }
+        let mut group = Self { members: Vec::new(), factors: Vec::new() };
+        for factor in found.into_iter().rev() {
+            let first = group.members.len();
+            group.members.extend(&factor.members);
+            group.factors.push((factor, first..group.members.len()));
+        }
+        (!group.members.is_empty()).then_some(group)
+    }
+
+    /// The most members of which any order will do.
+    pub fn interchangeable(&self) -> &[PartyId] {
+        let full = self.factors.iter().filter(|(factor, _)| factor.is_full);
+        full.map(|(factor, _)| &factor.members[..]).max_by_key(|x| x.len()).unwrap_or_default()
+    }
+
+    /// Renamings from which all others can be composed.
+    pub fn generators(&self) -> Vec<Order> {
+        let rotating = |positions: Range<usize>| {
+            let mut order = (0..self.members.len()).collect_vec();
+            order[positions].rotate_left(1);
+            order
+        };
+        let of_factor = |(factor, own): &(Factor, Range<usize>)| {
+            let swap = (factor.is_full && own.len() > 2).then(|| own.start..own.start + 2);
+            std::iter::once(own.clone()).chain(swap).map(rotating)
+        };
+        self.factors.iter().flat_map(of_factor).collect()
+    }
+
+    /// A renaming for each way to fill the places of the `named` processes.
+    pub fn namings<'a>(&'a self, named: &'a [Process]) -> impl Iterator<Item = Order> + 'a {
+        let of_factor = move |(factor, own): &'a (Factor, Range<usize>)| {
+            let places = own.clone().filter(|&x| named.contains(&self.members[x])).collect_vec();
+            if !factor.is_full && !places.is_empty() {
+                return Either::Left(
+                    own.clone().map(|first| (first..own.end).chain(own.start..first).collect_vec()),
+                );
+            }
+            Either::Right(own.clone().permutations(places.len()).map(move |chosen| {
+                let mut others = own.clone().filter(|member| !chosen.contains(member));
+                let choice = |place| places.iter().position(|&x| x == place).map(|nth| chosen[nth]);
+                own.clone().filter_map(|place| choice(place).or_else(|| others.next())).collect()
+            }))
+        };
+        self.factors.iter().map(of_factor).multi_cartesian_product().map(|parts| parts.concat())
+    }
+
+    /// Where the content of `slot` goes if each member j goes to `places[j]`.
+    pub fn slot_image(&self, slot: SlotId, places: &[usize]) -> SlotId {
+        self.factors
+            .iter()
+            .fold(slot, |slot, (factor, own)| factor.slot_image(slot, &part(places, own)))
+    }
+
+    /// What `value` in that slot then becomes.
+    pub fn value_image(&self, slot: SlotId, value: Value, places: &[usize]) -> Value {
+        self.factors
+            .iter()
+            .fold(value, |value, (factor, own)| factor.value_image(slot, value, &part(places, own)))
+    }
+
+    /// If the slot is a pointer to a member, the number that its value 0 stands for.
+    pub fn pointer_base(&self, slot: SlotId) -> Option<Value> {
+        self.factors.iter().find_map(|(factor, _)| factor.pointer_base(slot))
+    }
+
+    /// Finds the renaming to the state that stands for this one. `scratch` is for its own use.
+    pub fn sort(&self, state: &[Value], order: &mut Order, scratch: &mut Order) {
+        self.factors[0].0.sort(state, order, scratch);
+        for (factor, own) in &self.factors[1..] {
+            let mut more = Vec::with_capacity(own.len());
+            factor.sort(state, &mut more, scratch);
+            order.extend(more.iter().map(|member| own.start + member));
+        }
+    }
+
+    /// Writes `state` to `renamed`, with the member `order[place]` in each place.
+    pub fn rename(&self, state: &[Value], order: &[usize], renamed: &mut [Value]) {
+        let (first, own) = &self.factors[0];
+        first.rename(state, &order[own.clone()], renamed);
+        for (factor, own) in self.factors[1..].iter().filter(|x| !order[x.1.clone()].is_sorted()) {
+            let so_far = renamed.to_vec();
+            factor.rename(&so_far, &part(order, own), renamed);
+        }
+    }
+
+    /// The members that can change places with the one before them and leave the state as it is.
+    /// There must be no more members than the result has bits.
+    pub fn twins(&self, state: &[Value]) -> u128 {
+        self.factors.iter().fold(0, |set, (factor, own)| set | factor.twins(state) << own.start)
+    }
+}
