@@ -7,10 +7,14 @@ use std::ops::Range;
 
 /// Bad input or usage: what is wrong, where, and how to mend it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error {
+pub struct Error(Box<Details>);
+
+/// They are boxed, so that an error adds little to each frame of a recursion that may return one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
     message: String,
     help: Option<String>,
-    place: Option<Box<Place>>,
+    place: Option<Place>,
     /// Other places that have a part in it, each with what it is.
     related: Vec<(Place, String)>,
     fault_steps: Option<usize>,
@@ -51,17 +55,23 @@ impl Place {
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { message, help: None, place: None, related: Vec::new(), fault_steps: None }
+        Self(Box::new(Details {
+            message,
+            help: None,
+            place: None,
+            related: Vec::new(),
+            fault_steps: None,
+        }))
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+        self.0.help = Some(help.into());
         self
     }
 
     /// Points at the bytes `span` of `source`, or at as much of them as lies on their first line.
     pub(crate) fn at(mut self, origin: &str, source: &str, span: Range<usize>) -> Self {
-        self.place = Some(Box::new(Place::new(origin, source, span)));
+        self.0.place = Some(Place::new(origin, source, span));
         self
     }
 
@@ -74,49 +84,49 @@ impl Error {
         label: &str,
     ) -> Self {
         let place = Place::new(origin, source, span);
-        if self.place.as_deref() != Some(&place) && self.related.iter().all(|x| x.0 != place) {
-            self.related.push((place, label.to_owned()));
+        if self.0.place.as_ref() != Some(&place) && self.0.related.iter().all(|x| x.0 != place) {
+            self.0.related.push((place, label.to_owned()));
         }
         self
     }
 
     /// Marks a fault to which a path of so many steps leads.
     pub(crate) fn reached_in(mut self, steps: usize) -> Self {
-        self.fault_steps = Some(steps);
+        self.0.fault_steps = Some(steps);
         self
     }
 
     /// Whether the spec can reach a faulty state: one in which a step indexes out of range, leaves
     /// a type, or gives a variable two values.
     pub fn is_fault(&self) -> bool {
-        self.fault_steps.is_some()
+        self.0.fault_steps.is_some()
     }
 
     /// For a fault, the number of steps on the path to it that the error shows.
     pub fn fault_steps(&self) -> Option<usize> {
-        self.fault_steps
+        self.0.fault_steps
     }
 
     /// The cause, without the source excerpt.
     pub fn message(&self) -> &str {
-        &self.message
+        &self.0.message
     }
 
     /// The line and column in the spec, both from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
-        self.place.as_ref().map(|place| (place.line, place.column))
+        self.0.place.as_ref().map(|place| (place.line, place.column))
     }
 
     pub(crate) fn render(&self, level: Level<'static>, colour: bool) -> String {
-        let mut group = Group::with_title(level.primary_title(self.message.as_str()));
-        if let Some(place) = &self.place {
+        let mut group = Group::with_title(level.primary_title(self.0.message.as_str()));
+        if let Some(place) = &self.0.place {
             let mark = AnnotationKind::Primary.span(place.span.clone());
-            group = group.element(place.snippet(&self.related).annotation(mark));
-            let elsewhere = self.related.iter().map(|x| &x.0).filter(|x| x.line != place.line);
+            group = group.element(place.snippet(&self.0.related).annotation(mark));
+            let elsewhere = self.0.related.iter().map(|x| &x.0).filter(|x| x.line != place.line);
             group =
-                group.elements(elsewhere.unique_by(|x| x.line).map(|x| x.snippet(&self.related)));
+                group.elements(elsewhere.unique_by(|x| x.line).map(|x| x.snippet(&self.0.related)));
         }
-        if let Some(help) = &self.help {
+        if let Some(help) = &self.0.help {
             group = group.element(Level::HELP.message(help.as_str()));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };

@@ -1,8 +1,11 @@
 //! Reads a name with its indices.
+//!
+//! Indices nest as deep as the limit allows, also on a small stack. So what does not recurse is
+//! kept out of line.
 
 use super::expr::{Access, Expr, Kind};
 use super::meaning::{Meaning, Mention};
-use super::syntax::{Pair, Rule, name, span};
+use super::syntax::{Rule, name, span};
 use super::tree::Node;
 use super::typing::{Scope, Sort, numeral, reads_state};
 use super::words;
@@ -10,17 +13,23 @@ use crate::base::error::{Error, suggest};
 use crate::base::text::count;
 
 impl Scope<'_> {
-    /// Reads a `place` or an `indexed` node. Of several meanings, the first that fits is taken.
-    pub fn reference(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
-        let mention = self.mention(node)?;
+    /// Of several meanings, the first that fits.
+    #[inline(never)]
+    fn meaning(&self, mention: &Mention, hint: Option<Sort>) -> Result<Meaning, Error> {
         let misfit = |meaning: &Meaning| {
             let wrong_sort = hint.zip(self.sort_of(meaning)).is_some_and(|(x, y)| x != y);
-            (!self.takes_indices(meaning, &mention), wrong_sort)
+            (!self.takes_indices(meaning, mention), wrong_sort)
         };
-        let meaning = self.meanings(&mention).into_iter().min_by_key(misfit);
-        let meaning = meaning.ok_or_else(|| self.unknown(&mention, hint))?;
-        self.note_hidden(&meaning, &mention);
-        match meaning {
+        let meaning = self.meanings(mention).into_iter().min_by_key(misfit);
+        let meaning = meaning.ok_or_else(|| self.unknown(mention, hint))?;
+        self.note_hidden(&meaning, mention);
+        Ok(meaning)
+    }
+
+    /// Reads a `place` or an `indexed` node.
+    pub fn reference(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
+        let mention = self.mention(node)?;
+        match self.meaning(&mention, hint)? {
             Meaning::Ambiguous => Err(self.ambiguous(&mention)),
             Meaning::Variable(variable) => {
                 let access = self.access(variable, &mention, node)?;
@@ -72,6 +81,7 @@ impl Scope<'_> {
         Err(self.with_use(error, node))
     }
 
+    #[inline(never)]
     fn value(&mut self, kind: Kind, mention: &Mention) -> Result<Kind, Error> {
         self.refuse_indices(mention, 0, "is not an array")?;
         match (&kind, &mut self.indices) {
@@ -112,44 +122,55 @@ impl Scope<'_> {
             "is not an array",
         )?;
         let Some(before) = mention.indices.len().checked_sub(firsts.len()) else {
-            let written = self.quote(&span(&mention.place));
-            let needs = if firsts.len() == 1 {
-                "an index".to_owned()
-            } else {
-                format!("{} indices", firsts.len())
-            };
-            let copy = if owner.is_some() && owner != self.owner { "[j]" } else { "" };
-            let example: String =
-                firsts.iter().map(|first| format!("[{}]", first.unwrap_or(1))).collect();
-            let error =
-                self.error(&span(&mention.place), format!("the array `{written}` needs {needs}"));
-            return Err(error.help(format!("write `{written}{copy}{example}`, for one element")));
+            return Err(self.missing_elements(mention, firsts, owner));
         };
         let (copy, elements) = mention.indices.split_at(before);
         let process = owner.map(|owner| self.process(mention, owner, copy.first(), true));
         let mut indices = Vec::from_iter(process.transpose()?);
         for (index, first) in elements.iter().zip(firsts) {
-            indices.push(self.element(mention, index, *first)?);
+            indices.push(self.index(index)?);
+            self.refuse_zero(mention, &indices[indices.len() - 1], *first)?;
         }
         Ok(Access { variable, indices, span: node.place() })
     }
 
-    fn element(
-        &mut self,
+    #[inline(never)]
+    fn missing_elements(
+        &self,
         mention: &Mention,
-        index: &Node,
+        firsts: &[Option<i64>],
+        owner: Option<usize>,
+    ) -> Error {
+        let written = self.quote(&span(&mention.place));
+        let needs = if firsts.len() == 1 {
+            "an index".to_owned()
+        } else {
+            format!("{} indices", firsts.len())
+        };
+        let copy = if owner.is_some() && owner != self.owner { "[j]" } else { "" };
+        let example: String =
+            firsts.iter().map(|first| format!("[{}]", first.unwrap_or(1))).collect();
+        let error =
+            self.error(&span(&mention.place), format!("the array `{written}` needs {needs}"));
+        error.help(format!("write `{written}{copy}{example}`, for one element"))
+    }
+
+    /// Refuses the index 0 where the indices start at a positive `first`.
+    #[inline(never)]
+    fn refuse_zero(
+        &self,
+        mention: &Mention,
+        index: &Expr,
         first: Option<i64>,
-    ) -> Result<Expr, Error> {
-        let (expr, written) = (self.index(index)?, self.quote(&span(&mention.place)));
-        match first {
-            Some(first) if first > 0 && numeral(&expr) == Some(0) => Err(self
-                .error(
-                    &index.span,
-                    format!("the indices of `{written}` start at {first}, not at 0"),
-                )
-                .help(format!("its first element is `{written}[{first}]`"))),
-            _ => Ok(expr),
-        }
+    ) -> Result<(), Error> {
+        let Some(first) = first.filter(|&first| first > 0 && numeral(index) == Some(0)) else {
+            return Ok(());
+        };
+        let written = self.quote(&span(&mention.place));
+        let message = format!("the indices of `{written}` start at {first}, not at 0");
+        Err(self
+            .error(&index.span.0, message)
+            .help(format!("its first element is `{written}[{first}]`")))
     }
 
     /// The index that says which process of a sized template is meant. Without one it is the
@@ -181,27 +202,24 @@ impl Scope<'_> {
     }
 
     fn index(&mut self, index: &Node) -> Result<Expr, Error> {
-        if index.rule() == Rule::place
-            && self.indices.is_some()
-            && let Ok(mention @ Mention { qualifier: None, .. }) = self.mention(index)
-            && self.meanings(&mention).is_empty()
-        {
-            return Err(self.unknown_index(&mention.word));
-        }
+        self.refuse_unknown_index(index)?;
         let expr = self.expect(index, Sort::Number)?;
-        if self.indices.is_some()
-            && let Some(part) = expr.walk().find(|part| reads_state(part))
-        {
-            let help = format!(
-                "write `some {{j: j == {} & …}}`, with `j` as the index",
-                self.quote(&index.span)
-            );
-            return Err(self.dependence(part, "in a property, an index").help(help));
-        }
-        Ok(expr)
+        self.refuse_varying_index(&expr).map(|()| expr)
+    }
+
+    #[inline(never)]
+    fn refuse_varying_index(&self, index: &Expr) -> Result<(), Error> {
+        let part = self.indices.as_ref().and_then(|_| index.walk().find(|part| reads_state(part)));
+        let Some(part) = part else { return Ok(()) };
+        let help = format!(
+            "write `some {{j: j == {} & …}}`, with `j` as the index",
+            self.quote(&index.span.outermost())
+        );
+        Err(self.dependence(part, "in a property, an index").help(help))
     }
 
     /// Refuses more than `most` indices. `reason` says why there is none.
+    #[inline(never)]
     fn refuse_indices(&self, mention: &Mention, most: usize, reason: &str) -> Result<(), Error> {
         let Some(extra) = mention.indices.get(most) else { return Ok(()) };
         let written = self.quote(&span(&mention.place));
@@ -215,6 +233,7 @@ impl Scope<'_> {
         Err(self.error(&extra.span, message).help(format!("write `{written}{kept}`")))
     }
 
+    #[inline(never)]
     fn missing_copy(&self, mention: &Mention, template: usize) -> Error {
         let written = self.quote(&span(&mention.place));
         let rest: String =
@@ -243,12 +262,17 @@ impl Scope<'_> {
         self.error(&span(&mention.place), message).help(help)
     }
 
-    fn unknown_index(&self, word: &Pair) -> Error {
-        let written = name(word);
+    #[inline(never)]
+    fn refuse_unknown_index(&self, index: &Node) -> Result<(), Error> {
+        let is_name = index.rule() == Rule::place && self.indices.is_some();
+        let is_unknown = |x: &Mention| x.qualifier.is_none() && self.meanings(x).is_empty();
+        let mention = is_name.then(|| self.mention(index).ok()).flatten().filter(is_unknown);
+        let Some(Mention { word, .. }) = mention else { return Ok(()) };
+        let written = name(&word);
         let help = match &self.bound[..] {
             [] => format!("start the formula with `forall {written}.`"),
             bound => suggest(&written, bound.iter().map(|x| x.name.as_str())),
         };
-        self.names.source.error(word, format!("unknown index `{written}`")).help(help)
+        Err(self.names.source.error(&word, format!("unknown index `{written}`")).help(help))
     }
 }

@@ -152,6 +152,7 @@ impl<'a> Scope<'a> {
         Err(self.names.source.with_use(error, &value.span.1))
     }
 
+    #[inline(never)]
     fn mismatch(&self, expr: &Expr, found: Sort, wanted: Sort) -> Error {
         let text = self.quote(&expr.span.0);
         let message =
