@@ -1,10 +1,12 @@
 //! Each shortcut of the SAT engines by itself, with no race that another engine could win, against
 //! the plain encoding or the search of all states.
 
+mod clocks;
+
 use super::bmc::LassoSearch;
 use super::exclusions;
 use super::kind::Induction;
-use super::pdr::Pdr;
+use super::pdr::{Backward, Pdr};
 use super::walk::Graph;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth, FairnessBound, PromptBound};
@@ -30,7 +32,7 @@ const LONGEST: usize = 11;
 /// The depth for PDR where there is no proof, so that it soon stops counting laps.
 const SHALLOW: usize = 6;
 
-fn problem(text: &str, n: usize, measure: Measure) -> Problem {
+pub(super) fn problem(text: &str, n: usize, measure: Measure) -> Problem {
     let (model, budget) = (Spec::parse(text).unwrap().model, Budget::ample());
     let (system, property) = (System::new(&model, n, &budget).unwrap(), &model.properties[0]);
     let named = bindings(&system, property).next().unwrap();
@@ -74,7 +76,7 @@ fn abstractions(problem: &Problem, bounds: Bounds) -> Vec<Problem> {
     Abstraction::coarse_to_fine(problem, bounds).iter().map(apply).collect()
 }
 
-fn encoding(problem: &Problem, bounds: Bounds, counters: Counters) -> Rc<Encoding> {
+pub(super) fn encoding(problem: &Problem, bounds: Bounds, counters: Counters) -> Rc<Encoding> {
     Rc::new(Encoding::new(problem, Span::only(bounds), counters, &Budget::ample()).unwrap())
 }
 
@@ -212,6 +214,41 @@ fn the_provers_agree_with_the_search_of_all_states_on_each_abstraction() {
     assert!(by_pdr > 30 && by_induction > 30, "{by_pdr} {by_induction}");
 }
 
+/// With no fairness, an invariant holds exactly if no path breaks it.
+#[test]
+fn backward_reachability_agrees_with_the_search_of_all_states() {
+    const INVARIANTS: [&str; 4] = [
+        "G count {c} <= 1",
+        "forall i. G (c[i] -> x < 2)",
+        "forall i, j. G (b[i] & c[j] -> owner != i)",
+        "G (all {a} -> owner == nobody)",
+    ];
+    let mut proved = 0;
+    for ((text, n, _), invariant) in (0..300).map(draw).zip(INVARIANTS.iter().cycle()) {
+        let system = text.split_once("fairness").unwrap().0;
+        let text = format!("{system} fairness none  property p: {invariant}");
+        let problem = problem(&text, n + 1, Measure::Ticks);
+        let target = problem.invariant().unwrap();
+        let holds = !reachable(&problem).iter().any(|state| target.holds(state));
+        assert_eq!(proves(Backward::new(setup(&problem)), bounds(None, 0), 1), holds, "{text}");
+        proved += usize::from(holds);
+    }
+    assert!((50..250).contains(&proved), "{proved}");
+}
+
+/// No random walk counts this far, so the guesses have to be refuted one by one.
+#[test]
+fn backward_reachability_finds_a_target_that_walks_miss() {
+    for (most, holds) in [(44, false), (45, true)] {
+        let text = format!(
+            "var x: 0..60 = 0  process P {{ initial a  a -> a when x < 45 do x := x + 1
+             a -> a do x := 0 }}  fairness none  property p: G x <= {most}"
+        );
+        let problem = problem(&text, 0, Measure::Ticks);
+        assert_eq!(proves(Backward::new(setup(&problem)), bounds(None, 0), 1), holds);
+    }
+}
+
 #[test]
 fn pdr_proves_abstractions_by_rounds_and_by_cycles() {
     let text = "process P[n] { initial a  a -> b  b -> c  c -> a }  fairness global
@@ -276,4 +313,5 @@ fn lemmas_are_not_renamed_where_copies_differ() {
     let problem = problem(text, 3, Measure::Ticks);
     assert!(problem.machine.group.is_none());
     assert!(!proves(Pdr::new(setup(&problem)), bounds(None, 0), LONGEST));
+    assert!(!proves(Backward::new(setup(&problem)), bounds(None, 0), LONGEST));
 }

@@ -85,3 +85,47 @@ pub fn check(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::bounds::Depth;
+    use crate::base::budget::Budget;
+    use crate::engine::tests::{encoding, problem};
+
+    /// The process has a latch for each of its states, in this order. It never comes to c or d.
+    const SPEC: &str = "process P { initial a  a -> b  b -> a  c -> d  d -> d }  fairness none
+                        property p: G !d";
+    const STATES: &str = "abcd";
+
+    fn passes(unreachable: &[&str], shoal: Option<(&str, char)>, target: char) -> bool {
+        let (problem, bounds) = (problem(SPEC, 0, Measure::Ticks), Bounds::any_k(None));
+        let encoding = encoding(&problem, bounds, Counters::Latched);
+        let layout = Layout::of(&encoding.circuit);
+        let cube = |states: &str| {
+            STATES.chars().positions(|x| !states.contains(x)).map(|x| (x, false)).collect_vec()
+        };
+        let is_in = |state| encoding.circuit.current(STATES.find(state).unwrap());
+        let orbits = unreachable.iter().map(|x| Rc::new(Orbit::alone(cube(x), &layout)));
+        let shoals = shoal.map(|(outside, x)| Shoal { cubes: vec![cube(outside)], starved: is_in(x) });
+        let proof = (&orbits.collect_vec()[..], shoals.as_slice());
+        let query = Query::new(bounds, Budget::ample(), Depth(1));
+        check(&encoding, SatSolver::Auto, proof, is_in(target), &query).is_ok()
+    }
+
+    #[test]
+    fn an_invariant_must_hold_at_first_be_closed_and_miss_the_target() {
+        assert!(passes(&["cd"], None, 'd'));
+        assert!(!passes(&["ab", "cd"], None, 'd'));
+        assert!(!passes(&["d"], None, 'd'));
+        assert!(!passes(&["c"], None, 'd'));
+    }
+
+    #[test]
+    fn a_shoal_must_be_closed_starve_its_condition_and_catch_the_target() {
+        assert!(passes(&[], Some(("abc", 'a')), 'c'));
+        assert!(!passes(&[], Some(("ac", 'a')), 'c'));
+        assert!(!passes(&[], Some(("abc", 'd')), 'c'));
+        assert!(!passes(&[], Some(("abc", 'a')), 'b'));
+    }
+}
