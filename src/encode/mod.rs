@@ -26,7 +26,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::{Party, PartyId};
-use circuit::{Circuit, Role, Signal};
+use circuit::{Circuit, LatchId, Role, Signal};
 use parameter::Parameter;
 use steps::Steps;
 use tableau::{Stretch, Tableau, Timer};
@@ -189,6 +189,22 @@ impl Encoding {
             b,
             k,
         })
+    }
+
+    /// Has each step repeat what every reachable state keeps: a one-hot slot has exactly one value,
+    /// and the latch values in each of `exclusions` never meet. The first state implies that, but a
+    /// solver that works back from a later one would have to prove it anew for each step.
+    pub fn knowing(mut self, exclusions: impl IntoIterator<Item = [(LatchId, bool); 2]>) -> Self {
+        let circuit = &mut self.circuit;
+        for group in circuit.one_hot.clone() {
+            let signals: Vec<Signal> = group.map(|latch| circuit.current(latch)).collect();
+            circuit.require_at_most_one(&signals);
+            circuit.require(signals);
+        }
+        for values in exclusions {
+            circuit.require(values.map(|(latch, value)| circuit.current(latch).equals(!value)));
+        }
+        self
     }
 
     /// The values of the parameters that select these bounds.

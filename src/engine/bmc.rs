@@ -1,18 +1,18 @@
 //! Bounded model checking: looks for whole lassos of growing length. Given time, it finds every
 //! violation.
 
+use super::exclusions;
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::encode::Span;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::Start;
-use crate::encode::{Counters, Encoding, Span};
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::Machine;
 use crate::machine::problem::Outcome;
-use crate::sat::{SatSolver, Solver};
+use crate::sat::Solver;
 use itertools::Itertools;
-use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The work for one length. It doubles whenever it runs out.
@@ -22,13 +22,8 @@ pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
 /// A search for lassos from the initial states.
 pub fn lasso_search(setup: &Setup, span: Span, budget: &Budget) -> Result<LassoSearch, Stop> {
-    let encoding = Rc::new(Encoding::new(&setup.problem, span, Counters::Windows, budget)?);
-    Ok(LassoEncoder::new(
-        &setup.problem.machine,
-        encoding,
-        setup.solver.or(SatSolver::Cadical).create(),
-        Start::Initial,
-    ))
+    let (encoding, solver) = (exclusions::for_runs(setup, span, budget)?, setup.solver.create());
+    Ok(LassoEncoder::new(&setup.problem.machine, encoding, solver, Start::Initial))
 }
 
 /// A length that leaves a little room beside a lap by everyone. Where the templates give no bound, as

@@ -4,7 +4,7 @@
 
 use super::walk;
 use crate::base::bounds::Bounds;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::cell::Cell;
 use crate::encode::circuit::LatchId;
 use crate::encode::unroll::{Start, Unroller};
@@ -22,6 +22,9 @@ use std::rc::Rc;
 /// With more latch values to pair up, or more guesses left after the walks, nothing is tried.
 const MOST_ATOMS: usize = 1500;
 const MOST_GUESSES: usize = 20_000;
+const MOST_PER_NODE: usize = 4;
+pub const WORK_FOR_PROOFS: Work = 3_000_000_000;
+const WORK_FOR_RUNS: Work = 100_000_000;
 const WALKS: usize = 8;
 const STEPS_PER_ATOM: usize = 6;
 
@@ -44,6 +47,24 @@ impl Exclusion {
     pub fn clause(self, state: &[Lit]) -> [Lit; 2] {
         self.breach(state).map(|lit| !lit)
     }
+}
+
+/// As many as there are, or none if it takes more than `work` to find them.
+pub fn within(work: Work, setup: &Setup, budget: &Budget) -> Result<Vec<Exclusion>, Stop> {
+    Ok(budget.slice(work, |budget| prove(setup, budget))?.unwrap_or_default())
+}
+
+/// The encoding, in which each step repeats the exclusions unless they would swamp it.
+pub fn repeated(exclusions: &[Exclusion], encoding: Encoding) -> Encoding {
+    let are_few = exclusions.len() <= MOST_PER_NODE * encoding.circuit.nodes.len();
+    encoding.knowing(exclusions.iter().filter(|_| are_few).map(|exclusion| exclusion.0))
+}
+
+/// An encoding for the search for a run, which is worth less work on exclusions than a proof is.
+pub fn for_runs(setup: &Setup, span: Span, budget: &Budget) -> Result<Rc<Encoding>, Stop> {
+    let exclusions = within(WORK_FOR_RUNS, setup, budget)?;
+    let encoding = Encoding::new(&setup.problem, span, Counters::Windows, budget)?;
+    Ok(Rc::new(repeated(&exclusions, encoding)))
 }
 
 pub fn prove(setup: &Setup, budget: &Budget) -> Result<Vec<Exclusion>, Stop> {

@@ -9,8 +9,8 @@
 //! is no lap at all, the steps of either case can be [sorted](crate::encode::commute): that gives a
 //! path of the same length to the same state, which is then a shortest one too.
 
-use super::exclusions::{self, Exclusion};
-use crate::base::budget::{Stop, Work};
+use super::exclusions::{self, Exclusion, WORK_FOR_PROOFS};
+use crate::base::budget::Stop;
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
@@ -25,10 +25,6 @@ use std::rc::Rc;
 const MOST_LAPS: usize = 3;
 /// Below a wait of k steps, only the depths up to one part in so many of it are tried.
 const SHORT_OF_A_WAIT: usize = 4;
-const WORK_FOR_EXCLUSIONS: Work = 3_000_000_000;
-/// The exclusions are inductive, so the first state implies them for the others. Up to so many are
-/// repeated there all the same.
-const MOST_REPEATED: usize = 1000;
 
 pub struct Induction {
     setup: Setup,
@@ -40,7 +36,6 @@ pub struct Induction {
 struct Case {
     paths: Unroller<Box<dyn Solver>>,
     sorting: Option<Sorting>,
-    exclusions: Vec<Exclusion>,
 }
 
 impl Induction {
@@ -54,17 +49,13 @@ impl Engine for Induction {
         let (setup, problem, budget) = (&self.setup, &self.setup.problem, &query.budget);
         let exclusions = match &mut self.exclusions {
             Some(exclusions) => exclusions,
-            unset => {
-                let proved =
-                    budget.slice(WORK_FOR_EXCLUSIONS, |budget| exclusions::prove(setup, budget))?;
-                unset.insert(proved.unwrap_or_default())
-            }
+            unset => unset.insert(exclusions::within(WORK_FOR_PROOFS, setup, budget)?),
         };
         self.cases.discard_if(|[base, _]| query.is_burdened_by(base.paths.steps(), problem));
         let [base, step] = self.cases.get(query.bounds, |span| {
             let mut encoding = Encoding::new(problem, span, Counters::Latched, budget)?;
             encoding.count_laps(MOST_LAPS);
-            let encoding = Rc::new(encoding);
+            let encoding = Rc::new(exclusions::repeated(exclusions, encoding));
             Ok([Start::Initial, Start::Anywhere]
                 .map(|x| Case::new(setup, &encoding, x, exclusions)))
         })?;
@@ -99,30 +90,12 @@ fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use
 
 impl Case {
     fn new(setup: &Setup, encoding: &Rc<Encoding>, start: Start, exclusions: &[Exclusion]) -> Self {
-        let solver = setup.solver.or(SatSolver::Cadical).create();
+        let solver = setup.solver.or(SatSolver::Varisat).create();
         let mut paths = Unroller::new(Rc::clone(encoding), solver, start);
         for exclusion in exclusions {
             paths.add(exclusion.clause(paths.state(0)));
         }
-        Self {
-            paths,
-            sorting: Sorting::of(&setup.problem, encoding),
-            exclusions: if exclusions.len() <= MOST_REPEATED {
-                exclusions.into()
-            } else {
-                Vec::new()
-            },
-        }
-    }
-
-    fn extend(&mut self, steps: usize, query: &Query) -> Result<(), Stop> {
-        for time in self.paths.steps()..steps {
-            self.paths.extend(time + 1, &query.budget)?;
-            for exclusion in &self.exclusions {
-                self.paths.add(exclusion.clause(self.paths.state(time + 1)));
-            }
-        }
-        Ok(())
+        Self { paths, sorting: Sorting::of(&setup.problem, encoding) }
     }
 
     fn target(&self, laps: usize, time: usize) -> Lit {
@@ -136,7 +109,7 @@ impl Case {
         mut assumptions: Vec<Lit>,
         query: &Query,
     ) -> Result<bool, Stop> {
-        self.extend(depth + 1, query)?;
+        self.paths.extend(depth + 1, &query.budget)?;
         assumptions.extend(self.paths.select(query.bounds, &query.budget)?);
         let sorting = self.sorting.as_mut().filter(|_| laps == 0);
         assumptions.extend(sorting.map(|sorting| sorting.select(&mut self.paths, depth)));
@@ -153,7 +126,7 @@ impl Case {
         simple: Lit,
         query: &Query,
     ) -> Result<bool, Stop> {
-        self.extend(depth + 1, query)?;
+        self.paths.extend(depth + 1, &query.budget)?;
         let before = (0..depth).map(|time| !self.target(laps, time)).chain([simple]).collect_vec();
         while self.reaches(laps, depth, before.clone(), query)? {
             let (mut seen, paths) = (FxHashMap::default(), &self.paths);

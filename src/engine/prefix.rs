@@ -3,13 +3,13 @@
 //! turns. A prefix may be doomed; then a longer one is sought.
 
 use super::bmc::roomy_loop;
+use super::exclusions;
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
-use crate::encode::{Counters, Encoding};
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver};
@@ -49,8 +49,8 @@ impl Engine for Prefix {
             .ok_or_else(|| Stop::GaveUp("an abstraction has no turns".to_owned()))?;
         self.paths.discard_if(|(paths, ..)| query.is_burdened_by(paths.steps(), &setup.problem));
         let (paths, turns, sorting) = self.paths.get(bounds, |span| {
-            let encoding = Encoding::new(&setup.problem, span, Counters::Windows, &query.budget)?;
-            let mut paths = Unroller::new(Rc::new(encoding), solver(setup), Start::Initial);
+            let encoding = exclusions::for_runs(setup, span, &query.budget)?;
+            let mut paths = Unroller::new(encoding, solver(setup), Start::Initial);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
             let turns = Turns::new(&mut paths, claim, others.collect());
             // Where progress is to get the token, the order of the other steps shifts it but little.

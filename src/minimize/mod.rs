@@ -16,6 +16,7 @@ use crate::engine::Setup;
 use crate::engine::bmc::{LassoSearch, lasso_search};
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::portfolio::{Config, Portfolio};
+use crate::sat::SatSolver;
 use crate::system::Mover;
 use crate::system::claim::Claim;
 use crate::trace::lasso::{Lasso, Run};
@@ -54,7 +55,9 @@ impl Shortening {
         mut choices: impl Iterator<Item = Result<Setup, Stop>>,
     ) -> Result<(Run, bool), Stop> {
         let proved = choices.try_for_each(|setup| {
-            let setup = &setup?;
+            let setup = setup?;
+            // Most of the work is to refute lengths, at which CaDiCaL is the faster.
+            let setup = &Setup { solver: setup.solver.or(SatSolver::Cadical), ..setup };
             Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup)? }.run()
         });
         let stop = proved.err().map(Stop::unless_bug).transpose()?;

@@ -107,7 +107,8 @@ mod tests {
         };
         let is_in = |state| encoding.circuit.current(STATES.find(state).unwrap());
         let orbits = unreachable.iter().map(|x| Rc::new(Orbit::alone(cube(x), &layout)));
-        let shoals = shoal.map(|(outside, x)| Shoal { cubes: vec![cube(outside)], starved: is_in(x) });
+        let shoals =
+            shoal.map(|(outside, x)| Shoal { cubes: vec![cube(outside)], starved: is_in(x) });
         let proof = (&orbits.collect_vec()[..], shoals.as_slice());
         let query = Query::new(bounds, Budget::ample(), Depth(1));
         check(&encoding, SatSolver::Auto, proof, is_in(target), &query).is_ok()

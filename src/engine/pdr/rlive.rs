@@ -16,7 +16,7 @@ use super::{certify, prove};
 use crate::base::budget::Stop;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding, Span};
-use crate::engine::exclusions::{self, Exclusion};
+use crate::engine::exclusions::{self, Exclusion, WORK_FOR_PROOFS};
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
 use std::rc::Rc;
@@ -54,7 +54,7 @@ impl Engine for Rlive {
         let mut frames = Frames::new(setup, &encoding, &mut lemmas, query)?;
         let exclusions = match &mut self.exclusions {
             Some(exclusions) => exclusions,
-            unset => unset.insert(exclusions::prove(setup, &query.budget)?),
+            unset => unset.insert(exclusions::within(WORK_FOR_PROOFS, setup, &query.budget)?),
         };
         let alone = |exclusion: &Exclusion| Rc::new(Orbit::alone(exclusion.cube(), &frames.layout));
         frames.assume(exclusions.iter().map(alone).collect());

@@ -18,7 +18,11 @@ fn rlive_and_the_lassos_agree_with_the_search_of_all_states() {
     for (text, n, bounds) in with_clocks() {
         let problem = problem(&text, n, Measure::Ticks);
         let is_safe = is_safe(&problem, bounds);
-        assert_eq!(proves(Rlive::new(setup(&problem)), bounds, 1000), is_safe, "{text} {n} {bounds:?}");
+        assert_eq!(
+            proves(Rlive::new(setup(&problem)), bounds, 1000),
+            is_safe,
+            "{text} {n} {bounds:?}"
+        );
         let plain = shortest(&problem, (bounds, Counters::Latched), |_| {});
         assert!(plain.is_none() || !is_safe, "{text} {n} {bounds:?}");
         let sort = |search: &mut LassoSearch| search.sort_steps(&problem);
