@@ -12,7 +12,6 @@
 use super::Encoding;
 use super::circuit::{Circuit, Node, Signal};
 use super::unroll::Unroller;
-use crate::machine::PartyId;
 use crate::machine::problem::{Measure, Problem};
 use crate::sat::{Lit, Sink};
 use itertools::Itertools;
@@ -44,15 +43,7 @@ impl Commuting {
     /// `None` if no two moves are known to commute.
     pub fn of(problem: &Problem, encoding: &Encoding) -> Option<Self> {
         let counts_waits = encoding.span.most_b().is_some() || problem.measure == Measure::Rounds;
-        Self::keeping(
-            problem,
-            encoding,
-            &if counts_waits { problem.machine.tracked() } else { Vec::new() },
-        )
-    }
-
-    /// As if only the waits of the `timed` parties were counted.
-    fn keeping(problem: &Problem, encoding: &Encoding, timed: &[PartyId]) -> Option<Self> {
+        let timed = if counts_waits { problem.machine.tracked() } else { Vec::new() };
         let (circuit, firings) = (&encoding.circuit, &encoding.steps.firings);
         if matches!(problem.measure, Measure::Cycles | Measure::Pumps) || firings.len() > MOST_MOVES
         {
@@ -109,11 +100,6 @@ pub struct Sorting {
 impl Sorting {
     pub fn of(problem: &Problem, encoding: &Encoding) -> Option<Self> {
         Some(Self { commuting: Commuting::of(problem, encoding)?, switches: Vec::new() })
-    }
-
-    /// Pays no heed to the waits, and so may exclude runs: it serves only to find one.
-    pub fn heedless(problem: &Problem, encoding: &Encoding) -> Option<Self> {
-        Some(Self { commuting: Commuting::keeping(problem, encoding, &[])?, switches: Vec::new() })
     }
 
     /// The assumption that sorts the first `steps` steps, which must have their frames.

@@ -18,7 +18,6 @@ const WORK_PER_UPDATE: Work = 2000;
 pub struct Firing {
     pub signal: Signal,
     pub mover: Mover,
-    pub transitions: Vec<usize>,
     /// All that decides whether it can be taken and what it does; and the latches that it may change.
     pub reads: Vec<Signal>,
     pub writes: Vec<LatchId>,
@@ -85,7 +84,6 @@ impl Steps {
         let mut firing = Firing {
             signal: circuit.input(),
             mover: step.mover,
-            transitions: step.transitions.clone(),
             reads: Vec::new(),
             writes: Vec::new(),
             credits: step.credits.iter().map(|credit| credit.0).collect(),

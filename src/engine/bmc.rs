@@ -59,7 +59,7 @@ impl Engine for Bmc {
             let turns = claim.map(|claim| {
                 let others =
                     problem.machine.tracked().into_iter().filter(|x| !claim.named.contains(x));
-                Turns::new(&mut search.unroller, claim, others.collect())
+                Turns::new(&mut search.unroller, others.collect())
             });
             Ok((search, turns))
         })?;
@@ -70,14 +70,13 @@ impl Engine for Bmc {
             if let Some(turns) = turns {
                 let in_order = turns.select(&mut search.unroller, length, Schedule::InOrder);
                 let find =
-                    |budget: &Budget| search.find_with(Depth(length), bounds, &in_order, budget);
+                    |budget: &Budget| search.find_with(Depth(length), bounds, &[in_order], budget);
                 if let Some(Some(lasso)) = budget.slice(patience, find)? {
                     return Ok(problem.outcome(lasso));
                 }
             }
-            let free = turns
-                .iter_mut()
-                .flat_map(|x| x.select(&mut search.unroller, length, Schedule::Free));
+            let free =
+                turns.iter_mut().map(|x| x.select(&mut search.unroller, length, Schedule::Free));
             let free = free.collect_vec();
             let work = if length == query.max_depth.0 { Work::MAX } else { patience };
             match budget

@@ -1,6 +1,6 @@
 //! Bounded model checking in two halves: first a prefix that is late, then a loop from its last
-//! state. Each half is far easier than the whole lasso, and is first tried with the processes taking
-//! turns. A prefix may be doomed; then a longer one is sought.
+//! state. Each half is far easier than the whole lasso. Where it is not found soon, it is tried
+//! with the processes taking turns. A prefix may be doomed; then a longer one is sought.
 
 use super::bmc::roomy_loop;
 use super::exclusions;
@@ -22,7 +22,7 @@ use std::rc::Rc;
 type Paths = Unroller<Box<dyn Solver>>;
 
 /// Even an easy formula takes work in proportion to its size.
-const WORK_PER_VARIABLE: Work = 50_000;
+const WORK_PER_VARIABLE: Work = 15_000;
 
 pub struct Prefix {
     setup: Setup,
@@ -52,10 +52,8 @@ impl Engine for Prefix {
             let encoding = exclusions::for_runs(setup, span, &query.budget)?;
             let mut paths = Unroller::new(encoding, solver(setup), Start::Initial);
             let others = claim.system.processes().filter(|process| !claim.named.contains(process));
-            let turns = Turns::new(&mut paths, claim, others.collect());
-            // Where progress is to get the token, the order of the other steps shifts it but little.
-            let sort = if claim.system.token.is_some() { Sorting::heedless } else { Sorting::of };
-            let sorting = sort(&setup.problem, &paths.encoding);
+            let turns = Turns::new(&mut paths, others.collect());
+            let sorting = Sorting::of(&setup.problem, &paths.encoding);
             Ok((paths, turns, sorting))
         })?;
         let is_late = paths.encoding.late;
@@ -68,19 +66,23 @@ impl Engine for Prefix {
         while depth <= query.max_depth.0 {
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(WORK_PER_VARIABLE * paths.variables() as Work);
-            let mut found = None;
-            for &schedule in Schedule::all_for(claim) {
-                found = query.budget.slice(patience, |budget| {
+            // What the free search says of a prefix.
+            let mut exists = None;
+            for &schedule in Schedule::all_for(claim).iter().rev() {
+                let found = query.budget.slice(patience, |budget| {
                     let mut assumptions = paths.select(bounds, budget)?;
                     assumptions.push(paths.at(is_late, depth));
-                    assumptions.extend(turns.select(paths, depth + margin, schedule));
+                    assumptions.push(turns.select(paths, depth + margin, schedule));
                     // Turns and sorting each prescribe an order.
                     let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
                     assumptions
                         .extend(sorting.map(|sorting| sorting.select(paths, depth + margin)));
                     paths.solver.solve(&assumptions, budget)
                 })?;
-                if found != Some(true) {
+                exists = if schedule == Schedule::Free { found } else { exists };
+                if found == Some(false) {
+                    break;
+                } else if found.is_none() {
                     continue;
                 }
                 let late = (0..depth).find(|&time| paths.is_true(is_late, time)).unwrap_or(depth);
@@ -90,7 +92,7 @@ impl Engine for Prefix {
                     return Ok(Outcome::Found(lasso));
                 }
             }
-            match found {
+            match exists {
                 Some(true) => (margin, patience) = (2 * margin, patience + patience / 2),
                 Some(false) => refuted += 1,
                 None => patience += patience / 2,
@@ -119,23 +121,22 @@ fn close(
     };
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
     let first = roomy_loop(&setup.problem.machine) + claim.system.len();
-    for &schedule in Schedule::all_for(claim) {
-        // Each schedule starts afresh, since the frames of a longer attempt slow a shorter one down.
+    let order = claim.system.processes().sorted_by_key(last_progress).collect_vec();
+    let lengths = room.depths(first).take(LENGTHS);
+    for (length, &schedule) in lengths.cartesian_product(Schedule::all_for(claim)) {
+        // Each attempt starts afresh, since the clauses of another would slow it down.
         let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
         let mut search = LassoEncoder::new(&setup.problem.machine, encoding, solver(setup), start);
-        let takes_turns =
-            |process: &Process| schedule != Schedule::Lockstep || !claim.named.contains(process);
-        let order = claim.system.processes().filter(takes_turns).sorted_by_key(last_progress);
-        let mut turns = Turns::new(&mut search.unroller, claim, order.collect());
-        for length in room.depths(first).take(LENGTHS) {
-            let find = |budget: &Budget| {
-                search.unroller.extend(length, budget)?;
-                let schedule = turns.select(&mut search.unroller, length, schedule);
-                search.find_with(Depth(length), query.bounds, &schedule, budget)
-            };
-            if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
-                return Ok(Some(lasso));
-            }
+        let mut turns = Turns::new(&mut search.unroller, order.clone());
+        let find = |budget: &Budget| {
+            search.unroller.extend(length, budget)?;
+            let schedule = turns.select(&mut search.unroller, length, schedule);
+            search.find_with(Depth(length), query.bounds, &[schedule], budget)
+        };
+        // Turns help at once or not at all.
+        let work = if schedule == Schedule::InOrder { patience / 4 } else { patience };
+        if let Some(Some(lasso)) = query.budget.slice(work, find)? {
+            return Ok(Some(lasso));
         }
     }
     Ok(None)

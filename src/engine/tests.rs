@@ -13,7 +13,7 @@ use crate::base::bounds::{Bounds, Depth, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
-use crate::encode::unroll::{Start, Unroller};
+use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::explicit::GraphSearch;
 use crate::engine::{Engine, Query, Setup};
@@ -186,15 +186,9 @@ fn the_shortest_unfair_lasso_needs_that_each_wait_ends() {
 fn sorting_needs_that_no_wait_is_counted() {
     let text = "process P[n] { initial a  a -> b  b -> a }  fairness global  property p: false";
     let (problem, bounds) = (problem(text, 3, Measure::Ticks), bounds(Some(2), 0));
-    let encoding = encoding(&problem, bounds, Counters::Windows);
-    assert!(Sorting::of(&problem, &encoding).is_none());
-    let mut sorting = Sorting::heedless(&problem, &encoding).unwrap();
-    let mut paths = Unroller::new(encoding, SatSolver::Auto.create(), Start::Initial);
-    paths.extend(LONGEST, &Budget::ample()).unwrap();
-    let fair = paths.select(bounds, &Budget::ample()).unwrap();
-    let sorted = [&fair[..], &[sorting.select(&mut paths, LONGEST)]].concat();
-    assert_eq!(paths.solver.solve(&fair, &Budget::ample()), Ok(true));
-    assert_eq!(paths.solver.solve(&sorted, &Budget::ample()), Ok(false));
+    let sorts = |bounds| Sorting::of(&problem, &encoding(&problem, bounds, Counters::Windows));
+    assert!(sorts(bounds).is_none());
+    assert!(sorts(Bounds { b: None, ..bounds }).is_some());
 }
 
 #[test]
