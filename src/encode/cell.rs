@@ -11,10 +11,6 @@ use itertools::Itertools;
 use std::ops::Range;
 use std::rc::Rc;
 
-/// A slot with more values is kept in binary, unless moves test it for one value after another, as
-/// they do a process's state.
-const MOST_ONE_HOT: usize = 40;
-
 /// The latches of a slot.
 #[derive(Clone, Debug)]
 pub struct Cell {
@@ -30,6 +26,10 @@ pub struct Write {
 }
 
 impl Cell {
+    /// A slot with more values is kept in binary, unless moves test it for one value after another, as
+    /// they do a process's state.
+    pub const MOST_ONE_HOT: usize = 40;
+
     /// One for each slot. `moves` are the machine's steps, so each circuit of it has the same latches.
     pub fn all(
         circuit: &mut Circuit,
@@ -37,7 +37,8 @@ impl Cell {
         moves: &[Move],
         budget: &Budget,
     ) -> Result<Vec<Self>, Stop> {
-        let latches: usize = machine.slots.iter().map(|slot| slot.size.min(MOST_ONE_HOT)).sum();
+        let latches: usize =
+            machine.slots.iter().map(|slot| slot.size.min(Self::MOST_ONE_HOT)).sum();
         budget.reserve((latches + moves.len()) as u64 * Circuit::BYTES_PER_LATCH / 2)?;
         let mut tests = vec![0; machine.slots.len()];
         for (slot, _) in moves.iter().flat_map(|step| step.guard.fixed()) {
@@ -49,7 +50,7 @@ impl Cell {
 
     fn new(circuit: &mut Circuit, slot: &Slot, is_tested: bool) -> Self {
         let starts = slot.starts.iter().map(|start| usize::from(start.value)).collect_vec();
-        if slot.size > 2 && (slot.size <= MOST_ONE_HOT || is_tested) {
+        if slot.size > 2 && (slot.size <= Self::MOST_ONE_HOT || is_tested) {
             return Self { latches: circuit.one_of(slot.size, &starts), is_one_hot: true };
         }
         let first = circuit.latches.len();

@@ -51,6 +51,11 @@ impl Exclusion {
 
 /// As many as there are, or none if it takes more than `work` to find them.
 pub fn within(work: Work, setup: &Setup, budget: &Budget) -> Result<Vec<Exclusion>, Stop> {
+    let machine = &setup.problem.machine;
+    let atoms: usize = machine.slots.iter().map(|slot| slot.size.min(Cell::MOST_ONE_HOT)).sum();
+    if (WALKS * STEPS_PER_ATOM * atoms) as Work * work_per_step(atoms, machine.moves.len()) > work {
+        return Ok(Vec::new());
+    }
     Ok(budget.slice(work, |budget| prove(setup, budget))?.unwrap_or_default())
 }
 
@@ -151,7 +156,7 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
         let states = std::iter::successors(start.clone(), |x| successor(&moves, x, &mut random));
         let mut before = State::new();
         for state in states.take(STEPS_PER_ATOM * atoms.len()) {
-            budget.spend(10 * (atoms.len() + moves.len()) as u64)?;
+            budget.spend(work_per_step(atoms.len(), moves.len()))?;
             let holds = |&(slot, (latch, value)): &(usize, Atom)| {
                 cells[slot].sets(latch, state[slot]) == value
             };
@@ -170,6 +175,10 @@ fn guess(machine: &Machine, cells: &[Cell], budget: &Budget) -> Result<Vec<Exclu
     let pairs = (0..atoms.len()).flat_map(|x| (x..atoms.len()).map(move |y| (x, y)));
     let guesses = pairs.filter(is_guess).map(|(x, y)| Exclusion([atoms[x].1, atoms[y].1]));
     Ok(Some(guesses.collect_vec()).filter(|all| all.len() <= MOST_GUESSES).unwrap_or_default())
+}
+
+fn work_per_step(atoms: usize, moves: usize) -> Work {
+    (8 * atoms + 2 * moves) as Work
 }
 
 fn successor(moves: &[Move], state: &State, random: &mut fastrand::Rng) -> Option<State> {
