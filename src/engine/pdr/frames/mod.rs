@@ -1,5 +1,8 @@
 //! The frames of PDR in one solver. Frame i contains every state that is reachable in i steps.
 
+mod load;
+mod shoals;
+
 use super::cube::{Cube, Layout, lits};
 use super::lift::Lifter;
 use super::orbit::{Orbit, Renamings};
@@ -7,18 +10,12 @@ use super::rlive::Shoal;
 use super::sets::Sets;
 use crate::base::budget::Stop;
 use crate::encode::Encoding;
-use crate::encode::circuit::{Latch, Signal};
+use crate::encode::circuit::Signal;
 use crate::encode::unroll::{Start, Unroller};
 use crate::engine::{Query, Setup};
 use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
-use std::mem::take;
 use std::rc::Rc;
-
-/// The solver is built anew after so many clauses that served one call.
-const MOST_SPENT: usize = 2000;
-/// varisat goes through all its clauses after each new unit, so there these come in batches.
-const VARISAT_BATCH: usize = 32;
 
 #[derive(Clone)]
 pub struct Lemma {
@@ -123,127 +120,6 @@ impl<'a> Frames<'a> {
         Ok(frames)
     }
 
-    /// Tells a fresh solver of all that is known.
-    fn load(&mut self) {
-        (self.switches, self.spent, self.retired) = (Vec::new(), Vec::new(), 0);
-        self.sets = [0, 1].map(|time| Sets::new(self.step.state(time), &self.layout));
-        self.avoids = self.step.fresh();
-        // A cube says where a group is not, and this tells the solver where it then is.
-        for group in self.step.encoding.circuit.one_hot.clone() {
-            self.step.add(self.step.state(1)[group].to_vec());
-        }
-        let (invariant, shoals) = (take(&mut self.invariant), take(&mut self.shoals));
-        self.assume(invariant);
-        shoals.into_iter().for_each(|shoal| self.avoid(shoal));
-        self.load_frames();
-    }
-
-    fn load_frames(&mut self) {
-        for _ in 0..self.lemmas.len() {
-            self.add_switch();
-        }
-        let circuit = &self.step.encoding.circuit;
-        let value = |(id, latch): (usize, &Latch)| {
-            let value = self.origin.as_ref().map(|state| state[id]).or(latch.init)?;
-            Some(vec![latch.current.equals(value)])
-        };
-        let others = circuit.initial.iter().filter(|_| self.origin.is_none()).cloned();
-        for clause in
-            circuit.latches.iter().enumerate().filter_map(value).chain(others).collect_vec()
-        {
-            let clause = clause.into_iter().map(|signal| self.step.at(signal, 0));
-            self.step.add(clause.chain([!self.switches[0]]).collect_vec());
-        }
-        for (lemmas, &switch) in self.lemmas.iter_mut().zip(&self.switches) {
-            for lemma in lemmas {
-                lemma.switch = None;
-                lemma.impose(&mut self.step, &mut self.sets[0], switch);
-            }
-        }
-    }
-
-    /// Forgets the frames, and begins again from `origin` or else from the initial states.
-    pub fn restart(&mut self, origin: Option<Latches>) {
-        self.spent.append(&mut self.switches);
-        (self.origin, *self.lemmas) = (origin, vec![Vec::new(); 2]);
-        self.load_frames();
-    }
-
-    /// Takes these cubes to be out of reach from now on.
-    pub fn assume(&mut self, orbits: Vec<Rc<Orbit>>) {
-        for cube in orbits.iter().flat_map(|orbit| orbit.cubes()) {
-            self.sets[0].exclude(cube, Lit::TRUE, &mut self.step);
-        }
-        self.invariant.extend(orbits);
-    }
-
-    pub fn avoid(&mut self, shoal: Shoal) {
-        let outside = self.sets[1].any_of(&shoal.cubes, &mut self.step);
-        self.step.add(outside.into_iter().chain([!self.avoids]));
-        self.shoals.push(shoal);
-    }
-
-    /// The shoal without the cubes that it does not need.
-    pub fn enlarge(&mut self, mut shoal: Shoal) -> Result<Shoal, Stop> {
-        self.tidy()?;
-        let mut switches = Vec::new();
-        for cube in &shoal.cubes {
-            switches.push(self.step.fresh());
-            self.sets[0].exclude(cube, switches[switches.len() - 1], &mut self.step);
-        }
-        self.spent.extend(&switches);
-        let mut is_needed = vec![false; switches.len()];
-        let mut open = vec![vec![self.step.at(shoal.starved, 0)]];
-        while let Some(bad) = open.pop() {
-            let order =
-                (0..switches.len()).sorted_by_key(|&nth| (!is_needed[nth], shoal.cubes[nth].len()));
-            let assumptions = [self.avoids]
-                .into_iter()
-                .chain(bad)
-                .chain(order.map(|nth| switches[nth]))
-                .collect_vec();
-            if self.step.solver.solve(&assumptions, &self.query.budget)? {
-                return Err(Stop::Bug("a shoal is not closed under steps".to_owned()));
-            }
-            let core = self.step.solver.core(&assumptions, &self.query.budget)?;
-            for nth in switches.iter().positions(|switch| core.contains(switch)) {
-                if !std::mem::replace(&mut is_needed[nth], true) {
-                    open.push(lits(&shoal.cubes[nth], self.step.state(1)).collect());
-                }
-            }
-        }
-        let mut is_needed = is_needed.into_iter();
-        shoal.cubes.retain(|_| is_needed.next() == Some(true));
-        Ok(shoal)
-    }
-
-    fn latches(&self, time: usize) -> Latches {
-        self.step.state(time).iter().map(|&lit| self.step.solver.value(lit)).collect()
-    }
-
-    /// The state after a step in which `wanted` is true, `from` one state or any, if it is in no shoal.
-    pub fn step_avoiding_shoals(
-        &mut self,
-        from: Option<&Latches>,
-        wanted: Signal,
-    ) -> Result<Option<Latches>, Stop> {
-        let values = self.step.state(0).iter().zip(from.into_iter().flatten());
-        let state = values.map(|(lit, &value)| lit.equals(value));
-        let assumptions = state.chain([self.avoids, self.step.at(wanted, 0)]).collect_vec();
-        Ok(self.step.solver.solve(&assumptions, &self.query.budget)?.then(|| self.latches(1)))
-    }
-
-    fn add_switch(&mut self) {
-        let switch = self.step.fresh();
-        if let Some(&earlier) = self.switches.last() {
-            self.step.add([!earlier, switch]);
-        }
-        if self.origin.is_some() {
-            self.step.add([!switch, self.avoids]);
-        }
-        self.switches.push(switch);
-    }
-
     pub fn last(&self) -> usize {
         self.lemmas.len() - 1
     }
@@ -301,21 +177,6 @@ impl<'a> Frames<'a> {
         let summary = self.layout.summary(cube);
         let blocks = |lemma: &Lemma| lemma.orbit.includes(cube, summary, &self.layout);
         (level..=self.last()).rev().find(|&at| self.lemmas[at].iter().any(blocks))
-    }
-
-    fn tidy(&mut self) -> Result<(), Stop> {
-        let batch = if self.solver == SatSolver::Varisat { VARISAT_BATCH } else { 1 };
-        if self.spent.len() > MOST_SPENT {
-            let solver = self.solver.create_for_easy_calls();
-            self.step = one_step(&self.step.encoding, solver, Start::Anywhere, self.query)?;
-            self.load();
-        } else if self.spent.len() >= self.retired + batch {
-            for &switch in &self.spent[self.retired..] {
-                self.step.add([!switch]);
-            }
-            self.retired = self.spent.len();
-        }
-        Ok(())
     }
 
     /// If no state of frame `level` outside `cube` has a step into it: the part of the cube that was
@@ -399,22 +260,5 @@ impl<'a> Frames<'a> {
             }
         }
         Ok(None)
-    }
-}
-
-impl Lemma {
-    /// Makes the lemma hold while `frame` is on.
-    fn impose(&mut self, step: &mut OneStep, sets: &mut Sets, frame: Lit) {
-        if self.orbit.cubes().len() == 1 {
-            return sets.exclude(self.orbit.cube(), frame, step);
-        }
-        let switch = *self.switch.get_or_insert_with(|| {
-            let switch = step.fresh();
-            for cube in self.orbit.cubes() {
-                sets.exclude(cube, switch, step);
-            }
-            switch
-        });
-        step.add([!frame, switch]);
     }
 }
