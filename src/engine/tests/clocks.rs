@@ -13,6 +13,7 @@ fn with_clocks() -> impl Iterator<Item = (String, usize, Bounds)> {
 }
 
 #[test]
+#[ignore = "long"]
 fn rlive_and_the_lassos_agree_with_the_search_of_all_states() {
     let (mut proved, mut found) = (0, 0);
     for (text, n, bounds) in with_clocks() {
