@@ -4,6 +4,7 @@
 //! live afterwards, and before a step that leaves it as it is if it matters after. The copies of a
 //! variable and the elements of an array are live together, so the reduction keeps every symmetry.
 
+use super::target;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::paths::reach;
 use crate::machine::Move;
@@ -32,15 +33,6 @@ pub struct Liveness {
     /// The variables of each process.
     owned: Vec<Vec<SlotId>>,
     facts: Vec<bool>,
-}
-
-/// The state of `process` after a step, if that is plain to see.
-fn target(step: &Move, process: Process) -> Option<Value> {
-    match step.updates.iter().filter(|update| update.slot == process).at_most_one() {
-        Ok(None) => step.guard.fixes(process),
-        Ok(Some(update)) if update.when.is_true() => update.value.constant().map(|x| x as Value),
-        Ok(Some(_)) | Err(_) => None,
-    }
 }
 
 impl Home {

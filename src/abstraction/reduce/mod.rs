@@ -7,14 +7,16 @@
 //! close sooner, and a lasso has to be [restored](Reduced::restore).
 
 mod liveness;
+pub mod local;
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;
 use crate::machine::{Machine, Move};
 use crate::system::ground::Assignment;
-use crate::system::{Mover, State, System};
-use crate::term::Term;
+use crate::system::{Mover, Process, State, System};
+use crate::term::{Term, Value};
 use crate::trace::lasso::{Lasso, Step};
+use itertools::Itertools;
 use liveness::Liveness;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -59,6 +61,15 @@ impl Reduced {
         run.follow_with_pumps(0..lasso.loop_start)?;
         let loop_start = run.close(|run| run.follow_with_pumps(lasso.loop_start..lasso.len()))?;
         Ok(Lasso { loop_start, ..run.real })
+    }
+}
+
+/// The state of `process` after a step, if that is plain to see.
+pub fn target(step: &Move, process: Process) -> Option<Value> {
+    match step.updates.iter().filter(|update| update.slot == process).at_most_one() {
+        Ok(None) => step.guard.fixes(process),
+        Ok(Some(update)) if update.when.is_true() => update.value.constant().map(|x| x as Value),
+        Ok(Some(_)) | Err(_) => None,
     }
 }
 

@@ -68,6 +68,10 @@ impl BreadthFirst {
         &self.levels
     }
 
+    pub fn expander(&mut self) -> &mut Expander {
+        &mut self.expanders[0]
+    }
+
     /// Does one batch, and tells the work that the caller has to spend for it.
     pub fn advance(
         &mut self,

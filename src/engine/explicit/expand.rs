@@ -2,6 +2,7 @@
 //! and it allocates nothing once its buffers have grown.
 
 use super::cache::{Cache, Label, Successors};
+use super::merge::Merger;
 use super::packing::{Packing, width};
 use super::rules::{Interest, Marks, Rules};
 use super::states::StateGraph;
@@ -51,6 +52,8 @@ impl Canonical {
 pub struct Expander {
     pub packing: Packing,
     pub cache: Cache,
+    /// Only for plain reachability.
+    pub merger: Option<Merger>,
     canonical: Option<Canonical>,
     fairness: bool,
     /// Whether a run can rest only where no move is possible, as in the machine of a claim.
@@ -76,6 +79,7 @@ impl Expander {
         let renamed = machine.group.as_ref().map_or(0, |_| machine.slots.len() as Work);
         Ok(Self {
             cache: Cache::new(Rules::new(machine, interest, budget)?, &packing),
+            merger: None,
             canonical: machine.group.as_ref().map(Canonical::new),
             fairness: interest.fairness,
             rests_if_stuck: problem.claim.is_some() || !interest.fairness,
@@ -110,6 +114,10 @@ impl Expander {
             self.step::<1>()
         } else {
             self.step::<0>()
+        }
+        if let Some(merger) = &mut self.merger {
+            let states = self.found.words.chunks_exact_mut(self.packing.width());
+            states.zip(&self.found.labels).for_each(|(state, &step)| merger.follow(step, state));
         }
         self.orders.clear();
         if let Some(canonical) = &mut self.canonical {

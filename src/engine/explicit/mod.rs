@@ -12,6 +12,7 @@ mod graph;
 mod guide;
 mod invariant;
 pub mod longest;
+mod merge;
 mod monitor;
 pub mod nearest;
 mod packing;

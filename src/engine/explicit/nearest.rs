@@ -3,12 +3,14 @@
 
 use super::breadth::{BreadthFirst, lock};
 use super::expand::Expander;
+use super::merge::Merger;
 use super::rules::Interest;
 use super::space::Space;
 use super::store::Store;
 use super::unfold::{Plan, Prefix};
 use crate::abstraction::reduce::Reduced;
-use crate::base::budget::{Budget, Stop};
+use crate::abstraction::reduce::local::Locality;
+use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::Progress;
 use crate::logic::formula::Formula;
 use crate::machine::Machine;
@@ -30,6 +32,8 @@ pub struct Nearest {
     /// The wanted states that have not been handed out, the nearest last.
     found: Mutex<Vec<u32>>,
     has_met_fault: AtomicBool,
+    /// The search to begin again with, while this one merges local steps.
+    unmerged: Option<Expander>,
 }
 
 impl Nearest {
@@ -46,7 +50,20 @@ impl Nearest {
             problem,
             found: Mutex::default(),
             has_met_fault: false.into(),
+            unmerged: None,
         })
+    }
+
+    /// The same, merging local steps for as long as that can show that no state is wanted. If it meets
+    /// one, or a fault, it starts again without.
+    pub fn merging(problem: &Problem, wanted: &Term, budget: &Budget) -> Result<Self, Stop> {
+        let mut this = Self::new(problem, wanted, budget)?;
+        let locality = Locality::of(problem, wanted, budget)?;
+        if let Some(merger) = locality.and_then(|x| Merger::new(&problem.machine, &x)) {
+            this.unmerged = Some(this.search.expander().clone());
+            this.search.expander().merger = Some(merger);
+        }
+        Ok(this)
     }
 
     pub fn has_met_fault(&self) -> bool {
@@ -60,6 +77,25 @@ impl Nearest {
         progress: &Progress,
         budget: &Budget,
     ) -> Result<Option<Prefix>, Stop> {
+        let id = loop {
+            let depth = self.search.levels().len().saturating_sub(1);
+            progress.states.store(self.store.len(), Relaxed);
+            progress.depth.store(depth, Relaxed);
+            if let Some(&id) = lock(&self.found).last() {
+                break id;
+            } else if depth > most_steps || self.search.is_complete(&self.store) {
+                return Ok(None);
+            }
+            let work = self.advance(budget)?;
+            budget.spend(work)?;
+            budget.reserve(SHARE_OF_MEMORY * self.store.bytes() as u64)?;
+        };
+        let path = self.path_to(id, budget)?;
+        lock(&self.found).pop();
+        Ok(Some(path).filter(|path| path.lasso.len() <= most_steps))
+    }
+
+    fn advance(&mut self, budget: &Budget) -> Result<Work, Stop> {
         let visit = |first: u32, expander: &Expander| {
             if expander.marks.iter().any(|marks| marks.is_faulty) {
                 self.has_met_fault.store(true, Relaxed);
@@ -73,21 +109,13 @@ impl Nearest {
                 true
             }
         };
-        let id = loop {
-            let depth = self.search.levels().len().saturating_sub(1);
-            progress.states.store(self.store.len(), Relaxed);
-            progress.depth.store(depth, Relaxed);
-            if let Some(&id) = lock(&self.found).last() {
-                break id;
-            } else if depth > most_steps || self.search.is_complete(&self.store) {
-                return Ok(None);
-            }
-            budget.spend(self.search.advance(&mut self.store, budget, &visit)?)?;
-            budget.reserve(SHARE_OF_MEMORY * self.store.bytes() as u64)?;
-        };
-        let path = self.path_to(id, budget)?;
-        lock(&self.found).pop();
-        Ok(Some(path).filter(|path| path.lasso.len() <= most_steps))
+        let work = self.search.advance(&mut self.store, budget, &visit)?;
+        let has_met_any = self.has_met_fault() || !lock(&self.found).is_empty();
+        if let Some(expander) = self.unmerged.take_if(|_| has_met_any) {
+            (self.store, self.found) = (Store::new(expander.packing.bits), Mutex::default());
+            self.search = BreadthFirst::new(&self.problem.machine, expander);
+        }
+        Ok(work)
     }
 
     fn path_to(&mut self, id: u32, budget: &Budget) -> Result<Prefix, Stop> {
