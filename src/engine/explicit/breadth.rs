@@ -72,11 +72,12 @@ impl BreadthFirst {
         &mut self.expanders[0]
     }
 
-    /// Does one batch, and tells the work that the caller has to spend for it.
+    /// Does one batch, and tells the work that the caller has to spend for it. Besides the idle cores it
+    /// may use those that are `lent` to it.
     pub fn advance(
         &mut self,
         store: &mut Store,
-        budget: &Budget,
+        (budget, lent): (&Budget, usize),
         visit: &dyn Visitor,
     ) -> Result<Work, Stop> {
         if store.len() > MOST_STATES {
@@ -85,8 +86,10 @@ impl BreadthFirst {
             return Ok(self.read_starts(store));
         }
         let chunks = (store.len() - self.next as usize) / self.chunk as usize;
-        let cores = budget.idle_cores((chunks / CHUNKS_PER_THREAD).saturating_sub(1));
-        let (threads, mut expanders) = (1 + cores.count(), std::mem::take(&mut self.expanders));
+        let wanted = (chunks / CHUNKS_PER_THREAD).saturating_sub(1);
+        let cores = budget.idle_cores(wanted.saturating_sub(lent));
+        let threads = 1 + wanted.min(lent) + cores.count();
+        let mut expanders = std::mem::take(&mut self.expanders);
         while expanders.len() < threads {
             expanders.push(expanders[0].clone());
         }

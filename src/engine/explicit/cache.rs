@@ -5,6 +5,9 @@
 //! decision tree. It grows where a search goes. A leaf is right for every state that reaches it,
 //! because its rules read nothing but the slots on the way there. A rule that reads too much is left
 //! to the interpreter.
+//!
+//! Where a state goes in a tree, and how many steps it has, no processor can predict. So many states
+//! go down a tree side by side, and a leaf's first steps are written whether or not it has them.
 
 use super::catalogue::Catalogue;
 use super::packing::{Field, Packed, Packing, width};
@@ -22,7 +25,7 @@ const MOST_BITS: u32 = 14;
 const MOST_BYTES: usize = 16 << 20;
 const WORK_PER_GROUP: Work = 8;
 const WORK_PER_RULE: Work = 20;
-const UNKNOWN: u32 = u32::MAX;
+pub const UNKNOWN: u32 = u32::MAX;
 
 /// A move as it was taken, where its credits or flows depend on the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +59,31 @@ struct Leaf {
     open: Vec<u32>,
 }
 
+/// A leaf for states of one word, with room for the number of steps that most leaves stay within.
+#[derive(Clone, Default)]
+struct ShortLeaf {
+    marks: Marks,
+    keeps: [u64; 2],
+    sets: [u64; 2],
+    labels: [Label; 2],
+    /// `None` if the leaf does not fit.
+    steps: Option<u8>,
+}
+
+impl ShortLeaf {
+    fn of(leaf: &Leaf) -> Self {
+        let (mut short, (steps, _)) = (Self::default(), leaf.steps.as_chunks());
+        if leaf.open.is_empty() && steps.len() <= short.labels.len() {
+            (short.marks, short.steps) = (leaf.marks, Some(steps.len() as u8));
+            for (nth, &[label, keeps, sets]) in steps.iter().enumerate() {
+                (short.labels[nth], short.keeps[nth], short.sets[nth]) =
+                    (label as Label, keeps, sets);
+            }
+        }
+        short
+    }
+}
+
 /// Next states, and the steps that lead to them.
 #[derive(Clone, Default)]
 pub struct Successors {
@@ -70,6 +98,9 @@ pub struct Cache {
     /// The root of each group's tree comes first.
     nodes: Vec<Node>,
     leaves: Catalogue<Leaf>,
+    short: Vec<ShortLeaf>,
+    /// The states that are on their way down a tree, each with its node.
+    descending: Vec<(u32, Node)>,
     variants: Catalogue<Variant>,
     bytes: usize,
     /// The rules that were interpreted, for the account of work.
@@ -93,6 +124,8 @@ impl Cache {
             nodes: vec![UNSEEN; rules.groups.len()],
             packing: packing.clone(),
             leaves: Catalogue::new(),
+            short: Vec::new(),
+            descending: Vec::new(),
             variants: Catalogue::new(),
             bytes: 0,
             interpreted: 0,
@@ -118,22 +151,82 @@ impl Cache {
         (label & VARIES != 0).then(|| self.variants.get(label & !VARIES))
     }
 
-    /// Adds the steps and the marks that a group has in `state`.
+    /// Replaces `leaves` with the leaf of each of these states in each of the first `groups`, state by
+    /// state. A leaf may be unknown.
+    pub fn look_up<const W: usize>(
+        &mut self,
+        states: &[u64],
+        groups: usize,
+        leaves: &mut Vec<u32>,
+    ) {
+        let width = width::<W>(self.packing.width());
+        let count = states.len() / width;
+        leaves.resize(count * groups, UNKNOWN);
+        self.descending.resize(count, (0, UNSEEN));
+        let (nodes, descending, leaves) =
+            (&self.nodes[..], &mut self.descending[..], &mut leaves[..]);
+        for (group, &root) in nodes[..groups].iter().enumerate() {
+            let mut left = if root.field.mask == 0 { 0 } else { count };
+            for (nth, entry) in descending.iter_mut().enumerate() {
+                (*entry, leaves[nth * groups + group]) = ((nth as u32, root), root.first);
+            }
+            while left > 0 {
+                for at in 0..std::mem::take(&mut left) {
+                    let (nth, Node { field, first }) = descending[at];
+                    let word =
+                        states[nth as usize * width + if W == 1 { 0 } else { field.word as usize }];
+                    let node = nodes[first as usize + usize::from(field.of(word))];
+                    (descending[left], leaves[nth as usize * groups + group]) =
+                        ((nth, node), node.first);
+                    left += usize::from(node.field.mask != 0);
+                }
+            }
+        }
+    }
+
+    /// Adds the steps and the marks that a group has in `state`, given what [`Self::look_up`] found.
     #[inline(always)]
     pub fn apply<const W: usize>(
         &mut self,
-        group: usize,
+        (group, leaf): (usize, u32),
         state: &[u64],
         marks: &mut Marks,
         found: &mut Successors,
     ) {
-        let state = &state[..width::<W>(state.len())];
-        let mut node = self.nodes[group];
-        while node.field.mask != 0 {
-            let field = Field { word: if W == 1 { 0 } else { node.field.word }, ..node.field };
-            node = self.nodes[node.first as usize + usize::from(field.get(state))];
+        match self.short.get(leaf as usize) {
+            Some(short @ &ShortLeaf { steps: Some(steps), .. }) if W == 1 => {
+                let len = found.labels.len() + usize::from(steps);
+                *marks |= &short.marks;
+                found.labels.extend_from_slice(&short.labels);
+                found
+                    .words
+                    .extend_from_slice(&[0, 1].map(|x| state[0] & short.keeps[x] | short.sets[x]));
+                found.labels.truncate(len);
+                found.words.truncate(len);
+            }
+            _ => self.apply_any(group, leaf, state, marks, found),
         }
-        let id = if node.first == UNKNOWN { self.learn(group, state) } else { node.first };
+    }
+
+    /// The same for a group that has no steps.
+    #[inline]
+    pub fn mark(&mut self, (group, leaf): (usize, u32), state: &[u64], marks: &mut Marks) {
+        match self.short.get(leaf as usize) {
+            Some(short) if short.steps.is_some() => *marks |= &short.marks,
+            _ => self.apply_any(group, leaf, state, marks, &mut Successors::default()),
+        }
+    }
+
+    /// The same for any leaf, or for [`UNKNOWN`].
+    pub fn apply_any(
+        &mut self,
+        group: usize,
+        leaf: u32,
+        state: &[u64],
+        marks: &mut Marks,
+        found: &mut Successors,
+    ) {
+        let id = if leaf == UNKNOWN { self.find(group, state) } else { leaf };
         let leaf = self.leaves.get(id);
         *marks |= &leaf.marks;
         for step in leaf.steps.chunks_exact(1 + 2 * state.len()) {
@@ -160,15 +253,24 @@ impl Cache {
         for rule in open.iter().map(|&at| &self.rules.groups[group][at as usize]) {
             if rule.needs.iter().all(|&need| values.holds(need)) {
                 let start = found.words.len();
-                found.words.extend_from_slice(state);
+                found.words.extend_from_slice(if let Effect::Mark(_) = rule.effect {
+                    &[]
+                } else {
+                    state
+                });
                 let next = &mut found.words[start..];
                 let write = |slot, value| self.packing.field(slot).set(next, value);
-                match fire(rule, values, marks, &mut self.variants, write) {
-                    Some(label) => found.labels.push(label),
-                    None => found.words.truncate(start),
-                }
+                found.labels.extend(fire(rule, values, marks, &mut self.variants, write));
             }
         }
+    }
+
+    fn find(&mut self, group: usize, state: &[u64]) -> u32 {
+        let mut node = self.nodes[group];
+        while node.field.mask != 0 {
+            node = self.nodes[node.first as usize + usize::from(node.field.get(state))];
+        }
+        if node.first == UNKNOWN { self.learn(group, state) } else { node.first }
     }
 
     /// Grows the group's tree down to a leaf for `state`.
@@ -227,7 +329,8 @@ impl Cache {
         let known_leaves = self.leaves.len();
         self.nodes[at].first = self.leaves.id(&leaf);
         if self.leaves.len() > known_leaves {
-            self.bytes += 2 * (size_of::<Leaf>() + 8 * leaf.steps.len() + 4 * leaf.open.len());
+            self.short.extend((state.len() == 1).then(|| ShortLeaf::of(&leaf)));
+            self.bytes += 3 * (size_of::<Leaf>() + 8 * leaf.steps.len() + 4 * leaf.open.len());
         }
         self.nodes[at].first
     }

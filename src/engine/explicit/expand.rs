@@ -1,7 +1,7 @@
 //! The successors of a few states at a time, up to symmetry. Each thread has an expander of its own,
 //! and it allocates nothing once its buffers have grown.
 
-use super::cache::{Cache, Label, Successors};
+use super::cache::{Cache, Label, Successors, UNKNOWN};
 use super::merge::Merger;
 use super::packing::{Packing, width};
 use super::rules::{Interest, Marks, Rules};
@@ -61,6 +61,7 @@ pub struct Expander {
     /// The label of the step in which nobody moves.
     rest: Label,
     work_per_successor: Work,
+    leaves: Vec<u32>,
     /// The rest is about the states that were expanded last: their words and their marks, and where
     /// the successors of each end.
     pub states: Vec<u64>,
@@ -87,6 +88,7 @@ impl Expander {
             work_per_successor: WORK_PER_SUCCESSOR * packing.width() as Work
                 + WORK_PER_RENAMED_SLOT * renamed,
             packing,
+            leaves: Vec::new(),
             states: Vec::new(),
             marks: Vec::new(),
             ends: Vec::new(),
@@ -137,17 +139,18 @@ impl Expander {
         found.labels.clear();
         self.marks.clear();
         self.ends.clear();
-        for state in self.states.chunks_exact(width) {
+        cache.look_up::<W>(&self.states, last, &mut self.leaves);
+        for (nth, state) in self.states.chunks_exact(width).enumerate() {
             let (first, mut marks) = (found.labels.len(), cache.always());
-            for group in 0..last {
-                cache.apply::<W>(group, state, &mut marks, found);
+            for leaf in self.leaves[nth * last..][..last].iter().copied().enumerate() {
+                cache.apply::<W>(leaf, state, &mut marks, found);
             }
             if marks.is_faulty {
                 found.labels.truncate(first);
                 found.words.truncate(first * width);
             }
             if found.labels.len() == first || !self.rests_if_stuck {
-                cache.apply::<W>(last, state, &mut marks, found);
+                cache.apply_any(last, UNKNOWN, state, &mut marks, found);
             }
             if marks.may_rest {
                 found.labels.push(self.rest);
@@ -182,17 +185,20 @@ pub fn letters(
     budget: &Budget,
     mut note: impl FnMut(u32, u64),
 ) -> Result<(), Stop> {
-    const CHUNK: u32 = 4096;
+    const CHUNK: u32 = 1024;
     let mut cache = Cache::new(Rules::of_letter(conditions), &graph.packing);
-    let (len, mut words, mut none) = (graph.len() as u32, Vec::new(), Successors::default());
+    let (len, mut words, mut leaves) = (graph.len() as u32, Vec::new(), Vec::new());
     for first in (0..len).step_by(CHUNK as usize) {
         let ids = first..len.min(first + CHUNK);
         words.clear();
         graph.store.read(ids.clone(), &mut words);
-        for (state, id) in words.chunks_exact(graph.packing.width()).zip(ids.clone()) {
+        let (groups, width) = (cache.groups(), graph.packing.width());
+        cache.look_up::<0>(&words, groups, &mut leaves);
+        for (nth, (state, id)) in words.chunks_exact(width).zip(ids.clone()).enumerate() {
             let mut marks = cache.always();
-            (0..cache.groups())
-                .for_each(|group| cache.apply::<0>(group, state, &mut marks, &mut none));
+            for leaf in leaves[nth * groups..][..groups].iter().copied().enumerate() {
+                cache.mark(leaf, state, &mut marks);
+            }
             note(id, marks.letter);
         }
         budget.spend(cache.take_work(ids.len()))?;

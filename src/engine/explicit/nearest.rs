@@ -109,7 +109,7 @@ impl Nearest {
                 true
             }
         };
-        let work = self.search.advance(&mut self.store, budget, &visit)?;
+        let work = self.search.advance(&mut self.store, (budget, 0), &visit)?;
         let has_met_any = self.has_met_fault() || !lock(&self.found).is_empty();
         if let Some(expander) = self.unmerged.take_if(|_| has_met_any) {
             (self.store, self.found) = (Store::new(expander.packing.bits), Mutex::default());

@@ -16,7 +16,12 @@ pub struct Field {
 impl Field {
     #[inline]
     pub fn get(self, words: &[u64]) -> Value {
-        (words[self.word as usize] >> self.shift) as Value & self.mask
+        self.of(words[self.word as usize])
+    }
+
+    #[inline]
+    pub fn of(self, word: u64) -> Value {
+        (word >> self.shift) as Value & self.mask
     }
 
     #[inline]

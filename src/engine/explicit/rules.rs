@@ -93,7 +93,10 @@ impl Rules {
         let mut builder = Builder::default();
         for (step, id) in machine.moves.iter().zip(0..) {
             budget.spend(WORK_PER_MOVE)?;
-            builder.step(step, id, interest.fairness);
+            // A step that changes nothing matters only to fairness.
+            if interest.fairness || !step.updates.is_empty() {
+                builder.step(step, id, interest.fairness);
+            }
         }
         let hazards = match machine.faulty.node() {
             Node::Or(parts) => &parts[..],

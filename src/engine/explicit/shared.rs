@@ -13,7 +13,7 @@ use crate::engine::Query;
 use crate::machine::problem::Problem;
 use crate::machine::{Machine, Move};
 use crate::system::System;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 
 /// The graph may take this many parts in ten of the memory.
@@ -32,6 +32,8 @@ struct Notes {
 pub struct JointGraph {
     machine: Arc<Machine>,
     stage: Mutex<Stage>,
+    /// The searches that have a turn and wait for the lock. Their cores go to the one that has it.
+    waiting: AtomicUsize,
 }
 
 enum Stage {
@@ -114,7 +116,7 @@ impl JointGraph {
         let expander =
             Expander::new(problem, Interest { conditions: &[], fairness: true }, budget)?;
         let stage = Stage::Building(Box::new((graph, BreadthFirst::new(&machine, expander))));
-        Ok(Arc::new(Self { machine, stage: Mutex::new(stage) }))
+        Ok(Arc::new(Self { machine, stage: Mutex::new(stage), waiting: 0.into() }))
     }
 
     /// No thread is held up by its budget while it has the lock.
@@ -122,7 +124,10 @@ impl JointGraph {
         let budget = &query.budget;
         loop {
             let crashed = |_| Stop::Bug("the search of all states crashed".to_owned());
+            self.waiting.fetch_add(1, Relaxed);
             let mut stage = self.stage.lock().map_err(crashed)?;
+            let lent = self.waiting.fetch_sub(1, Relaxed) - 1;
+            let lent = if budget.is_parallel() { lent } else { 0 };
             let mut building = match std::mem::replace(&mut *stage, Stage::TooLarge) {
                 Stage::Building(building) => building,
                 Stage::TooLarge => return Err(Stop::Memory),
@@ -133,11 +138,14 @@ impl JointGraph {
             };
             let (graph, search) = &mut *building;
             let links = Mutex::new(&mut graph.links);
-            let work =
-                search.advance(&mut graph.store, budget, &|first, expander: &Expander| {
+            let work = search.advance(
+                &mut graph.store,
+                (budget, lent),
+                &|first, expander: &Expander| {
                     lock(&links).absorb(first, expander);
                     false
-                })?;
+                },
+            )?;
             query.progress.states.store(graph.len(), Relaxed);
             query.progress.depth.store(search.levels().len(), Relaxed);
             if graph.bytes() as u64 > budget.max_bytes() / 10 * TENTHS_OF_MEMORY {

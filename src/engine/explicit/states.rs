@@ -80,6 +80,7 @@ pub struct Links {
     variants: Catalogue<super::cache::Variant>,
     orders: Catalogue<Order>,
     traits: Catalogue<Traits>,
+    last_traits: u32,
 }
 
 pub struct StateGraph {
@@ -99,19 +100,21 @@ impl Links {
         for (nth, (&marks, state)) in expander.marks.iter().zip(states).enumerate() {
             let delays = self.machine.delays.as_ref();
             let delay_row = delays.map_or(0, |x| expander.packing.field(x.slot).get(state));
-            let (own, traits) =
-                (expander.successors(nth), self.traits.id(&Traits { marks, delay_row }));
+            let (own, traits) = (expander.successors(nth), Traits { marks, delay_row });
+            if self.traits.all().get(self.last_traits as usize) != Some(&traits) {
+                self.last_traits = self.traits.id(&traits);
+            }
+            let traits = self.last_traits;
             self.entries[ids.start + nth] =
                 Entry { first: (base + own.start) as u32, last: (base + own.end) as u32, traits };
         }
-        self.links.reserve(expander.targets.len());
-        for (nth, (&to, &label)) in expander.targets.iter().zip(&expander.found.labels).enumerate()
-        {
-            let kind = match self.plain.get(label as usize) {
-                Some(&kind) if kind != NONE => kind,
-                _ => self.kind_of(expander, nth),
-            };
-            self.links.push(Link { to, kind });
+        let (steps, plain) = (expander.targets.iter().zip(&expander.found.labels), &self.plain[..]);
+        let kind = |label: u32| plain.get(label as usize).copied().unwrap_or(NONE);
+        self.links.extend(steps.map(|(&to, &label)| Link { to, kind: kind(label) }));
+        for nth in 0..expander.targets.len() {
+            if self.links[base + nth].kind == NONE {
+                self.links[base + nth].kind = self.kind_of(expander, nth);
+            }
         }
     }
 
@@ -165,6 +168,7 @@ impl StateGraph {
             variants: Catalogue::new(),
             orders: Catalogue::new(),
             traits: Catalogue::new(),
+            last_traits: 0,
         };
         Ok(Self { store: Store::new(packing.bits), packing, links, twins: Vec::new() })
     }

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
 const FIRST_BITS: u32 = 8;
 /// Up to this size the table grows fourfold, which saves rehashing and costs little memory.
-const QUICK_BITS: u32 = 22;
+const QUICK_BITS: u32 = 18;
 /// The entries that are read ahead together, so that their cache misses overlap.
 const AHEAD: usize = 128;
 /// What an entry can number.
@@ -91,7 +91,7 @@ impl Store {
     }
 
     /// Where the search for a state begins, and what else of its hash an entry keeps.
-    #[inline]
+    #[inline(always)]
     fn home(&self, state: &[u64]) -> (usize, u32) {
         const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
         if self.is_direct() {
@@ -104,7 +104,7 @@ impl Store {
         ((hash >> (64 - self.bits)) as usize, hash as u32 & !self.id_mask())
     }
 
-    #[inline]
+    #[inline(always)]
     fn probe<const W: usize>(&self, state: &[u64]) -> Probe {
         let (width, mask) = (width::<W>(self.width), self.id_mask());
         let (mut at, tag) = self.home(&state[..width]);
@@ -126,10 +126,17 @@ impl Store {
     }
 
     /// Safe Rust has no prefetch, but loads that nothing waits for do the same.
-    #[inline]
+    #[inline(always)]
     fn read_ahead(&self, states: &[u64], width: usize) {
-        let homes = states.chunks_exact(width).map(|state| &self.table[self.home(state).0]);
-        std::hint::black_box(homes.fold(0, |all, entry| all | entry.load(Relaxed)));
+        // The fewer instructions lie between the loads, the more of them are under way at once.
+        let (mut homes, table) = ([0; AHEAD], &self.table[..]);
+        for some in states.chunks(AHEAD * width) {
+            for (home, state) in homes.iter_mut().zip(some.chunks_exact(width)) {
+                *home = self.home(state).0;
+            }
+            let entries = homes[..some.len() / width].iter().map(|&home| table[home].load(Relaxed));
+            std::hint::black_box(entries.fold(0, |all, entry| all | entry));
+        }
     }
 
     #[inline]
@@ -223,6 +230,10 @@ impl Store {
         }
     }
 
+    fn claim(&self, at: usize, tag: u32) -> bool {
+        self.table[at].compare_exchange(0, tag | self.id_mask(), Relaxed, Relaxed).is_ok()
+    }
+
     /// The same beside other threads. A thread claims entries, numbers them all at once, and only
     /// then comes back to the states that met a claim; so no two wait for each other.
     pub fn add_shared<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
@@ -233,19 +244,16 @@ impl Store {
         let mut claims = Vec::with_capacity(open.len());
         self.read_ahead(states, width);
         while !open.is_empty() {
-            open.retain(|&nth| match self.probe::<W>(state(nth)) {
-                Probe::Found(id) => {
-                    ids[nth] = id;
-                    false
+            let mut left = 0;
+            for index in 0..open.len() {
+                let nth = open[index];
+                match self.probe::<W>(state(nth)) {
+                    Probe::Found(id) => ids[nth] = id,
+                    Probe::Empty(at, tag) if self.claim(at, tag) => claims.push((nth, at, tag)),
+                    Probe::Empty(..) | Probe::Claimed => (open[left], left) = (nth, left + 1),
                 }
-                Probe::Empty(at, tag) => {
-                    let claim = tag | self.id_mask();
-                    let won = self.table[at].compare_exchange(0, claim, Relaxed, Relaxed).is_ok();
-                    claims.extend(won.then_some((nth, at, tag)));
-                    !won
-                }
-                Probe::Claimed => true,
-            });
+            }
+            open.truncate(left);
             if claims.is_empty() && !open.is_empty() {
                 std::thread::yield_now();
                 continue;

@@ -50,10 +50,26 @@ impl Component<'_> {
 
 struct Frame {
     state: u32,
-    /// The links that are left.
-    next: u32,
-    end: u32,
+    /// How many of the successors that wait are those of earlier states.
+    behind: u32,
     low: Mark,
+}
+
+/// Looks at all successors without a branch, so that their cache misses overlap; and then reads
+/// ahead in the links of those that are unseen.
+#[inline]
+fn enter(graph: &StateGraph, marks: &[Mark], state: u32, ahead: &mut Vec<u32>) -> Frame {
+    let (behind, mut low) = (ahead.len(), marks[state as usize]);
+    for link in graph.links_from(state) {
+        let (mark, len) = (marks[link.to as usize], ahead.len());
+        ahead.push(link.to);
+        ahead.truncate(len + usize::from(mark == Mark::UNSEEN));
+        // An unseen one wraps round to the largest number.
+        low = Mark((low.0 - 1).min(mark.0.wrapping_sub(1)) + 1);
+    }
+    let firsts = ahead[behind..].iter().filter_map(|&next| graph.links_from(next).first());
+    std::hint::black_box(firsts.fold(0, |all, link| all | link.to));
+    Frame { state, behind: behind as u32, low }
 }
 
 /// Gives each unseen state that `roots` lead to the mark that `finish` gives its component. If that
@@ -66,40 +82,37 @@ pub fn condense(
     mut finish: impl FnMut(Component) -> Result<Option<Mark>, Stop>,
 ) -> Result<Option<u32>, Stop> {
     let (mut open, mut path, mut seen) = (Vec::new(), Vec::<Frame>::new(), 0);
+    // The successors that were unseen when their state was entered, and are yet to be followed.
+    let mut ahead = Vec::new();
     for root in roots {
-        let mut entering = (marks[root as usize] == Mark::UNSEEN).then_some(root);
-        while let Some(state) = entering.take() {
-            open.push(state);
-            let (links, low) = (graph.span(state), Mark(open.len() as u32));
-            marks[state as usize] = low;
-            let mut top = Frame { state, next: links.start as u32, end: links.end as u32, low };
-            seen += 1;
-            if seen == STATES_PER_CHECK {
-                budget.spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
-            }
-            while entering.is_none() {
-                if top.next < top.end {
-                    let to = graph.link(top.next as usize).to;
-                    top.next += 1;
-                    match marks[to as usize] {
-                        Mark::UNSEEN => entering = Some(to),
-                        mark => top.low = top.low.min(mark),
-                    }
+        let mut top = Frame { state: root, behind: 0, low: Mark::UNSEEN };
+        ahead.push(root);
+        loop {
+            if let Some(state) = (ahead.len() > top.behind as usize).then(|| ahead.pop()).flatten()
+            {
+                if marks[state as usize] != Mark::UNSEEN {
+                    top.low = top.low.min(marks[state as usize]);
                     continue;
                 }
-                if top.low == marks[top.state as usize] {
-                    let first = top.low.0 as usize - 1;
-                    let Some(mark) = finish(Component { states: &open[first..], marks })? else {
-                        return Ok(Some(root));
-                    };
-                    open.drain(first..).for_each(|state| marks[state as usize] = mark);
+                open.push(state);
+                marks[state as usize] = Mark(open.len() as u32);
+                path.push(std::mem::replace(&mut top, enter(graph, marks, state, &mut ahead)));
+                seen += 1;
+                if seen == STATES_PER_CHECK {
+                    budget.spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
                 }
-                let Some(parent) = path.pop() else { break };
-                top = Frame { low: parent.low.min(top.low), ..parent };
+                continue;
             }
-            if entering.is_some() {
-                path.push(top);
+            let Some(parent) = path.pop() else { break };
+            if top.low == marks[top.state as usize] {
+                let first = top.low.0 as usize - 1;
+                let Some(mark) = finish(Component { states: &open[first..], marks })? else {
+                    return Ok(Some(root));
+                };
+                open[first..].iter().for_each(|&state| marks[state as usize] = mark);
+                open.truncate(first);
             }
+            top = Frame { low: parent.low.min(top.low), ..parent };
         }
     }
     budget.spend(WORK_PER_STATE * seen).map(|()| None)
