@@ -208,15 +208,6 @@ impl Cache {
         }
     }
 
-    /// The same for a group that has no steps.
-    #[inline]
-    pub fn mark(&mut self, (group, leaf): (usize, u32), state: &[u64], marks: &mut Marks) {
-        match self.short.get(leaf as usize) {
-            Some(short) if short.steps.is_some() => *marks |= &short.marks,
-            _ => self.apply_any(group, leaf, state, marks, &mut Successors::default()),
-        }
-    }
-
     /// The same for any leaf, or for [`UNKNOWN`].
     pub fn apply_any(
         &mut self,

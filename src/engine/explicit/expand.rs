@@ -5,12 +5,12 @@ use super::cache::{Cache, Label, Successors, UNKNOWN};
 use super::merge::Merger;
 use super::packing::{Packing, width};
 use super::rules::{Interest, Marks, Rules};
-use super::states::StateGraph;
+
 use super::store::Store;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;
 use crate::machine::symmetry::{Group, Order};
-use crate::term::{State, Term};
+use crate::term::State;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -176,32 +176,4 @@ impl Expander {
     pub fn successors(&self, nth: usize) -> Range<usize> {
         nth.checked_sub(1).map_or(0, |last| self.ends[last] as usize)..self.ends[nth] as usize
     }
-}
-
-/// Tells `note` the letter of each state of a graph.
-pub fn letters(
-    graph: &StateGraph,
-    conditions: &[&Term],
-    budget: &Budget,
-    mut note: impl FnMut(u32, u64),
-) -> Result<(), Stop> {
-    const CHUNK: u32 = 1024;
-    let mut cache = Cache::new(Rules::of_letter(conditions), &graph.packing);
-    let (len, mut words, mut leaves) = (graph.len() as u32, Vec::new(), Vec::new());
-    for first in (0..len).step_by(CHUNK as usize) {
-        let ids = first..len.min(first + CHUNK);
-        words.clear();
-        graph.store.read(ids.clone(), &mut words);
-        let (groups, width) = (cache.groups(), graph.packing.width());
-        cache.look_up::<0>(&words, groups, &mut leaves);
-        for (nth, (state, id)) in words.chunks_exact(width).zip(ids.clone()).enumerate() {
-            let mut marks = cache.always();
-            for leaf in leaves[nth * groups..][..groups].iter().copied().enumerate() {
-                cache.mark(leaf, state, &mut marks);
-            }
-            note(id, marks.letter);
-        }
-        budget.spend(cache.take_work(ids.len()))?;
-    }
-    Ok(())
 }

@@ -79,13 +79,6 @@ pub struct Rules {
 }
 
 impl Rules {
-    /// Rules for the conditions alone.
-    pub fn of_letter(conditions: &[&Term]) -> Self {
-        let mut builder = Builder::default();
-        builder.letter(conditions);
-        builder.finish()
-    }
-
     /// The step in which nobody moves is not among them, but leaves a mark. That rule is the last
     /// group, so that a search can skip it.
     pub fn new(machine: &Machine, interest: Interest, budget: &Budget) -> Result<Self, Stop> {

@@ -5,7 +5,7 @@
 
 use super::breadth::{BreadthFirst, lock};
 use super::expand::Expander;
-use super::longest::Answers;
+use super::longest::Passes;
 use super::rules::Interest;
 use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop};
@@ -48,7 +48,7 @@ pub struct CompleteGraph {
     /// For each distance from the initial states, the first state beyond it.
     pub levels: Vec<u32>,
     pub has_fault: bool,
-    pub answers: Answers,
+    pub passes: Passes,
 }
 
 impl Shared {
@@ -173,7 +173,7 @@ impl CompleteGraph {
         Self {
             levels: search.levels().to_vec(),
             has_fault: states.all_traits().iter().any(|traits| traits.marks.is_faulty),
-            answers: Answers::default(),
+            passes: Passes::default(),
             states,
         }
     }

@@ -4,7 +4,7 @@
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::states::StateGraph;
 
-const WORK_PER_STATE: Work = 70;
+const WORK_PER_STATE: Work = 140;
 const STATES_PER_CHECK: Work = 4096;
 
 /// What is known of a state: nothing; its place on the stack, from 1; or its value.

@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 
 pub const NOWHERE: u32 = u32::MAX;
 const WORK_PER_LINK: Work = 30;
-const WORK_PER_OFFER: Work = 25;
+const WORK_PER_OFFER: Work = 40;
 
 /// What the length of a way counts.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -9,6 +9,7 @@ use crate::abstraction::Abstraction;
 use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
+use crate::base::tuning::SHORTEST_TURN;
 use crate::engine::explicit::breadth::lock;
 use crate::engine::explicit::extend::extend;
 use crate::engine::explicit::shared::{CompleteGraph, JointGraph};
@@ -22,19 +23,25 @@ use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::machine::{Machine, PartyId};
 use crate::term::Term;
 use crate::trace::lasso::Lasso;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, TryLockError};
 
 struct Answer {
-    formula: Vec<Node<Term>>,
-    scale: Scale,
     weight: Weight,
     /// Whether one of the close calls comes true, once that has been asked.
     has_one_more: OnceLock<bool>,
 }
 
-/// The passes that were made over one graph. The search for pumps asks what the search for a k does.
+struct Question {
+    formula: Vec<Node<Term>>,
+    scale: Scale,
+    answer: OnceLock<Answer>,
+    /// Held by the search that makes the pass.
+    turn: Mutex<()>,
+}
+
+/// The passes over one graph. The search for pumps asks what the search for a k does.
 #[derive(Default)]
-pub struct Answers(Mutex<Vec<Arc<Answer>>>);
+pub struct Passes(Mutex<Vec<Arc<Question>>>);
 
 pub struct Heaviest {
     problem: Arc<Problem>,
@@ -82,21 +89,43 @@ impl Heaviest {
     }
 }
 
-fn answer(problem: &Problem, graph: &CompleteGraph, budget: &Budget) -> Result<Arc<Answer>, Stop> {
-    let ticks =
-        graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step)).collect();
-    let (formula, scale) = (&problem.negation.nodes, Scale { ticks, parties: awaited(problem) });
-    let is_same = |answer: &&Arc<Answer>| answer.formula == *formula && answer.scale == scale;
-    if let Some(answer) = lock(&graph.answers.0).iter().find(is_same) {
-        return Ok(Arc::clone(answer));
+impl Question {
+    fn of(problem: &Problem, graph: &CompleteGraph) -> Arc<Self> {
+        let ticks = graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step));
+        let scale = Scale { ticks: ticks.collect(), parties: awaited(problem) };
+        let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
+        let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
+        known.unwrap_or_else(|| {
+            let (formula, answer, turn) = (formula.clone(), OnceLock::new(), Mutex::new(()));
+            all.push(Arc::new(Self { formula, scale, answer, turn }));
+            Arc::clone(&all[all.len() - 1])
+        })
     }
-    let is_lenient = problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
-    let pass = Pass { graph, scale: &scale, conditions: &alphabet(problem)?, is_lenient, budget };
-    let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
-    let (formula, has_one_more) = (formula.clone(), OnceLock::new());
-    let answer = Arc::new(Answer { formula, scale, weight, has_one_more });
-    lock(&graph.answers.0).push(Arc::clone(&answer));
-    Ok(answer)
+
+    /// A search that is at the same pass may be paused, so this one gives up its turns and never blocks.
+    fn answer(
+        &self,
+        problem: &Problem,
+        graph: &CompleteGraph,
+        budget: &Budget,
+    ) -> Result<&Answer, Stop> {
+        let _turn = loop {
+            match self.turn.try_lock() {
+                Ok(turn) => break turn,
+                Err(TryLockError::Poisoned(turn)) => break turn.into_inner(),
+                Err(TryLockError::WouldBlock) => budget.spend(SHORTEST_TURN)?,
+            }
+        };
+        if let Some(answer) = self.answer.get() {
+            return Ok(answer);
+        }
+        let is_lenient =
+            problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
+        let (scale, conditions) = (&self.scale, &alphabet(problem)?);
+        let pass = Pass { graph, scale, conditions, is_lenient, budget };
+        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
+        Ok(self.answer.get_or_init(|| Answer { weight, has_one_more: OnceLock::new() }))
+    }
 }
 
 fn no_run() -> Stop {
@@ -104,15 +133,20 @@ fn no_run() -> Stop {
 }
 
 impl Answer {
-    fn has_one_more(&self, graph: &CompleteGraph, budget: &Budget) -> Result<bool, Stop> {
+    fn has_one_more(
+        &self,
+        scale: &Scale,
+        graph: &CompleteGraph,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
         let close_calls = &self.weight.close_calls;
-        let Some(parties) = self.scale.parties.as_ref().filter(|_| !close_calls.is_empty()) else {
+        let Some(parties) = scale.parties.as_ref().filter(|_| !close_calls.is_empty()) else {
             return Ok(false);
         };
         if let Some(&known) = self.has_one_more.get() {
             return Ok(known);
         }
-        let rounds = Rounds::new(&graph.states, parties, &self.scale.ticks);
+        let rounds = Rounds::new(&graph.states, parties, &scale.ticks);
         let found = rounds.can_complete(close_calls, graph.levels[0], budget)?;
         Ok(*self.has_one_more.get_or_init(|| found))
     }
@@ -157,12 +191,14 @@ impl Engine for Heaviest {
         if !graph.has_fault {
             query.shared.note_fault_free(&self.problem);
         }
-        let answer = answer(&self.problem, &graph, budget)?;
+        let question = Question::of(&self.problem, &graph);
+        let answer = question.answer(&self.problem, &graph, budget)?;
         let Weight { least_k, plan, .. } = &answer.weight;
         let is_broken = match self.problem.measure {
             Measure::Pumps => *least_k == ENDLESS,
             Measure::Ticks | Measure::Rounds | Measure::Cycles => {
-                k < *least_k || (k == *least_k && answer.has_one_more(&graph, budget)?)
+                k < *least_k
+                    || (k == *least_k && answer.has_one_more(&question.scale, &graph, budget)?)
             }
         };
         match plan.as_ref().filter(|_| is_broken) {

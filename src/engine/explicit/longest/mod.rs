@@ -25,7 +25,7 @@ use crate::engine::{Engine, Query, Setup};
 use crate::machine::Party;
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
-pub use heaviest::{Answers, Heaviest};
+pub use heaviest::{Heaviest, Passes};
 use labels::LabelSearch;
 use packed::WaitTables;
 use std::sync::Arc;

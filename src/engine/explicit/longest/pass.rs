@@ -9,16 +9,20 @@ use super::fairness::{Fairness, Tour};
 use super::response::Response;
 use super::rounds::{Rounds, Seen};
 use super::{ENDLESS, witness};
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::cycles::{Goal, Purpose};
-use crate::engine::explicit::expand::letters;
+
 use crate::engine::explicit::product::CLOCK_TICKS;
 use crate::engine::explicit::shared::CompleteGraph;
 use crate::engine::explicit::states::mask;
 use crate::engine::explicit::unfold::{Part, Plan};
 use crate::machine::PartyId;
 use crate::term::Term;
+use crate::term::compile::Program;
 use rustc_hash::FxHashMap;
+
+const CHUNK: u32 = 4096;
+const WORK_PER_LETTER: Work = 20;
 
 /// What a path's weight counts.
 #[derive(PartialEq)]
@@ -95,15 +99,28 @@ impl Pass<'_> {
     fn mark_answered(&self, response: &Response, marks: &mut [Mark]) -> Result<Vec<u32>, Stop> {
         let answered = if self.scale.parties.is_some() { Mark::BARRED } else { Mark::of(0) };
         let (initial, mut triggers) = (self.graph.levels[0], Vec::new());
-        letters(&self.graph.states, self.conditions, self.budget, |state, letter| {
-            let mark = &mut marks[state as usize];
-            if *mark == Mark::BARRED {
-            } else if !response.unanswered.passes(letter) {
-                *mark = answered;
-            } else if response.trigger.passes(letter) && (response.at_any_time || state < initial) {
-                triggers.push(state);
+        let (states, mut program, mut words) = (&self.graph.states, Program::default(), Vec::new());
+        let codes = Vec::from_iter(self.conditions.iter().map(|condition| program.add(condition)));
+        for (marks, first) in marks.chunks_mut(CHUNK as usize).zip((0..).step_by(CHUNK as usize)) {
+            self.budget.spend(WORK_PER_LETTER * marks.len() as Work)?;
+            words.clear();
+            states.store.read(first..first + marks.len() as u32, &mut words);
+            let packed = words.chunks_exact(states.packing.width());
+            for (mark, words, state) in itertools::izip!(marks, packed, first..) {
+                let values = program.over(states.packing.read(words));
+                let letter =
+                    codes.iter().rfold(0, |all, &code| all << 1 | u64::from(values.holds(code)));
+                if *mark == Mark::BARRED {
+                    continue;
+                } else if !response.unanswered.passes(letter) {
+                    *mark = answered;
+                } else if response.trigger.passes(letter)
+                    && (response.at_any_time || state < initial)
+                {
+                    triggers.push(state);
+                }
             }
-        })?;
+        }
         Ok(triggers)
     }
 
