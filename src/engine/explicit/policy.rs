@@ -1,11 +1,10 @@
 //! The order in which a simulation tries its steps.
 //!
 //! Whoever has waited longest goes first, which keeps the run fair. While a wait of the property is
-//! running, the processes that it names go last and the token is held back. Seed 0 does just that,
-//! and seed 1 first hurries to the trigger while the token is as far from it as can be.
-//! Other seeds prefer other transitions, and either add noise or play a short random opening around
-//! the named processes and then head for the trigger. Once the run has settled, the order is a
-//! function of the state, so that the run soon repeats itself.
+//! running, the processes that it names go last. Seed 0 does just that, and seed 1 first hurries them
+//! to the trigger. Other seeds prefer other transitions, and either add noise or play a short random
+//! opening and then head for the trigger. Once the run has settled, the order is a function of the
+//! state, so that the run soon repeats itself.
 
 use super::stepper::MoveId;
 use crate::machine::Move;
@@ -18,7 +17,7 @@ use std::ops::Range;
 // Chances are out of 256. A seed picks one from each list.
 const NOISES: [u8; 4] = [0, 16, 64, 255];
 const HESITATIONS: [u8; 4] = [0, 0, 128, 240];
-const HASTES: [u8; 4] = [32, 64, 128, 255];
+
 /// After an opening, the chance that a named process is hurried towards the trigger.
 const HURRY: u8 = 224;
 const LONGEST_OPENING: u8 = 5;
@@ -33,7 +32,6 @@ pub struct Times {
 
 /// Where a simulation stands.
 pub struct Situation<'a> {
-    pub state: &'a State,
     pub times: &'a [Times],
     pub is_settled: bool,
     /// A wait of the property is running.
@@ -53,8 +51,6 @@ pub struct Policy<'a> {
     noise: u8,
     /// The chance that an obligation is not begun although it could be.
     hesitation: u8,
-    /// The chance that the token is passed on although a wait is running.
-    haste: u8,
 }
 
 impl<'a> Policy<'a> {
@@ -63,18 +59,10 @@ impl<'a> Policy<'a> {
         let opening =
             (seed % 2 == 1).then(|| if seed == 1 { 0 } else { random.u8(..=LONGEST_OPENING) });
         let mut pick = |options: [u8; 4]| options[if seed <= 1 { 0 } else { random.usize(..4) }];
-        let haste = pick([0, 0, 0, 1]) * pick(HASTES);
+
         let (noise, hesitation) =
             if opening.is_some() { (0, 0) } else { (pick(NOISES), pick(HESITATIONS)) };
-        Self { claim, moves, seed, random, opening, noise, hesitation, haste }
-    }
-
-    /// Whether a process is named by the property, or is next to one that is.
-    fn is_near(&self, process: Process) -> bool {
-        let graph = self.claim.system.graph.as_ref();
-        let linked =
-            |named| graph.is_none_or(|x| x.has_link(named, process) || x.has_link(process, named));
-        self.claim.named.iter().any(|&named| named == process || linked(named))
+        Self { claim, moves, seed, random, opening, noise, hesitation }
     }
 
     /// A number to break ties by, which is 0 for the first two seeds.
@@ -87,14 +75,8 @@ impl<'a> Policy<'a> {
     }
 
     /// The lower this is, the more the policy likes to start in `state`.
-    pub fn start_key(&self, state: &State) -> (bool, u64) {
-        let is_far = self.claim.system.holder(state).is_some_and(|holder| !self.is_near(holder));
-        if let (1, Some(graph), Some(holder)) =
-            (self.seed, &self.claim.system.graph, self.claim.system.holder(state))
-        {
-            return (!self.claim.named.iter().any(|&named| graph.has_link(named, holder)), 0);
-        }
-        (self.opening.is_some() && is_far, self.shuffle_key(state))
+    pub fn start_key(&self, state: &State) -> u64 {
+        self.shuffle_key(state)
     }
 
     /// The choices of the tableau to try; without a guide, not always the most eager one.
@@ -112,31 +94,25 @@ impl<'a> Policy<'a> {
     }
 
     pub fn order(&mut self, now: &Situation, steps: &mut [MoveId]) {
-        let (named, holder) = (&self.claim.named, self.claim.system.holder(now.state));
-        let dawdles = now.is_waiting && !now.is_settled && self.random.u8(..) >= self.haste;
+        let named = &self.claim.named;
         let hurries = !now.is_waiting
             && !now.is_settled
             && self.opening == Some(0)
             && (self.seed == 1 || self.random.u8(..) < HURRY);
         steps.sort_by_cached_key(|&id| {
             let (step, process) = (self.moves.get(id as usize)?, self.actor(id));
-            let (is_pass, changes) =
-                (matches!(step.mover, Mover::Pass { .. }), !step.updates.is_empty());
-            let class = match holder {
-                _ if hurries && changes && named.contains(&process) => 0,
-                None => 1 + u8::from(now.is_waiting && now.may_delay && named.contains(&process)),
-                Some(_) if is_pass => 1 + 3 * u8::from(dawdles),
-                Some(holder) if process == holder && changes && !dawdles => 2,
-                Some(_) => 3,
+            let class = match named.contains(&process) {
+                true if hurries && !step.updates.is_empty() => 0,
+                is_named => 1 + u8::from(is_named && now.is_waiting && now.may_delay),
             };
             let times = now.times[process];
-            let since = if is_pass { times.progressed } else { times.moved };
+            let since =
+                if let Mover::Pass { .. } = step.mover { times.progressed } else { times.moved };
             Some((class, since, process, self.shuffle_key(&step.transitions)))
         });
         if let Some(left @ 1..) = &mut self.opening {
             *left -= 1;
             self.random.shuffle(steps);
-            steps.sort_by_key(|&step| !self.is_near(self.actor(step)));
         } else if !now.is_settled && self.random.u8(..) < self.noise {
             self.random.shuffle(steps);
         }

@@ -186,7 +186,6 @@ impl DepthFirst<'_> {
             point.times[party].demanded = now;
         }
         let situation = Situation {
-            state: &point.state,
             times: &point.times,
             is_settled: self.monitor.is_settled(&point.row),
             is_waiting: self.monitor.is_waiting(&point.row),
