@@ -13,8 +13,9 @@ use crate::engine::explicit::states::Link;
 use std::collections::VecDeque;
 
 pub const NOWHERE: u32 = u32::MAX;
-const WORK_PER_LINK: Work = 30;
-const WORK_PER_OFFER: Work = 40;
+const WORK_PER_LINK: Work = 60;
+const WORK_PER_OFFER: Work = 50;
+const WORK_PER_RIVAL: Work = 3;
 
 /// What the length of a way counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,8 @@ pub struct Front {
     queue: VecDeque<u32>,
     batch: Vec<Way>,
     stored: usize,
+    /// The rivals that were met and are not yet accounted for.
+    met: usize,
     in_rounds: bool,
     /// `None` before the trigger.
     pub unit: Option<Unit>,
@@ -77,6 +80,7 @@ impl Front {
             queue: VecDeque::new(),
             batch: Vec::new(),
             stored: 0,
+            met: 0,
             in_rounds: tables.counts_rounds(),
             unit: None,
         }
@@ -93,6 +97,7 @@ impl Front {
             self.rivals.resize(state + 1, Rivals::default());
         }
         let Rivals { ways, done } = &mut self.rivals[state];
+        self.met += ways.len();
         if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds, self.unit)) {
             return false;
         }
@@ -159,5 +164,6 @@ impl Front {
         self.batch = batch;
         (WORK_PER_LINK + WORK_PER_OFFER * self.batch.len() as Work)
             * (space.span(state).len() as Work + 1)
+            + WORK_PER_RIVAL * std::mem::take(&mut self.met) as Work
     }
 }
