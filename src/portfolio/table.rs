@@ -105,8 +105,6 @@ pub const TABLE: &[Row] = &[
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
     row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
-    // The search for a k makes the same pass, and shares its result.
-    row(COMPONENTS,  &[System],         plain_pump,      SEARCHING,                          512),
     row(COMPONENTS,  &[System],         plain_response,  SEARCHING,                         8192),
     row(LONGEST,     &[System],         response,        SEARCHING,                         2048),
     row(REACH,       WHOLE,             invariant,       SEARCHING,                         2048),
@@ -186,10 +184,6 @@ fn any_invariant(problem: &Arc<Problem>, _: Bounds) -> bool {
 /// A response for which no state has to remember who has waited.
 fn plain_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     Heaviest::applies(problem, bounds.b)
-}
-
-fn plain_pump(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    plain_response(problem, bounds) && !provable(problem, bounds)
 }
 
 fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
