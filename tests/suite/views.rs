@@ -88,7 +88,7 @@ fn the_sat_engines_check_the_small_sizes_for_views() {
 fn the_report_and_info_name_the_method() {
     let workspace = Workspace::new();
     let checked = workspace.run("promptmc check specs/burns.pmc -p exclusive").expect(0);
-    checked.says("holds for every n ≥ 1 (by views of 2 copies)");
+    checked.says("holds for every n ≥ 1 and every b (by views of 2 copies)");
     let info = workspace.run("promptmc info specs/burns.pmc").expect(0);
     info.says("views apply");
     let ticket = "specs/ticket_lock.pmc -p exclusive";
@@ -194,6 +194,23 @@ fn a_size_below_that_of_a_view_is_checked_as_it_is() {
         "process P[n] { initial a; a -> b when self == 1 & self == n }  property p: G none {b}";
     assert_eq!(ask(text, None).unwrap().counterexample.map(|trace| trace.n), Some(1));
     assert_eq!(ask(&text.replace("[n]", "[n >= 2]"), None).unwrap().engine, Some("views"));
+}
+
+#[test]
+fn a_size_below_that_of_a_view_that_is_undecided_leaves_the_answer_unknown() {
+    let text =
+        "process P[n] { initial a; a -> b; b -> c; c -> d; d -> e when self == 1 & self == n }
+                fairness none  property p: G none {e}";
+    let line = "promptmc check - --engine kind --max-depth 1";
+    Workspace::new().feed(line, text.as_bytes()).expect(3).says("only for n ≥ 2");
+}
+
+#[test]
+fn a_fault_behind_guards_that_two_other_copies_make_false_is_found() {
+    let text = "var at: copy = nobody
+                process P[n] { initial a; a -> b; a -> c; a -> a when self > 0 & (none {b} | none {c} | a[at]) }
+                property p: G at == nobody";
+    assert!(ask(text, None).unwrap_err().message().contains("at n = 3"));
 }
 
 #[test]

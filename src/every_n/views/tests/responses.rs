@@ -145,3 +145,28 @@ fn the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakings_are_not_
     }
     assert!(proofs > 2 && on_cycles > 200 && bounds > 8, "{proofs}, {on_cycles}, {bounds}");
 }
+
+#[test]
+fn a_wait_without_end_is_kept_where_a_view_lacks_its_cause() {
+    // The copy that blocks is outside the view; and the waiter, which is the outermost in its state too.
+    for steps in [
+        "a -> b when self > 1; a -> c when self == 1; b -> a when none {c}",
+        "a -> b when self == 1",
+    ] {
+        let text = format!(
+            "process P[n >= 3] {{ initial a; a -> a; {steps} }} property p: forall i. G (b[i] -> F a[i])"
+        );
+        let request = crate::Question::new("p").pose(&Spec::parse(&text).unwrap()).unwrap();
+        assert_eq!(prove(&request, 2, &mut None, &Budget::ample()), Ok(Outcome::Starvation));
+    }
+}
+
+#[test]
+fn the_entries_along_a_wait_add_up() {
+    let text = "process P[n] { var t: 0..2 = 0; initial a; a -> c when t < 2 do t := t + 1; c -> a; a -> b; b -> d }
+                fairness weak  property p: forall i. G (b[i] -> Fp d[i]) clock entries {c}";
+    let (request, mut overtaken) =
+        (crate::Question::new("p").pose(&Spec::parse(text).unwrap()).unwrap(), None);
+    assert_eq!(prove(&request, 2, &mut overtaken, &Budget::ample()), Ok(Outcome::Proved));
+    assert_eq!(overtaken, Some(2));
+}
