@@ -32,7 +32,8 @@ fn cases(usual: usize, kind: Kind) -> impl Iterator<Item = (Case, Rng)> {
     let times = std::env::var("VIEWS_TIMES").map_or(1, |times| times.parse().unwrap());
     let case = move |seed: u64| {
         let mut rng = Rng::with_seed(seed);
-        let (text, copies) = (random::spec(&mut rng, kind), if seed % 6 == 0 { 3 } else { 2 });
+        let (text, copies) =
+            (random::spec(&mut rng, kind), if seed.is_multiple_of(6) { 3 } else { 2 });
         let spec = Spec::parse(&text).ok()?;
         let plan =
             Plan::new(&spec.model, &spec.model.properties[0], Fairness::Weak, copies).ok()?;
