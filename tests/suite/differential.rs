@@ -17,6 +17,7 @@ use fastrand::Rng;
 use promptmc::Fairness::{self, BoundedWeak, Global, Local, Strong, Unconditional, Weak};
 use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{Depth, Engine, SatSolver};
+use std::time::Duration;
 
 const SOLVERS: &[SatSolver] = if cfg!(feature = "cadical") {
     &[SatSolver::Varisat, SatSolver::Cadical, SatSolver::Auto]
@@ -170,13 +171,15 @@ fn compare(
 
 /// Asks about every n, which lets cutoffs, counting and views take what they can.
 fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
-    let mut tally = Tally::new(usual_seeds);
+    let (mut tally, mut options) = (Tally::new(usual_seeds), quick());
+    // A question that no method decides would use up every limit on work.
+    options.timeout = Some(Duration::from_secs(1));
     for seed in tally.seeds() {
         let (protocol, fairness, ..) = draw(&mut Rng::with_seed(seed), false);
         let is_fixed = protocol.replicated().is_none_or(|main| main.least_n.is_none())
             || matches!(protocol.topology, Some(Topology::Graph(_)));
         let trial = Trial::new(seed, protocol, fairness);
-        if let Some(Ok(answer)) = (!is_fixed).then(|| trial.try_ask(&quick())) {
+        if let Some(Ok(answer)) = (!is_fixed).then(|| trial.try_ask(&options)) {
             tally.note(answer.verdict);
             if matches!(answer.verdict, Holds | Vacuous) {
                 let least = trial.protocol.least_n();
