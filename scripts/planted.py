@@ -18,6 +18,8 @@ BMC = "cases::bmc_on_varisat_finds_each_violation_at"
 GRAPH = "differential::the_graph_search_agrees_with_the_reference_on_variables"
 LONGEST = "differential::the_longest_path"
 CLOCKS = "cases::auto_answers_every_case_with_a_clock"
+PDR_CLOCKS = "cases::pdr_decides_every_case_with_a_clock"
+REDUCTIONS = "reductions::"
 CAVEATS = "caveats::"
 SHORTCUTS = "shortcuts::"
 COUNTED = "counting::what_is_proved_for_every_n"
@@ -83,8 +85,8 @@ ERRORS: list[Planted] = [
             "differential::the_abstractions_agree_with_the_reference_on_variables"),
     Planted("symmetry: every spec has it", "system/likeness.rs",
             "templates[model.main()]", "Symmetry::Full", SHORTCUTS),
-    Planted("symmetry: a ring is sorted", "machine/symmetry.rs",
-            "claim.symmetry == Symmetry::Full", "true", SHORTCUTS),
+    Planted("symmetry: a ring is sorted", "machine/symmetry/factor.rs",
+            "symmetry == Symmetry::Full", "true", SHORTCUTS),
     Planted("symmetry: any member's progress will do", "engine/explicit/cycles.rs",
             "thread[usize::from(x.1)] & progressing != 0", "progressing != 0", SHORTCUTS),
     Planted("cutoff: any spec has one", "every_n/cutoff.rs",
@@ -106,7 +108,7 @@ ERRORS: list[Planted] = [
             "!&is_present", "Term::truth(false)", SHORTCUTS),
     Planted("counting: types may depend on n", "abstraction/counting/scope.rs",
             "model.uses_n(&interval.low) || model.uses_n(&interval.high)", "false", SHORTCUTS),
-    Planted("counting: faults are not looked for", "every_n/no_cutoff.rs",
+    Planted("counting: faults are not looked for", "every_n/prover.rs",
             "counter.rules_out_faults(cx)?", "true", "counting::what_fails_only"),
 
     Planted("roles: a further template is within the paper", "system/facts.rs",
@@ -116,6 +118,25 @@ ERRORS: list[Planted] = [
             "!named.contains(&x)", "true", CLOCKS),
     Planted("clock: a move inside the states is an entry", "system/clock.rs",
             "!is_inside(from)", "true", CLOCKS),
+
+    Planted("encoding: a wait without ticks is missed", "encode/mod.rs",
+            "measure == Measure::Pumps || tick != Signal::TRUE", "measure == Measure::Pumps",
+            PDR_CLOCKS),
+    Planted("encoding: a wait ends at tick k", "encode/tableau.rs",
+            "ticks.max(least)", "ticks.max(1)", PDR_CLOCKS),
+    Planted("encoding: a pump needs no tick", "encode/pump.rs",
+            "circuit.require([!ends, ticked])", "circuit.require([!ends, ticked, Signal::TRUE])",
+            PDR_CLOCKS),
+    Planted("encoding: a round needs no tick", "encode/fairness.rs",
+            "ticks != Signal::TRUE", "false", PDR_CLOCKS),
+    Planted("components: every state is on a run", "engine/explicit/longest/pass.rs",
+            "!self.is_lenient || self.graph.has_fault", "false", GRAPH),
+    Planted("dead variables: a step kills what it leaves", "abstraction/reduce/liveness.rs",
+            "!is_written(slot)", "false", REDUCTIONS),
+    Planted("merging: others' writes do not matter", "engine/explicit/merge.rs",
+            "!has_strayed.get()", "true", REDUCTIONS),
+    Planted("merging: nobody watches a state", "abstraction/reduce/local.rs",
+            "!self.watched.contains(&(process, x))", "true", REDUCTIONS),
 
     Planted("report: no write is a cause", "trace/slice.rs",
             "self.slots.remove(&update.slot)", "false", "causes::only_steps"),
