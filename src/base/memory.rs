@@ -26,9 +26,11 @@ pub fn is_confined() -> bool {
 /// 4 GiB, or half of a smaller machine or container.
 pub fn default_max_bytes() -> u64 {
     static MACHINE: LazyLock<Option<u64>> = LazyLock::new(|| {
-        let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-        let kib: u64 = text.split_once("MemTotal:")?.1.split_whitespace().next()?.parse().ok()?;
-        Some(super::cgroup::memory_limit().map_or(kib * 1024, |bytes| bytes.min(kib * 1024)))
+        let mut system = sysinfo::System::new();
+        system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+        // It tells 0 where it does not know.
+        let installed = Some(system.total_memory()).filter(|&bytes| bytes > 0);
+        installed.into_iter().chain(super::cgroup::memory_limit()).min()
     });
     MACHINE.iter().map(|bytes| bytes / 2).fold(4 << 30, u64::min)
 }
