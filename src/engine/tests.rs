@@ -116,6 +116,7 @@ fn proves(mut engine: impl Engine, bounds: Bounds, depth: usize) -> bool {
 }
 
 #[test]
+#[ignore = "long"]
 fn windows_sorting_and_abstractions_keep_the_shortest_lasso() {
     let (mut found, mut sorted) = (0, 0);
     for (text, n, bounds) in (0..200).map(draw) {

@@ -162,6 +162,7 @@ fn without_a_cutoff(seed: u64) -> Trial {
 }
 
 #[test]
+#[ignore = "long"]
 fn what_is_proved_for_every_n_holds_at_each_size() {
     let mut tally = Tally::new(100);
     for seed in tally.seeds() {

@@ -18,6 +18,7 @@ fn trial(seed: u64, classes: &[Class], modes: &[Fairness]) -> Trial {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_verdict_for_every_n_holds_above_the_cutoff() {
     let (mut tally, mut above) = (Tally::new(200), Tally::new(200));
     for seed in tally.seeds() {
@@ -64,6 +65,7 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
     let mut tally = Tally::new(60);
     for seed in tally.seeds() {

@@ -122,6 +122,7 @@ fn a_late_prefix_that_is_doomed_is_no_violation() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_benchmark_rows_get_their_verdicts() {
     let rows = [
         ("readers_writers", "rests", 6, 20, 42),

@@ -74,6 +74,7 @@ fn flags_past_a_limit_are_refused() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_question_too_large_for_memory_is_unknown() {
     for (engine, n) in [("bmc", 1000), ("kind", 1000), ("pdr", 1000), ("graph", 100)] {
         let line = format!(

@@ -164,7 +164,7 @@ fn threads_that_share_a_table_count_each_state_once() {
         "process P[n] { var x: 0..40 = 0  initial a  a -> b  b -> a when x < 2 do x := x + 1 }
         property p: G true";
     workspace.write("dials.pmc", text);
-    workspace.run("info dials.pmc -n 6").expect(0).says("46656 reachable");
+    workspace.run("promptmc info dials.pmc -n 6").expect(0).says("46656 reachable");
 }
 
 const INVARIANTS: [&str; 3] = [

@@ -67,9 +67,12 @@ fn a_fault_says_that_the_search_for_a_violation_is_open() {
 fn stats_name_each_method_and_why_it_stopped() {
     let command = "promptmc check specs/mcs_lock.pmc -p exclusive -n 3 --stats --engine";
     let workspace = Workspace::new();
-    for engine in ["graph", "pdr"] {
+    for (engine, methods) in [("graph", ["reachability"; 2]), ("pdr", ["pdr", "backward"])] {
         let output = workspace.run(&format!("{command} {engine}")).expect(0);
-        let row = output.err.lines().find(|line| line.contains(engine) && line.contains("proved"));
+        let row = output
+            .err
+            .lines()
+            .find(|line| methods.iter().any(|x| line.contains(x)) && line.contains("proved"));
         assert!(row.is_some() && !output.out.contains("proved"), "{output:#?}");
     }
 }
