@@ -174,9 +174,9 @@ fn is_certain(request: &Request, formula: Formula<Atom>, cx: &Context) -> Result
     // Without b there are more runs but no counters, and mostly the same answer.
     if other.b.is_some() && !other.property.formula.is_prompt() {
         let unbounded = Request { b: None, ..other.clone() };
-        match is_kept(&unbounded, &cx.limited(PER_CAVEAT / 2)) {
-            decided @ (Ok(true) | Err(Stop::Bug(_))) => return decided,
-            Ok(false) | Err(_) => {}
+        let kept = is_kept(&unbounded, &cx.limited(PER_CAVEAT / 2));
+        if matches!(kept, Ok(true) | Err(Stop::Bug(_))) {
+            return kept;
         }
     }
     is_kept(&other, cx)

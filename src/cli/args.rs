@@ -183,8 +183,8 @@ pub struct SearchArgs {
     #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
     pub max_memory: Option<u64>,
     /// Multiply the limits on work: those for caveats, and for every n where no cutoff applies
-    #[arg(long, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
-    pub effort: u32,
+    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = range::factor)]
+    pub effort: f64,
 }
 
 impl SearchArgs {

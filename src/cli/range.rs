@@ -114,6 +114,11 @@ fn values(text: &str, read: impl Fn(&str) -> Result<i64, String>) -> Result<Vec<
     Ok(all.into_iter().collect())
 }
 
+pub fn factor(text: &str) -> Result<f64, String> {
+    let factor = text.trim().parse().ok().filter(|x: &f64| x.is_finite() && *x > 0.0);
+    factor.ok_or_else(|| "expected a number above 0, such as 10 or 0.5".to_owned())
+}
+
 pub fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
         Ok(seconds) if seconds >= 0.0 => {

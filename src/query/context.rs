@@ -48,7 +48,7 @@ impl<'a> Context<'a> {
 
     /// With one of the [limits](crate::base::tuning) on work, as `--effort` scales it.
     pub fn limited(&self, work: Work) -> Self {
-        let work = work.saturating_mul(self.options.effort.into());
+        let work = ((work as f64 * self.options.effort) as Work).min(Work::MAX / 2);
         Self { budget: self.budget.limited(work), ..self.clone() }
     }
 

@@ -194,7 +194,7 @@ pub struct Options {
     pub strict: bool,
     /// A factor on each limit on work: those for the caveats, and those for every n where no cutoff
     /// applies. The default is 1.
-    pub effort: u32,
+    pub effort: f64,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
 }
@@ -210,7 +210,7 @@ impl Default for Options {
             max_memory: None,
             cutoffs: true,
             strict: false,
-            effort: 1,
+            effort: 1.0,
             cancel: Cancel::default(),
         }
     }

@@ -4,7 +4,7 @@ use crate::reference::automaton::FOR_EVER;
 use crate::reference::pieces::Shape;
 use crate::reference::random::{self, Class, pick};
 use crate::reference::{parse, random_variables};
-use crate::support::{options, quick, spec_path};
+use crate::support::{brief, options, quick, spec_path};
 use crate::tally::Tally;
 use crate::trial::Trial;
 use fastrand::Rng;
@@ -168,7 +168,7 @@ fn what_is_proved_for_every_n_holds_at_each_size() {
     for seed in tally.seeds() {
         let mut trial = without_a_cutoff(seed);
         let start = trial.protocol.least_n();
-        let Ok(answer) = trial.try_ask(&quick()) else {
+        let Ok(answer) = trial.try_ask(&brief()) else {
             tally.note("fault");
             continue;
         };

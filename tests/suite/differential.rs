@@ -10,14 +10,13 @@ use crate::reference::random_messages::{self, Flavour};
 use crate::reference::random_variables;
 use crate::reference::syntax::{Clock, Protocol, Topology};
 use crate::reference::system::System;
-use crate::support::{options, quick};
+use crate::support::{brief, options};
 use crate::tally::Tally;
 use crate::trial::Trial;
 use fastrand::Rng;
 use promptmc::Fairness::{self, BoundedWeak, Global, Local, Strong, Unconditional, Weak};
 use promptmc::Verdict::{Holds, Unknown, Vacuous, Violated};
 use promptmc::{Depth, Engine, SatSolver};
-use std::time::Duration;
 
 const SOLVERS: &[SatSolver] = if cfg!(feature = "cadical") {
     &[SatSolver::Varisat, SatSolver::Cadical, SatSolver::Auto]
@@ -171,9 +170,7 @@ fn compare(
 
 /// Asks about every n, which lets cutoffs, counting and views take what they can.
 fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
-    let (mut tally, mut options) = (Tally::new(usual_seeds), quick());
-    // A question that no method decides would use up every limit on work.
-    options.timeout = Some(Duration::from_secs(1));
+    let (mut tally, options) = (Tally::new(usual_seeds), brief());
     for seed in tally.seeds() {
         let (protocol, fairness, ..) = draw(&mut Rng::with_seed(seed), false);
         let is_fixed = protocol.replicated().is_none_or(|main| main.least_n.is_none())

@@ -2,7 +2,7 @@
 
 use crate::reference::random::{self, Class, pick};
 use crate::reference::runs::assert_counterexample;
-use crate::support::{options, quick};
+use crate::support::{brief, options, quick};
 use crate::tally::Tally;
 use crate::trial::Trial;
 use fastrand::Rng;
@@ -27,7 +27,7 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
             &[Class::Conjunctive, Class::Disjunctive, Class::Token],
             &[Global, Global, Local, Local, Unconditional, Fairness::None],
         );
-        let (answer, start) = (trial.ask(&quick()), trial.protocol.least_n());
+        let (answer, start) = (trial.ask(&brief()), trial.protocol.least_n());
         let end = match (&answer.counterexample, answer.cutoff) {
             (Some(trace), _) => trace.n,
             (None, Some(cutoff)) => cutoff + 3,
@@ -73,7 +73,7 @@ fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
         // One choice of indices keeps the reference quick, and shows a reduction that only adds runs.
         let choices = (1..=6).permutations(trial.protocol.quantified.len()).collect_vec();
         trial.protocol.fix_indices(&pick(&mut Rng::with_seed(seed), &choices));
-        let (answer, n) = (trial.ask(&quick()), trial.protocol.least_n());
+        let (answer, n) = (trial.ask(&brief()), trial.protocol.least_n());
         assert_ne!(answer.verdict, Unknown);
         match &answer.counterexample {
             Some(trace) => assert_eq!(trace.n, n),

@@ -115,3 +115,10 @@ fn the_shipped_specs_get_the_same_answers_on_one_core() {
 fn is_parameterized(path: &std::path::Path) -> bool {
     Workspace::new().run(&format!("promptmc info {} -n 2", path.display())).code == 0
 }
+
+#[test]
+fn an_unknown_names_the_limit_on_work_and_its_flag() {
+    let command = format!("promptmc check {} --effort", fault("permits.pmc"));
+    Workspace::new().run(&format!("{command} 0.001")).expect(3).says("which --effort raises");
+    Workspace::new().run(&format!("{command} 0")).expect(2).says("above 0");
+}

@@ -31,6 +31,13 @@ pub fn quick() -> Options {
     options(Engine::Auto, SatSolver::Auto, false)
 }
 
+/// For random questions about every n, of which some would use up each limit on work.
+pub fn brief() -> Options {
+    let mut options = quick();
+    (options.timeout, options.effort) = (None, 0.03);
+    options
+}
+
 #[derive(Debug)]
 pub struct Output {
     pub code: i32,

@@ -51,8 +51,9 @@ impl Trial {
         let answer = check(&self.spec(), &question, options)
             .inspect_err(|error| assert!(error.is_fault(), "{error}"))?;
         assert!(
-            answer.reason.as_ref().is_none_or(|reason| !reason.contains("internal error")
-                && (self.n.is_none() || !reason.contains("timeout"))),
+            answer.reason.as_ref().is_none_or(
+                |reason| !reason.contains("internal error") && !reason.contains("timeout")
+            ),
             "{answer:?}"
         );
         assert_eq!(answer.counterexample.is_some(), answer.verdict == Violated);

@@ -213,7 +213,6 @@ pub const KITS: &[Kit] = &[
         faulty_steps: &["when h0[chief]", "when h0[self + 1]"],
         atoms: &["chief == $", "client[$] == #", "h0[$]", "some {x in H: client[x] == #}"],
         helpers: &["2"],
-        ..BASICS
     },
     // Each copy has a helper of its own number, so no renaming of the copies alone is a symmetry.
     Kit {
