@@ -1,7 +1,7 @@
 //! Clocks that count entries and moves.
 
-use crate::support::{Workspace, quick};
-use promptmc::{Question, Refusal, Spec, Trace, Verdict, check};
+use crate::support::{Workspace, options, quick};
+use promptmc::{Engine, Question, Refusal, SatSolver, Spec, Trace, Verdict, check};
 
 /// The other process can go round twice before it has to let the first one in.
 const TWICE: &str = "var passes: 0..2 = 0
@@ -79,4 +79,22 @@ fn a_clock_for_all_properties_passes_over_those_without_fp() {
         results.find(|result| result["property"] == name).unwrap()["clock"].clone()
     };
     assert_eq!((clock("exclusive"), clock("served")), (serde_json::Value::Null, "moves i".into()));
+}
+
+/// Random walks suggest other exclusions for one copy than for the other, and lemmas are renamed.
+#[test]
+fn a_proof_by_sat_that_rests_on_symmetry_passes_its_second_check() {
+    let text = "process P[n] {
+          var v: -1..1 = 0
+          initial q0
+          q0 -> q1 when sum {j in 1..n: v[j]} >= 0
+          q0 -> q2 else
+          q1 -> q2 when sum {j in 1..n: v[j]} >= 0
+          q2 -> q0 when some {j: v[j] > v} do each {j: v[j] := v}
+          q1 -> q1 do v := sum {j in 1..n: v[j]} + 1
+        }
+        fairness unconditional  property p: G Fp !some {q2} clock entries {q2}";
+    let (spec, question) = (Spec::parse(text).unwrap(), Question::new("p").n(2).k(1));
+    let sat_alone = options(Engine::Pdr, SatSolver::Auto, false);
+    assert!(check(&spec, &question, &sat_alone).unwrap_err().is_fault());
 }

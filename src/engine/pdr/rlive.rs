@@ -11,7 +11,6 @@
 
 use super::cube::Cube;
 use super::frames::{Frames, Goal, Latches};
-use super::orbit::Orbit;
 use super::{certify, prove};
 use crate::base::budget::Stop;
 use crate::encode::circuit::Signal;
@@ -56,8 +55,7 @@ impl Engine for Rlive {
             Some(exclusions) => exclusions,
             unset => unset.insert(exclusions::within(WORK_FOR_PROOFS, setup, &query.budget)?),
         };
-        let alone = |exclusion: &Exclusion| Rc::new(Orbit::alone(exclusion.cube(), &frames.layout));
-        frames.assume(exclusions.iter().map(alone).collect());
+        frames.assume_renamed(exclusions.iter().map(|exclusion| exclusion.cube()));
         // If no wait can run out, that settles much at once.
         if let Some(invariant) = prove(&mut frames, &Goal::Signal(encoding.late), query)? {
             frames.assume(invariant);

@@ -5,10 +5,12 @@ use super::{Frames, Latches, Lemma, OneStep, one_step};
 use crate::base::budget::Stop;
 use crate::encode::circuit::Latch;
 use crate::encode::unroll::Start;
+use crate::engine::pdr::cube::Cube;
 use crate::engine::pdr::orbit::Orbit;
 use crate::engine::pdr::sets::Sets;
 use crate::sat::{Lit, SatSolver};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use std::mem::take;
 use std::rc::Rc;
 
@@ -63,6 +65,20 @@ impl Frames<'_> {
             self.sets[0].exclude(cube, Lit::TRUE, &mut self.step);
         }
         self.invariant.extend(orbits);
+    }
+
+    /// The same for these cubes and all of their renamings. A lemma may rest on one of them, and then
+    /// the lemma's images rest on its images.
+    pub fn assume_renamed(&mut self, cubes: impl Iterator<Item = Cube>) {
+        let (mut seen, mut orbits) = (FxHashSet::default(), Vec::new());
+        for cube in cubes {
+            if !seen.contains(&cube) {
+                let orbit = self.renamings.orbit(cube, &self.layout);
+                seen.extend(orbit.cubes().cloned());
+                orbits.push(Rc::new(orbit));
+            }
+        }
+        self.assume(orbits);
     }
 
     pub(super) fn add_switch(&mut self) {
