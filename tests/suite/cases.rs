@@ -301,9 +301,17 @@ fn auto_answers_every_case_with_messages_and_roles() {
     assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
 }
 
+/// The published protocols among these cases have long loops, and SAT alone takes minutes on some.
 #[test]
 #[ignore = "long"]
-fn pdr_decides_every_case_with_messages_and_roles() {
+fn pdr_decides_every_third_generated_case_with_messages_and_roles() {
+    let (chosen, pdr) = (one_in(3, |case| case.text.is_some()), with(Engine::Pdr, SatSolver::Auto));
+    assert!(run("cases_language", chosen, pdr, |_| true).1 > 200);
+}
+
+#[test]
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_language", |_| true, pdr, |_| true).1, 889);
 }
@@ -323,7 +331,14 @@ fn auto_answers_every_case_with_a_clock() {
 
 #[test]
 #[ignore = "long"]
-fn pdr_decides_every_case_with_a_clock() {
+fn pdr_decides_every_third_generated_case_with_a_clock() {
+    let (chosen, pdr) = (one_in(3, |case| case.text.is_some()), with(Engine::Pdr, SatSolver::Auto));
+    assert!(run("cases_clocks", chosen, pdr, |_| true).1 > 180);
+}
+
+#[test]
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_decides_every_case_with_a_clock() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_clocks", |_| true, pdr, |_| true).1, 646);
 }

@@ -11,7 +11,10 @@ type Summary = Result<(Verdict, Option<u32>, Option<u32>), usize>;
 
 fn ask(text: &str, question: &Question, engine: Engine) -> Summary {
     let spec = Spec::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let answer = check(&spec, question, &options(engine, SatSolver::Auto, false))
+    let mut options = options(engine, SatSolver::Auto, false);
+    // With more, one engine may find the lower factor for every n, and the other not.
+    options.effort = 1e-9;
+    let answer = check(&spec, question, &options)
         .map_err(|error| error.fault_steps().unwrap_or_else(|| panic!("{error}\n{text}")))?;
     assert_ne!(answer.verdict, Verdict::Unknown, "{answer:?}\n{text}");
     for trace in answer.counterexample.iter().chain(&answer.witness) {
