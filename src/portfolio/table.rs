@@ -104,6 +104,8 @@ pub const TABLE: &[Row] = &[
     //  method       on                 when             chosen by                          share
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
+    row(SIMULATION,  &[Guide],          invariant,       &[Auto, Abstraction],               128),
+    row(SIMULATION,  &[Guide],          plain_response,  &[Auto, Abstraction],               256),
     row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
     row(COMPONENTS,  &[System],         plain_response,  SEARCHING,                         8192),
     row(LONGEST,     &[System],         response,        SEARCHING,                         2048),
@@ -116,11 +118,12 @@ pub const TABLE: &[Row] = &[
     row(GRAPH,       WHOLE,             other_formula,   SEARCHING,                         1024),
     row(GRAPH,       &[EveryN],         always,          &[Counting],                       1024),
     row(SIMULATION,  &[System],         invariant,       SIMULATING,                         128),
+    row(SIMULATION,  &[System],         plain_response,  SIMULATING,                         256),
     row(SIMULATION,  &[System],         always,          SIMULATING,                         512),
     row(COUNTING,    &[Counters],       always,          &[Auto, Abstraction, Counting],     512),
     row(ABSTRACTION, &[FewerWaits],     always,          &[Auto, Abstraction],               512),
 
-    row(BACKWARD,    WHOLE,             any_invariant,   &[Auto, Pdr],                      1536),
+    row(BACKWARD,    WHOLE,             any_invariant,   &[Auto, Pdr],                      2560),
     row(PDR,         WHOLE,             invariant,       &[Auto, Pdr],                       768),
     row(PDR,         ALL,               any_run,         &[Auto, Pdr],                         8),
     row(PDR,         WHOLE,             provable,        &[Auto, Pdr],                        64),

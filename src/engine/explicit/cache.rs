@@ -24,7 +24,7 @@ const MOST_BITS: u32 = 14;
 /// The trees stop growing at about this size.
 const MOST_BYTES: usize = 16 << 20;
 const WORK_PER_GROUP: Work = 8;
-const WORK_PER_RULE: Work = 20;
+const WORK_PER_RULE: Work = 60;
 pub const UNKNOWN: u32 = u32::MAX;
 
 /// A move as it was taken, where its credits or flows depend on the state.
