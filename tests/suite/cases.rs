@@ -301,14 +301,7 @@ fn auto_answers_every_case_with_messages_and_roles() {
     assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
 }
 
-/// The published protocols among these cases have long loops, and SAT alone takes minutes on some.
-#[test]
-#[ignore = "long"]
-fn pdr_decides_every_third_generated_case_with_messages_and_roles() {
-    let (chosen, pdr) = (one_in(3, |case| case.text.is_some()), with(Engine::Pdr, SatSolver::Auto));
-    assert!(run("cases_language", chosen, pdr, |_| true).1 > 200);
-}
-
+/// Some of these cases have long loops, and SAT alone takes minutes on them.
 #[test]
 #[ignore = "too long for CI"]
 fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
