@@ -90,7 +90,7 @@ impl Error {
         self
     }
 
-    /// Marks a fault to which a path of so many steps leads.
+    /// Marks a fault to which a path of this many steps leads.
     pub(crate) fn reached_in(mut self, steps: usize) -> Self {
         self.0.fault_steps = Some(steps);
         self

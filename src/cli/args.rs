@@ -291,7 +291,7 @@ pub struct LiftArgs {
 pub struct InfoArgs {
     #[command(flatten)]
     pub subject: Subject,
-    /// Also count the states that are reachable with so many copies
+    /// Also count the states that are reachable with this many copies
     #[arg(short, value_parser = range::copies)]
     pub n: Option<usize>,
     /// Give up counting after this time

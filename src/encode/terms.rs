@@ -26,7 +26,7 @@ pub struct Terms {
     slots: Vec<Number>,
     numbers: FxHashMap<Term, Number>,
     conditions: FxHashMap<Term, Signal>,
-    /// For a `Count` and each number from 1 so far: so many hold among its first 1, 2, … operands.
+    /// For a `Count` and each number from 1 so far: whether that many hold among its first 1, 2, … operands.
     tallies: FxHashMap<Term, Vec<Vec<Signal>>>,
 }
 

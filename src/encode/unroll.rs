@@ -28,8 +28,8 @@ pub enum Start {
     Initial,
     /// Any state in which the one-hot groups and the counters are well formed.
     Anywhere,
-    /// These latch values, after each of [`Encoding::windows`] has waited so many steps, and so many
-    /// steps after each stretch last began.
+    /// These latch values, after each of [`Encoding::windows`] has waited the steps in `waits`, and
+    /// those in `ages` after each stretch last began.
     At {
         latches: Vec<bool>,
         waits: Vec<usize>,

@@ -72,7 +72,7 @@ impl Query {
         Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.parties.len()) + SLACK)
     }
 
-    /// Whether an unrolling of so many `steps`, left by an earlier query, is a burden to this one:
+    /// Whether an unrolling of this many `steps`, left by an earlier query, is a burden to this one:
     /// a model has to fill all its frames, and under a tight b that is hard.
     pub fn is_burdened_by(&self, steps: usize, problem: &Problem) -> bool {
         steps > 2 * (self.bounds.sum() + problem.machine.shape.shortest)

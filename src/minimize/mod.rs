@@ -26,7 +26,7 @@ use itertools::Itertools;
 use std::sync::Arc;
 use unfair::Unfair;
 
-/// An abstraction gets the time of so many attempts.
+/// An abstraction gets the time of this many attempts.
 const ATTEMPTS_PER_ABSTRACTION: Work = 4;
 
 pub struct Shortening {

@@ -14,9 +14,9 @@ use crate::trace::lasso::{Lasso, Run};
 use console::Style;
 use itertools::Itertools;
 
-/// However little of the screen is left, a table may take so many lines.
+/// However little of the screen is left, a table may take this many lines.
 const LEAST_TABLE_LINES: usize = 9;
-/// Unless everything is shown, so many pumps and initial values are spelt out.
+/// Unless everything is shown, this many pumps and initial values are spelt out.
 const MOST_PUMPS: usize = 4;
 const MOST_INITIAL_VALUES: usize = 8;
 /// What is broken, and why, follow the verdict again below a run that scrolls.

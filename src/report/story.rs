@@ -15,7 +15,7 @@ use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
 use crate::trace::slice::{self, Slice};
 
-/// Of the processes in a deadlock, so many are explained.
+/// Of the processes in a deadlock, this many are explained.
 const MOST_IN_DEADLOCK: usize = 2;
 
 #[derive(Default)]

@@ -22,7 +22,7 @@ impl Summary {
         Self { screen, entries: Vec::new() }
     }
 
-    /// The lines that it takes for so many properties.
+    /// The lines that it takes for this many properties.
     pub fn height(properties: usize) -> usize {
         if properties > 1 { properties + 1 } else { 0 }
     }

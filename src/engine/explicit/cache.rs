@@ -6,7 +6,7 @@
 //! because its rules read nothing but the slots on the way there. A rule that reads too much is left
 //! to the interpreter.
 //!
-//! Where a state goes in a tree, and how many steps it has, no processor can predict. So many states
+//! Where a state goes in a tree, and how many steps it has, no processor can predict. This many states
 //! go down a tree side by side, and a leaf's first steps are written whether or not it has them.
 
 use super::catalogue::Catalogue;

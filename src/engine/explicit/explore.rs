@@ -14,7 +14,7 @@ use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Measure;
 
-/// One in so many rows is expanded by the dive.
+/// One in this many rows is expanded by the dive.
 const DIVE_EVERY: usize = 4;
 /// The rows that are expanded between two looks at the budget.
 pub const BATCH: usize = 64;

@@ -10,7 +10,7 @@ use crate::term::{SlotId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outlook {
-    /// So many steps from a fair cycle of the abstraction.
+    /// This many steps from a fair cycle of the abstraction.
     Steps(u32),
     /// The abstraction has not come across this state.
     Unseen,

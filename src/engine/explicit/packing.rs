@@ -35,7 +35,7 @@ impl Field {
 #[derive(Clone)]
 pub struct Packing {
     fields: Arc<[Field]>,
-    /// Only so many of the lowest bits are in use.
+    /// Only this many of the lowest bits are in use.
     pub bits: usize,
 }
 

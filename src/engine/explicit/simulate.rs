@@ -22,11 +22,11 @@ use std::ops::Range;
 
 /// The initial states among which a simulation chooses.
 const MOST_STARTS: usize = 64;
-/// The path may take one part in so many of the memory.
+/// The path may take one part in this many of the memory.
 const SHARE: usize = 8;
-/// An attempt has room for each process to take so many steps besides the waits of the property.
+/// An attempt has room for each process to take this many steps besides the waits of the property.
 const STEPS_PER_PROCESS: usize = 24;
-/// Without a guide, a wait is followed for at most so many steps for each one of the quota.
+/// Without a guide, a wait is followed for at most this many steps for each one of the quota.
 const WAIT_PER_QUOTA: usize = 16;
 /// How many of the latest visits to a state are tried as the start of a loop.
 const LOOP_CANDIDATES: usize = 3;

@@ -67,7 +67,7 @@ fn count_laps(
     lemmas: &mut Lemmas,
     query: &Query,
 ) -> Result<Outcome, Stop> {
-    /// The laps grow by one, and by one part in so many.
+    /// The laps grow by one, and by one part in this many.
     const GROWTH: usize = 4;
     let mut laps = 0;
     // A lap takes a step at least.

@@ -4,7 +4,7 @@ use super::cells::Cells;
 use itertools::Itertools;
 use std::ops::Range;
 
-/// So many pumps are landmarks, and so many steps of each.
+/// This many pumps are landmarks, and this many steps of each.
 const MOST_PUMPS: usize = 4;
 const STEPS_OF_PUMP: usize = 4;
 /// The moves of the named copies take at most one in this many rows.

@@ -10,9 +10,9 @@ use crate::base::budget::{Budget, Stop, Work};
 use order::Order;
 use trail::{ClauseAt, Code, GIVEN, NO_CLAUSE, Trail, variable};
 
-/// After so many conflicts the search restarts and looks at its budget.
+/// After this many conflicts the search restarts and looks at its budget.
 const CONFLICTS_PER_RESTART: usize = 128;
-/// The clauses are swept after so many propagations for each word that they take.
+/// The clauses are swept after this many propagations for each word that they take.
 const WORK_PER_SWEEP: usize = 8;
 /// A sweep keeps a learnt clause with at most this glue, or one in this last part of the store.
 const LASTING_GLUE: u32 = 3;

@@ -56,7 +56,7 @@ impl Way {
 #[derive(Clone, Default)]
 struct Rivals {
     ways: Vec<Way>,
-    /// The first so many have been continued.
+    /// How many of the first ones have been continued.
     done: usize,
 }
 

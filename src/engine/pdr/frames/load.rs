@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use std::mem::take;
 use std::rc::Rc;
 
-/// The solver is built anew after so many clauses that served one call.
+/// The solver is built anew after this many clauses that served one call.
 const MOST_SPENT: usize = 2000;
 /// varisat goes through all its clauses after each new unit, so there these come in batches.
 const VARISAT_BATCH: usize = 32;
