@@ -128,7 +128,7 @@ pub struct Source {
 pub struct Subject {
     #[command(flatten)]
     pub spec: Source,
-    /// A property to check; may repeat [default: all]
+    /// A property; may repeat, but for an export of one circuit [default: all]
     #[arg(short, long = "property", value_name = "NAME")]
     pub properties: Vec<String>,
     /// Which runs count, in place of the spec's own choice
@@ -145,7 +145,7 @@ pub struct BoundArgs {
     /// The fairness bound: nobody waits over B steps
     #[arg(short, value_parser = range::bound)]
     pub b: Option<u32>,
-    /// The prompt bound: Fp means within K steps
+    /// The prompt bound: Fp means within K steps, or K ticks of a clock
     #[arg(short, value_parser = range::bound)]
     pub k: Option<u32>,
     /// What k counts, in place of the property's own clock: steps, 'entries {STATES}' or 'moves INDEX'
@@ -252,7 +252,7 @@ pub struct CheckArgs {
 pub struct DeadlockArgs {
     #[command(flatten)]
     pub spec: Source,
-    /// The number of copies; needed unless the spec has none, or a graph fixes it
+    /// The number of copies; needed unless the spec has none, or fixes their number
     #[arg(short, value_parser = range::copies)]
     pub n: Option<usize>,
     /// Find a weakly fair run on which one process stays blocked for ever, outside a `final` state
@@ -318,7 +318,7 @@ pub enum SweepFormat {
 pub struct SweepArgs {
     #[command(flatten)]
     pub subject: Subject,
-    /// The numbers of copies; needed unless the spec has none, or a graph fixes n
+    /// The numbers of copies; needed unless the spec has none, or fixes their number
     #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
     pub n: Option<Values>,
     /// The fairness bounds; needed if the fairness has one, unless the property has a clock

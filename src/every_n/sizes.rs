@@ -150,9 +150,14 @@ impl Sizes {
         let least: Option<Vec<_>> = self.proofs().map(|proof| proof.least_k).collect();
         let factors = factors
             .or(least.map(|all| format!(", where the least k is {}", all.iter().join(", "))));
-        let holding = (!holding.is_empty()).then(|| {
-            format!("it holds at n = {}{}", holding.iter().join(", "), factors.unwrap_or_default())
-        });
+        let factors = factors.unwrap_or_default();
+        let sizes = match holding[..] {
+            [first, _, _, .., last] if factors.is_empty() && last - first + 1 == holding.len() => {
+                format!("{first} to {last}")
+            }
+            _ => holding.iter().join(", "),
+        };
+        let holding = (!holding.is_empty()).then(|| format!("it holds at n = {sizes}{factors}"));
         Stop::GaveUp(
             why.map(str::to_owned).into_iter().chain(holding).chain(self.undecided()).join("; "),
         )

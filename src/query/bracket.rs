@@ -53,6 +53,7 @@ impl fmt::Display for Bracket {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.high {
             Some(high) => write!(f, "in {}..{high}", self.low),
+            None if self.low == 0 => f.write_str("not known"),
             None => write!(f, "at least {}, if there is one", self.low),
         }
     }

@@ -76,8 +76,9 @@ impl Choices {
     /// Whether one search can serve all choices: `G p` under each is `G` of their conjunction. It needs
     /// that the same runs count whoever is named, which is not so under local fairness.
     pub fn can_join(&self) -> bool {
-        let is_invariant = matches!(&self.property.formula, Formula::Unary(Unary::Always, body) if body.temporal_depth() == 0);
-        is_invariant && self.fairness != Fairness::Local && (2..=MOST_JOINED).contains(&self.len())
+        self.property.formula.is_invariant()
+            && self.fairness != Fairness::Local
+            && (2..=MOST_JOINED).contains(&self.len())
     }
 
     /// That one search. It names each process that any choice does, so that no symmetry moves one.

@@ -189,14 +189,14 @@ fn own_state<'a>(request: &'a Request, formula: &Formula<Atom>) -> Option<&'a st
     is_quantified.then(|| request.model.templates[*template].state_name(*state))
 }
 
-/// For a proof by counting that gives no factor.
+/// For a proof without a cutoff that gives no factor, and no bound in its reason.
 fn own_k(answer: &Answer, request: &Request) -> Option<String> {
     let is_counted =
         answer.verdict == Verdict::Holds && answer.n.is_none() && answer.cutoff.is_none();
     let lacks_bound =
         request.property.formula.is_prompt() && answer.k.is_none() && answer.k_factor.is_none();
     let text = "Each n has its own k: the proof gives no bound that serves them all.";
-    (is_counted && lacks_bound).then(|| text.to_owned())
+    (is_counted && lacks_bound && answer.reason.is_none()).then(|| text.to_owned())
 }
 
 /// Those that the verdict line does not cover.

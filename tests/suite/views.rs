@@ -101,7 +101,7 @@ fn the_report_and_info_name_the_method() {
         .run(&format!("promptmc check {ticket}"))
         .expect(3)
         .says(refusal)
-        .says("at n = 1, 2, 3");
+        .says("at n = 1 to 6");
 }
 
 /// Each compares or follows copies, and so cannot be counted.

@@ -113,14 +113,14 @@ fn points(
     Ok(points)
 }
 
-/// A clock needs no b. A fair run that breaks some k can be made a lasso, which keeps some b. So a k
+/// A clock needs no b, nor does a property without `Fp`. A fair run that breaks some k can be made a lasso, which keeps some b. So a k
 /// works for every b exactly if it works in the same mode without its bound.
 fn fairness(spec: &Spec, property: &Property, args: &SweepArgs) -> Result<Fairness, Error> {
     let fairness = args.subject.fairness.unwrap_or(spec.model.fairness);
     if args.b.is_some() || !fairness.is_bounded() {
         return Ok(fairness);
     }
-    if counts_steps(property) {
+    if counts_steps(property) && property.formula.is_prompt() {
         let clock = "choose with -p a property that has a clock, or give one with --clock";
         return Err(Error::new(format!("a sweep under {fairness} fairness needs the bounds b"))
             .help(format!("add a range such as -b 4..20; or {clock}")));

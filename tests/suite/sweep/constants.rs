@@ -169,6 +169,10 @@ fn a_sweep_with_a_clock_needs_no_b() {
     let (workspace, line) =
         (Workspace::new(), "promptmc sweep specs/ticket_lock.pmc -p served -n 2..4");
     workspace.run(line).expect(2).says("needs the bounds b").says("--clock");
+    workspace
+        .run("promptmc sweep specs/ticket_lock.pmc -p exclusive -n 2..3")
+        .expect(0)
+        .says("holds");
     let line = format!("{line} --clock 'entries {{crit}}'");
     workspace.run(&line).expect(0).says("least k (overtakings)").says("k = n - 1 (linear)");
     let rows = workspace.run(&format!("{line} --format csv")).out;
