@@ -25,6 +25,15 @@ pub const MOST_ABSTRACTIONS: usize = 16;
 /// How many choices of indices are searched at once. Each one keeps its states in memory.
 pub const CHOICES_AT_ONCE: usize = 6;
 
+// Aids that an engine can do without.
+
+/// The exclusions for a proof, and for the search for a run, which gains less from them.
+pub const EXCLUSIONS_FOR_PROOFS: Work = 3 * BILLION;
+pub const EXCLUSIONS_FOR_RUNS: Work = 100 * MILLION;
+/// One length of a lasso, and one depth of a late prefix. Each grows whenever it runs out.
+pub const PER_LENGTH: Work = 100 * MILLION;
+pub const PER_PREFIX: Work = 400 * MILLION;
+
 // What comes with a verdict, and is not worth a noticeable wait. `--effort` multiplies each limit
 // from here on.
 

@@ -4,6 +4,7 @@
 use super::exclusions;
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::tuning::PER_LENGTH;
 use crate::encode::Span;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
@@ -14,9 +15,6 @@ use crate::machine::problem::Outcome;
 use crate::sat::Solver;
 use itertools::Itertools;
 use std::sync::atomic::Ordering::Relaxed;
-
-/// The work for one length. It doubles whenever it runs out.
-const FIRST_PATIENCE: Work = 100_000_000;
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
 
@@ -64,7 +62,7 @@ impl Engine for Bmc {
             Ok((search, turns))
         })?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
-        let mut patience = FIRST_PATIENCE;
+        let mut patience = PER_LENGTH;
         for length in query.depths(roomy_loop(&problem.machine)) {
             search.unroller.extend(length, budget)?;
             if let Some(turns) = turns {

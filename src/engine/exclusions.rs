@@ -5,6 +5,7 @@
 use super::walk;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::tuning::EXCLUSIONS_FOR_RUNS;
 use crate::encode::cell::Cell;
 use crate::encode::circuit::LatchId;
 use crate::encode::unroll::{Start, Unroller};
@@ -23,8 +24,6 @@ use std::rc::Rc;
 const MOST_ATOMS: usize = 1500;
 const MOST_GUESSES: usize = 20_000;
 const MOST_PER_NODE: usize = 4;
-pub const WORK_FOR_PROOFS: Work = 3_000_000_000;
-const WORK_FOR_RUNS: Work = 100_000_000;
 const WALKS: usize = 8;
 const STEPS_PER_ATOM: usize = 6;
 
@@ -67,7 +66,7 @@ pub fn repeated(exclusions: &[Exclusion], encoding: Encoding) -> Encoding {
 
 /// An encoding for the search for a run, which is worth less work on exclusions than a proof is.
 pub fn for_runs(setup: &Setup, span: Span, budget: &Budget) -> Result<Rc<Encoding>, Stop> {
-    let exclusions = within(WORK_FOR_RUNS, setup, budget)?;
+    let exclusions = within(EXCLUSIONS_FOR_RUNS, setup, budget)?;
     let encoding = Encoding::new(&setup.problem, span, Counters::Windows, budget)?;
     Ok(Rc::new(repeated(&exclusions, encoding)))
 }

@@ -9,8 +9,9 @@
 //! is no lap at all, the steps of either case can be [sorted](crate::encode::commute): that gives a
 //! path of the same length to the same state, which is then a shortest one too.
 
-use super::exclusions::{self, Exclusion, WORK_FOR_PROOFS};
+use super::exclusions::{self, Exclusion};
 use crate::base::budget::Stop;
+use crate::base::tuning::EXCLUSIONS_FOR_PROOFS;
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
 use crate::encode::{Counters, Encoding};
@@ -49,7 +50,7 @@ impl Engine for Induction {
         let (setup, problem, budget) = (&self.setup, &self.setup.problem, &query.budget);
         let exclusions = match &mut self.exclusions {
             Some(exclusions) => exclusions,
-            unset => unset.insert(exclusions::within(WORK_FOR_PROOFS, setup, budget)?),
+            unset => unset.insert(exclusions::within(EXCLUSIONS_FOR_PROOFS, setup, budget)?),
         };
         self.cases.discard_if(|[base, _]| query.is_burdened_by(base.paths.steps(), problem));
         let [base, step] = self.cases.get(query.bounds, |span| {

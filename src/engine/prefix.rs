@@ -6,6 +6,7 @@ use super::bmc::roomy_loop;
 use super::exclusions;
 use crate::base::bounds::Depth;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::tuning::PER_PREFIX;
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::turns::{Schedule, Turns};
@@ -62,7 +63,7 @@ impl Engine for Prefix {
         let (mut depth, mut refuted) = (bounds.k.0 as usize + 1, 0);
         // A prefix that can go on for a while is less likely to be doomed.
         let mut margin = claim.system.len() + 1;
-        let mut patience: Work = 400_000_000;
+        let mut patience = PER_PREFIX;
         while depth <= query.max_depth.0 {
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(WORK_PER_VARIABLE * paths.variables() as Work);

@@ -13,9 +13,10 @@ use super::cube::Cube;
 use super::frames::{Frames, Goal, Latches};
 use super::{certify, prove};
 use crate::base::budget::Stop;
+use crate::base::tuning::EXCLUSIONS_FOR_PROOFS;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding, Span};
-use crate::engine::exclusions::{self, Exclusion, WORK_FOR_PROOFS};
+use crate::engine::exclusions::{self, Exclusion};
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
 use std::rc::Rc;
@@ -53,7 +54,7 @@ impl Engine for Rlive {
         let mut frames = Frames::new(setup, &encoding, &mut lemmas, query)?;
         let exclusions = match &mut self.exclusions {
             Some(exclusions) => exclusions,
-            unset => unset.insert(exclusions::within(WORK_FOR_PROOFS, setup, &query.budget)?),
+            unset => unset.insert(exclusions::within(EXCLUSIONS_FOR_PROOFS, setup, &query.budget)?),
         };
         frames.assume_renamed(exclusions.iter().map(|exclusion| exclusion.cube()));
         // If no wait can run out, that settles much at once.
