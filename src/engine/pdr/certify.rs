@@ -5,9 +5,10 @@ use super::frames::{OneStep, one_step};
 use super::orbit::Orbit;
 use super::rlive::Shoal;
 use super::sets::Sets;
+use super::stable;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
-use crate::encode::circuit::Signal;
+use crate::encode::circuit::{LatchId, Signal};
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::{Query, Setup};
@@ -19,8 +20,24 @@ use crate::term::Term;
 use itertools::Itertools;
 use std::rc::Rc;
 
-/// About so many cubes are checked. The other renamings of a checked one follow by symmetry.
+/// About this many cubes are checked. The other renamings of a checked one follow by symmetry.
 const CHECKED_CUBES: usize = 300;
+
+#[derive(Clone, Copy)]
+pub struct Proof<'a> {
+    /// The cubes that are out of reach.
+    pub orbits: &'a [Rc<Orbit>],
+    /// The latches that change only finitely often once the target is met, in the order of their proofs.
+    pub stable: &'a [LatchId],
+    pub shoals: &'a [Shoal],
+}
+
+impl<'a> Proof<'a> {
+    /// That the target is out of reach.
+    pub fn by(orbits: &'a [Rc<Orbit>]) -> Self {
+        Self { orbits, stable: &[], shoals: &[] }
+    }
+}
 
 /// [`check`] for cubes over the slots alone, against a circuit that was not used to find them.
 pub fn check_invariant(
@@ -35,15 +52,16 @@ pub fn check_invariant(
     let mut encoding =
         Encoding::new(&any_run, Span::only(query.bounds), Counters::Latched, &query.budget)?;
     let target = encoding.steps.condition(&mut encoding.circuit, target);
-    check(&Rc::new(encoding), setup.solver, (orbits, &[]), target, query)
+    check(&Rc::new(encoding), setup.solver, Proof::by(orbits), target, query)
 }
 
 /// The states outside all of the cubes must include the initial ones, be closed under steps, and
-/// meet the target only by a step into one of the shoals, which must be such. Only states that can take a step matter, as a counterexample never stops.
+/// meet the target only by a step that changes a stable latch or enters a shoal. Those must be what
+/// they are said to be. Only states that can take a step matter, as a counterexample never stops.
 pub fn check(
     encoding: &Rc<Encoding>,
     solver: SatSolver,
-    (orbits, shoals): (&[Rc<Orbit>], &[Shoal]),
+    Proof { orbits, stable, shoals }: Proof,
     target: Signal,
     query: &Query,
 ) -> Result<(), Stop> {
@@ -62,7 +80,7 @@ pub fn check(
         }
         Ok(false)
     };
-    let (solver, layout) = (solver.or(SatSolver::Varisat), Layout::of(&encoding.circuit));
+    let (solver, layout) = (solver.or(SatSolver::Varisat), Layout::owing_waits(&encoding.circuit));
     let mut initial = one_step(encoding, solver.create(), Start::Initial, query)?;
     let mut step = one_step(encoding, solver.create(), Start::Anywhere, query)?;
     let [mut before, mut after] = [0, 1].map(|time| Sets::new(step.state(time), &layout));
@@ -70,6 +88,13 @@ pub fn check(
         before.exclude(cube, Lit::TRUE, &mut step);
     }
     let mut fails = enters(&mut initial, 0)? || enters(&mut step, 1)?;
+    // The target stays true once it is, so the rest is about the steps that have it.
+    let is_met = step.at(target, 0);
+    step.add([is_met]);
+    for &latch in stable {
+        fails = fails || !stable::is_monotone(&mut step, Lit::TRUE, latch, &query.budget)?;
+        stable::freeze(&mut step, Lit::TRUE, latch);
+    }
     for shoal in shoals {
         let inside = step.fresh();
         for cube in &shoal.cubes {
@@ -80,7 +105,7 @@ pub fn check(
         fails = fails || step.solver.solve(&[inside], &query.budget)?;
         step.add(leaves);
     }
-    if fails || step.solver.solve(&[step.at(target, 0)], &query.budget)? {
+    if fails || step.solver.solve(&[], &query.budget)? {
         return Err(Stop::Bug("PDR's proof failed its second check".to_owned()));
     }
     Ok(())
@@ -99,6 +124,15 @@ mod tests {
     const STATES: &str = "abcd";
 
     fn passes(unreachable: &[&str], shoal: Option<(&str, char)>, target: char) -> bool {
+        passes_with(unreachable, "", shoal, target)
+    }
+
+    fn passes_with(
+        unreachable: &[&str],
+        stable: &str,
+        shoal: Option<(&str, char)>,
+        target: char,
+    ) -> bool {
         let (problem, bounds) = (problem(SPEC, 0, Measure::Ticks), Bounds::any_k(None));
         let encoding = encoding(&problem, bounds, Counters::Latched);
         let layout = Layout::of(&encoding.circuit);
@@ -109,9 +143,12 @@ mod tests {
         let orbits = unreachable.iter().map(|x| Rc::new(Orbit::alone(cube(x), &layout)));
         let shoals =
             shoal.map(|(outside, x)| Shoal { cubes: vec![cube(outside)], starved: is_in(x) });
-        let proof = (&orbits.collect_vec()[..], shoals.as_slice());
+        let stable = stable.chars().map(|x| STATES.find(x).unwrap()).collect_vec();
+        let proof =
+            Proof { orbits: &orbits.collect_vec(), stable: &stable, shoals: shoals.as_slice() };
         let query = Query::new(bounds, Budget::ample(), Depth(1));
-        check(&encoding, SatSolver::Auto, proof, is_in(target), &query).is_ok()
+        let target = if target == '*' { Signal::TRUE } else { is_in(target) };
+        check(&encoding, SatSolver::Auto, proof, target, &query).is_ok()
     }
 
     #[test]
@@ -124,9 +161,17 @@ mod tests {
 
     #[test]
     fn a_shoal_must_be_closed_starve_its_condition_and_catch_the_target() {
-        assert!(passes(&[], Some(("abc", 'a')), 'c'));
-        assert!(!passes(&[], Some(("ac", 'a')), 'c'));
-        assert!(!passes(&[], Some(("abc", 'd')), 'c'));
-        assert!(!passes(&[], Some(("abc", 'a')), 'b'));
+        assert!(passes(&[], Some(("", 'a')), 'd'));
+        assert!(!passes(&[], Some(("abc", 'd')), 'd'));
+        assert!(!passes(&[], Some(("abc", 'a')), '*'));
+        // This one is a alone. If it were closed, no path could avoid it.
+        assert!(!passes(&["cd"], Some(("b", 'b')), '*'));
+    }
+
+    /// If the latch of a were stable, no step would be left.
+    #[test]
+    fn a_stable_latch_must_change_only_one_way() {
+        assert!(!passes_with(&["cd"], "a", None, '*'));
+        assert!(passes_with(&[], "c", Some(("", 'a')), 'd'));
     }
 }

@@ -36,12 +36,28 @@ pub struct Layout {
 
 impl Layout {
     pub fn of(circuit: &Circuit) -> Self {
-        let kind = |role: Role| if role == Role::Obligation { Kind::Owed } else { Kind::Bit };
+        Self::owing(circuit, |latch| circuit.latches[latch].role == Role::Obligation)
+    }
+
+    /// Only the waits count as obligations. Where some others must stay as they are, a state that
+    /// owes less may lack a step.
+    pub fn owing_waits(circuit: &Circuit) -> Self {
+        let is_counted = |latch| circuit.counters.iter().any(|counter| counter.contains(&latch));
+        Self::owing(circuit, |latch| circuit.latches[latch].owner.is_some() && is_counted(latch))
+    }
+
+    pub fn is_owed(&self, latch: LatchId) -> bool {
+        matches!(self.kinds[latch], Kind::Owed)
+    }
+
+    fn owing(circuit: &Circuit, is_owed: impl Fn(LatchId) -> bool) -> Self {
+        let kind = |latch| if is_owed(latch) { Kind::Owed } else { Kind::Bit };
         let mut layout = Self {
             group: (0..circuit.latches.len()).map(|latch| latch..latch + 1).collect(),
-            kinds: circuit.latches.iter().map(|latch| kind(latch.role)).collect(),
+            kinds: (0..circuit.latches.len()).map(kind).collect(),
         };
-        for group in circuit.counters.iter().chain(&circuit.one_hot) {
+        let counters = circuit.counters.iter().filter(|x| !x.is_empty() && is_owed(x.start));
+        for group in counters.chain(&circuit.one_hot) {
             layout.group[group.clone()].fill(group.clone());
         }
         for group in &circuit.one_hot {

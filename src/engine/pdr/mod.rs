@@ -11,6 +11,7 @@ mod lift;
 mod orbit;
 mod rlive;
 mod sets;
+mod stable;
 
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
@@ -74,11 +75,17 @@ fn count_laps(
     while laps <= query.max_depth.0 {
         Rc::make_mut(encoding).count_laps(laps);
         let target = encoding.laps[laps];
-        if let Some(invariant) =
+        if let Reach::Never(invariant) =
             prove(&mut Frames::new(setup, encoding, lemmas, query)?, &Goal::Signal(target), query)?
         {
-            return certify::check(encoding, setup.solver, (&invariant, &[]), target, query)
-                .map(|()| Outcome::Safe);
+            return certify::check(
+                encoding,
+                setup.solver,
+                certify::Proof::by(&invariant),
+                target,
+                query,
+            )
+            .map(|()| Outcome::Safe);
         }
         laps += 1 + laps / GROWTH;
     }
@@ -89,12 +96,20 @@ fn too_deep(query: &Query) -> Stop {
     Stop::GaveUp(format!("PDR found no proof up to depth {}", query.max_depth))
 }
 
-/// Cubes whose complement is an inductive invariant without the goal; `None` if it is reachable.
-fn prove(frames: &mut Frames, goal: &Goal, query: &Query) -> Result<Option<Vec<Rc<Orbit>>>, Stop> {
+/// What PDR finds out about a goal.
+enum Reach {
+    /// The complement of these cubes is an inductive invariant without the goal.
+    Never(Vec<Rc<Orbit>>),
+    /// The first cube has a state of frame 0, each state of a cube has a step into the next, and
+    /// those of the last meet the goal.
+    Through(Vec<Cube>),
+}
+
+fn prove(frames: &mut Frames, goal: &Goal, query: &Query) -> Result<Reach, Stop> {
     loop {
         while let Some(cube) = frames.states_with(goal)? {
-            if !block(frames, cube)? {
-                return Ok(None);
+            if let Some(cubes) = block(frames, cube)? {
+                return Ok(Reach::Through(cubes));
             }
         }
         if frames.last() >= query.max_depth.0 {
@@ -102,35 +117,37 @@ fn prove(frames: &mut Frames, goal: &Goal, query: &Query) -> Result<Option<Vec<R
         }
         frames.add_frame();
         if let Some(invariant) = frames.propagate()? {
-            return Ok(Some(invariant));
+            return Ok(Reach::Never(invariant));
         }
     }
 }
 
-/// Excludes `bad` from the last frame; false if an initial state leads to it.
-fn block(frames: &mut Frames, bad: Cube) -> Result<bool, Stop> {
-    let mut open = BinaryHeap::from([(Reverse(frames.last()), 0, bad)]);
-    while let Some((Reverse(level), distance, cube)) = open.pop() {
-        if frames.meets_initial(&cube)? {
-            return Ok(false);
+/// Excludes `bad` from the last frame, or else gives the cubes that lead there from frame 0.
+fn block(frames: &mut Frames, bad: Cube) -> Result<Option<Vec<Cube>>, Stop> {
+    // Each cube comes with the position of the one that it leads into.
+    let mut cubes: Vec<(Cube, Option<usize>)> = vec![(bad, None)];
+    let mut open = BinaryHeap::from([(Reverse(frames.last()), 0, 0)]);
+    while let Some((Reverse(level), distance, at)) = open.pop() {
+        let cube = &cubes[at].0;
+        if level == 0 || frames.meets_initial(cube)? {
+            let onwards = std::iter::successors(Some(at), |&at| cubes[at].1);
+            return Ok(Some(onwards.map(|at| cubes[at].0.clone()).collect()));
         }
-        let blocked_up_to = match frames.blocked_up_to(&cube, level) {
+        let blocked_up_to = match frames.blocked_up_to(cube, level) {
             Some(level) => level,
-            None => match frames.blocked_part(&cube, level - 1)? {
-                None if level == 1 => return Ok(false),
+            None => match frames.blocked_part(cube, level - 1)? {
                 None => {
-                    open.extend([
-                        (Reverse(level - 1), distance + 1, frames.predecessors(&cube)),
-                        (Reverse(level), distance, cube),
-                    ]);
+                    open.push((Reverse(level), distance, at));
+                    open.push((Reverse(level - 1), distance + 1, cubes.len()));
+                    cubes.push((frames.predecessors(cube), Some(at)));
                     continue;
                 }
                 Some(core) => generalize::learn(frames, core, level)?,
             },
         };
         if blocked_up_to < frames.last() {
-            open.push((Reverse(blocked_up_to + 1), distance, cube));
+            open.push((Reverse(blocked_up_to + 1), distance, at));
         }
     }
-    Ok(true)
+    Ok(None)
 }

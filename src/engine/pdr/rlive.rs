@@ -1,25 +1,33 @@
 //! Liveness by a series of safety questions (rlive: Xia, Cimatti, Griggio and Li, CAV 2024). It
-//! suits a wait that can last for many laps, which k-liveness would have to count.
+//! suits a wait that lasts for more laps than k-liveness can count, and a loop that is too long to unroll.
 //!
 //! A depth-first search goes from one justice condition to the next. Where PDR shows that the next is
 //! out of reach, its invariant is a *shoal*: a path that enters it stays there without meeting that
 //! condition, or enters an earlier shoal. So no counterexample enters any, and later paths avoid
-//! them. The proof is complete when every settled state runs into one.
+//! them. The search takes only settled steps that change no [stable](super::stable) latch, as a
+//! counterexample does from some time on. The proof is complete when each of them enters a shoal.
 //!
-//! A search starts from any settled state that is not known to be out of reach. If it closes a
-//! cycle, PDR is asked whether that can be reached, and what it proves instead is known from then on.
+//! The first search starts from a late state, if PDR can reach one. Later ones start from any state
+//! that is not known to be out of reach. If one closes a cycle, PDR either finds the way there, or
+//! proves an invariant that is known from then on.
 
+use super::certify::Proof;
 use super::cube::Cube;
-use super::frames::{Frames, Goal, Latches};
-use super::{certify, prove};
-use crate::base::budget::Stop;
+use super::frames::{Arrival, Frames, Goal, Latches};
+use super::{Reach, certify, prove, too_deep};
+use crate::base::budget::{Stop, Work};
 use crate::base::tuning::EXCLUSIONS_FOR_PROOFS;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::exclusions::{self, Exclusion};
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
+use crate::trace::lasso::Lasso;
+use itertools::Itertools;
 use std::rc::Rc;
+
+/// For comparing a new state with one on the path.
+const WORK_PER_STATE: Work = 10;
 
 /// The states outside all of the cubes.
 pub struct Shoal {
@@ -57,57 +65,130 @@ impl Engine for Rlive {
             unset => unset.insert(exclusions::within(EXCLUSIONS_FOR_PROOFS, setup, &query.budget)?),
         };
         frames.assume_renamed(exclusions.iter().map(|exclusion| exclusion.cube()));
-        // If no wait can run out, that settles much at once.
-        if let Some(invariant) = prove(&mut frames, &Goal::Signal(encoding.late), query)? {
-            frames.assume(invariant);
+        let mut search = Search { frames, justice: &encoding.justice, query };
+        let found = match search.after(encoding.late)? {
+            None => search.anywhere()?,
+            found => found,
+        };
+        if let Some(lasso) = found {
+            return Ok(setup.problem.outcome(lasso));
         }
-        while let Some(start) = frames.step_avoiding_shoals(None, encoding.settled)? {
-            let Some(state) = find_cycle(&mut frames, start, &encoding.justice, query)? else {
-                continue;
-            };
-            frames.restart(None);
-            let cube = frames.layout.cube(state.into_iter().enumerate());
-            let invariant = prove(&mut frames, &Goal::Cube(cube), query)?;
-            frames.assume(invariant.ok_or_else(|| {
-                Stop::GaveUp("rlive met a run that it cannot rule out".to_owned())
-            })?);
-        }
-        let proof = (&frames.invariant[..], &frames.shoals[..]);
+        let Frames { invariant, stable, shoals, .. } = &search.frames;
+        let proof =
+            Proof { orbits: invariant, stable: stable.as_deref().unwrap_or_default(), shoals };
         certify::check(&encoding, setup.solver, proof, encoding.settled, query)?;
         Ok(Outcome::Safe)
     }
 }
 
-/// A state on a cycle that meets all of `justice`; or else `start` is in a shoal now.
-fn find_cycle(
-    frames: &mut Frames,
-    start: Latches,
-    justice: &[Signal],
-    query: &Query,
-) -> Result<Option<Latches>, Stop> {
-    let justice = if justice.is_empty() { &[Signal::TRUE] } else { justice };
-    let mut path = vec![start];
-    while let Some(state) = path.last() {
-        let wanted = justice[path.len() % justice.len()];
-        let mut next = frames.step_avoiding_shoals(Some(state), wanted)?;
-        if next.is_none() {
-            frames.restart(Some(state.clone()));
-            match prove(frames, &Goal::Signal(wanted), query)? {
-                None => next = frames.arrival.take(),
-                Some(invariant) => {
-                    let cubes = invariant.iter().map(|orbit| orbit.cube().clone());
-                    let shoal =
-                        frames.enlarge(Shoal { cubes: cubes.collect(), starved: wanted })?;
-                    path.truncate(path.iter().take_while(|state| !shoal.has(state)).count());
-                    frames.avoid(shoal);
-                }
+struct Search<'a> {
+    frames: Frames<'a>,
+    justice: &'a [Signal],
+    query: &'a Query,
+}
+
+/// A path whose last state is also the one at `first`, with all of justice met in between.
+struct Cycle {
+    path: Vec<Arrival>,
+    first: usize,
+}
+
+/// The last `turn` steps are the loop.
+fn lasso(path: impl Iterator<Item = Arrival>, turn: usize) -> Lasso {
+    let steps = path.map(|arrival| arrival.step).collect_vec();
+    Lasso { loop_start: steps.len() - turn, steps, pumps: Vec::new() }
+}
+
+impl Search<'_> {
+    /// A path from the initial states to the goal; or else it is known from now on that there is none.
+    fn reach(&mut self, goal: &Goal) -> Result<Option<Vec<Arrival>>, Stop> {
+        self.frames.restart(None);
+        match prove(&mut self.frames, goal, self.query)? {
+            Reach::Through(cubes) => return self.frames.follow(&cubes, goal).map(Some),
+            Reach::Never(invariant) => self.frames.assume(invariant),
+        }
+        Ok(None)
+    }
+
+    /// A lasso that continues the first path to a `late` step. That there is no such path makes more
+    /// latches stable, so they are found after it.
+    fn after(&mut self, late: Signal) -> Result<Option<Lasso>, Stop> {
+        let stem = self.reach(&Goal::Signal(late))?;
+        self.frames.stabilize()?;
+        let Some((last, stem)) = stem.and_then(|mut x| Some((x.pop()?, x))) else {
+            return Ok(None);
+        };
+        Ok(self.find_cycle(last)?.map(|Cycle { path, first }| {
+            let turn = path.len() - 1 - first;
+            lasso(stem.into_iter().chain(path), turn)
+        }))
+    }
+
+    /// A lasso; or else every step that is left enters a shoal.
+    fn anywhere(&mut self) -> Result<Option<Lasso>, Stop> {
+        while let Some(start) = self.frames.step_avoiding_shoals(None, Signal::TRUE)? {
+            let Some(Cycle { mut path, first }) = self.find_cycle(start)? else { continue };
+            let cube = self.frames.layout.cube(path[first].state.iter().copied().enumerate());
+            if let Some(stem) = self.reach(&Goal::Cube(cube))? {
+                let turn = path.len() - 1 - first;
+                return Ok(Some(lasso(stem.into_iter().chain(path.drain(first + 1..)), turn)));
             }
         }
-        let Some(next) = next else { continue };
-        if path.iter().rev().skip(justice.len() - 1).any(|earlier| *earlier == next) {
-            return Ok(Some(next));
-        }
-        path.push(next);
+        Ok(None)
     }
-    Ok(None)
+
+    /// A path from `start` with a cycle; or else that state is in a shoal now.
+    fn find_cycle(&mut self, start: Arrival) -> Result<Option<Cycle>, Stop> {
+        // For each state of the path, how many conditions have been met in turn on the way there.
+        let (mut path, mut met, conditions) = (vec![start], vec![0_usize], self.justice.len());
+        while let Some((Arrival { state, .. }, &count)) = path.last().zip(met.last()) {
+            let wanted = count.checked_rem(conditions).map_or(Signal::TRUE, |x| self.justice[x]);
+            let leg = self.leg(state, wanted)?;
+            if let Some(shoal) = self.frames.shoals.last().filter(|_| leg.is_empty()) {
+                // The next leg begins where one has ended, which tends to give a larger shoal.
+                let outside = path.iter().take_while(|x| !shoal.has(&x.state)).count();
+                let ends = (0..outside).rfind(|&at| at == 0 || met[at] > met[at - 1]);
+                path.truncate(ends.map_or(0, |at| at + 1));
+                met.truncate(path.len());
+            }
+            for arrival in leg {
+                let count = met[met.len() - 1];
+                let in_turn =
+                    (count..count + conditions).take_while(|x| arrival.meets[x % conditions]);
+                let count = count + in_turn.count();
+                let closes =
+                    |&at: &usize| path[at].state == arrival.state && met[at] + conditions <= count;
+                let first = (0..path.len()).rfind(closes);
+                path.push(arrival);
+                met.push(count);
+                if let Some(first) = first {
+                    return Ok(Some(Cycle { path, first }));
+                }
+            }
+            self.query.budget.spend(WORK_PER_STATE * path.len() as Work)?;
+            if path.len() > self.query.max_depth.0 {
+                return Err(too_deep(self.query));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A path from `state` that avoids the shoals and ends with `wanted`. If there is none, it is
+    /// empty, and a new shoal has the state.
+    fn leg(&mut self, state: &Latches, wanted: Signal) -> Result<Vec<Arrival>, Stop> {
+        let (frames, goal) = (&mut self.frames, Goal::Signal(wanted));
+        if let Some(arrival) = frames.step_avoiding_shoals(Some(state), wanted)? {
+            return Ok(vec![arrival]);
+        }
+        frames.restart(Some(state.clone()));
+        match prove(frames, &goal, self.query)? {
+            Reach::Through(cubes) => frames.follow(&cubes, &goal),
+            Reach::Never(invariant) => {
+                let cubes = invariant.iter().map(|orbit| orbit.cube().clone());
+                let shoal = frames.enlarge(Shoal { cubes: cubes.collect(), starved: wanted })?;
+                frames.avoid(shoal);
+                Ok(Vec::new())
+            }
+        }
+    }
 }

@@ -8,6 +8,7 @@ use crate::encode::unroll::Start;
 use crate::engine::pdr::cube::Cube;
 use crate::engine::pdr::orbit::Orbit;
 use crate::engine::pdr::sets::Sets;
+use crate::engine::pdr::stable;
 use crate::sat::{Lit, SatSolver};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -31,8 +32,19 @@ impl Frames<'_> {
         }
         let (invariant, shoals) = (take(&mut self.invariant), take(&mut self.shoals));
         self.assume(invariant);
+        if let Some(latches) = &self.stable {
+            self.step.add([!self.avoids, self.step.at(self.step.encoding.settled, 0)]);
+            latches.iter().for_each(|&latch| stable::freeze(&mut self.step, self.avoids, latch));
+        }
         shoals.into_iter().for_each(|shoal| self.avoid(shoal));
         self.load_frames();
+    }
+
+    pub(super) fn reload(&mut self) -> Result<(), Stop> {
+        let solver = self.solver.create_for_easy_calls();
+        self.step = one_step(&self.step.encoding, solver, Start::Anywhere, self.query)?;
+        self.load();
+        Ok(())
     }
 
     fn load_frames(&mut self) {
@@ -102,9 +114,7 @@ impl Frames<'_> {
     pub(super) fn tidy(&mut self) -> Result<(), Stop> {
         let batch = if self.solver == SatSolver::Varisat { VARISAT_BATCH } else { 1 };
         if self.spent.len() > MOST_SPENT {
-            let solver = self.solver.create_for_easy_calls();
-            self.step = one_step(&self.step.encoding, solver, Start::Anywhere, self.query)?;
-            self.load();
+            self.reload()?;
         } else if self.spent.len() >= self.retired + batch {
             for &switch in &self.spent[self.retired..] {
                 self.step.add([!switch]);

@@ -1,6 +1,7 @@
 //! The frames of PDR in one solver. Frame i contains every state that is reachable in i steps.
 
 mod load;
+mod paths;
 mod shoals;
 
 use super::cube::{Cube, Layout, lits};
@@ -10,11 +11,12 @@ use super::rlive::Shoal;
 use super::sets::Sets;
 use crate::base::budget::Stop;
 use crate::encode::Encoding;
-use crate::encode::circuit::Signal;
+use crate::encode::circuit::{LatchId, Signal};
 use crate::encode::unroll::{Start, Unroller};
 use crate::engine::{Query, Setup};
 use crate::sat::{Lit, SatSolver, Solver};
 use itertools::Itertools;
+pub use paths::Arrival;
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -33,7 +35,7 @@ pub type Latches = Vec<bool>;
 
 /// What is to be shown out of reach.
 pub enum Goal {
-    /// A step in which this is true.
+    /// A step in which this is true, and which avoids the shoals.
     Signal(Signal),
     Cube(Cube),
 }
@@ -62,11 +64,12 @@ pub struct Frames<'a> {
     /// The cubes that are known to be out of reach from the initial states.
     pub invariant: Vec<Rc<Orbit>>,
     pub shoals: Vec<Shoal>,
+    /// `None` until the search is about the end of a counterexample: then the latches that it no
+    /// longer changes there.
+    pub stable: Option<Vec<LatchId>>,
     /// The one state of frame 0, in place of the initial ones. Paths from there avoid the shoals.
     origin: Option<Latches>,
-    /// From an origin: the state after the last step that [`Self::states_with`] has found.
-    pub arrival: Option<Latches>,
-    /// Keeps the state after the step out of the shoals.
+    /// Keeps the state after the step out of the shoals, and the stable latches as they are.
     avoids: Lit,
     /// Before the step and after it.
     sets: [Sets; 2],
@@ -105,8 +108,8 @@ impl<'a> Frames<'a> {
             initial: one_step(encoding, solver.create_for_easy_calls(), Start::Initial, query)?,
             invariant: Vec::new(),
             shoals: Vec::new(),
+            stable: None,
             origin: None,
-            arrival: None,
             avoids: Lit::FALSE,
             sets: Default::default(),
             switches: Vec::new(),
@@ -137,21 +140,24 @@ impl<'a> Frames<'a> {
                 return Ok(self.blocked_up_to(cube, self.last()).is_none().then(|| cube.clone()));
             }
         };
-        let assumptions = [self.switches[self.last()], self.step.at(target, 0)];
+        let assumptions = [self.switches[self.last()], self.avoids, self.step.at(target, 0)];
         if !self.step.solver.solve(&assumptions, &self.query.budget)? {
             return Ok(None);
-        } else if self.origin.is_none() {
+        } else if self.stable.is_none() {
             return Ok(Some(self.causes(vec![target])));
         }
         // Whatever leads to this very state is in no shoal either.
-        self.arrival = Some(self.latches(1));
         Ok(Some(self.layout.cube(self.latches(0).into_iter().enumerate())))
     }
 
     /// After [`Self::blocked_part`] has found a step into `cube`: states that have such a step.
     pub fn predecessors(&self, cube: &Cube) -> Cube {
         let latches = &self.step.encoding.circuit.latches;
-        let effects = cube.iter().map(|&(latch, _)| latches[latch].next).collect();
+        let mut effects = cube.iter().map(|&(latch, _)| latches[latch].next).collect_vec();
+        // From an origin, the step must change no stable latch.
+        for &latch in self.stable.iter().flatten().filter(|_| self.origin.is_some()) {
+            effects.extend([latches[latch].current, latches[latch].next]);
+        }
         self.causes(effects)
     }
 

@@ -1,14 +1,24 @@
 //! The steps that avoid the [shoals](crate::engine::pdr::rlive).
 
-use super::{Frames, Latches};
+use super::Frames;
 use crate::base::budget::Stop;
-use crate::encode::circuit::Signal;
-use crate::engine::pdr::cube::lits;
+use crate::engine::pdr::cube::{Layout, lits};
 use crate::engine::pdr::rlive::Shoal;
+use crate::engine::pdr::stable;
 use itertools::Itertools;
 
 impl Frames<'_> {
-    /// From now on, paths from an origin stay out of `shoal`.
+    /// From now on, the goals and the paths from an origin are settled and change no stable latch.
+    pub fn stabilize(&mut self) -> Result<(), Stop> {
+        self.layout = Layout::owing_waits(&self.step.encoding.circuit);
+        (self.stable, *self.lemmas) = (Some(Vec::new()), vec![Vec::new(); 2]);
+        self.reload()?;
+        let latches = (0..self.activity.len()).filter(|&latch| !self.layout.is_owed(latch));
+        self.stable = Some(stable::find(&mut self.step, self.avoids, latches, &self.query.budget)?);
+        Ok(())
+    }
+
+    /// From now on, the goals and the paths from an origin stay out of `shoal`.
     pub fn avoid(&mut self, shoal: Shoal) {
         let outside = self.sets[1].any_of(&shoal.cubes, &mut self.step);
         self.step.add(outside.into_iter().chain([!self.avoids]));
@@ -47,21 +57,5 @@ impl Frames<'_> {
         let mut is_needed = is_needed.into_iter();
         shoal.cubes.retain(|_| is_needed.next() == Some(true));
         Ok(shoal)
-    }
-
-    pub(super) fn latches(&self, time: usize) -> Latches {
-        self.step.state(time).iter().map(|&lit| self.step.solver.value(lit)).collect()
-    }
-
-    /// The state after a step in which `wanted` is true, `from` one state or any, if it is in no shoal.
-    pub fn step_avoiding_shoals(
-        &mut self,
-        from: Option<&Latches>,
-        wanted: Signal,
-    ) -> Result<Option<Latches>, Stop> {
-        let values = self.step.state(0).iter().zip(from.into_iter().flatten());
-        let state = values.map(|(lit, &value)| lit.equals(value));
-        let assumptions = state.chain([self.avoids, self.step.at(wanted, 0)]).collect_vec();
-        Ok(self.step.solver.solve(&assumptions, &self.query.budget)?.then(|| self.latches(1)))
     }
 }
