@@ -7,6 +7,7 @@ use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::Stop;
 use crate::machine::problem::Measure;
+use crate::trace::pumps::with_pumps;
 
 /// While queries are quick, this many come before the search for pumps is started.
 const BEFORE_PUMPS: usize = 3;
@@ -37,7 +38,7 @@ impl<'a> Ascent<'a> {
         let (in_steps, b) = (self.late.measure == Measure::Ticks, self.pumps.bounds.b);
         let mut proof = Proof::default();
         while let Some(k) = self.bracket.next() {
-            match self.ask(k, cx) {
+            match self.ask(k, cx).map(|reply| self.pumped(reply)) {
                 Ok(Reply::Safe(engine)) => {
                     (self.bracket.high, proof.engine) = (Some(k), engine);
                     self.pumps.end();
@@ -94,6 +95,19 @@ impl<'a> Ascent<'a> {
             }
         }
         self.late.decide(bounds, cx, &topic, Some(&mut self.pumps))
+    }
+
+    /// The reply, as a pump if its run has one.
+    fn pumped(&self, reply: Reply) -> Reply {
+        match reply {
+            Reply::Found(late) if late.measure != Measure::Pumps && !self.pumps.is_ruled_out() => {
+                Reply::Found(match with_pumps(&late.run, late.bounds.b) {
+                    Some(run) => Evidence { run, measure: Measure::Pumps, ..late },
+                    None => late,
+                })
+            }
+            other => other,
+        }
     }
 
     fn breaks_every_k(&mut self, evidence: Evidence) -> Finding {

@@ -55,6 +55,11 @@ impl<'a> SideSearch<'a> {
         Ok(None)
     }
 
+    /// Whether it has ended without a run, and not for lack of means.
+    pub fn is_ruled_out(&self) -> bool {
+        self.over && self.gave_up.is_none()
+    }
+
     pub fn tasks(&mut self) -> impl Iterator<Item = &mut Task> {
         self.family.tasks()
     }

@@ -72,6 +72,10 @@ pub struct Progress {
 }
 
 impl Progress {
+    pub fn has(&self, step: usize, process: Process) -> bool {
+        self.steps[step].contains(&process)
+    }
+
     /// The first of `processes` that makes no progress in the steps `range`.
     pub fn idle_in(
         &self,

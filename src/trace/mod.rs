@@ -6,6 +6,7 @@ pub mod builder;
 pub mod file;
 pub mod lasso;
 mod narrate;
+pub mod pumps;
 pub mod reads;
 pub mod replay;
 pub mod resolve;

@@ -232,7 +232,7 @@ fn a_simulation_under_strong_fairness_ends_by_itself() {
     let spec = Spec::parse(
         "process P[n] { initial q0  q0 -> q1  q1 -> q2 when all {q0}  q2 -> q0 }
          fairness strong
-         property p: forall i. G F q0[i] -> F G Fp !q0[i]",
+         property p: forall i. G F q0[i] -> G F !q0[i]",
     );
     let options = options(Engine::Simulation, SatSolver::Varisat, false);
     let answer = check(&spec.unwrap(), &Question::new("p").n(4), &options).unwrap();
