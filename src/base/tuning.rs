@@ -27,6 +27,8 @@ pub const CHOICES_AT_ONCE: usize = 6;
 
 // Aids that an engine can do without.
 
+/// An invariant that strengthens k-induction. Those of a directory protocol take a tenth of it.
+pub const PER_LEMMA: Work = 100 * MILLION;
 /// The exclusions for a proof, and for the search for a run, which gains less from them.
 pub const EXCLUSIONS_FOR_PROOFS: Work = 3 * BILLION;
 pub const EXCLUSIONS_FOR_RUNS: Work = 100 * MILLION;

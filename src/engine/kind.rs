@@ -5,12 +5,15 @@
 //! target stays true once reached. If not, its last `depth` steps before the target satisfy the step
 //! case. Frames past the target exclude nothing, as a counterexample goes on for ever.
 //!
-//! Its states are reachable, so they keep the machine's [exclusions](super::exclusions). If the target
+//! Its states are reachable, so they keep the machine's [exclusions](super::exclusions). They keep the
+//! [lemmas](super::strengthen) too, which are sought where the step case fails. If the target
 //! is no lap at all, the steps of either case can be [sorted](crate::encode::commute): that gives a
 //! path of the same length to the same state, which is then a shortest one too.
 
 use super::exclusions::{self, Exclusion};
-use crate::base::budget::Stop;
+use super::pdr::Orbit;
+use super::strengthen::Lemmas;
+use crate::base::budget::{Budget, Stop};
 use crate::base::tuning::EXCLUSIONS_FOR_PROOFS;
 use crate::encode::commute::Sorting;
 use crate::encode::unroll::{Start, Unroller};
@@ -24,12 +27,13 @@ use std::rc::Rc;
 
 /// Beyond this many laps, PDR is the better method.
 const MOST_LAPS: usize = 3;
-/// Below a wait of k steps, only the depths up to one part in so many of it are tried.
+/// Below a wait of k steps, only the depths up to one part in this many of it are tried.
 const SHORT_OF_A_WAIT: usize = 4;
 
 pub struct Induction {
     setup: Setup,
     exclusions: Option<Vec<Exclusion>>,
+    lemmas: Lemmas,
     /// The base case and the step case.
     cases: Spanned<[Case; 2]>,
 }
@@ -37,11 +41,13 @@ pub struct Induction {
 struct Case {
     paths: Unroller<Box<dyn Solver>>,
     sorting: Option<Sorting>,
+    /// For each step, how many of the lemmas its state is known to keep.
+    told: Vec<usize>,
 }
 
 impl Induction {
     pub fn new(setup: Setup) -> Self {
-        Self { setup, exclusions: None, cases: Spanned::new() }
+        Self { setup, exclusions: None, lemmas: Lemmas::default(), cases: Spanned::new() }
     }
 }
 
@@ -69,8 +75,17 @@ impl Engine for Induction {
                 if base.reaches(laps, depth, Vec::new(), query)? {
                     continue 'targets;
                 }
-                if step.is_inductive(laps, depth, simple, query)? {
-                    return Ok(Outcome::Safe);
+                loop {
+                    step.keep(&self.lemmas.all, depth, budget)?;
+                    if step.is_inductive(laps, depth, simple, query)? {
+                        return self.lemmas.check(setup, query).map(|()| Outcome::Safe);
+                    }
+                    let first = |latch| step.paths.is_set(latch, 0);
+                    if depth < wait(problem, query)
+                        || !self.lemmas.rule_out(first, setup, budget)?
+                    {
+                        break;
+                    }
                 }
             }
         }
@@ -79,11 +94,14 @@ impl Engine for Induction {
 }
 
 /// A wait of k steps shows whole only from depth k + 1 on, and the base case is easiest just there.
-fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use<> {
-    let limit = query.max_depth.0;
+fn wait(problem: &Problem, query: &Query) -> usize {
     let counts_steps = problem.measure == Measure::Ticks && problem.machine.every_step_ticks;
     let steps = if counts_steps && problem.prompt_depth > 0 { query.bounds.k.0 } else { 0 };
-    let wait = limit.min(steps as usize + 1);
+    query.max_depth.0.min(steps as usize + 1)
+}
+
+fn depths(problem: &Problem, query: &Query) -> impl Iterator<Item = usize> + use<> {
+    let (limit, wait) = (query.max_depth.0, wait(problem, query));
     let short = query.depths(1).take_while(move |depth| SHORT_OF_A_WAIT * depth <= wait);
     let long = query.depths(0).map(move |more| limit.min(wait + more));
     short.chain(long).dedup()
@@ -96,7 +114,21 @@ impl Case {
         for exclusion in exclusions {
             paths.add(exclusion.clause(paths.state(0)));
         }
-        Self { paths, sorting: Sorting::of(&setup.problem, encoding) }
+        Self { paths, sorting: Sorting::of(&setup.problem, encoding), told: Vec::new() }
+    }
+
+    /// Has each state up to this depth keep the lemmas.
+    fn keep(&mut self, lemmas: &[Rc<Orbit>], depth: usize, budget: &Budget) -> Result<(), Stop> {
+        self.paths.extend(depth + 1, budget)?;
+        self.told.resize(self.paths.steps(), 0);
+        for (time, told) in self.told.iter_mut().enumerate() {
+            let state = self.paths.state(time).to_vec();
+            for cube in lemmas[*told..].iter().flat_map(|orbit| orbit.cubes()) {
+                self.paths.add(cube.iter().map(|&(latch, value)| state[latch].equals(!value)));
+            }
+            *told = lemmas.len();
+        }
+        Ok(())
     }
 
     fn target(&self, laps: usize, time: usize) -> Lit {

@@ -7,6 +7,7 @@ pub mod kind;
 pub mod pdr;
 pub mod prefix;
 mod query;
+mod strengthen;
 pub mod walk;
 
 #[cfg(test)]

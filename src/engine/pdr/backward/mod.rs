@@ -14,10 +14,10 @@ mod walks;
 use super::certify;
 use super::cube::{Cube, Layout};
 use super::lift::Lifter;
-use super::orbit::Renamings;
+use super::orbit::{Orbit, Renamings};
 use super::sets::Sets;
 use crate::base::budget::{Budget, Stop};
-use crate::encode::circuit::Signal;
+use crate::encode::circuit::{LatchId, Signal};
 use crate::encode::partition::{OneState, Partition};
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
@@ -47,25 +47,40 @@ impl Engine for Backward {
         let not_mine = || Stop::GaveUp("the property is not an invariant".to_owned());
         let target = problem.invariant().ok_or_else(not_mine)?;
         let partition = &Partition::new(&problem.machine, &target, budget)?;
-        // The guesses speak of the system alone, so a copy that the property names is like any other.
-        let whole = problem.claim.as_ref().and_then(|claim| Group::of(claim, &[]));
-        let group = whole.as_ref().or(problem.machine.group.as_deref());
-        let search = Search {
-            partition,
-            layout: Layout::of(&partition.circuit),
-            lifter: Lifter::new(&partition.circuit, &[]),
-            renamings: Renamings::of(group, &partition.circuit, &partition.cells),
-            solver: self.setup.solver,
-            budget,
-        };
+        let search = Search::new(&self.setup, partition, budget);
         let mut oracle = Oracle::new(partition, self.setup.solver, budget)?;
         while oracle.forget_the_refuted() {
-            Pass::new(&search, &mut oracle)?.run()?;
+            let mut pass = Pass::new(&search, &mut oracle)?;
+            while let Some(cube) = pass.states_with(&[partition.target], Signal::TRUE)? {
+                pass.guess(&cube, None)?;
+            }
+            pass.close_all()?;
         }
         let invariant = oracle.guesses.into_iter().map(|guess| guess.orbit).collect_vec();
         certify::check_invariant(&self.setup, &invariant, &target, query)?;
         Ok(Outcome::Safe)
     }
+}
+
+/// Cubes whose complement is an inductive invariant, and lacks the state in which each latch has this
+/// `value`. It gives up if that state can be reached. The caller has to check the invariant again.
+pub fn rule_out(
+    (setup, partition): (&Setup, &Partition),
+    value: impl Fn(LatchId) -> bool,
+    budget: &Budget,
+) -> Result<Vec<Rc<Orbit>>, Stop> {
+    let search = Search::new(setup, partition, budget);
+    let (mut oracle, layout) = (Oracle::new(partition, setup.solver, budget)?, &search.layout);
+    let state = layout.cube((0..partition.circuit.latches.len()).map(|x| (x, value(x))));
+    while oracle.forget_the_refuted() {
+        let is_guessed = !oracle.guesses.is_empty();
+        let mut pass = Pass::new(&search, &mut oracle)?;
+        if !is_guessed && !pass.guess(&state, None)? {
+            return Err(Stop::GaveUp("the state can be reached".to_owned()));
+        }
+        pass.close_all()?;
+    }
+    Ok(oracle.guesses.into_iter().map(|guess| guess.orbit).collect())
 }
 
 struct Search<'a> {
@@ -75,6 +90,22 @@ struct Search<'a> {
     renamings: Renamings,
     solver: SatSolver,
     budget: &'a Budget,
+}
+
+impl<'a> Search<'a> {
+    fn new(setup: &Setup, partition: &'a Partition, budget: &'a Budget) -> Self {
+        // The guesses speak of the system alone, so a copy that the property names is like any other.
+        let whole = setup.problem.claim.as_ref().and_then(|claim| Group::of(claim, &[]));
+        let group = whole.as_ref().or(setup.problem.machine.group.as_deref());
+        Self {
+            partition,
+            layout: Layout::of(&partition.circuit),
+            lifter: Lifter::new(&partition.circuit, &[]),
+            renamings: Renamings::of(group, &partition.circuit, &partition.cells),
+            solver: setup.solver,
+            budget,
+        }
+    }
 }
 
 /// One solver, which keeps each guess that it was told of, even a refuted one.
@@ -96,10 +127,7 @@ impl<'a, 'b> Pass<'a, 'b> {
     }
 
     /// Closes the guesses under predecessors, unless one is refuted.
-    fn run(mut self) -> Result<(), Stop> {
-        while let Some(cube) = self.states_with(&[self.search.partition.target], Signal::TRUE)? {
-            self.guess(&cube, None)?;
-        }
+    fn close_all(mut self) -> Result<(), Stop> {
         let (mut nth, known) = (0, self.oracle.guesses.len());
         while nth < self.oracle.guesses.len()
             && !(self.oracle.has_refuted
@@ -144,13 +172,13 @@ impl<'a, 'b> Pass<'a, 'b> {
         Ok(())
     }
 
-    /// Guesses that `cube` and more is out of reach, unless a state in it is known not to be.
-    fn guess(&mut self, cube: &Cube, leads_to: Option<Link>) -> Result<(), Stop> {
+    /// Guesses that `cube` and more is out of reach, unless a state in it is known not to be. Tells which.
+    fn guess(&mut self, cube: &Cube, leads_to: Option<Link>) -> Result<bool, Stop> {
         let Search { layout, renamings, budget, .. } = self.search;
-        let Some(wider) = self.oracle.widen(cube, leads_to, layout)? else { return Ok(()) };
+        let Some(wider) = self.oracle.widen(cube, leads_to, layout)? else { return Ok(false) };
         let orbit = Rc::new(renamings.orbit(wider, layout));
         budget.spend(2 * orbit.work())?;
         self.oracle.guesses.push(Guess { orbit, leads_to, stands: true });
-        self.exclude(self.oracle.guesses.len() - 1)
+        self.exclude(self.oracle.guesses.len() - 1).map(|()| true)
     }
 }
