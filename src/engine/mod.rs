@@ -3,6 +3,7 @@
 pub mod bmc;
 mod exclusions;
 pub mod explicit;
+pub mod few;
 pub mod kind;
 pub mod pdr;
 pub mod prefix;

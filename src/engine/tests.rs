@@ -5,8 +5,9 @@ mod clocks;
 
 use super::bmc::LassoSearch;
 use super::exclusions;
+use super::few::FewActive;
 use super::kind::Induction;
-use super::pdr::{Backward, Pdr};
+use super::pdr::{Backward, Pdr, Rlive};
 use super::walk::Graph;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth, FairnessBound, PromptBound};
@@ -115,6 +116,64 @@ fn proves(mut engine: impl Engine, bounds: Bounds, depth: usize) -> bool {
     }
 }
 
+/// Whether the engine proves the problem safe, or finds a run that passes the replay.
+fn decides(
+    mut engine: impl Engine,
+    problem: &Problem,
+    bounds: Bounds,
+    depth: usize,
+) -> Option<bool> {
+    match engine.decide(&Query::new(bounds, Budget::ample(), Depth(depth))) {
+        Ok(Outcome::Found(lasso)) => {
+            problem.measure.confirm(&problem.run(lasso).unwrap(), bounds).unwrap();
+            Some(false)
+        }
+        Ok(Outcome::Safe) => Some(true),
+        Ok(Outcome::Possible) | Err(Stop::GaveUp(_)) => None,
+        Err(stop) => panic!("{stop}"),
+    }
+}
+
+#[test]
+fn rlive_decides_as_the_search_of_all_states_does() {
+    let mut proved = 0;
+    for (text, n, bounds) in (600..680).map(draw) {
+        // Its duties are latches that only rise.
+        let text = text.replace("unconditional", "strong");
+        let problem = problem(&text, n, Measure::Ticks);
+        let is_safe = is_safe(&problem, bounds);
+        let outcome = decides(Rlive::new(setup(&problem)), &problem, bounds, 1000);
+        assert_eq!(outcome, Some(is_safe), "{text} {n} {bounds:?}");
+        proved += usize::from(is_safe);
+    }
+    assert!((10..70).contains(&proved), "{proved}");
+}
+
+/// No invariant over two variables rules out the first state of a long wait here.
+#[test]
+fn lemmas_let_induction_prove_the_least_k_of_a_directory() {
+    let text = include_str!("../../specs/german.pmc").replace("property coherent", "#");
+    let problem = problem(&text.replace("bounded-weak", "none"), 2, Measure::Ticks);
+    assert!(proves(Induction::new(setup(&problem)), bounds(None, 15), 16));
+    assert!(!proves(Induction::new(setup(&problem)), bounds(None, 14), 15));
+}
+
+#[test]
+fn few_active_processes_find_runs_and_prove_nothing() {
+    for (most, outcome) in [(1, Some(false)), (2, None)] {
+        let text = format!(
+            "process P[n] {{ initial a  a -> a  a -> b  b -> b }}  fairness weak
+             property p: G count {{b}} <= {most}"
+        );
+        let problem = problem(&text, 5, Measure::Ticks);
+        assert!(FewActive::applies(&problem));
+        assert_eq!(
+            decides(FewActive::new(setup(&problem)), &problem, bounds(None, 0), 30),
+            outcome
+        );
+    }
+}
+
 #[test]
 #[ignore = "long"]
 fn windows_sorting_and_abstractions_keep_the_shortest_lasso() {
@@ -193,6 +252,7 @@ fn sorting_needs_that_no_wait_is_counted() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_provers_agree_with_the_search_of_all_states_on_each_abstraction() {
     let (mut by_pdr, mut by_induction) = (0, 0);
     for (text, n, bounds) in (200..320).map(draw) {

@@ -9,11 +9,13 @@ use crate::base::bounds::Bounds;
 use crate::engine::bmc::Bmc as LassoSearch;
 use crate::engine::explicit::longest::{Heaviest, Longest as LongestPath};
 use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
+use crate::engine::few::FewActive;
 use crate::engine::kind::Induction;
 use crate::engine::pdr::{Backward, Pdr as Ic3, Rlive};
 use crate::engine::prefix::Prefix;
 use crate::engine::{Engine, Setup};
 use crate::machine::problem::{Measure, Problem};
+use crate::sat::SatSolver;
 use On::*;
 use std::sync::Arc;
 
@@ -87,8 +89,13 @@ const BACKWARD: Method =
     Method { engine: "pdr", ..sat("backward", |x| Box::new(Backward::new(x))) };
 const RLIVE: Method = Method { engine: "pdr", ..sat("rlive", |x| Box::new(Rlive::new(x))) };
 const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
+/// With no explicit search beside it, it meets formulas on which CaDiCaL is several times as fast.
+const DEEP_KIND: Method = sat("kind", |x| {
+    Box::new(Induction::new(Setup { solver: x.solver.or(SatSolver::Cadical), ..x }))
+});
 const BMC: Method = sat("bmc", |x| Box::new(LassoSearch::new(x)));
 const PREFIX: Method = Method { engine: "bmc", ..sat("prefix", |x| Box::new(Prefix::new(x))) };
+const FEW: Method = Method { engine: "bmc", ..sat("few active", |x| Box::new(FewActive::new(x))) };
 
 const WHOLE: &[On] = &[System, EveryN];
 const COARSE: &[On] = &[FewerWaits, FewerProcesses, Counters];
@@ -135,6 +142,7 @@ pub const TABLE: &[Row] = &[
     row(KIND,        WHOLE,             provable,        &[Auto, Kind],                       64),
     row(KIND,        COARSE,            provable,        &[Auto, Kind],                      128),
     row(PREFIX,      &[System],         provable,        SAT,                                 64),
+    row(FEW,         &[System],         many_can_idle,   &[Bmc],                              64),
     row(BMC,         WHOLE,             always,          SAT,                                 64),
     // Its lassos are slow to find, and mostly break the waits that it ignores.
     row(BMC,         &[FewerWaits],     provable,        SAT,                                  8),
@@ -169,16 +177,24 @@ fn invariant(problem: &Arc<Problem>, bounds: Bounds) -> bool {
 
 /// No number of steps ends a wait, so it may take more laps than k-liveness can count.
 fn long_wait(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    let is_timed = problem.prompt_depth > 0 && problem.machine.every_step_ticks;
     provable(problem, bounds)
         && !any_run(problem, bounds)
         && problem.invariant().is_none()
-        && !is_timed
+        && !timed(problem, bounds)
+}
+
+/// Each wait of the property ends after some steps, or some rounds.
+fn timed(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    provable(problem, bounds) && problem.prompt_depth > 0 && problem.machine.every_step_ticks
 }
 
 /// SAT shows that there is no pump only by finding a k that works.
 fn provable(problem: &Arc<Problem>, _: Bounds) -> bool {
     problem.measure != Measure::Pumps
+}
+
+fn many_can_idle(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    provable(problem, bounds) && FewActive::applies(problem)
 }
 
 fn any_invariant(problem: &Arc<Problem>, _: Bounds) -> bool {

@@ -1,7 +1,7 @@
 //! The SAT engines under clocks that some steps do not tick.
 
 use super::*;
-use crate::engine::pdr::Rlive;
+use crate::engine::explicit::longest::Heaviest;
 
 const CLOCKS: [&str; 3] = ["entries {c}", "entries {a, b}", "moves i"];
 
@@ -19,11 +19,8 @@ fn rlive_and_the_lassos_agree_with_the_search_of_all_states() {
     for (text, n, bounds) in with_clocks() {
         let problem = problem(&text, n, Measure::Ticks);
         let is_safe = is_safe(&problem, bounds);
-        assert_eq!(
-            proves(Rlive::new(setup(&problem)), bounds, 1000),
-            is_safe,
-            "{text} {n} {bounds:?}"
-        );
+        let outcome = decides(Rlive::new(setup(&problem)), &problem, bounds, 1000);
+        assert_eq!(outcome, Some(is_safe), "{text} {n} {bounds:?}");
         let plain = shortest(&problem, (bounds, Counters::Latched), |_| {});
         assert!(plain.is_none() || !is_safe, "{text} {n} {bounds:?}");
         let sort = |search: &mut LassoSearch| search.sort_steps(&problem);
