@@ -1,5 +1,6 @@
 //! What every stage shares: bounds, limits, errors, budgets, graph search and text decoding.
 
+pub mod arrays;
 pub mod bounds;
 pub mod budget;
 mod cgroup;

@@ -1,7 +1,7 @@
 //! The initial states of a machine, one at a time, since they can be very many.
 
 use crate::system::layout::Slot;
-use crate::term::{SlotId, State};
+use crate::term::{SlotId, State, Value};
 use std::sync::Arc;
 
 pub struct Starts {
@@ -29,7 +29,18 @@ impl Starts {
         }
     }
 
+    /// The state that was given last; before that, one from which the first differs only by choices.
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
     pub fn advance(&mut self) -> Option<&State> {
+        self.advance_telling(|_, _| {})
+    }
+
+    /// The next state. `chosen` hears of each value that may differ from the last one's.
+    #[inline]
+    pub fn advance_telling(&mut self, mut chosen: impl FnMut(SlotId, Value)) -> Option<&State> {
         loop {
             let at = self.current?;
             let Some((slot, next)) = self.open.get_mut(at) else {
@@ -37,9 +48,10 @@ impl Starts {
                 return Some(&self.state);
             };
             let starts = &self.slots[*slot].starts[*next..];
-            match starts.iter().position(|start| start.when.holds(&self.state)) {
+            match starts.iter().position(|x| x.when.is_true() || x.when.holds(&self.state)) {
                 Some(skipped) => {
                     self.state[*slot] = starts[skipped].value;
+                    chosen(*slot, starts[skipped].value);
                     (*next, self.current) = (*next + skipped + 1, Some(at + 1));
                 }
                 None => (*next, self.current) = (0, at.checked_sub(1)),

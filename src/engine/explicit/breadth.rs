@@ -7,6 +7,7 @@
 use super::expand::Expander;
 use super::store::{MOST_STATES, Store};
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::cores::side_by_side;
 use crate::machine::Machine;
 use crate::machine::starts::Starts;
 use std::ops::Range;
@@ -17,9 +18,9 @@ const BATCH: Work = 250_000;
 const SHARED_BATCH: Work = 4_000_000;
 /// The work that a thread takes at once.
 const CHUNK: Work = 16_000;
-/// A level is worth a further thread for each so many chunks.
+/// The chunks of a level that are worth a further thread.
 const CHUNKS_PER_THREAD: usize = 4;
-const WORK_PER_START_SLOT: Work = 4;
+const WORK_PER_START: Work = 10;
 
 pub struct BreadthFirst {
     /// The first is this thread's own.
@@ -93,18 +94,11 @@ impl BreadthFirst {
         while expanders.len() < threads {
             expanders.push(expanders[0].clone());
         }
+        store.reserve(store.len(), threads);
         let quota = if threads == 1 { BATCH } else { SHARED_BATCH * threads as Work };
         let queue = Queue { search: self, busy: 0, promised: 0, work: 0, states: 0, quota };
         let (queue, store) = (Mutex::new(queue), RwLock::new(store));
-        let serve = |expander: &mut Expander| serve(&queue, &store, threads, expander, visit);
-        std::thread::scope(|scope| {
-            let (own, others) = expanders[..threads].split_at_mut(1);
-            for expander in others {
-                // If no thread can be started, the others do its part.
-                _ = std::thread::Builder::new().spawn_scoped(scope, || serve(expander));
-            }
-            serve(&mut own[0]);
-        });
+        side_by_side(expanders[..threads].iter_mut(), |x| serve(&queue, &store, threads, x, visit));
         let Queue { work, states, .. } = *lock(&queue);
         self.chunk = (CHUNK * states / work.max(1)).max(1) as u32;
         self.expanders = expanders;
@@ -113,14 +107,18 @@ impl BreadthFirst {
 
     fn read_starts(&mut self, store: &mut Store) -> Work {
         let (expander, mut words, mut work) = (&mut self.expanders[0], Vec::new(), 0);
-        while work < BATCH {
-            let Some(state) = self.starts.as_mut().and_then(Starts::advance) else {
-                self.starts = None;
-                break;
-            };
-            expander.pack(state, &mut words);
-            work += WORK_PER_START_SLOT * (state.len() as Work + 1);
+        let Some(starts) = &mut self.starts else { return 0 };
+        let (packing, mut is_over) = (expander.packing.clone(), false);
+        let mut packed = packing.packed(starts.state());
+        while work < BATCH && !is_over {
+            is_over = starts
+                .advance_telling(|x, value| packing.field(x).set(&mut packed, value))
+                .is_none();
+            if !is_over {
+                work += WORK_PER_START + expander.append(&packed, &mut words);
+            }
         }
+        self.starts.take_if(|_| is_over);
         store.reserve(store.len() + words.len() / expander.packing.width(), 1);
         store.add_alone::<0>(&words, &mut expander.targets);
         self.levels.extend(self.starts.is_none().then_some(store.len() as u32));
@@ -203,12 +201,14 @@ fn serve(
         };
         if needed > shared.capacity() {
             drop(shared);
-            store.write().unwrap_or_else(PoisonError::into_inner).reserve(needed, threads);
+            store.write().unwrap_or_else(PoisonError::into_inner).squeeze_in(needed);
             shared = read();
         }
         expander.store(&shared, threads == 1);
+        // The threads can share the work of enlarging the table only between batches.
+        let is_tight = shared.len() > shared.table_capacity();
         drop(shared);
-        let is_over = visit(ids.start, expander);
+        let is_over = visit(ids.start, expander) || is_tight;
         let mut queue = lock(queue);
         (queue.busy, queue.promised) = (queue.busy - 1, queue.promised - successors);
         (queue.work, queue.states) = (queue.work + work, queue.states + ids.len() as Work);

@@ -100,7 +100,7 @@ pub struct Cache {
     leaves: Catalogue<Leaf>,
     short: Vec<ShortLeaf>,
     /// The states that are on their way down a tree, each with its node.
-    descending: Vec<(u32, Node)>,
+    descending: Vec<(u32, u32)>,
     variants: Catalogue<Variant>,
     bytes: usize,
     /// The rules that were interpreted, for the account of work.
@@ -162,22 +162,24 @@ impl Cache {
         let width = width::<W>(self.packing.width());
         let count = states.len() / width;
         leaves.resize(count * groups, UNKNOWN);
-        self.descending.resize(count, (0, UNSEEN));
+        self.descending.resize(count, (0, 0));
         let (nodes, descending, leaves) =
             (&self.nodes[..], &mut self.descending[..], &mut leaves[..]);
         for (group, &root) in nodes[..groups].iter().enumerate() {
             let mut left = if root.field.mask == 0 { 0 } else { count };
             for (nth, entry) in descending.iter_mut().enumerate() {
-                (*entry, leaves[nth * groups + group]) = ((nth as u32, root), root.first);
+                (*entry, leaves[nth * groups + group]) = ((nth as u32, group as u32), root.first);
             }
             while left > 0 {
                 for at in 0..std::mem::take(&mut left) {
-                    let (nth, Node { field, first }) = descending[at];
+                    let (nth, node) = descending[at];
+                    let Node { field, first } = &nodes[node as usize];
                     let word =
                         states[nth as usize * width + if W == 1 { 0 } else { field.word as usize }];
-                    let node = nodes[first as usize + usize::from(field.of(word))];
+                    let child = first + u32::from(field.of(word));
+                    let node = &nodes[child as usize];
                     (descending[left], leaves[nth as usize * groups + group]) =
-                        ((nth, node), node.first);
+                        ((nth, child), node.first);
                     left += usize::from(node.field.mask != 0);
                 }
             }

@@ -52,7 +52,6 @@ impl Canonical {
 pub struct Expander {
     pub packing: Packing,
     pub cache: Cache,
-    /// Only for plain reachability.
     pub merger: Option<Merger>,
     canonical: Option<Canonical>,
     fairness: bool,
@@ -98,14 +97,15 @@ impl Expander {
         })
     }
 
-    /// Appends the words of the state that stands for this one.
-    pub fn pack(&mut self, state: &State, words: &mut Vec<u64>) {
+    /// Appends the words of the state that stands for this one, and tells the work.
+    #[inline]
+    pub fn append(&mut self, state: &[u64], words: &mut Vec<u64>) -> Work {
         let start = words.len();
-        words.resize(start + self.packing.width(), 0);
-        self.packing.pack(state, &mut words[start..]);
+        words.extend(state.iter().copied());
         if let Some(canonical) = &mut self.canonical {
             canonical.apply(&self.packing, &mut words[start..]);
         }
+        self.work_per_successor
     }
 
     /// Works out the successors of these states, and tells the work. A faulty state has no move.

@@ -52,7 +52,7 @@ impl Space {
     pub fn start(&mut self, nth: usize) -> Option<u32> {
         while self.initial.len() <= nth {
             let mut words = Vec::new();
-            self.expander.pack(self.starts.advance()?, &mut words);
+            self.expander.append(&self.graph.packing.packed(self.starts.advance()?), &mut words);
             let id = self.add(&words);
             self.initial.push(id);
         }

@@ -7,6 +7,7 @@ use super::packing::Packing;
 use super::rules::Marks;
 use super::stepper::MoveId;
 use super::store::Store;
+use crate::base::arrays::{lengthen, prefetch, reserve};
 use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
 use crate::machine::{Machine, PartyId};
@@ -95,7 +96,8 @@ impl Links {
     /// Enters the states that `expander` has just expanded and stored, from the number `first` on.
     pub fn absorb(&mut self, first: u32, expander: &Expander) {
         let (ids, base) = (first as usize..first as usize + expander.marks.len(), self.links.len());
-        self.entries.resize(self.entries.len().max(ids.end), UNEXPANDED);
+        lengthen(&mut self.entries, ids.end, || UNEXPANDED);
+        reserve(&mut self.links, expander.targets.len());
         let states = expander.states.chunks_exact(expander.packing.width());
         for (nth, (&marks, state)) in expander.marks.iter().zip(states).enumerate() {
             let delays = self.machine.delays.as_ref();
@@ -222,6 +224,14 @@ impl StateGraph {
     #[inline]
     pub fn links_from(&self, id: u32) -> &[Link] {
         &self.links.links[self.span(id)]
+    }
+
+    /// Begins to fetch the links from a state.
+    #[inline]
+    pub fn prefetch(&self, id: u32) {
+        let span = self.span(id);
+        prefetch(&self.links.links, span.start);
+        prefetch(&self.links.links, span.end.wrapping_sub(1));
     }
 
     #[inline]

@@ -5,6 +5,8 @@
 //! has an entry for every possible state, a state is its own index.
 
 use super::packing::width;
+use crate::base::arrays::{filled, lengthen, prefetch, prefetch_to_write};
+use crate::base::cores::side_by_side;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
@@ -31,6 +33,9 @@ pub struct Store {
     len: Counter,
 }
 
+/// Where the search for a state stands in the table, and what else of its hash an entry keeps.
+type Spot = (usize, u32);
+
 /// What a search of the table ends at.
 enum Probe {
     Found(u32),
@@ -46,7 +51,7 @@ impl Store {
             state_bits,
             width: state_bits.div_ceil(64).max(1),
             words: Vec::new(),
-            table: zeros(1 << FIRST_BITS),
+            table: filled(1 << FIRST_BITS, AtomicU32::default),
             bits: FIRST_BITS,
             len: Counter(0.into()),
         }
@@ -73,7 +78,11 @@ impl Store {
     }
 
     pub fn find(&self, state: &[u64]) -> Option<u32> {
-        if let Probe::Found(id) = self.probe::<0>(state) { Some(id) } else { None }
+        if let Probe::Found(id) = self.probe::<0>(state, self.home(state)) {
+            Some(id)
+        } else {
+            None
+        }
     }
 
     /// Frees the table. After that the states can only be read.
@@ -90,9 +99,8 @@ impl Store {
         u32::MAX >> (31 - self.bits)
     }
 
-    /// Where the search for a state begins, and what else of its hash an entry keeps.
     #[inline(always)]
-    fn home(&self, state: &[u64]) -> (usize, u32) {
+    fn home(&self, state: &[u64]) -> Spot {
         const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
         if self.is_direct() {
             return (state[0] as usize, 0);
@@ -104,39 +112,60 @@ impl Store {
         ((hash >> (64 - self.bits)) as usize, hash as u32 & !self.id_mask())
     }
 
+    /// The first entry from `at` on that is empty or has this tag.
     #[inline(always)]
-    fn probe<const W: usize>(&self, state: &[u64]) -> Probe {
-        let (width, mask) = (width::<W>(self.width), self.id_mask());
-        let (mut at, tag) = self.home(&state[..width]);
+    fn scan(&self, (mut at, tag): Spot) -> (usize, u32) {
         loop {
             let entry = self.table[at].load(Acquire);
-            if entry == 0 {
-                return Probe::Empty(at, tag);
-            } else if entry == tag | mask {
-                return Probe::Claimed;
-            } else if entry & !mask == tag {
-                let id = (entry & mask) - 1;
-                let own = || self.words[id as usize * width..][..width].iter().zip(state);
-                if self.is_direct() || own().all(|(x, &y)| x.load(Relaxed) == y) {
-                    return Probe::Found(id);
-                }
+            if entry == 0 || entry & !self.id_mask() == tag {
+                return (at, entry);
             }
             at = (at + 1) & (self.table.len() - 1);
         }
     }
 
-    /// Safe Rust has no prefetch, but loads that nothing waits for do the same.
     #[inline(always)]
-    fn read_ahead(&self, states: &[u64], width: usize) {
-        // The fewer instructions lie between the loads, the more of them are under way at once.
-        let (mut homes, table) = ([0; AHEAD], &self.table[..]);
-        for some in states.chunks(AHEAD * width) {
-            for (home, state) in homes.iter_mut().zip(some.chunks_exact(width)) {
-                *home = self.home(state).0;
+    fn probe<const W: usize>(&self, state: &[u64], (mut at, tag): Spot) -> Probe {
+        let (width, mask) = (width::<W>(self.width), self.id_mask());
+        loop {
+            let entry;
+            (at, entry) = self.scan((at, tag));
+            if entry == 0 {
+                return Probe::Empty(at, tag);
+            } else if entry == tag | mask {
+                return Probe::Claimed;
             }
-            let entries = homes[..some.len() / width].iter().map(|&home| table[home].load(Relaxed));
-            std::hint::black_box(entries.fold(0, |all, entry| all | entry));
+            let id = (entry & mask) - 1;
+            let own = || self.words[id as usize * width..][..width].iter().zip(state);
+            if self.is_direct() || own().all(|(x, &y)| x.load(Relaxed) == y) {
+                return Probe::Found(id);
+            }
+            at = (at + 1) & (self.table.len() - 1);
         }
+    }
+
+    /// Takes the searches for up to [`AHEAD`] states as far as the table alone can, and fetches what
+    /// they will need next. That way the cache misses overlap.
+    #[inline(always)]
+    fn read_ahead(&self, states: &[u64], width: usize) -> [Spot; AHEAD] {
+        /// Most searches end within this many entries.
+        const NEAR: usize = 3;
+        let mut spots = [(0, 0); AHEAD];
+        for (spot, state) in spots.iter_mut().zip(states.chunks_exact(width)) {
+            *spot = self.home(state);
+            prefetch(&self.table, spot.0);
+            prefetch(&self.table, spot.0 + NEAR);
+        }
+        for spot in &mut spots[..states.len() / width] {
+            let entry;
+            (spot.0, entry) = self.scan(*spot);
+            match (entry & self.id_mask()).checked_sub(1) {
+                None => prefetch_to_write(&self.table[spot.0]),
+                Some(_) if self.is_direct() => {}
+                Some(id) => prefetch(&self.words, id as usize * width),
+            }
+        }
+        spots
     }
 
     #[inline]
@@ -149,18 +178,20 @@ impl Store {
 
     /// How many states there is room for.
     pub fn capacity(&self) -> usize {
-        self.table_capacity().min(self.words.len() / self.width)
+        self.table_capacity()
+            .saturating_add(self.table.len() / 8)
+            .min(self.words.len() / self.width)
     }
 
-    fn table_capacity(&self) -> usize {
+    /// Beyond this many states the table gets slow, and grows when room is made.
+    pub fn table_capacity(&self) -> usize {
         if self.is_direct() { usize::MAX } else { 5 << (self.bits - 3) }
     }
 
-    /// Makes room for this many `states`, which are at most [`MOST_STATES`] and a few.
+    /// Makes room for this many `states`, which are at most [`MOST_STATES`] and a few. The caller has
+    /// the cores for the `threads`.
     pub fn reserve(&mut self, states: usize, threads: usize) {
-        if self.words.len() < states * self.width {
-            self.words.resize_with((states + states / 16) * self.width, AtomicU64::default);
-        }
+        self.reserve_words(states);
         if self.table_capacity() >= states {
             return;
         }
@@ -170,18 +201,24 @@ impl Store {
         }
         // The old table goes first, so that the two never take memory together.
         self.close();
-        self.table = zeros(1 << self.bits);
+        self.table = filled(1 << self.bits, AtomicU32::default);
         let (len, store) = (self.len(), &*self);
         let part = |nth: usize| (len * nth / threads) as u32..(len * (nth + 1) / threads) as u32;
-        std::thread::scope(|scope| {
-            for nth in 1..threads {
-                let enter = move || store.enter_again(part(nth));
-                if std::thread::Builder::new().spawn_scoped(scope, enter).is_err() {
-                    enter();
-                }
-            }
-            store.enter_again(part(0));
-        });
+        side_by_side((0..threads).map(part), |ids| store.enter_again(ids));
+    }
+
+    /// The same, but it lets the table get a little fuller before it grows.
+    pub fn squeeze_in(&mut self, states: usize) {
+        self.reserve_words(states);
+        if self.capacity() < states {
+            self.reserve(states, 1);
+        }
+    }
+
+    fn reserve_words(&mut self, states: usize) {
+        if self.words.len() < states * self.width {
+            lengthen(&mut self.words, (states + states / 16) * self.width, AtomicU64::default);
+        }
     }
 
     fn enter_again(&self, ids: Range<u32>) {
@@ -189,7 +226,9 @@ impl Store {
         for first in ids.clone().step_by(AHEAD) {
             states.clear();
             self.read(first..ids.end.min(first + AHEAD as u32), &mut states);
-            self.read_ahead(&states, self.width);
+            for state in states.chunks_exact(self.width) {
+                prefetch(&self.table, self.home(state).0);
+            }
             for (state, entry) in states.chunks_exact(self.width).zip(first + 1..) {
                 let (mut at, tag) = self.home(state);
                 while self.table[at].compare_exchange(0, tag | entry, Relaxed, Relaxed).is_err() {
@@ -202,12 +241,12 @@ impl Store {
     /// The number of one state, which is added if it is new.
     pub fn add(&mut self, state: &[u64]) -> u32 {
         self.reserve(self.len() + 1, 1);
-        self.add_one::<0>(state)
+        self.add_one::<0>(state, self.home(state))
     }
 
     #[inline]
-    fn add_one<const W: usize>(&self, state: &[u64]) -> u32 {
-        match self.probe::<W>(state) {
+    fn add_one<const W: usize>(&self, state: &[u64], spot: Spot) -> u32 {
+        match self.probe::<W>(state, spot) {
             Probe::Found(id) => id,
             Probe::Empty(at, tag) => {
                 let id = self.len();
@@ -225,8 +264,10 @@ impl Store {
         let width = width::<W>(self.width);
         ids.clear();
         for some in states.chunks(AHEAD * width) {
-            self.read_ahead(some, width);
-            ids.extend(some.chunks_exact(width).map(|state| self.add_one::<W>(state)));
+            let spots = self.read_ahead(some, width);
+            for (state, &spot) in some.chunks_exact(width).zip(&spots) {
+                ids.push(self.add_one::<W>(state, spot));
+            }
         }
     }
 
@@ -238,35 +279,32 @@ impl Store {
     /// then comes back to the states that met a claim; so no two wait for each other.
     pub fn add_shared<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
         let width = width::<W>(self.width);
-        let state = |nth: usize| &states[nth * width..][..width];
         ids.resize(states.len() / width, 0);
-        let mut open = Vec::from_iter(0..ids.len());
-        let mut claims = Vec::with_capacity(open.len());
-        self.read_ahead(states, width);
-        while !open.is_empty() {
-            let mut left = 0;
-            for index in 0..open.len() {
-                let nth = open[index];
-                match self.probe::<W>(state(nth)) {
-                    Probe::Found(id) => ids[nth] = id,
-                    Probe::Empty(at, tag) if self.claim(at, tag) => claims.push((nth, at, tag)),
-                    Probe::Empty(..) | Probe::Claimed => (open[left], left) = (nth, left + 1),
+        let mut claims = Vec::with_capacity(AHEAD);
+        for (some, ids) in states.chunks(AHEAD * width).zip(ids.chunks_mut(AHEAD)) {
+            let (spots, state) = (self.read_ahead(some, width), |x| &some[x * width..][..width]);
+            let (mut open, mut left): ([usize; AHEAD], _) = (std::array::from_fn(|x| x), ids.len());
+            while left > 0 {
+                for index in 0..std::mem::take(&mut left) {
+                    let nth = open[index];
+                    match self.probe::<W>(state(nth), spots[nth]) {
+                        Probe::Found(id) => ids[nth] = id,
+                        Probe::Empty(at, tag) if self.claim(at, tag) => claims.push((nth, at, tag)),
+                        Probe::Empty(..) | Probe::Claimed => (open[left], left) = (nth, left + 1),
+                    }
                 }
-            }
-            open.truncate(left);
-            if claims.is_empty() && !open.is_empty() {
-                std::thread::yield_now();
-                continue;
-            }
-            let first = self.len.0.fetch_add(claims.len(), Relaxed);
-            for ((nth, at, tag), id) in claims.drain(..).zip(first..) {
-                self.write(id, state(nth), at, tag);
-                ids[nth] = id as u32;
+                if claims.is_empty() {
+                    if left > 0 {
+                        std::thread::yield_now();
+                    }
+                    continue;
+                }
+                let first = self.len.0.fetch_add(claims.len(), Relaxed);
+                for ((nth, at, tag), id) in claims.drain(..).zip(first..) {
+                    self.write(id, state(nth), at, tag);
+                    ids[nth] = id as u32;
+                }
             }
         }
     }
-}
-
-fn zeros(len: usize) -> Vec<AtomicU32> {
-    std::iter::repeat_with(AtomicU32::default).take(len).collect()
 }

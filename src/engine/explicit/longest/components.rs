@@ -55,20 +55,18 @@ struct Frame {
     low: Mark,
 }
 
-/// Looks at all successors without a branch, so that their cache misses overlap; and then reads
-/// ahead in the links of those that are unseen.
+/// Looks at all successors without a branch, so that their cache misses overlap.
 #[inline]
 fn enter(graph: &StateGraph, marks: &[Mark], state: u32, ahead: &mut Vec<u32>) -> Frame {
     let (behind, mut low) = (ahead.len(), marks[state as usize]);
     for link in graph.links_from(state) {
+        graph.prefetch(link.to);
         let (mark, len) = (marks[link.to as usize], ahead.len());
         ahead.push(link.to);
         ahead.truncate(len + usize::from(mark == Mark::UNSEEN));
         // An unseen one wraps round to the largest number.
         low = Mark((low.0 - 1).min(mark.0.wrapping_sub(1)) + 1);
     }
-    let firsts = ahead[behind..].iter().filter_map(|&next| graph.links_from(next).first());
-    std::hint::black_box(firsts.fold(0, |all, link| all | link.to));
     Frame { state, behind: behind as u32, low }
 }
 
