@@ -2,6 +2,7 @@
 //! that is 0 or 1. Terms share their parts, know their range, and are built with constants folded.
 
 pub mod build;
+pub mod columns;
 pub mod compile;
 pub mod estimate;
 

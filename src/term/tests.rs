@@ -1,5 +1,6 @@
 //! Random terms beside their values, which are worked out without any folding.
 
+use super::columns::Columns;
 use super::compile::Program;
 use super::estimate::Estimator;
 use super::{State, Term};
@@ -82,6 +83,19 @@ fn folding_and_compiling_keep_the_value() {
         let mut program = Program::default();
         let code = program.add(&term);
         assert_eq!(program.at(&state).value(code), value, "seed {seed}");
+    }
+}
+
+#[test]
+fn columns_have_the_value_in_each_state() {
+    for (seed, term, state, _) in samples() {
+        let states = [state, random_state(&mut Rng::with_seed(!seed))];
+        let mut columns = Columns::default();
+        let position = columns.add(&term);
+        columns.evaluate(states.len(), |slot, column| {
+            column.iter_mut().zip(&states).for_each(|(x, state)| *x = state[slot].into());
+        });
+        assert_eq!(columns.column(position), states.map(|x| term.value(&x)), "seed {seed}");
     }
 }
 

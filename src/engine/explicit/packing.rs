@@ -82,6 +82,14 @@ impl Packing {
         state.extend(self.fields.iter().map(|field| field.get(words)));
     }
 
+    /// Writes the value of a slot in each of the `states` to `column`.
+    pub fn read_column(&self, states: &[u64], slot: SlotId, column: &mut [i64]) {
+        let field = self.fields[slot];
+        for (value, state) in column.iter_mut().zip(states.chunks_exact(self.width())) {
+            *value = field.get(state).into();
+        }
+    }
+
     pub fn read<'a>(&'a self, words: &'a [u64]) -> Packed<'a> {
         Packed { fields: &self.fields, words }
     }

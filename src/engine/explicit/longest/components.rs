@@ -4,7 +4,7 @@
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::states::StateGraph;
 
-const WORK_PER_STATE: Work = 140;
+const WORK_PER_STATE: Work = 180;
 const STATES_PER_CHECK: Work = 4096;
 
 /// What is known of a state: nothing; its place on the stack, from 1; or its value.
@@ -48,6 +48,7 @@ impl Component<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Frame {
     state: u32,
     /// How many of the successors that wait are those of earlier states.
@@ -70,48 +71,67 @@ fn enter(graph: &StateGraph, marks: &[Mark], state: u32, ahead: &mut Vec<u32>) -
     Frame { state, behind: behind as u32, low }
 }
 
-/// Gives each unseen state that `roots` lead to the mark that `finish` gives its component. If that
-/// is `None`, it stops, and tells the root.
-pub fn condense(
-    graph: &StateGraph,
-    marks: &mut [Mark],
-    roots: impl Iterator<Item = u32>,
-    budget: &Budget,
-    mut finish: impl FnMut(Component) -> Result<Option<Mark>, Stop>,
-) -> Result<Option<u32>, Stop> {
-    let (mut open, mut path, mut seen) = (Vec::new(), Vec::<Frame>::new(), 0);
-    // The successors that were unseen when their state was entered, and are yet to be followed.
-    let mut ahead = Vec::new();
-    for root in roots {
-        let mut top = Frame { state: root, behind: 0, low: Mark::UNSEEN };
-        ahead.push(root);
+/// A search that can go on after its budget has stopped it.
+#[derive(Default)]
+pub struct Tarjan {
+    /// The states whose components are not finished.
+    open: Vec<u32>,
+    path: Vec<Frame>,
+    /// The successors that were unseen when their state was entered, and are yet to be followed.
+    ahead: Vec<u32>,
+    roots_taken: usize,
+}
+
+impl Tarjan {
+    /// Gives each unseen state that `roots` lead to the mark that `finish` gives its component. If that
+    /// is `None`, it stops, and tells the root.
+    pub fn run(
+        &mut self,
+        (graph, marks): (&StateGraph, &mut [Mark]),
+        roots: impl Iterator<Item = u32>,
+        budget: &Budget,
+        mut finish: impl FnMut(Component) -> Result<Option<Mark>, Stop>,
+    ) -> Result<Option<u32>, Stop> {
+        let Self { open, path, ahead, roots_taken } = self;
+        let (mut roots, mut seen) = (roots.skip(*roots_taken).inspect(|_| *roots_taken += 1), 0);
         loop {
-            if let Some(state) = (ahead.len() > top.behind as usize).then(|| ahead.pop()).flatten()
-            {
-                if marks[state as usize] != Mark::UNSEEN {
-                    top.low = top.low.min(marks[state as usize]);
+            let next = match path.last() {
+                None => roots.next(),
+                Some(top) if ahead.len() > top.behind as usize => ahead.pop(),
+                Some(&top) => {
+                    if top.low == marks[top.state as usize] {
+                        let first = top.low.0 as usize - 1;
+                        let Some(mark) = finish(Component { states: &open[first..], marks })?
+                        else {
+                            return Ok(Some(path[0].state));
+                        };
+                        open.drain(first..).for_each(|state| marks[state as usize] = mark);
+                    }
+                    path.pop();
+                    lower(path, top.low);
                     continue;
                 }
-                open.push(state);
-                marks[state as usize] = Mark(open.len() as u32);
-                path.push(std::mem::replace(&mut top, enter(graph, marks, state, &mut ahead)));
-                seen += 1;
-                if seen == STATES_PER_CHECK {
-                    budget.spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
-                }
+            };
+            let Some(state) = next else { break };
+            if marks[state as usize] != Mark::UNSEEN {
+                lower(path, marks[state as usize]);
                 continue;
             }
-            let Some(parent) = path.pop() else { break };
-            if top.low == marks[top.state as usize] {
-                let first = top.low.0 as usize - 1;
-                let Some(mark) = finish(Component { states: &open[first..], marks })? else {
-                    return Ok(Some(root));
-                };
-                open[first..].iter().for_each(|&state| marks[state as usize] = mark);
-                open.truncate(first);
+            open.push(state);
+            marks[state as usize] = Mark(open.len() as u32);
+            path.push(enter(graph, marks, state, ahead));
+            seen += 1;
+            if seen == STATES_PER_CHECK {
+                budget.spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
             }
-            top = Frame { low: parent.low.min(top.low), ..parent };
         }
+        budget.spend(WORK_PER_STATE * seen).map(|()| None)
     }
-    budget.spend(WORK_PER_STATE * seen).map(|()| None)
+}
+
+#[inline]
+fn lower(path: &mut [Frame], low: Mark) {
+    if let Some(top) = path.last_mut() {
+        top.low = top.low.min(low);
+    }
 }

@@ -1,7 +1,7 @@
 //! Whether a component of the state graph has a fair cycle or a pump, and which states a run that
 //! counts can pass.
 
-use super::components::{Component, Mark, condense};
+use super::components::{Component, Mark, Tarjan};
 use crate::base::budget::{Budget, Stop};
 use crate::engine::explicit::cycles::{Cycles, Goal, Purpose};
 use crate::engine::explicit::product::{Action, Edge, Edges, Product};
@@ -95,8 +95,9 @@ impl<'a> Fairness<'a> {
     }
 
     /// Bars the states from which no fair cycle can be reached. The others stay unseen.
-    pub fn bar_doomed(&self, marks: &mut [Mark]) -> Result<(), Stop> {
-        condense(self.graph, marks, (0..marks.len() as u32).rev(), self.budget, |component| {
+    pub fn bar_doomed(&self, search: &mut Tarjan, marks: &mut [Mark]) -> Result<(), Stop> {
+        let roots = (0..marks.len() as u32).rev();
+        search.run((self.graph, marks), roots, self.budget, |component| {
             let mut links = component.states.iter().flat_map(|&x| self.graph.links_from(x));
             let goes_on = links.any(|link| component.marks[link.to as usize].value().is_some())
                 || match self.glance(component) {

@@ -1,7 +1,7 @@
 //! The least k of a response without a b, or its pump: one [pass](super::pass) over the complete graph,
 //! which all choices of indices share.
 
-use super::pass::{Pass, Scale, Weight};
+use super::pass::{Pass, Position, Scale, Weight};
 use super::response::responses;
 use super::rounds::{MOST_PARTIES, Rounds};
 use super::{ENDLESS, is_response};
@@ -36,7 +36,7 @@ struct Question {
     scale: Scale,
     answer: OnceLock<Answer>,
     /// Held by the search that makes the pass.
-    turn: Mutex<()>,
+    turn: Mutex<Position>,
 }
 
 /// The passes over one graph. The search for pumps asks what the search for a k does.
@@ -96,7 +96,7 @@ impl Question {
         let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
         let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
         known.unwrap_or_else(|| {
-            let (formula, answer, turn) = (formula.clone(), OnceLock::new(), Mutex::new(()));
+            let (formula, answer, turn) = (formula.clone(), OnceLock::new(), Mutex::default());
             all.push(Arc::new(Self { formula, scale, answer, turn }));
             Arc::clone(&all[all.len() - 1])
         })
@@ -109,7 +109,7 @@ impl Question {
         graph: &CompleteGraph,
         budget: &Budget,
     ) -> Result<&Answer, Stop> {
-        let _turn = loop {
+        let mut position = loop {
             match self.turn.try_lock() {
                 Ok(turn) => break turn,
                 Err(TryLockError::Poisoned(turn)) => break turn.into_inner(),
@@ -123,7 +123,7 @@ impl Question {
             problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
         let (scale, conditions) = (&self.scale, &alphabet(problem)?);
         let pass = Pass { graph, scale, conditions, is_lenient, budget };
-        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
+        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?, &mut position)?;
         Ok(self.answer.get_or_init(|| Answer { weight, has_one_more: OnceLock::new() }))
     }
 }
@@ -147,7 +147,7 @@ impl Answer {
             return Ok(known);
         }
         let rounds = Rounds::new(&graph.states, parties, &scale.ticks);
-        let found = rounds.can_complete(close_calls, graph.levels[0], budget)?;
+        let found = rounds.can_complete(&graph.states, close_calls, graph.levels[0], budget)?;
         Ok(*self.has_one_more.get_or_init(|| found))
     }
 }

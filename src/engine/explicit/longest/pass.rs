@@ -4,11 +4,12 @@
 //! a fair cycle, the answer may never come. If it has a tick, or a whole round, it has a pump. Either
 //! breaks every k. Otherwise a path weighs as much as its links between the components.
 
-use super::components::{Component, Mark, condense};
+use super::components::{Component, Mark, Tarjan};
 use super::fairness::{Fairness, Tour};
 use super::response::Response;
 use super::rounds::{Rounds, Seen};
 use super::{ENDLESS, witness};
+use crate::base::arrays::{filled, reserve};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::cycles::{Goal, Purpose};
 
@@ -18,11 +19,12 @@ use crate::engine::explicit::states::mask;
 use crate::engine::explicit::unfold::{Part, Plan};
 use crate::machine::PartyId;
 use crate::term::Term;
-use crate::term::compile::Program;
+use crate::term::columns::Columns;
 use rustc_hash::FxHashMap;
 
-const CHUNK: u32 = 4096;
-const WORK_PER_LETTER: Work = 20;
+/// The states whose letters are worked out at once.
+const CHUNK: u32 = 512;
+const WORK_PER_LETTER: Work = 4;
 
 /// What a path's weight counts.
 #[derive(PartialEq)]
@@ -43,6 +45,25 @@ pub struct Weight {
     pub close_calls: FxHashMap<u32, Vec<Seen>>,
 }
 
+/// How far a pass has come. It outlasts a query that is called off, since the next one needs it too.
+#[derive(Default)]
+pub struct Position {
+    /// Of the responses that are done.
+    weight: Weight,
+    done: usize,
+    current: Option<Marking>,
+}
+
+/// The work on one response.
+struct Marking {
+    marks: Vec<Mark>,
+    /// `None` once the doomed states are barred.
+    doomed: Option<Tarjan>,
+    triggers: Option<Vec<u32>>,
+    heights: Tarjan,
+    rounds: Option<Rounds>,
+}
+
 pub struct Pass<'a> {
     pub graph: &'a CompleteGraph,
     pub scale: &'a Scale,
@@ -53,72 +74,87 @@ pub struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    pub fn weigh(&self, responses: &[Response]) -> Result<Weight, Stop> {
-        let (states, mut weight) = (&self.graph.states, Weight::default());
-        let fairness = Fairness::new(states, &self.scale.ticks, self.budget);
-        for response in responses {
-            let mut marks = vec![Mark::UNSEEN; states.len()];
-            if !self.is_lenient || self.graph.has_fault {
-                fairness.bar_doomed(&mut marks)?;
-            }
-            let triggers = self.mark_answered(response, &mut marks)?;
-            let parties = self.scale.parties.as_ref();
-            let mut rounds = parties.map(|parties| Rounds::new(states, parties, &self.scale.ticks));
-            let mut endless = None;
-            // The links mostly lead to higher numbers, so in this order the search stays shallow.
-            let roots = triggers.iter().rev().copied();
-            let root = condense(states, &mut marks, roots, self.budget, |component| {
-                let (has_cycle, value) = match &mut rounds {
-                    Some(rounds) => (true, rounds.label(component)),
-                    None => self.height(component),
-                };
-                if has_cycle && let Some(tour) = fairness.fair_cycle(component)? {
-                    endless = Some((Purpose::Loop, tour));
-                    return Ok(None);
-                } else if value.is_none() {
-                    let tour = fairness.tour(component, self.pump())?.ok_or_else(witness::lost)?;
-                    endless = Some((Purpose::Pump, tour));
-                }
-                Ok(value.map(Mark::of))
-            })?;
-            if let Some((root, (purpose, tour))) = root.zip(endless) {
-                let plan = Some(self.endless_plan(&marks, root, purpose, tour)?);
-                return Ok(Weight { least_k: ENDLESS, plan, ..Weight::default() });
-            }
-            match &rounds {
-                Some(rounds) => {
-                    self.note_rounds(&mut weight, response, (&marks, &triggers), rounds)?
-                }
-                None => self.note_ticks(&mut weight, &marks, &triggers)?,
-            }
+    pub fn weigh(&self, responses: &[Response], at: &mut Position) -> Result<Weight, Stop> {
+        let (states, scale) = (&self.graph.states, self.scale);
+        while let Some(response) = responses.get(at.done).filter(|_| at.weight.least_k != ENDLESS) {
+            let marking = at.current.get_or_insert_with(|| Marking {
+                marks: filled(states.len(), || Mark::UNSEEN),
+                doomed: (!self.is_lenient || self.graph.has_fault).then(Tarjan::default),
+                triggers: None,
+                heights: Tarjan::default(),
+                rounds: scale.parties.as_ref().map(|x| Rounds::new(states, x, &scale.ticks)),
+            });
+            self.add(response, marking, &mut at.weight)?;
+            (at.done, at.current) = (at.done + 1, None);
         }
-        Ok(weight)
+        Ok(std::mem::take(&mut at.weight))
+    }
+
+    fn add(&self, response: &Response, at: &mut Marking, weight: &mut Weight) -> Result<(), Stop> {
+        let (states, marks, rounds) = (&self.graph.states, &mut at.marks[..], &mut at.rounds);
+        let fairness = Fairness::new(states, &self.scale.ticks, self.budget);
+        if let Some(search) = &mut at.doomed {
+            fairness.bar_doomed(search, marks)?;
+            at.doomed = None;
+        }
+        let triggers = match &mut at.triggers {
+            Some(triggers) => triggers,
+            unset => unset.insert(self.mark_answered(response, marks)?),
+        };
+        let mut endless = None;
+        // The links mostly lead to higher numbers, so in this order the search stays shallow.
+        let roots = triggers.iter().rev().copied();
+        let root = at.heights.run((states, marks), roots, self.budget, |component| {
+            let (has_cycle, value) = match rounds {
+                Some(rounds) => (true, rounds.label(states, component)),
+                None => self.height(component),
+            };
+            if has_cycle && let Some(tour) = fairness.fair_cycle(component)? {
+                endless = Some((Purpose::Loop, tour));
+                return Ok(None);
+            } else if value.is_none() {
+                let tour = fairness.tour(component, self.pump())?.ok_or_else(witness::lost)?;
+                endless = Some((Purpose::Pump, tour));
+            }
+            Ok(value.map(Mark::of))
+        })?;
+        match (root.zip(endless), rounds) {
+            (Some((root, (purpose, tour))), _) => {
+                let plan = Some(self.endless_plan(marks, root, purpose, tour)?);
+                *weight = Weight { least_k: ENDLESS, plan, ..Weight::default() };
+                Ok(())
+            }
+            (None, Some(rounds)) => self.note_rounds(weight, response, (marks, triggers), rounds),
+            (None, None) => self.note_ticks(weight, marks, triggers),
+        }
     }
 
     /// Gives the triggers. A tick into an answered state counts, and the end of a round does not.
     fn mark_answered(&self, response: &Response, marks: &mut [Mark]) -> Result<Vec<u32>, Stop> {
         let answered = if self.scale.parties.is_some() { Mark::BARRED } else { Mark::of(0) };
         let (initial, mut triggers) = (self.graph.levels[0], Vec::new());
-        let (states, mut program, mut words) = (&self.graph.states, Program::default(), Vec::new());
-        let codes = Vec::from_iter(self.conditions.iter().map(|condition| program.add(condition)));
+        let (states, mut columns, mut words) = (&self.graph.states, Columns::default(), Vec::new());
+        let places = Vec::from_iter(self.conditions.iter().map(|condition| columns.add(condition)));
         for (marks, first) in marks.chunks_mut(CHUNK as usize).zip((0..).step_by(CHUNK as usize)) {
-            self.budget.spend(WORK_PER_LETTER * marks.len() as Work)?;
+            self.budget.spend((WORK_PER_LETTER + columns.len() as Work) * marks.len() as Work)?;
+            reserve(&mut triggers, marks.len());
             words.clear();
             states.store.read(first..first + marks.len() as u32, &mut words);
-            let packed = words.chunks_exact(states.packing.width());
-            for (mark, words, state) in itertools::izip!(marks, packed, first..) {
-                let values = program.over(states.packing.read(words));
-                let letter =
-                    codes.iter().rfold(0, |all, &code| all << 1 | u64::from(values.holds(code)));
-                if *mark == Mark::BARRED {
-                    continue;
-                } else if !response.unanswered.passes(letter) {
-                    *mark = answered;
-                } else if response.trigger.passes(letter)
-                    && (response.at_any_time || state < initial)
-                {
-                    triggers.push(state);
-                }
+            columns.evaluate(marks.len(), |slot, x| states.packing.read_column(&words, slot, x));
+            let mut letters = [0; CHUNK as usize];
+            for (bit, &place) in places.iter().enumerate() {
+                let values = letters.iter_mut().zip(columns.column(place));
+                values.for_each(|(letter, &value)| *letter |= u64::from(value != 0) << bit);
+            }
+            for (mark, letter, state) in itertools::izip!(marks, letters, first..) {
+                // No processor could predict a branch here.
+                let (is_open, len) = (*mark != Mark::BARRED, triggers.len());
+                let waits = response.unanswered.passes(letter);
+                let begins =
+                    response.trigger.passes(letter) & (response.at_any_time | (state < initial));
+                *mark = std::hint::select_unpredictable(is_open & !waits, answered, *mark);
+                triggers.push(state);
+                triggers.truncate(len + usize::from(is_open & waits & begins));
             }
         }
         Ok(triggers)

@@ -15,8 +15,9 @@ pub struct Test {
 }
 
 impl Test {
+    #[inline]
     pub fn passes(self, letter: u64) -> bool {
-        letter & self.asked == self.set && !self.is_impossible
+        (letter & self.asked == self.set) & !self.is_impossible
     }
 
     fn and(self, other: Self) -> Self {

@@ -21,8 +21,7 @@ use rustc_hash::FxHashMap;
 pub type Seen = u32;
 pub const MOST_PARTIES: usize = Seen::BITS as usize - 1;
 
-pub struct Rounds<'a> {
-    graph: &'a StateGraph,
+pub struct Rounds {
     everyone: Seen,
     /// Who progresses by each kind of link, and by the traits of a state.
     credited: Vec<Seen>,
@@ -32,9 +31,9 @@ pub struct Rounds<'a> {
     label: Vec<u32>,
 }
 
-impl<'a> Rounds<'a> {
+impl Rounds {
     /// The graph's symmetry must rename none of the parties.
-    pub fn new(graph: &'a StateGraph, parties: &[PartyId], ticks: &[bool]) -> Self {
+    pub fn new(graph: &StateGraph, parties: &[PartyId], ticks: &[bool]) -> Self {
         let seen = |progress: Mask| -> Seen {
             parties
                 .iter()
@@ -44,7 +43,6 @@ impl<'a> Rounds<'a> {
         };
         let kinds = graph.kinds().iter().zip(ticks);
         Self {
-            graph,
             everyone: seen(Mask::MAX) | 1,
             credited: kinds.map(|(kind, &ticks)| seen(kind.credits) | Seen::from(ticks)).collect(),
             excused: graph.all_traits().iter().map(|traits| seen(traits.marks.excused)).collect(),
@@ -54,16 +52,16 @@ impl<'a> Rounds<'a> {
     }
 
     #[inline]
-    fn steps(&self, from: u32) -> impl Iterator<Item = (Link, Seen)> {
-        let excused = self.excused[self.graph.traits_id(from)];
-        let links = self.graph.links_from(from).iter();
+    fn steps(&self, graph: &StateGraph, from: u32) -> impl Iterator<Item = (Link, Seen)> {
+        let excused = self.excused[graph.traits_id(from)];
+        let links = graph.links_from(from).iter();
         links.map(move |&link| (link, excused | self.credited[link.kind as usize]))
     }
 
     /// The number of a component's label; `None` if a whole round fits inside it.
-    pub fn label(&mut self, component: Component) -> Option<u32> {
+    pub fn label(&mut self, graph: &StateGraph, component: Component) -> Option<u32> {
         let mut label = std::mem::take(&mut self.label);
-        let steps = || component.states.iter().flat_map(|&state| self.steps(state));
+        let steps = || component.states.iter().flat_map(|&state| self.steps(graph, state));
         let mark = |link: Link| component.marks[link.to as usize];
         let inside = steps().filter(|x| mark(x.0).is_inside()).fold(0, |all, step| all | step.1);
         if inside == self.everyone {
@@ -109,10 +107,11 @@ fn offer(label: &mut Vec<u32>, rounds: u32, seen: Seen) {
     label.push(seen);
 }
 
-impl Rounds<'_> {
+impl Rounds {
     /// Whether a run comes to one of these states in a round that one of its sets completes.
     pub fn can_complete(
         &self,
+        graph: &StateGraph,
         targets: &FxHashMap<u32, Vec<Seen>>,
         initial_states: u32,
         budget: &Budget,
@@ -121,7 +120,7 @@ impl Rounds<'_> {
         const WORK_PER_STEP: Work = 12;
         const SHARE_OF_MEMORY: u64 = 4;
         let shift = self.everyone.count_ones();
-        let state_bits = usize::BITS - self.graph.len().leading_zeros();
+        let state_bits = usize::BITS - graph.len().leading_zeros();
         let (mut store, mut next) = (Store::new((shift + state_bits) as usize), 0);
         let mut found = Vec::from_iter((0..initial_states).map(|id| u64::from(id) << shift));
         let (mut pairs, mut ids) = (Vec::new(), Vec::new());
@@ -146,7 +145,7 @@ impl Rounds<'_> {
                 {
                     return Ok(true);
                 }
-                found.extend(self.steps(state).map(|(link, step)| {
+                found.extend(self.steps(graph, state).map(|(link, step)| {
                     let seen = if seen | step == self.everyone { 0 } else { seen | step };
                     u64::from(link.to) << shift | u64::from(seen)
                 }));
