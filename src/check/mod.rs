@@ -66,13 +66,22 @@ pub fn reachable_states(
     n: usize,
     options: &Options,
 ) -> Result<Result<usize, String>, Error> {
+    let counted = states_and_fault(spec, n, options)?;
+    Ok(counted.map(|(states, _)| states).map_err(|stop| stop.to_string()))
+}
+
+/// The same, with whether one of the states is faulty.
+pub fn states_and_fault(
+    spec: &Spec,
+    n: usize,
+    options: &Options,
+) -> Result<Result<(usize, bool), Stop>, Error> {
     let (request, budget) = (pose_deadlock(spec, n)?, Context::new(options, &NoListener).budget);
-    let counted = System::new(&spec.model, n, &budget).and_then(|system| {
+    Ok(System::new(&spec.model, n, &budget).and_then(|system| {
         let claim = Claim::new(&system, Fairness::None, &request.property, Vec::new(), &budget)?;
         let machine = Machine::of(&claim, &budget)?.bare();
         count_states(&Problem::on(machine, &Formula::Const(true), Measure::Ticks), &budget)
-    });
-    Ok(counted.map_err(|stop| stop.to_string()))
+    }))
 }
 
 pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {

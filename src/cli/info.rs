@@ -5,7 +5,7 @@ use super::exit::{Exit, exit_code};
 use super::{files, terminal};
 use crate::base::budget::Stop;
 use crate::base::error::Error;
-use crate::check::reachable_states;
+use crate::check::states_and_fault;
 use crate::every_n::info::Info;
 use crate::query::answer::Verdict;
 use crate::query::context::{Context, NoListener};
@@ -34,12 +34,10 @@ pub fn run(args: &InfoArgs) -> Exit {
         let timeout = args.timeout.or(args.n.is_none().then_some(TIME_UNASKED));
         let options = Options { timeout, max_memory: args.max_memory, ..Options::default() };
         info.n = Some(n);
-        match reachable_states(&spec, n, &options)? {
-            Ok(states) => {
-                refuse_fault(&spec, n, &options)?;
-                info.states = Some(states);
-            }
-            Err(why) => info.states_reason = Some(why),
+        match states_and_fault(&spec, n, &options)? {
+            Ok((states, false)) => info.states = Some(states),
+            Ok((_, true)) => info.states_reason = Some(refuse_fault(&spec, n, &options)?),
+            Err(stop) => info.states_reason = Some(stop.to_string()),
         }
     }
     terminal::print(match args.format {
@@ -50,11 +48,13 @@ pub fn run(args: &InfoArgs) -> Exit {
     Ok(if is_open { exit_code(&[Verdict::Unknown]) } else { 0 })
 }
 
-/// The count ends at faulty states, so it would be that of a protocol which nobody meant.
-fn refuse_fault(spec: &Spec, n: usize, options: &Options) -> Result<(), Error> {
+/// The count ends at faulty states, so it would be that of a protocol which nobody meant. Gives the
+/// reason for having no count, if the path to the fault is not found.
+fn refuse_fault(spec: &Spec, n: usize, options: &Options) -> Result<String, Error> {
     let cx = Context::new(options, &NoListener);
     match System::new(&spec.model, n, &cx.budget).and_then(|system| fault::rule_out(&system, &cx)) {
         Err(Stop::Refused(error)) => Err(error),
-        _ => Ok(()),
+        Err(stop) => Ok(format!("a step is faulty, and no path to it was found: {stop}")),
+        Ok(()) => Ok(Stop::Bug("two searches disagree about a fault".to_owned()).to_string()),
     }
 }

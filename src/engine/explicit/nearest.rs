@@ -131,11 +131,11 @@ impl Nearest {
     }
 }
 
-/// The number of reachable states, up to the machine's symmetry.
-pub fn count_states(problem: &Problem, budget: &Budget) -> Result<usize, Stop> {
+/// The number of reachable states, up to the machine's symmetry; and whether one is faulty.
+pub fn count_states(problem: &Problem, budget: &Budget) -> Result<(usize, bool), Stop> {
     let mut all = Nearest::new(problem, &Term::truth(false), budget)?;
     all.next(usize::MAX, &Progress::default(), budget)?;
-    Ok(all.store.len())
+    Ok((all.store.len(), all.has_met_fault()))
 }
 
 /// For an invariant: a shortest path to a state that breaks it and in which nobody need move any
