@@ -20,6 +20,8 @@ pub const LONGEST_TURN: Work = 16 * MILLION;
 /// A search that has passed the point where it was likely to succeed keeps one part in this many of
 /// its share.
 pub const UNLIKELY_PARTS: Work = 8;
+/// A search that is sure to end soon with the answer gets this many times its share.
+pub const NEAR_THE_END: Work = 32;
 /// The most abstractions for one query, refined ones included. Each one thins the others' shares.
 pub const MOST_ABSTRACTIONS: usize = 16;
 /// How many choices of indices are searched at once. Each one keeps its states in memory.

@@ -25,6 +25,8 @@ pub struct Progress {
     pub cleared: AtomicUsize,
     /// The engine is past the point where it was likely to succeed, and can do with a smaller share.
     pub is_unlikely: AtomicBool,
+    /// What is left to do is about as much as has been done, and ends with the answer.
+    pub is_near_the_end: AtomicBool,
 }
 
 #[derive(Clone)]

@@ -4,11 +4,11 @@ use super::table::{On, Row};
 use super::worker::Worker;
 use crate::abstraction::Abstraction;
 use crate::base::budget::{Cancel, Stop, Work};
-use crate::base::tuning::{FIRST_TURN, LONGEST_TURN, SHORTEST_TURN, UNLIKELY_PARTS};
+use crate::base::tuning::{FIRST_TURN, LONGEST_TURN, NEAR_THE_END, SHORTEST_TURN, UNLIKELY_PARTS};
 use crate::engine::Query;
 use crate::machine::problem::Outcome;
 use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
@@ -74,9 +74,10 @@ impl Task {
     }
 
     fn share(&self) -> f64 {
-        let is_unlikely = self.query.progress.is_unlikely.load(Relaxed);
-        self.row.share as f64
-            / (self.discount * if is_unlikely { UNLIKELY_PARTS } else { 1 }) as f64
+        let progress = &self.query.progress;
+        let factor = |flag: &AtomicBool, factor: Work| if flag.load(Relaxed) { factor } else { 1 };
+        (self.row.share * factor(&progress.is_near_the_end, NEAR_THE_END)) as f64
+            / (self.discount * factor(&progress.is_unlikely, UNLIKELY_PARTS)) as f64
     }
 
     fn turn_length(&self) -> Work {

@@ -136,6 +136,45 @@ fn a_cycle_of_local_steps_holds_nobody_up() {
     );
 }
 
+/// `B` is overtaken by each entry of `A` into `x` while it waits.
+fn overtakings(steps: &str) -> Summary {
+    let text = format!(
+        "var done: bool = false  process A {{ var laps: 0..2 = 0  initial a  {steps} }}
+        process B {{ initial waits  waits -> in when done }}
+        fairness weak  property p: Fp in clock entries {{x}}"
+    );
+    ask(&text, &Question::new("p"), Engine::Graph)
+}
+
+#[test]
+fn merging_keeps_each_tick() {
+    let steps = "a -> b  b -> x when laps < 2 do laps := laps + 1  x -> c  c -> b
+        b -> e when laps == 2 do done := true";
+    assert_eq!(overtakings(steps), Ok((Holds, Some(2), None)));
+}
+
+#[test]
+fn merging_lets_a_process_stay_where_it_can_idle() {
+    let steps = "a -> x  x -> b  b -> c  c -> d do done := true";
+    assert_eq!(overtakings(steps), Ok((Holds, Some(1), None)));
+    assert_eq!(overtakings(&format!("{steps}  b -> b")), Ok((Violated, None, None)));
+}
+
+#[test]
+fn a_pump_has_the_steps_that_were_merged() {
+    let steps = "a -> x  x -> b  b -> c  c -> d  d -> x  d -> e do done := true";
+    assert_eq!(overtakings(steps), Ok((Violated, None, None)));
+}
+
+/// The fault in `c` is gone once `B` has moved, and `A` may wait for that in `b`.
+#[test]
+fn merging_into_a_fault_hides_no_starvation() {
+    let text = "var x: 0..1 = 1  var go: bool = false
+        process A { var y: 0..1 = 0  initial a  a -> b do go := true  b -> c  c -> d do y := x + 1 }
+        process B { initial e  e -> f when go do x := 0  g -> g }  property p: Fp g clock entries {f}";
+    assert_violated(text);
+}
+
 /// Whichever way the copies are sorted, one of these is broken only under another naming.
 #[test]
 fn an_invariant_is_tested_under_each_naming_of_the_copies() {
@@ -227,6 +266,12 @@ fn compare(seeds: u64, formulas: &[&str]) {
 #[test]
 fn reduced_and_unreduced_searches_agree_on_invariants() {
     compare(20, &INVARIANTS);
+}
+
+#[test]
+#[ignore = "long"]
+fn merged_and_unmerged_searches_agree_on_overtakings() {
+    compare(24, &RESPONSES[2..]);
 }
 
 #[test]

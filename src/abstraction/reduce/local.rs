@@ -7,7 +7,9 @@
 //! Every stored state is expanded in full, so no step is put off for ever.
 //!
 //! This keeps which values of the formula's atoms can be reached, provided that no faulty state can;
-//! and whether one can. It keeps no lengths.
+//! and whether one can. It keeps no lengths. If no local step ticks, and a step that changes nothing
+//! counts as a choice, it also keeps the fair runs and their ticks: a local step stays enabled until
+//! it is taken, and taking it sooner blocks nobody else.
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::Move;
@@ -49,7 +51,7 @@ pub struct Locality {
 
 impl Locality {
     /// `None` if the problem is not that of a system. `atoms` are all that the formula reads.
-    pub fn of(problem: &Problem, atoms: &Term, budget: &Budget) -> Result<Option<Self>, Stop> {
+    pub fn of(problem: &Problem, atoms: Vec<&Term>, budget: &Budget) -> Result<Option<Self>, Stop> {
         let Some(system) = problem.claim.as_ref().map(|claim| &claim.system) else {
             return Ok(None);
         };
@@ -59,7 +61,7 @@ impl Locality {
             watched: FxHashSet::default(),
             faults: system.processes().map(|process| system.runs_into_fault(process)).collect(),
         };
-        this.note_reads(None, vec![atoms]);
+        this.note_reads(None, atoms);
         for (process, fault) in this.faults.clone().iter().enumerate() {
             this.note_reads(Some(process), vec![fault]);
         }

@@ -119,7 +119,9 @@ impl Expander {
         }
         if let Some(merger) = &mut self.merger {
             let states = self.found.words.chunks_exact_mut(self.packing.width());
-            states.zip(&self.found.labels).for_each(|(state, &step)| merger.follow(step, state));
+            states.zip(&self.found.labels).for_each(|(state, &label)| {
+                merger.follow(self.cache.variant(label).map_or(label, |x| x.step), state);
+            });
         }
         self.orders.clear();
         if let Some(canonical) = &mut self.canonical {

@@ -9,7 +9,6 @@ use super::space::Space;
 use super::store::Store;
 use super::unfold::{Plan, Prefix};
 use crate::abstraction::reduce::Reduced;
-use crate::abstraction::reduce::local::Locality;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::Progress;
 use crate::logic::formula::Formula;
@@ -58,8 +57,7 @@ impl Nearest {
     /// one, or a fault, it starts again without.
     pub fn merging(problem: &Problem, wanted: &Term, budget: &Budget) -> Result<Self, Stop> {
         let mut this = Self::new(problem, wanted, budget)?;
-        let locality = Locality::of(problem, wanted, budget)?;
-        if let Some(merger) = locality.and_then(|x| Merger::new(&problem.machine, &x)) {
+        if let Some(merger) = Merger::keeping_states(problem, wanted, budget)? {
             this.unmerged = Some(this.search.expander().clone());
             this.search.expander().merger = Some(merger);
         }
