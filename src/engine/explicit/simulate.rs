@@ -57,6 +57,8 @@ struct Frame {
     tried: usize,
     /// Who takes the step being tried, and the untils that it fulfils.
     taken: (Mover, u64),
+    /// A loop that ends with that step fulfils every until if it starts before this position.
+    fulfils_before: usize,
 }
 
 struct DepthFirst<'a> {
@@ -158,7 +160,7 @@ impl DepthFirst<'_> {
         self.visits.clear();
         for step in 0..steps {
             if step % (BATCH / 4) == 0 {
-                self.budget.spend((BATCH / 4 * (1_000 + 100 * next.times.len())) as u64)?;
+                self.budget.spend((BATCH / 4 * (1_600 + 160 * next.times.len())) as u64)?;
             }
             if let Some(lasso) = self.close(&next) {
                 return Ok(Some(lasso));
@@ -202,6 +204,7 @@ impl DepthFirst<'_> {
             choices,
             tried: 0,
             taken: (Mover::Nobody, 0),
+            fulfils_before: 0,
         });
         Ok(())
     }
@@ -249,8 +252,25 @@ impl DepthFirst<'_> {
         if let Mover::One(process) | Mover::Pass { receiver: process, .. } = frame.taken.0 {
             next.times[process].moved = now;
         }
+        frame.fulfils_before = self.fulfils_before(frame.taken.1);
         self.path.push(frame);
         found
+    }
+
+    /// [`Frame::fulfils_before`] for a step after the path that fulfils these untils.
+    fn fulfils_before(&self, untils: u64) -> usize {
+        let mut missing = self.monitor.tableau.untils & !untils;
+        match self.path.last() {
+            _ if missing == 0 => self.path.len() + 1,
+            Some(last) if untils == 0 => last.fulfils_before,
+            _ => {
+                let completes = |frame: &Frame| {
+                    missing &= !frame.taken.1;
+                    missing == 0
+                };
+                self.path.iter().rposition(completes).map_or(0, |start| start + 1)
+            }
+        }
     }
 
     fn is_doomed(&self, point: &Point) -> bool {
@@ -281,14 +301,13 @@ impl DepthFirst<'_> {
         early.iter().rev().take(LOOP_CANDIDATES).chain(first).find_map(|&start| {
             let earlier = &self.path[start].point;
             let owes_no_more = monitor.timers.clone().all(|at| point.row[at] <= earlier.row[at]);
-            let fulfilled = || self.path[start..].iter().fold(0, |all, frame| all | frame.taken.1);
             let starves = |times: &Times| {
                 times.demanded as usize > start && times.progressed as usize <= start
             };
             let is_likely = owes_no_more
                 && !point.times.iter().any(starves)
                 && self.keeps_b(start, point)
-                && fulfilled() == monitor.tableau.untils;
+                && start < self.path.last()?.fulfils_before;
             let step =
                 |frame: &Frame| Step { state: frame.point.state.clone(), mover: frame.taken.0 };
             let steps = is_likely.then(|| self.path.iter().map(step).collect())?;
