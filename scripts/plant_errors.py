@@ -1,37 +1,22 @@
 #!/usr/bin/env python3
 """Plants errors in a copy of the source, and switches them on one at a time to see a test catch each.
 
-All errors go into one build, each behind a test of the variable PLANTED. Arguments choose the errors
+All errors go into one build, each behind a test of the variable SWITCH. Arguments choose the errors
 whose names contain one of them. The exit code is 0 only if each chosen test passes without its error
 and fails with it. `--check` builds nothing, and only sees that each error still has its place.
 """
 
 import json
 import os
-import re
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from planted import ERRORS, Planted
+from planted import ERRORS
+from switches import ROOT, copy_with, misplaced
 
-ROOT = Path(__file__).resolve().parent.parent
 SECONDS_PER_TEST = 300
-SWITCH = """
-fn planted(number: usize) -> bool {
-    static CHOSEN: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
-    *CHOSEN.get_or_init(|| std::env::var("PLANTED").ok()?.parse().ok()) == Some(number)
-}
-"""
-
-
-def locate(root: Path, error: Planted) -> list[tuple[int, int]]:
-    """Where the right expression stands, however its lines are broken."""
-    path = root / "src" / error.file
-    pattern = r"\s*".join(map(re.escape, re.findall(r"\w+|\S", error.right)))
-    return [x.span() for x in re.finditer(pattern, path.read_text())] if path.is_file() else []
 
 
 def has_test(prefix: str) -> bool:
@@ -42,19 +27,9 @@ def has_test(prefix: str) -> bool:
 
 def check() -> None:
     faults = [f"there is no test {x.test}" for x in ERRORS if not has_test(x.test)]
-    for error in ERRORS:
-        if (count := len(locate(ROOT, error))) != 1:
-            faults.append(f"src/{error.file} has `{error.right}` {count} times, not once")
+    faults += misplaced((error.file, error.right) for error in ERRORS)
     if faults:
         sys.exit("\n".join(f"error: {fault}" for fault in faults))
-
-
-def plant(copy: Path, number: int, error: Planted) -> None:
-    """Puts both expressions in place of the right one."""
-    path = copy / "src" / error.file
-    source, ((start, end),) = path.read_text(), locate(copy, error)
-    both = f"(if crate::planted({number}) {{ {error.wrong} }} else {{ {source[start:end]} }})"
-    path.write_text(source[:start] + both + source[end:])
 
 
 def build(copy: Path) -> str:
@@ -72,7 +47,7 @@ def build(copy: Path) -> str:
 
 def passes(suite: str, test: str, number: int | None) -> bool:
     """A test that does not end has caught its error too."""
-    environment = os.environ | {"PLANTED": str(number)}
+    environment = os.environ | {"SWITCH": str(number)}
     try:
         run = subprocess.run(
             [suite, "--include-ignored", test],
@@ -95,13 +70,8 @@ def main() -> int:
     words = sys.argv[1:] or [""]
     chosen = [(nth, x) for nth, x in enumerate(ERRORS) if any(word in x.name for word in words)]
     with tempfile.TemporaryDirectory() as scratch:
-        copy = Path(scratch, "promptmc")
-        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".git"))
-        for number, error in enumerate(ERRORS):
-            plant(copy, number, error)
-        with (copy / "src" / "lib.rs").open("a") as library:
-            library.write(SWITCH)
-        suite = build(copy)
+        changes = ((nth, x.file, x.right, x.wrong) for nth, x in enumerate(ERRORS))
+        suite = build(copy_with(Path(scratch), changes))
         for test in sorted({error.test for _, error in chosen}):
             if not passes(suite, test, None):
                 sys.exit(f"error: {test} fails with no error planted")
