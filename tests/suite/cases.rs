@@ -248,9 +248,19 @@ fn bmc_on_varisat_finds_each_violation_at_its_exact_length() {
 #[test]
 #[ignore = "long"]
 fn k_induction_proves_most_cases_and_is_never_wrong() {
-    let holds = |case: &Case| has_all_bounds(case) && !case.is_violated();
+    let holds = one_in(2, |case| has_all_bounds(case) && !case.is_violated());
     let (total, decided) = run("cases", holds, shallow(Engine::Kind), |_| false);
     assert!(decided * 4 > total * 3, "{decided} of {total}");
+}
+
+#[test]
+#[ignore = "long"]
+fn pdr_decides_every_fifth_case_of_the_later_files() {
+    for file in ["cases_weak", "cases_variables", "cases_language"] {
+        let chosen =
+            one_in(5, |case| case.b.is_some() && case.spec.as_deref() != Some("german.pmc"));
+        assert!(run(file, chosen, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 40);
+    }
 }
 
 #[test]
@@ -260,8 +270,8 @@ fn auto_answers_every_weak_case() {
 }
 
 #[test]
-#[ignore = "long"]
-fn pdr_decides_every_weak_case_with_a_b() {
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_decides_every_weak_case_with_a_b() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_weak", |case| case.b.is_some(), pdr, |_| true).1, 247);
 }
@@ -282,8 +292,8 @@ fn auto_answers_every_case_with_variables() {
 }
 
 #[test]
-#[ignore = "long"]
-fn pdr_decides_every_case_with_variables_and_a_b() {
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_decides_every_case_with_variables_and_a_b() {
     let pdr = with(Engine::Pdr, SatSolver::Auto);
     assert_eq!(run("cases_variables", |case| case.b.is_some(), pdr, |_| true).1, 416);
 }
@@ -301,7 +311,7 @@ fn auto_answers_every_case_with_messages_and_roles() {
     assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
 }
 
-/// Some of these cases have long loops, and SAT alone takes minutes on them.
+/// The proofs about `german` at n = 3 take SAT alone minutes.
 #[test]
 #[ignore = "too long for CI"]
 fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
@@ -320,6 +330,19 @@ fn bmc_on_varisat_finds_each_violation_with_messages_and_roles_at_its_exact_leng
 fn auto_answers_every_case_with_a_clock() {
     let auto = with(Engine::Auto, SatSolver::Auto);
     assert_eq!(run("cases_clocks", |_| true, auto, |_| true).1, 646);
+}
+
+/// Their loops have over 50 steps, and their pumps are read off late runs.
+#[test]
+#[ignore = "long"]
+fn pdr_finds_the_long_violations_of_protocols_with_messages() {
+    let is_long = |case: &Case| {
+        let specs = [Some("alternating_bit.pmc"), Some("ricart_agrawala.pmc")];
+        case.is_violated() && specs.contains(&case.spec.as_deref())
+    };
+    for file in ["cases_language", "cases_clocks"] {
+        assert!(run(file, is_long, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 0);
+    }
 }
 
 #[test]

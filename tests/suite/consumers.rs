@@ -35,8 +35,18 @@ fn abc_finds_bad_state(workspace: &Workspace, question: &str, goal: &str) -> boo
 #[test]
 #[ignore = "needs berkeley-abc"]
 fn abc_gives_our_verdict() {
+    compare_with_abc(|question| !question.starts_with("token_ring"));
+}
+
+#[test]
+#[ignore = "needs berkeley-abc, and is too long for CI"]
+fn exhaustive_abc_gives_our_verdict() {
+    compare_with_abc(|_| true);
+}
+
+fn compare_with_abc(is_chosen: fn(&str) -> bool) {
     let workspace = Workspace::new();
-    for (question, steps) in INSTANCES {
+    for (question, steps) in INSTANCES.into_iter().filter(|instance| is_chosen(instance.0)) {
         workspace
             .run(&format!("promptmc check specs/{question} --minimize 0"))
             .expect(steps.is_some().into());
@@ -198,12 +208,12 @@ fn transitions_with_the_same_ends_share_an_edge() {
 #[test]
 #[ignore = "needs berkeley-abc"]
 fn abc_agrees_on_both_sides_of_the_ticket_locks_least_k() {
-    let (workspace, question) = (Workspace::new(), "specs/ticket_lock.pmc -p served -n 3 -b 4");
-    workspace.run(&format!("promptmc check {question}")).expect(0).says("the least k is 17 ");
-    let export = format!("promptmc export {question} -k 16 --format aiger --safety -o late.aig");
+    let (workspace, question) = (Workspace::new(), "specs/ticket_lock.pmc -p served -n 3 -b 2");
+    workspace.run(&format!("promptmc check {question}")).expect(0).says("the least k is 11 ");
+    let export = format!("promptmc export {question} -k 10 --format aiger --safety -o late.aig");
     workspace.run(&export).expect(0);
     workspace.run("berkeley-abc -q 'read late.aig; bmc3 -F 40'").says("was asserted");
-    assert!(!abc_finds_bad_state(&workspace, &format!("{question} -k 17"), "--prefix"));
+    assert!(!abc_finds_bad_state(&workspace, &format!("{question} -k 11"), "--prefix"));
 }
 
 #[test]

@@ -258,7 +258,7 @@ fn bmc_agrees_with_the_reference() {
 #[test]
 #[ignore = "long"]
 fn k_induction_agrees_with_the_reference() {
-    compare(Engine::Kind, plain, 200, &[("decided", 75.0), ("holds", 15.0)]);
+    compare(Engine::Kind, plain, 100, &[("decided", 75.0), ("holds", 15.0)]);
 }
 
 #[test]

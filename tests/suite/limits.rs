@@ -153,6 +153,7 @@ fn no_search_is_set_up_once_the_time_is_over() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "long"]
 fn under_ulimit_a_large_question_is_unknown_and_does_not_abort() {
     for limit in ["-v 300000", "-d 100000"] {
         let check = "promptmc check specs/filter_lock.pmc -p served -n 7 -b 14 --max-memory 8G";

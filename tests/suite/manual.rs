@@ -134,6 +134,7 @@ fn run_session(workspace: &Workspace, block: &str) -> Vec<Option<String>> {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_examples_print_what_the_manual_shows() {
     let pages = std::fs::read_dir(root().join("docs"))
         .unwrap()

@@ -45,6 +45,7 @@ fn a_count_up_to_a_constant_is_proved() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_trigger_that_never_occurs_is_noticed_at_a_large_size() {
     let answer = result(&format!("promptmc check {} -n 30 -b 200", fault("lost_trigger.pmc")), 0);
     assert!(

@@ -56,8 +56,8 @@ fn the_reference_gives_the_answers_of_a_sample_of_the_cases() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_reference_gives_the_answers_of_the_cases() {
+#[ignore = "too long for CI"]
+fn exhaustive_the_reference_gives_the_answers_of_the_cases() {
     compare_one_in(1);
 }
 
