@@ -145,7 +145,7 @@ impl Counter<'_> {
         if let Some(found) = coarse.least(LIKELY_ROUNDS, cx).or_else(keep_going)? {
             return Ok(Some(with_factor(found)));
         }
-        let can_mark = fairness != Fairness::Local;
+        let can_mark = !fairness.depends_on_names();
         let Some(engine) =
             or_else(some_k(false), || if can_mark { some_k(true) } else { Ok(None) })?
         else {

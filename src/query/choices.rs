@@ -77,7 +77,7 @@ impl Choices {
     /// that the same runs count whoever is named, which is not so under local fairness.
     pub fn can_join(&self) -> bool {
         self.property.formula.is_invariant()
-            && self.fairness != Fairness::Local
+            && !self.fairness.depends_on_names()
             && (2..=MOST_JOINED).contains(&self.len())
     }
 
@@ -107,7 +107,7 @@ impl Choices {
     /// fairness makes these depend on who is named.
     pub fn of_runs(&self) -> Self {
         let covered = |named: &&Vec<Process>| {
-            (self.fairness == Fairness::Local).then(|| named.iter().copied().sorted().collect_vec())
+            self.fairness.depends_on_names().then(|| named.iter().copied().sorted().collect_vec())
         };
         Self {
             system: Arc::clone(&self.system),

@@ -100,6 +100,11 @@ impl Fairness {
         self.covered() != Covered::Nobody
     }
 
+    /// Whether the runs that count depend on which copies the property names.
+    pub(crate) fn depends_on_names(self) -> bool {
+        self.covered() == Covered::Observed
+    }
+
     /// Whether every process must move infinitely often, and one at most progresses in a step.
     /// These are the paper's modes.
     pub(crate) fn demands_moves(self) -> bool {
