@@ -22,7 +22,7 @@ from measure import Failure, Promptmc
 from switches import ROOT, copy_with, misplaced
 from tables import head, line
 
-LIMIT, FACTOR, MARGIN = 2.0, 2.0, 0.05
+LIMIT, FACTOR, MARGIN = 1.4, 2.0, 0.05
 # The published protocols, each of whose properties is asked at this size.
 CLASSICS = {
     "alternating_bit": [],

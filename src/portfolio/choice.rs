@@ -11,7 +11,7 @@ pub enum EngineChoice {
     Bmc,
     /// SAT: bmc, and k-induction.
     Kind,
-    /// SAT: bmc, and PDR with k-liveness. Given time, this decides every question at a fixed size.
+    /// SAT: bmc, kind, and PDR with k-liveness and rlive. Given time, this decides every question at a fixed size.
     Pdr,
     /// No SAT: guided simulation alone, which only refutes.
     Simulation,
