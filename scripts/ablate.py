@@ -68,7 +68,7 @@ def classics(ours: Promptmc, *flags: str) -> list[Question]:
 
 
 def questions(ours: Promptmc, kind: str) -> list[Question]:
-    quick, table = ("--minimize", "0"), [*rows.TUNED, *rows.HELD_OUT, rows.LARGE_RING]
+    quick, table = ("--minimize", "0"), [*rows.TUNED, *rows.HELD_OUT]
     table += [side for row in rows.OTHER_SIZES for side in rows.around(row)]
     if kind == AUTO:
         rounds = ("--fairness", "bounded-weak", "--clock", "steps")

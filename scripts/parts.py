@@ -209,10 +209,6 @@ def cost_of_least_k(bench: Bench) -> None:
         is_met &= found.is_decided() and proved.is_decided() and ratio <= 2
         line(*row.question(), seconds(found), seconds(proved), ratio)
     bench.target(7, "a least k for twice its proof", is_met=is_met)
-    large, small = (bench.ours.time(row) for row in [rows.LARGE_RING, *named("V7")])
-    claim = f"the ring of 20 for ten times V7 ({large.seconds:.3g} s and {small.seconds:.3g} s)"
-    is_met = large.is_decided() and small.is_decided() and large.seconds <= 10 * small.seconds
-    bench.target(7, claim, is_met=is_met)
 
 
 def shortest(bench: Bench) -> None:

@@ -120,7 +120,6 @@ ROUNDS = [
 ]
 LARGE_KNUTH = overtaken("", "knuth_lock", 6, 31)
 SLOW_LOCK = least("", "slow_lock", "done", 7, 20, 28)
-LARGE_RING = Row("", "token_ring", "served", 20, 60, 50, "violated")
 
 # No engine may be tuned on these. The peers alone chose the sizes and gave the answers.
 HELD_OUT = [

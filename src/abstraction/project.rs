@@ -6,7 +6,7 @@
 
 use crate::base::budget::{Budget, Stop};
 use crate::machine::shape::LoopShape;
-use crate::machine::{Delays, Machine, Move, Party, PartyId};
+use crate::machine::{Machine, Move, Party, PartyId};
 use crate::system::Mover;
 use crate::system::ground::Assignment;
 use crate::system::layout::{Slot, Start};
@@ -60,11 +60,6 @@ impl Machine {
             };
             moves.extend(visible.estimated(estimator, &kept_slots)?);
         }
-        let delays = self.delays.as_ref().and_then(|delays| {
-            let of_kept = |steps: &Vec<u32>| parties.iter().map(|&party| steps[party]).collect();
-            let steps = delays.steps.iter().map(of_kept).collect();
-            Some(Arc::new(Delays { slot: renumber(slots)(delays.slot)?, steps }))
-        });
         Ok(Self {
             slots: kept_slots,
             moves: moves.into_iter().unique().collect(),
@@ -79,7 +74,6 @@ impl Machine {
             rounds_linger: self.rounds_linger,
             group: None,
             shape: LoopShape::ANY,
-            delays,
             one_at_a_time: self.one_at_a_time,
         })
     }

@@ -7,13 +7,12 @@ pub mod starts;
 pub mod symmetry;
 
 use crate::base::budget::{Budget, Stop};
-use crate::base::paths::distances;
 use crate::spec::model::Demand;
 use crate::system::claim::Claim;
 use crate::system::ground::Assignment;
 use crate::system::layout::Slot;
-use crate::system::{Mover, Process, System, cycles};
-use crate::term::{SlotId, Term};
+use crate::system::{Mover, Process, cycles};
+use crate::term::Term;
 use itertools::Itertools;
 use shape::LoopShape;
 use std::sync::Arc;
@@ -74,13 +73,6 @@ impl Move {
     }
 }
 
-/// For each value of a slot and each party, a number of steps that must pass before it progresses.
-#[derive(Debug)]
-pub struct Delays {
-    pub slot: SlotId,
-    pub steps: Vec<Vec<u32>>,
-}
-
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub slots: Arc<[Slot]>,
@@ -99,7 +91,6 @@ pub struct Machine {
     /// The rest are facts that a search may use, and need not.
     pub group: Option<Arc<Group>>,
     pub shape: LoopShape,
-    pub delays: Option<Arc<Delays>>,
     /// At most one party progresses in a step.
     pub one_at_a_time: bool,
 }
@@ -146,7 +137,6 @@ impl Machine {
             rounds_linger: false,
             group: Group::of(claim, &claim.named).map(Arc::new),
             shape: LoopShape::of(claim),
-            delays: fairness.demands_moves().then(|| token_delays(system)).flatten().map(Arc::new),
             one_at_a_time: !fairness.is_weak(),
         })
     }
@@ -185,27 +175,10 @@ impl Machine {
     pub fn bare(self) -> Self {
         let moves =
             self.moves.iter().map(|step| Move { credits: Vec::new(), ..step.clone() }).collect();
-        Self { moves, parties: Vec::new(), group: None, delays: None, ..self }
+        Self { moves, parties: Vec::new(), group: None, ..self }
     }
 
     pub fn tracked(&self) -> Vec<PartyId> {
         self.parties.iter().positions(|party| party.tracked).collect()
     }
-}
-
-/// Where progress is to receive the token, it first has to make its way there.
-fn token_delays(system: &System) -> Option<Delays> {
-    /// The table takes time in proportion to this.
-    const MOST_NODES_TIMES_LINKS: usize = 1 << 20;
-    let graph = system.graph.as_ref()?;
-    let next = |node: usize| graph.successors[node].iter().copied();
-    let from = |holder: usize| {
-        distances(graph.len(), next(holder), next)
-            .into_iter()
-            .map(Option::unwrap_or_default)
-            .collect()
-    };
-    (graph.len() * graph.links().count() <= MOST_NODES_TIMES_LINKS).then(|| {
-        Some(Delays { slot: system.token?, steps: (0..graph.len()).map(from).collect() })
-    })?
 }

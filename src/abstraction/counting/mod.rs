@@ -131,7 +131,6 @@ impl Counting {
             rounds_linger: false,
             group: None,
             shape: LoopShape::ANY,
-            delays: None,
             one_at_a_time: false,
         };
         Ok(Problem::on(machine.clone(), &terms, measure).estimated(machine, estimator))

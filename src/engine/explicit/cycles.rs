@@ -178,7 +178,7 @@ impl Cycles {
     fn is_served(&self, product: Product, node: usize, edge: usize) -> bool {
         let all = &self.yields[&self.component[node]];
         let demanded = match self.goal.purpose {
-            Purpose::Loop => product.space.traits(product.graph.states[node]).marks.demanded,
+            Purpose::Loop => product.space.traits(product.graph.states[node]).demanded,
             Purpose::Pump => Mask::MAX,
         };
         demanded & self.goal.watched & !self.granted(product, node) == 0

@@ -180,11 +180,7 @@ impl Explorer {
     ) -> Result<(), Stop> {
         let (links, clocks) = (space.expand(row[STATE]), self.monitor.clocks.clone());
         let traits = space.traits(row[STATE]);
-        if self.monitor.waits.are_doomed(&row[clocks.clone()], traits.delay_row) {
-            return Ok(());
-        }
-        for (choice, link) in
-            itertools::iproduct!(self.monitor.choices(row, traits.marks.letter)?, links)
+        for (choice, link) in itertools::iproduct!(self.monitor.choices(row, traits.letter)?, links)
         {
             let link = space.link(link);
             let (progresses, ticks) = (space.progresses(row[STATE], link), space.kind(link).ticks);

@@ -18,7 +18,6 @@ pub mod nearest;
 mod packing;
 mod policy;
 mod product;
-mod relay;
 mod rows;
 mod rules;
 mod shared;

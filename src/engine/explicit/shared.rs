@@ -187,7 +187,7 @@ impl CompleteGraph {
         states.store.close();
         Self {
             levels: search.levels().to_vec(),
-            has_fault: states.all_traits().iter().any(|traits| traits.marks.is_faulty),
+            has_fault: states.all_traits().iter().any(|traits| traits.is_faulty),
             passes: Passes::default(),
             states,
         }

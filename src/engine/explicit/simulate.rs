@@ -6,7 +6,6 @@ use super::explore::BATCH;
 use super::guide::{Guide, Outlook};
 use super::monitor::Monitor;
 use super::policy::{Policy, Situation, Times};
-use super::relay::Relay;
 use super::space::Space;
 use super::states::CLOCK;
 use super::stepper::{MoveId, Stepper};
@@ -35,7 +34,6 @@ pub struct Simulator {
     problem: Problem,
     stepper: Stepper,
     starts: Vec<State>,
-    relay: Option<Relay>,
 }
 
 /// A state of the system with its row of the monitor, and what led there.
@@ -78,12 +76,7 @@ impl Simulator {
     pub fn new(problem: Problem, budget: &Budget) -> Result<Self, Stop> {
         let mut all = Starts::new(&problem.machine.slots);
         let starts = std::iter::from_fn(|| all.advance().cloned()).take(MOST_STARTS).collect();
-        Ok(Self {
-            relay: problem.claim.as_deref().and_then(Relay::of),
-            stepper: Stepper::new(&problem, budget)?,
-            problem,
-            starts,
-        })
+        Ok(Self { stepper: Stepper::new(&problem, budget)?, problem, starts })
     }
 
     /// Simulates for about `quota` steps, and at least long enough for one straight attempt.
@@ -237,8 +230,7 @@ impl DepthFirst<'_> {
                 progresses,
                 choice,
                 monitor.counts(&frame.point.row, progresses)[0],
-            ) || self.is_doomed(next)
-            {
+            ) {
                 continue;
             }
             let deserved = match self.outlook(next) {
@@ -271,21 +263,6 @@ impl DepthFirst<'_> {
                 self.path.iter().rposition(completes).map_or(0, |start| start + 1)
             }
         }
-    }
-
-    fn is_doomed(&self, point: &Point) -> bool {
-        let Some(delays) = &self.simulator.problem.machine.delays else { return false };
-        let (waits, clocks, holder) = (
-            &self.monitor.waits,
-            &point.row[self.monitor.clocks.clone()],
-            point.state[delays.slot],
-        );
-        let (Some(relay), Some(b)) = (&self.simulator.relay, waits.b) else {
-            return waits.are_doomed(clocks, holder);
-        };
-        relay.delays(&point.state, holder.into()).any(|(node, steps)| {
-            waits.tracked.binary_search(&node).is_ok_and(|at| clocks[at] + steps > b.0)
-        })
     }
 
     /// A counterexample that ends with the step into `point`, if the path has been there before.

@@ -12,7 +12,7 @@ use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
 use crate::machine::{Machine, PartyId};
 use crate::system::Mover;
-use crate::term::{State, Value};
+use crate::term::State;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -51,13 +51,6 @@ pub struct Kind {
     order: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Traits {
-    pub marks: Marks,
-    /// The value of the slot that the machine's delays speak of.
-    pub delay_row: Value,
-}
-
 /// Where the links of a state are, once it is expanded.
 #[derive(Clone, Copy)]
 struct Entry {
@@ -80,7 +73,7 @@ pub struct Links {
     special: FxHashMap<(u32, u32), u32>,
     variants: Catalogue<super::cache::Variant>,
     orders: Catalogue<Order>,
-    traits: Catalogue<Traits>,
+    traits: Catalogue<Marks>,
     last_traits: u32,
 }
 
@@ -98,11 +91,8 @@ impl Links {
         let (ids, base) = (first as usize..first as usize + expander.marks.len(), self.links.len());
         lengthen(&mut self.entries, ids.end, || UNEXPANDED);
         reserve(&mut self.links, expander.targets.len());
-        let states = expander.states.chunks_exact(expander.packing.width());
-        for (nth, (&marks, state)) in expander.marks.iter().zip(states).enumerate() {
-            let delays = self.machine.delays.as_ref();
-            let delay_row = delays.map_or(0, |x| expander.packing.field(x.slot).get(state));
-            let (own, traits) = (expander.successors(nth), Traits { marks, delay_row });
+        for (nth, &traits) in expander.marks.iter().enumerate() {
+            let own = expander.successors(nth);
             if self.traits.all().get(self.last_traits as usize) != Some(&traits) {
                 self.last_traits = self.traits.id(&traits);
             }
@@ -253,7 +243,7 @@ impl StateGraph {
         self.links.orders.get(self.kind(link).order)
     }
 
-    pub fn all_traits(&self) -> &[Traits] {
+    pub fn all_traits(&self) -> &[Marks] {
         self.links.traits.all()
     }
 
@@ -264,14 +254,14 @@ impl StateGraph {
     }
 
     #[inline]
-    pub fn traits(&self, id: u32) -> &Traits {
+    pub fn traits(&self, id: u32) -> &Marks {
         &self.all_traits()[self.traits_id(id)]
     }
 
     /// The parties that progress in a step.
     #[inline]
     pub fn progress(&self, from: u32, link: Link) -> Mask {
-        self.traits(from).marks.excused | self.kind(link).credits
+        self.traits(from).excused | self.kind(link).credits
     }
 
     /// The same as a test, which takes [`CLOCK`] too.

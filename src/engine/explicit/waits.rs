@@ -5,7 +5,6 @@ use super::states::{CLOCK, Link, StateGraph};
 use crate::base::bounds::FairnessBound;
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::{Machine, PartyId};
-use crate::term::Value;
 use std::sync::Arc;
 
 pub struct Waits {
@@ -56,13 +55,6 @@ impl Waits {
         // If one party at most progresses in a step, those that have waited equally long have to queue.
         let rivals = || clocks.iter().filter(|&&waited| waited == longest).count() as u32 - 1;
         longest + if self.machine.one_at_a_time { rivals() } else { 0 } <= b.0
-    }
-
-    /// Whether some party cannot progress in time, by the machine's delays in this row of theirs.
-    pub fn are_doomed(&self, clocks: &[u32], delay_row: Value) -> bool {
-        let (Some(b), Some(delays)) = (self.b, &self.machine.delays) else { return false };
-        let steps = &delays.steps[usize::from(delay_row)];
-        clocks.iter().zip(&self.tracked).any(|(waited, &party)| waited + steps[party] > b.0)
     }
 
     /// Renames the members as a link does, and then sorts twins by their clocks. `swapped` hears of

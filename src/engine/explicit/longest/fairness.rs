@@ -39,7 +39,7 @@ impl<'a> Fairness<'a> {
         let (mut progress, mut always, mut ever) = (0, Mask::MAX, 0);
         let (mut has_cycle, mut renames) = (false, false);
         for &state in component.states {
-            let marks = &self.graph.traits(state).marks;
+            let marks = self.graph.traits(state);
             (always, ever) = (always & marks.demanded, ever | marks.demanded);
             progress |= marks.excused;
             for &link in self.graph.links_from(state) {

@@ -135,7 +135,7 @@ impl LabelSearch {
         self.front.unit = Some(unit);
         let mut is_open = vec![false; space.len()];
         for way in self.reached.iter().flatten() {
-            let letter = space.traits(way.link.to).marks.letter;
+            let letter = space.traits(way.link.to).letter;
             is_open[way.link.to as usize] = response.unanswered.passes(letter);
             let may_begin = response.at_any_time || way.parent == NOWHERE;
             if may_begin && response.trigger.passes(letter) && response.unanswered.passes(letter) {

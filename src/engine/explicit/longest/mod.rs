@@ -87,7 +87,7 @@ impl Longest {
         let search = match &mut self.search {
             Some(search) => search,
             unset => {
-                let tables = WaitTables::new(space, Waits::new(&reduced.problem, bounds.b));
+                let tables = WaitTables::new(Waits::new(&reduced.problem, bounds.b));
                 unset.insert(LabelSearch::new(tables.ok_or_else(unfit)?))
             }
         };

@@ -22,25 +22,18 @@ pub struct WaitTables {
     /// For each kind of link so far and for each state's traits, the lanes of those whom it leaves waiting.
     uncredited: Vec<PackedWaits>,
     unexcused: Vec<PackedWaits>,
-    /// For each row of the machine's delays, or once, the longest waits that can still end in time.
-    limits: Vec<PackedWaits>,
+    /// b in each lane.
+    limit: PackedWaits,
 }
 
 impl WaitTables {
     /// `None` if the waits do not fit.
-    pub fn new(space: &Space, waits: Waits) -> Option<Self> {
+    pub fn new(waits: Waits) -> Option<Self> {
         let b = u8::try_from(waits.b.map_or(1, |b| b.0)).ok().filter(|&b| b < i8::MAX as u8)?;
         let used =
             (waits.len() <= LANES).then(|| (0..waits.len()).map(|lane| 1 << (8 * lane)).sum())?;
-        let limit = |steps: &Vec<u32>| -> PackedWaits {
-            let left = waits.tracked.iter().map(|&party| u32::from(b).saturating_sub(steps[party]));
-            left.enumerate().map(|(lane, left)| PackedWaits::from(left) << (8 * lane)).sum()
-        };
-        let limits = match &space.machine().delays {
-            Some(delays) if waits.b.is_some() => delays.steps.iter().map(limit).collect(),
-            _ => vec![used * PackedWaits::from(b)],
-        };
-        Some(Self { waits, used, uncredited: Vec::new(), unexcused: Vec::new(), limits })
+        let limit = used * PackedWaits::from(b);
+        Some(Self { waits, used, uncredited: Vec::new(), unexcused: Vec::new(), limit })
     }
 
     /// Expands a state, and gets ready for its links.
@@ -63,7 +56,7 @@ impl WaitTables {
         let kinds = &space.kinds()[self.uncredited.len()..];
         self.uncredited.extend(kinds.iter().map(|kind| others(kind.credits)));
         let traits = &space.all_traits()[self.unexcused.len()..];
-        self.unexcused.extend(traits.iter().map(|traits| others(traits.marks.excused)));
+        self.unexcused.extend(traits.iter().map(|traits| others(traits.excused)));
     }
 
     /// Whether the lanes say who has progressed in this round, and not how long each has waited.
@@ -74,18 +67,10 @@ impl WaitTables {
     /// What a link does to the waits. It must lead to a state that is expanded.
     #[inline]
     pub fn step<'a>(&'a self, space: &'a StateGraph, from: u32, link: Link) -> WaitStep<'a> {
-        let row = if self.limits.len() > 1 { space.traits(link.to).delay_row } else { 0 };
         let waiting = self.uncredited[link.kind as usize] & self.unexcused[space.traits_id(from)];
         let renames = !self.waits.members.is_empty()
             && (space.twins(link.to) != 0 || !space.order(link).is_sorted());
-        WaitStep {
-            tables: self,
-            space,
-            link,
-            waiting,
-            limit: self.limits[usize::from(row)],
-            renames,
-        }
+        WaitStep { tables: self, space, link, waiting, renames }
     }
 
     /// Grows fastest with the longest wait.
@@ -99,7 +84,6 @@ pub struct WaitStep<'a> {
     space: &'a StateGraph,
     link: Link,
     waiting: PackedWaits,
-    limit: PackedWaits,
     renames: bool,
 }
 
@@ -118,6 +102,6 @@ impl WaitStep<'_> {
             self.tables.waits.rename(&before, &mut after, (self.space, self.link), |_| {});
             next = PackedWaits::from_le_bytes(after);
         }
-        are_at_most(next, self.limit).then_some((next, ends_round))
+        are_at_most(next, self.tables.limit).then_some((next, ends_round))
     }
 }

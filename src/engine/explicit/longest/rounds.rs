@@ -45,7 +45,7 @@ impl Rounds {
         Self {
             everyone: seen(Mask::MAX) | 1,
             credited: kinds.map(|(kind, &ticks)| seen(kind.credits) | Seen::from(ticks)).collect(),
-            excused: graph.all_traits().iter().map(|traits| seen(traits.marks.excused)).collect(),
+            excused: graph.all_traits().iter().map(|traits| seen(traits.excused)).collect(),
             labels: Catalogue::new(),
             label: Vec::new(),
         }
