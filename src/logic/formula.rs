@@ -71,23 +71,6 @@ impl<A> Formula<A> {
         }
     }
 
-    /// The formula with `F` in place of each `Fp`.
-    pub fn unbounded(self) -> Self {
-        let all = |parts: Vec<Self>| parts.into_iter().map(Self::unbounded).collect();
-        match self {
-            Self::Const(_) | Self::Atom(_) => self,
-            Self::And(parts) => Self::And(all(parts)),
-            Self::Or(parts) => Self::Or(all(parts)),
-            Self::Unary(Unary::Promptly, operand) => {
-                Self::unary(Unary::Eventually, operand.unbounded())
-            }
-            Self::Unary(op, operand) => Self::unary(op, operand.unbounded()),
-            Self::Binary(op, left, right) => {
-                Self::Binary(op, Box::new(left.unbounded()), Box::new(right.unbounded()))
-            }
-        }
-    }
-
     /// The most operators on one branch among those that `counts` accepts.
     pub fn nesting(&self, counts: &impl Fn(&Self) -> bool) -> usize {
         let below = self.operands().into_iter().map(|operand| operand.nesting(counts)).max();

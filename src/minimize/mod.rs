@@ -14,8 +14,7 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::Span;
 use crate::engine::Setup;
 use crate::engine::bmc::{LassoSearch, lasso_search};
-use crate::machine::problem::{Measure, Outcome, Problem};
-use crate::portfolio::{Config, Portfolio};
+use crate::machine::problem::{Measure, Problem};
 use crate::sat::SatSolver;
 use crate::system::Mover;
 use crate::system::claim::Claim;
@@ -31,7 +30,6 @@ const ATTEMPTS_PER_ABSTRACTION: Work = 4;
 
 pub struct Shortening {
     pub bounds: Bounds,
-    pub config: Config,
     /// The work for any one attempt that the result does not hinge on.
     pub patience: Work,
     pub budget: Budget,
@@ -58,34 +56,16 @@ impl Shortening {
             let setup = setup?;
             // Most of the work is to refute lengths, at which CaDiCaL is the faster.
             let setup = &Setup { solver: setup.solver.or(SatSolver::Cadical), ..setup };
-            Descent { task: self, setup, best: &mut best, proved: self.lower_bound(setup)? }.run()
+            Descent {
+                task: self,
+                setup,
+                best: &mut best,
+                proved: setup.problem.machine.shape.shortest,
+            }
+            .run()
         });
         let stop = proved.err().map(Stop::unless_bug).transpose()?;
         Ok((best, stop.is_none()))
-    }
-
-    /// A number of steps that every counterexample has.
-    fn lower_bound(&self, setup: &Setup) -> Result<usize, Stop> {
-        let (shortest_loop, k) = (setup.problem.machine.shape.shortest, self.bounds.k.0 as usize);
-        let Some(claim) = &setup.problem.claim else { return Ok(shortest_loop) };
-        // On a lasso of at most k + 1 steps, `Fp` means `F`. So if the property holds with `F` in
-        // its place, every counterexample is longer.
-        let holds_unbounded = |budget: &Budget| {
-            let claim = Claim { formula: claim.formula.clone().unbounded(), ..Claim::clone(claim) };
-            let problem = Problem::new(Arc::new(claim), Measure::Ticks, budget)?;
-            Portfolio::new(Arc::new(problem), &self.config).decide(self.bounds, budget, |_| {})
-        };
-        let may_help = !self.config.engine.is_sat_alone()
-            && claim.formula.is_prompt()
-            && setup.problem.measure == Measure::Ticks
-            && k + 2 > shortest_loop;
-        let holds = match may_help.then(|| holds_unbounded(&self.budget.limited(self.patience / 2)))
-        {
-            Some(Ok(decision)) => matches!(decision.outcome, Outcome::Safe),
-            Some(Err(stop)) => stop.unless_bug().map(|_| false)?,
-            None => false,
-        };
-        Ok(if holds { k + 2 } else { shortest_loop })
     }
 }
 

@@ -34,7 +34,6 @@ pub fn lasso(
     });
     let shortening = Shortening {
         bounds: evidence.bounds,
-        config: cx.config.clone(),
         patience: Work::try_from(time.as_nanos()).unwrap_or(Work::MAX) / ATTEMPTS,
         budget: budget.clone(),
     };

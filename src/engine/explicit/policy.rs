@@ -2,9 +2,8 @@
 //!
 //! Whoever has waited longest goes first, which keeps the run fair. While a wait of the property is
 //! running, the processes that it names go last. Seed 0 does just that, and seed 1 first hurries them
-//! to the trigger. Other seeds prefer other transitions, and either add noise or play a short random
-//! opening and then head for the trigger. Once the run has settled, the order is a function of the
-//! state, so that the run soon repeats itself.
+//! to the trigger. Other seeds prefer other transitions, and add noise. Once the run has settled, the
+//! order is a function of the state, so that the run soon repeats itself.
 
 use super::stepper::MoveId;
 use crate::machine::Move;
@@ -17,10 +16,6 @@ use std::ops::Range;
 // Chances are out of 256. A seed picks one from each list.
 const NOISES: [u8; 4] = [0, 16, 64, 255];
 const HESITATIONS: [u8; 4] = [0, 0, 128, 240];
-
-/// After an opening, the chance that a named process is hurried towards the trigger.
-const HURRY: u8 = 224;
-const LONGEST_OPENING: u8 = 5;
 
 /// When a process last did each thing, as the time after that step.
 #[derive(Clone, Copy, Default)]
@@ -45,8 +40,6 @@ pub struct Policy<'a> {
     moves: &'a [Move],
     seed: u64,
     random: fastrand::Rng,
-    /// The steps that are left of the opening, if this seed has one.
-    opening: Option<u8>,
     /// The chance that a step is chosen at random.
     noise: u8,
     /// The chance that an obligation is not begun although it could be.
@@ -56,13 +49,9 @@ pub struct Policy<'a> {
 impl<'a> Policy<'a> {
     pub fn new(claim: &'a Claim, moves: &'a [Move], seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
-        let opening =
-            (seed % 2 == 1).then(|| if seed == 1 { 0 } else { random.u8(..=LONGEST_OPENING) });
         let mut pick = |options: [u8; 4]| options[if seed <= 1 { 0 } else { random.usize(..4) }];
-
-        let (noise, hesitation) =
-            if opening.is_some() { (0, 0) } else { (pick(NOISES), pick(HESITATIONS)) };
-        Self { claim, moves, seed, random, opening, noise, hesitation }
+        let (noise, hesitation) = (pick(NOISES), pick(HESITATIONS));
+        Self { claim, moves, seed, random, noise, hesitation }
     }
 
     /// A number to break ties by, which is 0 for the first two seeds.
@@ -95,10 +84,7 @@ impl<'a> Policy<'a> {
 
     pub fn order(&mut self, now: &Situation, steps: &mut [MoveId]) {
         let named = &self.claim.named;
-        let hurries = !now.is_waiting
-            && !now.is_settled
-            && self.opening == Some(0)
-            && (self.seed == 1 || self.random.u8(..) < HURRY);
+        let hurries = self.seed == 1 && !now.is_waiting && !now.is_settled;
         steps.sort_by_cached_key(|&id| {
             let (step, process) = (self.moves.get(id as usize)?, self.actor(id));
             let class = match named.contains(&process) {
@@ -110,10 +96,7 @@ impl<'a> Policy<'a> {
                 if let Mover::Pass { .. } = step.mover { times.progressed } else { times.moved };
             Some((class, since, process, self.shuffle_key(&step.transitions)))
         });
-        if let Some(left @ 1..) = &mut self.opening {
-            *left -= 1;
-            self.random.shuffle(steps);
-        } else if !now.is_settled && self.random.u8(..) < self.noise {
+        if !now.is_settled && self.random.u8(..) < self.noise {
             self.random.shuffle(steps);
         }
     }
