@@ -58,10 +58,6 @@ PARTS: list[Part] = [
         "comparable.then_some(debts)", "None"),
     aid("the depth-first share", AUTO, "engine/explicit/explore.rs",
         "done % DIVE_EVERY == 0", "false"),
-    aid("the token's distance", AUTO, "machine/mod.rs", "token_delays(system)", "None"),
-    aid("the token's way round a ring", AUTO, "engine/explicit/simulate.rs",
-        "problem.claim.as_deref().and_then(Relay::of)", "None"),
-    aid("random openings", AUTO, "engine/explicit/policy.rs", "seed % 2 == 1", "seed == 1"),
 
     aid("the built-in solver", SAT, "sat/mod.rs", "Box::new(cdcl::Cdcl::new())", "self.create()"),
     aid("exclusions", SAT, "engine/exclusions.rs", "atoms.len() > MOST_ATOMS", "true"),
@@ -71,17 +67,12 @@ PARTS: list[Part] = [
     aid("stabilizing constraints", SAT, "engine/pdr/frames/shoals.rs",
         "!self.layout.is_owed(latch)", "false"),
     aid("pumps in late runs", SAT, "query/ascent.rs", "with_pumps(&late.run, late.bounds.b)", "None"),
-    Part("turns", [SAT], [
-        ("encode/turns.rs", "&[Self::InOrder, Self::Free]", "&[Self::Free][..]"),
-        ("engine/bmc.rs", "span.most_b().is_some()", "false"),
-    ]),
     Part("sorting steps", [SAT, SHORTEST], [
         ("encode/commute.rs", "firings.len() > MOST_MOVES", "true"),
     ]),
 
     aid("the templates' cycles", SHORTEST, "encode/lasso.rs",
         "self.shape.allows(length - time)", "true"),
-    aid("the bound k + 2", SHORTEST, "minimize/mod.rs", "k + 2 > shortest_loop", "false"),
     aid("the shortest late lasso", SHORTEST, "minimize/mod.rs", "x.tracked.is_empty()", "false"),
     aid("bounds from abstractions", SHORTEST, "minimize/mod.rs", "**abstraction != exact", "false"),
     aid("filling in", SHORTEST, "minimize/mod.rs", "claim.system.token.is_none()", "false"),

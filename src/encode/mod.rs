@@ -18,7 +18,6 @@ mod safety;
 pub mod steps;
 mod tableau;
 mod terms;
-pub mod turns;
 pub mod unroll;
 mod word;
 

@@ -263,11 +263,6 @@ impl<S: Sink> Unroller<S> {
         self.at(self.encoding.steps.credited[party], time)
     }
 
-    /// The party progresses whoever moves.
-    pub fn excused(&self, party: PartyId, time: usize) -> Lit {
-        self.at(self.encoding.steps.excused[party], time)
-    }
-
     /// The assumptions that choose `bounds` for all the frames so far, of which there must be one.
     pub fn select(&mut self, bounds: Bounds, budget: &Budget) -> Result<Vec<Lit>, Stop> {
         let parameters = self

@@ -7,13 +7,11 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::base::tuning::PER_LENGTH;
 use crate::encode::Span;
 use crate::encode::lasso::LassoEncoder;
-use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::Start;
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::Machine;
 use crate::machine::problem::Outcome;
 use crate::sat::Solver;
-use itertools::Itertools;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
@@ -34,7 +32,7 @@ pub fn roomy_loop(machine: &Machine) -> usize {
 
 pub struct Bmc {
     setup: Setup,
-    search: Spanned<(LassoSearch, Option<Turns>)>,
+    search: Spanned<LassoSearch>,
 }
 
 impl Bmc {
@@ -46,40 +44,14 @@ impl Bmc {
 impl Engine for Bmc {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, query.bounds, &query.budget);
-        self.search
-            .discard_if(|(search, _)| query.is_burdened_by(search.unroller.steps(), problem));
-        let (search, turns) = self.search.get(bounds, |span| {
-            let mut search = lasso_search(&self.setup, span, budget)?;
-            let claim = problem
-                .claim
-                .as_ref()
-                .filter(|x| x.system.token.is_none() && span.most_b().is_some());
-            let turns = claim.map(|claim| {
-                let others =
-                    problem.machine.tracked().into_iter().filter(|x| !claim.named.contains(x));
-                Turns::new(&mut search.unroller, others.collect())
-            });
-            Ok((search, turns))
-        })?;
+        self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), problem));
+        let search = self.search.get(bounds, |span| lasso_search(&self.setup, span, budget))?;
         // The lengths just below the shortest lasso are the hard ones, so none may hold up the search.
         let mut patience = PER_LENGTH;
         for length in query.depths(roomy_loop(&problem.machine)) {
             search.unroller.extend(length, budget)?;
-            if let Some(turns) = turns {
-                let in_order = turns.select(&mut search.unroller, length, Schedule::InOrder);
-                let find =
-                    |budget: &Budget| search.find_with(Depth(length), bounds, &[in_order], budget);
-                if let Some(Some(lasso)) = budget.slice(patience, find)? {
-                    return Ok(problem.outcome(lasso));
-                }
-            }
-            let free =
-                turns.iter_mut().map(|x| x.select(&mut search.unroller, length, Schedule::Free));
-            let free = free.collect_vec();
             let work = if length == query.max_depth.0 { Work::MAX } else { patience };
-            match budget
-                .slice(work, |budget| search.find_with(Depth(length), bounds, &free, budget))?
-            {
+            match budget.slice(work, |budget| search.find(Depth(length), bounds, budget))? {
                 Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
                 Some(None) => {
                     query.progress.cleared.store(length, Relaxed);

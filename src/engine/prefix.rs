@@ -1,6 +1,5 @@
 //! Bounded model checking in two halves: first a prefix that is late, then a loop from its last
-//! state. Each half is far easier than the whole lasso. Where it is not found soon, it is tried
-//! with the processes taking turns. A prefix may be doomed; then a longer one is sought.
+//! state. Each half is far easier than the whole lasso. A prefix may be doomed; then a longer one is sought.
 
 use super::bmc::roomy_loop;
 use super::exclusions;
@@ -9,15 +8,12 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::base::tuning::PER_PREFIX;
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
-use crate::encode::turns::{Schedule, Turns};
 use crate::encode::unroll::{Start, Unroller};
 use crate::engine::{Engine, Query, Setup, Spanned};
 use crate::machine::problem::Outcome;
 use crate::sat::{SatSolver, Solver};
-use crate::system::Process;
 use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
-use itertools::Itertools;
 use std::rc::Rc;
 
 type Paths = Unroller<Box<dyn Solver>>;
@@ -27,7 +23,7 @@ const WORK_PER_VARIABLE: Work = 15_000;
 
 pub struct Prefix {
     setup: Setup,
-    paths: Spanned<(Paths, Turns, Option<Sorting>)>,
+    paths: Spanned<(Paths, Option<Sorting>)>,
 }
 
 impl Prefix {
@@ -47,15 +43,13 @@ impl Engine for Prefix {
             .problem
             .claim
             .as_ref()
-            .ok_or_else(|| Stop::GaveUp("an abstraction has no turns".to_owned()))?;
+            .ok_or_else(|| Stop::GaveUp("an abstraction has no runs to give".to_owned()))?;
         self.paths.discard_if(|(paths, ..)| query.is_burdened_by(paths.steps(), &setup.problem));
-        let (paths, turns, sorting) = self.paths.get(bounds, |span| {
+        let (paths, sorting) = self.paths.get(bounds, |span| {
             let encoding = exclusions::for_runs(setup, span, &query.budget)?;
-            let mut paths = Unroller::new(encoding, solver(setup), Start::Initial);
-            let others = claim.system.processes().filter(|process| !claim.named.contains(process));
-            let turns = Turns::new(&mut paths, others.collect());
+            let paths = Unroller::new(encoding, solver(setup), Start::Initial);
             let sorting = Sorting::of(&setup.problem, &paths.encoding);
-            Ok((paths, turns, sorting))
+            Ok((paths, sorting))
         })?;
         let is_late = paths.encoding.late;
         // The least depth is the easiest, since it leaves no choice of when to be late; and the
@@ -67,25 +61,13 @@ impl Engine for Prefix {
         while depth <= query.max_depth.0 {
             paths.extend(depth + margin, &query.budget)?;
             patience = patience.max(WORK_PER_VARIABLE * paths.variables() as Work);
-            // What the free search says of a prefix.
-            let mut exists = None;
-            for &schedule in Schedule::all_for(claim).iter().rev() {
-                let found = query.budget.slice(patience, |budget| {
-                    let mut assumptions = paths.select(bounds, budget)?;
-                    assumptions.push(paths.at(is_late, depth));
-                    assumptions.push(turns.select(paths, depth + margin, schedule));
-                    // Turns and sorting each prescribe an order.
-                    let sorting = sorting.as_mut().filter(|_| schedule == Schedule::Free);
-                    assumptions
-                        .extend(sorting.map(|sorting| sorting.select(paths, depth + margin)));
-                    paths.solver.solve(&assumptions, budget)
-                })?;
-                exists = if schedule == Schedule::Free { found } else { exists };
-                if found == Some(false) {
-                    break;
-                } else if found.is_none() {
-                    continue;
-                }
+            let exists = query.budget.slice(patience, |budget| {
+                let mut assumptions = paths.select(bounds, budget)?;
+                assumptions.push(paths.at(is_late, depth));
+                assumptions.extend(sorting.as_mut().map(|x| x.select(paths, depth + margin)));
+                paths.solver.solve(&assumptions, budget)
+            })?;
+            if exists == Some(true) {
                 let late = (0..depth).find(|&time| paths.is_true(is_late, time)).unwrap_or(depth);
                 if let Some(mut lasso) = close((setup, claim), paths, late, query, patience)? {
                     lasso.steps.splice(0..0, (0..late).map(|time| paths.step(time)));
@@ -117,26 +99,14 @@ fn close(
     patience: Work,
 ) -> Result<Option<Lasso>, Stop> {
     const LENGTHS: usize = 3;
-    let last_progress = |process: &Process| {
-        (0..from).rev().find(|&time| paths.solver.value(paths.progress(*process, time)))
-    };
     let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
     let first = roomy_loop(&setup.problem.machine) + claim.system.len();
-    let order = claim.system.processes().sorted_by_key(last_progress).collect_vec();
-    let lengths = room.depths(first).take(LENGTHS);
-    for (length, &schedule) in lengths.cartesian_product(Schedule::all_for(claim)) {
+    for length in room.depths(first).take(LENGTHS) {
         // Each attempt starts afresh, since the clauses of another would slow it down.
         let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
         let mut search = LassoEncoder::new(&setup.problem.machine, encoding, solver(setup), start);
-        let mut turns = Turns::new(&mut search.unroller, order.clone());
-        let find = |budget: &Budget| {
-            search.unroller.extend(length, budget)?;
-            let schedule = turns.select(&mut search.unroller, length, schedule);
-            search.find_with(Depth(length), query.bounds, &[schedule], budget)
-        };
-        // Turns help at once or not at all.
-        let work = if schedule == Schedule::InOrder { patience / 4 } else { patience };
-        if let Some(Some(lasso)) = query.budget.slice(work, find)? {
+        let find = |budget: &Budget| search.find(Depth(length), query.bounds, budget);
+        if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
             return Ok(Some(lasso));
         }
     }
