@@ -20,10 +20,10 @@ use crate::spec::model::Property;
 use itertools::Itertools;
 use std::path::Path;
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
-    let spec = files::load_defined(&args.subject.spec)?;
+    let (began, spec) = (Instant::now(), files::load_defined(&args.subject.spec)?);
     let show = &args.output.show;
     let wants_witness = args.witness || show.full || show.format == Format::Json;
     let wants_nearest = show.format == Format::Text;
@@ -44,7 +44,9 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
             .map(pose)
             .try_collect()?;
     let options = args.search.options(args.minimize, interrupts.take_over())?;
-    let options = Options { strict: args.strict, ..options };
+    // Thousands of properties take a while to read.
+    let timeout = options.timeout.map(|time| time.saturating_sub(began.elapsed()));
+    let options = Options { strict: args.strict, timeout, ..options };
     answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)
 }
 
