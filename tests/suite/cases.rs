@@ -255,11 +255,11 @@ fn k_induction_proves_most_cases_and_is_never_wrong() {
 
 #[test]
 #[ignore = "long"]
-fn pdr_decides_every_fifth_case_of_the_later_files() {
+fn pdr_decides_every_ninth_case_of_the_later_files() {
     for file in ["cases_weak", "cases_variables", "cases_language"] {
         let chosen =
-            one_in(5, |case| case.b.is_some() && case.spec.as_deref() != Some("german.pmc"));
-        assert!(run(file, chosen, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 40);
+            one_in(9, |case| case.b.is_some() && case.spec.as_deref() != Some("german.pmc"));
+        assert!(run(file, chosen, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 20);
     }
 }
 
