@@ -224,8 +224,8 @@ fn auto_answers_every_case() {
 }
 
 #[test]
-#[ignore = "long"]
-fn pdr_on_varisat_decides_every_third_case_with_an_n() {
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_on_varisat_decides_every_third_case_with_an_n() {
     let chosen = one_in(3, |case| case.n.is_some());
     assert_eq!(run("cases", chosen, with(Engine::Pdr, SatSolver::Varisat), |_| true).0, 253);
 }
@@ -251,16 +251,6 @@ fn k_induction_proves_most_cases_and_is_never_wrong() {
     let holds = one_in(2, |case| has_all_bounds(case) && !case.is_violated());
     let (total, decided) = run("cases", holds, shallow(Engine::Kind), |_| false);
     assert!(decided * 4 > total * 3, "{decided} of {total}");
-}
-
-#[test]
-#[ignore = "long"]
-fn pdr_decides_every_ninth_case_of_the_later_files() {
-    for file in ["cases_weak", "cases_variables", "cases_language"] {
-        let chosen =
-            one_in(9, |case| case.b.is_some() && case.spec.as_deref() != Some("german.pmc"));
-        assert!(run(file, chosen, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 20);
-    }
 }
 
 #[test]
@@ -299,8 +289,8 @@ fn exhaustive_pdr_decides_every_case_with_variables_and_a_b() {
 }
 
 #[test]
-#[ignore = "long"]
-fn bmc_on_varisat_finds_each_violation_with_variables_at_its_exact_length() {
+#[ignore = "too long for CI"]
+fn exhaustive_bmc_on_varisat_finds_each_violation_with_variables_at_its_exact_length() {
     assert_eq!(run("cases_variables", has_a_length, shallow(Engine::Bmc), |_| true).1, 178);
 }
 
@@ -311,7 +301,7 @@ fn auto_answers_every_case_with_messages_and_roles() {
     assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
 }
 
-/// The proofs about `german` at n = 3 take SAT alone minutes.
+/// The least k of `german` at n = 3 takes SAT alone longer than the tests' timeout.
 #[test]
 #[ignore = "too long for CI"]
 fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
@@ -320,8 +310,8 @@ fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
 }
 
 #[test]
-#[ignore = "long"]
-fn bmc_on_varisat_finds_each_violation_with_messages_and_roles_at_its_exact_length() {
+#[ignore = "too long for CI"]
+fn exhaustive_bmc_on_varisat_finds_each_violation_with_messages_and_roles_at_its_exact_length() {
     assert_eq!(run("cases_language", has_a_length, shallow(Engine::Bmc), |_| true).1, 114);
 }
 

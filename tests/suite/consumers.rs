@@ -206,8 +206,8 @@ fn transitions_with_the_same_ends_share_an_edge() {
 
 /// For speed, ABC finds the violation without PDR, and rules one out by its late prefix alone.
 #[test]
-#[ignore = "needs berkeley-abc"]
-fn abc_agrees_on_both_sides_of_the_ticket_locks_least_k() {
+#[ignore = "needs berkeley-abc, and is too long for CI"]
+fn exhaustive_abc_agrees_on_both_sides_of_the_ticket_locks_least_k() {
     let (workspace, question) = (Workspace::new(), "specs/ticket_lock.pmc -p served -n 3 -b 2");
     workspace.run(&format!("promptmc check {question}")).expect(0).says("the least k is 11 ");
     let export = format!("promptmc export {question} -k 10 --format aiger --safety -o late.aig");

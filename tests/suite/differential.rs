@@ -303,8 +303,8 @@ fn bmc_agrees_with_the_reference_on_variables() {
 }
 
 #[test]
-#[ignore = "long"]
-fn k_induction_agrees_with_the_reference_on_variables() {
+#[ignore = "too long for CI"]
+fn exhaustive_k_induction_agrees_with_the_reference_on_variables() {
     compare(Engine::Kind, with_variables, 100, &[("decided", 55.0), ("holds", 10.0)]);
 }
 
@@ -365,8 +365,8 @@ fn pdr_agrees_with_the_reference_on_messages() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_other_engines_agree_with_the_reference_on_messages() {
+#[ignore = "too long for CI"]
+fn exhaustive_the_other_engines_agree_with_the_reference_on_messages() {
     compare(Engine::Graph, with_messages, 200, &every_row_and_flavour());
     compare(Engine::Longest, with_messages, 100, &[("decided", 70.0)]);
     compare(Engine::Kind, with_messages, 60, &[("violated", 15.0), ("holds", 5.0)]);

@@ -65,8 +65,8 @@ fn a_verdict_for_every_n_holds_above_the_cutoff() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_hub_reduction_keeps_verdicts_on_random_graphs() {
+#[ignore = "too long for CI"]
+fn exhaustive_the_hub_reduction_keeps_verdicts_on_random_graphs() {
     let mut tally = Tally::new(60);
     for seed in tally.seeds() {
         let mut trial = trial(seed, &[Class::Graph(6)], &[Global, Global, Local]);

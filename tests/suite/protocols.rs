@@ -113,8 +113,8 @@ fn the_manual_says_how_far_each_property_is_proved() {
 }
 
 #[test]
-#[ignore = "long"]
-fn what_the_manual_calls_proved_for_every_n_is_proved() {
+#[ignore = "too long for CI"]
+fn exhaustive_what_the_manual_calls_proved_for_every_n_is_proved() {
     let workspace = Workspace::new();
     for row in table("How far") {
         for property in names(&row[1]) {

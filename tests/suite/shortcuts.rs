@@ -205,8 +205,8 @@ fn counting_covers_a_token_on_a_clique() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_sat_engines_alone_prove_by_counting() {
+#[ignore = "too long for CI"]
+fn exhaustive_the_sat_engines_alone_prove_by_counting() {
     let rows = [
         ("test_and_set", "exclusive", false),
         ("test_and_set", "progress", true),

@@ -174,8 +174,8 @@ const LATE: [&str; 7] = [
 ];
 
 #[test]
-#[ignore = "long"]
-fn what_goes_wrong_first_at_ten_copies_is_found_there() {
+#[ignore = "too long for CI"]
+fn exhaustive_what_goes_wrong_first_at_ten_copies_is_found_there() {
     for text in LATE {
         assert_eq!(ask(text, Some(9)).unwrap().verdict, Holds, "{text}");
         match ask(text, None) {
