@@ -74,7 +74,8 @@ impl Graph {
 
 #[test]
 #[ignore = "too long for CI"]
-fn exhaustive_the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakings_are_not_undercounted() {
+fn exhaustive_the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakings_are_not_undercounted()
+ {
     let (mut proofs, mut on_cycles, mut bounds) = (0, 0, 0);
     for (case, mut rng) in cases(200, Kind::Response) {
         let (plan, budget) = (&case.plan, &Budget::ample().limited(3 * WORK));
