@@ -138,6 +138,7 @@ pub const TABLE: &[Row] = &[
     row(RLIVE,       &[System],         long_wait,       &[Auto],                             64),
     row(RLIVE,       &[System],         provable,        &[Pdr],                             384),
     row(DEEP_KIND,   &[System],         timed,           &[Pdr],                             512),
+    row(DEEP_KIND,   &[System],         any_run,         &[Pdr],                             128),
     row(KIND,        ALL,               any_run,         &[Auto, Kind],                        8),
     row(KIND,        WHOLE,             provable,        &[Auto, Kind],                       64),
     row(KIND,        COARSE,            provable,        &[Auto],                            128),
@@ -168,7 +169,7 @@ fn always(_: &Arc<Problem>, _: Bounds) -> bool {
 
 /// Any run that counts will do, as in the check for vacuity, and the plainest one mostly does.
 fn any_run(problem: &Arc<Problem>, bounds: Bounds) -> bool {
-    problem.conditions().next().is_none() && provable(problem, bounds)
+    problem.conditions().all(|x| x.constant().is_some()) && provable(problem, bounds)
 }
 
 /// It needs no long runs and no counters.

@@ -301,7 +301,17 @@ fn auto_answers_every_case_with_messages_and_roles() {
     assert_eq!(run("cases_language", |_| true, auto, |_| true).1, 889);
 }
 
-/// The least k of `german` at n = 3 takes SAT alone longer than the tests' timeout.
+/// Only k-induction soon shows that a b is just too small for any run.
+#[test]
+#[ignore = "long"]
+fn pdr_finds_that_a_tight_b_leaves_no_run() {
+    let is_tight = |case: &Case| {
+        case.fairness == Fairness::BoundedWeak
+            && case.expect.verdict == Expected::Verdict(Verdict::Vacuous)
+    };
+    assert!(run("cases_language", is_tight, with(Engine::Pdr, SatSolver::Auto), |_| true).1 > 1);
+}
+
 #[test]
 #[ignore = "too long for CI"]
 fn exhaustive_pdr_decides_every_case_with_messages_and_roles() {
