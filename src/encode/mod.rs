@@ -90,6 +90,7 @@ pub struct Encoding {
     /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
     pub windows: Vec<PartyId>,
     stretches: Vec<Stretch>,
+    within_k: Vec<[Signal; 2]>,
     pub steps: Steps,
     pump: Option<pump::Pump>,
     b: Option<Parameter>,
@@ -159,7 +160,9 @@ impl Encoding {
             let root = circuit.and([circuit.current(first), chosen]);
             tableau.add(&mut circuit, &problem.negation, root, budget)?;
         }
-        let Tableau { justice: eventualities, transient, finite, waits, stretches, .. } = tableau;
+        let Tableau {
+            justice: eventualities, transient, finite, waits, stretches, within_k, ..
+        } = tableau;
         justice.extend(eventualities);
         let pump = (measure == Measure::Pumps)
             .then(|| pump::Pump::new(&mut circuit, &steps, &covered, tick, &waits));
@@ -183,6 +186,7 @@ impl Encoding {
             laps: vec![settled],
             windows,
             stretches,
+            within_k,
             steps,
             pump,
             b,
@@ -190,9 +194,9 @@ impl Encoding {
         })
     }
 
-    /// Has each step repeat what every reachable state keeps: a one-hot slot has exactly one value,
-    /// and the latch values in each of `exclusions` never meet. The first state implies that, but a
-    /// solver that works back from a later one would have to prove it anew for each step.
+    /// Has each step repeat what every reachable state keeps: a one-hot slot has exactly one value, no
+    /// wait has more than k to go, and the latch values in each of `exclusions` never meet. The first state
+    /// implies that, but a solver that works back from a later one would have to prove it anew for each step.
     pub fn knowing(mut self, exclusions: impl IntoIterator<Item = [(LatchId, bool); 2]>) -> Self {
         let circuit = &mut self.circuit;
         for group in circuit.one_hot.clone() {
@@ -200,6 +204,7 @@ impl Encoding {
             circuit.require_at_most_one(&signals);
             circuit.require(signals);
         }
+        self.within_k.iter().for_each(|&clause| circuit.require(clause));
         for values in exclusions {
             circuit.require(values.map(|(latch, value)| circuit.current(latch).equals(!value)));
         }

@@ -49,6 +49,8 @@ pub struct Tableau<'a> {
     pub finite: Vec<LatchId>,
     pub waits: Vec<OpenWait>,
     pub stretches: Vec<Stretch>,
+    /// Clauses that follow from the start: a counter has no more than the k that is chosen.
+    pub within_k: Vec<[Signal; 2]>,
 }
 
 impl<'a> Tableau<'a> {
@@ -62,6 +64,7 @@ impl<'a> Tableau<'a> {
             transient: Vec::new(),
             waits: Vec::new(),
             stretches: Vec::new(),
+            within_k: Vec::new(),
         }
     }
 
@@ -185,6 +188,9 @@ impl<'a> Tableau<'a> {
         for (ticks, latch) in counter.enumerate() {
             let unticked = circuit.and([!tick, owed[ticks.max(least)]]);
             circuit.latches[latch].next = circuit.or([owed[ticks + 1], unticked]);
+            let needs = k.at_least(ticks + usize::from(tick == Signal::TRUE));
+            self.within_k
+                .extend((needs != Signal::TRUE).then_some([!circuit.current(latch), needs]));
         }
         Ok(owed[0])
     }

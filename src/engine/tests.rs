@@ -158,6 +158,18 @@ fn lemmas_let_induction_prove_the_least_k_of_a_directory() {
     assert!(!proves(Induction::new(setup(&problem)), bounds(None, 14), 15));
 }
 
+/// The counter has room for the k of the first query, and must not start with that much to go.
+#[test]
+fn induction_proves_a_small_k_after_a_large_one() {
+    let text = "process P { initial a  a -> b  b -> a  a -> c  c -> c }  fairness none
+                property p: G (b -> Fp a)";
+    let mut engine = Induction::new(setup(&problem(text, 0, Measure::Ticks)));
+    for k in [30, 20] {
+        let query = Query::new(bounds(None, k), Budget::ample(), Depth(k as usize + 3));
+        assert!(matches!(engine.decide(&query), Ok(Outcome::Safe)), "{k}");
+    }
+}
+
 #[test]
 fn few_active_processes_find_runs_and_prove_nothing() {
     for (most, outcome) in [(1, Some(false)), (2, None)] {
