@@ -64,6 +64,7 @@ PARTS: list[Part] = [
     aid("renaming lemmas", SAT, "engine/pdr/orbit.rs",
         "renamings.collect::<Option<_>>().unwrap_or_default()", "Vec::new()"),
     aid("strengthening", SAT, "engine/kind.rs", "depth < wait(problem, query)", "true"),
+    aid("waits without frames", SAT, "engine/pdr/rlive.rs", "late.applies()", "false"),
     aid("stabilizing constraints", SAT, "engine/pdr/frames/shoals.rs",
         "!self.layout.is_owed(latch)", "false"),
     aid("pumps in late runs", SAT, "query/ascent.rs", "with_pumps(&late.run, late.bounds.b)", "None"),

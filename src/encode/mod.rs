@@ -85,6 +85,8 @@ pub struct Encoding {
     /// It has settled, and each wait is over: a response has been late by its ticks. This is
     /// `settled` if every step ticks. Otherwise a counterexample may wait for ever, and never be late.
     pub late: Signal,
+    /// The latches that are all clear in just those states.
+    pub overdue: Vec<LatchId>,
     /// Entry l says that the path has settled and then met all of justice l times.
     pub laps: Vec<Signal>,
     /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
@@ -166,6 +168,7 @@ impl Encoding {
         justice.extend(eventualities);
         let pump = (measure == Measure::Pumps)
             .then(|| pump::Pump::new(&mut circuit, &steps, &covered, tick, &waits));
+        let overdue = finite.iter().copied().chain([first]).collect();
         let [settled, late] = [transient, finite].map(|owed| {
             let cleared = owed.into_iter().chain([first]).map(|latch| !circuit.current(latch));
             circuit.and(cleared.collect::<Vec<_>>())
@@ -183,6 +186,7 @@ impl Encoding {
             owners,
             settled,
             late,
+            overdue,
             laps: vec![settled],
             windows,
             stretches,

@@ -170,6 +170,32 @@ fn induction_proves_a_small_k_after_a_large_one() {
     }
 }
 
+/// One engine answers all three, so what it has learnt for one k must not spoil the next.
+#[test]
+fn rlive_finds_the_least_k_of_a_directory() {
+    let text = include_str!("../../specs/german.pmc").replace("property coherent", "#");
+    let problem = problem(&text.replace("bounded-weak", "none"), 2, Measure::Ticks);
+    let mut engine = Rlive::new(setup(&problem));
+    for (k, holds) in [(14, false), (15, true), (13, false)] {
+        let outcome = engine.decide(&Query::new(bounds(None, k), Budget::ample(), Depth(1000)));
+        assert_eq!(matches!(outcome.unwrap(), Outcome::Safe), holds, "{k}");
+    }
+}
+
+/// Between the ends of two rounds the count stands still, and the obligations can form a cycle.
+#[test]
+fn rlive_counts_rounds_as_the_search_of_all_states_does() {
+    let mut outcomes = [0, 0];
+    for (text, n, drawn) in (700..790).map(draw).filter(|x| x.2.b.is_some() && x.0.contains("Fp")) {
+        let (problem, bounds) = (problem(&text, n, Measure::Rounds), bounds(None, drawn.k.0 / 2));
+        let is_safe = is_safe(&problem, bounds);
+        let outcome = decides(Rlive::new(setup(&problem)), &problem, bounds, 1000);
+        assert_eq!(outcome, Some(is_safe), "{text} {n} {bounds:?}");
+        outcomes[usize::from(is_safe)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count > 3), "{outcomes:?}");
+}
+
 #[test]
 fn few_active_processes_find_runs_and_prove_nothing() {
     for (most, outcome) in [(1, Some(false)), (2, None)] {

@@ -8,18 +8,34 @@ use itertools::Itertools;
 
 /// Adds a lemma for `cube`, which frame `level` − 1 cannot enter. Gives the last frame that has it.
 pub fn learn(frames: &mut Frames, cube: Cube, mut level: usize) -> Result<usize, Stop> {
-    let cube = drop_literals(frames, cube, level)?;
-    let mut cube = raise_counters(frames, cube, level)?;
+    let mut cube = widen(frames, cube, level)?;
     while level < frames.last()
         && let Some(core) = frames.blocked_part(&cube, level)?
     {
         (cube, level) = (core, level + 1);
     }
-    for &(latch, _) in &cube {
-        frames.activity[frames.layout.counter(latch).start] += 1;
-    }
+    note_use(frames, &cube);
     frames.add_lemma(cube, level);
     Ok(level)
+}
+
+/// Adds to the invariant a lemma for `cube`, which frame 1 cannot enter. That frame must have no lemmas.
+pub fn learn_for_good(frames: &mut Frames, cube: Cube) -> Result<(), Stop> {
+    let cube = widen(frames, cube, 2)?;
+    note_use(frames, &cube);
+    frames.assume_renamed([cube].into_iter());
+    Ok(())
+}
+
+fn note_use(frames: &mut Frames, cube: &Cube) {
+    for &(latch, _) in cube {
+        frames.activity[frames.layout.counter(latch).start] += 1;
+    }
+}
+
+fn widen(frames: &mut Frames, cube: Cube, level: usize) -> Result<Cube, Stop> {
+    let cube = drop_literals(frames, cube, level)?;
+    raise_counters(frames, cube, level)
 }
 
 /// Tries to do without each one-hot group as a whole, and then without each literal. What few

@@ -7,6 +7,7 @@ mod certify;
 mod cube;
 mod frames;
 mod generalize;
+mod late;
 mod lift;
 mod orbit;
 mod rlive;

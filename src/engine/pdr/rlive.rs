@@ -7,19 +7,21 @@
 //! them. The search takes only settled steps that change no [stable](super::stable) latch, as a
 //! counterexample does from some time on. The proof is complete when each of them enters a shoal.
 //!
-//! The first search starts from a late state, if PDR can reach one. Later ones start from any state
+//! The first search starts from a [late](super::late) state, if there is one. Later ones start from any state
 //! that is not known to be out of reach. If one closes a cycle, PDR either finds the way there, or
 //! proves an invariant that is known from then on.
 
 use super::certify::Proof;
 use super::cube::Cube;
 use super::frames::{Arrival, Frames, Goal, Latches};
+use super::late::LateSearch;
 use super::{Reach, certify, prove, too_deep};
 use crate::base::budget::{Stop, Work};
 use crate::base::tuning::EXCLUSIONS_FOR_PROOFS;
 use crate::encode::circuit::Signal;
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::exclusions::{self, Exclusion};
+use crate::engine::strengthen::Lemmas;
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
 use crate::trace::lasso::Lasso;
@@ -45,11 +47,12 @@ impl Shoal {
 pub struct Rlive {
     setup: Setup,
     exclusions: Option<Vec<Exclusion>>,
+    lemmas: Lemmas,
 }
 
 impl Rlive {
     pub fn new(setup: Setup) -> Self {
-        Self { setup, exclusions: None }
+        Self { setup, exclusions: None, lemmas: Lemmas::default() }
     }
 }
 
@@ -66,7 +69,14 @@ impl Engine for Rlive {
         };
         frames.assume_renamed(exclusions.iter().map(|exclusion| exclusion.cube()));
         let mut search = Search { frames, justice: &encoding.justice, query };
-        let found = match search.after(encoding.late)? {
+        let mut late = LateSearch { setup, encoding: &encoding, lemmas: &mut self.lemmas, query };
+        let stem = match late.applies() {
+            true => late.run(&mut search.frames)?,
+            false => search.reach(&Goal::Signal(encoding.late))?,
+        };
+        // That no state is late makes more latches stable, so they are found after that.
+        search.frames.stabilize()?;
+        let found = match search.after(stem.unwrap_or_default())? {
             None => search.anywhere()?,
             found => found,
         };
@@ -110,14 +120,9 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// A lasso that continues the first path to a `late` step. That there is no such path makes more
-    /// latches stable, so they are found after it.
-    fn after(&mut self, late: Signal) -> Result<Option<Lasso>, Stop> {
-        let stem = self.reach(&Goal::Signal(late))?;
-        self.frames.stabilize()?;
-        let Some((last, stem)) = stem.and_then(|mut x| Some((x.pop()?, x))) else {
-            return Ok(None);
-        };
+    /// A lasso that continues this path, unless it is empty.
+    fn after(&mut self, mut stem: Vec<Arrival>) -> Result<Option<Lasso>, Stop> {
+        let Some(last) = stem.pop() else { return Ok(None) };
         Ok(self.find_cycle(last)?.map(|Cycle { path, first }| {
             let turn = path.len() - 1 - first;
             lasso(stem.into_iter().chain(path), turn)

@@ -40,7 +40,8 @@ impl Frames<'_> {
         self.load_frames();
     }
 
-    pub(super) fn reload(&mut self) -> Result<(), Stop> {
+    /// Begins again with a solver that knows nothing else.
+    pub fn reload(&mut self) -> Result<(), Stop> {
         let solver = self.solver.create_for_easy_calls();
         self.step = one_step(&self.step.encoding, solver, Start::Anywhere, self.query)?;
         self.load();

@@ -17,7 +17,8 @@ pub struct Arrival {
 }
 
 impl Frames<'_> {
-    pub(super) fn latches(&self, time: usize) -> Latches {
+    /// The state before or after the step just found.
+    pub fn latches(&self, time: usize) -> Latches {
         self.step.state(time).iter().map(|&lit| self.step.solver.value(lit)).collect()
     }
 
