@@ -6,8 +6,8 @@
 //! because its rules read nothing but the slots on the way there. A rule that reads too much is left
 //! to the interpreter.
 //!
-//! Where a state goes in a tree, and how many steps it has, no processor can predict. This many states
-//! go down a tree side by side, and a leaf's first steps are written whether or not it has them.
+//! Where a state goes in a tree, and how many steps it has, no processor can predict. So many states go
+//! down a tree side by side, and a leaf's first steps are written whether or not it has them.
 
 use super::catalogue::Catalogue;
 use super::packing::{Field, Packed, Packing, width};
@@ -25,7 +25,9 @@ const MOST_BITS: u32 = 14;
 const MOST_BYTES: usize = 16 << 20;
 const WORK_PER_GROUP: Work = 8;
 const WORK_PER_RULE: Work = 60;
-pub const UNKNOWN: u32 = u32::MAX;
+/// The number of steps that most leaves stay within.
+pub const SHORT: usize = 2;
+const UNKNOWN: u32 = u32::MAX;
 
 /// A move as it was taken, where its credits or flows depend on the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,11 +46,14 @@ const VARIES: Label = 1 << 31;
 struct Node {
     /// The slot to read. A leaf has an empty mask.
     field: Field,
-    /// The node for the value 0, or the number of the leaf.
+    /// The node for the value 0. A leaf leads to itself.
     first: u32,
+    leaf: u32,
 }
 
-const UNSEEN: Node = Node { field: Field { word: 0, shift: 0, mask: 0 }, first: UNKNOWN };
+fn unseen(at: usize) -> Node {
+    Node { field: Field::default(), first: at as u32, leaf: UNKNOWN }
+}
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Leaf {
@@ -59,22 +64,23 @@ struct Leaf {
     open: Vec<u32>,
 }
 
-/// A leaf for states of one word, with room for the number of steps that most leaves stay within.
+/// A leaf for states of one word.
 #[derive(Clone, Default)]
 struct ShortLeaf {
     marks: Marks,
-    keeps: [u64; 2],
-    sets: [u64; 2],
-    labels: [Label; 2],
-    /// `None` if the leaf does not fit.
-    steps: Option<u8>,
+    keeps: [u64; SHORT],
+    sets: [u64; SHORT],
+    labels: [Label; SHORT],
+    steps: u8,
+    /// If the leaf does not fit, all of this is empty.
+    fits: bool,
 }
 
 impl ShortLeaf {
     fn of(leaf: &Leaf) -> Self {
         let (mut short, (steps, _)) = (Self::default(), leaf.steps.as_chunks());
-        if leaf.open.is_empty() && steps.len() <= short.labels.len() {
-            (short.marks, short.steps) = (leaf.marks, Some(steps.len() as u8));
+        if leaf.open.is_empty() && steps.len() <= SHORT {
+            (short.marks, short.steps, short.fits) = (leaf.marks, steps.len() as u8, true);
             for (nth, &[label, keeps, sets]) in steps.iter().enumerate() {
                 (short.labels[nth], short.keeps[nth], short.sets[nth]) =
                     (label as Label, keeps, sets);
@@ -91,6 +97,14 @@ pub struct Successors {
     pub labels: Vec<Label>,
 }
 
+impl Successors {
+    /// Cuts or pads it to this many states of `width` words.
+    pub fn resize(&mut self, len: usize, width: usize) {
+        self.words.resize(len * width, 0);
+        self.labels.resize(len, 0);
+    }
+}
+
 #[derive(Clone)]
 pub struct Cache {
     rules: Rules,
@@ -98,9 +112,13 @@ pub struct Cache {
     /// The root of each group's tree comes first.
     nodes: Vec<Node>,
     leaves: Catalogue<Leaf>,
+    /// The first is for [`UNKNOWN`].
     short: Vec<ShortLeaf>,
-    /// The states that are on their way down a tree, each with its node.
-    descending: Vec<(u32, u32)>,
+    /// The most slots on the way to a leaf, in each group.
+    depths: Vec<usize>,
+    /// For each group, the leaves of the states that were looked up last.
+    reached: Vec<u32>,
+    looked_up: usize,
     variants: Catalogue<Variant>,
     bytes: usize,
     /// The rules that were interpreted, for the account of work.
@@ -121,11 +139,13 @@ impl Slots for Watched<'_> {
 impl Cache {
     pub fn new(rules: Rules, packing: &Packing) -> Self {
         Self {
-            nodes: vec![UNSEEN; rules.groups.len()],
+            nodes: (0..rules.groups.len()).map(unseen).collect(),
             packing: packing.clone(),
             leaves: Catalogue::new(),
-            short: Vec::new(),
-            descending: Vec::new(),
+            short: vec![ShortLeaf::default()],
+            depths: vec![0; rules.groups.len()],
+            reached: Vec::new(),
+            looked_up: 0,
             variants: Catalogue::new(),
             bytes: 0,
             interpreted: 0,
@@ -133,8 +153,9 @@ impl Cache {
         }
     }
 
+    /// Without the last one, which tells whether a run may rest.
     pub fn groups(&self) -> usize {
-        self.rules.groups.len()
+        self.rules.groups.len() - 1
     }
 
     pub fn always(&self) -> Marks {
@@ -143,7 +164,7 @@ impl Cache {
 
     /// The work since the last call, in which every group was applied to this many `states`.
     pub fn take_work(&mut self, states: usize) -> Work {
-        WORK_PER_GROUP * (states * self.groups()) as Work
+        WORK_PER_GROUP * (states * self.rules.groups.len()) as Work
             + WORK_PER_RULE * std::mem::take(&mut self.interpreted)
     }
 
@@ -151,67 +172,77 @@ impl Cache {
         (label & VARIES != 0).then(|| self.variants.get(label & !VARIES))
     }
 
-    /// Replaces `leaves` with the leaf of each of these states in each of the first `groups`, state by
-    /// state. A leaf may be unknown.
-    pub fn look_up<const W: usize>(
-        &mut self,
-        states: &[u64],
-        groups: usize,
-        leaves: &mut Vec<u32>,
-    ) {
-        let width = width::<W>(self.packing.width());
-        let count = states.len() / width;
-        leaves.resize(count * groups, UNKNOWN);
-        self.descending.resize(count, (0, 0));
-        let (nodes, descending, leaves) =
-            (&self.nodes[..], &mut self.descending[..], &mut leaves[..]);
-        for (group, &root) in nodes[..groups].iter().enumerate() {
-            let mut left = if root.field.mask == 0 { 0 } else { count };
-            for (nth, entry) in descending.iter_mut().enumerate() {
-                (*entry, leaves[nth * groups + group]) = ((nth as u32, group as u32), root.first);
-            }
-            while left > 0 {
-                for at in 0..std::mem::take(&mut left) {
-                    let (nth, node) = descending[at];
-                    let Node { field, first } = &nodes[node as usize];
-                    let word =
-                        states[nth as usize * width + if W == 1 { 0 } else { field.word as usize }];
-                    let child = first + u32::from(field.of(word));
-                    let node = &nodes[child as usize];
-                    (descending[left], leaves[nth as usize * groups + group]) =
-                        ((nth, child), node.first);
-                    left += usize::from(node.field.mask != 0);
+    /// Finds the leaf of each of these states in each group, as far as it is known.
+    pub fn look_up<const W: usize>(&mut self, states: &[u64]) {
+        let (nodes, width) = (&self.nodes[..], width::<W>(self.packing.width()));
+        self.looked_up = states.len() / width;
+        self.reached.resize(self.looked_up * (self.depths.len() - 1), UNKNOWN);
+        let child = |node: &Node, state: &[u64]| {
+            let word = state[if W == 1 { 0 } else { node.field.word as usize }];
+            node.first + u32::from(node.field.of(word))
+        };
+        for (group, places) in self.reached.chunks_exact_mut(self.looked_up.max(1)).enumerate() {
+            let root = nodes[group];
+            places
+                .iter_mut()
+                .zip(states.chunks_exact(width))
+                .for_each(|x| *x.0 = child(&root, x.1));
+            for _ in 1..self.depths[group] {
+                let mut masks = 0;
+                for (place, state) in places.iter_mut().zip(states.chunks_exact(width)) {
+                    let node = &nodes[*place as usize];
+                    (*place, masks) = (child(node, state), masks | node.field.mask);
+                }
+                if masks == 0 {
+                    break;
                 }
             }
+            places.iter_mut().for_each(|place| *place = nodes[*place as usize].leaf);
         }
     }
 
-    /// Adds the steps and the marks that a group has in `state`, given what [`Self::look_up`] found.
+    /// Writes the steps of the short leaves of the `nth` state that was looked up, given room for [`SHORT`]
+    /// in each group. Tells their number, their marks, and whether all its leaves are short.
     #[inline(always)]
-    pub fn apply<const W: usize>(
-        &mut self,
-        (group, leaf): (usize, u32),
-        state: &[u64],
-        marks: &mut Marks,
-        found: &mut Successors,
-    ) {
-        match self.short.get(leaf as usize) {
-            Some(short @ &ShortLeaf { steps: Some(steps), .. }) if W == 1 => {
-                let len = found.labels.len() + usize::from(steps);
-                *marks |= &short.marks;
-                found.labels.extend_from_slice(&short.labels);
-                found
-                    .words
-                    .extend_from_slice(&[0, 1].map(|x| state[0] & short.keeps[x] | short.sets[x]));
-                found.labels.truncate(len);
-                found.words.truncate(len);
-            }
-            _ => self.apply_any(group, leaf, state, marks, found),
+    pub fn apply_short(
+        &self,
+        (nth, state): (usize, u64),
+        words: &mut [u64],
+        labels: &mut [Label],
+    ) -> (usize, Marks, bool) {
+        let (mut steps, mut marks, mut all_fit) = (0, self.rules.always, true);
+        let (labels, mut at) = (&mut labels[..words.len()], nth);
+        while let Some(leaf) = self.reached.get(at) {
+            let short = &self.short[leaf.wrapping_add(1) as usize];
+            let next = [0, 1].map(|x| state & short.keeps[x] | short.sets[x]);
+            words[steps..steps + SHORT].copy_from_slice(&next);
+            labels[steps..steps + SHORT].copy_from_slice(&short.labels);
+            marks |= &short.marks;
+            (steps, all_fit) = (steps + usize::from(short.steps), all_fit & short.fits);
+            at += self.looked_up;
         }
+        (steps, marks, all_fit)
     }
 
-    /// The same for any leaf, or for [`UNKNOWN`].
-    pub fn apply_any(
+    /// Adds the steps and the marks of its other leaves.
+    pub fn apply_long(&mut self, nth: usize, state: &[u64], found: &mut Successors) -> Marks {
+        let mut marks = Marks::default();
+        for group in 0..self.groups() {
+            let leaf = self.reached[group * self.looked_up + nth];
+            if !self.short.get(leaf.wrapping_add(1) as usize).is_some_and(|short| short.fits) {
+                self.apply(group, leaf, state, &mut marks, found);
+            }
+        }
+        marks
+    }
+
+    pub fn may_rest(&mut self, state: &[u64]) -> bool {
+        let mut marks = Marks::default();
+        self.apply(self.groups(), UNKNOWN, state, &mut marks, &mut Successors::default());
+        marks.may_rest
+    }
+
+    fn apply(
         &mut self,
         group: usize,
         leaf: u32,
@@ -263,16 +294,16 @@ impl Cache {
         while node.field.mask != 0 {
             node = self.nodes[node.first as usize + usize::from(node.field.get(state))];
         }
-        if node.first == UNKNOWN { self.learn(group, state) } else { node.first }
+        if node.leaf == UNKNOWN { self.learn(group, state) } else { node.leaf }
     }
 
     /// Grows the group's tree down to a leaf for `state`.
     #[cold]
     fn learn(&mut self, group: usize, state: &[u64]) -> u32 {
-        let (mut at, mut known) = (group, vec![0; state.len()]);
-        while let Node { field: field @ Field { mask: 1.., .. }, first } = self.nodes[at] {
+        let (mut at, mut depth, mut known) = (group, 0, vec![0; state.len()]);
+        while let Node { field: field @ Field { mask: 1.., .. }, first, .. } = self.nodes[at] {
             field.set(&mut known, Value::MAX);
-            at = first as usize + usize::from(field.get(state));
+            (at, depth) = (first as usize + usize::from(field.get(state)), depth + 1);
         }
         let (mut leaf, read) = (Leaf::default(), RefCell::default());
         let watched = Watched(self.packing.read(state), &read);
@@ -308,10 +339,10 @@ impl Cache {
             }
             for field in unknown {
                 let (first, children) = (self.nodes.len(), usize::from(field.mask) + 1);
-                self.nodes[at] = Node { field, first: first as u32 };
-                self.nodes.resize(first + children, UNSEEN);
+                self.nodes[at] = Node { field, first: first as u32, leaf: UNKNOWN };
+                self.nodes.extend((first..first + children).map(unseen));
                 self.bytes += children * size_of::<Node>();
-                at = first + usize::from(field.get(state));
+                (at, depth) = (first + usize::from(field.get(state)), depth + 1);
             }
             leaf.marks |= &marks;
             if let Some(label) = label {
@@ -320,12 +351,13 @@ impl Cache {
             }
         }
         let known_leaves = self.leaves.len();
-        self.nodes[at].first = self.leaves.id(&leaf);
+        self.nodes[at].leaf = self.leaves.id(&leaf);
+        self.depths[group] = self.depths[group].max(depth);
         if self.leaves.len() > known_leaves {
             self.short.extend((state.len() == 1).then(|| ShortLeaf::of(&leaf)));
             self.bytes += 3 * (size_of::<Leaf>() + 8 * leaf.steps.len() + 4 * leaf.open.len());
         }
-        self.nodes[at].first
+        self.nodes[at].leaf
     }
 }
 

@@ -1,7 +1,7 @@
 //! The successors of a few states at a time, up to symmetry. Each thread has an expander of its own,
 //! and it allocates nothing once its buffers have grown.
 
-use super::cache::{Cache, Label, Successors, UNKNOWN};
+use super::cache::{Cache, Label, SHORT, Successors};
 use super::merge::Merger;
 use super::packing::{Packing, width};
 use super::rules::{Interest, Marks, Rules};
@@ -60,7 +60,6 @@ pub struct Expander {
     /// The label of the step in which nobody moves.
     rest: Label,
     work_per_successor: Work,
-    leaves: Vec<u32>,
     /// The rest is about the states that were expanded last: their words and their marks, and where
     /// the successors of each end.
     pub states: Vec<u64>,
@@ -87,7 +86,6 @@ impl Expander {
             work_per_successor: WORK_PER_SUCCESSOR * packing.width() as Work
                 + WORK_PER_RENAMED_SLOT * renamed,
             packing,
-            leaves: Vec::new(),
             states: Vec::new(),
             marks: Vec::new(),
             ends: Vec::new(),
@@ -135,32 +133,40 @@ impl Expander {
     }
 
     fn step<const W: usize>(&mut self) {
+        /// Room is made for this many states at once.
+        const AT_ONCE: usize = 8;
         let (cache, found) = (&mut self.cache, &mut self.found);
-        let (width, last) = (width::<W>(self.packing.width()), cache.groups() - 1);
-        found.words.clear();
-        found.labels.clear();
+        let (width, room) = (width::<W>(self.packing.width()), SHORT * cache.groups());
         self.marks.clear();
         self.ends.clear();
-        cache.look_up::<W>(&self.states, last, &mut self.leaves);
+        cache.look_up::<W>(&self.states);
+        let mut first = 0;
         for (nth, state) in self.states.chunks_exact(width).enumerate() {
-            let (first, mut marks) = (found.labels.len(), cache.always());
-            for leaf in self.leaves[nth * last..][..last].iter().copied().enumerate() {
-                cache.apply::<W>(leaf, state, &mut marks, found);
+            let (mut steps, mut marks, mut is_done) = (0, cache.always(), false);
+            if W == 1 {
+                if found.labels.len() < first + room {
+                    found.resize(first + room * AT_ONCE.min(self.states.len()), 1);
+                }
+                let (words, labels) = (&mut found.words[first..], &mut found.labels[first..]);
+                (steps, marks, is_done) = cache.apply_short((nth, state[0]), words, labels);
             }
-            if marks.is_faulty {
-                found.labels.truncate(first);
-                found.words.truncate(first * width);
+            if !is_done {
+                found.resize(first + steps, width);
+                marks |= &cache.apply_long(nth, state, found);
+                steps = found.labels.len() - first;
             }
-            if found.labels.len() == first || !self.rests_if_stuck {
-                cache.apply_any(last, UNKNOWN, state, &mut marks, found);
-            }
-            if marks.may_rest {
+            steps = if marks.is_faulty { 0 } else { steps };
+            if (steps == 0 || !self.rests_if_stuck) && cache.may_rest(state) {
+                found.resize(first + steps, width);
                 found.labels.push(self.rest);
                 found.words.extend_from_slice(state);
+                (steps, marks.may_rest) = (steps + 1, true);
             }
+            first += steps;
             self.marks.push(marks);
-            self.ends.push(found.labels.len() as u32);
+            self.ends.push(first as u32);
         }
+        found.resize(first, width);
     }
 
     /// Numbers the successors. The store must have room for them all.
