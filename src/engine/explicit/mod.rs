@@ -11,6 +11,7 @@ mod extend;
 mod graph;
 mod guide;
 mod invariant;
+mod links;
 pub mod longest;
 mod merge;
 mod monitor;

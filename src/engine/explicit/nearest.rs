@@ -122,8 +122,8 @@ impl Nearest {
         let ids: Vec<u32> = path.iter().map(|&id| space.add(&self.store.get(id))).collect();
         for pair in ids.windows(2) {
             space.expand(pair[0]);
-            let link = space.links_from(pair[0]).iter().find(|link| link.to == pair[1]);
-            links.push(*link.ok_or_else(|| Stop::Bug("a path has a gap".to_owned()))?);
+            let link = space.links_from(pair[0]).find(|link| link.to == pair[1]);
+            links.push(link.ok_or_else(|| Stop::Bug("a path has a gap".to_owned()))?);
         }
         Plan::path(ids[0], links).unfold_stem(&space, budget)
     }

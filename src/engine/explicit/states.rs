@@ -3,11 +3,13 @@
 
 use super::catalogue::Catalogue;
 use super::expand::Expander;
+pub use super::links::Link;
+use super::links::LinkList;
 use super::packing::Packing;
 use super::rules::Marks;
 use super::stepper::MoveId;
 use super::store::Store;
-use crate::base::arrays::{lengthen, prefetch, reserve};
+use crate::base::arrays::{lengthen, prefetch};
 use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
 use crate::machine::{Machine, PartyId};
@@ -29,12 +31,6 @@ pub const CLOCK: PartyId = PartyId::MAX;
 
 pub fn ticks(machine: &Machine, step: MoveId) -> bool {
     machine.moves.get(step as usize).map_or_else(|| machine.rest().ticks, |step| step.ticks)
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Link {
-    pub to: u32,
-    pub kind: u32,
 }
 
 /// What a step does besides changing the state. Parties have their names in the state before it.
@@ -66,7 +62,7 @@ const UNEXPANDED: Entry = Entry { first: 0, last: 0, traits: NONE };
 pub struct Links {
     machine: Arc<Machine>,
     entries: Vec<Entry>,
-    links: Vec<Link>,
+    links: LinkList,
     kinds: Vec<Kind>,
     /// The kind of each move that neither varies nor renames; and of the others, by their order.
     plain: Vec<u32>,
@@ -75,6 +71,8 @@ pub struct Links {
     orders: Catalogue<Order>,
     traits: Catalogue<Marks>,
     last_traits: u32,
+    /// Those of the links that are being entered.
+    new_kinds: Vec<u32>,
 }
 
 pub struct StateGraph {
@@ -90,7 +88,6 @@ impl Links {
     pub fn absorb(&mut self, first: u32, expander: &Expander) {
         let (ids, base) = (first as usize..first as usize + expander.marks.len(), self.links.len());
         lengthen(&mut self.entries, ids.end, || UNEXPANDED);
-        reserve(&mut self.links, expander.targets.len());
         for (nth, &traits) in expander.marks.iter().enumerate() {
             let own = expander.successors(nth);
             if self.traits.all().get(self.last_traits as usize) != Some(&traits) {
@@ -100,14 +97,14 @@ impl Links {
             self.entries[ids.start + nth] =
                 Entry { first: (base + own.start) as u32, last: (base + own.end) as u32, traits };
         }
-        let (steps, plain) = (expander.targets.iter().zip(&expander.found.labels), &self.plain[..]);
-        let kind = |label: u32| plain.get(label as usize).copied().unwrap_or(NONE);
-        self.links.extend(steps.map(|(&to, &label)| Link { to, kind: kind(label) }));
-        for nth in 0..expander.targets.len() {
-            if self.links[base + nth].kind == NONE {
-                self.links[base + nth].kind = self.kind_of(expander, nth);
-            }
+        let (labels, mut kinds) = (&expander.found.labels, std::mem::take(&mut self.new_kinds));
+        kinds.clear();
+        kinds.extend(labels.iter().map(|&x| self.plain.get(x as usize).copied().unwrap_or(NONE)));
+        for (nth, kind) in kinds.iter_mut().enumerate().filter(|x| *x.1 == NONE) {
+            *kind = self.kind_of(expander, nth);
         }
+        self.links.extend(&expander.targets, &kinds);
+        self.new_kinds = kinds;
     }
 
     fn kind_of(&mut self, expander: &Expander, nth: usize) -> u32 {
@@ -153,7 +150,7 @@ impl StateGraph {
         let links = Links {
             machine: Arc::clone(machine),
             entries: Vec::new(),
-            links: Vec::new(),
+            links: LinkList::default(),
             kinds: Vec::new(),
             plain: vec![NONE; machine.moves.len() + 1],
             special: FxHashMap::default(),
@@ -161,6 +158,7 @@ impl StateGraph {
             orders: Catalogue::new(),
             traits: Catalogue::new(),
             last_traits: 0,
+            new_kinds: Vec::new(),
         };
         Ok(Self { store: Store::new(packing.bits), packing, links, twins: Vec::new() })
     }
@@ -183,7 +181,7 @@ impl StateGraph {
         self.store.bytes()
             + size_of_val(&links.entries[..])
             + size_of_val(&self.twins[..])
-            + size_of_val(&links.links[..])
+            + links.links.bytes()
             + 2 * size_of_val(&links.kinds[..])
             + 3 * size_of_val(links.traits.all())
             + per_order * links.orders.len()
@@ -212,21 +210,25 @@ impl StateGraph {
     }
 
     #[inline]
-    pub fn links_from(&self, id: u32) -> &[Link] {
-        &self.links.links[self.span(id)]
+    pub fn links_from(&self, id: u32) -> impl Iterator<Item = Link> + Clone + use<'_> {
+        self.links.links.iter(self.span(id))
+    }
+
+    /// Begins to fetch where the links from a state are.
+    #[inline]
+    pub fn prefetch_span(&self, id: u32) {
+        prefetch(&self.links.entries, id as usize);
     }
 
     /// Begins to fetch the links from a state.
     #[inline]
-    pub fn prefetch(&self, id: u32) {
-        let span = self.span(id);
-        prefetch(&self.links.links, span.start);
-        prefetch(&self.links.links, span.end.wrapping_sub(1));
+    pub fn prefetch_links(&self, id: u32) {
+        self.links.links.prefetch(self.span(id));
     }
 
     #[inline]
     pub fn link(&self, at: usize) -> Link {
-        self.links.links[at]
+        self.links.links.get(at)
     }
 
     pub fn kinds(&self) -> &[Kind] {

@@ -61,13 +61,14 @@ struct Frame {
 fn enter(graph: &StateGraph, marks: &[Mark], state: u32, ahead: &mut Vec<u32>) -> Frame {
     let (behind, mut low) = (ahead.len(), marks[state as usize]);
     for link in graph.links_from(state) {
-        graph.prefetch(link.to);
+        graph.prefetch_span(link.to);
         let (mark, len) = (marks[link.to as usize], ahead.len());
         ahead.push(link.to);
         ahead.truncate(len + usize::from(mark == Mark::UNSEEN));
         // An unseen one wraps round to the largest number.
         low = Mark((low.0 - 1).min(mark.0.wrapping_sub(1)) + 1);
     }
+    ahead[behind..].iter().for_each(|&unseen| graph.prefetch_links(unseen));
     Frame { state, behind: behind as u32, low }
 }
 

@@ -42,7 +42,7 @@ impl<'a> Fairness<'a> {
             let marks = self.graph.traits(state);
             (always, ever) = (always & marks.demanded, ever | marks.demanded);
             progress |= marks.excused;
-            for &link in self.graph.links_from(state) {
+            for link in self.graph.links_from(state) {
                 if component.marks[link.to as usize].is_inside() {
                     (progress, has_cycle) = (progress | self.graph.kind(link).credits, true);
                     renames = renames || (self.members != 0 && !self.graph.order(link).is_sorted());
@@ -76,13 +76,11 @@ impl<'a> Fairness<'a> {
         let mut edges = Edges { states: component.states.to_vec(), ..Edges::default() };
         for &state in component.states {
             let first = edges.all.len() as u32;
-            edges.all.extend(self.graph.links_from(state).iter().filter_map(
-                |&Link { to, kind }| {
-                    let ticks = self.ticks[kind as usize];
-                    let action = Action::Step { kind, choice: 0, counts: false, ticks };
-                    Some(Edge { to: component.position(to)? as u32, action })
-                },
-            ));
+            edges.all.extend(self.graph.links_from(state).filter_map(|Link { to, kind }| {
+                let ticks = self.ticks[kind as usize];
+                let action = Action::Step { kind, choice: 0, counts: false, ticks };
+                Some(Edge { to: component.position(to)? as u32, action })
+            }));
             edges.spans.push(Some((first, edges.all.len() as u32)));
         }
         let product = Product { graph: &edges, space: self.graph, choices: &[Choice::default()] };

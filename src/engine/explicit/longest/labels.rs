@@ -143,8 +143,8 @@ impl LabelSearch {
             }
         }
         let mut component = components(space.len(), |state| {
-            let links = if is_open[state] { space.links_from(state as u32) } else { &[] };
-            links.iter().map(|link| link.to as usize)
+            let links = if is_open[state] { space.span(state as u32) } else { 0..0 };
+            links.map(|at| space.link(at).to as usize)
         });
         for state in is_open.iter().positions(|is_open| !is_open) {
             component[state] = NOWHERE;

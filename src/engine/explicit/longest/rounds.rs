@@ -54,8 +54,7 @@ impl Rounds {
     #[inline]
     fn steps(&self, graph: &StateGraph, from: u32) -> impl Iterator<Item = (Link, Seen)> {
         let excused = self.excused[graph.traits_id(from)];
-        let links = graph.links_from(from).iter();
-        links.map(move |&link| (link, excused | self.credited[link.kind as usize]))
+        graph.links_from(from).map(move |link| (link, excused | self.credited[link.kind as usize]))
     }
 
     /// The number of a component's label; `None` if a whole round fits inside it.

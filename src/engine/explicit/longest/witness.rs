@@ -24,8 +24,7 @@ fn approach(
     let (levels, mut links) = (&graph.levels, Vec::new());
     for level in (0..levels.partition_point(|&end| end <= state)).rev() {
         let first = level.checked_sub(1).map_or(0, |before| levels[before]);
-        let into =
-            |from| Some((from, *graph.states.links_from(from).iter().find(|x| x.to == state)?));
+        let into = |from| Some((from, graph.states.links_from(from).find(|x| x.to == state)?));
         let (from, link) = (first..levels[level]).find_map(into).ok_or_else(lost)?;
         budget.spend(
             WORK_PER_LINK * Work::from(from - first + 1) * graph.states.span(from).len() as Work,
@@ -54,11 +53,10 @@ pub fn inside(graph: &StateGraph, marks: &[Mark], from: u32, to: u32) -> Result<
     if from == to {
         return Ok(Vec::new());
     }
-    let is_open = |link: &&Link| {
+    let is_open = |link: &Link| {
         marks[link.to as usize] != Mark::UNSEEN && marks[link.to as usize].is_inside()
     };
-    let links =
-        |state| graph.links_from(state as u32).iter().filter(is_open).map(|x| (*x, x.to as usize));
+    let links = |state| graph.links_from(state as u32).filter(is_open).map(|x| (x, x.to as usize));
     shortest_path(from as usize, links, |link, _| link.to == to).ok_or_else(lost)
 }
 
@@ -73,10 +71,10 @@ pub fn descent(
     while let Some(height @ 1..) = marks[state as usize].value() {
         let (ticks, seen) = (|link: Link| ticks[link.kind as usize], Cell::new(0));
         let is_tight =
-            |link: &&Link| marks[link.to as usize] == Mark::of(height - u32::from(ticks(**link)));
+            |link: &Link| marks[link.to as usize] == Mark::of(height - u32::from(ticks(*link)));
         let links = |state| {
             seen.set(seen.get() + 1);
-            graph.links_from(state as u32).iter().filter(is_tight).map(|x| (*x, x.to as usize))
+            graph.links_from(state as u32).filter(is_tight).map(|x| (x, x.to as usize))
         };
         path.extend(shortest_path(state as usize, links, |link, _| ticks(link)).ok_or_else(lost)?);
         state = path.last().ok_or_else(lost)?.to;
