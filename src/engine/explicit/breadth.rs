@@ -4,6 +4,7 @@
 //! level from it, and none begins the next level before that one is done. So the states are numbered
 //! by their distance from the initial ones, however many threads there were.
 
+use super::chunk::Chunk;
 use super::expand::Expander;
 use super::store::{MOST_STATES, Store};
 use crate::base::budget::{Budget, Stop, Work};
@@ -45,10 +46,10 @@ struct Queue<'a> {
     quota: Work,
 }
 
-/// Hears of the expanded states from this number on, and tells whether the batch should end.
-pub trait Visitor: Fn(u32, &Expander) -> bool + Sync {}
+/// Hears of each chunk once its successors are stored, and tells whether the batch should end.
+pub trait Visitor: Fn(&Chunk) -> bool + Sync {}
 
-impl<T: Fn(u32, &Expander) -> bool + Sync> Visitor for T {}
+impl<T: Fn(&Chunk) -> bool + Sync> Visitor for T {}
 
 /// A thread that panics takes the others with it, so what it left behind does not matter.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -120,7 +121,7 @@ impl BreadthFirst {
         }
         self.starts.take_if(|_| is_over);
         store.reserve(store.len() + words.len() / expander.packing.width(), 1);
-        store.add_alone::<0>(&words, &mut expander.targets);
+        store.add_all(&words, &mut expander.chunk.targets, true);
         self.levels.extend(self.starts.is_none().then_some(store.len() as u32));
         work
     }
@@ -137,9 +138,10 @@ impl BreadthFirst {
                     return Err(Stop::Bug("a state has no predecessor".to_owned()));
                 }
                 budget.spend(expander.expand(store, first..end.min(first + self.chunk)))?;
-                let mut found = expander.found.words.chunks_exact(wanted.len());
+                let Chunk { found, ends, .. } = &expander.chunk;
+                let mut found = found.words.chunks_exact(wanted.len());
                 if let Some(at) = found.position(|words| words == wanted) {
-                    break first + expander.ends.partition_point(|&end| end as usize <= at) as u32;
+                    break first + ends.partition_point(|&end| end as usize <= at) as u32;
                 }
                 first += self.chunk;
             });
@@ -193,7 +195,7 @@ fn serve(
         }
         let mut shared = read();
         let (work, successors) =
-            (expander.expand(&shared, ids.clone()), expander.found.labels.len());
+            (expander.expand(&shared, ids.clone()), expander.chunk.found.labels.len());
         let needed = {
             let mut queue = lock(queue);
             queue.promised += successors;
@@ -204,11 +206,11 @@ fn serve(
             store.write().unwrap_or_else(PoisonError::into_inner).squeeze_in(needed);
             shared = read();
         }
-        expander.store(&shared, threads == 1);
+        expander.chunk.store(&shared, threads == 1);
         // The threads can share the work of enlarging the table only between batches.
         let is_tight = shared.len() > shared.table_capacity();
         drop(shared);
-        let is_over = visit(ids.start, expander) || is_tight;
+        let is_over = visit(&expander.chunk) || is_tight;
         let mut queue = lock(queue);
         (queue.busy, queue.promised) = (queue.busy - 1, queue.promised - successors);
         (queue.work, queue.states) = (queue.work + work, queue.states + ids.len() as Work);

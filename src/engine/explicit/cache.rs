@@ -95,9 +95,15 @@ impl ShortLeaf {
 pub struct Successors {
     pub words: Vec<u64>,
     pub labels: Vec<Label>,
+    variants: Vec<Variant>,
 }
 
 impl Successors {
+    /// It needs [`Cache::copy_variants`] first.
+    pub fn variant(&self, label: Label) -> Option<&Variant> {
+        (label & VARIES != 0).then(|| &self.variants[(label & !VARIES) as usize])
+    }
+
     /// Cuts or pads it to this many states of `width` words.
     pub fn resize(&mut self, len: usize, width: usize) {
         self.words.resize(len * width, 0);
@@ -168,8 +174,15 @@ impl Cache {
             + WORK_PER_RULE * std::mem::take(&mut self.interpreted)
     }
 
-    pub fn variant(&self, label: Label) -> Option<&Variant> {
-        (label & VARIES != 0).then(|| self.variants.get(label & !VARIES))
+    /// Makes the labels independent of this cache.
+    pub fn copy_variants(&self, found: &mut Successors) {
+        found.variants.clear();
+        if self.variants.len() > 0 {
+            for label in found.labels.iter_mut().filter(|label| **label & VARIES != 0) {
+                found.variants.push(*self.variants.get(*label & !VARIES));
+                *label = VARIES | (found.variants.len() as Label - 1);
+            }
+        }
     }
 
     /// Finds the leaf of each of these states in each group, as far as it is known.

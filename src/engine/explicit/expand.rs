@@ -1,11 +1,11 @@
 //! The successors of a few states at a time, up to symmetry. Each thread has an expander of its own,
 //! and it allocates nothing once its buffers have grown.
 
-use super::cache::{Cache, Label, SHORT, Successors};
+use super::cache::{Cache, Label, SHORT};
+use super::chunk::Chunk;
 use super::merge::Merger;
 use super::packing::{Packing, width};
-use super::rules::{Interest, Marks, Rules};
-
+use super::rules::{Interest, Rules};
 use super::store::Store;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;
@@ -60,16 +60,9 @@ pub struct Expander {
     /// The label of the step in which nobody moves.
     rest: Label,
     work_per_successor: Work,
-    /// The rest is about the states that were expanded last: their words and their marks, and where
-    /// the successors of each end.
+    /// The states that were expanded last, and their words.
+    pub chunk: Chunk,
     pub states: Vec<u64>,
-    pub marks: Vec<Marks>,
-    pub ends: Vec<u32>,
-    pub found: Successors,
-    /// Under a symmetry and if fairness is of interest, the renaming of each successor.
-    pub orders: Vec<usize>,
-    /// The numbers of the successors, once they are stored.
-    pub targets: Vec<u32>,
 }
 
 impl Expander {
@@ -87,11 +80,7 @@ impl Expander {
                 + WORK_PER_RENAMED_SLOT * renamed,
             packing,
             states: Vec::new(),
-            marks: Vec::new(),
-            ends: Vec::new(),
-            found: Successors::default(),
-            orders: Vec::new(),
-            targets: Vec::new(),
+            chunk: Chunk::default(),
         })
     }
 
@@ -108,6 +97,7 @@ impl Expander {
 
     /// Works out the successors of these states, and tells the work. A faulty state has no move.
     pub fn expand(&mut self, store: &Store, ids: Range<u32>) -> Work {
+        self.chunk.first = ids.start;
         self.states.clear();
         store.read(ids, &mut self.states);
         if self.packing.width() == 1 {
@@ -115,30 +105,32 @@ impl Expander {
         } else {
             self.step::<0>()
         }
+        let (Chunk { found, orders, marks, .. }, width) = (&mut self.chunk, self.packing.width());
+        self.cache.copy_variants(found);
         if let Some(merger) = &mut self.merger {
-            let states = self.found.words.chunks_exact_mut(self.packing.width());
-            states.zip(&self.found.labels).for_each(|(state, &label)| {
-                merger.follow(self.cache.variant(label).map_or(label, |x| x.step), state);
-            });
-        }
-        self.orders.clear();
-        if let Some(canonical) = &mut self.canonical {
-            for words in self.found.words.chunks_exact_mut(self.packing.width()) {
-                let order = canonical.apply(&self.packing, words);
-                self.orders.extend_from_slice(if self.fairness { order } else { &[] });
+            for (nth, &label) in found.labels.iter().enumerate() {
+                let step = found.variant(label).map_or(label, |variant| variant.step);
+                merger.follow(step, &mut found.words[nth * width..][..width]);
             }
         }
-        self.cache.take_work(self.marks.len())
-            + self.work_per_successor * self.found.labels.len() as Work
+        orders.clear();
+        if let Some(canonical) = &mut self.canonical {
+            for words in found.words.chunks_exact_mut(width) {
+                let order = canonical.apply(&self.packing, words);
+                orders.extend_from_slice(if self.fairness { order } else { &[] });
+            }
+        }
+        self.cache.take_work(marks.len()) + self.work_per_successor * found.labels.len() as Work
     }
 
     fn step<const W: usize>(&mut self) {
         /// Room is made for this many states at once.
         const AT_ONCE: usize = 8;
-        let (cache, found) = (&mut self.cache, &mut self.found);
+        let (cache, Chunk { found, marks: all_marks, ends, .. }) =
+            (&mut self.cache, &mut self.chunk);
         let (width, room) = (width::<W>(self.packing.width()), SHORT * cache.groups());
-        self.marks.clear();
-        self.ends.clear();
+        all_marks.clear();
+        ends.clear();
         cache.look_up::<W>(&self.states);
         let mut first = 0;
         for (nth, state) in self.states.chunks_exact(width).enumerate() {
@@ -163,25 +155,9 @@ impl Expander {
                 (steps, marks.may_rest) = (steps + 1, true);
             }
             first += steps;
-            self.marks.push(marks);
-            self.ends.push(first as u32);
+            all_marks.push(marks);
+            ends.push(first as u32);
         }
         found.resize(first, width);
-    }
-
-    /// Numbers the successors. The store must have room for them all.
-    pub fn store(&mut self, store: &Store, is_alone: bool) {
-        let (words, targets) = (&self.found.words, &mut self.targets);
-        match (self.packing.width(), is_alone) {
-            (1, true) => store.add_alone::<1>(words, targets),
-            (1, false) => store.add_shared::<1>(words, targets),
-            (_, true) => store.add_alone::<0>(words, targets),
-            (_, false) => store.add_shared::<0>(words, targets),
-        }
-    }
-
-    /// The positions of the successors of the state at `nth`.
-    pub fn successors(&self, nth: usize) -> Range<usize> {
-        nth.checked_sub(1).map_or(0, |last| self.ends[last] as usize)..self.ends[nth] as usize
     }
 }

@@ -4,6 +4,7 @@ mod accept;
 mod breadth;
 mod cache;
 mod catalogue;
+mod chunk;
 mod cycles;
 mod expand;
 mod explore;

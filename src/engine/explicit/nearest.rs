@@ -2,6 +2,7 @@
 //! It keeps nothing but the states.
 
 use super::breadth::{BreadthFirst, lock};
+use super::chunk::Chunk;
 use super::expand::Expander;
 use super::merge::Merger;
 use super::rules::Interest;
@@ -94,11 +95,11 @@ impl Nearest {
     }
 
     fn advance(&mut self, budget: &Budget) -> Result<Work, Stop> {
-        let visit = |first: u32, expander: &Expander| {
-            if expander.marks.iter().any(|marks| marks.is_faulty) {
+        let visit = |chunk: &Chunk| {
+            if chunk.marks.iter().any(|marks| marks.is_faulty) {
                 self.has_met_fault.store(true, Relaxed);
             }
-            let wanted = expander.marks.iter().zip(first..).filter(|(marks, _)| marks.letter != 0);
+            let wanted = chunk.marks.iter().zip(chunk.ids()).filter(|(marks, _)| marks.letter != 0);
             let mut wanted = wanted.map(|(_, id)| id).peekable();
             wanted.peek().is_some() && {
                 let mut found = lock(&self.found);

@@ -4,6 +4,7 @@
 //! A query under a limit on work gets one of its own, since who pays for what must not depend on timing.
 
 use super::breadth::{BreadthFirst, lock};
+use super::chunk::Chunk;
 use super::expand::Expander;
 use super::longest::Passes;
 use super::merge::Merger;
@@ -153,14 +154,10 @@ impl JointGraph {
             };
             let (graph, search) = &mut *building;
             let links = Mutex::new(&mut graph.links);
-            let work = search.advance(
-                &mut graph.store,
-                (budget, lent),
-                &|first, expander: &Expander| {
-                    lock(&links).absorb(first, expander);
-                    false
-                },
-            )?;
+            let work = search.advance(&mut graph.store, (budget, lent), &|chunk: &Chunk| {
+                lock(&links).absorb(chunk);
+                false
+            })?;
             query.progress.states.store(graph.len(), Relaxed);
             query.progress.depth.store(search.levels().len(), Relaxed);
             if graph.bytes() as u64 > budget.max_bytes() / 10 * TENTHS_OF_MEMORY {

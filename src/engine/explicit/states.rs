@@ -2,7 +2,7 @@
 //! k, so all queries share it.
 
 use super::catalogue::Catalogue;
-use super::expand::Expander;
+use super::chunk::Chunk;
 pub use super::links::Link;
 use super::links::LinkList;
 use super::packing::Packing;
@@ -84,33 +84,33 @@ pub struct StateGraph {
 }
 
 impl Links {
-    /// Enters the states that `expander` has just expanded and stored, from the number `first` on.
-    pub fn absorb(&mut self, first: u32, expander: &Expander) {
-        let (ids, base) = (first as usize..first as usize + expander.marks.len(), self.links.len());
-        lengthen(&mut self.entries, ids.end, || UNEXPANDED);
-        for (nth, &traits) in expander.marks.iter().enumerate() {
-            let own = expander.successors(nth);
+    /// Enters states whose successors are stored.
+    pub fn absorb(&mut self, chunk: &Chunk) {
+        let (ids, base) = (chunk.ids(), self.links.len());
+        lengthen(&mut self.entries, ids.end as usize, || UNEXPANDED);
+        for (nth, &traits) in chunk.marks.iter().enumerate() {
+            let own = chunk.successors(nth);
             if self.traits.all().get(self.last_traits as usize) != Some(&traits) {
                 self.last_traits = self.traits.id(&traits);
             }
             let traits = self.last_traits;
-            self.entries[ids.start + nth] =
+            self.entries[ids.start as usize + nth] =
                 Entry { first: (base + own.start) as u32, last: (base + own.end) as u32, traits };
         }
-        let (labels, mut kinds) = (&expander.found.labels, std::mem::take(&mut self.new_kinds));
+        let (labels, mut kinds) = (&chunk.found.labels, std::mem::take(&mut self.new_kinds));
         kinds.clear();
         kinds.extend(labels.iter().map(|&x| self.plain.get(x as usize).copied().unwrap_or(NONE)));
         for (nth, kind) in kinds.iter_mut().enumerate().filter(|x| *x.1 == NONE) {
-            *kind = self.kind_of(expander, nth);
+            *kind = self.kind_of(chunk, nth);
         }
-        self.links.extend(&expander.targets, &kinds);
+        self.links.extend(&chunk.targets, &kinds);
         self.new_kinds = kinds;
     }
 
-    fn kind_of(&mut self, expander: &Expander, nth: usize) -> u32 {
-        let (label, members) = (expander.found.labels[nth], self.members().len());
-        let order = self.orders.id(&expander.orders[nth * members..][..members]);
-        let variant = expander.cache.variant(label);
+    fn kind_of(&mut self, chunk: &Chunk, nth: usize) -> u32 {
+        let (label, members) = (chunk.found.labels[nth], self.members().len());
+        let order = self.orders.id(&chunk.orders[nth * members..][..members]);
+        let variant = chunk.found.variant(label);
         let key = variant.map_or(label, |variant| !self.variants.id(variant));
         let id = *self.special.entry((key, order)).or_insert_with(|| {
             let step = variant.map_or(label, |variant| variant.step);

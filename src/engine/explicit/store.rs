@@ -258,9 +258,18 @@ impl Store {
         }
     }
 
-    /// Replaces `ids` with the numbers of `states`, and adds the new ones. There must be room, and
-    /// no other thread may be adding.
-    pub fn add_alone<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
+    /// Replaces `ids` with the numbers of `states`, and adds the new ones. There must be room.
+    /// `is_alone` promises that no other thread is adding.
+    pub fn add_all(&self, states: &[u64], ids: &mut Vec<u32>, is_alone: bool) {
+        match (self.width, is_alone) {
+            (1, true) => self.add_alone::<1>(states, ids),
+            (1, false) => self.add_shared::<1>(states, ids),
+            (_, true) => self.add_alone::<0>(states, ids),
+            (_, false) => self.add_shared::<0>(states, ids),
+        }
+    }
+
+    fn add_alone<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
         let width = width::<W>(self.width);
         ids.clear();
         for some in states.chunks(AHEAD * width) {
@@ -275,9 +284,9 @@ impl Store {
         self.table[at].compare_exchange(0, tag | self.id_mask(), Relaxed, Relaxed).is_ok()
     }
 
-    /// The same beside other threads. A thread claims entries, numbers them all at once, and only
-    /// then comes back to the states that met a claim; so no two wait for each other.
-    pub fn add_shared<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
+    /// A thread claims entries, numbers them all at once, and only then comes back to the states that
+    /// met a claim; so no two wait for each other.
+    fn add_shared<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
         let width = width::<W>(self.width);
         ids.resize(states.len() / width, 0);
         let mut claims = Vec::with_capacity(AHEAD);

@@ -130,7 +130,7 @@ impl Rounds {
                 return Err(Stop::Memory);
             }
             store.reserve(store.len() + found.len(), 1);
-            store.add_alone::<1>(&found, &mut ids);
+            store.add_all(&found, &mut ids, true);
             let chunk = next..(store.len() as u32).min(next + CHUNK);
             if chunk.is_empty() {
                 return Ok(false);
