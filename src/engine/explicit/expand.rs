@@ -95,11 +95,15 @@ impl Expander {
         self.work_per_successor
     }
 
-    /// Works out the successors of these states, and tells the work. A faulty state has no move.
-    pub fn expand(&mut self, store: &Store, ids: Range<u32>) -> Work {
+    /// Copies the states that are to be expanded.
+    pub fn fetch(&mut self, store: &Store, ids: Range<u32>) {
         self.chunk.first = ids.start;
         self.states.clear();
         store.read(ids, &mut self.states);
+    }
+
+    /// Works out the successors of those states, and tells the work. A faulty state has no move.
+    pub fn expand(&mut self) -> Work {
         if self.packing.width() == 1 {
             self.step::<1>()
         } else {

@@ -1,6 +1,7 @@
 //! The searches over explicit states, which use what a general solver cannot know.
 
 mod accept;
+mod batch;
 mod breadth;
 mod cache;
 mod catalogue;

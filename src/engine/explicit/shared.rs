@@ -11,6 +11,7 @@ use super::merge::Merger;
 use super::rules::Interest;
 use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop};
+use crate::base::cores::lock_soon;
 use crate::engine::Query;
 use crate::machine::problem::Problem;
 use crate::machine::{Machine, Move};
@@ -155,7 +156,7 @@ impl JointGraph {
             let (graph, search) = &mut *building;
             let links = Mutex::new(&mut graph.links);
             let work = search.advance(&mut graph.store, (budget, lent), &|chunk: &Chunk| {
-                lock(&links).absorb(chunk);
+                lock_soon(&links).absorb(chunk);
                 false
             })?;
             query.progress.states.store(graph.len(), Relaxed);

@@ -92,7 +92,8 @@ impl Space {
 
     fn add_links(&mut self, id: u32) {
         let (expander, StateGraph { store, links, .. }) = (&mut self.expander, &mut self.graph);
-        self.work += WORK_PER_STATE + expander.expand(store, id..id + 1);
+        expander.fetch(store, id..id + 1);
+        self.work += WORK_PER_STATE + expander.expand();
         store.reserve(store.len() + expander.chunk.found.labels.len(), 1);
         expander.chunk.store(store, true);
         links.absorb(&expander.chunk);
