@@ -29,6 +29,21 @@ impl Starts {
         }
     }
 
+    /// Gives up the choices that vary fastest, as far as they make up to `most` states and no condition
+    /// reads them. Each state that it had is one of its own with one of those choices.
+    pub fn split_off(&mut self, most: usize) -> Self {
+        let starts = |choice: &(SlotId, usize)| &self.slots[choice.0].starts[..];
+        let is_free = self.open.iter().flat_map(starts).all(|start| start.when.is_true());
+        let mut states = 1usize;
+        let fits = |choice: &&(SlotId, usize)| {
+            states = states.saturating_mul(starts(choice).len());
+            is_free && states <= most
+        };
+        let kept = self.open.len() - self.open.iter().rev().take_while(fits).count();
+        let (slots, open) = (Arc::clone(&self.slots), self.open.split_off(kept));
+        Self { slots, open, current: Some(0), state: self.state.clone() }
+    }
+
     /// The state that was given last; before that, one from which the first differs only by choices.
     pub fn state(&self) -> &State {
         &self.state
@@ -57,5 +72,28 @@ impl Starts {
                 None => (*next, self.current) = (0, at.checked_sub(1)),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::system::layout::Start;
+
+    /// How many states stay, and how many are split off.
+    fn split(slots: &[Slot], most: usize) -> (usize, usize) {
+        let count = |x: &mut Starts| std::iter::from_fn(|| x.advance().map(|_| ())).count();
+        let mut starts = Starts::new(&slots.into());
+        let others = count(&mut starts.split_off(most));
+        (count(&mut starts), others)
+    }
+
+    #[test]
+    fn choices_are_split_off_as_far_as_they_fit_unless_one_has_a_condition() {
+        let mut slots = [3, 5, 7].map(|size| Slot::new(size, 0..size as Value));
+        let parts = [2, 14, 15, 999].map(|most| split(&slots, most));
+        assert_eq!(parts, [(105, 1), (35, 3), (7, 15), (1, 105)]);
+        slots[2].starts = Arc::new([Start { value: 0, when: slots[0].read(0).is(1) }]);
+        assert_eq!(split(&slots, 999), (5, 1));
     }
 }

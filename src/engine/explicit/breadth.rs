@@ -9,6 +9,7 @@ use super::store::{MOST_STATES, Store};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::Machine;
 use crate::machine::starts::Starts;
+use std::iter::zip;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The work of a batch for one thread; and for each of several, where it must outweigh their start.
@@ -17,12 +18,15 @@ const SHARED_BATCH: Work = 4_000_000;
 /// The chunks of a level that are worth a further thread.
 const CHUNKS_PER_THREAD: usize = 4;
 const WORK_PER_START: Work = 10;
+const STARTS_AT_ONCE: usize = 256;
 
 pub struct BreadthFirst {
     /// The first is this thread's own.
     expanders: Vec<Expander>,
     /// `None` once all initial states are stored.
     starts: Option<Starts>,
+    /// The bits to flip in each of those, for each value of the slots that it leaves out.
+    flips: Vec<u64>,
     frontier: Frontier,
 }
 
@@ -33,8 +37,13 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl BreadthFirst {
     pub fn new(machine: &Machine, expander: Expander) -> Self {
-        let starts = Some(Starts::new(&machine.slots));
-        Self { expanders: vec![expander], starts, frontier: Frontier::new() }
+        let (mut starts, packing) = (Starts::new(&machine.slots), &expander.packing);
+        let (mut others, mut flips) = (starts.split_off(STARTS_AT_ONCE), Vec::new());
+        let first = packing.packed(others.state());
+        while let Some(state) = others.advance() {
+            flips.extend(zip(packing.packed(state), &first).map(|(x, y)| x ^ y));
+        }
+        Self { expanders: vec![expander], starts: Some(starts), flips, frontier: Frontier::new() }
     }
 
     pub fn is_complete(&self, store: &Store) -> bool {
@@ -84,7 +93,10 @@ impl BreadthFirst {
                 .advance_telling(|x, value| packing.field(x).set(&mut packed, value))
                 .is_none();
             if !is_over {
-                work += WORK_PER_START + expander.append(&packed, &mut words);
+                let first = words.len();
+                words.extend(zip(&self.flips, packed.iter().cycle()).map(|(x, y)| x ^ y));
+                work += expander.rename(&mut words[first..])
+                    + WORK_PER_START * (self.flips.len() / packed.len()) as Work;
             }
         }
         self.starts.take_if(|_| is_over);

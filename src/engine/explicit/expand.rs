@@ -84,15 +84,14 @@ impl Expander {
         })
     }
 
-    /// Appends the words of the state that stands for this one, and tells the work.
-    #[inline]
-    pub fn append(&mut self, state: &[u64], words: &mut Vec<u64>) -> Work {
-        let start = words.len();
-        words.extend(state.iter().copied());
+    /// Replaces each of these states with the one that stands for it, and tells the work.
+    pub fn rename(&mut self, words: &mut [u64]) -> Work {
+        let states = words.chunks_exact_mut(self.packing.width());
+        let work = self.work_per_successor * states.len() as Work;
         if let Some(canonical) = &mut self.canonical {
-            canonical.apply(&self.packing, &mut words[start..]);
+            states.for_each(|state| _ = canonical.apply(&self.packing, state));
         }
-        self.work_per_successor
+        work
     }
 
     /// Copies the states that are to be expanded.

@@ -51,8 +51,8 @@ impl Space {
     /// The initial states in turn, perhaps with repeats; `None` past the last.
     pub fn start(&mut self, nth: usize) -> Option<u32> {
         while self.initial.len() <= nth {
-            let mut words = Vec::new();
-            self.expander.append(&self.graph.packing.packed(self.starts.advance()?), &mut words);
+            let mut words = self.graph.packing.packed(self.starts.advance()?);
+            self.expander.rename(&mut words);
             let id = self.add(&words);
             self.initial.push(id);
         }
