@@ -2,6 +2,7 @@
 //! waiting for them, so they get huge pages where the system has them, and are read ahead.
 
 use super::memory::is_confined;
+use std::sync::atomic::AtomicU32;
 
 /// An array of this size is worth huge pages.
 const LARGE: usize = 1 << 20;
@@ -21,13 +22,29 @@ pub fn reserve<T>(items: &mut Vec<T>, more: usize) {
 
 #[cold]
 fn grow<T>(items: &mut Vec<T>, more: usize) {
-    let bytes = (items.len() + more) * size_of::<T>();
-    if bytes < LARGE || is_confined() {
+    let Some(capacity) = mapped_capacity::<T>(items.len() + more) else {
         return items.reserve(more);
-    }
-    let capacity = ((bytes + HEADER).next_power_of_two().max(MAPPED) - HEADER) / size_of::<T>();
+    };
     items.reserve_exact(capacity - items.len());
     platform::prefer_huge_pages(items.as_ptr().addr(), capacity * size_of::<T>());
+}
+
+/// `None` if an array of this length is best left to the allocator.
+fn mapped_capacity<T>(len: usize) -> Option<usize> {
+    let bytes = len * size_of::<T>();
+    let whole = (bytes + HEADER).next_power_of_two().max(MAPPED);
+    (bytes >= LARGE && !is_confined()).then(|| (whole - HEADER) / size_of::<T>())
+}
+
+/// The system clears the pages when they are first used, so threads share that work.
+pub fn zeros(len: usize) -> Vec<AtomicU32> {
+    let capacity = mapped_capacity::<u32>(len);
+    let mut items = vec![0; capacity.unwrap_or(len)];
+    if capacity.is_some() {
+        platform::prefer_huge_pages(items.as_ptr().addr(), size_of_val(&items[..]));
+    }
+    items.truncate(len);
+    items.into_iter().map(AtomicU32::new).collect()
 }
 
 /// Lengthens `items` to at least `len`.

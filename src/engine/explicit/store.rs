@@ -5,15 +5,19 @@
 //! has an entry for every possible state, a state is its own index.
 
 use super::packing::width;
-use crate::base::arrays::{filled, lengthen, prefetch, prefetch_to_write};
+use crate::base::arrays::{lengthen, prefetch, prefetch_to_write, zeros};
 use crate::base::cores::side_by_side;
+use std::hint::select_unpredictable;
+use std::iter::zip;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
 const FIRST_BITS: u32 = 8;
 /// Up to this size the table grows fourfold, which saves rehashing and costs little memory.
-const QUICK_BITS: u32 = 18;
+const QUICK_BITS: u32 = 20;
+/// From that size on, a table with an entry for every possible state is taken at once if it is this small.
+const SMALL_BITS: usize = 22;
 /// The entries that are read ahead together, so that their cache misses overlap.
 const AHEAD: usize = 128;
 /// What an entry can number.
@@ -35,6 +39,8 @@ pub struct Store {
 
 /// Where the search for a state stands in the table, and what else of its hash an entry keeps.
 type Spot = (usize, u32);
+/// A search that is not over: the position of its state among those being added, and its spot.
+type Open = (usize, Spot);
 
 /// What a search of the table ends at.
 enum Probe {
@@ -51,7 +57,7 @@ impl Store {
             state_bits,
             width: state_bits.div_ceil(64).max(1),
             words: Vec::new(),
-            table: filled(1 << FIRST_BITS, AtomicU32::default),
+            table: zeros(1 << FIRST_BITS),
             bits: FIRST_BITS,
             len: Counter(0.into()),
         }
@@ -112,63 +118,80 @@ impl Store {
         ((hash >> (64 - self.bits)) as usize, hash as u32 & !self.id_mask())
     }
 
-    /// The first entry from `at` on that is empty or has this tag.
     #[inline(always)]
-    fn scan(&self, (mut at, tag): Spot) -> (usize, u32) {
-        loop {
-            let entry = self.table[at].load(Acquire);
-            if entry == 0 || entry & !self.id_mask() == tag {
-                return (at, entry);
-            }
-            at = (at + 1) & (self.table.len() - 1);
-        }
+    fn is_state<const W: usize>(&self, id: u32, state: &[u64]) -> bool {
+        let width = width::<W>(self.width);
+        let own = self.words.get(id as usize * width..(id as usize + 1) * width);
+        own.is_some_and(|own| {
+            zip(own, state).fold(true, |all, (x, &y)| all & (x.load(Relaxed) == y))
+        })
     }
 
     #[inline(always)]
     fn probe<const W: usize>(&self, state: &[u64], (mut at, tag): Spot) -> Probe {
-        let (width, mask) = (width::<W>(self.width), self.id_mask());
+        let mask = self.id_mask();
         loop {
-            let entry;
-            (at, entry) = self.scan((at, tag));
+            let entry = self.table[at].load(Acquire);
             if entry == 0 {
                 return Probe::Empty(at, tag);
             } else if entry == tag | mask {
                 return Probe::Claimed;
-            }
-            let id = (entry & mask) - 1;
-            let own = || self.words[id as usize * width..][..width].iter().zip(state);
-            if self.is_direct() || own().all(|(x, &y)| x.load(Relaxed) == y) {
-                return Probe::Found(id);
+            } else if entry & !mask == tag && self.is_state::<W>((entry & mask) - 1, state) {
+                return Probe::Found((entry & mask) - 1);
             }
             at = (at + 1) & (self.table.len() - 1);
         }
     }
 
-    /// Takes the searches for up to [`AHEAD`] states as far as the table alone can, and fetches what
-    /// they will need next. That way the cache misses overlap.
+    /// Numbers most of the known ones among up to [`AHEAD`] states. For each of the others it gives its
+    /// position, and where its search stands.
+    ///
+    /// It does so in stages, so that the cache misses overlap; and with no branch on what it reads,
+    /// which no processor could predict.
     #[inline(always)]
-    fn read_ahead(&self, states: &[u64], width: usize) -> [Spot; AHEAD] {
-        /// Most searches end within this many entries.
+    fn read_ahead<const W: usize>(&self, states: &[u64], ids: &mut [u32], open: &mut Vec<Open>) {
+        /// Most searches end within this many further entries.
         const NEAR: usize = 3;
-        let mut spots = [(0, 0); AHEAD];
-        for (spot, state) in spots.iter_mut().zip(states.chunks_exact(width)) {
-            *spot = self.home(state);
-            prefetch(&self.table, spot.0);
-            prefetch(&self.table, spot.0 + NEAR);
-        }
-        for spot in &mut spots[..states.len() / width] {
-            let entry;
-            (spot.0, entry) = self.scan(*spot);
-            match (entry & self.id_mask()).checked_sub(1) {
-                None => prefetch_to_write(&self.table[spot.0]),
-                Some(_) if self.is_direct() => {}
-                Some(id) => prefetch(&self.words, id as usize * width),
+        let (width, table, mask) = (width::<W>(self.width), &self.table[..], self.id_mask());
+        let states = states.chunks_exact(width);
+        open.clear();
+        if self.is_direct() {
+            states.clone().for_each(|state| prefetch(table, state[0] as usize));
+            for (nth, (state, id)) in zip(states, ids).enumerate() {
+                *id = table[state[0] as usize].load(Acquire).wrapping_sub(1);
+                if *id >= mask - 1 {
+                    open.push((nth, (state[0] as usize, 0)));
+                }
             }
+            return;
         }
-        spots
+        open.extend(states.clone().enumerate().map(|(nth, state)| {
+            let spot = self.home(state);
+            prefetch(table, spot.0);
+            prefetch(table, spot.0 + NEAR);
+            (nth, spot)
+        }));
+        for ((_, (at, tag)), id) in zip(&mut *open, &mut *ids) {
+            let mut entry = table[*at].load(Acquire);
+            for _ in 0..NEAR {
+                let goes_on = (entry != 0) & (entry & !mask != *tag);
+                *at = (*at + usize::from(goes_on)) & (table.len() - 1);
+                entry = table[*at].load(Acquire);
+            }
+            prefetch(&self.words, ((entry & mask) as usize).saturating_sub(1) * width);
+            *id = entry & mask;
+        }
+        let (mut left, all) = (0, &mut open[..]);
+        for (nth, (state, id)) in zip(states, ids).enumerate() {
+            let is_numbered = (*id != 0) & (*id != mask);
+            *id = select_unpredictable(is_numbered, id.wrapping_sub(1), 0);
+            all[left] = all[nth];
+            left += usize::from(!(is_numbered & self.is_state::<W>(*id, state)));
+        }
+        open.truncate(left);
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&self, id: usize, state: &[u64], at: usize, tag: u32) {
         for (own, &word) in self.words[id * state.len()..].iter().zip(state) {
             own.store(word, Relaxed);
@@ -199,9 +222,12 @@ impl Store {
             self.bits += 1;
             self.bits += u32::from(self.bits < QUICK_BITS && !self.is_direct());
         }
+        if self.bits >= QUICK_BITS && self.state_bits <= SMALL_BITS {
+            self.bits = self.state_bits as u32;
+        }
         // The old table goes first, so that the two never take memory together.
         self.close();
-        self.table = filled(1 << self.bits, AtomicU32::default);
+        self.table = zeros(1 << self.bits);
         let (len, store) = (self.len(), &*self);
         let part = |nth: usize| (len * nth / threads) as u32..(len * (nth + 1) / threads) as u32;
         side_by_side((0..threads).map(part), |ids| store.enter_again(ids));
@@ -244,7 +270,7 @@ impl Store {
         self.add_one::<0>(state, self.home(state))
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_one<const W: usize>(&self, state: &[u64], spot: Spot) -> u32 {
         match self.probe::<W>(state, spot) {
             Probe::Found(id) => id,
@@ -271,11 +297,12 @@ impl Store {
 
     fn add_alone<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
         let width = width::<W>(self.width);
-        ids.clear();
-        for some in states.chunks(AHEAD * width) {
-            let spots = self.read_ahead(some, width);
-            for (state, &spot) in some.chunks_exact(width).zip(&spots) {
-                ids.push(self.add_one::<W>(state, spot));
+        ids.resize(states.len() / width, 0);
+        let mut open = Vec::with_capacity(AHEAD.min(ids.len()));
+        for (some, ids) in states.chunks(AHEAD * width).zip(ids.chunks_mut(AHEAD)) {
+            self.read_ahead::<W>(some, ids, &mut open);
+            for &(nth, spot) in &open {
+                ids[nth] = self.add_one::<W>(&some[nth * width..][..width], spot);
             }
         }
     }
@@ -289,21 +316,22 @@ impl Store {
     fn add_shared<const W: usize>(&self, states: &[u64], ids: &mut Vec<u32>) {
         let width = width::<W>(self.width);
         ids.resize(states.len() / width, 0);
-        let mut claims = Vec::with_capacity(AHEAD);
+        let (mut open, mut claims) = (Vec::with_capacity(AHEAD), Vec::with_capacity(AHEAD));
         for (some, ids) in states.chunks(AHEAD * width).zip(ids.chunks_mut(AHEAD)) {
-            let (spots, state) = (self.read_ahead(some, width), |x| &some[x * width..][..width]);
-            let (mut open, mut left): ([usize; AHEAD], _) = (std::array::from_fn(|x| x), ids.len());
-            while left > 0 {
-                for index in 0..std::mem::take(&mut left) {
-                    let nth = open[index];
-                    match self.probe::<W>(state(nth), spots[nth]) {
+            let state = |nth: usize| &some[nth * width..][..width];
+            self.read_ahead::<W>(some, ids, &mut open);
+            open.iter().for_each(|(_, spot)| prefetch_to_write(&self.table[spot.0]));
+            while !open.is_empty() {
+                open.retain(|&(nth, spot)| {
+                    match self.probe::<W>(state(nth), spot) {
                         Probe::Found(id) => ids[nth] = id,
                         Probe::Empty(at, tag) if self.claim(at, tag) => claims.push((nth, at, tag)),
-                        Probe::Empty(..) | Probe::Claimed => (open[left], left) = (nth, left + 1),
+                        Probe::Empty(..) | Probe::Claimed => return true,
                     }
-                }
+                    false
+                });
                 if claims.is_empty() {
-                    if left > 0 {
+                    if !open.is_empty() {
                         std::thread::yield_now();
                     }
                     continue;
