@@ -24,11 +24,6 @@ impl Chunk {
         self.first..self.first + self.marks.len() as u32
     }
 
-    /// The positions of the successors of the state at `nth`.
-    pub fn successors(&self, nth: usize) -> Range<usize> {
-        nth.checked_sub(1).map_or(0, |last| self.ends[last] as usize)..self.ends[nth] as usize
-    }
-
     /// Numbers the successors. The store must have room for them all.
     pub fn store(&mut self, store: &Store, is_alone: bool) {
         store.add_all(&self.found.words, &mut self.targets, is_alone);

@@ -9,7 +9,7 @@ use super::packing::Packing;
 use super::rules::Marks;
 use super::stepper::MoveId;
 use super::store::Store;
-use crate::base::arrays::{lengthen, prefetch};
+use crate::base::arrays::{lengthen, prefetch, reserve};
 use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
 use crate::machine::{Machine, PartyId};
@@ -47,21 +47,16 @@ pub struct Kind {
     order: u32,
 }
 
-/// Where the links of a state are, once it is expanded.
-#[derive(Clone, Copy)]
-struct Entry {
-    first: u32,
-    last: u32,
-    traits: u32,
-}
-
 const NONE: u32 = u32::MAX;
-const UNEXPANDED: Entry = Entry { first: 0, last: 0, traits: NONE };
 
 /// All but the states themselves.
 pub struct Links {
     machine: Arc<Machine>,
-    entries: Vec<Entry>,
+    /// For each state, its place in the order of entry. It is empty while that is the state's number.
+    places: Vec<u32>,
+    /// For each place, the number of the state's traits; and after a 0, where its links end.
+    traits_ids: Vec<u32>,
+    ends: Vec<u32>,
     links: LinkList,
     kinds: Vec<Kind>,
     /// The kind of each move that neither varies nor renames; and of the others, by their order.
@@ -70,7 +65,6 @@ pub struct Links {
     variants: Catalogue<super::cache::Variant>,
     orders: Catalogue<Order>,
     traits: Catalogue<Marks>,
-    last_traits: u32,
     /// Those of the links that are being entered.
     new_kinds: Vec<u32>,
 }
@@ -86,17 +80,25 @@ pub struct StateGraph {
 impl Links {
     /// Enters states whose successors are stored.
     pub fn absorb(&mut self, chunk: &Chunk) {
-        let (ids, base) = (chunk.ids(), self.links.len());
-        lengthen(&mut self.entries, ids.end as usize, || UNEXPANDED);
-        for (nth, &traits) in chunk.marks.iter().enumerate() {
-            let own = chunk.successors(nth);
-            if self.traits.all().get(self.last_traits as usize) != Some(&traits) {
-                self.last_traits = self.traits.id(&traits);
+        let (ids, entered) = (chunk.ids(), self.traits_ids.len() as u32);
+        if ids.start != entered || !self.places.is_empty() {
+            if self.places.is_empty() {
+                self.places.extend(0..entered);
             }
-            let traits = self.last_traits;
-            self.entries[ids.start as usize + nth] =
-                Entry { first: (base + own.start) as u32, last: (base + own.end) as u32, traits };
+            lengthen(&mut self.places, ids.end as usize, || NONE);
+            ids.zip(entered..).for_each(|(id, place)| self.places[id as usize] = place);
         }
+        let base = self.links.len() as u32;
+        reserve(&mut self.ends, chunk.ends.len());
+        self.ends.extend(chunk.ends.iter().map(|end| base + end));
+        reserve(&mut self.traits_ids, chunk.marks.len());
+        let mut last = self.traits_ids.last().map_or(NONE, |&id| id);
+        self.traits_ids.extend(chunk.marks.iter().map(|traits| {
+            if self.traits.all().get(last as usize) != Some(traits) {
+                last = self.traits.id(traits);
+            }
+            last
+        }));
         let (labels, mut kinds) = (&chunk.found.labels, std::mem::take(&mut self.new_kinds));
         kinds.clear();
         kinds.extend(labels.iter().map(|&x| self.plain.get(x as usize).copied().unwrap_or(NONE)));
@@ -149,7 +151,9 @@ impl StateGraph {
         let packing = Packing::new(&machine.slots);
         let links = Links {
             machine: Arc::clone(machine),
-            entries: Vec::new(),
+            places: Vec::new(),
+            traits_ids: Vec::new(),
+            ends: vec![0],
             links: LinkList::default(),
             kinds: Vec::new(),
             plain: vec![NONE; machine.moves.len() + 1],
@@ -157,7 +161,6 @@ impl StateGraph {
             variants: Catalogue::new(),
             orders: Catalogue::new(),
             traits: Catalogue::new(),
-            last_traits: 0,
             new_kinds: Vec::new(),
         };
         Ok(Self { store: Store::new(packing.bits), packing, links, twins: Vec::new() })
@@ -179,7 +182,8 @@ impl StateGraph {
             return usize::MAX >> 8;
         }
         self.store.bytes()
-            + size_of_val(&links.entries[..])
+            + size_of_val(&links.places[..])
+            + 2 * size_of_val(&links.ends[..])
             + size_of_val(&self.twins[..])
             + links.links.bytes()
             + 2 * size_of_val(&links.kinds[..])
@@ -200,13 +204,23 @@ impl StateGraph {
 
     #[inline]
     pub fn is_expanded(&self, id: u32) -> bool {
-        self.links.entries.get(id as usize).is_some_and(|entry| entry.traits != NONE)
+        self.place(id) < self.links.traits_ids.len()
+    }
+
+    #[inline]
+    fn place(&self, id: u32) -> usize {
+        let places = &self.links.places;
+        (if places.is_empty() { id } else { places.get(id as usize).map_or(NONE, |&x| x) }) as usize
     }
 
     /// The numbers of the links from a state; none until it is expanded.
     #[inline]
     pub fn span(&self, id: u32) -> Range<usize> {
-        self.links.entries.get(id as usize).map_or(0..0, |x| x.first as usize..x.last as usize)
+        let place = self.place(id);
+        let Some(&[first, last]) = self.links.ends.get(place..place.wrapping_add(2)) else {
+            return 0..0;
+        };
+        first as usize..last as usize
     }
 
     #[inline]
@@ -217,7 +231,8 @@ impl StateGraph {
     /// Begins to fetch where the links from a state are.
     #[inline]
     pub fn prefetch_span(&self, id: u32) {
-        prefetch(&self.links.entries, id as usize);
+        let Links { places, ends, .. } = &self.links;
+        prefetch(if places.is_empty() { ends } else { places }, id as usize);
     }
 
     /// Begins to fetch the links from a state.
@@ -252,7 +267,7 @@ impl StateGraph {
     /// The position of an expanded state's traits among them all.
     #[inline]
     pub fn traits_id(&self, id: u32) -> usize {
-        self.links.entries[id as usize].traits as usize
+        self.links.traits_ids[self.place(id)] as usize
     }
 
     #[inline]
