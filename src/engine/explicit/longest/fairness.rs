@@ -32,26 +32,25 @@ impl<'a> Fairness<'a> {
         Self { graph, ticks, members: mask(graph.members().iter().copied()), budget }
     }
 
-    /// It is unfair if a party never progresses of which each state demands it, and fair if each
+    /// For a component with a cycle. It is unfair if a party never progresses of which each state demands it, and fair if each
     /// progresses of which any does. Where the members change places, it cannot tell them apart.
     #[inline]
     fn glance(&self, component: Component) -> Glance {
-        let (mut progress, mut always, mut ever) = (0, Mask::MAX, 0);
-        let (mut has_cycle, mut renames) = (false, false);
+        let (mut progress, mut always, mut ever, mut renames) = (0, Mask::MAX, 0, false);
         for &state in component.states {
             let marks = self.graph.traits(state);
             (always, ever) = (always & marks.demanded, ever | marks.demanded);
             progress |= marks.excused;
             for link in self.graph.links_from(state) {
                 if component.marks[link.to as usize].is_inside() {
-                    (progress, has_cycle) = (progress | self.graph.kind(link).credits, true);
+                    progress |= self.graph.kind(link).credits;
                     renames = renames || (self.members != 0 && !self.graph.order(link).is_sorted());
                 }
             }
         }
         let unsure = if renames && progress & self.members != 0 { self.members } else { 0 };
         match () {
-            () if !has_cycle || always & !(progress | unsure) != 0 => Glance::Unfair,
+            () if always & !(progress | unsure) != 0 => Glance::Unfair,
             () if ever & (!progress | unsure) == 0 => Glance::Fair,
             () => Glance::Unclear,
         }
@@ -59,10 +58,10 @@ impl<'a> Fairness<'a> {
 
     #[inline]
     pub fn fair_cycle(&self, component: Component) -> Result<Option<Tour>, Stop> {
-        match self.glance(component) {
-            Glance::Unfair => Ok(None),
-            Glance::Fair | Glance::Unclear => self.tour(component, self.fair()),
+        if !component.has_cycle || self.glance(component) == Glance::Unfair {
+            return Ok(None);
         }
+        self.tour(component, self.fair())
     }
 
     fn fair(&self) -> Goal {
@@ -94,14 +93,14 @@ impl<'a> Fairness<'a> {
 
     /// Bars the states from which no fair cycle can be reached. The others stay unseen.
     pub fn bar_doomed(&self, search: &mut Tarjan, marks: &mut [Mark]) -> Result<(), Stop> {
-        let roots = (0..marks.len() as u32).rev();
-        search.run((self.graph, marks), roots, self.budget, |component| {
-            let mut links = component.states.iter().flat_map(|&x| self.graph.links_from(x));
-            let goes_on = links.any(|link| component.marks[link.to as usize].value().is_some())
-                || match self.glance(component) {
-                    Glance::Unclear => self.tour(component, self.fair())?.is_some(),
-                    glance => glance == Glance::Fair,
-                };
+        let roots = 0..marks.len() as u32;
+        search.run((self.graph, self.ticks, marks), roots, self.budget, |component| {
+            let goes_on = component.height.is_some()
+                || component.has_cycle
+                    && match self.glance(component) {
+                        Glance::Unclear => self.tour(component, self.fair())?.is_some(),
+                        glance => glance == Glance::Fair,
+                    };
             Ok(Some(if goes_on { Mark::of(0) } else { Mark::BARRED }))
         })?;
         marks.iter_mut().filter(|mark| **mark != Mark::BARRED).for_each(|x| *x = Mark::UNSEEN);

@@ -4,7 +4,7 @@
 //! a fair cycle, the answer may never come. If it has a tick, or a whole round, it has a pump. Either
 //! breaks every k. Otherwise a path weighs as much as its links between the components.
 
-use super::components::{Component, Mark, Tarjan};
+use super::components::{Mark, Tarjan};
 use super::fairness::{Fairness, Tour};
 use super::response::Response;
 use super::rounds::{Rounds, Seen};
@@ -22,8 +22,8 @@ use crate::term::Term;
 use crate::term::columns::Columns;
 use rustc_hash::FxHashMap;
 
-/// The states whose letters are worked out at once.
-const CHUNK: u32 = 512;
+/// The states whose letters are worked out at once. Their columns should fit the fastest cache.
+const CHUNK: u32 = 128;
 const WORK_PER_LETTER: Work = 4;
 
 /// What a path's weight counts.
@@ -102,14 +102,14 @@ impl Pass<'_> {
             unset => unset.insert(self.mark_answered(response, marks)?),
         };
         let mut endless = None;
-        // The links mostly lead to higher numbers, so in this order the search stays shallow.
-        let roots = triggers.iter().rev().copied();
-        let root = at.heights.run((states, marks), roots, self.budget, |component| {
-            let (has_cycle, value) = match rounds {
-                Some(rounds) => (true, rounds.label(states, component)),
-                None => self.height(component),
+        let (roots, graph) =
+            (triggers.iter().copied(), (states, &self.scale.ticks[..], &mut *marks));
+        let root = at.heights.run(graph, roots, self.budget, |component| {
+            let value = match rounds {
+                Some(rounds) => rounds.label(states, component),
+                None => (!component.has_tick).then(|| component.height.unwrap_or(0)),
             };
-            if has_cycle && let Some(tour) = fairness.fair_cycle(component)? {
+            if let Some(tour) = fairness.fair_cycle(component)? {
                 endless = Some((Purpose::Loop, tour));
                 return Ok(None);
             } else if value.is_none() {
@@ -158,22 +158,6 @@ impl Pass<'_> {
             }
         }
         Ok(triggers)
-    }
-
-    /// Whether a component has a cycle, and the most ticks on a path from it; `None` if one is inside.
-    #[inline]
-    fn height(&self, component: Component) -> (bool, Option<u32>) {
-        let (mut has_cycle, mut has_pump, mut height) = (false, false, 0);
-        for &state in component.states {
-            for link in self.graph.states.links_from(state) {
-                let mark = component.marks[link.to as usize];
-                let ticks = self.scale.ticks[link.kind as usize];
-                (has_cycle, has_pump) =
-                    (has_cycle | mark.is_inside(), has_pump | mark.is_inside() & ticks);
-                height = height.max(mark.value().map_or(0, |behind| behind + u32::from(ticks)));
-            }
-        }
-        (has_cycle, (!has_pump).then_some(height))
     }
 
     fn pump(&self) -> Goal {
