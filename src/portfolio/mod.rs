@@ -69,6 +69,8 @@ pub struct Portfolio {
     spent: Work,
     /// It has been shown that no lasso has up to this many steps.
     cleared: usize,
+    /// Whether the query may begin on the caller's thread.
+    begins_here: bool,
 }
 
 impl Portfolio {
@@ -83,6 +85,7 @@ impl Portfolio {
             stops: Vec::new(),
             spent: 0,
             cleared: 0,
+            begins_here: true,
         }
     }
 
@@ -117,7 +120,7 @@ impl Portfolio {
             if budget.is_parallel() { Arc::clone(&self.config.shared) } else { Arc::default() };
         (self.query, self.spent, self.cleared) =
             (Some(Query { unlikely_from, shared, ..query }), 0, 0);
-        (self.tried, self.stops) = (Vec::new(), Vec::new());
+        (self.tried, self.stops, self.begins_here) = (Vec::new(), Vec::new(), true);
         let counted = Abstraction::counted(&self.problem, bounds)
             .filter(|_| self.config.engine == EngineChoice::Counting);
         for abstraction in
@@ -170,9 +173,15 @@ impl Portfolio {
         }
     }
 
+    /// For a query like one that needed threads. A turn on the caller's thread would hold that one up.
+    pub fn begin_with_threads(&mut self) {
+        self.begins_here = false;
+    }
+
     /// Whether the query is still with the explicit searches alone, on the caller's thread.
     pub fn is_young(&self) -> bool {
-        self.spent + self.tasks.iter().map(|task| task.spent).sum::<Work>() < WITHOUT_THREADS
+        self.begins_here
+            && self.spent + self.tasks.iter().map(|task| task.spent).sum::<Work>() < WITHOUT_THREADS
             && self.tasks.iter().any(Task::is_movable)
     }
 

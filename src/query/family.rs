@@ -151,6 +151,9 @@ impl Family {
             {
                 let mut portfolio = self.portfolio(query.started, cx)?;
                 portfolio.start(query.bounds, &cx.budget);
+                if !self.busy.is_empty() {
+                    portfolio.begin_with_threads();
+                }
                 self.busy.push((query.started, portfolio));
                 query.started += 1;
             } else if self.busy.is_empty() {
