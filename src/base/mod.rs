@@ -10,5 +10,6 @@ pub mod heap;
 pub mod limits;
 mod memory;
 pub mod paths;
+pub mod seats;
 pub mod text;
 pub mod tuning;

@@ -4,6 +4,7 @@ use super::table::{On, Row};
 use super::worker::Worker;
 use crate::abstraction::Abstraction;
 use crate::base::budget::{Cancel, Stop, Work};
+use crate::base::seats::while_idle;
 use crate::base::tuning::{FIRST_TURN, LONGEST_TURN, NEAR_THE_END, SHORTEST_TURN, UNLIKELY_PARTS};
 use crate::engine::Query;
 use crate::machine::problem::Outcome;
@@ -120,8 +121,10 @@ impl Task {
         };
         let tell_paused = tell.clone();
         let pause = move || {
-            tell_paused(None);
-            next_turn.lock().ok().and_then(|turns| turns.recv().ok()).unwrap_or(Work::MAX)
+            while_idle(|| {
+                tell_paused(None);
+                next_turn.lock().ok().and_then(|turns| turns.recv().ok()).unwrap_or(Work::MAX)
+            })
         };
         self.query.budget = self.query.budget.metered_apart(Some((first_turn, Box::new(pause))));
         (self.line, self.turn) = (Some((turns, events)), Some((Instant::now(), 0)));

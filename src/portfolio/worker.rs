@@ -5,6 +5,7 @@
 use super::table::{Build, Method};
 use crate::abstraction::Abstraction;
 use crate::base::budget::{Budget, Stop};
+use crate::base::seats::while_busy;
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -47,7 +48,9 @@ impl Worker {
     /// Works on the caller's thread. `None` if the engine lives on another.
     pub fn decide_here(&mut self, query: &Query) -> Option<Result<Outcome, Stop>> {
         match (self.recipe.method.build, &self.thread) {
-            (Build::Movable(build), None) => Some(self.recipe.decide(&mut self.here, build, query)),
+            (Build::Movable(build), None) => {
+                Some(while_busy(|| self.recipe.decide(&mut self.here, build, query)))
+            }
             _ => None,
         }
     }
@@ -64,7 +67,7 @@ impl Worker {
                     Build::Pinned(build) => build(setup),
                 };
                 for (query, reply) in inbox {
-                    reply(recipe.decide(&mut engine, build, &query));
+                    reply(while_busy(|| recipe.decide(&mut engine, build, &query)));
                 }
             });
             jobs
