@@ -88,6 +88,11 @@ pub fn prefetch_to_write<T>(item: &T) {
     let _ = item;
 }
 
+pub fn prefetch_all_to_write<T>(items: &[T]) {
+    const CACHE_LINE: usize = 64;
+    items.iter().step_by((CACHE_LINE / size_of::<T>()).max(1)).for_each(prefetch_to_write);
+}
+
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[expect(unsafe_code, reason = "the standard library has no way to ask for huge pages")]
 mod platform {

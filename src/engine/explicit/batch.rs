@@ -10,13 +10,14 @@
 use super::chunk::Chunk;
 use super::expand::Expander;
 use super::store::Store;
+use crate::base::arrays::prefetch_all_to_write;
 use crate::base::budget::Work;
 use crate::base::cores::{lock_soon, side_by_side, spin_for};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError, RwLock};
 
 /// The work that a thread takes at once.
-const CHUNK: Work = 16_000;
+const CHUNK: Work = 32_000;
 /// How many chunks may be under way for each thread.
 const BACKLOG: usize = 8;
 
@@ -158,6 +159,10 @@ impl Batch<'_> {
             match job {
                 Job::Expand(ids, spare) => {
                     expander.fetch(&spin_for(|| self.store.try_read()), ids);
+                    if !may_store {
+                        // The core that stored the buffer's last contents still has it.
+                        prefetch_all_to_write(&expander.chunk.found.words);
+                    }
                     let work = expander.expand();
                     lock_soon(&self.queue).put(std::mem::replace(&mut expander.chunk, spare), work);
                 }
@@ -217,7 +222,7 @@ mod tests {
         };
         while (frontier.next as usize) < store.len() {
             store.reserve(store.len(), threads);
-            frontier.advance(&mut store, &mut expanders, 40 * CHUNK, &visit);
+            frontier.advance(&mut store, &mut expanders, 20 * CHUNK, &visit);
         }
         let visited = visited.into_inner().unwrap();
         assert!(visited.iter().flat_map(Chunk::ids).sorted().eq(0..store.len() as u32));

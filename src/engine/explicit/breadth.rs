@@ -16,7 +16,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const BATCH: Work = 250_000;
 const SHARED_BATCH: Work = 4_000_000;
 /// The chunks of a level that are worth a further thread.
-const CHUNKS_PER_THREAD: usize = 4;
+const CHUNKS_PER_THREAD: usize = 2;
 const WORK_PER_START: Work = 10;
 const STARTS_AT_ONCE: usize = 256;
 

@@ -12,6 +12,8 @@ pub struct Chunk {
     /// For each state, its marks and where its successors end.
     pub marks: Vec<Marks>,
     pub ends: Vec<u32>,
+    /// All the marks together, which often saves another core from fetching them.
+    pub any: Marks,
     pub found: Successors,
     /// Under a symmetry and if fairness is of interest, the renaming of each successor.
     pub orders: Vec<usize>,

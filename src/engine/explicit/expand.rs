@@ -5,7 +5,7 @@ use super::cache::{Cache, Label, SHORT};
 use super::chunk::Chunk;
 use super::merge::Merger;
 use super::packing::{Packing, width};
-use super::rules::{Interest, Rules};
+use super::rules::{Interest, Marks, Rules};
 use super::store::Store;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;
@@ -129,11 +129,12 @@ impl Expander {
     fn step<const W: usize>(&mut self) {
         /// Room is made for this many states at once.
         const AT_ONCE: usize = 8;
-        let (cache, Chunk { found, marks: all_marks, ends, .. }) =
+        let (cache, Chunk { found, marks: all_marks, ends, any, .. }) =
             (&mut self.cache, &mut self.chunk);
         let (width, room) = (width::<W>(self.packing.width()), SHORT * cache.groups());
         all_marks.clear();
         ends.clear();
+        *any = Marks::default();
         cache.look_up::<W>(&self.states);
         let mut first = 0;
         for (nth, state) in self.states.chunks_exact(width).enumerate() {
@@ -158,6 +159,7 @@ impl Expander {
                 (steps, marks.may_rest) = (steps + 1, true);
             }
             first += steps;
+            *any |= &marks;
             all_marks.push(marks);
             ends.push(first as u32);
         }

@@ -96,17 +96,16 @@ impl Nearest {
 
     fn advance(&mut self, budget: &Budget) -> Result<Work, Stop> {
         let visit = |chunk: &Chunk| {
-            if chunk.marks.iter().any(|marks| marks.is_faulty) {
+            if chunk.any.is_faulty {
                 self.has_met_fault.store(true, Relaxed);
             }
-            let wanted = chunk.marks.iter().zip(chunk.ids()).filter(|(marks, _)| marks.letter != 0);
-            let mut wanted = wanted.map(|(_, id)| id).peekable();
-            wanted.peek().is_some() && {
+            if chunk.any.letter != 0 {
+                let wanted = chunk.marks.iter().zip(chunk.ids()).filter(|x| x.0.letter != 0);
                 let mut found = lock(&self.found);
-                found.extend(wanted);
+                found.extend(wanted.map(|(_, id)| id));
                 found.sort_unstable_by(|x, y| y.cmp(x));
-                true
             }
+            chunk.any.letter != 0
         };
         let work = self.search.advance(&mut self.store, (budget, 0), &visit)?;
         let has_met_any = self.has_met_fault() || !lock(&self.found).is_empty();
