@@ -36,9 +36,8 @@ pub struct Traffic {
 pub struct Steps {
     pub cells: Vec<Cell>,
     pub firings: Vec<Firing>,
-    /// For each party: it progresses by a move; without one; in either way; it is demanded.
+    /// For each party: it progresses by a move; it progresses in any way; it is demanded.
     pub credited: Vec<Signal>,
-    pub excused: Vec<Signal>,
     pub progress: Vec<Signal>,
     pub demanded: Vec<Signal>,
     pub traffic: Vec<Traffic>,
@@ -56,7 +55,6 @@ impl Steps {
             cells,
             firings: Vec::new(),
             credited: Vec::new(),
-            excused: Vec::new(),
             progress: Vec::new(),
             demanded: Vec::new(),
             traffic: Vec::new(),
@@ -163,7 +161,6 @@ impl Steps {
             let [excused, demanded] =
                 [&party.excused, &party.demanded].map(|x| self.condition(circuit, x));
             self.credited.push(credited);
-            self.excused.push(excused);
             self.progress.push(circuit.or([credited, excused]));
             self.demanded.push(demanded);
         }
