@@ -109,8 +109,9 @@ impl Question {
         &self,
         problem: &Problem,
         graph: &CompleteGraph,
-        budget: &Budget,
+        query: &Query,
     ) -> Result<&Answer, Stop> {
+        let budget = &query.budget;
         let mut position = loop {
             match self.turn.try_lock() {
                 Ok(turn) => break turn,
@@ -118,6 +119,7 @@ impl Question {
                 Err(TryLockError::WouldBlock) => budget.spend(SHORTEST_TURN)?,
             }
         };
+        query.progress.is_near_the_end.store(true, Relaxed);
         if let Some(answer) = self.answer.get() {
             return Ok(answer);
         }
@@ -202,12 +204,11 @@ impl Engine for Heaviest {
             (*joint, *merger) = (query.shared.graph(&reduced.problem, None, budget)?, None);
         }
         let graph = joint.complete(query)?;
-        query.progress.is_near_the_end.store(true, Relaxed);
         if !graph.has_fault {
             query.shared.note_fault_free(&self.problem);
         }
         let question = Question::of(&self.problem, &graph);
-        let answer = question.answer(&self.problem, &graph, budget)?;
+        let answer = question.answer(&self.problem, &graph, query)?;
         let Weight { least_k, plan, .. } = &answer.weight;
         let is_broken = match self.problem.measure {
             Measure::Pumps => *least_k == ENDLESS,
