@@ -50,11 +50,16 @@ def explicit(bench: Bench) -> None:
     """`info` counts the states with no reduction, as Spin does here."""
     (row,) = named("U1")
     head("Search", "States", "Seconds", "States a second", "Bytes a state")
+    words = ["info", row.path(), "-n", str(row.n), "--format", "json"]
+    counts = range(1, min(2, len(os.sched_getaffinity(0))) + 1)
+    # The machine's speed drifts, so the numbers of cores take turns.
+    laps = [[bench.ours.run(*words, cores=cores) for cores in counts] for _ in range(9)]
     rates = []
-    for cores in range(1, min(2, len(os.sched_getaffinity(0))) + 1):
-        done = bench.ours.run("info", row.path(), "-n", str(row.n), "--format", "json", cores=cores)
-        if done.code != 0 or not (states := json.loads(done.output)["states"]):
+    for cores, runs in zip(counts, zip(*laps, strict=True), strict=True):
+        if any(each.code != 0 or not json.loads(each.output)["states"] for each in runs):
             raise Failure(f"`info` did not count the states of {row}")
+        done = sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
+        states = json.loads(done.output)["states"]
         rates.append(states / done.seconds)
         size = done.mebibytes * 2**20 / states
         line(f"promptmc on {cores} of the cores", states, done.seconds, rates[-1], size)
