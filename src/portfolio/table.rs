@@ -113,7 +113,7 @@ pub const TABLE: &[Row] = &[
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
     row(SIMULATION,  &[Guide],          invariant,       &[Auto, Abstraction],               128),
     row(SIMULATION,  &[Guide],          plain_response,  &[Auto, Abstraction],               256),
-    row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1024),
+    row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1536),
     row(COMPONENTS,  &[System],         plain_response,  SEARCHING,                         8192),
     row(LONGEST,     &[System],         response,        SEARCHING,                         2048),
     row(REACH,       WHOLE,             invariant,       SEARCHING,                         2048),

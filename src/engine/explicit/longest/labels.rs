@@ -94,6 +94,7 @@ impl LabelSearch {
         if self.reached.is_none() {
             self.reach(space, query)?;
         }
+        query.progress.is_near_the_end.store(true, Relaxed);
         let units: &[Unit] = match space.machine().every_step_ticks {
             _ if self.tables.counts_rounds() => &[Unit::Rounds],
             true => &[Unit::Ticks],
