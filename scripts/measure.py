@@ -70,12 +70,11 @@ class Promptmc:
     runs: int
     checked: dict[tuple[Row, tuple[str, ...]], Run] = field(default_factory=dict, init=False)
 
-    def run(self, *words: str, cores: int | None = None) -> Run:
+    def run(self, *words: str, cores: list[int] | None = None) -> Run:
         """The median of several runs; or one run, if that takes over a second."""
         command = [str(self.program), *words]
         if cores is not None:
-            allowed = sorted(os.sched_getaffinity(0))[:cores]
-            command = ["taskset", "--cpu-list", ",".join(map(str, allowed)), *command]
+            command = ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
         patience = 2 * self.limit + 1
         runs = [run_once(command, patience)]
         if runs[0].seconds < 1:

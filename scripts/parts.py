@@ -7,11 +7,12 @@ import os
 import re
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import rows
 from bench import BMC, Bench, sat_engine
-from measure import ROOT, Failure, Promptmc
+from measure import ROOT, Failure, Promptmc, Run
 from peers import PLAIN
 from rows import Row, named
 from tables import head, line, seconds
@@ -50,26 +51,41 @@ def explicit(bench: Bench) -> None:
     """`info` counts the states with no reduction, as Spin does here."""
     (row,) = named("U1")
     head("Search", "States", "Seconds", "States a second", "Bytes a state")
-    words = ["info", row.path(), "-n", str(row.n), "--format", "json"]
-    counts = range(1, min(2, len(os.sched_getaffinity(0))) + 1)
-    # The machine's speed drifts, so the numbers of cores take turns.
-    laps = [[bench.ours.run(*words, cores=cores) for cores in counts] for _ in range(9)]
-    rates = []
-    for cores, runs in zip(counts, zip(*laps, strict=True), strict=True):
-        if any(each.code != 0 or not json.loads(each.output)["states"] for each in runs):
+    cores = sorted(os.sched_getaffinity(0))[:2]
+
+    def count(allowed: list[int]) -> Run:
+        done = bench.ours.run(
+            "info", row.path(), "-n", str(row.n), "--format", "json", cores=allowed
+        )
+        if done.code != 0 or not json.loads(done.output)["states"]:
             raise Failure(f"`info` did not count the states of {row}")
+        return done
+
+    def count_apart() -> Run:
+        """Shows what the machine can give, whose two cores may share one of the host's."""
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(count, ([core] for core in cores)), key=lambda each: each.seconds)
+
+    # The machine's speed drifts, so the three take turns.
+    laps = [(count(cores[:1]), count(cores), count_apart()) for _ in range(9)]
+    searches = {
+        "promptmc on one core": 1,
+        "on all of up to two": 1,
+        "one on each at once": len(cores),
+    }
+    rates = []
+    for (name, copies), runs in zip(searches.items(), zip(*laps, strict=True), strict=True):
         done = sorted(runs, key=lambda each: each.seconds)[len(runs) // 2]
         states = json.loads(done.output)["states"]
-        rates.append(states / done.seconds)
-        size = done.mebibytes * 2**20 / states
-        line(f"promptmc on {cores} of the cores", states, done.seconds, rates[-1], size)
+        rates.append(copies * states / done.seconds)
+        line(name, copies * states, done.seconds, rates[-1], done.mebibytes * 2**20 / states)
     spin, is_level = bench.peers.race(row, ["spin"]).outcomes.get("spin"), None
     if spin and spin.kind == "answered":
         rate = spin.states / spin.search_seconds
         line("Spin, without compiling", spin.states, spin.search_seconds, rate, "")
         is_level = rates[0] >= rate
     bench.target(11, "as many states a second as Spin", is_met=is_level)
-    is_faster = rates[1] >= 1.6 * rates[0] if len(rates) > 1 else None
+    is_faster = rates[1] >= 1.6 * rates[0] if len(cores) > 1 else None
     bench.target(11, "1.6 times as many on two cores", is_met=is_faster)
 
 
