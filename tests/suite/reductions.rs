@@ -209,6 +209,25 @@ fn threads_that_share_a_table_count_each_state_once() {
     workspace.run("promptmc info dials.pmc -n 6").expect(0).says("46656 reachable");
 }
 
+/// The initial states are too many to be made at once, and each copy's depends on the token.
+#[test]
+fn initial_states_with_conditions_are_not_combined_freely() {
+    let workspace = Workspace::new();
+    let text = "topology ring  process P[n] { initial a when token  initial b when !token
+        a -> b sends  b -> a receives }  property p: G true";
+    workspace.write("ring.pmc", text);
+    workspace.run("promptmc info ring.pmc -n 9").expect(0).says("states: 9 reachable");
+}
+
+/// The long way ends blocked, and `global` fairness discards such a run.
+#[test]
+fn a_wait_that_no_run_continues_does_not_raise_the_factor() {
+    let text = "var open: bool = true  process A { initial a  a -> wait  wait -> done  done -> a
+        wait -> x do open := false  x -> y  y -> z  z -> done when open }
+        fairness global  property p: G (wait -> Fp done)";
+    assert_eq!(ask(text, &Question::new("p"), Engine::Graph), Ok((Holds, None, Some(1))));
+}
+
 const INVARIANTS: [&str; 3] = [
     "G count {q3} <= 1",
     "forall i, j. G !(q4[i] & q2[j] & s == 2)",
