@@ -53,6 +53,19 @@ fn a_pump_must_tick() {
     assert!(matches!(trace.replay(&spec), Err(Refusal::Refuted(why)) if why.contains("no step")));
 }
 
+/// `A` needs several rounds of steps, and `B` can enter only around one of them.
+#[test]
+fn a_round_must_tick() {
+    let text = "process A { initial want  want -> x  x -> y  y -> z  z -> crit  crit -> want }
+        process B { initial out  out -> out  out -> in when some {x}  in -> out }
+        fairness bounded-weak  property served: G (want -> Fp crit) clock entries {in}";
+    let (spec, question) = (Spec::parse(text).unwrap(), Question::new("served"));
+    for engine in [Engine::Graph, Engine::Pdr] {
+        let answer = check(&spec, &question, &options(engine, SatSolver::Auto, false)).unwrap();
+        assert_eq!((answer.verdict, answer.k_factor), (Verdict::Holds, Some(3)), "{engine:?}");
+    }
+}
+
 #[test]
 fn a_wait_that_never_ends_is_a_violation_without_any_tick() {
     let text = "process A { initial want  want -> want  want -> crit }
