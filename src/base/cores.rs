@@ -2,8 +2,8 @@
 
 use super::seats::while_busy;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex, MutexGuard, TryLockError, TryLockResult};
 
 static ALL: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
@@ -29,22 +29,6 @@ pub fn side_by_side<T: Send>(jobs: impl ExactSizeIterator<Item = T>, work: impl 
             own.into_iter().for_each(work);
         })
     });
-}
-
-/// Waits without sleeping for a lock that is held only briefly, since waking a core takes far longer.
-/// A thread that panics takes the others with it, so what it left behind does not matter.
-pub fn spin_for<G>(attempt: impl Fn() -> TryLockResult<G>) -> G {
-    loop {
-        match attempt() {
-            Ok(guard) => return guard,
-            Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
-            Err(TryLockError::WouldBlock) => std::thread::yield_now(),
-        }
-    }
-}
-
-pub fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    spin_for(|| mutex.try_lock())
 }
 
 /// Cores that count as busy until this is dropped.

@@ -8,6 +8,7 @@ pub mod cores;
 pub mod error;
 pub mod heap;
 pub mod limits;
+pub mod locks;
 mod memory;
 pub mod paths;
 pub mod seats;

@@ -4,7 +4,7 @@
 //! idle, and takes ten milliseconds or more to move it. So a thread that wakes on a processor of
 //! another busy thread moves on by itself. It stays free to run on any, and no result depends on this.
 
-use super::cores::lock_soon;
+use super::locks::lock_soon;
 use std::cell::RefCell;
 use std::sync::Mutex;
 

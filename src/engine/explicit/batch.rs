@@ -12,7 +12,8 @@ use super::expand::Expander;
 use super::store::Store;
 use crate::base::arrays::prefetch_all_to_write;
 use crate::base::budget::Work;
-use crate::base::cores::{lock_soon, side_by_side, spin_for};
+use crate::base::cores::side_by_side;
+use crate::base::locks::{lock_soon, spin_for};
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError, RwLock};
 

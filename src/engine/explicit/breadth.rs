@@ -10,7 +10,6 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::Machine;
 use crate::machine::starts::Starts;
 use std::iter::zip;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The work of a batch for one thread; and for each of several, where it must outweigh their start.
 const BATCH: Work = 250_000;
@@ -28,11 +27,6 @@ pub struct BreadthFirst {
     /// The bits to flip in each of those, for each value of the slots that it leaves out.
     flips: Vec<u64>,
     frontier: Frontier,
-}
-
-/// A thread that panics takes the others with it, so what it left behind does not matter.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl BreadthFirst {

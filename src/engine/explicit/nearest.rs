@@ -1,7 +1,7 @@
 //! Plain reachability: how many states there are, and shortest paths to those that meet a condition.
 //! It keeps nothing but the states.
 
-use super::breadth::{BreadthFirst, lock};
+use super::breadth::BreadthFirst;
 use super::chunk::Chunk;
 use super::expand::Expander;
 use super::merge::Merger;
@@ -11,6 +11,7 @@ use super::store::Store;
 use super::unfold::{Plan, Prefix};
 use crate::abstraction::reduce::Reduced;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::locks::lock;
 use crate::engine::Progress;
 use crate::logic::formula::Formula;
 use crate::machine::Machine;

@@ -3,7 +3,7 @@
 //!
 //! A query under a limit on work gets one of its own, since who pays for what must not depend on timing.
 
-use super::breadth::{BreadthFirst, lock};
+use super::breadth::BreadthFirst;
 use super::chunk::Chunk;
 use super::expand::Expander;
 use super::longest::Passes;
@@ -11,7 +11,7 @@ use super::merge::Merger;
 use super::rules::Interest;
 use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop};
-use crate::base::cores::lock_soon;
+use crate::base::locks::{lock, lock_soon};
 use crate::base::seats::while_idle;
 use crate::engine::Query;
 use crate::machine::problem::Problem;
