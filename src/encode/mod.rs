@@ -168,9 +168,9 @@ impl Encoding {
         justice.extend(eventualities);
         let pump = (measure == Measure::Pumps)
             .then(|| pump::Pump::new(&mut circuit, &steps, &covered, tick, &waits));
-        let overdue = finite.iter().copied().chain([first]).collect();
-        let [settled, late] = [transient, finite].map(|owed| {
-            let cleared = owed.into_iter().chain([first]).map(|latch| !circuit.current(latch));
+        let [unsettled, overdue] = [transient, finite].map(|owed| [owed, vec![first]].concat());
+        let [settled, late] = [&unsettled, &overdue].map(|owed| {
+            let cleared = owed.iter().map(|&latch| !circuit.current(latch));
             circuit.and(cleared.collect::<Vec<_>>())
         });
         let windows = if b.is_some() && !latched { machine.tracked() } else { Vec::new() };
