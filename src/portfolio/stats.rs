@@ -1,8 +1,9 @@
 //! The account that `--stats` prints: what each method did, and why it stopped.
 
 use crate::base::budget::Work;
+use crate::base::locks::lock;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 /// A method, and what it worked on.
@@ -35,7 +36,7 @@ impl Stats {
         (work, time, bytes): (Work, Duration, u64),
         end: String,
     ) {
-        let mut accounts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut accounts = lock(&self.0);
         let account = accounts.entry(subject).or_default();
         account.work += work;
         account.time += time;
@@ -45,6 +46,6 @@ impl Stats {
 
     /// The accounts since the last call.
     pub fn take(&self) -> BTreeMap<Subject, Account> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.0))
     }
 }

@@ -15,7 +15,7 @@ use crate::base::budget::Work;
 use crate::base::cores::side_by_side;
 use crate::base::locks::{lock_soon, spin_for};
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError, RwLock};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 /// The work that a thread takes at once.
 const CHUNK: Work = 32_000;
@@ -152,14 +152,18 @@ impl Drop for Watch<'_, '_> {
     }
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
+    fn read(&self) -> RwLockReadGuard<'_, &'a mut Store> {
+        spin_for(|| self.store.try_read())
+    }
+
     fn serve(&self, expander: &mut Expander, may_store: bool) {
         let _watch = Watch(&self.queue);
         loop {
             let Some(job) = lock_soon(&self.queue).take(may_store) else { return };
             match job {
                 Job::Expand(ids, spare) => {
-                    expander.fetch(&spin_for(|| self.store.try_read()), ids);
+                    expander.fetch(&self.read(), ids);
                     if !may_store {
                         // The core that stored the buffer's last contents still has it.
                         prefetch_all_to_write(&expander.chunk.found.words);
@@ -174,13 +178,12 @@ impl Batch<'_> {
     }
 
     fn store(&self, mut chunk: Chunk, promised: usize) {
-        let read = || spin_for(|| self.store.try_read());
-        let mut store = read();
+        let mut store = self.read();
         let needed = store.len() + promised;
         if needed > store.capacity() {
             drop(store);
             self.store.write().unwrap_or_else(PoisonError::into_inner).squeeze_in(needed);
-            store = read();
+            store = self.read();
         }
         chunk.store(&store, self.storers == 1);
         // The threads can share the work of enlarging the table only between batches.
@@ -193,7 +196,7 @@ impl Batch<'_> {
         queue.frontier.spare.push(chunk);
         queue.quota = if is_over { 0 } else { queue.quota };
         if queue.storing == 0 {
-            queue.readable = read().len() as u32;
+            queue.readable = self.read().len() as u32;
         }
     }
 }

@@ -189,7 +189,7 @@ impl Cache {
     pub fn look_up<const W: usize>(&mut self, states: &[u64]) {
         let (nodes, width) = (&self.nodes[..], width::<W>(self.packing.width()));
         self.looked_up = states.len() / width;
-        self.reached.resize(self.looked_up * (self.depths.len() - 1), UNKNOWN);
+        self.reached.resize(self.looked_up * self.groups(), UNKNOWN);
         let child = |node: &Node, state: &[u64]| {
             let word = state[if W == 1 { 0 } else { node.field.word as usize }];
             node.first + u32::from(node.field.of(word))
@@ -227,7 +227,8 @@ impl Cache {
         let (labels, mut at) = (&mut labels[..words.len()], nth);
         while let Some(leaf) = self.reached.get(at) {
             let short = &self.short[leaf.wrapping_add(1) as usize];
-            let next = [0, 1].map(|x| state & short.keeps[x] | short.sets[x]);
+            let next: [u64; SHORT] =
+                std::array::from_fn(|x| state & short.keeps[x] | short.sets[x]);
             words[steps..steps + SHORT].copy_from_slice(&next);
             labels[steps..steps + SHORT].copy_from_slice(&short.labels);
             marks |= &short.marks;

@@ -160,9 +160,9 @@ impl Tarjan {
             };
             let Some((state, is_tick)) = next else { break };
             if marks[state as usize] != Mark::UNSEEN {
-                path.last_mut()
-                    .into_iter()
-                    .for_each(|top| top.note(marks[state as usize], is_tick));
+                if let Some(top) = path.last_mut() {
+                    top.note(marks[state as usize], is_tick);
+                }
                 continue;
             }
             open.push(state);

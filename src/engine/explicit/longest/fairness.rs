@@ -32,8 +32,9 @@ impl<'a> Fairness<'a> {
         Self { graph, ticks, members: mask(graph.members().iter().copied()), budget }
     }
 
-    /// For a component with a cycle. It is unfair if a party never progresses of which each state demands it, and fair if each
-    /// progresses of which any does. Where the members change places, it cannot tell them apart.
+    /// For a component with a cycle. It is unfair if a party never progresses of which each state
+    /// demands it, and fair if each progresses of which any does. Where the members change places, it
+    /// cannot tell them apart.
     #[inline]
     fn glance(&self, component: Component) -> Glance {
         let (mut progress, mut always, mut ever, mut renames) = (0, Mask::MAX, 0, false);
