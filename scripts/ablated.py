@@ -46,7 +46,7 @@ PARTS: list[Part] = [
     method("prefix", SAT),
     method("few active", SAT),
 
-    aid("transition caching", AUTO, "engine/explicit/cache.rs", "self.bytes > MOST_BYTES", "true"),
+    aid("transition caching", AUTO, "engine/explicit/store/cache.rs", "self.bytes > MOST_BYTES", "true"),
     aid("huge pages", AUTO, "base/arrays.rs", "bytes >= LARGE", "false"),
     aid("symmetry", AUTO, "machine/mod.rs", "Group::of(claim, &claim.named)", "None"),
     aid("symmetry of the named copies", AUTO, "engine/explicit/invariant.rs",
@@ -54,9 +54,9 @@ PARTS: list[Part] = [
     aid("dead variables", AUTO, "abstraction/reduce/mod.rs",
         "Liveness::of(&problem, budget)?", "None"),
     aid("statement merging", AUTO, "engine/explicit/merge.rs", "sources.is_empty()", "true"),
-    aid("dropping longer waits", AUTO, "engine/explicit/explore.rs",
+    aid("dropping longer waits", AUTO, "engine/explicit/product/explore.rs",
         "comparable.then_some(debts)", "None"),
-    aid("the depth-first share", AUTO, "engine/explicit/explore.rs",
+    aid("the depth-first share", AUTO, "engine/explicit/product/explore.rs",
         "done % DIVE_EVERY == 0", "false"),
 
     aid("the built-in solver", SAT, "sat/mod.rs", "Box::new(cdcl::Cdcl::new())", "self.create()"),

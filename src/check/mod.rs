@@ -8,7 +8,7 @@ use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
 use crate::base::tuning::BETTER_FACTOR;
-use crate::engine::explicit::nearest::count_states;
+use crate::engine::explicit::reachability::count_states;
 use crate::every_n;
 use crate::every_n::hubs::Hubs;
 use crate::logic::formula::Formula;

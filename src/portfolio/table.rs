@@ -7,7 +7,7 @@
 use super::choice::EngineChoice::{self, *};
 use crate::base::bounds::Bounds;
 use crate::engine::bmc::Bmc as LassoSearch;
-use crate::engine::explicit::longest::{Heaviest, Longest as LongestPath};
+use crate::engine::explicit::response::{Heaviest, Longest as LongestPath};
 use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
 use crate::engine::few::FewActive;
 use crate::engine::kind::Induction;

@@ -6,7 +6,7 @@ use crate::abstraction::Abstraction;
 use crate::base::budget::{Stop, Work};
 use crate::base::text::count;
 use crate::engine::Setup;
-use crate::engine::explicit::nearest::nearest_halt;
+use crate::engine::explicit::reachability::nearest_halt;
 use crate::machine::problem::Measure;
 use crate::minimize::Shortening;
 use crate::portfolio::stats::Subject;

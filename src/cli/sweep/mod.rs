@@ -17,9 +17,9 @@ use crate::base::heap;
 use crate::query::answer::Verdict;
 use crate::query::context::{Context, NoListener};
 use crate::query::question::Options;
-use crate::report::axes::Axes;
-use crate::report::grid::Grid;
-use crate::report::rows::Layout;
+use crate::report::sweep::axes::Axes;
+use crate::report::sweep::grid::Grid;
+use crate::report::sweep::rows::Layout;
 use crate::report::{self, Screen};
 use pool::Pool;
 use sink::{Sink, Stream};
@@ -67,7 +67,7 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     if let Some(plot) =
         plot.filter(|_| sink.refusal.is_none() || sink.grid.walks().next().is_some())
     {
-        let svg = report::plot::svg(&sink.grid)?;
+        let svg = report::sweep::plot::svg(&sink.grid)?;
         plot.renew(|out| out.write_all(svg.as_bytes()))?;
     }
     if let Some((fault, setting)) = sink.refusal {
@@ -80,7 +80,7 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
         for found in &sink.grid.caveats {
             terminal::warn(&Error::new(format!(
                 "{}: {}",
-                report::sweep::place(found),
+                report::sweep::text::place(found),
                 found.caveat.message
             )));
         }
@@ -106,7 +106,7 @@ fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<O
             path.display()
         )));
     }
-    report::plot::check_size(axes)?;
+    report::sweep::plot::check_size(axes)?;
     if args.resume { Ok(Some(plot)) } else { plot.unused().map(Some) }
 }
 
@@ -151,10 +151,14 @@ fn write_rows(sink: &mut Sink, output: &Output, layout: Option<Layout>) -> Resul
     match (layout, sink.stream.take()) {
         (_, Some(stream)) => stream.finish(grid),
         (None, _) if output.is_stdout() => {
-            terminal::print_with(|out| report::sweep::write(out, grid, screen))
+            terminal::print_with(|out| report::sweep::text::write(out, grid, screen))
         }
         (None, _) => output.write(|out| {
-            report::sweep::write(out, grid, Screen { colour: false, is_terminal: false, ..screen })
+            report::sweep::text::write(
+                out,
+                grid,
+                Screen { colour: false, is_terminal: false, ..screen },
+            )
         }),
         (Some(_), _) if output.file().is_some() => Ok(()),
         (Some(layout), _) => output.write(|out| grid.write(out, layout)),

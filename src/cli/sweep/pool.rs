@@ -6,7 +6,7 @@
 use crate::query::answer::Verdict;
 use crate::query::context::Context;
 use crate::query::sweep::{Line, Walk};
-use crate::report::axes::Axes;
+use crate::report::sweep::axes::Axes;
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;

@@ -1,14 +1,14 @@
 //! An invariant as plain reachability.
 //!
 //! If no state that breaks it can be reached, it holds under every fairness. Otherwise a shortest
-//! path to one is [extended](super::extend) to a run that counts. Under the weak modes and `none`
+//! path to one is [extended](super::close) to a run that counts. Under the weak modes and `none`
 //! that fails only through a fault or a b; where it fails, this method gives up.
 //!
 //! The named copies break a symmetry only in the formula. So the search renames them too, and looks
 //! for a state of which any renaming is broken.
 
-use super::extend::extend;
-use super::nearest::Nearest;
+use super::close::extend;
+use super::reachability::Nearest;
 
 use super::unfold::Prefix;
 use crate::abstraction::reduce::Reduced;

@@ -1,8 +1,8 @@
 //! Takes the [local](crate::abstraction::reduce::local) steps that follow a move. They read and write
 //! only the stable slots of their process, so where they lead is remembered by the values of those.
 
-use super::cache::Label;
-use super::packing::{Packed, Packing};
+use super::store::cache::Label;
+use super::store::packing::{Packed, Packing};
 use super::unfold::Prefix;
 use crate::abstraction::reduce::local::Locality;
 use crate::abstraction::reduce::target;

@@ -2,8 +2,8 @@
 //!
 //! One lap of a cycle may leave the copies permuted, so it is repeated until they are back.
 
-use super::states::{Link, StateGraph};
-use super::waits::Waits;
+use super::product::waits::Waits;
+use super::store::states::{Link, StateGraph};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::term::State;
 use crate::trace::lasso::{Lasso, Step};

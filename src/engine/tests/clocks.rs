@@ -1,7 +1,7 @@
 //! The SAT engines under clocks that some steps do not tick.
 
 use super::*;
-use crate::engine::explicit::longest::Heaviest;
+use crate::engine::explicit::response::Heaviest;
 
 const CLOCKS: [&str; 3] = ["entries {c}", "entries {a, b}", "moves i"];
 

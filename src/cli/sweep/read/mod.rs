@@ -4,7 +4,7 @@
 mod json;
 mod table;
 
-use crate::report::rows::{Layout, Row};
+use crate::report::sweep::rows::{Layout, Row};
 use std::fmt;
 use std::io::BufRead;
 

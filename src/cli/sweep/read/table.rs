@@ -4,8 +4,8 @@
 use super::{Flaw, Take};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::END_MARK;
-use crate::report::axes::CLOCK_COLUMN;
-use crate::report::rows::{COLUMNS, More, Row};
+use crate::report::sweep::axes::CLOCK_COLUMN;
+use crate::report::sweep::rows::{COLUMNS, More, Row};
 use csv::{ReaderBuilder, StringRecord, Terminator};
 use itertools::Itertools;
 use serde::de::DeserializeOwned;

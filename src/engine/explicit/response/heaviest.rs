@@ -1,0 +1,225 @@
+//! The least k of a response without a b, or its pump: one [pass](super::pass) over the complete graph,
+//! which all choices of indices share.
+
+use super::letters::responses;
+use super::pass::{Pass, Position, Scale, Weight};
+use super::rounds::{MOST_PARTIES, Rounds};
+use super::{ENDLESS, is_response};
+use crate::abstraction::Abstraction;
+use crate::abstraction::reduce::Reduced;
+use crate::base::bounds::{Bounds, FairnessBound};
+use crate::base::budget::{Budget, Stop};
+use crate::base::locks::lock;
+use crate::base::tuning::SHORTEST_TURN;
+use crate::engine::explicit::close::extend;
+use crate::engine::explicit::merge::Merger;
+use crate::engine::explicit::store::rules::alphabet;
+use crate::engine::explicit::store::shared::{CompleteGraph, JointGraph};
+use crate::engine::explicit::store::states::{Mask, ticks};
+use crate::engine::explicit::unfold::{Plan, Prefix, too_long};
+use crate::engine::{Engine, Query, Setup};
+use crate::logic::negation::Node;
+use crate::logic::pumped::expand;
+use crate::machine::problem::{Measure, Outcome, Problem};
+use crate::machine::{Machine, PartyId};
+use crate::term::Term;
+use crate::trace::lasso::Lasso;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, OnceLock, TryLockError};
+
+struct Answer {
+    weight: Weight,
+    /// Whether one of the close calls comes true, once that has been asked.
+    has_one_more: OnceLock<bool>,
+}
+
+struct Question {
+    formula: Vec<Node<Term>>,
+    scale: Scale,
+    answer: OnceLock<Answer>,
+    /// Held by the search that makes the pass.
+    turn: Mutex<Position>,
+}
+
+/// The passes over one graph. The search for pumps asks what the search for a k does.
+#[derive(Default)]
+pub struct Passes(Mutex<Vec<Arc<Question>>>);
+
+pub struct Heaviest {
+    problem: Arc<Problem>,
+    graph: Option<(Reduced, Option<Merger>, Arc<JointGraph>)>,
+}
+
+/// Those who have to progress in a round or a pump, if anyone does.
+fn awaited(problem: &Problem) -> Option<Vec<PartyId>> {
+    match problem.measure {
+        Measure::Ticks | Measure::Cycles => None,
+        Measure::Rounds => Some(problem.machine.tracked()),
+        Measure::Pumps => Some(problem.machine.tracked()).filter(|parties| !parties.is_empty()),
+    }
+}
+
+/// Whether the symmetry renames any of these.
+fn renames(machine: &Machine, parties: &[PartyId]) -> bool {
+    machine.group.iter().flat_map(|group| &group.members).any(|member| parties.contains(member))
+}
+
+impl Heaviest {
+    /// The labels of rounds cannot follow a renaming. The search of labels can, so this method does
+    /// without the symmetry only where that one does not apply.
+    pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
+        let (machine, parties) = (&problem.machine, awaited(problem).unwrap_or_default());
+        b.is_none()
+            && problem.measure != Measure::Cycles
+            && machine.parties.len() <= Mask::BITS as usize
+            && parties.len() <= MOST_PARTIES
+            && !(renames(machine, &parties) && machine.every_step_ticks)
+            && is_response(problem)
+    }
+
+    pub fn new(setup: Setup) -> Self {
+        Self { problem: setup.problem, graph: None }
+    }
+
+    /// The problem with a graph that suits it. No waits are part of that graph.
+    fn reduce(problem: &Problem, bounds: Bounds, budget: &Budget) -> Result<Reduced, Stop> {
+        let mut exact = Abstraction::exact(problem, bounds).apply(problem, budget)?;
+        if renames(&exact.machine, &awaited(problem).unwrap_or_default()) {
+            exact.machine = Arc::new(Machine { group: None, ..Machine::clone(&exact.machine) });
+        }
+        Reduced::new(exact, budget)
+    }
+}
+
+impl Question {
+    fn of(problem: &Problem, graph: &CompleteGraph) -> Arc<Self> {
+        let ticks = graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step));
+        let scale = Scale { ticks: ticks.collect(), parties: awaited(problem) };
+        let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
+        let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
+        known.unwrap_or_else(|| {
+            let (formula, answer, turn) = (formula.clone(), OnceLock::new(), Mutex::default());
+            all.push(Arc::new(Self { formula, scale, answer, turn }));
+            Arc::clone(&all[all.len() - 1])
+        })
+    }
+
+    /// A search that is at the same pass may be paused, so this one gives up its turns and never blocks.
+    fn answer(
+        &self,
+        problem: &Problem,
+        graph: &CompleteGraph,
+        query: &Query,
+    ) -> Result<&Answer, Stop> {
+        let budget = &query.budget;
+        let mut position = loop {
+            match self.turn.try_lock() {
+                Ok(turn) => break turn,
+                Err(TryLockError::Poisoned(turn)) => break turn.into_inner(),
+                Err(TryLockError::WouldBlock) => budget.spend(SHORTEST_TURN)?,
+            }
+        };
+        query.progress.is_near_the_end.store(true, Relaxed);
+        if let Some(answer) = self.answer.get() {
+            return Ok(answer);
+        }
+        let is_lenient =
+            problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
+        let (scale, conditions) = (&self.scale, &alphabet(problem)?);
+        let pass = Pass { graph, scale, conditions, is_lenient, budget };
+        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?, &mut position)?;
+        Ok(self.answer.get_or_init(|| Answer { weight, has_one_more: OnceLock::new() }))
+    }
+}
+
+fn no_run() -> Stop {
+    Stop::GaveUp("no fair continuation of the longest path was found".to_owned())
+}
+
+impl Answer {
+    fn has_one_more(
+        &self,
+        scale: &Scale,
+        graph: &CompleteGraph,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
+        let close_calls = &self.weight.close_calls;
+        let Some(parties) = scale.parties.as_ref().filter(|_| !close_calls.is_empty()) else {
+            return Ok(false);
+        };
+        if let Some(&known) = self.has_one_more.get() {
+            return Ok(known);
+        }
+        let rounds = Rounds::new(&graph.states, parties, &scale.ticks);
+        let found = rounds.can_complete(&graph.states, close_calls, graph.levels[0], budget)?;
+        Ok(*self.has_one_more.get_or_init(|| found))
+    }
+}
+
+fn run(
+    (reduced, merger): (&Reduced, Option<&Merger>),
+    graph: &CompleteGraph,
+    plan: &Plan,
+    query: &Query,
+) -> Result<Lasso, Stop> {
+    let budget = &query.budget;
+    let unmerged = |path: Prefix| match merger {
+        Some(merger) => merger.unmerge(&reduced.problem.machine, path),
+        None => Ok(path),
+    };
+    if !plan.cycle.is_empty() {
+        let lasso = plan.unfold(&graph.states, None, budget)?;
+        let end = lasso.steps[lasso.loop_start].state.clone();
+        return reduced.restore(unmerged(Prefix { lasso, end })?.lasso, budget);
+    }
+    let mut prefix = unmerged(plan.unfold_stem(&graph.states, budget)?)?;
+    if reduced.problem.measure == Measure::Ticks {
+        // Each lap of a pump has a tick.
+        let (Lasso { steps, pumps, .. }, laps) = (&mut prefix.lasso, query.bounds.k.0 as usize);
+        let added = laps * pumps.iter().map(ExactSizeIterator::len).sum::<usize>();
+        if Lasso::is_too_long(steps.len() + added, prefix.end.len()) {
+            return Err(too_long());
+        }
+        let positions = expand(steps.len(), &std::mem::take(pumps), laps);
+        *steps = positions.into_iter().map(|at| steps[at].clone()).collect();
+    }
+    extend(reduced, &prefix, None, budget)?.ok_or_else(no_run)
+}
+
+impl Engine for Heaviest {
+    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+        let (k, budget) = (query.bounds.k.0, &query.budget);
+        let (reduced, merger, joint) = match &mut self.graph {
+            Some(graph) => graph,
+            unset => {
+                let reduced = Self::reduce(&self.problem, query.bounds, budget)?;
+                let keeps_answer = awaited(&self.problem).is_none();
+                let merger = keeps_answer.then(|| Merger::keeping_ticks(&reduced.problem, budget));
+                let merger = merger.transpose()?.flatten();
+                let joint = query.shared.graph(&reduced.problem, merger.as_ref(), budget)?;
+                unset.insert((reduced, merger, joint))
+            }
+        };
+        if merger.is_some() && joint.complete(query)?.has_fault {
+            (*joint, *merger) = (query.shared.graph(&reduced.problem, None, budget)?, None);
+        }
+        let graph = joint.complete(query)?;
+        if !graph.has_fault {
+            query.shared.note_fault_free(&self.problem);
+        }
+        let question = Question::of(&self.problem, &graph);
+        let answer = question.answer(&self.problem, &graph, query)?;
+        let Weight { least_k, plan, .. } = &answer.weight;
+        let is_broken = match self.problem.measure {
+            Measure::Pumps => *least_k == ENDLESS,
+            Measure::Ticks | Measure::Rounds | Measure::Cycles => {
+                k < *least_k
+                    || (k == *least_k && answer.has_one_more(&question.scale, &graph, budget)?)
+            }
+        };
+        match plan.as_ref().filter(|_| is_broken) {
+            Some(plan) => run((reduced, merger.as_ref()), &graph, plan, query).map(Outcome::Found),
+            None => Ok(Outcome::Safe),
+        }
+    }
+}
