@@ -91,7 +91,7 @@ ERRORS: list[Planted] = [
     Planted("longest path: waits do not matter", "engine/explicit/response/front.rs",
             "are_at_most(self.waits, other.waits)", "true", LONGEST),
     Planted("longest path: every cycle is fair", "engine/explicit/response/mod.rs",
-            "problem.machine.parties.iter().all(is_implied)", "true", SHORTCUTS),
+            "problem.machine.constraints.iter().all(is_implied)", "true", SHORTCUTS),
     Planted("longest path: one step short", "engine/explicit/response/labels.rs",
             "elapsed + 1", "elapsed", LONGEST),
 

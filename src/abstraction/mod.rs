@@ -39,7 +39,7 @@ impl Abstraction {
     pub fn exact(problem: &Problem, bounds: Bounds) -> Self {
         let has_clocks = bounds.b.is_some() || problem.measure == Measure::Rounds;
         Self {
-            kept: (0..problem.machine.parties.len()).collect(),
+            kept: (0..problem.machine.constraints.len()).collect(),
             tracked: if has_clocks { problem.machine.tracked() } else { Vec::new() },
             counts_the_rest: false,
         }
@@ -96,7 +96,7 @@ impl Abstraction {
 
     /// Whether a lasso of this abstraction is a path of the system.
     pub fn has_everyone(&self, problem: &Problem) -> bool {
-        self.kept.len() == problem.machine.parties.len() && !self.counts_the_rest
+        self.kept.len() == problem.machine.constraints.len() && !self.counts_the_rest
     }
 
     fn tracking(&self, process: Process) -> Self {
@@ -122,7 +122,7 @@ impl Abstraction {
         {
             None if bounds.b.is_some() => Ok(run.lasso),
             late => Err(late
-                .filter(|x| problem.machine.parties[x.process].tracked)
+                .filter(|x| problem.machine.constraints[x.process].tracked)
                 .map(|x| self.tracking(x.process))),
         }
     }
@@ -151,8 +151,8 @@ impl Abstraction {
     pub fn apply(&self, problem: &Problem, budget: &Budget) -> Result<Problem, Stop> {
         let mut machine = Machine::clone(&problem.machine);
         machine.rounds_linger |= self.tracked != machine.tracked();
-        for (party, process) in machine.parties.iter_mut().zip(0..) {
-            party.tracked = self.tracked.binary_search(&process).is_ok();
+        for (constraint, process) in machine.constraints.iter_mut().zip(0..) {
+            constraint.tracked = self.tracked.binary_search(&process).is_ok();
         }
         let Some(claim) = &problem.claim else {
             return Ok(Problem { machine: Arc::new(machine), ..problem.clone() });
@@ -161,10 +161,11 @@ impl Abstraction {
             return self.count(claim, problem.measure, machine.rounds_linger, budget);
         } else if self.has_everyone(problem) {
             // The members of a group are all tracked, or none is.
-            if machine.parties.iter().any(|party| !party.tracked) {
+            if machine.constraints.iter().any(|constraint| !constraint.tracked) {
                 let fixed = [&claim.named[..], &self.tracked].concat();
-                let is_whole =
-                    |group: &Arc<Group>| group.members.iter().all(|x| machine.parties[*x].tracked);
+                let is_whole = |group: &Arc<Group>| {
+                    group.members.iter().all(|x| machine.constraints[*x].tracked)
+                };
                 machine.group = machine
                     .group
                     .clone()
@@ -193,8 +194,8 @@ impl Abstraction {
         let problem =
             counting.problem(&claim.formula.map(&mut |fact| fact.atom.clone()), measure, budget)?;
         let mut machine = Machine { rounds_linger, ..Machine::clone(&problem.machine) };
-        for (nth, party) in machine.parties.iter_mut().enumerate() {
-            party.tracked = nth < self.tracked.len();
+        for (nth, constraint) in machine.constraints.iter_mut().enumerate() {
+            constraint.tracked = nth < self.tracked.len();
         }
         Ok(Problem { machine: Arc::new(machine), ..problem })
     }

@@ -1,12 +1,12 @@
-//! A machine without some of its parties and their slots.
+//! A machine without some of its constraints and their slots.
 //!
 //! A step is allowed wherever its guard may pass, whatever the hidden slots hold, and gives each kept
-//! slot any value that it may get. A kept party is excused wherever a hidden one might block it, and
+//! slot any value that it may get. A kept constraint is excused wherever a hidden one might block it, and
 //! is demanded only where it surely is. So each run of the machine shows as a run here.
 
 use crate::base::budget::{Budget, Stop};
 use crate::machine::shape::LoopShape;
-use crate::machine::{Machine, Move, Party, PartyId};
+use crate::machine::{ConstraintId, FairnessConstraint, Machine, Move};
 use crate::system::Mover;
 use crate::system::ground::Assignment;
 use crate::system::layout::{Slot, Start};
@@ -27,10 +27,11 @@ impl Machine {
     pub fn project(
         &self,
         slots: &[SlotId],
-        parties: &[PartyId],
+        constraints: &[ConstraintId],
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let (estimator, new_party) = (&mut Estimator::new(renumber(slots)), renumber(parties));
+        let (estimator, new_constraint) =
+            (&mut Estimator::new(renumber(slots)), renumber(constraints));
         let kept_slots: Arc<[Slot]> = slots
             .iter()
             .map(|&id| {
@@ -42,8 +43,10 @@ impl Machine {
         for step in self.moves.iter() {
             budget.spend(4_000)?;
             let movers = step.mover.processes();
-            let are_kept = movers.iter().all(|&mover| new_party(mover).is_some());
-            let credit = |(party, when): &(PartyId, Term)| Some((new_party(*party)?, when.clone()));
+            let are_kept = movers.iter().all(|&mover| new_constraint(mover).is_some());
+            let credit = |(constraint, when): &(ConstraintId, Term)| {
+                Some((new_constraint(*constraint)?, when.clone()))
+            };
             let update =
                 |x: &Assignment| Some(Assignment { slot: renumber(slots)(x.slot)?, ..x.clone() });
             let visible = Move {
@@ -53,7 +56,7 @@ impl Machine {
                 flows: Vec::new(),
                 ticks: step.ticks,
                 mover: match are_kept {
-                    true => step.mover.renamed(|mover| new_party(mover).unwrap_or_default()),
+                    true => step.mover.renamed(|mover| new_constraint(mover).unwrap_or_default()),
                     false => Mover::Nobody,
                 },
                 transitions: if are_kept { step.transitions.clone() } else { Vec::new() },
@@ -65,9 +68,9 @@ impl Machine {
             moves: moves.into_iter().unique().collect(),
             faulty: estimator.must(&self.faulty),
             resting: estimator.may(&self.resting),
-            parties: parties
+            constraints: constraints
                 .iter()
-                .map(|&party| self.parties[party].estimated(estimator))
+                .map(|&constraint| self.constraints[constraint].estimated(estimator))
                 .collect(),
             every_step_ticks: self.every_step_ticks,
             classes: 0,
@@ -79,7 +82,7 @@ impl Machine {
     }
 }
 
-impl Party {
+impl FairnessConstraint {
     pub fn estimated(&self, estimator: &mut Estimator<impl Fn(SlotId) -> Option<SlotId>>) -> Self {
         Self {
             excused: estimator.may(&self.excused),
@@ -97,7 +100,8 @@ impl Move {
         estimator: &mut Estimator<impl Fn(SlotId) -> Option<SlotId>>,
         slots: &[Slot],
     ) -> Result<Vec<Self>, Stop> {
-        let credits = self.credits.iter().map(|(party, when)| (*party, estimator.may(when)));
+        let credits =
+            self.credits.iter().map(|(constraint, when)| (*constraint, estimator.may(when)));
         let (credits, guard) = (credits.collect(), estimator.may(&self.guard));
         let mut branches = vec![Self { guard, updates: Vec::new(), credits, ..self }];
         for update in &self.updates {

@@ -9,7 +9,7 @@ use crate::query::answer::{Answer, Caveat, CaveatKind};
 use crate::query::context::{Attempt, Context, Finding};
 use crate::query::question::Request;
 use crate::query::size::Size;
-use crate::spec::expr::{Expr, Kind, Operator, Quantifier};
+use crate::spec::expr::{Expr, ExprKind, Operator, Quantifier};
 use crate::spec::model::{Atom, Fairness, Place, Property};
 use crate::system::facts;
 use crate::trace::lasso::Run;
@@ -230,10 +230,10 @@ fn triggers(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
 /// The places that an expression names.
 fn places_in(request: &Request, expr: &Expr) -> Vec<Place> {
     match &expr.kind {
-        Kind::InState { template, state, .. } => {
+        ExprKind::InState { template, state, .. } => {
             vec![request.model.templates[*template].place(*state)]
         }
-        Kind::Among(_, places) => places.clone(),
+        ExprKind::Among(_, places) => places.clone(),
         _ => Vec::new(),
     }
 }
@@ -241,19 +241,19 @@ fn places_in(request: &Request, expr: &Expr) -> Vec<Place> {
 /// The places of which an expression with this value says that nobody is there.
 fn denied_by(request: &Request, expr: &Expr, value: bool) -> Vec<Place> {
     match (&expr.kind, value) {
-        (Kind::InState { .. } | Kind::Among(Quantifier::Some, _), false)
-        | (Kind::Among(Quantifier::None, _), true) => places_in(request, expr),
-        (Kind::Not(body), _)
-        | (Kind::Over(Quantifier::All, .., body), true)
-        | (Kind::Over(Quantifier::Some, .., body), false) => {
-            denied_by(request, body, value != matches!(expr.kind, Kind::Not(_)))
+        (ExprKind::InState { .. } | ExprKind::Among(Quantifier::Some, _), false)
+        | (ExprKind::Among(Quantifier::None, _), true) => places_in(request, expr),
+        (ExprKind::Not(body), _)
+        | (ExprKind::Over(Quantifier::All, .., body), true)
+        | (ExprKind::Over(Quantifier::Some, .., body), false) => {
+            denied_by(request, body, value != matches!(expr.kind, ExprKind::Not(_)))
         }
-        (Kind::Over(Quantifier::None, .., body), true) => denied_by(request, body, false),
-        (Kind::Binary(operator, count, bound), _) => match (operator, &bound.kind, value) {
-            (Operator::Equal | Operator::AtMost, Kind::Number(0), true)
-            | (Operator::Less, Kind::Number(1), true)
-            | (Operator::Greater | Operator::Unequal, Kind::Number(0), false)
-            | (Operator::AtLeast, Kind::Number(1), false) => {
+        (ExprKind::Over(Quantifier::None, .., body), true) => denied_by(request, body, false),
+        (ExprKind::Binary(operator, count, bound), _) => match (operator, &bound.kind, value) {
+            (Operator::Equal | Operator::AtMost, ExprKind::Number(0), true)
+            | (Operator::Less, ExprKind::Number(1), true)
+            | (Operator::Greater | Operator::Unequal, ExprKind::Number(0), false)
+            | (Operator::AtLeast, ExprKind::Number(1), false) => {
                 count.walk().flat_map(|x| places_in(request, x)).collect()
             }
             _ => Vec::new(),

@@ -125,7 +125,7 @@ pub struct Source {
 }
 
 #[derive(Args)]
-pub struct Subject {
+pub struct SubjectArgs {
     #[command(flatten)]
     pub spec: Source,
     /// A property; may repeat, but for an export of one circuit [default: all]
@@ -230,7 +230,7 @@ pub struct RunArgs {
 #[derive(Args)]
 pub struct CheckArgs {
     #[command(flatten)]
-    pub subject: Subject,
+    pub subject: SubjectArgs,
     #[command(flatten)]
     pub bounds: BoundArgs,
     #[command(flatten)]
@@ -290,7 +290,7 @@ pub struct LiftArgs {
 #[derive(Args)]
 pub struct InfoArgs {
     #[command(flatten)]
-    pub subject: Subject,
+    pub subject: SubjectArgs,
     /// Also count the states that are reachable with this many copies
     #[arg(short, value_parser = range::copies)]
     pub n: Option<usize>,
@@ -317,7 +317,7 @@ pub enum SweepFormat {
 #[derive(Args)]
 pub struct SweepArgs {
     #[command(flatten)]
-    pub subject: Subject,
+    pub subject: SubjectArgs,
     /// The numbers of copies; needed unless the spec has none, or fixes their number
     #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
     pub n: Option<Values>,
@@ -368,7 +368,7 @@ pub enum ExportFormat {
 #[derive(Args)]
 pub struct ExportArgs {
     #[command(flatten)]
-    pub subject: Subject,
+    pub subject: SubjectArgs,
     #[command(flatten)]
     pub bounds: BoundArgs,
     /// What to write

@@ -5,7 +5,7 @@ use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::files;
 use super::interrupt::Interrupts;
 use super::printer::Printer;
-use super::progress::Progress;
+use super::progress::ProgressLine;
 use super::schedule::Schedule;
 use super::terminal;
 use super::trace_file::TraceFile;
@@ -70,7 +70,7 @@ struct Reporter<'a> {
     request: &'a Request,
     /// `None` for JSON.
     screen: Option<Screen>,
-    progress: Progress,
+    progress: ProgressLine,
     /// Set once the verdict line is printed.
     printed: OnceLock<(Verdict, Result<(), Failure>)>,
 }
@@ -103,7 +103,7 @@ fn answer_all(
     let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
     let mut has_error = false;
     for (nth, request) in questions.iter().enumerate() {
-        let (screen, progress) = (printer.screen, Progress::new(None));
+        let (screen, progress) = (printer.screen, ProgressLine::new(None));
         let mut reporter = Reporter { request, screen, progress, printed: OnceLock::new() };
         let result = schedule.answer(nth, &reporter);
         if let Ok(answer) = &result {

@@ -14,11 +14,11 @@ use tempfile::NamedTempFile;
 /// A place that was found fit to be written.
 pub struct Output {
     path: PathBuf,
-    kind: Kind,
+    kind: FileKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum FileKind {
     /// `-`, or the file to which standard output is redirected.
     Stdout,
     /// The file to which standard error is redirected.
@@ -71,11 +71,11 @@ impl Output {
 
     /// The path, if it is that of an ordinary file.
     pub fn file(&self) -> Option<&Path> {
-        (self.kind == Kind::File).then_some(&self.path)
+        (self.kind == FileKind::File).then_some(&self.path)
     }
 
     pub fn is_stdout(&self) -> bool {
-        self.kind == Kind::Stdout
+        self.kind == FileKind::Stdout
     }
 
     pub fn has_content(&self) -> bool {
@@ -92,13 +92,15 @@ impl Output {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
         let written = match self.kind {
-            Kind::Stdout => {
+            FileKind::Stdout => {
                 return buffered(io::stdout().lock(), content)
                     .map_err(|cause| terminal::write_failure(&cause));
             }
-            Kind::Stderr => buffered(io::stderr().lock(), content),
-            Kind::Device => File::create(&self.path).and_then(|device| buffered(device, content)),
-            Kind::File => replace(&self.path, content),
+            FileKind::Stderr => buffered(io::stderr().lock(), content),
+            FileKind::Device => {
+                File::create(&self.path).and_then(|device| buffered(device, content))
+            }
+            FileKind::File => replace(&self.path, content),
         };
         written.map_err(|cause| match cause.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
@@ -121,23 +123,23 @@ impl Output {
 }
 
 /// Fails as the write itself would, but changes nothing.
-fn kind_of(path: &Path) -> io::Result<Kind> {
+fn kind_of(path: &Path) -> io::Result<FileKind> {
     if is_dash(path) || is_open_as(path, Handle::stdout) {
-        return Ok(Kind::Stdout);
+        return Ok(FileKind::Stdout);
     }
     if is_open_as(path, Handle::stderr) {
-        return Ok(Kind::Stderr);
+        return Ok(FileKind::Stderr);
     }
     if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::Error::other("it names a folder, and a file is needed"));
     }
     match fs::metadata(path) {
-        Ok(found) if !found.is_file() => return Ok(Kind::Device),
+        Ok(found) if !found.is_file() => return Ok(FileKind::Device),
         Ok(_) => drop(OpenOptions::new().append(true).open(path)?),
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
         Err(cause) => return Err(cause),
     }
-    tempfile::tempfile_in(folder_of(&resolved(path)?)).map(|_| Kind::File)
+    tempfile::tempfile_in(folder_of(&resolved(path)?)).map(|_| FileKind::File)
 }
 
 /// Leaves pipes alone, since to open one is to wait for its other end.

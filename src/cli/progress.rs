@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 const QUIET_AT_FIRST: Duration = Duration::from_millis(300);
 
-pub struct Progress {
+pub struct ProgressLine {
     /// The number of cells, for a bar; `None` for a spinner.
     total: Option<u64>,
     /// `None` if there is no terminal to draw on.
@@ -15,7 +15,7 @@ pub struct Progress {
     bar: OnceLock<ProgressBar>,
 }
 
-impl Progress {
+impl ProgressLine {
     pub fn new(total: Option<u64>) -> Self {
         Self {
             total,
@@ -59,7 +59,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         self.bar.get().into_iter().for_each(ProgressBar::finish_and_clear);
     }

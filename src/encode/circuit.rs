@@ -1,6 +1,6 @@
 //! A sequential circuit of wide AND gates, with structural hashing and constant folding.
 
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -39,7 +39,7 @@ pub type LatchId = usize;
 
 /// The operands of a gate come before it.
 #[derive(Clone, Debug)]
-pub enum Node {
+pub enum CircuitNode {
     False,
     /// Free in each step.
     Input,
@@ -67,15 +67,15 @@ pub struct Latch {
     /// `None` leaves it to [`Circuit::initial`].
     pub init: Option<bool>,
     pub role: Role,
-    /// The party whose waits or duties it keeps.
-    pub owner: Option<PartyId>,
+    /// The constraint whose waits or duties it keeps.
+    pub owner: Option<ConstraintId>,
 }
 
 pub type Clause = Vec<Signal>;
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<CircuitNode>,
     pub latches: Vec<Latch>,
     /// Clauses that every step must satisfy.
     pub constraints: Vec<Clause>,
@@ -94,7 +94,7 @@ impl Circuit {
 
     pub fn new() -> Self {
         Self {
-            nodes: vec![Node::False],
+            nodes: vec![CircuitNode::False],
             latches: Vec::new(),
             constraints: Vec::new(),
             initial: Vec::new(),
@@ -104,28 +104,32 @@ impl Circuit {
         }
     }
 
-    fn node(&mut self, node: Node) -> Signal {
+    fn node(&mut self, node: CircuitNode) -> Signal {
         self.nodes.push(node);
         Signal(2 * (self.nodes.len() as u32 - 1))
     }
 
     pub fn input(&mut self) -> Signal {
-        self.node(Node::Input)
+        self.node(CircuitNode::Input)
     }
 
     pub fn parameter(&mut self) -> Signal {
-        self.node(Node::Parameter)
+        self.node(CircuitNode::Parameter)
     }
 
     /// A latch that is false from the second state on, until it is given a `next`.
     pub fn latch(&mut self, init: Option<bool>, role: Role) -> LatchId {
-        let current = self.node(Node::Latch(self.latches.len()));
+        let current = self.node(CircuitNode::Latch(self.latches.len()));
         self.latches.push(Latch { current, next: Signal::FALSE, init, role, owner: None });
         self.latches.len() - 1
     }
 
     /// Says whose the latches are that `build` makes.
-    pub fn owned_by<T>(&mut self, owner: Option<PartyId>, build: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn owned_by<T>(
+        &mut self,
+        owner: Option<ConstraintId>,
+        build: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let first = self.latches.len();
         let built = build(self);
         for latch in &mut self.latches[first..] {
@@ -192,7 +196,7 @@ impl Circuit {
             [only] | [only @ Signal::FALSE, ..] => only,
             _ if operands.windows(2).any(|pair| pair[0] == !pair[1]) => Signal::FALSE,
             _ => self.gates.get(&operands[..]).copied().unwrap_or_else(|| {
-                let gate = self.node(Node::And(operands.as_slice().into()));
+                let gate = self.node(CircuitNode::And(operands.as_slice().into()));
                 self.gates.insert(operands.into(), gate);
                 gate
             }),

@@ -3,14 +3,14 @@
 //! refuting each interleaving by itself.
 //!
 //! Two moves commute if neither writes a latch that the other reads or writes, and both are *silent*:
-//! they write nothing that the formula or fairness reads, credit no party whose waits are counted,
+//! they write nothing that the formula or fairness reads, credit no constraint whose waits are counted,
 //! and do not tick unless every step does. Swapping them keeps the state after both, every signal
 //! that an obligation reads in between, and the moves taken. So sorting a stretch of a path keeps its
 //! length, its last state and what it does for justice. It does not keep the step in which justice
 //! is met, which laps, cycles and pumps depend on.
 
 use super::Encoding;
-use super::circuit::{Circuit, Node, Signal};
+use super::circuit::{Circuit, CircuitNode, Signal};
 use super::unroll::Unroller;
 use crate::machine::problem::{Measure, Problem};
 use crate::sat::{Lit, Sink};
@@ -31,8 +31,8 @@ fn support(circuit: &Circuit, signals: &[Signal]) -> Vec<bool> {
     while let Some(signal) = open.pop() {
         match &circuit.nodes[signal.node()] {
             _ if std::mem::replace(&mut is_seen[signal.node()], true) => {}
-            Node::Latch(latch) => is_read[*latch] = true,
-            Node::And(operands) => open.extend(operands),
+            CircuitNode::Latch(latch) => is_read[*latch] = true,
+            CircuitNode::And(operands) => open.extend(operands),
             _ => {}
         }
     }
@@ -52,7 +52,7 @@ impl Commuting {
         let is_observed = support(circuit, &encoding.steps.observed);
         // What each silent move reads.
         let reads = firings.iter().map(|firing| {
-            let is_timed = firing.credits.iter().any(|party| timed.contains(party))
+            let is_timed = firing.credits.iter().any(|constraint| timed.contains(constraint))
                 || firing.ticks && !problem.machine.every_step_ticks;
             let is_seen = firing.writes.iter().any(|&latch| is_observed[latch]);
             (!is_timed && !is_seen).then(|| support(circuit, &firing.reads))

@@ -4,29 +4,29 @@ use super::circuit::{Circuit, Role, Signal};
 use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 
 /// What must happen infinitely often. A bound b implies its part of this, and stating it all the
 /// same lets a proof count laps in place of steps.
-/// Each signal comes with the party that it is about.
-pub fn justice(circuit: &mut Circuit, steps: &Steps) -> (Vec<Signal>, Vec<Option<PartyId>>) {
-    let parties =
+/// Each signal comes with the constraint that it is about.
+pub fn justice(circuit: &mut Circuit, steps: &Steps) -> (Vec<Signal>, Vec<Option<ConstraintId>>) {
+    let constraints =
         (0..steps.progress.len()).map(|x| (steps.demanded[x], steps.progress[x], Some(x)));
     let classes = steps.traffic.iter().map(|traffic| (traffic.drained, traffic.filled, None));
-    let duties = parties.chain(classes).filter(|(demand, ..)| *demand != Signal::FALSE);
+    let duties = constraints.chain(classes).filter(|(demand, ..)| *demand != Signal::FALSE);
     let signal = |(demand, supply, owner)| {
         (circuit.owned_by(owner, |circuit| answered(circuit, demand, supply)), owner)
     };
     duties.map(signal).unzip()
 }
 
-/// The parties that may be among those `chosen`, each with its progress and with whether it is.
+/// The constraints that may be among those `chosen`, each with its progress and with whether it is.
 fn among<'a>(
     steps: &'a Steps,
     chosen: &'a [Signal],
-) -> impl Iterator<Item = (PartyId, Signal, Signal)> {
-    let parties = (0..chosen.len()).filter(|&party| chosen[party] != Signal::FALSE);
-    parties.map(|party| (party, steps.progress[party], chosen[party]))
+) -> impl Iterator<Item = (ConstraintId, Signal, Signal)> {
+    let constraints = (0..chosen.len()).filter(|&constraint| chosen[constraint] != Signal::FALSE);
+    constraints.map(|constraint| (constraint, steps.progress[constraint], chosen[constraint]))
 }
 
 /// A signal that can recur exactly if `supply` recurs or `demand` does not. In place of a supply,
@@ -51,9 +51,9 @@ pub fn count_waits(
     budget: &Budget,
 ) -> Result<(), Stop> {
     budget.reserve((among(steps, covered).count() * b.most()) as u64 * Circuit::BYTES_PER_LATCH)?;
-    for (party, progress, covered) in among(steps, covered) {
+    for (constraint, progress, covered) in among(steps, covered) {
         budget.check()?;
-        let counter = circuit.owned_by(Some(party), |circuit| circuit.counter(b.most()));
+        let counter = circuit.owned_by(Some(constraint), |circuit| circuit.counter(b.most()));
         let mut waited = Signal::TRUE;
         for wait in 0..=b.most() {
             circuit.require([!covered, !waited, progress, b.at_least(wait + 1)]);
@@ -76,8 +76,8 @@ pub fn end_of_round(
     may_end: Signal,
 ) -> Signal {
     let mut latches = Vec::new();
-    for (party, progress, covered) in among(steps, covered) {
-        let latch = circuit.owned_by(Some(party), |x| x.latch(Some(false), Role::Exact));
+    for (constraint, progress, covered) in among(steps, covered) {
+        let latch = circuit.owned_by(Some(constraint), |x| x.latch(Some(false), Role::Exact));
         latches.push((latch, circuit.or([circuit.current(latch), progress, !covered])));
     }
     if ticks != Signal::TRUE {
@@ -91,7 +91,7 @@ pub fn end_of_round(
     tick
 }
 
-/// True at the end of a stretch that could be a cycle at some n: each covered party progresses in
+/// True at the end of a stretch that could be a cycle at some n: each covered constraint progresses in
 /// it, and it fills each class that it drains. The path chooses where each stretch begins.
 pub fn end_of_cycle(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) -> Signal {
     let goes_on = circuit.input();
@@ -103,8 +103,8 @@ pub fn end_of_cycle(circuit: &mut Circuit, steps: &Steps, covered: &[Signal]) ->
         circuit.or([before, event])
     };
     let mut needs = Vec::new();
-    for (party, progress, _) in among(steps, covered) {
-        needs.push(circuit.owned_by(Some(party), |circuit| since_start(circuit, progress)));
+    for (constraint, progress, _) in among(steps, covered) {
+        needs.push(circuit.owned_by(Some(constraint), |circuit| since_start(circuit, progress)));
     }
     for traffic in steps.traffic.iter().filter(|traffic| traffic.drained != Signal::FALSE) {
         let balanced =

@@ -13,7 +13,7 @@ use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::Problem;
 use crate::machine::shape::LoopShape;
-use crate::machine::{Machine, PartyId};
+use crate::machine::{ConstraintId, Machine};
 use crate::sat::{Lit, Sink, Solver};
 use crate::trace::lasso::Lasso;
 use itertools::Itertools;
@@ -37,7 +37,7 @@ pub struct LassoEncoder<S> {
     /// once, and not for each step in which the stretch may begin.
     endless: Vec<Lit>,
     /// Interchangeable copies, and whether each has moved yet.
-    twins: Vec<(PartyId, Lit)>,
+    twins: Vec<(ConstraintId, Lit)>,
     commuting: Option<Commuting>,
     /// For each step, if they are sorted: the lasso has ended before it.
     past_end: Vec<Lit>,
@@ -123,8 +123,8 @@ impl<S: Sink> LassoEncoder<S> {
         if encoding.span.most_b().is_some_and(|most| time < most) {
             self.early.push(encoding.windows.iter().map(|_| self.unroller.fresh()).collect());
         }
-        for (nth, &party) in encoding.windows.iter().enumerate() {
-            let is_progress = |&signal: &Signal| signal == encoding.steps.progress[party];
+        for (nth, &constraint) in encoding.windows.iter().enumerate() {
+            let is_progress = |&signal: &Signal| signal == encoding.steps.progress[constraint];
             let progressed = encoding.justice.iter().position(is_progress).map(|at| met[at]);
             for (offset, early) in self.early.iter().enumerate() {
                 let not_yet = [!early[nth], !self.inside[time - offset]];

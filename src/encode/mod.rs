@@ -24,7 +24,7 @@ mod word;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::{Measure, Problem};
-use crate::machine::{Party, PartyId};
+use crate::machine::{ConstraintId, FairnessConstraint};
 use circuit::{Circuit, LatchId, Role, Signal};
 use parameter::Parameter;
 use steps::Steps;
@@ -78,7 +78,7 @@ pub struct Encoding {
     pub span: Span,
     pub justice: Vec<Signal>,
     /// Whom the first signals of `justice` are about.
-    owners: Vec<Option<PartyId>>,
+    owners: Vec<Option<ConstraintId>>,
     /// The state owes nothing that a counterexample must be done with at some time. Once true it
     /// stays true.
     pub settled: Signal,
@@ -89,8 +89,8 @@ pub struct Encoding {
     pub overdue: Vec<LatchId>,
     /// Entry l says that the path has settled and then met all of justice l times.
     pub laps: Vec<Signal>,
-    /// The parties whose windows are left to the unroller. The progress of each is in `justice`.
-    pub windows: Vec<PartyId>,
+    /// The constraints whose windows are left to the unroller. The progress of each is in `justice`.
+    pub windows: Vec<ConstraintId>,
     stretches: Vec<Stretch>,
     within_k: Vec<[Signal; 2]>,
     pub steps: Steps,
@@ -124,15 +124,17 @@ impl Encoding {
         let chosen = circuit.choose_once(problems.len());
         let (mut justice, owners) = fairness::justice(&mut circuit, &steps);
 
-        let mut those = |test: fn(&Party) -> bool| -> Vec<Signal> {
+        let mut those = |test: fn(&FairnessConstraint) -> bool| -> Vec<Signal> {
             let choices = || problems.iter().zip(&chosen);
-            let passing =
-                |party: PartyId| choices().filter(move |x| test(&x.0.machine.parties[party]));
-            (0..machine.parties.len())
-                .map(|party| circuit.or(passing(party).map(|x| *x.1)))
+            let passing = |constraint: ConstraintId| {
+                choices().filter(move |x| test(&x.0.machine.constraints[constraint]))
+            };
+            (0..machine.constraints.len())
+                .map(|constraint| circuit.or(passing(constraint).map(|x| *x.1)))
                 .collect()
         };
-        let (covered, tracked) = (those(|party| party.covered), those(|party| party.tracked));
+        let (covered, tracked) =
+            (those(|constraint| constraint.covered), those(|constraint| constraint.tracked));
         // A pump has to compare the counters at its two ends, so it needs them as latches.
         let latched = counters == Counters::Latched || measure == Measure::Pumps;
         if let (Some(b), true) = (&b, latched) {
@@ -174,9 +176,9 @@ impl Encoding {
             circuit.and(cleared.collect::<Vec<_>>())
         });
         let windows = if b.is_some() && !latched { machine.tracked() } else { Vec::new() };
-        for &party in &windows {
-            if !justice.contains(&steps.progress[party]) {
-                justice.push(steps.progress[party]);
+        for &constraint in &windows {
+            if !justice.contains(&steps.progress[constraint]) {
+                justice.push(steps.progress[constraint]);
             }
         }
         Ok(Self {

@@ -3,10 +3,10 @@
 //! involves no other, and there is no fairness, tableau or choice of a move to reason about.
 
 use super::cell::{Cell, Write};
-use super::circuit::{Circuit, LatchId, Node, Signal};
+use super::circuit::{Circuit, CircuitNode, LatchId, Signal};
 use super::terms::Terms;
 use crate::base::budget::{Budget, Stop, Work};
-use crate::machine::{Machine, Move, PartyId};
+use crate::machine::{ConstraintId, Machine, Move};
 use crate::sat::{Formula, Lit, Solver};
 use crate::term::Term;
 use itertools::Itertools;
@@ -15,8 +15,8 @@ use itertools::Itertools;
 const WORK_PER_NODE: Work = 250;
 
 /// A move that changes something.
-pub struct Part {
-    pub starter: Option<PartyId>,
+pub struct ChangingMove {
+    pub starter: Option<ConstraintId>,
     /// All of these are true, in a state that is not faulty.
     pub guard: Vec<Signal>,
     /// The latches that may change, in ascending order, with their next values.
@@ -27,7 +27,7 @@ pub struct Partition {
     /// It has no inputs, and its latches have no next values. Its constraints hold in every state.
     pub circuit: Circuit,
     pub cells: Vec<Cell>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<ChangingMove>,
     pub target: Signal,
     pub faulty: Signal,
     /// For each latch, the parts that can clear it and those that can set it.
@@ -43,7 +43,7 @@ impl Partition {
         let mut parts = Vec::new();
         for step in machine.moves.iter() {
             let before = circuit.nodes.len();
-            let part = Part::new(&mut circuit, &mut terms, &cells, step);
+            let part = ChangingMove::new(&mut circuit, &mut terms, &cells, step);
             parts.extend((!part.writes.is_empty()).then_some(part));
             budget.spend(WORK_PER_NODE * (1 + circuit.nodes.len() - before) as Work)?;
         }
@@ -74,7 +74,7 @@ impl Partition {
     /// Signals that are all true where a part is enabled and leads to these latch values. `None`
     /// if it plainly never does.
     pub fn preimage(&self, part: usize, values: &[(LatchId, bool)]) -> Option<Vec<Signal>> {
-        let Part { guard, writes, .. } = &self.parts[part];
+        let ChangingMove { guard, writes, .. } = &self.parts[part];
         let mut signals = guard.clone();
         for &(latch, value) in values {
             let written = writes.binary_search_by_key(&latch, |write| write.0);
@@ -93,7 +93,7 @@ impl Partition {
         let mut state = OneState { solver, variables: nodes.len() as i32, clause: Vec::new() };
         state.require([Lit::TRUE]);
         for (node, gate) in nodes.iter().zip((1..).map(Lit)) {
-            let Node::And(operands) = node else { continue };
+            let CircuitNode::And(operands) = node else { continue };
             for &operand in operands {
                 state.require([!gate, OneState::lit(operand)]);
             }
@@ -148,7 +148,7 @@ impl Formula for OneState {
     }
 }
 
-impl Part {
+impl ChangingMove {
     fn new(circuit: &mut Circuit, terms: &mut Terms, cells: &[Cell], step: &Move) -> Self {
         let guard = step.guard.conjuncts().iter().map(|x| terms.condition(circuit, x)).collect();
         let mut writes = Vec::new();

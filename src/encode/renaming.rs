@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::circuit::{Circuit, LatchId};
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use crate::machine::symmetry::Group;
 use crate::term::Value;
 use itertools::Itertools;
@@ -29,7 +29,9 @@ impl Circuit {
             }
         }
         let latches = &self.latches;
-        let owned = |party: PartyId| latches.iter().positions(move |x| x.owner == Some(party));
+        let owned = |constraint: ConstraintId| {
+            latches.iter().positions(move |x| x.owner == Some(constraint))
+        };
         for (&member, &place) in group.members.iter().zip(places) {
             for pair in owned(member).zip_longest(owned(group.members[place])) {
                 let (latch, image) = pair.both()?;

@@ -4,7 +4,7 @@ use super::cell::{Cell, Write};
 use super::circuit::{Circuit, LatchId, Signal};
 use super::terms::Terms;
 use crate::base::budget::{Budget, Stop, Work};
-use crate::machine::{Machine, Move, PartyId};
+use crate::machine::{ConstraintId, Machine, Move};
 use crate::system::{Mover, State};
 use crate::term::Term;
 use itertools::Itertools;
@@ -21,7 +21,7 @@ pub struct Firing {
     /// All that decides whether it can be taken and what it does; and the latches that it may change.
     pub reads: Vec<Signal>,
     pub writes: Vec<LatchId>,
-    pub credits: Vec<PartyId>,
+    pub credits: Vec<ConstraintId>,
     pub ticks: bool,
 }
 
@@ -36,7 +36,7 @@ pub struct Traffic {
 pub struct Steps {
     pub cells: Vec<Cell>,
     pub firings: Vec<Firing>,
-    /// For each party: it progresses by a move; it progresses in any way; it is demanded.
+    /// For each constraint: it progresses by a move; it progresses in any way; it is demanded.
     pub credited: Vec<Signal>,
     pub progress: Vec<Signal>,
     pub demanded: Vec<Signal>,
@@ -139,7 +139,7 @@ impl Steps {
     }
 
     fn add_progress(&mut self, circuit: &mut Circuit, machine: &Machine, moves: &[Move]) {
-        let mut credits = vec![Vec::new(); machine.parties.len()];
+        let mut credits = vec![Vec::new(); machine.constraints.len()];
         let (mut leaving, mut entering) =
             (vec![Vec::new(); machine.classes], vec![Vec::new(); machine.classes]);
         for (step, firing) in moves.iter().zip(&mut self.firings) {
@@ -148,18 +148,18 @@ impl Steps {
                 firing.reads.push(when);
                 circuit.and([firing.signal, when])
             };
-            for (party, when) in &step.credits {
-                credits[*party].push(happens(when));
+            for (constraint, when) in &step.credits {
+                credits[*constraint].push(happens(when));
             }
             for flow in &step.flows {
                 leaving[flow.from].push(happens(&flow.when));
                 entering[flow.to].push(happens(&flow.when));
             }
         }
-        for (party, credits) in machine.parties.iter().zip(credits) {
+        for (constraint, credits) in machine.constraints.iter().zip(credits) {
             let credited = circuit.or(credits);
             let [excused, demanded] =
-                [&party.excused, &party.demanded].map(|x| self.condition(circuit, x));
+                [&constraint.excused, &constraint.demanded].map(|x| self.condition(circuit, x));
             self.credited.push(credited);
             self.progress.push(circuit.or([credited, excused]));
             self.demanded.push(demanded);

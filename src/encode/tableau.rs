@@ -7,7 +7,7 @@ use super::circuit::{Circuit, LatchId, Role, Signal};
 use super::parameter::Parameter;
 use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
-use crate::logic::negation::{Negation, Node};
+use crate::logic::negation::{Negation, NnfNode};
 use crate::term::Term;
 
 /// A wait that only a pump can end.
@@ -93,13 +93,13 @@ impl<'a> Tableau<'a> {
             };
             let first_latch = circuit.latches.len();
             match *node {
-                Node::Const(_) | Node::Literal(..) => {}
-                Node::And(ref parts) => {
+                NnfNode::Const(_) | NnfNode::Literal(..) => {}
+                NnfNode::And(ref parts) => {
                     for &part in parts {
                         requests[part].push(need);
                     }
                 }
-                Node::Or(ref parts) => {
+                NnfNode::Or(ref parts) => {
                     let choices: Vec<Signal> =
                         parts.iter().map(|&part| choice(circuit, part)).collect();
                     circuit.require(choices.iter().copied().chain([!need]));
@@ -107,8 +107,8 @@ impl<'a> Tableau<'a> {
                         requests[part].push(circuit.and([need, chosen]));
                     }
                 }
-                Node::Until(left, right) | Node::Release(left, right) => {
-                    let is_until = matches!(node, Node::Until(..));
+                NnfNode::Until(left, right) | NnfNode::Release(left, right) => {
+                    let is_until = matches!(node, NnfNode::Until(..));
                     let latch = circuit.latch(Some(false), Role::Obligation);
                     let due = circuit.or([need, circuit.current(latch)]);
                     let ends = choice(circuit, if is_until { right } else { left });
@@ -118,7 +118,9 @@ impl<'a> Tableau<'a> {
                     requests[right].push(if is_until { ending } else { due });
                     self.justice.extend(is_until.then_some(!postponed));
                 }
-                Node::Lasts(operand) => requests[operand].push(self.lasts(circuit, need, budget)?),
+                NnfNode::Lasts(operand) => {
+                    requests[operand].push(self.lasts(circuit, need, budget)?)
+                }
             }
             if first_latch < circuit.latches.len() {
                 self.transient.extend(transient[id].then_some(first_latch));
@@ -136,12 +138,12 @@ impl<'a> Tableau<'a> {
                 parts.iter().map(|&part| values[part]).collect::<Option<Vec<_>>>()
             };
             values.push(match node {
-                Node::Const(value) => Some(Signal::TRUE.equals(*value)),
-                Node::Literal(term, value) => {
+                NnfNode::Const(value) => Some(Signal::TRUE.equals(*value)),
+                NnfNode::Literal(term, value) => {
                     Some(self.steps.condition(circuit, term).equals(*value))
                 }
-                Node::And(parts) => all(parts).map(|parts| circuit.and(parts)),
-                Node::Or(parts) => all(parts).map(|parts| circuit.or(parts)),
+                NnfNode::And(parts) => all(parts).map(|parts| circuit.and(parts)),
+                NnfNode::Or(parts) => all(parts).map(|parts| circuit.or(parts)),
                 _ => None,
             });
         }

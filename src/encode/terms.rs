@@ -4,7 +4,7 @@
 use super::circuit::{Circuit, Signal};
 use super::word::{self, Bits};
 use crate::machine::Machine;
-use crate::term::{Node, Term};
+use crate::term::{Term, TermNode};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -88,15 +88,19 @@ impl Terms {
             return signal;
         }
         let signal = match term.node() {
-            Node::Number(number) => return Signal::TRUE.equals(*number != 0),
-            Node::Is(slot, value) => return self.slots[*slot].is(circuit, (*value).into()),
-            Node::Not(inner) => !self.condition(circuit, inner),
-            Node::And(parts) | Node::Or(parts) => {
+            TermNode::Number(number) => return Signal::TRUE.equals(*number != 0),
+            TermNode::Is(slot, value) => return self.slots[*slot].is(circuit, (*value).into()),
+            TermNode::Not(inner) => !self.condition(circuit, inner),
+            TermNode::And(parts) | TermNode::Or(parts) => {
                 let parts = parts.iter().map(|part| self.condition(circuit, part)).collect_vec();
-                if let Node::And(_) = term.node() { circuit.and(parts) } else { circuit.or(parts) }
+                if let TermNode::And(_) = term.node() {
+                    circuit.and(parts)
+                } else {
+                    circuit.or(parts)
+                }
             }
-            Node::Equal(x, y) => self.equal(circuit, x, y),
-            Node::AtMost(x, y) => self.at_most(circuit, x, y),
+            TermNode::Equal(x, y) => self.equal(circuit, x, y),
+            TermNode::AtMost(x, y) => self.at_most(circuit, x, y),
             _ => !self.number(circuit, term).is(circuit, 0),
         };
         self.conditions.insert(term.clone(), signal);
@@ -140,7 +144,9 @@ impl Terms {
     fn threshold(count: &Term, other: &Term) -> Option<i64> {
         const MOST_GATES: i64 = 1 << 14;
         let is_cheap = |value: &i64| value * count.high() <= MOST_GATES;
-        other.constant().filter(|value| matches!(count.node(), Node::Count(_)) && is_cheap(value))
+        other
+            .constant()
+            .filter(|value| matches!(count.node(), TermNode::Count(_)) && is_cheap(value))
     }
 
     fn equal(&mut self, circuit: &mut Circuit, x: &Term, y: &Term) -> Signal {
@@ -211,26 +217,26 @@ impl Terms {
             return number.clone();
         }
         let number = match term.node() {
-            Node::Number(number) | Node::Unknown(number, _) => {
+            TermNode::Number(number) | TermNode::Unknown(number, _) => {
                 cases(circuit, [(*number, Signal::TRUE)])
             }
-            Node::Slot(slot) => self.slots[*slot].clone(),
-            Node::Count(parts) => self.count(circuit, term, parts),
-            Node::Offset(x, by) => match self.number(circuit, x) {
+            TermNode::Slot(slot) => self.slots[*slot].clone(),
+            TermNode::Count(parts) => self.count(circuit, term, parts),
+            TermNode::Offset(x, by) => match self.number(circuit, x) {
                 Number::Binary(low, bits) => Number::Binary(low + by, bits),
                 Number::Cases(all) => {
                     cases(circuit, all.iter().map(|(value, &is)| (value + by, is)))
                 }
             },
-            Node::Add(x, y) | Node::Multiply(x, y) => self.combine(circuit, term, x, y),
-            Node::Quotient(x, divisor) | Node::Remainder(x, divisor) => {
+            TermNode::Add(x, y) | TermNode::Multiply(x, y) => self.combine(circuit, term, x, y),
+            TermNode::Quotient(x, divisor) | TermNode::Remainder(x, divisor) => {
                 self.divide(circuit, term, x, *divisor)
             }
-            Node::Select(test, yes, no) => {
+            TermNode::Select(test, yes, no) => {
                 let test = self.condition(circuit, test);
                 self.one_of(circuit, term, &[(test, yes), (!test, no)])
             }
-            Node::Pick(index, elements) => {
+            TermNode::Pick(index, elements) => {
                 let index = self.number(circuit, index);
                 let mut options = elements
                     .iter()
@@ -263,7 +269,7 @@ impl Terms {
 
     /// A sum or a product. In binary both are worked out modulo a power of two that the result fits.
     fn combine(&mut self, circuit: &mut Circuit, result: &Term, x: &Term, y: &Term) -> Number {
-        let is_sum = matches!(result.node(), Node::Add(..));
+        let is_sum = matches!(result.node(), TermNode::Add(..));
         if let Some([left, right]) = self.few_cases(circuit, x, y) {
             let pairs =
                 left.iter().cartesian_product(right.iter()).map(|((x, &first), (y, &second))| {
@@ -283,7 +289,7 @@ impl Terms {
     }
 
     fn divide(&mut self, circuit: &mut Circuit, result: &Term, x: &Term, divisor: i64) -> Number {
-        let wants_quotient = matches!(result.node(), Node::Quotient(..));
+        let wants_quotient = matches!(result.node(), TermNode::Quotient(..));
         let number = self.number(circuit, x);
         if let Number::Cases(all) = number {
             let part = |x: &i64| {

@@ -1,11 +1,11 @@
 //! Copies the circuit into a solver, one frame for each step, folding constants as it goes.
 
 use super::Encoding;
-use super::circuit::{Clause, LatchId, Node, Role, Signal};
+use super::circuit::{CircuitNode, Clause, LatchId, Role, Signal};
 use super::tableau::Stretch;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop, Work};
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use crate::sat::{Formula, Lit, Sink, Solver};
 use crate::trace::lasso::Step;
 use itertools::Itertools;
@@ -193,12 +193,12 @@ impl<S: Sink> Unroller<S> {
                     self.check(budget)?;
                 }
                 frame.push(match node {
-                    Node::False => Lit::FALSE,
-                    Node::Input => self.fresh(),
-                    Node::Parameter if time > 0 => self.frames[0][id],
-                    Node::Parameter => self.fresh(),
-                    Node::Latch(latch) => self.states[time][*latch],
-                    Node::And(operands) => {
+                    CircuitNode::False => Lit::FALSE,
+                    CircuitNode::Input => self.fresh(),
+                    CircuitNode::Parameter if time > 0 => self.frames[0][id],
+                    CircuitNode::Parameter => self.fresh(),
+                    CircuitNode::Latch(latch) => self.states[time][*latch],
+                    CircuitNode::And(operands) => {
                         self.and(operands.iter().map(|&x| lit_in(&frame, x)).collect())
                     }
                 });
@@ -254,13 +254,13 @@ impl<S: Sink> Unroller<S> {
         &self.states[time]
     }
 
-    pub fn progress(&self, process: PartyId, time: usize) -> Lit {
+    pub fn progress(&self, process: ConstraintId, time: usize) -> Lit {
         self.at(self.encoding.steps.progress[process], time)
     }
 
-    /// The party progresses by a move, and not just by being blocked.
-    pub fn credited(&self, party: PartyId, time: usize) -> Lit {
-        self.at(self.encoding.steps.credited[party], time)
+    /// The constraint progresses by a move, and not just by being blocked.
+    pub fn credited(&self, constraint: ConstraintId, time: usize) -> Lit {
+        self.at(self.encoding.steps.credited[constraint], time)
     }
 
     /// The assumptions that choose `bounds` for all the frames so far, of which there must be one.
@@ -332,7 +332,7 @@ impl Unroller<Box<dyn Solver>> {
 
     /// The state before step `time`, as the start of another unrolling.
     pub fn resume_at(&self, time: usize) -> Start {
-        let waited = |&process: &PartyId| {
+        let waited = |&process: &ConstraintId| {
             (0..time).rev().take_while(|&at| !self.solver.value(self.progress(process, at))).count()
         };
         let age =

@@ -26,7 +26,8 @@ pub fn lasso_search(setup: &Setup, span: Span, budget: &Budget) -> Result<LassoS
 /// under the weak modes, a shorter loop is still unlikely and hard to refute.
 pub fn roomy_loop(machine: &Machine) -> usize {
     const ROOM: usize = 2;
-    let demanded = machine.parties.iter().filter(|party| !party.demanded.is_false()).count();
+    let demanded =
+        machine.constraints.iter().filter(|constraint| !constraint.demanded.is_false()).count();
     machine.shape.shortest.max(2 * demanded) + ROOM
 }
 

@@ -43,7 +43,7 @@ impl FewActive {
             step.updates.is_empty() || !matches!(step.mover, Mover::One(x) if idlers.contains(&x))
         };
         let moves = whole.moves.iter().filter(is_kept).cloned().collect();
-        let processes = whole.parties.len();
+        let processes = whole.constraints.len();
         let machine = Arc::new(Machine { moves, group: None, ..whole });
         let problem = Arc::new(Problem { machine, ..Problem::clone(&setup.problem) });
         Self { search: Prefix::new(Setup { problem, ..setup }), processes }

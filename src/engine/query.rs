@@ -67,11 +67,11 @@ impl Query {
             true => bounds.k.0 as usize,
             false => {
                 (bounds.k.0 as usize + 1)
-                    * machine.moves.len().min(STEPS_PER_TICK * machine.parties.len())
+                    * machine.moves.len().min(STEPS_PER_TICK * machine.constraints.len())
             }
         };
         let waiting = problem.prompt_depth * wait + bounds.b.map_or(0, |b| b.0 as usize);
-        Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.parties.len()) + SLACK)
+        Depth(2 * waiting + LAPS * machine.shape.shortest.max(machine.constraints.len()) + SLACK)
     }
 
     /// Whether an unrolling of this many `steps`, left by an earlier query, is a burden to this one:

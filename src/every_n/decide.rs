@@ -11,7 +11,7 @@ use crate::every_n::cutoff::{self, Class, Cutoff};
 use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding};
 use crate::query::question::Request;
-use crate::spec::expr::{Expr, Kind};
+use crate::spec::expr::{Expr, ExprKind};
 use crate::spec::model::Fairness;
 
 fn cutoff_for(request: &Request, cx: &Context) -> (Cutoff, String) {
@@ -35,8 +35,9 @@ fn check_constants(request: &Request, cx: &Context) -> Result<(), Stop> {
     const WORK_PER_PART: Work = 100;
     let model = &request.model;
     let parts = || model.constants.iter().flat_map(|constant| constant.value.walk());
-    let is_on_n =
-        |part: &Expr| matches!(part.kind, Kind::Size | Kind::Successor(_) | Kind::Predecessor(_));
+    let is_on_n = |part: &Expr| {
+        matches!(part.kind, ExprKind::Size | ExprKind::Successor(_) | ExprKind::Predecessor(_))
+    };
     if parts().any(is_on_n) {
         for n in model.least_size(&request.property)..=limits::COPIES {
             cx.budget.spend(WORK_PER_PART * parts().count() as Work)?;

@@ -13,7 +13,7 @@ use crate::query::answer::Answer;
 use crate::query::context::{Attempt, Context, Finding};
 use crate::query::question::Request;
 use crate::query::size::Size;
-use crate::spec::expr::{Expr, Kind};
+use crate::spec::expr::{Expr, ExprKind};
 use crate::spec::model::Type;
 use crate::system::facts;
 use itertools::Itertools;
@@ -40,7 +40,7 @@ enum Stage {
     Refine(Method, Work),
 }
 
-struct Search<'a> {
+struct SearchForEveryN<'a> {
     request: &'a Request,
     cx: &'a Context<'a>,
     start: usize,
@@ -62,7 +62,7 @@ pub fn decide(
     let start = request.model.least_size(&request.property);
     let provers = [Method::Counting, Method::Views].map(|method| Prover::new(method, request, cx));
     let mut search =
-        Search { request, cx, start, sizes: Sizes::default(), is_spent: false, provers };
+        SearchForEveryN { request, cx, start, sizes: Sizes::default(), is_spent: false, provers };
     // Counting that is cut short may give a worse factor, so it gives way only where there is none.
     let quick = request.property.formula.is_invariant().then_some([
         Stage::Try(Method::Counting, tuning::QUICK_COUNTING),
@@ -106,10 +106,10 @@ fn counts_far(request: &Request) -> bool {
     let guards = model.transitions().map(|transition| &transition.guard);
     let all = ranges.chain(constants).chain(guards).chain(facts::conditions(&request.property));
     all.flat_map(Expr::walk)
-        .any(|x| matches!(x.kind, Kind::Number(x) if x > Setting::LEAST_CAP as i64))
+        .any(|x| matches!(x.kind, ExprKind::Number(x) if x > Setting::LEAST_CAP as i64))
 }
 
-impl<'a> Search<'a> {
+impl<'a> SearchForEveryN<'a> {
     /// A `--timeout` takes the place of the limit.
     fn limited(&self, work: Work) -> Context<'a> {
         if self.cx.options.timeout.is_some() { self.cx.clone() } else { self.cx.limited(work) }

@@ -6,7 +6,7 @@ use super::views::{self, Outcome};
 use crate::abstraction::counting::{Setting, scope};
 use crate::base::budget::Stop;
 use crate::portfolio::EngineChoice;
-use crate::portfolio::stats::Subject;
+use crate::portfolio::stats::Activity;
 use crate::query::context::{Context, Proof};
 use crate::query::question::Request;
 
@@ -154,7 +154,7 @@ impl<'a> Prover<'a> {
         sizes: &Sizes,
         cx: &Context,
     ) -> Result<Result<Proved, &'static str>, Stop> {
-        let subject = Subject { n: None, method: "views", on: "the protocol" };
+        let subject = Activity { n: None, method: "views", on: "the protocol" };
         let mut overtaken = None;
         cx.listener.status(&format!("collecting views of {copies} copies"));
         let outcome =

@@ -13,7 +13,7 @@ use crate::logic::formula::{Formula, Unary};
 use crate::query::context::{Context, Finding};
 use crate::query::question::Request;
 use crate::query::size::Size;
-use crate::spec::expr::{Domain, Expr, Kind, Quantifier, Update};
+use crate::spec::expr::{Domain, Expr, ExprKind, Quantifier, Update};
 use crate::spec::model::{Fairness, Model, Property, Template, Transition, Type};
 use crate::system::facts;
 use std::sync::Arc;
@@ -95,11 +95,11 @@ fn can_share(request: &Request, cx: &Context) -> Result<bool, Stop> {
         let sees = |x: &Expr| {
             matches!(
                 x.kind,
-                Kind::Size
-                    | Kind::Me
-                    | Kind::Among(..)
-                    | Kind::Over(..)
-                    | Kind::InState { copy: Some(_), .. }
+                ExprKind::Size
+                    | ExprKind::Me
+                    | ExprKind::Among(..)
+                    | ExprKind::Over(..)
+                    | ExprKind::InState { copy: Some(_), .. }
             )
         };
         !expr.walk().any(sees)
@@ -159,7 +159,7 @@ fn can_flock(request: &Request, cx: &Context) -> Result<bool, Stop> {
                 || ends.iter().all(|end| places.contains(end) == (quantifier == Quantifier::All))
         };
         if !transition.state_guards().all(allows_flock) {
-            transition.guard.kind = Kind::Truth(false);
+            transition.guard.kind = ExprKind::Truth(false);
         }
     }
     let property = Property::of_nobody("", Formula::Const(false));

@@ -1,7 +1,7 @@
 //! AIGER 1.9. Every latch starts at 0, so that no tool needs to be told about initial values.
 
 use super::Instance;
-use crate::encode::circuit::{Circuit, Clause, Node, Signal};
+use crate::encode::circuit::{Circuit, CircuitNode, Clause, Signal};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,9 +59,9 @@ pub fn write(mut instance: Instance, goal: Goal, syntax: Syntax) -> Vec<u8> {
         Goal::Prefix => Some(instance.encoding.late),
     };
     let (circuit, justice) = (&instance.encoding.circuit, &instance.encoding.justice);
-    let is_input = |node: &&Node| {
-        matches!(node, Node::Input)
-            || matches!(node, Node::Latch(id) if circuit.latches[*id].init.is_none())
+    let is_input = |node: &&CircuitNode| {
+        matches!(node, CircuitNode::Input)
+            || matches!(node, CircuitNode::Latch(id) if circuit.latches[*id].init.is_none())
     };
     let inputs = circuit.nodes.iter().filter(is_input).count() as u32;
     // Two more latches say that the first step is over, and that a constraint has been broken.
@@ -144,9 +144,9 @@ fn translate(circuit: &Circuit, inputs: u32, started: u32, gates: &mut Gates) ->
     for node in &circuit.nodes {
         nodes.push(match node {
             // An instance has one b and one k, and so no parameters.
-            Node::False | Node::Parameter => 0,
-            Node::Input => input(),
-            Node::Latch(id) => {
+            CircuitNode::False | CircuitNode::Parameter => 0,
+            CircuitNode::Input => input(),
+            CircuitNode::Latch(id) => {
                 let stored = 2 * (inputs + 1 + *id as u32);
                 match circuit.latches[*id].init {
                     Some(init) => stored ^ u32::from(init),
@@ -156,7 +156,7 @@ fn translate(circuit: &Circuit, inputs: u32, started: u32, gates: &mut Gates) ->
                     }
                 }
             }
-            Node::And(operands) => {
+            CircuitNode::And(operands) => {
                 gates.and(operands.iter().map(|x| nodes[x.node()] ^ u32::from(!x.is_positive())))
             }
         });

@@ -1,7 +1,7 @@
 //! The templates as a Graphviz drawing. Names appear only in quoted labels, so a state may be called
 //! `node` or `edge`; and no name can contain a quote.
 
-use crate::spec::expr::{Expr, Kind, Update};
+use crate::spec::expr::{Expr, ExprKind, Update};
 use crate::spec::model::{Action, Model, TokenGuard, Transition};
 use crate::spec::show::Speller;
 use itertools::Itertools;
@@ -90,9 +90,11 @@ fn label(model: &Model, transition: &Transition) -> String {
 fn updates(speller: &mut Speller, all: &[Update]) -> String {
     let spell = |update: &Update| match update {
         Update::Assign(access, value) => {
-            let target = Expr::new(Kind::Read(access.clone()), 0..0);
+            let target = Expr::new(ExprKind::Read(access.clone()), 0..0);
             match &value.kind {
-                Kind::Pop(queue) | Kind::Push(queue, _) if **queue == target => speller.show(value),
+                ExprKind::Pop(queue) | ExprKind::Push(queue, _) if **queue == target => {
+                    speller.show(value)
+                }
                 _ => format!("{} := {}", speller.show(&target), speller.show(value)),
             }
         }
@@ -110,7 +112,7 @@ fn name_in<'a>(model: &'a Model, updates: &[Update], level: usize) -> Option<&'a
         Update::Each(_, inner) => name_in(model, inner, level),
         Update::Assign(access, value) => {
             let mut parts = access.indices.iter().chain([value]).flat_map(Expr::walk);
-            let mention = parts.find(|part| part.kind == Kind::Bound(level))?;
+            let mention = parts.find(|part| part.kind == ExprKind::Bound(level))?;
             let is_around = |x: char| x.is_whitespace() || "()".contains(x);
             model.source[mention.span.0.clone()].split(is_around).find(|word| !word.is_empty())
         }

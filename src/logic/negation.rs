@@ -7,7 +7,7 @@ use std::hash::Hash;
 pub type NodeId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node<A> {
+pub enum NnfNode<A> {
     Const(bool),
     Literal(A, bool),
     And(Vec<NodeId>),
@@ -18,25 +18,25 @@ pub enum Node<A> {
     Lasts(NodeId),
 }
 
-impl<A> Node<A> {
+impl<A> NnfNode<A> {
     pub fn operands(&self) -> Vec<NodeId> {
         match self {
-            Node::Const(_) | Node::Literal(..) => Vec::new(),
-            Node::And(parts) | Node::Or(parts) => parts.clone(),
-            Node::Until(left, right) | Node::Release(left, right) => vec![*left, *right],
-            Node::Lasts(operand) => vec![*operand],
+            NnfNode::Const(_) | NnfNode::Literal(..) => Vec::new(),
+            NnfNode::And(parts) | NnfNode::Or(parts) => parts.clone(),
+            NnfNode::Until(left, right) | NnfNode::Release(left, right) => vec![*left, *right],
+            NnfNode::Lasts(operand) => vec![*operand],
         }
     }
 
     pub fn is_temporal(&self) -> bool {
-        matches!(self, Node::Until(..) | Node::Release(..) | Node::Lasts(_))
+        matches!(self, NnfNode::Until(..) | NnfNode::Release(..) | NnfNode::Lasts(_))
     }
 }
 
 /// A shared graph of subformulas. Operands come before the nodes that use them.
 #[derive(Clone, Debug)]
 pub struct Negation<A> {
-    pub nodes: Vec<Node<A>>,
+    pub nodes: Vec<NnfNode<A>>,
     pub root: NodeId,
 }
 
@@ -55,8 +55,8 @@ impl<A: Clone + Eq + Hash> Negation<A> {
     pub fn transient(&self, clock_may_stop: bool) -> Vec<bool> {
         let mut endless = vec![false; self.nodes.len()];
         for (id, node) in self.nodes.iter().enumerate().rev() {
-            endless[id] |= matches!(node, Node::Release(..))
-                || (clock_may_stop && matches!(node, Node::Lasts(_)));
+            endless[id] |= matches!(node, NnfNode::Release(..))
+                || (clock_may_stop && matches!(node, NnfNode::Lasts(_)));
             if endless[id] {
                 node.operands().into_iter().for_each(|operand| endless[operand] = true);
             }
@@ -70,14 +70,14 @@ impl<A: Clone + Eq + Hash> Negation<A> {
 }
 
 struct Builder<A> {
-    nodes: Vec<Node<A>>,
-    ids: FxHashMap<Node<A>, NodeId>,
+    nodes: Vec<NnfNode<A>>,
+    ids: FxHashMap<NnfNode<A>, NodeId>,
     /// `<->` visits its operands in both polarities; without this, nesting it costs 2^depth.
     done: FxHashMap<(*const Formula<A>, bool), NodeId>,
 }
 
 impl<A: Clone + Eq + Hash> Builder<A> {
-    fn add(&mut self, node: Node<A>) -> NodeId {
+    fn add(&mut self, node: NnfNode<A>) -> NodeId {
         *self.ids.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
@@ -89,12 +89,12 @@ impl<A: Clone + Eq + Hash> Builder<A> {
         parts.dedup();
         match parts[..] {
             [only] => only,
-            _ => self.add(if conjunction { Node::And(parts) } else { Node::Or(parts) }),
+            _ => self.add(if conjunction { NnfNode::And(parts) } else { NnfNode::Or(parts) }),
         }
     }
 
     fn temporal(&mut self, until: bool, left: NodeId, right: NodeId) -> NodeId {
-        self.add(if until { Node::Until(left, right) } else { Node::Release(left, right) })
+        self.add(if until { NnfNode::Until(left, right) } else { NnfNode::Release(left, right) })
     }
 
     /// The node for `formula` if `positive`, else for its negation.
@@ -104,8 +104,8 @@ impl<A: Clone + Eq + Hash> Builder<A> {
             return id;
         }
         let id = match formula {
-            Formula::Const(value) => self.add(Node::Const(*value == positive)),
-            Formula::Atom(atom) => self.add(Node::Literal(atom.clone(), positive)),
+            Formula::Const(value) => self.add(NnfNode::Const(*value == positive)),
+            Formula::Atom(atom) => self.add(NnfNode::Literal(atom.clone(), positive)),
             Formula::And(parts) | Formula::Or(parts) => {
                 let parts = parts.iter().map(|part| self.convert(part, positive)).collect();
                 self.join(matches!(formula, Formula::And(_)) == positive, parts)
@@ -114,11 +114,11 @@ impl<A: Clone + Eq + Hash> Builder<A> {
             Formula::Unary(Unary::Promptly, body) => {
                 assert!(!positive, "the parser refuses Fp in a negative place");
                 let body = self.convert(body, false);
-                self.add(Node::Lasts(body))
+                self.add(NnfNode::Lasts(body))
             }
             Formula::Unary(op, body) => {
                 let until = (*op == Unary::Eventually) == positive;
-                let (left, body) = (self.add(Node::Const(until)), self.convert(body, positive));
+                let (left, body) = (self.add(NnfNode::Const(until)), self.convert(body, positive));
                 self.temporal(until, left, body)
             }
             Formula::Binary(op, left, right) => self.binary(*op, left, right, positive),

@@ -18,15 +18,16 @@ use shape::LoopShape;
 use std::sync::Arc;
 use symmetry::Group;
 
-/// In the machine of a system, party p is process p.
-pub type PartyId = usize;
+/// In the machine of a system, constraint p is that of process p.
+pub type ConstraintId = usize;
 
-/// Someone whose progress fairness speaks of.
+/// What fairness asks of one process, or in an abstraction of one class of copies: that it progresses.
+/// We say that the constraint *progresses* in a step that meets it, and *waits* in any other step.
 #[derive(Clone, Debug)]
-pub struct Party {
+pub struct FairnessConstraint {
     /// The states from which it progresses in any step.
     pub excused: Term,
-    /// If a run is in such states infinitely often, the party must progress infinitely often.
+    /// If a run is in such states infinitely often, the constraint must progress infinitely often.
     pub demanded: Term,
     /// Whether b bounds its waits, so that it has to progress in every pump.
     pub covered: bool,
@@ -47,13 +48,13 @@ pub struct Move {
     pub guard: Term,
     /// Those that apply to one slot agree, and stay within its size.
     pub updates: Vec<Assignment>,
-    /// The parties that progress by this move, each if its condition holds before it.
-    pub credits: Vec<(PartyId, Term)>,
+    /// The constraints that progress by this move, each if its condition holds before it.
+    pub credits: Vec<(ConstraintId, Term)>,
     /// At any one n, a cycle that takes a copy out of a class also puts one in.
     pub flows: Vec<Flow>,
     /// Whether the property's clock counts this step.
     pub ticks: bool,
-    /// The parties that take part; `Nobody` also where the machine has no party for them.
+    /// The processes that take part, by their constraints; `Nobody` also where the machine has none for them.
     pub mover: Mover,
     /// The transition that each of them takes.
     pub transitions: Vec<usize>,
@@ -83,7 +84,7 @@ pub struct Machine {
     pub resting: Term,
     /// Whether the clock is that of steps. Under any other, a step in which nobody moves does not tick.
     pub every_step_ticks: bool,
-    pub parties: Vec<Party>,
+    pub constraints: Vec<FairnessConstraint>,
     /// How many classes the flows speak of.
     pub classes: usize,
     /// Whether rounds also wait for someone who is not tracked here, and so may end later.
@@ -91,7 +92,7 @@ pub struct Machine {
     /// The rest are facts that a search may use, and need not.
     pub group: Option<Arc<Group>>,
     pub shape: LoopShape,
-    /// At most one party progresses in a step.
+    /// At most one constraint progresses in a step.
     pub one_at_a_time: bool,
 }
 
@@ -103,24 +104,24 @@ impl Machine {
     pub fn of(claim: &Claim, budget: &Budget) -> Result<Self, Stop> {
         let (system, fairness) = (&*claim.system, claim.fairness);
         let mut moves = Vec::new();
-        for way in system.processes().flat_map(|process| system.ways(process)) {
+        for instance in system.processes().flat_map(|process| system.instances(process)) {
             budget.spend(Self::WORK_PER_MOVE)?;
             budget.reserve(moves.len() as u64 * Self::BYTES_PER_MOVE)?;
             let credited = system
-                .credited(way.mover(), fairness)
+                .credited(instance.mover(), fairness)
                 .filter(|_| fairness.demand() != Demand::Never);
             moves.push(Move {
-                guard: way.guard(),
-                updates: way.updates().cloned().collect(),
+                guard: instance.guard(),
+                updates: instance.updates().cloned().collect(),
                 credits: Vec::from_iter(credited.map(|process| (process, Term::truth(true)))),
                 flows: Vec::new(),
-                ticks: claim.ticks.way(system, way),
-                mover: way.mover(),
-                transitions: way.commands().map(|command| command.transition).collect(),
+                ticks: claim.ticks.instance(system, instance),
+                mover: instance.mover(),
+                transitions: instance.commands().map(|command| command.transition).collect(),
             });
         }
         let covered = claim.covered();
-        let party = |process: Process| Party {
+        let constraint = |process: Process| FairnessConstraint {
             excused: system.excused(process, fairness),
             demanded: system.demanded(process, fairness),
             covered: covered.binary_search(&process).is_ok(),
@@ -132,7 +133,7 @@ impl Machine {
             faulty: system.faulty.clone(),
             resting: claim.resting(),
             every_step_ticks: claim.ticks.every_step,
-            parties: system.processes().map(party).collect(),
+            constraints: system.processes().map(constraint).collect(),
             classes: 0,
             rounds_linger: false,
             group: Group::of(claim, &claim.named).map(Arc::new),
@@ -175,10 +176,10 @@ impl Machine {
     pub fn bare(self) -> Self {
         let moves =
             self.moves.iter().map(|step| Move { credits: Vec::new(), ..step.clone() }).collect();
-        Self { moves, parties: Vec::new(), group: None, ..self }
+        Self { moves, constraints: Vec::new(), group: None, ..self }
     }
 
-    pub fn tracked(&self) -> Vec<PartyId> {
-        self.parties.iter().positions(|party| party.tracked).collect()
+    pub fn tracked(&self) -> Vec<ConstraintId> {
+        self.constraints.iter().positions(|constraint| constraint.tracked).collect()
     }
 }

@@ -4,7 +4,7 @@ use super::Machine;
 use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::formula::{Binary, Formula, Unary};
-use crate::logic::negation::{Negation, Node};
+use crate::logic::negation::{Negation, NnfNode};
 use crate::system::claim::Claim;
 use crate::term::estimate::Estimator;
 use crate::term::{SlotId, Term};
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub enum Measure {
     /// The ticks of the property's clock: the plain k.
     Ticks,
-    /// Rounds. One ends once each tracked party has progressed since the last, so under b it
+    /// Rounds. One ends once each tracked constraint has progressed since the last, so under b it
     /// takes at most b + 1 steps, and a response within k rounds comes within k·(b + 1) steps.
     Rounds,
     /// Stretches that could be cycles at some n. At any one n and b, a long wait has many of them,
@@ -90,8 +90,8 @@ impl Problem {
     ) -> Self {
         let mut negation = self.negation.clone();
         for node in &mut negation.nodes {
-            if let Node::Literal(term, value) = node {
-                *node = Node::Literal(estimator.may(&term.equals_truth(*value)), true);
+            if let NnfNode::Literal(term, value) = node {
+                *node = NnfNode::Literal(estimator.may(&term.equals_truth(*value)), true);
             }
         }
         Self { machine: Arc::new(machine), negation, claim: None, ..*self }
@@ -100,7 +100,7 @@ impl Problem {
     /// What the formula says about single states.
     pub fn conditions(&self) -> impl Iterator<Item = &Term> {
         self.negation.nodes.iter().filter_map(|node| match node {
-            Node::Literal(term, _) => Some(term),
+            NnfNode::Literal(term, _) => Some(term),
             _ => None,
         })
     }
@@ -108,9 +108,11 @@ impl Problem {
     /// The states that break the formula, if it is an invariant.
     pub fn invariant(&self) -> Option<Term> {
         let nodes = &self.negation.nodes;
-        let Node::Until(left, right) = nodes[self.negation.root] else { return None };
+        let NnfNode::Until(left, right) = nodes[self.negation.root] else { return None };
         match (&nodes[left], &nodes[right]) {
-            (Node::Const(true), Node::Literal(term, value)) => Some(term.equals_truth(*value)),
+            (NnfNode::Const(true), NnfNode::Literal(term, value)) => {
+                Some(term.equals_truth(*value))
+            }
             _ => None,
         }
     }

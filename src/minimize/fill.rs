@@ -80,7 +80,7 @@ impl Filler<'_> {
             self.steps.push(Step { state: state.clone(), mover: Mover::Nobody });
             let is_outlined = |step: &&Move| match outlined.mover {
                 Mover::Nobody => step.mover.processes().iter().any(|x| !kept.contains(x)),
-                mover => step.mover == mover.renamed(|party| kept[party]),
+                mover => step.mover == mover.renamed(|constraint| kept[constraint]),
             };
             let open = moves.iter().filter(|step| step.guard.holds(&state)).filter(is_outlined);
             let by_wait =

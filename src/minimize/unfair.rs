@@ -12,7 +12,7 @@
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{components, distances};
 use crate::engine::walk::Graph;
-use crate::logic::negation::Node;
+use crate::logic::negation::NnfNode;
 use crate::machine::problem::Problem;
 use crate::term::Term;
 use crate::trace::lasso::{Lasso, Step};
@@ -28,7 +28,7 @@ const MOST_VALUES: usize = 1 << 21;
 type Route = (Vec<usize>, usize);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Part {
+enum Phase {
     Stem,
     /// The loop has started, and the way back from the end of the stretch is paid for.
     Loop,
@@ -39,12 +39,12 @@ enum Part {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Place {
     node: usize,
-    part: Part,
+    part: Phase,
     /// The steps since the stretch began.
     waited: Option<usize>,
 }
 
-struct Search<'a> {
+struct UnfairSearch<'a> {
     graph: &'a Graph,
     /// For each number of steps up to k, the states that a stretch can be in.
     layers: Vec<FxHashSet<usize>>,
@@ -60,17 +60,17 @@ struct Search<'a> {
 fn response(problem: &Problem) -> Option<[Term; 2]> {
     let nodes = &problem.negation.nodes;
     let condition = |id: usize| match &nodes[id] {
-        Node::Literal(term, value) => Some(term.equals_truth(*value)),
+        NnfNode::Literal(term, value) => Some(term.equals_truth(*value)),
         _ => None,
     };
-    let lasting = |id: usize| if let Node::Lasts(x) = nodes[id] { condition(x) } else { None };
-    let Node::Until(left, right) = nodes[problem.negation.root] else { return None };
+    let lasting = |id: usize| if let NnfNode::Lasts(x) = nodes[id] { condition(x) } else { None };
+    let NnfNode::Until(left, right) = nodes[problem.negation.root] else { return None };
     match (&nodes[left], &nodes[right]) {
-        (Node::Const(true), Node::And(parts)) => match parts[..] {
+        (NnfNode::Const(true), NnfNode::And(parts)) => match parts[..] {
             [x, y] => Some([condition(x).or(condition(y))?, lasting(x).or(lasting(y))?]),
             _ => None,
         },
-        (Node::Const(true), _) => Some([Term::truth(true), lasting(right)?]),
+        (NnfNode::Const(true), _) => Some([Term::truth(true), lasting(right)?]),
         _ => None,
     }
 }
@@ -99,7 +99,8 @@ pub fn shortest(
     let from_start = distances(graph.states.len(), 0..graph.initial, |x| graph.successors(x));
     let ends = layers[k].iter().copied().sorted().collect_vec();
     let shortest_loop = problem.machine.shape.shortest;
-    let mut search = Search { graph, layers, from_start, shortest_loop, best: None, limit, budget };
+    let mut search =
+        UnfairSearch { graph, layers, from_start, shortest_loop, best: None, limit, budget };
     for end in ends {
         search.through(end)?;
     }
@@ -140,7 +141,7 @@ fn layers(graph: &Graph, conditions: &[Term; 2], k: usize) -> Option<Vec<FxHashS
     Some(layers)
 }
 
-impl Search<'_> {
+impl UnfairSearch<'_> {
     /// The states of a shortest path from one of `starts` to just before `goal`, of fewer than `limit` steps.
     fn path(
         &self,
@@ -215,11 +216,11 @@ impl Search<'_> {
         end: usize,
         from_end: &[Option<usize>],
     ) -> Result<[Option<Vec<Place>>; 2], Stop> {
-        let start = |node| (Reverse(0), Place { node, part: Part::Stem, waited: None }, None);
+        let start = |node| (Reverse(0), Place { node, part: Phase::Stem, waited: None }, None);
         let wrapping = |&node: &usize| {
             Some((
                 Reverse(from_end[node]?),
-                Place { node, part: Part::Wrapping, waited: Some(0) },
+                Place { node, part: Phase::Wrapping, waited: Some(0) },
                 None,
             ))
         };
@@ -233,14 +234,14 @@ impl Search<'_> {
             }
             self.budget.spend(10_000)?;
             parents.insert(place, parent);
-            for (more, next) in self.ways(place, from_end) {
+            for (more, next) in self.instances(place, from_end) {
                 let to_wait = self.layers.len() - 1 - next.waited.unwrap_or(0);
                 if cost + more + to_wait < self.limit && !parents.contains_key(&next) {
                     open.push((Reverse(cost + more), next, Some(place)));
                 }
             }
         }
-        Ok([Part::Stem, Part::Loop].map(|part| {
+        Ok([Phase::Stem, Phase::Loop].map(|part| {
             let goal = Place { node: end, part, waited: Some(self.layers.len() - 1) };
             let back = std::iter::successors(Some(goal), |place| parents[place]);
             parents.contains_key(&goal).then(|| back.collect_vec().into_iter().rev().collect())
@@ -248,15 +249,15 @@ impl Search<'_> {
     }
 
     /// Each with its cost: to start the loop here, to begin the stretch here, or to take a step.
-    fn ways(
+    fn instances(
         &self,
         place: Place,
         from_end: &[Option<usize>],
     ) -> impl Iterator<Item = (usize, Place)> {
         let closing = match place.part {
-            Part::Stem => from_end[place.node],
-            Part::Wrapping => self.from_start[place.node].map(|steps| steps as usize),
-            Part::Loop => None,
+            Phase::Stem => from_end[place.node],
+            Phase::Wrapping => self.from_start[place.node].map(|steps| steps as usize),
+            Phase::Loop => None,
         };
         let waited = place.waited.map(|steps| steps + 1);
         let steps =
@@ -265,17 +266,17 @@ impl Search<'_> {
         let is_viable = |(_, next): &(usize, Place)| {
             next.waited.is_none_or(|x| self.layers.get(x).is_some_and(|x| x.contains(&next.node)))
         };
-        let closes = closing.map(|cost| (cost, Place { part: Part::Loop, ..place }));
+        let closes = closing.map(|cost| (cost, Place { part: Phase::Loop, ..place }));
         steps.chain(begins).chain(closes).filter(is_viable)
     }
 
     /// The lasso that a path with a loop stands for.
     fn route(&self, places: &[Place]) -> Option<Route> {
-        let (before, after) = places.split_at(places.iter().position(|x| x.part == Part::Loop)?);
+        let (before, after) = places.split_at(places.iter().position(|x| x.part == Phase::Loop)?);
         let (mut head, tail) = (nodes(before), nodes(after));
         let (anchor, end) = (head.pop()?, *tail.last()?);
         let (stem, rest) = match places[0].part {
-            Part::Wrapping => (
+            Phase::Wrapping => (
                 self.path(0..self.graph.initial, anchor, usize::MAX)?,
                 [self.between(end, places[0].node, usize::MAX)?, head].concat(),
             ),

@@ -25,7 +25,7 @@ pub use choice::EngineChoice;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use scheduler::Scheduler;
-use stats::{Stats, Subject};
+use stats::{Activity, Stats};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use table::{On, TABLE};
@@ -274,7 +274,7 @@ impl Portfolio {
         self.idle.insert(key, worker);
         if !time.is_zero() {
             let n = self.problem.claim.as_ref().map(|claim| claim.system.n);
-            let subject = Subject { n, method, on: on.name() };
+            let subject = Activity { n, method, on: on.name() };
             self.config.stats.record(subject, (work, time, bytes), why.to_owned());
         }
     }

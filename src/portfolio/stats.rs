@@ -8,7 +8,7 @@ use std::time::Duration;
 
 /// A method, and what it worked on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Subject {
+pub struct Activity {
     /// `None` for every n.
     pub n: Option<usize>,
     pub method: &'static str,
@@ -27,12 +27,12 @@ pub struct Account {
 }
 
 #[derive(Default)]
-pub struct Stats(Mutex<BTreeMap<Subject, Account>>);
+pub struct Stats(Mutex<BTreeMap<Activity, Account>>);
 
 impl Stats {
     pub fn record(
         &self,
-        subject: Subject,
+        subject: Activity,
         (work, time, bytes): (Work, Duration, u64),
         end: String,
     ) {
@@ -45,7 +45,7 @@ impl Stats {
     }
 
     /// The accounts since the last call.
-    pub fn take(&self) -> BTreeMap<Subject, Account> {
+    pub fn take(&self) -> BTreeMap<Activity, Account> {
         std::mem::take(&mut lock(&self.0))
     }
 }

@@ -6,7 +6,7 @@ use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::{Budget, Stop, Work, default_max_bytes};
 use crate::machine::problem::Measure;
 use crate::portfolio::Config;
-use crate::portfolio::stats::Subject;
+use crate::portfolio::stats::Activity;
 use crate::trace::lasso::Run;
 use std::time::{Duration, Instant};
 
@@ -59,7 +59,7 @@ impl<'a> Context<'a> {
     /// Runs a method outside the portfolio, and enters it in the account for `--stats`.
     pub fn account<T>(
         &self,
-        subject: Subject,
+        subject: Activity,
         method: impl FnOnce() -> Result<T, Stop>,
     ) -> Result<T, Stop> {
         let (began, before) = (Instant::now(), self.budget.spent());

@@ -33,7 +33,7 @@ pub struct Family {
     /// The portfolios that are at work, and those kept for the next query, by the number of their claim.
     busy: Vec<(usize, Portfolio)>,
     idle: Vec<(usize, Portfolio)>,
-    query: Option<Progress>,
+    query: Option<OpenQuery>,
     proofs: VecDeque<(Bounds, &'static str)>,
     /// Each with the least b that it keeps, and the least k that it does not break.
     lassos: VecDeque<(Evidence, Option<FairnessBound>, Option<PromptBound>)>,
@@ -41,7 +41,7 @@ pub struct Family {
     established: Option<String>,
 }
 
-struct Progress {
+struct OpenQuery {
     bounds: Bounds,
     started: usize,
     /// The outcome, unless some choice has a counterexample.
@@ -124,7 +124,7 @@ impl Family {
             self.established = None;
         }
         let mut query =
-            self.query.take().unwrap_or(Progress { bounds, started: 0, otherwise: Ok("") });
+            self.query.take().unwrap_or(OpenQuery { bounds, started: 0, otherwise: Ok("") });
         let result = self.advance(&mut query, cx).transpose();
         match &result {
             None => self.query = Some(query),
@@ -138,7 +138,7 @@ impl Family {
         result
     }
 
-    fn advance(&mut self, query: &mut Progress, cx: &Context) -> Result<Option<Reply>, Stop> {
+    fn advance(&mut self, query: &mut OpenQuery, cx: &Context) -> Result<Option<Reply>, Stop> {
         loop {
             let poll = |(at, busy): (usize, &mut (usize, Portfolio))| Some((at, busy.1.poll()?));
             if let Some((at, result)) = self.busy.iter_mut().enumerate().find_map(poll) {
@@ -169,7 +169,7 @@ impl Family {
         &mut self,
         at: usize,
         result: Result<Decision, Stop>,
-        query: &mut Progress,
+        query: &mut OpenQuery,
         cx: &Context,
     ) -> Result<Option<Evidence>, Stop> {
         let busy = self.busy.remove(at);

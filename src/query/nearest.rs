@@ -13,7 +13,7 @@ use crate::base::budget::Stop;
 use crate::logic::formula::{Formula, Unary};
 use crate::spec::model::{Atom, Fairness, Property};
 use crate::system::claim::Claim;
-use crate::system::{Mover, State, Way};
+use crate::system::{Mover, State, TransitionInstance};
 use crate::trace::lasso::{Lasso, Run, Step};
 use crate::trace::replay;
 use rustc_hash::FxHashMap;
@@ -92,8 +92,9 @@ fn carried_on(claim: &Claim, path: &Run, pick: Pick) -> Option<Lasso> {
             return Some(Lasso { steps, loop_start, pumps: Vec::new() });
         }
         for process in (first..system.len()).chain(0..first) {
-            let take = |way: Way| Some((way.mover(), way.take(&state)?));
-            let open = system.ways(process).filter_map(take);
+            let take =
+                |instance: TransitionInstance| Some((instance.mover(), instance.take(&state)?));
+            let open = system.instances(process).filter_map(take);
             let mut open = open.filter(|(_, next)| !system.faulty.holds(next));
             let taken = match pick {
                 Pick::First => open.next(),

@@ -9,7 +9,7 @@ use crate::engine::Setup;
 use crate::engine::explicit::reachability::nearest_halt;
 use crate::machine::problem::Measure;
 use crate::minimize::Shortening;
-use crate::portfolio::stats::Subject;
+use crate::portfolio::stats::Activity;
 use crate::trace::lasso::Run;
 use std::sync::Arc;
 use std::time::Duration;
@@ -37,7 +37,7 @@ pub fn lasso(
         patience: Work::try_from(time.as_nanos()).unwrap_or(Work::MAX) / ATTEMPTS,
         budget: budget.clone(),
     };
-    let subject = Subject { n: Some(choices.system.n), method: "shortening", on: "the run" };
+    let subject = Activity { n: Some(choices.system.n), method: "shortening", on: "the run" };
     let (run, proved) = cx.account(subject, || shortening.run(evidence.run.clone(), setups))?;
     // The encoding of pumps is sufficient for breaking every k, but not necessary.
     Ok((run, proved && evidence.measure != Measure::Pumps))

@@ -3,7 +3,7 @@
 use super::starvation::Starvation;
 use crate::logic::formula::Formula;
 use crate::system::claim::{Fact, condition};
-use crate::system::{Process, Way};
+use crate::system::{Process, TransitionInstance};
 use crate::trace::blame::Blame;
 use crate::trace::lasso::Run;
 use crate::trace::reads::deciding;
@@ -13,14 +13,18 @@ use std::ops::Range;
 
 pub struct Causes<'a> {
     run: &'a Run,
-    ways: &'a [Option<Way<'a>>],
+    instances: &'a [Option<TransitionInstance<'a>>],
     pub criterion: Criterion,
 }
 
 impl<'a> Causes<'a> {
     /// What made the failed part of the formula an obligation.
-    pub fn new(run: &'a Run, ways: &'a [Option<Way<'a>>], blame: &Blame) -> Self {
-        let mut causes = Self { run, ways, criterion: Criterion::default() };
+    pub fn new(
+        run: &'a Run,
+        instances: &'a [Option<TransitionInstance<'a>>],
+        blame: &Blame,
+    ) -> Self {
+        let mut causes = Self { run, instances, criterion: Criterion::default() };
         for &(premise, time) in &blame.premises {
             let end = if premise.temporal_depth() == 0 { time + 1 } else { usize::MAX };
             causes.formula(premise, time..end);
@@ -45,8 +49,8 @@ impl<'a> Causes<'a> {
     /// What the `waiters` do in these steps: each of their moves, the first time that it is made.
     pub fn moves(&mut self, waiters: &[Process], times: Range<usize>) {
         let own = self.cut(times).filter_map(|time| {
-            let way = self.ways[self.run.position(time)]?;
-            let command = way.commands().find(|command| waiters.contains(&command.process))?;
+            let instance = self.instances[self.run.position(time)]?;
+            let command = instance.commands().find(|command| waiters.contains(&command.process))?;
             Some((time, (command.process, command.transition)))
         });
         let first_times = own.unique_by(|(_, kind)| *kind).map(|(time, _)| time).collect_vec();

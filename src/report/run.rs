@@ -70,14 +70,14 @@ impl<'a> Exhibit<'a> {
 /// All but the headline.
 pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     let Exhibit { headline, trace, run, role, engine } = *exhibit;
-    let (ways, is_full) = (&run.ways(), detail == Detail::Full);
-    let mut story = story::tell(run, ways, trace.k, &unit(run, trace));
+    let (instances, is_full) = (&run.instances(), detail == Detail::Full);
+    let mut story = story::tell(run, instances, trace.k, &unit(run, trace));
     if role == Role::Witness {
         story.slice.clear();
     }
     let line_ends = &run.claim.system.model.source.bytes().positions(|x| x == b'\n').collect_vec();
     let end = story.end.filter(|_| !is_full);
-    let cells = Cells { run, ways, story: &story, line_ends, end, is_full };
+    let cells = Cells { run, instances, story: &story, line_ends, end, is_full };
     let told = story.sentence.iter().chain(&story.no_bound);
     let told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
     let sentences = (told.clone())

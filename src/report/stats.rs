@@ -1,11 +1,11 @@
 //! The table of `--stats`.
 
-use crate::portfolio::stats::{Account, Subject};
+use crate::portfolio::stats::{Account, Activity};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
 /// A line for each method, what it worked on and the size, with the work in millions of units.
-pub fn show(title: &str, accounts: &BTreeMap<Subject, Account>) -> String {
+pub fn show(title: &str, accounts: &BTreeMap<Activity, Account>) -> String {
     let line = |cells: [&str; 7]| {
         let [n, method, on, work, seconds, mib, ends] = cells;
         format!("{n:>5}  {method:<11} {on:<16}{work:>9}{seconds:>9}{mib:>6}  {ends}")

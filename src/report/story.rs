@@ -9,7 +9,7 @@ use crate::base::bounds::PromptBound;
 use crate::base::text::count;
 use crate::logic::formula::{Formula, Unary};
 use crate::spec::model::{Atom, Subject};
-use crate::system::Way;
+use crate::system::TransitionInstance;
 use crate::system::claim::{Fact, condition};
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
@@ -37,9 +37,14 @@ pub struct Story {
 }
 
 /// `ways` are [those of the run](Run::ways).
-pub fn tell(run: &Run, ways: &[Option<Way>], k: Option<PromptBound>, unit: &Unit) -> Story {
+pub fn tell(
+    run: &Run,
+    instances: &[Option<TransitionInstance>],
+    k: Option<PromptBound>,
+    unit: &Unit,
+) -> Story {
     let blame = blame::find(run, k);
-    let mut causes = Causes::new(run, ways, &blame);
+    let mut causes = Causes::new(run, instances, &blame);
     let story = match blame.failed {
         Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
             match denied(wanted) {
@@ -54,7 +59,7 @@ pub fn tell(run: &Run, ways: &[Option<Way>], k: Option<PromptBound>, unit: &Unit
         _ => broken(run, &blame, &mut causes),
     };
     story.starved.iter().for_each(|starved| causes.blocked(starved));
-    Story { slice: slice::backward(run, ways, &causes.criterion), ..story }
+    Story { slice: slice::backward(run, instances, &causes.criterion), ..story }
 }
 
 fn stalled(run: &Run, time: usize, subject: Subject) -> Story {

@@ -3,7 +3,7 @@
 use crate::base::text::count;
 use crate::logic::formula::Formula;
 use crate::spec::clock::Clock;
-use crate::spec::expr::{Expr, Kind};
+use crate::spec::expr::{Expr, ExprKind};
 use crate::spec::model::{Atom, Model, Place, Property};
 use crate::system::claim::Claim;
 use itertools::Itertools;
@@ -118,8 +118,8 @@ impl Unit {
 fn is_awaited(model: &Model, formula: &Formula<Atom>, places: &[Place]) -> bool {
     fn names(expr: &Expr, is_entered: &impl Fn(usize, u16) -> bool) -> bool {
         match &expr.kind {
-            Kind::InState { template, state, copy: Some(_) } => is_entered(*template, *state),
-            Kind::Over(..) => false,
+            ExprKind::InState { template, state, copy: Some(_) } => is_entered(*template, *state),
+            ExprKind::Over(..) => false,
             _ => expr.operands().into_iter().any(|operand| names(operand, is_entered)),
         }
     }

@@ -9,7 +9,7 @@ use crate::logic::formula::{Binary, Formula, Unary};
 use crate::query::answer::{Answer, Caveat, Verdict};
 use crate::query::question::Request;
 use crate::spec::clock::Clock;
-use crate::spec::expr::Kind;
+use crate::spec::expr::ExprKind;
 use crate::spec::model::{Atom, Fairness, Property};
 use console::Style;
 use itertools::Itertools;
@@ -182,9 +182,9 @@ fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
 /// The state, if the formula just says that the first quantified copy is in one.
 fn own_state<'a>(request: &'a Request, formula: &Formula<Atom>) -> Option<&'a str> {
     let Formula::Atom(Atom::Condition(expr)) = formula else { return None };
-    let Kind::InState { template, state, copy: Some(copy) } = &expr.kind else { return None };
+    let ExprKind::InState { template, state, copy: Some(copy) } = &expr.kind else { return None };
     let is_quantified = request.property.literals.is_none()
-        && copy.kind == Kind::Bound(0)
+        && copy.kind == ExprKind::Bound(0)
         && request.property.templates[0] == *template;
     is_quantified.then(|| request.model.templates[*template].state_name(*state))
 }

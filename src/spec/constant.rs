@@ -2,7 +2,7 @@
 //!
 //! Every range is held within ±2^40 before it is used again, so no arithmetic on ranges wraps.
 
-use super::expr::{Expr, Interval, Kind, Operator};
+use super::expr::{Expr, ExprKind, Interval, Operator};
 use super::model::Model;
 use crate::base::error::Error;
 use crate::base::limits;
@@ -35,9 +35,11 @@ impl Model {
         let (mut is_used, mut found) = (vec![false; self.constants.len()], false);
         let mut note = |expr: &Expr, is_used: &mut [bool]| {
             for part in expr.walk() {
-                found |=
-                    matches!(part.kind, Kind::Size | Kind::Successor(_) | Kind::Predecessor(_));
-                if let Kind::Constant(constant) = part.kind {
+                found |= matches!(
+                    part.kind,
+                    ExprKind::Size | ExprKind::Successor(_) | ExprKind::Predecessor(_)
+                );
+                if let ExprKind::Constant(constant) = part.kind {
                     is_used[constant] = true;
                 }
             }
@@ -80,9 +82,9 @@ impl<'a> Values<'a> {
         'a: 'e,
     {
         match &expr.kind {
-            Kind::Constant(constant) => self.constants[*constant].clone(),
-            Kind::Size => Ok(self.n as i64),
-            Kind::Me => Ok(me),
+            ExprKind::Constant(constant) => self.constants[*constant].clone(),
+            ExprKind::Size => Ok(self.n as i64),
+            ExprKind::Me => Ok(me),
             _ => {
                 let operands =
                     expr.operands().into_iter().map(|x| self.evaluate(x, me).map(Term::number));
@@ -94,7 +96,7 @@ impl<'a> Values<'a> {
     /// [`operate`], refused where it has no meaning or can leave the limit.
     pub fn operate<'e>(&self, expr: &'e Expr, operands: &[Term]) -> Result<Term, Failure<'e>> {
         match (&expr.kind, operands) {
-            (Kind::Binary(Operator::Divide | Operator::Remainder, _, divisor), [_, value])
+            (ExprKind::Binary(Operator::Divide | Operator::Remainder, _, divisor), [_, value])
                 if value.low() <= 0 =>
             {
                 return Err((
@@ -102,7 +104,7 @@ impl<'a> Values<'a> {
                     format!("this divisor is {}, and must be positive", value.low()),
                 ));
             }
-            (Kind::Binary(Operator::Multiply, ..), [x, y]) => {
+            (ExprKind::Binary(Operator::Multiply, ..), [x, y]) => {
                 check_range(expr, product_range(x.range(), y.range()))?;
             }
             _ => {}
@@ -127,19 +129,19 @@ pub fn check_range(expr: &Expr, (low, high): (i64, i64)) -> Result<(), Failure<'
 }
 
 /// The meaning of the literals and of the operators, among `n` copies.
-pub fn operate(kind: &Kind, operands: &[Term], n: i64) -> Term {
+pub fn operate(kind: &ExprKind, operands: &[Term], n: i64) -> Term {
     match (kind, operands) {
-        (Kind::Number(number), _) => Term::number(*number),
-        (Kind::Truth(value), _) => Term::truth(*value),
-        (Kind::Symbol(symbol), _) => Term::number(*symbol as i64),
-        (Kind::Not(_), [x]) => !x,
-        (Kind::Negate(_), [x]) => x.negated(),
-        (Kind::And(_), _) => Term::and(operands.iter().cloned()),
-        (Kind::Or(_), _) => Term::or(operands.iter().cloned()),
-        (Kind::Choose(_), [test, yes, no]) => Term::select(test, yes, no),
-        (Kind::Successor(_), [x]) => x.remainder(n.max(1)).offset(1),
-        (Kind::Predecessor(_), [x]) => x.offset(-2).remainder(n.max(1)).offset(1),
-        (Kind::Binary(operator, ..), [x, y]) => match operator {
+        (ExprKind::Number(number), _) => Term::number(*number),
+        (ExprKind::Truth(value), _) => Term::truth(*value),
+        (ExprKind::Symbol(symbol), _) => Term::number(*symbol as i64),
+        (ExprKind::Not(_), [x]) => !x,
+        (ExprKind::Negate(_), [x]) => x.negated(),
+        (ExprKind::And(_), _) => Term::and(operands.iter().cloned()),
+        (ExprKind::Or(_), _) => Term::or(operands.iter().cloned()),
+        (ExprKind::Choose(_), [test, yes, no]) => Term::select(test, yes, no),
+        (ExprKind::Successor(_), [x]) => x.remainder(n.max(1)).offset(1),
+        (ExprKind::Predecessor(_), [x]) => x.offset(-2).remainder(n.max(1)).offset(1),
+        (ExprKind::Binary(operator, ..), [x, y]) => match operator {
             Operator::Add => x.plus(y),
             Operator::Subtract => x.plus(&y.negated()),
             Operator::Multiply => x.times(y),

@@ -1,7 +1,7 @@
 //! Reads the declarations of constants and variables. What depends on n, or on a constant that `-D`
 //! may change, is checked only when the size is known.
 
-use super::expr::{Expr, Interval, Kind, Span};
+use super::expr::{Expr, ExprKind, Interval, Span};
 use super::model::{Constant, Type, Variable};
 use super::names::{Names, Signature};
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
@@ -189,7 +189,7 @@ fn initial(scope: &mut Scope, variable: usize, row: &Pair) -> Result<Option<Expr
         return Ok(None);
     }
     let value = scope.expect(&node, scope.names.variables[variable].sort)?;
-    if let Some(part) = value.walk().find(|part| varies(part) && part.kind != Kind::Me) {
+    if let Some(part) = value.walk().find(|part| varies(part) && part.kind != ExprKind::Me) {
         let help = "use numbers, constants, `n` and, in a copy, `self`; or write `any`";
         return Err(scope.dependence(part, "an initial value").help(help));
     }

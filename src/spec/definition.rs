@@ -8,7 +8,7 @@ use super::data::duplicate;
 use super::domain::{Binding, binder};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
-use super::tree::{self, Node};
+use super::tree::{self, SyntaxNode};
 use super::typing::Scope;
 use crate::base::error::Error;
 use crate::base::limits::{EXPANDED_PARTS, FORMULA_DEPTH};
@@ -22,7 +22,7 @@ struct Definition<'a> {
     word: Pair<'a>,
     owner: Option<usize>,
     parameters: Vec<Pair<'a>>,
-    body: Node<'a>,
+    body: SyntaxNode<'a>,
 }
 
 #[derive(Default)]
@@ -98,7 +98,7 @@ pub fn declare<'a>(
 /// Refuses what is wrong in a `def` whoever uses it, and even if nobody does: an unknown name, or a
 /// `def` that does not stand above it.
 pub fn check_names(names: &Names) -> Result<(), Error> {
-    fn check(scope: &mut Scope, frame: &Frame, node: &Node) -> Result<(), Error> {
+    fn check(scope: &mut Scope, frame: &Frame, node: &SyntaxNode) -> Result<(), Error> {
         let binds = matches!(node.rule(), Rule::over | Rule::over_in);
         let word = matches!(node.rule(), Rule::place).then(|| plain_name(&node.head));
         let is_bound = scope.bound.iter().any(|x| Some(&x.name) == word.as_ref());
@@ -122,7 +122,7 @@ pub fn check_names(names: &Names) -> Result<(), Error> {
 }
 
 /// Whether the first operand is the `R` of `{j in R: …}`, and no expression.
-fn names_a_template(node: &Node) -> bool {
+fn names_a_template(node: &SyntaxNode) -> bool {
     node.rule() == Rule::over_in && node.operands.len() == 2
 }
 
@@ -134,13 +134,13 @@ struct Frame<'a> {
     owner: Option<usize>,
     expansion: usize,
     used_at: Option<Range<usize>>,
-    arguments: FxHashMap<String, Node<'a>>,
+    arguments: FxHashMap<String, SyntaxNode<'a>>,
     bound: Vec<String>,
 }
 
 impl<'a> Scope<'a> {
     /// The tree of a row, with each `def` written out.
-    pub fn tree<'p>(&self, row: &Pair<'p>) -> Result<Node<'p>, Error>
+    pub fn tree<'p>(&self, row: &Pair<'p>) -> Result<SyntaxNode<'p>, Error>
     where
         'a: 'p,
     {
@@ -156,9 +156,9 @@ impl<'a> Scope<'a> {
     fn expand<'p>(
         &self,
         frame: &mut Frame<'p>,
-        node: &Node<'p>,
+        node: &SyntaxNode<'p>,
         depth: usize,
-    ) -> Result<Node<'p>, Error>
+    ) -> Result<SyntaxNode<'p>, Error>
     where
         'a: 'p,
     {
@@ -172,7 +172,7 @@ impl<'a> Scope<'a> {
         let is_bound = word.as_ref().is_some_and(|word| frame.bound.contains(word));
         let argument = word.and_then(|word| frame.arguments.get(&word)).filter(|_| !is_bound);
         if let Some(at) = &used_at {
-            definitions.charge(source, argument.map_or(1, Node::size), at)?;
+            definitions.charge(source, argument.map_or(1, SyntaxNode::size), at)?;
         }
         if let Some(argument) = argument {
             return Ok(argument.clone());
@@ -208,7 +208,7 @@ impl<'a> Scope<'a> {
 
     /// The `def` that a name or a call means: the own one, else the shared one, else the only one.
     /// A variable that is as near comes first.
-    fn definition(&self, frame: &Frame, node: &Node) -> Result<Option<usize>, Error> {
+    fn definition(&self, frame: &Frame, node: &SyntaxNode) -> Result<Option<usize>, Error> {
         let (names, definitions) = (self.names, &self.names.definitions);
         let place = match node.rule() {
             Rule::place => node.head.clone(),
@@ -265,7 +265,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Refuses a call that has another number of arguments.
-    pub fn require_arguments(&self, node: &Node, wanted: usize) -> Result<(), Error> {
+    pub fn require_arguments(&self, node: &SyntaxNode, wanted: usize) -> Result<(), Error> {
         if node.operands.len() == wanted {
             return Ok(());
         }

@@ -1,8 +1,8 @@
 //! Bound names, what they range over, and the quantifiers that bind them.
 
-use super::expr::{Domain, Expr, Interval, Kind, Quantifier};
+use super::expr::{Domain, Expr, ExprKind, Interval, Quantifier};
 use super::syntax::{Pair, Rule, child, children, name, span};
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::{Scope, Sort};
 use super::words;
 use crate::base::error::Error;
@@ -28,7 +28,7 @@ impl Binding {
 }
 
 /// The name that an `over` or an `over_in` binds.
-pub fn binder<'a>(over: &Node<'a>) -> Pair<'a> {
+pub fn binder<'a>(over: &SyntaxNode<'a>) -> Pair<'a> {
     children(&over.head, Rule::name).nth(1).expect("`over` binds a name")
 }
 
@@ -40,7 +40,7 @@ impl Scope<'_> {
         Ok(Interval { low: end()?, high: end()? })
     }
 
-    fn end(&mut self, node: &Node) -> Result<Expr, Error> {
+    fn end(&mut self, node: &SyntaxNode) -> Result<Expr, Error> {
         let end = self.expect(node, Sort::Number)?;
         self.require_constant(&end, "the end of a range").map(|()| end)
     }
@@ -62,7 +62,7 @@ impl Scope<'_> {
         }
     }
 
-    pub fn quantified(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
+    pub fn quantified(&mut self, node: &SyntaxNode) -> Result<(ExprKind, Sort), Error> {
         let (names, word) = (self.names, child(&node.head, Rule::name));
         let (quantifier, takes, gives) = match word.as_str() {
             "some" => (Quantifier::Some, Sort::Truth, Sort::Truth),
@@ -76,21 +76,21 @@ impl Scope<'_> {
         };
         if node.rule() != Rule::among {
             let (name, domain, body) = self.bind(node, |scope, body| scope.boxed(body, takes))?;
-            return Ok((Kind::Over(quantifier, name, domain, body), gives));
+            return Ok((ExprKind::Over(quantifier, name, domain, body), gives));
         }
         if takes == Sort::Number {
             let written = word.as_str();
             let error = names.source.error(&word, format!("`{written}` takes no list of states"));
             return Err(error.help(format!("write `{written} {{j: NUMBER}}`, or `count {{…}}`")));
         }
-        Ok((Kind::Among(quantifier, names.places(&node.head)?), gives))
+        Ok((ExprKind::Among(quantifier, names.places(&node.head)?), gives))
     }
 
     /// The name that `word {j in R: …}` binds, its domain, and what `read` makes of the body.
     pub fn bind<T>(
         &mut self,
-        over: &Node,
-        read: impl FnOnce(&mut Self, &Node) -> Result<T, Error>,
+        over: &SyntaxNode,
+        read: impl FnOnce(&mut Self, &SyntaxNode) -> Result<T, Error>,
     ) -> Result<(String, Domain, T), Error> {
         let word = binder(over);
         let (body, before) = over.operands.split_last().expect("`over` has a body");

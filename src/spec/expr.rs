@@ -76,14 +76,14 @@ pub enum Operator {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub variable: usize,
-    /// For a variable of a sized template, first the number of the process, which is [`Kind::Me`]
+    /// For a variable of a sized template, first the number of the process, which is [`ExprKind::Me`]
     /// for its own. Then one for each index of an array.
     pub indices: Vec<Expr>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum ExprKind {
     Number(i64),
     Truth(bool),
     Symbol(usize),
@@ -129,49 +129,51 @@ pub enum Kind {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expr {
-    pub kind: Kind,
+    pub kind: ExprKind,
     pub span: Span,
 }
 
 impl Expr {
-    pub fn new(kind: Kind, span: Range<usize>) -> Self {
+    pub fn new(kind: ExprKind, span: Range<usize>) -> Self {
         Self { kind, span: Span::at(span) }
     }
 
     /// The ends of a range are not among them.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Read(access) => access.indices.iter().collect(),
-            Kind::InState { copy, .. } => copy.iter().map(Box::as_ref).collect(),
-            Kind::HasToken(one)
-            | Kind::Not(one)
-            | Kind::Negate(one)
-            | Kind::Successor(one)
-            | Kind::Predecessor(one)
-            | Kind::Length(one)
-            | Kind::First(one)
-            | Kind::Pop(one)
-            | Kind::Over(.., one) => vec![one],
-            Kind::And(parts) | Kind::Or(parts) => parts.iter().collect(),
-            Kind::Binary(_, left, right) | Kind::Push(left, right) => vec![left, right],
-            Kind::Choose(parts) => parts.iter().collect(),
-            Kind::Number(_)
-            | Kind::Truth(_)
-            | Kind::Symbol(_)
-            | Kind::Nobody
-            | Kind::Constant(_)
-            | Kind::Size
-            | Kind::Me
-            | Kind::Bound(_)
-            | Kind::Among(..) => Vec::new(),
+            ExprKind::Read(access) => access.indices.iter().collect(),
+            ExprKind::InState { copy, .. } => copy.iter().map(Box::as_ref).collect(),
+            ExprKind::HasToken(one)
+            | ExprKind::Not(one)
+            | ExprKind::Negate(one)
+            | ExprKind::Successor(one)
+            | ExprKind::Predecessor(one)
+            | ExprKind::Length(one)
+            | ExprKind::First(one)
+            | ExprKind::Pop(one)
+            | ExprKind::Over(.., one) => vec![one],
+            ExprKind::And(parts) | ExprKind::Or(parts) => parts.iter().collect(),
+            ExprKind::Binary(_, left, right) | ExprKind::Push(left, right) => vec![left, right],
+            ExprKind::Choose(parts) => parts.iter().collect(),
+            ExprKind::Number(_)
+            | ExprKind::Truth(_)
+            | ExprKind::Symbol(_)
+            | ExprKind::Nobody
+            | ExprKind::Constant(_)
+            | ExprKind::Size
+            | ExprKind::Me
+            | ExprKind::Bound(_)
+            | ExprKind::Among(..) => Vec::new(),
         }
     }
 
     /// The variable that this is read from, if need be through `first`, `pop` and `push`.
     pub fn source(&self) -> Option<&Access> {
         match &self.kind {
-            Kind::Read(access) => Some(access),
-            Kind::First(queue) | Kind::Pop(queue) | Kind::Push(queue, _) => queue.source(),
+            ExprKind::Read(access) => Some(access),
+            ExprKind::First(queue) | ExprKind::Pop(queue) | ExprKind::Push(queue, _) => {
+                queue.source()
+            }
             _ => None,
         }
     }
@@ -189,8 +191,8 @@ impl Expr {
     /// The parts that `&` joins; `true` has none.
     pub fn conjuncts(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Truth(true) => Vec::new(),
-            Kind::And(parts) => parts.iter().flat_map(Expr::conjuncts).collect(),
+            ExprKind::Truth(true) => Vec::new(),
+            ExprKind::And(parts) => parts.iter().flat_map(Expr::conjuncts).collect(),
             _ => vec![self],
         }
     }
@@ -198,8 +200,8 @@ impl Expr {
     /// `Some(true)` for `token`, and `Some(false)` for `!token`.
     pub fn as_token_guard(&self) -> Option<bool> {
         match &self.kind {
-            Kind::HasToken(copy) if copy.kind == Kind::Me => Some(true),
-            Kind::Not(inner) => inner.as_token_guard().map(|holds| !holds),
+            ExprKind::HasToken(copy) if copy.kind == ExprKind::Me => Some(true),
+            ExprKind::Not(inner) => inner.as_token_guard().map(|holds| !holds),
             _ => None,
         }
     }
@@ -207,7 +209,7 @@ impl Expr {
     /// `some`, `none` or `all` with a set of states: a guard of the paper.
     pub fn as_state_guard(&self) -> Option<(Quantifier, &[Place])> {
         match &self.kind {
-            Kind::Among(quantifier, places) if *quantifier != Quantifier::Count => {
+            ExprKind::Among(quantifier, places) if *quantifier != Quantifier::Count => {
                 Some((*quantifier, places))
             }
             _ => None,

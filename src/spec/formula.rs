@@ -1,20 +1,24 @@
 //! Splits the tree of a property into a formula and its atoms. The connectives belong to the
 //! formula as far down as they reach; whatever else stands below them is an atom.
 
-use super::expr::Kind;
+use super::expr::ExprKind;
 use super::model::Atom;
 use super::syntax::Rule;
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::{Scope, Sort};
 use crate::base::error::Error;
 use crate::logic::formula::{Binary, Formula, Unary};
 
-pub fn read(scope: &mut Scope, node: &Node) -> Result<Formula<Atom>, Error> {
+pub fn read(scope: &mut Scope, node: &SyntaxNode) -> Result<Formula<Atom>, Error> {
     read_in(scope, node, None)
 }
 
 /// `negative` names the nearest negative place around `node`.
-fn read_in(scope: &mut Scope, node: &Node, negative: Option<&str>) -> Result<Formula<Atom>, Error> {
+fn read_in(
+    scope: &mut Scope,
+    node: &SyntaxNode,
+    negative: Option<&str>,
+) -> Result<Formula<Atom>, Error> {
     if let (Rule::promptly, Some(place)) = (node.rule(), negative) {
         let message = format!("`Fp` stands in a negative place, {place}");
         let help =
@@ -44,10 +48,10 @@ fn read_in(scope: &mut Scope, node: &Node, negative: Option<&str>) -> Result<For
     }
 }
 
-fn atom(scope: &mut Scope, node: &Node) -> Result<Formula<Atom>, Error> {
+fn atom(scope: &mut Scope, node: &SyntaxNode) -> Result<Formula<Atom>, Error> {
     let condition = scope.expect(node, Sort::Truth)?;
     Ok(match condition.kind {
-        Kind::Truth(value) => Formula::Const(value),
+        ExprKind::Truth(value) => Formula::Const(value),
         _ => Formula::Atom(Atom::Condition(condition.into())),
     })
 }

@@ -1,9 +1,9 @@
 //! Warns where a name is used that has two meanings, each of which would make sense there.
 
-use super::expr::Kind;
+use super::expr::ExprKind;
 use super::meaning::{Meaning, Mention, built_in};
 use super::syntax::name;
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::Scope;
 use crate::base::error::Error;
 use std::cell::RefCell;
@@ -49,13 +49,13 @@ impl Scope<'_> {
                     state.map(|&(owner, id)| names.templates[owner].spans[usize::from(id)].clone()),
                 )
             }
-            Meaning::Value(Kind::Bound(level), _) => {
+            Meaning::Value(ExprKind::Bound(level), _) => {
                 ("bound name", Some(self.bound[*level].span.clone()))
             }
-            Meaning::Value(Kind::Constant(_), _) => {
+            Meaning::Value(ExprKind::Constant(_), _) => {
                 ("constant", names.constants.get(&word).map(|x| x.1.clone()))
             }
-            Meaning::Value(Kind::Symbol(_), _) => {
+            Meaning::Value(ExprKind::Symbol(_), _) => {
                 ("value", names.symbol(&word).map(|x| x.1.clone()))
             }
             Meaning::Value(..) | Meaning::Token => ("built-in name", None),
@@ -87,7 +87,7 @@ impl Scope<'_> {
     }
 
     /// The name at `node` is taken for the `def` that is declared at `span`.
-    pub fn note_hidden_by_definition(&self, node: &Node, span: Range<usize>) {
+    pub fn note_hidden_by_definition(&self, node: &SyntaxNode, span: Range<usize>) {
         if let Ok(mention) = self.mention(node)
             && let Some(other) = self.rivals(&mention).next()
         {

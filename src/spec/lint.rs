@@ -1,6 +1,6 @@
 //! Warns of what loads and is unlikely to be meant.
 
-use super::expr::{Expr, Kind, Operator};
+use super::expr::{Expr, ExprKind, Operator};
 use super::model::{Model, Property, StateId, Template};
 use super::syntax::Source;
 use super::typing::varies;
@@ -28,12 +28,12 @@ fn failing_constant(model: &Model) -> Option<Error> {
     let can_fail = |x: &Expr| {
         matches!(
             x.kind,
-            Kind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
+            ExprKind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
         )
     };
     (model.fixed_size().is_none()
         && parts().any(can_fail)
-        && parts().any(|x| x.kind == Kind::Size))
+        && parts().any(|x| x.kind == ExprKind::Size))
     .then_some(())?;
     let mut sizes = (model.least_size(&Property::of_nobody("", Formula::Const(true)))
         ..=limits::COPIES)
@@ -81,7 +81,8 @@ fn deliberate_stops(template: &Template) -> Vec<bool> {
 }
 
 fn is_switch(condition: &Expr) -> bool {
-    !condition.walk().any(varies) && condition.walk().any(|x| matches!(x.kind, Kind::Constant(_)))
+    !condition.walk().any(varies)
+        && condition.walk().any(|x| matches!(x.kind, ExprKind::Constant(_)))
 }
 
 fn warn(source: &Source, template: &Template, state: StateId, fault: &str) -> Error {

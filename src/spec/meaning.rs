@@ -1,8 +1,8 @@
 //! What a name means where it stands in an expression.
 
-use super::expr::Kind;
+use super::expr::ExprKind;
 use super::syntax::{Pair, Rule, child, name};
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::{Scope, Sort};
 use super::words;
 use crate::base::error::{Error, suggest};
@@ -16,18 +16,18 @@ pub enum Meaning {
     State,
     Token,
     /// Something that takes no index.
-    Value(Kind, Sort),
+    Value(ExprKind, Sort),
 }
 
 const BUILT_IN: [&str; 5] = ["true", "false", "n", "self", "nobody"];
 
 pub fn built_in(word: &str) -> Option<Meaning> {
     Some(match word {
-        "true" => Meaning::Value(Kind::Truth(true), Sort::Truth),
-        "false" => Meaning::Value(Kind::Truth(false), Sort::Truth),
-        "n" => Meaning::Value(Kind::Size, Sort::Number),
-        "self" => Meaning::Value(Kind::Me, Sort::Number),
-        "nobody" => Meaning::Value(Kind::Nobody, Sort::Number),
+        "true" => Meaning::Value(ExprKind::Truth(true), Sort::Truth),
+        "false" => Meaning::Value(ExprKind::Truth(false), Sort::Truth),
+        "n" => Meaning::Value(ExprKind::Size, Sort::Number),
+        "self" => Meaning::Value(ExprKind::Me, Sort::Number),
+        "nobody" => Meaning::Value(ExprKind::Nobody, Sort::Number),
         "token" => Meaning::Token,
         _ => return None,
     })
@@ -38,13 +38,13 @@ pub struct Mention<'n, 'p> {
     pub place: Pair<'p>,
     pub qualifier: Option<usize>,
     pub word: Pair<'p>,
-    pub indices: &'n [Node<'p>],
+    pub indices: &'n [SyntaxNode<'p>],
     expansion: usize,
 }
 
 impl Scope<'_> {
     /// For a `place` or an `indexed` node.
-    pub fn mention<'n, 'p>(&self, node: &'n Node<'p>) -> Result<Mention<'n, 'p>, Error> {
+    pub fn mention<'n, 'p>(&self, node: &'n SyntaxNode<'p>) -> Result<Mention<'n, 'p>, Error> {
         let indices = &node.operands[..];
         let place =
             if indices.is_empty() { node.head.clone() } else { child(&node.head, Rule::place) };
@@ -61,7 +61,7 @@ impl Scope<'_> {
             return variable.into_iter().chain(state).collect();
         }
         let number = |kind| Meaning::Value(kind, Sort::Number);
-        let bound = self.levels(mention).next().map(Kind::Bound).map(number);
+        let bound = self.levels(mention).next().map(ExprKind::Bound).map(number);
         let near = names.variable_of(self.owner, &word).or_else(|| names.variable_of(None, &word));
         let variable = match (near, names.variables_called(&word)) {
             (Some(variable), _) | (None, &[variable]) => Some(Meaning::Variable(variable)),
@@ -69,8 +69,9 @@ impl Scope<'_> {
             (None, _) => Some(Meaning::Ambiguous),
         };
         let state = (!names.states_called(&word).is_empty()).then_some(Meaning::State);
-        let constant = names.constants.get(&word).map(|x| number(Kind::Constant(x.0)));
-        let symbol = names.symbol(&word).map(|x| Meaning::Value(Kind::Symbol(x.0), Sort::Symbol));
+        let constant = names.constants.get(&word).map(|x| number(ExprKind::Constant(x.0)));
+        let symbol =
+            names.symbol(&word).map(|x| Meaning::Value(ExprKind::Symbol(x.0), Sort::Symbol));
         let built_in = built_in(&word).filter(|_| variable.is_none() && constant.is_none());
         [bound, variable, state, constant, symbol, built_in].into_iter().flatten().collect()
     }
@@ -121,25 +122,25 @@ impl Scope<'_> {
         }
     }
 
-    pub fn is_overloaded(&self, node: &Node) -> bool {
+    pub fn is_overloaded(&self, node: &SyntaxNode) -> bool {
         self.mention(node).is_ok_and(|mention| self.meanings(&mention).len() > 1)
     }
 
     /// Whether the spec gives the name at `node` a meaning other than a state.
-    pub fn is_declared(&self, node: &Node) -> bool {
+    pub fn is_declared(&self, node: &SyntaxNode) -> bool {
         let is_data = |meaning: &Meaning| !matches!(meaning, Meaning::State);
         self.mention(node).is_ok_and(|mention| self.meanings(&mention).iter().any(is_data))
     }
 
     /// Whether the name at `node` has a meaning that takes its indices.
-    pub fn is_known(&self, node: &Node) -> bool {
+    pub fn is_known(&self, node: &SyntaxNode) -> bool {
         let fits =
             |x: Mention| self.meanings(&x).iter().any(|meaning| self.takes_indices(meaning, &x));
         self.mention(node).is_ok_and(fits)
     }
 
     /// Refuses a node that is a name without any meaning, or lists an unknown state.
-    pub fn require_known(&self, node: &Node) -> Result<(), Error> {
+    pub fn require_known(&self, node: &SyntaxNode) -> Result<(), Error> {
         match node.rule() {
             Rule::place | Rule::indexed => match self.mention(node)? {
                 mention if self.meanings(&mention).is_empty() => Err(self.unknown(&mention, None)),

@@ -86,7 +86,7 @@ impl Spec {
             };
             return Err(Error::new(format!("the spec has no constant `{name}`")).help(help));
         };
-        constant.value.kind = expr::Kind::Number(value);
+        constant.value.kind = expr::ExprKind::Number(value);
         model.defined.insert(name, value);
         model.fix_size()?;
         Ok(Self { model: Arc::new(model), warnings: Arc::clone(&self.warnings) })

@@ -1,7 +1,7 @@
 //! A spec with every name resolved.
 
 use super::clock::Clock;
-use super::expr::{Choice, Expr, Interval, Kind, Quantifier, Span, Update};
+use super::expr::{Choice, Expr, ExprKind, Interval, Quantifier, Span, Update};
 pub use super::fairness::{Covered, Demand, Fairness, STRONG_WITH_TOKEN};
 use super::show::Speller;
 use super::syntax::Source;
@@ -283,9 +283,9 @@ impl Property {
     /// That no process of a template is ever in a state.
     pub fn never_in(model: &Model, template: usize, state: StateId) -> Self {
         let is_sized = model.templates[template].size.is_some();
-        let copy = is_sized.then(|| Box::new(Expr::new(Kind::Bound(0), 0..0)));
+        let copy = is_sized.then(|| Box::new(Expr::new(ExprKind::Bound(0), 0..0)));
         let atom =
-            Atom::Condition(Arc::new(Expr::new(Kind::InState { template, state, copy }, 0..0)));
+            Atom::Condition(Arc::new(Expr::new(ExprKind::InState { template, state, copy }, 0..0)));
         match is_sized {
             true => Self::of_each(template, "", Formula::Atom(atom).never()),
             false => Self::of_nobody("", Formula::Atom(atom).never()),

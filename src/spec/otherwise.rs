@@ -4,7 +4,7 @@
 //! and is within the same methods. It evaluates only what the other guards do, so it adds no fault.
 
 use super::domain::Binding;
-use super::expr::{Expr, Kind, Operator, Quantifier, Span};
+use super::expr::{Expr, ExprKind, Operator, Quantifier, Span};
 use super::model::{Action, Transition};
 use super::names::Names;
 use super::step;
@@ -40,11 +40,11 @@ pub fn resolve(
             names.definitions.charge(names.source, enabled.walk().count(), &word)?;
             parts.push(negated(names, enabled));
         }
-        if parts.iter().all(|part| part.kind != Kind::Truth(false)) {
+        if parts.iter().all(|part| part.kind != ExprKind::Truth(false)) {
             let kind = match parts.len() {
-                0 => Kind::Truth(true),
+                0 => ExprKind::Truth(true),
                 1 => parts.remove(0).kind,
-                _ => Kind::And(parts),
+                _ => ExprKind::And(parts),
             };
             resolved.push(Transition { guard: Expr::new(kind, word), ..transition.clone() });
         }
@@ -58,40 +58,41 @@ fn is_enabled(names: &Names, owner: usize, item: &Pair, depth: usize) -> Result<
     scope.bound = (0..depth).map(|_| Binding::unseen(String::new())).collect();
     let choices = step::choices(&mut scope, item)?;
     Ok(choices.into_iter().rfold(step::guard(&mut scope, item)?, |body, choice| Expr {
-        kind: Kind::Over(Quantifier::Some, choice.name, choice.domain, Box::new(body)),
+        kind: ExprKind::Over(Quantifier::Some, choice.name, choice.domain, Box::new(body)),
         span: choice.span,
     }))
 }
 
 fn negated(names: &Names, Expr { kind, span }: Expr) -> Expr {
     let each = |parts: Vec<Expr>| parts.into_iter().map(|part| negated(names, part)).collect();
-    let not = |kind: Kind, span: &Span| Kind::Not(Box::new(Expr { kind, span: span.clone() }));
+    let not =
+        |kind: ExprKind, span: &Span| ExprKind::Not(Box::new(Expr { kind, span: span.clone() }));
     let kind = match kind {
-        Kind::Truth(value) => Kind::Truth(!value),
-        Kind::Not(inner) => return *inner,
-        Kind::And(parts) => Kind::Or(each(parts)),
-        Kind::Or(parts) => Kind::And(each(parts)),
-        Kind::Among(Quantifier::Some, places) => Kind::Among(Quantifier::None, places),
-        Kind::Among(Quantifier::None, places) => Kind::Among(Quantifier::Some, places),
-        Kind::Among(Quantifier::All, places) => {
+        ExprKind::Truth(value) => ExprKind::Truth(!value),
+        ExprKind::Not(inner) => return *inner,
+        ExprKind::And(parts) => ExprKind::Or(each(parts)),
+        ExprKind::Or(parts) => ExprKind::And(each(parts)),
+        ExprKind::Among(Quantifier::Some, places) => ExprKind::Among(Quantifier::None, places),
+        ExprKind::Among(Quantifier::None, places) => ExprKind::Among(Quantifier::Some, places),
+        ExprKind::Among(Quantifier::All, places) => {
             let all = 0..names.templates.iter().map(|template| template.states.len()).sum();
-            Kind::Among(
+            ExprKind::Among(
                 Quantifier::Some,
                 all.filter(|x| places.binary_search(x).is_err()).collect(),
             )
         }
-        Kind::Over(Quantifier::Some, name, over, body) => {
-            Kind::Over(Quantifier::None, name, over, body)
+        ExprKind::Over(Quantifier::Some, name, over, body) => {
+            ExprKind::Over(Quantifier::None, name, over, body)
         }
-        Kind::Over(Quantifier::None, name, over, body) => {
-            Kind::Over(Quantifier::Some, name, over, body)
+        ExprKind::Over(Quantifier::None, name, over, body) => {
+            ExprKind::Over(Quantifier::Some, name, over, body)
         }
-        Kind::Over(Quantifier::All, name, over, body) => {
-            Kind::Over(Quantifier::Some, name, over, Box::new(negated(names, *body)))
+        ExprKind::Over(Quantifier::All, name, over, body) => {
+            ExprKind::Over(Quantifier::Some, name, over, Box::new(negated(names, *body)))
         }
-        Kind::Binary(operator, left, right) => match opposite(operator) {
-            Some(opposite) => Kind::Binary(opposite, left, right),
-            None => not(Kind::Binary(operator, left, right), &span),
+        ExprKind::Binary(operator, left, right) => match opposite(operator) {
+            Some(opposite) => ExprKind::Binary(opposite, left, right),
+            None => not(ExprKind::Binary(operator, left, right), &span),
         },
         other => not(other, &span),
     };

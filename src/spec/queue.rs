@@ -1,13 +1,13 @@
 //! Reads `len`, `first`, `pop` and `push`.
 
-use super::expr::{Expr, Kind, Update};
+use super::expr::{Expr, ExprKind, Update};
 use super::syntax::{Rule, child, span};
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::{Scope, Sort};
 use crate::base::error::Error;
 
 /// If `node` is a `pop` or a `push`, what stands innermost in it.
-pub fn changed_by<'n, 'p>(node: &'n Node<'p>) -> Option<&'n Node<'p>> {
+pub fn changed_by<'n, 'p>(node: &'n SyntaxNode<'p>) -> Option<&'n SyntaxNode<'p>> {
     let function = (node.rule() == Rule::call).then(|| child(&node.head, Rule::place))?;
     let length = span(&function).len();
     matches!(&function.as_str()[..length], "pop" | "push").then_some(())?;
@@ -16,7 +16,7 @@ pub fn changed_by<'n, 'p>(node: &'n Node<'p>) -> Option<&'n Node<'p>> {
 
 impl Scope<'_> {
     /// A queue, and the sort of its items.
-    fn queue(&mut self, node: &Node) -> Result<(Box<Expr>, Sort), Error> {
+    fn queue(&mut self, node: &SyntaxNode) -> Result<(Box<Expr>, Sort), Error> {
         match self.infer(node, None)? {
             (queue, Sort::Queue(item)) => Ok((Box::new(queue), *item)),
             (_, found) => {
@@ -29,26 +29,30 @@ impl Scope<'_> {
     }
 
     /// A call of `len`, `first` or `pop`.
-    pub fn of_queue(&mut self, function: &str, node: &Node) -> Result<(Kind, Sort), Error> {
+    pub fn of_queue(
+        &mut self,
+        function: &str,
+        node: &SyntaxNode,
+    ) -> Result<(ExprKind, Sort), Error> {
         let (queue, item) = self.queue(&node.operands[0])?;
         Ok(match function {
-            "len" => (Kind::Length(queue), Sort::Number),
-            "first" => (Kind::First(queue), item),
-            _ => (Kind::Pop(queue), item.queue()),
+            "len" => (ExprKind::Length(queue), Sort::Number),
+            "first" => (ExprKind::First(queue), item),
+            _ => (ExprKind::Pop(queue), item.queue()),
         })
     }
 
-    pub fn push(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
+    pub fn push(&mut self, node: &SyntaxNode) -> Result<(ExprKind, Sort), Error> {
         let (queue, sort) = self.queue(&node.operands[0])?;
         let item = self.boxed(&node.operands[1], sort)?;
         if let Some(access) = queue.source() {
             self.require_member(&item, access.variable)?;
         }
-        Ok((Kind::Push(queue, item), sort.queue()))
+        Ok((ExprKind::Push(queue, item), sort.queue()))
     }
 
     /// `pop(q)` as `q := pop(q)`, and `push` likewise.
-    pub fn queue_update(&mut self, node: &Node) -> Result<Update, Error> {
+    pub fn queue_update(&mut self, node: &SyntaxNode) -> Result<Update, Error> {
         let (value, _) = self.infer(node, None)?;
         Ok(Update::Assign(self.target(changed_by(node).unwrap_or(node))?, value))
     }

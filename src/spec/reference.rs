@@ -3,10 +3,10 @@
 //! Indices nest as deep as the limit allows, also on a small stack. So what does not recurse is
 //! kept out of line.
 
-use super::expr::{Access, Expr, Kind};
+use super::expr::{Access, Expr, ExprKind};
 use super::meaning::{Meaning, Mention};
 use super::syntax::{Rule, name, span};
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::typing::{Scope, Sort, numeral, reads_state};
 use super::words;
 use crate::base::error::{Error, suggest};
@@ -27,13 +27,17 @@ impl Scope<'_> {
     }
 
     /// Reads a `place` or an `indexed` node.
-    pub fn reference(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
+    pub fn reference(
+        &mut self,
+        node: &SyntaxNode,
+        hint: Option<Sort>,
+    ) -> Result<(ExprKind, Sort), Error> {
         let mention = self.mention(node)?;
         match self.meaning(&mention, hint)? {
             Meaning::Ambiguous => Err(self.ambiguous(&mention)),
             Meaning::Variable(variable) => {
                 let access = self.access(variable, &mention, node)?;
-                Ok((Kind::Read(access), self.names.variables[variable].sort))
+                Ok((ExprKind::Read(access), self.names.variables[variable].sort))
             }
             Meaning::State => Ok((self.state(&mention)?, Sort::Truth)),
             Meaning::Token if !self.names.has_token => {
@@ -42,14 +46,14 @@ impl Scope<'_> {
             Meaning::Token => {
                 self.refuse_indices(&mention, 1, "")?;
                 let holder = self.process(&mention, 0, mention.indices.first(), true)?;
-                Ok((Kind::HasToken(Box::new(holder)), Sort::Truth))
+                Ok((ExprKind::HasToken(Box::new(holder)), Sort::Truth))
             }
             Meaning::Value(kind, sort) => Ok((self.value(kind, &mention)?, sort)),
         }
     }
 
     /// Reads the left side of `:=`.
-    pub fn target(&mut self, node: &Node) -> Result<Access, Error> {
+    pub fn target(&mut self, node: &SyntaxNode) -> Result<Access, Error> {
         if matches!(node.rule(), Rule::place | Rule::indexed) {
             let mention = self.mention(node)?;
             match &self.meanings(&mention)[..] {
@@ -82,12 +86,12 @@ impl Scope<'_> {
     }
 
     #[inline(never)]
-    fn value(&mut self, kind: Kind, mention: &Mention) -> Result<Kind, Error> {
+    fn value(&mut self, kind: ExprKind, mention: &Mention) -> Result<ExprKind, Error> {
         self.refuse_indices(mention, 0, "is not an array")?;
         match (&kind, &mut self.indices) {
-            (Kind::Bound(level), Some(indices)) => indices.note_use(*level),
-            (Kind::Size | Kind::Nobody, _) => self.require_copies(&mention.word)?,
-            (Kind::Me, indices) if !self.names.is_sized(self.owner) => {
+            (ExprKind::Bound(level), Some(indices)) => indices.note_use(*level),
+            (ExprKind::Size | ExprKind::Nobody, _) => self.require_copies(&mention.word)?,
+            (ExprKind::Me, indices) if !self.names.is_sized(self.owner) => {
                 let message =
                     "`self` is the number of a copy, so it stands in a replicated process only";
                 let error = self.names.source.error(&mention.word, message);
@@ -103,16 +107,21 @@ impl Scope<'_> {
         Ok(kind)
     }
 
-    fn state(&mut self, mention: &Mention) -> Result<Kind, Error> {
+    fn state(&mut self, mention: &Mention) -> Result<ExprKind, Error> {
         let (template, state) = self.names.state(&mention.place)?;
         let is_sized = self.names.is_sized(Some(template));
         self.refuse_indices(mention, is_sized.into(), "belongs to a single process")?;
         let copy =
             is_sized.then(|| self.process(mention, template, mention.indices.first(), false));
-        Ok(Kind::InState { template, state, copy: copy.transpose()?.map(Box::new) })
+        Ok(ExprKind::InState { template, state, copy: copy.transpose()?.map(Box::new) })
     }
 
-    fn access(&mut self, variable: usize, mention: &Mention, node: &Node) -> Result<Access, Error> {
+    fn access(
+        &mut self,
+        variable: usize,
+        mention: &Mention,
+        node: &SyntaxNode,
+    ) -> Result<Access, Error> {
         let signature = &self.names.variables[variable];
         let (firsts, owner) =
             (&signature.first_indices, signature.owner.filter(|&x| self.names.is_sized(Some(x))));
@@ -179,13 +188,13 @@ impl Scope<'_> {
         &mut self,
         mention: &Mention,
         template: usize,
-        index: Option<&Node>,
+        index: Option<&SyntaxNode>,
         may_be_own: bool,
     ) -> Result<Expr, Error> {
         let source = self.names.source;
         let Some(index) = index else {
             return match may_be_own && self.owner == Some(template) {
-                true => Ok(Expr::new(Kind::Me, span(&mention.place))),
+                true => Ok(Expr::new(ExprKind::Me, span(&mention.place))),
                 false => Err(self.missing_copy(mention, template)),
             };
         };
@@ -195,13 +204,13 @@ impl Scope<'_> {
                 self.indices.as_mut().filter(|_| self.names.is_main(Some(template)))
             {
                 let level = indices.numeral(source, &index.head)?;
-                return Ok(Expr { kind: Kind::Bound(level), span: index.place() });
+                return Ok(Expr { kind: ExprKind::Bound(level), span: index.place() });
             }
         }
         self.index(index)
     }
 
-    fn index(&mut self, index: &Node) -> Result<Expr, Error> {
+    fn index(&mut self, index: &SyntaxNode) -> Result<Expr, Error> {
         self.refuse_unknown_index(index)?;
         let expr = self.expect(index, Sort::Number)?;
         self.refuse_varying_index(&expr).map(|()| expr)
@@ -263,7 +272,7 @@ impl Scope<'_> {
     }
 
     #[inline(never)]
-    fn refuse_unknown_index(&self, index: &Node) -> Result<(), Error> {
+    fn refuse_unknown_index(&self, index: &SyntaxNode) -> Result<(), Error> {
         let is_name = index.rule() == Rule::place && self.indices.is_some();
         let is_unknown = |x: &Mention| x.qualifier.is_none() && self.meanings(x).is_empty();
         let mention = is_name.then(|| self.mention(index).ok()).flatten().filter(is_unknown);

@@ -1,6 +1,6 @@
 //! An expression as a spec would spell it.
 
-use super::expr::{Access, Domain, Expr, Interval, Kind, Operator, Quantifier};
+use super::expr::{Access, Domain, Expr, ExprKind, Interval, Operator, Quantifier};
 use super::model::{Model, Type};
 use itertools::Itertools;
 
@@ -42,7 +42,7 @@ impl Speller<'_> {
     }
 
     fn index(&mut self, index: Option<&Expr>) -> String {
-        let foreign = index.filter(|index| index.kind != Kind::Me);
+        let foreign = index.filter(|index| index.kind != ExprKind::Me);
         foreign.map(|index| format!("[{}]", self.show(index))).unwrap_or_default()
     }
 
@@ -113,49 +113,53 @@ impl Speller<'_> {
             (parts.iter().map(|part| self.above(strength, part)).join(sign), strength)
         };
         let atom = match &expr.kind {
-            Kind::And(parts) => return joined(parts, " & ", Strength::And),
-            Kind::Or(parts) => return joined(parts, " | ", Strength::Or),
-            Kind::Not(inner) => return (format!("!{}", self.show_operand(inner)), Strength::Not),
-            Kind::Binary(operator, left, right) => {
+            ExprKind::And(parts) => return joined(parts, " & ", Strength::And),
+            ExprKind::Or(parts) => return joined(parts, " | ", Strength::Or),
+            ExprKind::Not(inner) => {
+                return (format!("!{}", self.show_operand(inner)), Strength::Not);
+            }
+            ExprKind::Binary(operator, left, right) => {
                 let (sign, strength) = sign_of(*operator);
                 let (left, right) = (self.above(strength, left), self.above(strength, right));
                 return (format!("{left} {sign} {right}"), strength);
             }
-            Kind::Choose(parts) => {
+            ExprKind::Choose(parts) => {
                 let [test, yes, no] = parts.each_ref().map(|x| self.above(Strength::Choice, x));
                 return (format!("{test} ? {yes} : {no}"), Strength::Choice);
             }
-            Kind::Number(number) => number.to_string(),
-            Kind::Truth(value) => value.to_string(),
-            Kind::Symbol(symbol) => model.symbols[*symbol].clone(),
-            Kind::Nobody => "nobody".to_owned(),
-            Kind::Constant(constant) => model.constants[*constant].name.clone(),
-            Kind::Size => "n".to_owned(),
-            Kind::Me => "self".to_owned(),
-            Kind::Bound(level) => self.bound[*level].clone(),
-            Kind::Read(access) => self.access(access),
-            Kind::InState { template, state, copy } => {
+            ExprKind::Number(number) => number.to_string(),
+            ExprKind::Truth(value) => value.to_string(),
+            ExprKind::Symbol(symbol) => model.symbols[*symbol].clone(),
+            ExprKind::Nobody => "nobody".to_owned(),
+            ExprKind::Constant(constant) => model.constants[*constant].name.clone(),
+            ExprKind::Size => "n".to_owned(),
+            ExprKind::Me => "self".to_owned(),
+            ExprKind::Bound(level) => self.bound[*level].clone(),
+            ExprKind::Read(access) => self.access(access),
+            ExprKind::InState { template, state, copy } => {
                 let name = model.place_name(model.templates[*template].place(*state));
                 name + &copy.as_ref().map(|x| format!("[{}]", self.show(x))).unwrap_or_default()
             }
-            Kind::HasToken(copy) => format!("token{}", self.index(Some(copy))),
-            Kind::Negate(inner) if matches!(inner.kind, Kind::Negate(_)) => {
+            ExprKind::HasToken(copy) => format!("token{}", self.index(Some(copy))),
+            ExprKind::Negate(inner) if matches!(inner.kind, ExprKind::Negate(_)) => {
                 format!("-({})", self.show(inner))
             }
-            Kind::Negate(inner) => format!("-{}", self.show_operand(inner)),
-            Kind::Successor(copy) => format!("succ({})", self.show(copy)),
-            Kind::Predecessor(copy) => format!("pred({})", self.show(copy)),
-            Kind::Among(quantifier, places) => {
+            ExprKind::Negate(inner) => format!("-{}", self.show_operand(inner)),
+            ExprKind::Successor(copy) => format!("succ({})", self.show(copy)),
+            ExprKind::Predecessor(copy) => format!("pred({})", self.show(copy)),
+            ExprKind::Among(quantifier, places) => {
                 let names = places.iter().map(|&place| model.place_name(place)).join(", ");
                 format!("{} {{{names}}}", word_of(*quantifier))
             }
-            Kind::Over(quantifier, name, domain, body) => {
+            ExprKind::Over(quantifier, name, domain, body) => {
                 format!("{} {}", word_of(*quantifier), self.braces(name, domain, |x| x.show(body)))
             }
-            Kind::Length(queue) => format!("len({})", self.show(queue)),
-            Kind::First(queue) => format!("first({})", self.show(queue)),
-            Kind::Pop(queue) => format!("pop({})", self.show(queue)),
-            Kind::Push(queue, item) => format!("push({}, {})", self.show(queue), self.show(item)),
+            ExprKind::Length(queue) => format!("len({})", self.show(queue)),
+            ExprKind::First(queue) => format!("first({})", self.show(queue)),
+            ExprKind::Pop(queue) => format!("pop({})", self.show(queue)),
+            ExprKind::Push(queue, item) => {
+                format!("push({}, {})", self.show(queue), self.show(item))
+            }
         };
         (atom, Strength::Atom)
     }

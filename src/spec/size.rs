@@ -1,6 +1,6 @@
 //! The sizes of the templates: which is the main one, and the values of n that a spec allows.
 
-use super::expr::{Expr, Kind};
+use super::expr::{Expr, ExprKind};
 use super::model::{Model, Property, Topology};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
@@ -92,7 +92,7 @@ pub fn read(names: &Names, owner: usize, process: &Pair) -> Result<Option<Expr>,
     if has_size_n(process)
         || (names.is_main(Some(owner)) && is_alone() && lone_name(&copies).is_some_and(is_free))
     {
-        return Ok(Some(Expr::new(Kind::Size, span(&copies))));
+        return Ok(Some(Expr::new(ExprKind::Size, span(&copies))));
     }
     let mut scope = Scope::new(names, None);
     let node = scope.tree(&child(&copies, Rule::expression))?;
@@ -115,7 +115,7 @@ pub fn read(names: &Names, owner: usize, process: &Pair) -> Result<Option<Expr>,
 impl Model {
     /// The size of the main template, unless that is n.
     fn fixing_size(&self) -> Option<&Expr> {
-        self.replicated().size.as_ref().filter(|size| size.kind != Kind::Size)
+        self.replicated().size.as_ref().filter(|size| size.kind != ExprKind::Size)
     }
 
     /// Works out n, where the main template fixes it.

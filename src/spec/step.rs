@@ -1,11 +1,11 @@
 //! Reads a transition: its choices, its guard, its part in passing the token, and its updates.
 
 use super::domain::Binding;
-use super::expr::{Choice, Domain, Expr, Kind, Span, Update};
+use super::expr::{Choice, Domain, Expr, ExprKind, Span, Update};
 use super::model::{Action, StateId, Transition};
 use super::names::Names;
 use super::syntax::{Pair, Rule, child, children, name, span};
-use super::tree::{self, Node};
+use super::tree::{self, SyntaxNode};
 use super::typing::{Scope, Sort};
 use super::{queue, words};
 use crate::base::error::Error;
@@ -43,7 +43,7 @@ pub fn read(
 pub fn guard(scope: &mut Scope, item: &Pair) -> Result<Expr, Error> {
     match children(item, Rule::guard).next() {
         Some(guard) => scope.row(&child(&guard, Rule::expression), Sort::Truth),
-        None => Ok(Expr::new(Kind::Truth(true), span(item))),
+        None => Ok(Expr::new(ExprKind::Truth(true), span(item))),
     }
 }
 
@@ -73,13 +73,13 @@ pub fn choices(scope: &mut Scope, item: &Pair) -> Result<Vec<Choice>, Error> {
     Ok(choices)
 }
 
-fn updates(scope: &mut Scope, list: &Node) -> Result<Vec<Update>, Error> {
+fn updates(scope: &mut Scope, list: &SyntaxNode) -> Result<Vec<Update>, Error> {
     let items =
         if list.rule() == Rule::comma { &list.operands[..] } else { std::slice::from_ref(list) };
     items.iter().map(|item| update(scope, item).map_err(|x| scope.with_use(x, item))).collect()
 }
 
-fn update(scope: &mut Scope, node: &Node) -> Result<Update, Error> {
+fn update(scope: &mut Scope, node: &SyntaxNode) -> Result<Update, Error> {
     let help = match (node.rule(), &node.operands[..]) {
         (Rule::assign, [target, value]) => {
             let target = scope.target(target)?;

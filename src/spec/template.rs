@@ -1,6 +1,6 @@
 //! Reads a `process`: first its states, then, once all states are known, its transitions.
 
-use super::expr::{Expr, Kind};
+use super::expr::{Expr, ExprKind};
 use super::model::{Place, StateId, Template, TokenGuard};
 use super::names::Names;
 use super::syntax::{Pair, Rule, Source, child, children, name, span};
@@ -23,7 +23,7 @@ pub fn declare(source: &Source, process: &Pair, first_place: Place) -> Result<Te
     Ok(Template {
         name: name(&child(process, Rule::name)),
         // Any expression will do until the constants are known.
-        size: children(process, Rule::copies).next().map(|x| Expr::new(Kind::Size, span(&x))),
+        size: children(process, Rule::copies).next().map(|x| Expr::new(ExprKind::Size, span(&x))),
         states: states.iter().map(name).collect(),
         spans: states.iter().map(span).collect(),
         first_place,

@@ -1,7 +1,7 @@
 //! The shape of the model that a text gives.
 
 use super::Spec;
-use super::expr::{Kind, Quantifier};
+use super::expr::{ExprKind, Quantifier};
 use super::model::{Atom, Model};
 use super::show::Speller;
 use crate::logic::formula::Formula;
@@ -60,7 +60,13 @@ fn numerals_that_name_copies_are_numbered_before_other_bound_names() {
     let leaves = condition.walk().filter(|part| part.operands().is_empty());
     assert_eq!(
         leaves.map(|leaf| leaf.kind.clone()).collect_vec(),
-        [Kind::Bound(2), Kind::Bound(0), Kind::Number(2), Kind::Bound(1), Kind::Bound(0)]
+        [
+            ExprKind::Bound(2),
+            ExprKind::Bound(0),
+            ExprKind::Number(2),
+            ExprKind::Bound(1),
+            ExprKind::Bound(0)
+        ]
     );
     assert_eq!((property.indices.join(" "), &property.literals), ("3 1".into(), &Some(vec![2, 0])));
 }
@@ -70,6 +76,6 @@ fn a_defined_constant_becomes_a_number() {
     let spec = Spec::parse("const A = n  const B = A  process P[n >= 2] { initial a }").unwrap();
     let model = spec.define("A", 7).unwrap().model;
     let values = model.constants.iter().map(|x| x.value.kind.clone()).collect_vec();
-    assert_eq!(values, [Kind::Number(7), Kind::Constant(0)]);
+    assert_eq!(values, [ExprKind::Number(7), ExprKind::Constant(0)]);
     assert_eq!((model.defined["A"], model.least_n, spec.model.defined.len()), (7, 2, 0));
 }

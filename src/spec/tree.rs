@@ -8,12 +8,12 @@ use crate::base::limits::FORMULA_DEPTH;
 use std::ops::Range;
 
 #[derive(Clone)]
-pub struct Node<'a> {
+pub struct SyntaxNode<'a> {
     /// A leaf, an operator, or what opens a bracket: `a[`, `succ(`, `all {j:`. For `c ? a : b`, the `:`.
     pub head: Pair<'a>,
     /// Any number for `&`, `|` and `,`, so that a long chain is not a deep tree. The indices of
     /// `a[`, the arguments of `f(`, and for `all {j in` the template or the two ends, then the body.
-    pub operands: Vec<Node<'a>>,
+    pub operands: Vec<SyntaxNode<'a>>,
     pub span: Range<usize>,
     /// Which use of a `def` it comes from, counted from 1, and where the outermost of those stands.
     /// A bound name is seen only within the same one.
@@ -23,7 +23,7 @@ pub struct Node<'a> {
     in_brackets: bool,
 }
 
-impl<'a> Node<'a> {
+impl<'a> SyntaxNode<'a> {
     fn new(head: Pair<'a>, operands: Vec<Self>, span: Range<usize>) -> Self {
         // `crit[i]` is an atom, and as shallow as a name.
         let is_atom =
@@ -94,7 +94,7 @@ fn strength(rule: Rule) -> Strength {
 
 struct Yard<'a, 's> {
     source: &'s Source<'s>,
-    operands: Vec<Node<'a>>,
+    operands: Vec<SyntaxNode<'a>>,
     /// Operators and open brackets that wait for their right side.
     waiting: Vec<Pair<'a>>,
     /// For each open bracket and each `?`, how many operands it has so far, and whether `:` has come.
@@ -103,7 +103,7 @@ struct Yard<'a, 's> {
 }
 
 /// The tree of an `expression`, a `formula` or `updates`.
-pub fn read<'a>(source: &Source, row: &Pair<'a>) -> Result<Node<'a>, Error> {
+pub fn read<'a>(source: &Source, row: &Pair<'a>) -> Result<SyntaxNode<'a>, Error> {
     let mut yard = Yard {
         source,
         operands: Vec::new(),
@@ -190,7 +190,7 @@ impl<'a> Yard<'a, '_> {
         Ok(true)
     }
 
-    fn pop(&mut self) -> Node<'a> {
+    fn pop(&mut self) -> SyntaxNode<'a> {
         self.operands.pop().expect("the grammar gives each operator its operands")
     }
 
@@ -230,7 +230,7 @@ impl<'a> Yard<'a, '_> {
             self.build(opener, operands)?;
         }
         let inner = self.pop();
-        self.operands.push(Node { span: whole, in_brackets: only_groups, ..inner });
+        self.operands.push(SyntaxNode { span: whole, in_brackets: only_groups, ..inner });
         Ok(())
     }
 
@@ -278,10 +278,10 @@ impl<'a> Yard<'a, '_> {
         let whole = operands.iter().fold(span(&head), |whole, operand| {
             whole.start.min(operand.span.start)..whole.end.max(operand.span.end)
         });
-        self.push(Node::new(head, operands, whole))
+        self.push(SyntaxNode::new(head, operands, whole))
     }
 
-    fn push(&mut self, node: Node<'a>) -> Result<(), Error> {
+    fn push(&mut self, node: SyntaxNode<'a>) -> Result<(), Error> {
         if node.depth > FORMULA_DEPTH {
             return Err(too_deep(self.source, &node.head));
         }

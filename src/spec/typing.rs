@@ -1,11 +1,11 @@
 //! Turns a tree into an expression, and checks that each operator gets the sort of value it needs.
 
 use super::domain::Binding;
-use super::expr::{Expr, Kind, Operator};
+use super::expr::{Expr, ExprKind, Operator};
 use super::names::Names;
 use super::property::Indices;
 use super::syntax::{Pair, Rule, name, span};
-use super::tree::Node;
+use super::tree::SyntaxNode;
 use super::words;
 use crate::base::error::Error;
 use itertools::Itertools;
@@ -57,20 +57,23 @@ pub struct Scope<'a> {
 /// The value of a numeral, with its sign.
 pub fn numeral(expr: &Expr) -> Option<i64> {
     match &expr.kind {
-        Kind::Number(number) => Some(*number),
-        Kind::Negate(inner) => numeral(inner).map(|number| -number),
+        ExprKind::Number(number) => Some(*number),
+        ExprKind::Negate(inner) => numeral(inner).map(|number| -number),
         _ => None,
     }
 }
 
 /// Whether this part of an expression looks at the state of the system.
 pub fn reads_state(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::Read(_) | Kind::InState { .. } | Kind::HasToken(_) | Kind::Among(..))
+    matches!(
+        expr.kind,
+        ExprKind::Read(_) | ExprKind::InState { .. } | ExprKind::HasToken(_) | ExprKind::Among(..)
+    )
 }
 
 /// Whether this part of an expression needs more than the constants and n.
 pub fn varies(expr: &Expr) -> bool {
-    reads_state(expr) || matches!(expr.kind, Kind::Me | Kind::Bound(_) | Kind::Over(..))
+    reads_state(expr) || matches!(expr.kind, ExprKind::Me | ExprKind::Bound(_) | ExprKind::Over(..))
 }
 
 impl<'a> Scope<'a> {
@@ -83,7 +86,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Adds the use of the `def` that `node` comes from, if it does.
-    pub fn with_use(&self, error: Error, node: &Node) -> Error {
+    pub fn with_use(&self, error: Error, node: &SyntaxNode) -> Error {
         self.names.source.with_use(error, &node.used_at)
     }
 
@@ -96,7 +99,7 @@ impl<'a> Scope<'a> {
         self.expect(&self.tree(row)?, wanted)
     }
 
-    pub fn expect(&mut self, node: &Node, wanted: Sort) -> Result<Expr, Error> {
+    pub fn expect(&mut self, node: &SyntaxNode, wanted: Sort) -> Result<Expr, Error> {
         match self.infer(node, Some(wanted))? {
             (expr, found) if found == wanted => Ok(expr),
             (expr, found) => Err(self.with_use(self.mismatch(&expr, found, wanted), node)),
@@ -132,11 +135,11 @@ impl<'a> Scope<'a> {
         let Names { variables, symbols, .. } = self.names;
         let own = &variables[variable].symbols;
         let fits = match &value.kind {
-            Kind::Choose(parts) => {
+            ExprKind::Choose(parts) => {
                 self.require_member(&parts[1], variable)?;
                 return self.require_member(&parts[2], variable);
             }
-            Kind::Symbol(symbol) => own.contains(symbol),
+            ExprKind::Symbol(symbol) => own.contains(symbol),
             _ => value.source().is_none_or(|other| {
                 own.is_empty() || !own.is_disjoint(&variables[other.variable].symbols)
             }),
@@ -159,9 +162,9 @@ impl<'a> Scope<'a> {
             format!("expected {}, but `{text}` is {}", wanted.describe(), found.describe());
         let error = self.error(&expr.span.0, message);
         match (found, wanted, &expr.kind) {
-            (_, Sort::Truth, Kind::Number(0)) => error.help("write `false`"),
-            (_, Sort::Truth, Kind::Number(1)) => error.help("write `true`"),
-            (_, Sort::Number, Kind::Truth(value)) => {
+            (_, Sort::Truth, ExprKind::Number(0)) => error.help("write `false`"),
+            (_, Sort::Truth, ExprKind::Number(1)) => error.help("write `true`"),
+            (_, Sort::Number, ExprKind::Truth(value)) => {
                 error.help(format!("write `{}`", u8::from(*value)))
             }
             (Sort::Queue(_), Sort::Truth | Sort::Number | Sort::Symbol, _) => {
@@ -180,24 +183,24 @@ impl<'a> Scope<'a> {
     }
 
     /// `hint` is the sort that would fit, which decides between the meanings of a name.
-    pub fn infer(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Expr, Sort), Error> {
+    pub fn infer(&mut self, node: &SyntaxNode, hint: Option<Sort>) -> Result<(Expr, Sort), Error> {
         let (kind, sort) = self.kind(node, hint).map_err(|error| self.with_use(error, node))?;
         Ok((Expr { kind, span: node.place() }, sort))
     }
 
-    fn kind(&mut self, node: &Node, hint: Option<Sort>) -> Result<(Kind, Sort), Error> {
+    fn kind(&mut self, node: &SyntaxNode, hint: Option<Sort>) -> Result<(ExprKind, Sort), Error> {
         Ok(match (node.rule(), &node.operands[..]) {
             (Rule::number, _) => (self.number(node)?, Sort::Number),
-            (Rule::truth, _) => (Kind::Truth(node.head.as_str() == "⊤"), Sort::Truth),
+            (Rule::truth, _) => (ExprKind::Truth(node.head.as_str() == "⊤"), Sort::Truth),
             (Rule::place | Rule::indexed, _) => self.reference(node, hint)?,
             (Rule::among | Rule::over | Rule::over_in, _) => self.quantified(node)?,
             (Rule::call, _) => self.call(node)?,
-            (Rule::not, [inner]) => (Kind::Not(self.boxed(inner, Sort::Truth)?), Sort::Truth),
+            (Rule::not, [inner]) => (ExprKind::Not(self.boxed(inner, Sort::Truth)?), Sort::Truth),
             (Rule::negate, [inner]) => {
-                (Kind::Negate(self.boxed(inner, Sort::Number)?), Sort::Number)
+                (ExprKind::Negate(self.boxed(inner, Sort::Number)?), Sort::Number)
             }
-            (Rule::and, parts) => (Kind::And(self.conditions(parts)?), Sort::Truth),
-            (Rule::or, parts) => (Kind::Or(self.conditions(parts)?), Sort::Truth),
+            (Rule::and, parts) => (ExprKind::And(self.conditions(parts)?), Sort::Truth),
+            (Rule::or, parts) => (ExprKind::Or(self.conditions(parts)?), Sort::Truth),
             (Rule::otherwise, [test, yes, no]) => self.choice(test, yes, no, hint)?,
             (Rule::equal, [left, right]) => self.equation(Operator::Equal, left, right)?,
             (Rule::unequal, [left, right]) => self.equation(Operator::Unequal, left, right)?,
@@ -205,27 +208,27 @@ impl<'a> Scope<'a> {
         })
     }
 
-    pub fn boxed(&mut self, node: &Node, wanted: Sort) -> Result<Box<Expr>, Error> {
+    pub fn boxed(&mut self, node: &SyntaxNode, wanted: Sort) -> Result<Box<Expr>, Error> {
         self.expect(node, wanted).map(Box::new)
     }
 
-    fn conditions(&mut self, parts: &[Node]) -> Result<Vec<Expr>, Error> {
+    fn conditions(&mut self, parts: &[SyntaxNode]) -> Result<Vec<Expr>, Error> {
         parts.iter().map(|part| self.expect(part, Sort::Truth)).collect()
     }
 
-    fn number(&self, node: &Node) -> Result<Kind, Error> {
+    fn number(&self, node: &SyntaxNode) -> Result<ExprKind, Error> {
         let too_large = |_| self.error(&node.span, "this number is past the limit of 2^63 - 1");
-        node.head.as_str().parse().map(Kind::Number).map_err(too_large)
+        node.head.as_str().parse().map(ExprKind::Number).map_err(too_large)
     }
 
     /// A built-in function; each `def` has been written out by now.
-    fn call(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
+    fn call(&mut self, node: &SyntaxNode) -> Result<(ExprKind, Sort), Error> {
         let word = super::syntax::child(&node.head, Rule::place);
         let (written, takes) =
             (self.quote(&span(&word)), |wanted| self.require_arguments(node, wanted));
         let kind = match written.as_str() {
-            "succ" => Kind::Successor,
-            "pred" => Kind::Predecessor,
+            "succ" => ExprKind::Successor,
+            "pred" => ExprKind::Predecessor,
             "len" | "first" | "pop" => {
                 return takes(1).and_then(|()| self.of_queue(&written, node));
             }
@@ -239,21 +242,21 @@ impl<'a> Scope<'a> {
 
     fn choice(
         &mut self,
-        test: &Node,
-        yes: &Node,
-        no: &Node,
+        test: &SyntaxNode,
+        yes: &SyntaxNode,
+        no: &SyntaxNode,
         hint: Option<Sort>,
-    ) -> Result<(Kind, Sort), Error> {
+    ) -> Result<(ExprKind, Sort), Error> {
         let test = self.expect(test, Sort::Truth)?;
         let (yes, no, sort) = self.alike(yes, no, hint)?;
-        Ok((Kind::Choose(Box::new([test, yes, no])), sort))
+        Ok((ExprKind::Choose(Box::new([test, yes, no])), sort))
     }
 
     /// Two expressions of one sort.
     fn alike(
         &mut self,
-        left: &Node,
-        right: &Node,
+        left: &SyntaxNode,
+        right: &SyntaxNode,
         hint: Option<Sort>,
     ) -> Result<(Expr, Expr, Sort), Error> {
         // A bare name may have several meanings, so it learns its sort from the other side.
@@ -268,19 +271,19 @@ impl<'a> Scope<'a> {
     fn equation(
         &mut self,
         operator: Operator,
-        left: &Node,
-        right: &Node,
-    ) -> Result<(Kind, Sort), Error> {
+        left: &SyntaxNode,
+        right: &SyntaxNode,
+    ) -> Result<(ExprKind, Sort), Error> {
         let (left, right, _) = self.alike(left, right, None)?;
         for (one, other) in [(&left, &right), (&right, &left)] {
             if let Some(access) = one.source() {
                 self.require_member(other, access.variable)?;
             }
         }
-        Ok((Kind::Binary(operator, Box::new(left), Box::new(right)), Sort::Truth))
+        Ok((ExprKind::Binary(operator, Box::new(left), Box::new(right)), Sort::Truth))
     }
 
-    fn binary(&mut self, node: &Node) -> Result<(Kind, Sort), Error> {
+    fn binary(&mut self, node: &SyntaxNode) -> Result<(ExprKind, Sort), Error> {
         let (operator, takes, gives) = match node.rule() {
             Rule::plus => (Operator::Add, Sort::Number, Sort::Number),
             Rule::minus => (Operator::Subtract, Sort::Number, Sort::Number),
@@ -303,7 +306,7 @@ impl<'a> Scope<'a> {
                 return Err(self.error(&right.span.0, "a divisor must be positive"));
             }
         }
-        Ok((Kind::Binary(operator, left, right), gives))
+        Ok((ExprKind::Binary(operator, left, right), gives))
     }
 
     /// The error for an operator of updates or of formulas that stands inside an expression.

@@ -1,12 +1,12 @@
 //! The one definition of the steps that a clock counts. Such a step *ticks*.
 
 use super::layout::Layout;
-use super::{Process, Way};
+use super::{Process, TransitionInstance};
 use crate::spec::clock::Clock;
 use crate::spec::model::{Place, Property, StateId};
 
 /// A process takes part in a step, and goes from the first state to the second.
-pub type Part = (Process, StateId, StateId);
+pub type Participant = (Process, StateId, StateId);
 
 /// A clock as a row of facts, with the property's indices chosen.
 #[derive(Clone, Debug)]
@@ -39,12 +39,12 @@ impl Ticks {
     }
 
     /// Whether a step with these parts ticks. A token pass has two, and a deadlock has none.
-    pub fn step(&self, layout: &Layout, parts: impl IntoIterator<Item = Part>) -> bool {
+    pub fn step(&self, layout: &Layout, parts: impl IntoIterator<Item = Participant>) -> bool {
         self.every_step || parts.into_iter().any(|part| self.part(layout, part))
     }
 
     /// Whether this part is a reason for its step to tick.
-    pub fn part(&self, layout: &Layout, (process, from, to): Part) -> bool {
+    pub fn part(&self, layout: &Layout, (process, from, to): Participant) -> bool {
         let is_entry = |places: &Vec<Place>| {
             let is_inside = |state| places.contains(&layout.template(process).place(state));
             !is_inside(from) && is_inside(to)
@@ -52,8 +52,8 @@ impl Ticks {
         self.watched[process] && self.entered.as_ref().is_none_or(is_entry)
     }
 
-    pub fn way(&self, layout: &Layout, way: Way) -> bool {
-        let parts = way.commands().map(|command| {
+    pub fn instance(&self, layout: &Layout, instance: TransitionInstance) -> bool {
+        let parts = instance.commands().map(|command| {
             let transition = &layout.template(command.process).transitions[command.transition];
             (command.process, transition.from, transition.to)
         });

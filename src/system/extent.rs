@@ -5,7 +5,7 @@ use super::layout::Layout;
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::spec::constant::{Values, check_range};
-use crate::spec::expr::{Access, Domain, Expr, Interval, Kind, Quantifier, Update};
+use crate::spec::expr::{Access, Domain, Expr, ExprKind, Interval, Quantifier, Update};
 use crate::spec::model::Transition;
 use crate::spec::reads_state;
 use crate::term::Term;
@@ -98,18 +98,20 @@ impl<'a> Extent<'a> {
             expr.operands().into_iter().map(|operand| self.range(operand, scope)).collect()
         };
         let (low, high) = match &expr.kind {
-            Kind::Constant(_) | Kind::Size => Term::number(self.values.of(expr, 0)?).range(),
-            Kind::Me => self.any_process().range(),
-            Kind::Bound(level) => scope.bound[*level].range(),
-            Kind::Read(access) => self.access(access, scope)?.range(),
-            Kind::Among(Quantifier::Count, _) => (0, self.layout.len() as i64),
-            Kind::InState { .. } | Kind::HasToken(_) | Kind::Among(..) => {
+            ExprKind::Constant(_) | ExprKind::Size => {
+                Term::number(self.values.of(expr, 0)?).range()
+            }
+            ExprKind::Me => self.any_process().range(),
+            ExprKind::Bound(level) => scope.bound[*level].range(),
+            ExprKind::Read(access) => self.access(access, scope)?.range(),
+            ExprKind::Among(Quantifier::Count, _) => (0, self.layout.len() as i64),
+            ExprKind::InState { .. } | ExprKind::HasToken(_) | ExprKind::Among(..) => {
                 operands().map(|_| (0, 1))?
             }
-            Kind::Length(_) => operands().map(|_| (0, limits::QUEUE_ROOM as i64))?,
-            Kind::First(_) | Kind::Pop(_) => hull(&operands()?[0], &Term::number(0)),
-            Kind::Push(..) => operands().map(|both| hull(&both[0], &both[1]))?,
-            Kind::Over(quantifier, _, domain, body) => {
+            ExprKind::Length(_) => operands().map(|_| (0, limits::QUEUE_ROOM as i64))?,
+            ExprKind::First(_) | ExprKind::Pop(_) => hull(&operands()?[0], &Term::number(0)),
+            ExprKind::Push(..) => operands().map(|both| hull(&both[0], &both[1]))?,
+            ExprKind::Over(quantifier, _, domain, body) => {
                 let (body, members) =
                     self.for_each(domain, scope, |scope| self.range(body, scope))?;
                 match quantifier {
@@ -121,7 +123,8 @@ impl<'a> Extent<'a> {
             }
             _ => self.values.operate(expr, &operands()?).map_err(|x| self.values.error(x))?.range(),
         };
-        let queue = expr.source().filter(|_| matches!(expr.kind, Kind::Pop(_) | Kind::Push(..)));
+        let queue =
+            expr.source().filter(|_| matches!(expr.kind, ExprKind::Pop(_) | ExprKind::Push(..)));
         scope.add(queue.map_or(1, |access| self.layout.cells[access.variable].width));
         check_range(expr, (low, high)).map_err(|x| self.values.error(x))?;
         Ok(Term::unknown(low, high))

@@ -2,7 +2,7 @@
 //! to hold is taken not to.
 
 pub use super::likeness::{Likeness, Symmetry};
-use crate::spec::expr::{Expr, Kind, Span};
+use crate::spec::expr::{Expr, ExprKind, Span};
 use crate::spec::model::{Atom, Model, Property, Transition};
 
 /// The part of a spec that keeps an argument from applying.
@@ -62,10 +62,10 @@ pub fn protocol_beyond_paper(model: &Model) -> Option<Obstacle> {
 
 /// The same for the protocol and a property.
 pub fn beyond_paper(model: &Model, property: &Property) -> Option<Obstacle> {
-    let is_index = |copy: &Expr| matches!(copy.kind, Kind::Bound(_));
+    let is_index = |copy: &Expr| matches!(copy.kind, ExprKind::Bound(_));
     let is_plain = |expr: &&Expr| match &expr.kind {
-        Kind::InState { copy, .. } => copy.as_deref().is_none_or(is_index),
-        Kind::HasToken(copy) => is_index(copy),
+        ExprKind::InState { copy, .. } => copy.as_deref().is_none_or(is_index),
+        ExprKind::HasToken(copy) => is_index(copy),
         _ => false,
     };
     let atom = || conditions(property).find(|expr| !is_plain(expr));

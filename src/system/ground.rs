@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::queue::QueueUpdate;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::spec::constant::{Values, operate};
-use crate::spec::expr::{Expr, Kind, Operator, Quantifier, Span};
+use crate::spec::expr::{Expr, ExprKind, Operator, Quantifier, Span};
 use crate::spec::model::{Place, StateId};
 use crate::term::{SlotId, State, Term, Value};
 use rustc_hash::FxHashMap;
@@ -175,17 +175,17 @@ impl<'a> Grounder<'a> {
             return Term::number(1);
         }
         match &expr.kind {
-            Kind::Constant(constant) => Term::number(layout.constants[*constant]),
-            Kind::Size => world.size.clone(),
-            Kind::Me => {
+            ExprKind::Constant(constant) => Term::number(layout.constants[*constant]),
+            ExprKind::Size => world.size.clone(),
+            ExprKind::Me => {
                 Term::number(self.mover.and_then(|x| layout.number(x.0)).unwrap_or(0) as i64)
             }
-            Kind::Bound(level) => Term::number(self.bound[*level]),
-            Kind::Read(access) => {
+            ExprKind::Bound(level) => Term::number(self.bound[*level]),
+            ExprKind::Read(access) => {
                 let location = self.locate(access);
                 self.read(&location, 0)
             }
-            Kind::InState { template, state, copy } => {
+            ExprKind::InState { template, state, copy } => {
                 let members = layout.members(*template);
                 let position = copy.as_ref().map(|copy| self.position(copy, 1, members.len()));
                 let position = position.unwrap_or_else(|| Term::number(0));
@@ -193,34 +193,34 @@ impl<'a> Grounder<'a> {
                     this.is_in(members.start + at, *state)
                 })
             }
-            Kind::HasToken(copy) => {
+            ExprKind::HasToken(copy) => {
                 let number = self.position(copy, 1, layout.n).offset(1);
                 layout.token.map_or(Term::truth(false), |slot| world.reads[slot].equals(&number))
             }
-            Kind::Successor(copy) | Kind::Predecessor(copy) => {
+            ExprKind::Successor(copy) | ExprKind::Predecessor(copy) => {
                 let number = match self.mover {
                     Some(_) => self.position(copy, 1, layout.n).offset(1),
                     None => self.term(copy),
                 };
                 operate(&expr.kind, &[number], layout.n as i64)
             }
-            Kind::And(parts) => Term::and(self.while_all_are(true, parts)),
-            Kind::Or(parts) => Term::or(self.while_all_are(false, parts)),
-            Kind::Binary(Operator::Implies, left, right) => {
+            ExprKind::And(parts) => Term::and(self.while_all_are(true, parts)),
+            ExprKind::Or(parts) => Term::or(self.while_all_are(false, parts)),
+            ExprKind::Binary(Operator::Implies, left, right) => {
                 let left = self.term(left);
                 Term::or([!&left, self.under(left, |this| this.term(right))])
             }
-            Kind::Choose(parts) => {
+            ExprKind::Choose(parts) => {
                 let test = self.term(&parts[0]);
                 let yes = self.under(test.clone(), |this| this.term(&parts[1]));
                 let no = self.under(!&test, |this| this.term(&parts[2]));
                 Term::select(&test, &yes, &no)
             }
-            Kind::Among(quantifier, places) => self.among(*quantifier, places),
-            Kind::Over(quantifier, _, domain, body) => self.over(*quantifier, domain, body),
-            Kind::Length(queue) => self.queue(queue).length,
-            Kind::First(queue) => self.first(queue, &expr.span),
-            Kind::Binary(operator, left, right) if self.is_queue(left) => {
+            ExprKind::Among(quantifier, places) => self.among(*quantifier, places),
+            ExprKind::Over(quantifier, _, domain, body) => self.over(*quantifier, domain, body),
+            ExprKind::Length(queue) => self.queue(queue).length,
+            ExprKind::First(queue) => self.first(queue, &expr.span),
+            ExprKind::Binary(operator, left, right) if self.is_queue(left) => {
                 let (left, right) = (self.queue(left), self.queue(right));
                 left.equals(&right).equals_truth(*operator == Operator::Equal)
             }

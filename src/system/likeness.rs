@@ -9,7 +9,7 @@
 //! and from every other template's, no expression can tell one of its processes from another.
 
 use super::facts::{Obstacle, conditions};
-use crate::spec::expr::{Access, Domain, Expr, Interval, Kind, Operator, Update};
+use crate::spec::expr::{Access, Domain, Expr, ExprKind, Interval, Operator, Update};
 use crate::spec::model::{Atom, Model, Property, Subject, Topology, Type};
 
 /// The renamings of a template's processes that map runs to runs.
@@ -212,17 +212,17 @@ impl<'a> Inference<'a> {
     /// The class of a value, or of a queue's items. 0 has none, since no renaming changes it.
     fn class(&mut self, expr: &'a Expr) -> Option<Class> {
         match &expr.kind {
-            Kind::Nobody | Kind::Number(0) => return None,
-            Kind::Me => return self.owner.map(of_template),
-            Kind::Bound(level) => return Some(self.bound[*level]),
-            Kind::Read(access) => return Some(self.access(access)),
-            Kind::First(queue) | Kind::Pop(queue) => return self.class(queue),
-            Kind::Push(queue, item) => return self.alike(queue, item),
-            Kind::Choose(parts) => {
+            ExprKind::Nobody | ExprKind::Number(0) => return None,
+            ExprKind::Me => return self.owner.map(of_template),
+            ExprKind::Bound(level) => return Some(self.bound[*level]),
+            ExprKind::Read(access) => return Some(self.access(access)),
+            ExprKind::First(queue) | ExprKind::Pop(queue) => return self.class(queue),
+            ExprKind::Push(queue, item) => return self.alike(queue, item),
+            ExprKind::Choose(parts) => {
                 self.expect(&parts[0], PLAIN);
                 return self.alike(&parts[1], &parts[2]);
             }
-            Kind::Successor(copy) | Kind::Predecessor(copy) => {
+            ExprKind::Successor(copy) | ExprKind::Predecessor(copy) => {
                 self.goes_round = true;
                 self.note(expr);
                 // In a property `succ(nobody)` is no fault, and is one particular copy.
@@ -232,26 +232,28 @@ impl<'a> Inference<'a> {
                 self.expect(copy, self.copies());
                 return Some(self.copies());
             }
-            Kind::Length(queue) => _ = self.class(queue),
-            Kind::InState { template, copy, .. } => {
+            ExprKind::Length(queue) => _ = self.class(queue),
+            ExprKind::InState { template, copy, .. } => {
                 copy.iter().for_each(|copy| self.expect(copy, of_template(*template)));
             }
-            Kind::HasToken(copy) => self.expect(copy, self.copies()),
-            Kind::Binary(Operator::Equal | Operator::Unequal, left, right) => {
+            ExprKind::HasToken(copy) => self.expect(copy, self.copies()),
+            ExprKind::Binary(Operator::Equal | Operator::Unequal, left, right) => {
                 _ = self.alike(left, right)
             }
-            Kind::Over(_, _, domain, body) => self.binding(domain, |this| this.expect(body, PLAIN)),
-            Kind::Number(_)
-            | Kind::Truth(_)
-            | Kind::Symbol(_)
-            | Kind::Constant(_)
-            | Kind::Size
-            | Kind::Among(..)
-            | Kind::Not(_)
-            | Kind::Negate(_)
-            | Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Binary(..) => {
+            ExprKind::Over(_, _, domain, body) => {
+                self.binding(domain, |this| this.expect(body, PLAIN))
+            }
+            ExprKind::Number(_)
+            | ExprKind::Truth(_)
+            | ExprKind::Symbol(_)
+            | ExprKind::Constant(_)
+            | ExprKind::Size
+            | ExprKind::Among(..)
+            | ExprKind::Not(_)
+            | ExprKind::Negate(_)
+            | ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Binary(..) => {
                 expr.operands().into_iter().for_each(|operand| self.expect(operand, PLAIN));
             }
         }
@@ -264,8 +266,8 @@ impl<'a> Inference<'a> {
         for (range, class) in std::mem::take(&mut self.ranges) {
             let Some(template) = self.template(class) else { continue };
             let is_size = model.templates[template].size.as_ref() == Some(&range.high)
-                || (template == model.main() && range.high.kind == Kind::Size);
-            if range.low.kind != Kind::Number(1) || !is_size {
+                || (template == model.main() && range.high.kind == ExprKind::Size);
+            if range.low.kind != ExprKind::Number(1) || !is_size {
                 self.join(class, PLAIN, &range.high);
             }
         }
@@ -292,5 +294,8 @@ impl<'a> Inference<'a> {
 }
 
 fn is_somebody(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::Me | Kind::Bound(_) | Kind::Successor(_) | Kind::Predecessor(_))
+    matches!(
+        expr.kind,
+        ExprKind::Me | ExprKind::Bound(_) | ExprKind::Successor(_) | ExprKind::Predecessor(_)
+    )
 }

@@ -75,14 +75,14 @@ impl Mover {
     }
 }
 
-/// One way to take a step: a command alone, or a send together with a receive.
+/// A transition with its process and its choices filled in: a command alone, or a send together with a receive.
 #[derive(Clone, Copy, Debug)]
-pub struct Way<'a> {
+pub struct TransitionInstance<'a> {
     pub first: &'a Command,
     pub second: Option<&'a Command>,
 }
 
-impl<'a> Way<'a> {
+impl<'a> TransitionInstance<'a> {
     pub fn commands(self) -> impl Iterator<Item = &'a Command> {
         std::iter::once(self.first).chain(self.second)
     }
@@ -183,11 +183,11 @@ impl System {
         if self.template(process).transitions.iter().all(is_harmless) {
             return Ok(Vec::new());
         }
-        let of_way = |way: Way| {
-            let found = command::hazards(&way.commands().collect_vec());
+        let of_way = |instance: TransitionInstance| {
+            let found = command::hazards(&instance.commands().collect_vec());
             budget.spend((found.len() as Work + 1) * WORK_PER_HAZARD).map(|()| found)
         };
-        self.ways(process).map(of_way).flatten_ok().collect()
+        self.instances(process).map(of_way).flatten_ok().collect()
     }
 
     pub fn runs_into_fault(&self, process: Process) -> Term {
@@ -195,11 +195,11 @@ impl System {
     }
 
     /// The ways in which `mover` takes a step.
-    pub fn ways_of(&self, mover: Mover) -> Vec<Way<'_>> {
+    pub fn instances_of(&self, mover: Mover) -> Vec<TransitionInstance<'_>> {
         match mover {
             Mover::One(process) => {
                 let alone = self.commands_of(process, Action::Internal);
-                alone.map(|first| Way { first, second: None }).collect()
+                alone.map(|first| TransitionInstance { first, second: None }).collect()
             }
             Mover::Pass { sender, receiver } if self.partners(sender).contains(&receiver) => {
                 self.passes(sender, receiver).collect()
@@ -208,16 +208,21 @@ impl System {
         }
     }
 
-    fn passes(&self, sender: Process, receiver: Process) -> impl Iterator<Item = Way<'_>> {
+    fn passes(
+        &self,
+        sender: Process,
+        receiver: Process,
+    ) -> impl Iterator<Item = TransitionInstance<'_>> {
         self.commands_of(sender, Action::Send).flat_map(move |first| {
-            self.commands_of(receiver, Action::Receive).map(move |x| Way { first, second: Some(x) })
+            self.commands_of(receiver, Action::Receive)
+                .map(move |x| TransitionInstance { first, second: Some(x) })
         })
     }
 
     /// The ways in which `process` starts a step.
-    pub fn ways(&self, process: Process) -> impl Iterator<Item = Way<'_>> {
+    pub fn instances(&self, process: Process) -> impl Iterator<Item = TransitionInstance<'_>> {
         let passes = self.partners(process).iter().flat_map(move |&to| self.passes(process, to));
-        self.ways_of(Mover::One(process)).into_iter().chain(passes)
+        self.instances_of(Mover::One(process)).into_iter().chain(passes)
     }
 
     /// Nothing can move.

@@ -6,7 +6,7 @@
 use super::access::Location;
 use super::fault::{Mishap, Misuse};
 use super::ground::Grounder;
-use crate::spec::expr::{Expr, Kind, Span};
+use crate::spec::expr::{Expr, ExprKind, Span};
 use crate::term::Term;
 
 /// A `pop` or a `push` that an update applies to the queue which it assigns.
@@ -45,11 +45,11 @@ impl Contents {
 impl Grounder<'_> {
     pub(super) fn is_queue(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            Kind::Read(access) => {
+            ExprKind::Read(access) => {
                 self.layout.model.variables[access.variable].values.room().is_some()
             }
-            Kind::Choose(parts) => self.is_queue(&parts[1]),
-            kind => matches!(kind, Kind::Pop(_) | Kind::Push(..)),
+            ExprKind::Choose(parts) => self.is_queue(&parts[1]),
+            kind => matches!(kind, ExprKind::Pop(_) | ExprKind::Push(..)),
         }
     }
 
@@ -94,7 +94,7 @@ impl Grounder<'_> {
 
     pub(super) fn queue(&mut self, expr: &Expr) -> Contents {
         let contents = match &expr.kind {
-            Kind::Read(access) => {
+            ExprKind::Read(access) => {
                 let location = self.locate(access);
                 Contents {
                     length: self.read(&location, 0),
@@ -105,7 +105,7 @@ impl Grounder<'_> {
                     changes: Vec::new(),
                 }
             }
-            Kind::Pop(queue) => {
+            ExprKind::Pop(queue) => {
                 let mut contents = self.queue(queue);
                 self.demand_of_all(&contents, Misuse::Pop, &expr.span);
                 contents.items.push(self.blank(&contents.origins[0].1));
@@ -113,8 +113,8 @@ impl Grounder<'_> {
                 contents.changes.push(None);
                 Contents { length: contents.length.offset(-1), ..contents }
             }
-            Kind::Push(queue, item) => self.push(queue, item, &expr.span),
-            Kind::Choose(parts) => self.either(parts),
+            ExprKind::Push(queue, item) => self.push(queue, item, &expr.span),
+            ExprKind::Choose(parts) => self.either(parts),
             _ => unreachable!("typing lets no other expression be a queue"),
         };
         self.proceeds(contents.items.len());

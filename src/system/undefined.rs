@@ -7,7 +7,7 @@ use super::layout::Layout;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::error::Error;
 use crate::logic::formula::{Binary, Formula, Unary};
-use crate::term::{Node, SlotId, Term, Value};
+use crate::term::{SlotId, Term, TermNode, Value};
 use rustc_hash::FxHashMap;
 
 /// The first of `hazards` that the formula's form does not rule out. They are those of each atom in
@@ -75,8 +75,8 @@ fn is_possible(hazard: &Hazard, path: &Term, budget: &Budget) -> Result<bool, St
     const WORK_PER_PART: Work = 200;
     let happens = Term::and([hazard.happens.clone(), path.clone()]);
     let Mishap::Queue { length, .. } = &hazard.mishap else { return Ok(!happens.is_false()) };
-    let stored = if let Node::Offset(inner, _) = length.node() { inner } else { length };
-    let Node::Slot(slot) = *stored.node() else { return Ok(!happens.is_false()) };
+    let stored = if let TermNode::Offset(inner, _) = length.node() { inner } else { length };
+    let TermNode::Slot(slot) = *stored.node() else { return Ok(!happens.is_false()) };
     for length in 0..=stored.high() {
         let mut done = FxHashMap::default();
         let is_false = given(&happens, slot, length as Value, &mut done).is_false();
@@ -91,8 +91,8 @@ fn is_possible(hazard: &Hazard, path: &Term, budget: &Budget) -> Result<bool, St
 /// `term` where `slot` has `value`.
 fn given(term: &Term, slot: SlotId, value: Value, done: &mut FxHashMap<Term, Term>) -> Term {
     match *term.node() {
-        Node::Slot(own) if own == slot => Term::number(value.into()),
-        Node::Is(own, wanted) if own == slot => Term::truth(wanted == value),
+        TermNode::Slot(own) if own == slot => Term::number(value.into()),
+        TermNode::Is(own, wanted) if own == slot => Term::truth(wanted == value),
         _ => done.get(term).cloned().unwrap_or_else(|| {
             let result = term.rebuilt(
                 term.operands().into_iter().map(|x| given(x, slot, value, done)).collect(),

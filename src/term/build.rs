@@ -3,21 +3,21 @@
 //! An instance whose values could pass the limit is refused before it is grounded. The ranges in an
 //! abstraction can be far wider, and a term whose range would overflow becomes an unknown.
 
-use super::{Node, SlotId, Term, Value, element};
+use super::{SlotId, Term, TermNode, Value, element};
 use itertools::Itertools;
 
 /// No range reaches beyond this number or its negation, so a sum of two ends cannot overflow.
 pub const WIDEST: i64 = 1 << 60;
 
 /// The result of arithmetic, whose range was worked out with saturation.
-fn arithmetic(node: Node, low: i64, high: i64) -> Term {
+fn arithmetic(node: TermNode, low: i64, high: i64) -> Term {
     match -WIDEST < low && high < WIDEST {
         true => Term::new(node, low, high),
         false => Term::unknown(low.clamp(-WIDEST, 0), high.clamp(0, WIDEST)),
     }
 }
 
-fn condition(node: Node) -> Term {
+fn condition(node: TermNode) -> Term {
     Term::new(node, 0, 1)
 }
 
@@ -28,9 +28,9 @@ fn junction(decisive: bool, operands: impl IntoIterator<Item = Term>) -> Term {
     let mut parts: Vec<Term> = Vec::new();
     for operand in operands {
         match (operand.node(), decisive) {
-            (Node::Number(number), _) if (*number != 0) == decisive => return operand,
-            (Node::Number(_), _) => {}
-            (Node::And(inner), false) | (Node::Or(inner), true)
+            (TermNode::Number(number), _) if (*number != 0) == decisive => return operand,
+            (TermNode::Number(_), _) => {}
+            (TermNode::And(inner), false) | (TermNode::Or(inner), true)
                 if inner.len() <= MOST_FLATTENED =>
             {
                 parts.extend_from_slice(inner);
@@ -42,7 +42,7 @@ fn junction(decisive: bool, operands: impl IntoIterator<Item = Term>) -> Term {
     match parts.len() {
         0 => Term::truth(!decisive),
         1 => parts.swap_remove(0),
-        _ => condition(if decisive { Node::Or(parts) } else { Node::And(parts) }),
+        _ => condition(if decisive { TermNode::Or(parts) } else { TermNode::And(parts) }),
     }
 }
 
@@ -51,16 +51,16 @@ impl std::ops::Not for &Term {
 
     fn not(self) -> Term {
         match self.node() {
-            Node::Number(number) => Term::truth(*number == 0),
-            Node::Not(inner) => inner.clone(),
-            _ => condition(Node::Not(self.clone())),
+            TermNode::Number(number) => Term::truth(*number == 0),
+            TermNode::Not(inner) => inner.clone(),
+            _ => condition(TermNode::Not(self.clone())),
         }
     }
 }
 
 impl Term {
     pub fn number(number: i64) -> Self {
-        Self::new(Node::Number(number), number, number)
+        Self::new(TermNode::Number(number), number, number)
     }
 
     pub fn truth(value: bool) -> Self {
@@ -69,11 +69,11 @@ impl Term {
 
     /// The value of a slot that has `size` of them.
     pub fn slot(slot: SlotId, size: usize) -> Self {
-        Self::new(Node::Slot(slot), 0, size as i64 - 1)
+        Self::new(TermNode::Slot(slot), 0, size as i64 - 1)
     }
 
     pub fn unknown(low: i64, high: i64) -> Self {
-        Self::new(Node::Unknown(low, high), low, high)
+        Self::new(TermNode::Unknown(low, high), low, high)
     }
 
     pub fn and(operands: impl IntoIterator<Item = Term>) -> Self {
@@ -89,7 +89,7 @@ impl Term {
             conditions.into_iter().partition(|term| term.constant().is_some());
         let most = open.len() as i64;
         let counted =
-            if most == 1 { open.remove(0) } else { Self::new(Node::Count(open), 0, most) };
+            if most == 1 { open.remove(0) } else { Self::new(TermNode::Count(open), 0, most) };
         counted.offset(known.iter().map(Term::low).sum())
     }
 
@@ -100,8 +100,8 @@ impl Term {
     /// The term without the constant that is added to it, and that constant.
     fn split(&self) -> (Term, i64) {
         match self.node() {
-            Node::Number(number) => (Self::number(0), *number),
-            Node::Offset(inner, offset) => (inner.clone(), *offset),
+            TermNode::Number(number) => (Self::number(0), *number),
+            TermNode::Offset(inner, offset) => (inner.clone(), *offset),
             _ => (self.clone(), 0),
         }
     }
@@ -110,7 +110,7 @@ impl Term {
         match self.split() {
             (inner, own) if own + amount == 0 => inner,
             (inner, own) => arithmetic(
-                Node::Offset(inner, own + amount),
+                TermNode::Offset(inner, own + amount),
                 self.low().saturating_add(amount),
                 self.high().saturating_add(amount),
             ),
@@ -123,7 +123,7 @@ impl Term {
         let sum = match (x.is_false(), y.is_false()) {
             (true, _) => y,
             (_, true) => x,
-            _ => arithmetic(Node::Add(x, y), low, high),
+            _ => arithmetic(TermNode::Add(x, y), low, high),
         };
         sum.offset(first + second)
     }
@@ -134,7 +134,7 @@ impl Term {
             (_, Some(1)) => self.clone(),
             _ => {
                 let (low, high) = product_range(self.range(), other.range());
-                arithmetic(Node::Multiply(self.clone(), other.clone()), low, high)
+                arithmetic(TermNode::Multiply(self.clone(), other.clone()), low, high)
             }
         }
     }
@@ -146,13 +146,13 @@ impl Term {
 
     pub fn quotient(&self, divisor: i64) -> Self {
         let [low, high] = [self.low(), self.high()].map(|end| end.div_euclid(divisor));
-        Self::new(Node::Quotient(self.clone(), divisor), low, high)
+        Self::new(TermNode::Quotient(self.clone(), divisor), low, high)
     }
 
     pub fn remainder(&self, divisor: i64) -> Self {
         match self.quotient(divisor).constant() {
             Some(quotient) => self.offset(-quotient * divisor),
-            None => Self::new(Node::Remainder(self.clone(), divisor), 0, divisor - 1),
+            None => Self::new(TermNode::Remainder(self.clone(), divisor), 0, divisor - 1),
         }
     }
 
@@ -161,13 +161,13 @@ impl Term {
             return Self::truth(false);
         }
         match self.node() {
-            Node::Number(_) => Self::truth(true),
-            Node::Offset(inner, offset) => inner.is(number - offset),
-            Node::Slot(slot) => condition(Node::Is(*slot, number as Value)),
-            Node::Select(test, yes, no) => Self::select(test, &yes.is(number), &no.is(number)),
+            TermNode::Number(_) => Self::truth(true),
+            TermNode::Offset(inner, offset) => inner.is(number - offset),
+            TermNode::Slot(slot) => condition(TermNode::Is(*slot, number as Value)),
+            TermNode::Select(test, yes, no) => Self::select(test, &yes.is(number), &no.is(number)),
             _ if self.range() == (0, 1) => self.equals_truth(number == 1),
             _ if number == self.low() => self.at_most(&Self::number(number)),
-            _ => condition(Node::Equal(self.clone(), Self::number(number))),
+            _ => condition(TermNode::Equal(self.clone(), Self::number(number))),
         }
     }
 
@@ -181,7 +181,7 @@ impl Term {
             (Some(number), _) => other.is(number),
             (_, Some(number)) => self.is(number),
             _ if self.high() < other.low() || other.high() < self.low() => Self::truth(false),
-            _ => condition(Node::Equal(self.clone(), other.clone())),
+            _ => condition(TermNode::Equal(self.clone(), other.clone())),
         }
     }
 
@@ -195,10 +195,10 @@ impl Term {
                 let (inner, offset) = self.split();
                 match inner.range() {
                     (0, 1) => !&inner,
-                    _ => condition(Node::AtMost(inner, Self::number(number - offset))),
+                    _ => condition(TermNode::AtMost(inner, Self::number(number - offset))),
                 }
             }
-            _ => condition(Node::AtMost(self.clone(), other.clone())),
+            _ => condition(TermNode::AtMost(self.clone(), other.clone())),
         }
     }
 
@@ -226,7 +226,7 @@ impl Term {
                     _ => Self::or([!test, yes.clone()]),
                 }
             }
-            None => Self::new(Node::Select(test.clone(), yes.clone(), no.clone()), low, high),
+            None => Self::new(TermNode::Select(test.clone(), yes.clone(), no.clone()), low, high),
         }
     }
 
@@ -237,26 +237,28 @@ impl Term {
         }
         let low = elements.iter().map(Term::low).min().unwrap_or(0);
         let high = elements.iter().map(Term::high).max().unwrap_or(0);
-        Self::new(Node::Pick(index.clone(), elements), low, high)
+        Self::new(TermNode::Pick(index.clone(), elements), low, high)
     }
 
     /// The same operation on other operands, in the order of [`Term::operands`].
     pub fn rebuilt(&self, mut operands: Vec<Term>) -> Self {
         match self.node() {
-            Node::Number(_) | Node::Slot(_) | Node::Is(..) | Node::Unknown(..) => self.clone(),
-            Node::Not(_) => !&operands[0],
-            Node::And(_) => Self::and(operands),
-            Node::Or(_) => Self::or(operands),
-            Node::Count(_) => Self::count(operands),
-            Node::Offset(_, offset) => operands[0].offset(*offset),
-            Node::Add(..) => operands[0].plus(&operands[1]),
-            Node::Multiply(..) => operands[0].times(&operands[1]),
-            Node::Quotient(_, divisor) => operands[0].quotient(*divisor),
-            Node::Remainder(_, divisor) => operands[0].remainder(*divisor),
-            Node::Equal(..) => operands[0].equals(&operands[1]),
-            Node::AtMost(..) => operands[0].at_most(&operands[1]),
-            Node::Select(..) => Self::select(&operands[0], &operands[1], &operands[2]),
-            Node::Pick(..) => Self::pick(&operands.remove(0), operands),
+            TermNode::Number(_) | TermNode::Slot(_) | TermNode::Is(..) | TermNode::Unknown(..) => {
+                self.clone()
+            }
+            TermNode::Not(_) => !&operands[0],
+            TermNode::And(_) => Self::and(operands),
+            TermNode::Or(_) => Self::or(operands),
+            TermNode::Count(_) => Self::count(operands),
+            TermNode::Offset(_, offset) => operands[0].offset(*offset),
+            TermNode::Add(..) => operands[0].plus(&operands[1]),
+            TermNode::Multiply(..) => operands[0].times(&operands[1]),
+            TermNode::Quotient(_, divisor) => operands[0].quotient(*divisor),
+            TermNode::Remainder(_, divisor) => operands[0].remainder(*divisor),
+            TermNode::Equal(..) => operands[0].equals(&operands[1]),
+            TermNode::AtMost(..) => operands[0].at_most(&operands[1]),
+            TermNode::Select(..) => Self::select(&operands[0], &operands[1], &operands[2]),
+            TermNode::Pick(..) => Self::pick(&operands.remove(0), operands),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Terms worked out for many states at once, one operation at a time (vectorised interpretation).
 //! The cost of interpreting is then shared by all of the states.
 
-use super::{Node, SlotId, Term, element};
+use super::{SlotId, Term, TermNode, element};
 use rustc_hash::FxHashMap;
 use std::iter::zip;
 
@@ -42,33 +42,33 @@ impl Columns {
             own.resize(states, 0);
             let all = (0..operands.len()).map(operand);
             match *term.node() {
-                Node::Number(number) | Node::Unknown(number, _) => own.fill(number),
-                Node::Slot(slot) => read(slot, own),
-                Node::Is(slot, value) => {
+                TermNode::Number(number) | TermNode::Unknown(number, _) => own.fill(number),
+                TermNode::Slot(slot) => read(slot, own),
+                TermNode::Is(slot, value) => {
                     read(slot, own);
                     own.iter_mut().for_each(|x| *x = (*x == i64::from(value)).into());
                 }
-                Node::Not(_) => set(own, operand(0).iter().map(|&x| (x == 0).into())),
-                Node::Offset(_, by) => set(own, operand(0).iter().map(|x| x + by)),
-                Node::Quotient(_, by) => set(own, operand(0).iter().map(|x| x.div_euclid(by))),
-                Node::Remainder(_, by) => set(own, operand(0).iter().map(|x| x.rem_euclid(by))),
-                Node::And(_) => fold(own, 1, all, |x, y| x & y),
-                Node::Or(_) => fold(own, 0, all, |x, y| x | y),
-                Node::Count(_) | Node::Add(..) => fold(own, 0, all, |x, y| x + y),
-                Node::Multiply(..) => fold(own, 1, all, |x, y| x * y),
-                Node::Equal(..) => {
+                TermNode::Not(_) => set(own, operand(0).iter().map(|&x| (x == 0).into())),
+                TermNode::Offset(_, by) => set(own, operand(0).iter().map(|x| x + by)),
+                TermNode::Quotient(_, by) => set(own, operand(0).iter().map(|x| x.div_euclid(by))),
+                TermNode::Remainder(_, by) => set(own, operand(0).iter().map(|x| x.rem_euclid(by))),
+                TermNode::And(_) => fold(own, 1, all, |x, y| x & y),
+                TermNode::Or(_) => fold(own, 0, all, |x, y| x | y),
+                TermNode::Count(_) | TermNode::Add(..) => fold(own, 0, all, |x, y| x + y),
+                TermNode::Multiply(..) => fold(own, 1, all, |x, y| x * y),
+                TermNode::Equal(..) => {
                     set(own, zip(operand(0), operand(1)).map(|(x, y)| (x == y).into()))
                 }
-                Node::AtMost(..) => {
+                TermNode::AtMost(..) => {
                     set(own, zip(operand(0), operand(1)).map(|(x, y)| (x <= y).into()))
                 }
-                Node::Select(..) => {
+                TermNode::Select(..) => {
                     let chosen = |(state, &test): (usize, &i64)| {
                         operand(if test == 0 { 2 } else { 1 })[state]
                     };
                     set(own, (0..states).zip(operand(0)).map(chosen));
                 }
-                Node::Pick(..) => {
+                TermNode::Pick(..) => {
                     let picked = |(state, &index): (usize, &i64)| {
                         earlier[*element(&operands[1..], index)][state]
                     };

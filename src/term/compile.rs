@@ -1,7 +1,7 @@
 //! Terms compiled for a search that evaluates them in very many states. A part that several terms
 //! share is worked out once in a state.
 
-use super::{Node, Term, Value, element};
+use super::{Term, TermNode, Value, element};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::sync::Arc;
@@ -70,9 +70,9 @@ pub struct Evaluation<'a, S = &'a [Value]> {
 impl Program {
     pub fn add(&mut self, term: &Term) -> Code {
         match *term.node() {
-            Node::Number(number) | Node::Unknown(number, _) => Code::Number(number),
-            Node::Slot(slot) => Code::Slot(slot as u32, 0),
-            Node::Is(slot, value) => Code::Is(slot as u32, value),
+            TermNode::Number(number) | TermNode::Unknown(number, _) => Code::Number(number),
+            TermNode::Slot(slot) => Code::Slot(slot as u32, 0),
+            TermNode::Is(slot, value) => Code::Is(slot as u32, value),
             _ => self.codes.get(term).copied().unwrap_or_else(|| {
                 let code = self.translate(term);
                 self.codes.insert(term.clone(), code);
@@ -84,27 +84,27 @@ impl Program {
     fn translate(&mut self, term: &Term) -> Code {
         let codes: Vec<Code> = term.operands().into_iter().map(|part| self.add(part)).collect();
         let operation = match (term.node(), codes[0]) {
-            (Node::Not(_), Code::Is(slot, value)) => return Code::IsNot(slot, value),
-            (Node::Not(_), Code::Slot(slot, 0)) => return Code::Is(slot, 0),
-            (Node::Not(_), Code::Same(x, y, wanted)) => return Code::Same(x, y, !wanted),
-            (Node::Not(_), Code::Call(entry)) => return Code::CallNot(entry),
-            (Node::Not(_), code) => Operation::Equal(code, Code::Number(0)),
-            (Node::Offset(_, by), Code::Slot(slot, own)) => return Code::Slot(slot, own + by),
-            (Node::Offset(_, by), code) => Operation::Sum([code, Code::Number(*by)].into()),
-            (Node::And(_), _) => Operation::And(codes.into()),
-            (Node::Or(_), _) => Operation::Or(codes.into()),
-            (Node::Multiply(..), first) => Operation::Multiply(first, codes[1]),
-            (Node::Quotient(_, divisor), code) => Operation::Quotient(code, *divisor),
-            (Node::Remainder(_, divisor), code) => Operation::Remainder(code, *divisor),
-            (Node::Equal(..), first) => match (first, codes[1]) {
+            (TermNode::Not(_), Code::Is(slot, value)) => return Code::IsNot(slot, value),
+            (TermNode::Not(_), Code::Slot(slot, 0)) => return Code::Is(slot, 0),
+            (TermNode::Not(_), Code::Same(x, y, wanted)) => return Code::Same(x, y, !wanted),
+            (TermNode::Not(_), Code::Call(entry)) => return Code::CallNot(entry),
+            (TermNode::Not(_), code) => Operation::Equal(code, Code::Number(0)),
+            (TermNode::Offset(_, by), Code::Slot(slot, own)) => return Code::Slot(slot, own + by),
+            (TermNode::Offset(_, by), code) => Operation::Sum([code, Code::Number(*by)].into()),
+            (TermNode::And(_), _) => Operation::And(codes.into()),
+            (TermNode::Or(_), _) => Operation::Or(codes.into()),
+            (TermNode::Multiply(..), first) => Operation::Multiply(first, codes[1]),
+            (TermNode::Quotient(_, divisor), code) => Operation::Quotient(code, *divisor),
+            (TermNode::Remainder(_, divisor), code) => Operation::Remainder(code, *divisor),
+            (TermNode::Equal(..), first) => match (first, codes[1]) {
                 (Code::Slot(x, own), Code::Slot(y, other)) if own == other => {
                     return Code::Same(x, y, true);
                 }
                 (x, y) => Operation::Equal(x, y),
             },
-            (Node::AtMost(..), first) => Operation::AtMost(first, codes[1]),
-            (Node::Select(..), test) => Operation::Select(test, codes[1], codes[2]),
-            (Node::Pick(..), index) => Operation::Pick(index, codes[1..].into()),
+            (TermNode::AtMost(..), first) => Operation::AtMost(first, codes[1]),
+            (TermNode::Select(..), test) => Operation::Select(test, codes[1], codes[2]),
+            (TermNode::Pick(..), index) => Operation::Pick(index, codes[1..].into()),
             _ => Operation::Sum(codes.into()),
         };
         self.entries.push(Entry { operation, known: Cell::new((0, 0)) });

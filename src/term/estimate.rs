@@ -5,7 +5,7 @@
 //! step of the system that it stands for.
 
 use super::build::WIDEST;
-use super::{Node, SlotId, Term};
+use super::{SlotId, Term, TermNode};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
@@ -79,13 +79,13 @@ impl<F: Fn(SlotId) -> Option<SlotId>> Estimator<F> {
             slot.map_or_else(|| all_of(term), |slot| Estimate::exact(make(slot)))
         };
         match *term.node() {
-            Node::Number(_) => Estimate::exact(term.clone()),
-            Node::Unknown(..) => all_of(term),
-            Node::Slot(slot) => {
+            TermNode::Number(_) => Estimate::exact(term.clone()),
+            TermNode::Unknown(..) => all_of(term),
+            TermNode::Slot(slot) => {
                 renamed((self.renumber)(slot), &|slot| Term::slot(slot, term.high() as usize + 1))
             }
-            Node::Is(slot, value) => {
-                renamed((self.renumber)(slot), &|slot| Term::new(Node::Is(slot, value), 0, 1))
+            TermNode::Is(slot, value) => {
+                renamed((self.renumber)(slot), &|slot| Term::new(TermNode::Is(slot, value), 0, 1))
             }
             _ => self.done.get(term).cloned().unwrap_or_else(|| {
                 let parts: Vec<Estimate> =
@@ -105,19 +105,19 @@ fn combine(term: &Term, parts: &[Estimate]) -> Estimate {
         return Estimate::exact(lows());
     }
     let (low, high) = match (term.node(), parts) {
-        (Node::Not(_), _) => (highs(), lows()),
-        (Node::AtMost(..), [x, y]) => (x.high.at_most(&y.low), x.low.at_most(&y.high)),
-        (Node::Equal(..), [x, y]) => (
+        (TermNode::Not(_), _) => (highs(), lows()),
+        (TermNode::AtMost(..), [x, y]) => (x.high.at_most(&y.low), x.low.at_most(&y.high)),
+        (TermNode::Equal(..), [x, y]) => (
             Term::and([x.high.at_most(&y.low), y.high.at_most(&x.low)]),
             Term::and([x.low.at_most(&y.high), y.low.at_most(&x.high)]),
         ),
-        (Node::Multiply(..), [x, y]) if x.low.low() < 0 || y.low.low() < 0 => {
+        (TermNode::Multiply(..), [x, y]) if x.low.low() < 0 || y.low.low() < 0 => {
             match (x.is_exact() && x.low.high() <= 0, y.is_exact() && y.low.high() <= 0) {
                 (false, false) => return all_of(term),
                 _ => (highs(), lows()),
             }
         }
-        (Node::Select(..), [test, yes, no]) => {
+        (TermNode::Select(..), [test, yes, no]) => {
             let either = |yes: &Term, no: &Term, unsure: Term| {
                 Term::select(&test.low, yes, &Term::select(&test.high, &unsure, no))
             };
@@ -129,10 +129,10 @@ fn combine(term: &Term, parts: &[Estimate]) -> Estimate {
                 ),
             }
         }
-        (Node::Pick(..), [index, elements @ ..]) if !index.is_exact() => {
+        (TermNode::Pick(..), [index, elements @ ..]) if !index.is_exact() => {
             return pick_any(term, index, elements);
         }
-        (Node::Remainder(..), _) => return all_of(term),
+        (TermNode::Remainder(..), _) => return all_of(term),
         // All else grows with its operands.
         _ => (lows(), highs()),
     };

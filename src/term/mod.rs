@@ -19,7 +19,7 @@ pub type Value = u16;
 pub type State = Vec<Value>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
+pub enum TermNode {
     Number(i64),
     Slot(SlotId),
     Is(SlotId, Value),
@@ -47,7 +47,7 @@ pub enum Node {
 
 #[derive(Debug)]
 struct Shared {
-    node: Node,
+    node: TermNode,
     hash: u64,
     low: i64,
     high: i64,
@@ -75,12 +75,12 @@ impl Hash for Term {
 
 impl Term {
     /// `node`, whose values lie from `low` to `high`.
-    fn new(node: Node, low: i64, high: i64) -> Self {
-        let node = if low == high { Node::Number(low) } else { node };
+    fn new(node: TermNode, low: i64, high: i64) -> Self {
+        let node = if low == high { TermNode::Number(low) } else { node };
         Self(Arc::new(Shared { hash: FxBuildHasher.hash_one(&node), node, low, high }))
     }
 
-    pub fn node(&self) -> &Node {
+    pub fn node(&self) -> &TermNode {
         &self.0.node
     }
 
@@ -110,30 +110,40 @@ impl Term {
 
     pub fn operands(&self) -> Vec<&Term> {
         match self.node() {
-            Node::Number(_) | Node::Slot(_) | Node::Is(..) | Node::Unknown(..) => Vec::new(),
-            Node::Not(x) | Node::Offset(x, _) | Node::Quotient(x, _) | Node::Remainder(x, _) => {
+            TermNode::Number(_) | TermNode::Slot(_) | TermNode::Is(..) | TermNode::Unknown(..) => {
+                Vec::new()
+            }
+            TermNode::Not(x)
+            | TermNode::Offset(x, _)
+            | TermNode::Quotient(x, _)
+            | TermNode::Remainder(x, _) => {
                 vec![x]
             }
-            Node::And(parts) | Node::Or(parts) | Node::Count(parts) => parts.iter().collect(),
-            Node::Add(x, y) | Node::Multiply(x, y) | Node::Equal(x, y) | Node::AtMost(x, y) => {
+            TermNode::And(parts) | TermNode::Or(parts) | TermNode::Count(parts) => {
+                parts.iter().collect()
+            }
+            TermNode::Add(x, y)
+            | TermNode::Multiply(x, y)
+            | TermNode::Equal(x, y)
+            | TermNode::AtMost(x, y) => {
                 vec![x, y]
             }
-            Node::Select(test, yes, no) => vec![test, yes, no],
-            Node::Pick(index, elements) => std::iter::once(index).chain(elements).collect(),
+            TermNode::Select(test, yes, no) => vec![test, yes, no],
+            TermNode::Pick(index, elements) => std::iter::once(index).chain(elements).collect(),
         }
     }
 
     /// The conditions that must all hold for this one to.
     pub fn conjuncts(&self) -> &[Term] {
         match self.node() {
-            Node::And(parts) => parts,
+            TermNode::And(parts) => parts,
             _ => std::slice::from_ref(self),
         }
     }
 
     /// The slot and the value, if this condition just says that the one has the other.
     pub fn as_test(&self) -> Option<(SlotId, Value)> {
-        if let Node::Is(slot, value) = *self.node() { Some((slot, value)) } else { None }
+        if let TermNode::Is(slot, value) = *self.node() { Some((slot, value)) } else { None }
     }
 
     /// The values that slots plainly have wherever this condition holds.
@@ -155,7 +165,7 @@ impl Term {
         let mut slots = std::collections::BTreeSet::new();
         while let Some(term) = open.pop() {
             match *term.node() {
-                Node::Slot(slot) | Node::Is(slot, _) => _ = slots.insert(slot),
+                TermNode::Slot(slot) | TermNode::Is(slot, _) => _ = slots.insert(slot),
                 _ if seen.insert(term) => open.extend(term.operands()),
                 _ => {}
             }
@@ -172,27 +182,27 @@ impl Term {
         let value = |term: &Term| term.value(state);
         let holds = |term: &Term| term.holds(state);
         match self.node() {
-            Node::Number(number) | Node::Unknown(number, _) => *number,
-            Node::Slot(slot) => state[*slot].into(),
-            Node::Is(slot, wanted) => (state[*slot] == *wanted).into(),
-            Node::Not(x) => (!holds(x)).into(),
-            Node::And(parts) => parts.iter().all(holds).into(),
-            Node::Or(parts) => parts.iter().any(holds).into(),
-            Node::Count(parts) => parts.iter().map(value).sum(),
-            Node::Offset(x, offset) => value(x) + offset,
-            Node::Add(x, y) => value(x) + value(y),
-            Node::Multiply(x, y) => value(x) * value(y),
-            Node::Quotient(x, divisor) => value(x).div_euclid(*divisor),
-            Node::Remainder(x, divisor) => value(x).rem_euclid(*divisor),
-            Node::Equal(x, y) => (value(x) == value(y)).into(),
-            Node::AtMost(x, y) => (value(x) <= value(y)).into(),
-            Node::Select(test, yes, no) => value(if holds(test) { yes } else { no }),
-            Node::Pick(index, elements) => value(element(elements, value(index))),
+            TermNode::Number(number) | TermNode::Unknown(number, _) => *number,
+            TermNode::Slot(slot) => state[*slot].into(),
+            TermNode::Is(slot, wanted) => (state[*slot] == *wanted).into(),
+            TermNode::Not(x) => (!holds(x)).into(),
+            TermNode::And(parts) => parts.iter().all(holds).into(),
+            TermNode::Or(parts) => parts.iter().any(holds).into(),
+            TermNode::Count(parts) => parts.iter().map(value).sum(),
+            TermNode::Offset(x, offset) => value(x) + offset,
+            TermNode::Add(x, y) => value(x) + value(y),
+            TermNode::Multiply(x, y) => value(x) * value(y),
+            TermNode::Quotient(x, divisor) => value(x).div_euclid(*divisor),
+            TermNode::Remainder(x, divisor) => value(x).rem_euclid(*divisor),
+            TermNode::Equal(x, y) => (value(x) == value(y)).into(),
+            TermNode::AtMost(x, y) => (value(x) <= value(y)).into(),
+            TermNode::Select(test, yes, no) => value(if holds(test) { yes } else { no }),
+            TermNode::Pick(index, elements) => value(element(elements, value(index))),
         }
     }
 }
 
-/// What [`Node::Pick`] picks.
+/// What [`TermNode::Pick`] picks.
 fn element<T>(elements: &[T], index: i64) -> &T {
     usize::try_from(index).ok().and_then(|index| elements.get(index)).unwrap_or(&elements[0])
 }

@@ -66,12 +66,12 @@ pub struct Wait {
 }
 
 /// Who progresses in each step of a run.
-pub struct Progress {
+pub struct ProgressTable {
     steps: Vec<Vec<Process>>,
     processes: usize,
 }
 
-impl Progress {
+impl ProgressTable {
     pub fn has(&self, step: usize, process: Process) -> bool {
         self.steps[step].contains(&process)
     }
@@ -127,7 +127,7 @@ impl Run {
     }
 
     /// For each step, the processes that progress in it.
-    pub fn progress(&self) -> Progress {
+    pub fn progress(&self) -> ProgressTable {
         let (system, fairness) = (&self.claim.system, self.claim.fairness);
         let excuses =
             system.processes().map(|process| (process, system.excused(process, fairness)));
@@ -139,12 +139,15 @@ impl Run {
                 .chain(system.credited(step.mover, fairness))
                 .collect()
         };
-        Progress { steps: self.lasso.steps.iter().map(in_step).collect(), processes: system.len() }
+        ProgressTable {
+            steps: self.lasso.steps.iter().map(in_step).collect(),
+            processes: system.len(),
+        }
     }
 
     /// The longest wait of a covered process, the earliest among equals. Each of them must progress
     /// in the loop and in every pump: then two laps of each show every wait that there is.
-    pub fn longest_wait(&self, progress: &Progress) -> Option<Wait> {
+    pub fn longest_wait(&self, progress: &ProgressTable) -> Option<Wait> {
         let lasso = &self.lasso;
         let once = expand(lasso.len(), &lasso.pumps, 1);
         let again = &once[expanded_loop(lasso.loop_start, &lasso.pumps, 1)..];

@@ -1,7 +1,7 @@
 //! The steps of a run in words.
 
 use super::lasso::Run;
-use crate::system::{Mover, Process, Way};
+use crate::system::{Mover, Process, TransitionInstance};
 use crate::term::SlotId;
 use itertools::Itertools;
 
@@ -13,21 +13,30 @@ impl Run {
 
     /// How a step is taken; `None` if nobody moves. Of transitions with the same effect, the first
     /// stands for all.
-    pub fn way(&self, at: usize) -> Option<Way<'_>> {
+    pub fn instance(&self, at: usize) -> Option<TransitionInstance<'_>> {
         let step = &self.lasso.steps[at];
-        let mut ways = self.claim.system.ways_of(step.mover).into_iter();
-        ways.find(|way| way.take(&step.state).as_ref() == Some(self.lasso.after(at)))
+        let mut instances = self.claim.system.instances_of(step.mover).into_iter();
+        instances.find(|instance| instance.take(&step.state).as_ref() == Some(self.lasso.after(at)))
     }
 
-    pub fn ways(&self) -> Vec<Option<Way<'_>>> {
-        (0..self.lasso.len()).map(|at| self.way(at)).collect()
+    pub fn instances(&self) -> Vec<Option<TransitionInstance<'_>>> {
+        (0..self.lasso.len()).map(|at| self.instance(at)).collect()
     }
 
     /// The `name` of the variable at `slot`, inside the pushes and pops that `way` applies to it in
     /// step `at`. That expression has the variable's next value.
-    pub fn updated(&self, at: usize, way: Option<Way>, slot: SlotId, name: String) -> String {
+    pub fn updated(
+        &self,
+        at: usize,
+        instance: Option<TransitionInstance>,
+        slot: SlotId,
+        name: String,
+    ) -> String {
         let (system, state) = (&self.claim.system, &self.lasso.steps[at].state);
-        let updates = way.into_iter().flat_map(Way::commands).flat_map(|x| &x.queue_updates);
+        let updates = instance
+            .into_iter()
+            .flat_map(TransitionInstance::commands)
+            .flat_map(|x| &x.queue_updates);
         let own = updates.filter(|update| update.queue.value(state) == slot as i64);
         own.fold(name, |queue, update| match &update.pushed {
             Some(item) => format!("push({queue}, {})", system.spell(slot, item.value(state))),
@@ -102,9 +111,9 @@ impl Run {
                 format!("{} sends, {} receives", goes(sender), goes(receiver))
             }
         };
-        let way = self.way(at);
+        let instance = self.instance(at);
         let spell = |slot| {
-            let name = self.updated(at, way, slot, system.variable_name(slot));
+            let name = self.updated(at, instance, slot, system.variable_name(slot));
             format!("{name} = {}", system.spell_in(after, slot))
         };
         match self.changed(at).map(spell).join(", ") {

@@ -1,7 +1,7 @@
 //! Finds pumps in a given lasso. A wait that is long enough must repeat a state, so the search for the
 //! least k soon meets a pump where there is one.
 
-use super::lasso::{Lasso, Progress, Run};
+use super::lasso::{Lasso, ProgressTable, Run};
 use super::replay;
 use super::trim::drop_idle_pumps;
 use crate::base::bounds::FairnessBound;
@@ -38,7 +38,7 @@ pub fn with_pumps(run: &Run, b: Option<FairnessBound>) -> Option<Run> {
 
 /// Whether the process progresses in the cycle, and keeps `b` from one lap into the next.
 fn is_served(
-    progress: &Progress,
+    progress: &ProgressTable,
     process: Process,
     cycle: &Range<usize>,
     b: Option<FairnessBound>,

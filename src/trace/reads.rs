@@ -1,7 +1,7 @@
 //! The slots to which a term owes its value in one state. Any state that agrees on these reads gives
 //! a condition the same truth value.
 
-use crate::term::{Node, SlotId, State, Term, Value};
+use crate::term::{SlotId, State, Term, TermNode, Value};
 use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy)]
@@ -28,13 +28,13 @@ pub fn deciding(term: &Term, state: &State) -> Vec<Read> {
     while let Some((term, why, is_uncounted)) = open.pop() {
         match *term.node() {
             _ if !seen.insert((term, why, is_uncounted)) => {}
-            Node::Slot(slot) => reads.push(Read { slot, lacks: None, is_uncounted }),
-            Node::Is(slot, value) => {
+            TermNode::Slot(slot) => reads.push(Read { slot, lacks: None, is_uncounted }),
+            TermNode::Is(slot, value) => {
                 let lacks = (state[slot] != value).then_some(value);
                 reads.push(Read { slot, lacks, is_uncounted });
             }
             _ => {
-                let is_count = matches!(term.node(), Node::Count(_));
+                let is_count = matches!(term.node(), TermNode::Count(_));
                 open.extend(operands(term, why, state).into_iter().rev().map(|(part, why)| {
                     (part, why, is_uncounted || (is_count && !part.holds(state)))
                 }));
@@ -51,19 +51,19 @@ fn operands<'a>(term: &'a Term, why: Why, state: &State) -> Vec<(&'a Term, Why)>
         parts.iter().filter(move |part| part.holds(state) == value).map(exactly)
     };
     match term.node() {
-        Node::And(parts) if !term.holds(state) => with_value(parts, false).take(1).collect(),
-        Node::Or(parts) if term.holds(state) => with_value(parts, true).take(1).collect(),
-        Node::Count(parts) if why != Why::Exactly => {
+        TermNode::And(parts) if !term.holds(state) => with_value(parts, false).take(1).collect(),
+        TermNode::Or(parts) if term.holds(state) => with_value(parts, true).take(1).collect(),
+        TermNode::Count(parts) if why != Why::Exactly => {
             with_value(parts, why == Why::NoLess).collect()
         }
-        Node::AtMost(x, y) if term.holds(state) => vec![(x, Why::NoMore), (y, Why::NoLess)],
-        Node::AtMost(x, y) => vec![(x, Why::NoLess), (y, Why::NoMore)],
-        Node::Offset(x, _) => vec![(x, why)],
-        Node::Add(x, y) => vec![(x, why), (y, why)],
-        Node::Select(test, yes, no) => {
+        TermNode::AtMost(x, y) if term.holds(state) => vec![(x, Why::NoMore), (y, Why::NoLess)],
+        TermNode::AtMost(x, y) => vec![(x, Why::NoLess), (y, Why::NoMore)],
+        TermNode::Offset(x, _) => vec![(x, why)],
+        TermNode::Add(x, y) => vec![(x, why), (y, why)],
+        TermNode::Select(test, yes, no) => {
             vec![exactly(test), (if test.holds(state) { yes } else { no }, why)]
         }
-        Node::Pick(index, elements) => {
+        TermNode::Pick(index, elements) => {
             let element = elements.get(index.value(state) as usize);
             element.map(|element| (element, why)).into_iter().chain([exactly(index)]).collect()
         }

@@ -105,7 +105,11 @@ fn check_step(claim: &Claim, state: &State, mover: Mover, next: &State) -> Resul
                 "nobody moves, and a deadlocked run does not count under {fairness} fairness"
             ),
         },
-        _ => system.ways_of(mover).into_iter().filter_map(|way| way.take(state)).collect(),
+        _ => system
+            .instances_of(mover)
+            .into_iter()
+            .filter_map(|instance| instance.take(state))
+            .collect(),
     };
     if outcomes.contains(next) {
         return Ok(());

@@ -8,7 +8,7 @@
 use super::lasso::Run;
 use super::reads::deciding;
 use crate::system::ground::Assignment;
-use crate::system::{Process, State, Way};
+use crate::system::{Process, State, TransitionInstance};
 use crate::term::{SlotId, Term, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -51,7 +51,11 @@ impl Pending {
 }
 
 /// `ways` are [those of the run](Run::ways).
-pub fn backward(run: &Run, ways: &[Option<Way>], criterion: &Criterion) -> Slice {
+pub fn backward(
+    run: &Run,
+    instances: &[Option<TransitionInstance>],
+    criterion: &Criterion,
+) -> Slice {
     let (lasso, processes) = (&run.lasso, run.claim.system.len());
     let ends = criterion.values.iter().map(|(_, times)| times.end);
     let end = ends.chain(criterion.steps.last().map(|time| time + 2)).max().unwrap_or(0);
@@ -61,14 +65,14 @@ pub fn backward(run: &Run, ways: &[Option<Way>], criterion: &Criterion) -> Slice
             pending.add(term, &lasso.steps[run.position(time)].state, processes);
         }
         let at = run.position(time - 1);
-        let (Some(way), state) = (ways[at], &lasso.steps[at].state) else { continue };
-        let made = way.updates().filter(|update| update.when.holds(state));
+        let (Some(instance), state) = (instances[at], &lasso.steps[at].state) else { continue };
+        let made = instance.updates().filter(|update| update.when.holds(state));
         let causes = made.filter(|update| pending.is_settled_by(update, state)).collect_vec();
         if causes.is_empty() && !criterion.steps.contains(&(time - 1)) {
             continue;
         }
         slice.entry(at).or_default().extend(causes.iter().map(|update| update.slot));
-        let guards = way.commands().flat_map(|command| [&command.ready, &command.guard]);
+        let guards = instance.commands().flat_map(|command| [&command.ready, &command.guard]);
         for term in guards.chain(causes.iter().flat_map(|update| [&update.when, &update.value])) {
             pending.add(term, state, processes);
         }

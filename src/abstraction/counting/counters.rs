@@ -1,7 +1,7 @@
 //! What a step of the representatives does to the pointees and the counters.
 
 use super::representatives::{ClassId, Representatives};
-use super::step::Step;
+use super::step::CountedStep;
 use crate::machine::{Flow, Move};
 use crate::system::Process;
 use crate::system::ground::Assignment;
@@ -9,9 +9,9 @@ use crate::term::{SlotId, Term};
 use itertools::Itertools;
 
 /// A step, with one way for its unknown values to turn out.
-pub struct Outcome<'a> {
+pub struct StepCase<'a> {
     pub reps: &'a Representatives,
-    pub step: &'a Step,
+    pub step: &'a CountedStep,
     /// To the slots of the layout, and with nothing unknown in them.
     pub updates: &'a [Assignment],
     /// The representative that progresses by moving; and for each class, when it does so by being blocked.
@@ -30,7 +30,7 @@ fn only_if(condition: &Term, amount: &Term) -> Term {
     Term::select(condition, amount, &Term::number(0))
 }
 
-impl Outcome<'_> {
+impl StepCase<'_> {
     /// The value of a slot of the layout after the step.
     fn next(&self, slot: SlotId) -> Term {
         let before = self.step.world.reads[slot].offset(-self.reps.layout.slots[slot].low);
@@ -137,7 +137,9 @@ impl Outcome<'_> {
             Some(Assignment { slot: reps.place[update.slot]?, ..update.clone() })
         }));
         made.credits.extend(
-            self.credited.filter(|&x| x < reps.drawn.start).map(|party| (party, Term::truth(true))),
+            self.credited
+                .filter(|&x| x < reps.drawn.start)
+                .map(|constraint| (constraint, Term::truth(true))),
         );
         if self.moves_pointers() {
             self.renumber(&mut made);
@@ -247,17 +249,18 @@ impl Outcome<'_> {
         )
     }
 
-    /// Writes the new counts, and credits the parties that stand for the counted copies. They come
+    /// Writes the new counts, and credits the constraints that stand for the counted copies. They come
     /// after those that are not counted: one for each class, or with phases one for all.
     fn settle(&self, mut made: Move, mut counts: Vec<Vec<Term>>) -> Move {
-        let (reps, first_party) = (self.reps, self.reps.drawn.start);
+        let (reps, first_constraint) = (self.reps, self.reps.drawn.start);
         if reps.phases == 1 {
             let mover = self
                 .credited
                 .and_then(|copy| self.step.drawn.get(copy.checked_sub(reps.drawn.start)?));
-            made.credits.extend(mover.map(|class| (first_party + class, Term::truth(true))));
+            made.credits.extend(mover.map(|class| (first_constraint + class, Term::truth(true))));
             let leaving = made.flows.iter().filter(|flow| flow.from < counts.len());
-            made.credits.extend(leaving.map(|flow| (first_party + flow.from, flow.when.clone())));
+            made.credits
+                .extend(leaving.map(|flow| (first_constraint + flow.from, flow.when.clone())));
         } else {
             let is_over = Term::and(counts.iter().map(|counters| counters[0].is(0)));
             for counters in &mut counts {
@@ -266,7 +269,7 @@ impl Outcome<'_> {
                     only_if(&!&is_over, &counters[1]),
                 ];
             }
-            made.credits.push((first_party, is_over));
+            made.credits.push((first_constraint, is_over));
         }
         for (class, counters) in counts.into_iter().enumerate() {
             let changed = counters

@@ -4,9 +4,9 @@
 //! variables point at. It sorts the others into classes by their state and their own variables, and
 //! counts each class up to a cap. It needs the facts in [`scope`].
 //!
-//! A class is a party. It progresses when a copy moves in it or leaves it, and while it is empty or
+//! Each class has a fairness constraint. It progresses when a copy moves in it or leaves it, and while it is empty or
 //! its copies are blocked, so it waits no longer than a copy does. The same holds for a pointee. Where
-//! that says too little, each copy is marked once it has progressed, and one party progresses
+//! that says too little, each copy is marked once it has progressed, and one constraint progresses
 //! whenever all are marked, which also takes no longer than b + 1 steps.
 
 mod counters;
@@ -18,18 +18,18 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::logic::formula::Formula;
 use crate::machine::problem::{Measure, Problem};
 use crate::machine::shape::LoopShape;
-use crate::machine::{Machine, Move, Party};
+use crate::machine::{FairnessConstraint, Machine, Move};
 use crate::spec::model::{Atom, Covered, Fairness, Model, Subject};
 use crate::system::extent::Extent;
 use crate::system::ground::Grounder;
 use crate::system::{Process, demanded, undefined};
 use crate::term::Term;
 use crate::term::estimate::Estimator;
-use counters::Outcome;
+use counters::StepCase;
 use itertools::Itertools;
 use representatives::Representatives;
 use std::sync::Arc;
-use step::Step;
+use step::CountedStep;
 
 const WORK_PER_STEP: Work = 20_000;
 /// Each move tests, for each class, whether its copies go to each other one.
@@ -53,7 +53,7 @@ impl Setting {
 
 pub struct Counting {
     reps: Representatives,
-    steps: Vec<Step>,
+    steps: Vec<CountedStep>,
     fairness: Fairness,
     /// For each representative, whether it can start a step.
     enabled: Vec<Term>,
@@ -77,7 +77,7 @@ impl Counting {
         Ok(Self { enabled: guards.into_iter().map(Term::or).collect(), reps, steps, fairness })
     }
 
-    /// Its first parties are the single processes and the named copies.
+    /// Its first constraints are the single processes and the named copies.
     pub fn problem(
         &self,
         formula: &Formula<Atom>,
@@ -126,7 +126,11 @@ impl Counting {
             moves: self.moves(budget)?.into(),
             faulty: Term::truth(false),
             resting: estimator.may(&resting),
-            parties: self.parties().iter().map(|party| party.estimated(estimator)).collect(),
+            constraints: self
+                .constraints()
+                .iter()
+                .map(|constraint| constraint.estimated(estimator))
+                .collect(),
             classes: reps.locals.len() + 1,
             rounds_linger: false,
             group: None,
@@ -138,49 +142,49 @@ impl Counting {
 
     fn runs_into_fault(&self, process: Process) -> Term {
         let own = self.steps.iter().filter(|step| step.commands[0].process == process);
-        Term::or(own.map(Step::is_faulty))
+        Term::or(own.map(CountedStep::is_faulty))
     }
 
     fn is_blocked(&self, process: Process) -> Term {
         if self.fairness.is_weak() { !&self.enabled[process] } else { Term::truth(false) }
     }
 
-    fn parties(&self) -> Vec<Party> {
+    fn constraints(&self) -> Vec<FairnessConstraint> {
         let (reps, fairness) = (&self.reps, self.fairness);
-        let party = |process: Process, is_present: Term| {
+        let constraint = |process: Process, is_present: Term| {
             let covered = match fairness.covered() {
                 Covered::Nobody => false,
                 Covered::Observed => process < reps.named.end,
                 Covered::Everyone => true,
             };
-            Party {
+            FairnessConstraint {
                 excused: Term::or([!&is_present, self.is_blocked(process)]),
                 demanded: demanded(fairness, &self.enabled[process]),
                 covered,
                 tracked: covered && process < reps.drawn.start,
             }
         };
-        let mut parties = (0..reps.drawn.start)
-            .map(|process| party(process, reps.is_present(process)))
+        let mut constraints = (0..reps.drawn.start)
+            .map(|process| constraint(process, reps.is_present(process)))
             .collect_vec();
         let classes = reps
             .classes
             .clone()
             .zip(0..)
-            .map(|(copy, class)| party(copy, reps.count(class).at_least(1)));
+            .map(|(copy, class)| constraint(copy, reps.count(class).at_least(1)));
         if reps.phases == 1 {
-            parties.extend(classes);
+            constraints.extend(classes);
         } else {
-            // Every move sees to this party. In a deadlock all copies are blocked.
+            // Every move sees to this constraint. In a deadlock all copies are blocked.
             let excused = Term::and(classes.map(|class| class.excused));
-            parties.push(Party {
+            constraints.push(FairnessConstraint {
                 excused,
                 demanded: Term::truth(true),
                 covered: true,
                 tracked: true,
             });
         }
-        parties
+        constraints
     }
 
     fn moves(&self, budget: &Budget) -> Result<Vec<Move>, Stop> {
@@ -203,7 +207,7 @@ impl Counting {
                     .saturating_mul((reps.locals.len() as Work).pow(2) * WORK_PER_PAIR_OF_CLASSES);
                 budget.spend(work.min(Work::from(u32::MAX)))?;
                 moves.extend(
-                    Outcome { reps, step, updates: &outcome.updates, credited, excused: &excused }
+                    StepCase { reps, step, updates: &outcome.updates, credited, excused: &excused }
                         .moves(&outcome.guard),
                 );
             }

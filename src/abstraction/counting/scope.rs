@@ -1,7 +1,7 @@
 //! When the copies can be counted: no part of the spec may tell them apart, and what one class of
 //! copies does may depend on n only through numbers that are added up and compared.
 
-use crate::spec::expr::{Access, Domain, Expr, Interval, Kind, Operator, Quantifier, Update};
+use crate::spec::expr::{Access, Domain, Expr, ExprKind, Interval, Operator, Quantifier, Update};
 use crate::spec::model::{Atom, Model, Property, Topology, Type};
 use crate::system::claim::Claim;
 use crate::system::facts::{self, Likeness, Obstacle, Symmetry};
@@ -96,7 +96,7 @@ fn in_domain(model: &Model, domain: &Domain, ranging: bool) -> Option<&'static s
 }
 
 fn in_declarations(model: &Model) -> Option<Obstacle> {
-    let size = model.replicated().size.as_ref().filter(|size| size.kind != Kind::Size);
+    let size = model.replicated().size.as_ref().filter(|size| size.kind != ExprKind::Size);
     let size = size.map(|size| Obstacle::new(&size.span, "a template of fixed size"));
     let variable = model.variables.iter().find_map(|variable| {
         let what = match variable.values.item() {
@@ -165,27 +165,27 @@ fn in_expression(model: &Model, expr: &Expr, ranging: bool) -> Option<Obstacle> 
     let is_unbounded = |part: &Expr| {
         matches!(
             part.kind,
-            Kind::Size
-                | Kind::Among(Quantifier::Count, _)
-                | Kind::Over(Quantifier::Count, _, Domain::Copies, _)
+            ExprKind::Size
+                | ExprKind::Among(Quantifier::Count, _)
+                | ExprKind::Over(Quantifier::Count, _, Domain::Copies, _)
         )
     };
     let what = match &expr.kind {
-        Kind::Constant(_) if model.uses_n(expr) => Some("a constant that depends on n"),
-        Kind::Over(Quantifier::Sum | Quantifier::Min | Quantifier::Max, _, domain, body)
+        ExprKind::Constant(_) if model.uses_n(expr) => Some("a constant that depends on n"),
+        ExprKind::Over(Quantifier::Sum | Quantifier::Min | Quantifier::Max, _, domain, body)
             if *domain == Domain::Copies || body.walk().any(is_unbounded) =>
         {
             Some("`sum`, `min` or `max` over the copies, or of a count")
         }
-        Kind::Over(_, _, domain, _) => in_domain(model, domain, ranging),
-        Kind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
+        ExprKind::Over(_, _, domain, _) => in_domain(model, domain, ranging),
+        ExprKind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
             if expr.walk().any(is_unbounded) =>
         {
             Some("`*`, `/` or `%` on n or a count")
         }
         _ => None,
     };
-    let ranging = ranging || matches!(expr.kind, Kind::Over(_, _, Domain::Copies, _));
+    let ranging = ranging || matches!(expr.kind, ExprKind::Over(_, _, Domain::Copies, _));
     what.map(|what| Obstacle::new(&expr.span, what))
         .or_else(|| expr.operands().into_iter().find_map(|x| in_expression(model, x, ranging)))
 }

@@ -14,17 +14,17 @@ use itertools::Itertools;
 const MOST_STEPS: usize = 100_000;
 
 /// A process's part in a step: the number of its transition, and its choices.
-type Part = (Process, usize, Vec<i64>);
+type TakenTransition = (Process, usize, Vec<i64>);
 
 #[derive(Clone, Default)]
 struct PartialStep {
-    parts: Vec<Part>,
+    parts: Vec<TakenTransition>,
     /// The class of each copy that is drawn, and the pointees that must be taken.
     drawn: Vec<ClassId>,
     pointees: Vec<Process>,
 }
 
-pub struct Step {
+pub struct CountedStep {
     pub drawn: Vec<ClassId>,
     pub world: World,
     pub commands: Vec<Command>,
@@ -32,7 +32,7 @@ pub struct Step {
     exist: Term,
 }
 
-impl Step {
+impl CountedStep {
     pub fn mover(&self) -> Mover {
         match &self.commands[..] {
             [sender, receiver] => {
@@ -148,13 +148,13 @@ impl PartialStep {
         Ok(partials)
     }
 
-    fn ground(self, reps: &Representatives, budget: &Budget) -> Result<Option<Step>, Stop> {
+    fn ground(self, reps: &Representatives, budget: &Budget) -> Result<Option<CountedStep>, Stop> {
         /// For each slot that the world of a step has a term for.
         const WORK_PER_SLOT: Work = 150;
         budget.spend(reps.layout.slots.len() as Work * WORK_PER_SLOT)?;
         let (layout, world) = (&reps.layout, reps.world(&self.drawn));
         let commands = Grounder::within(layout, &world, budget, |grounder| {
-            let command = |(process, nth, choices): Part| {
+            let command = |(process, nth, choices): TakenTransition| {
                 let transition = &layout.template(process).transitions[nth];
                 Command::new(grounder, process, (nth, transition), choices)
             };
@@ -165,7 +165,7 @@ impl PartialStep {
             self.drawn.iter().map(|&class| world.weights[reps.classes.start + class].at_least(0));
         let exist =
             Term::and(enough.chain(self.pointees.iter().map(|&pointee| reps.is_present(pointee))));
-        Ok(Some(Step { drawn: self.drawn, world, commands, exist }))
+        Ok(Some(CountedStep { drawn: self.drawn, world, commands, exist }))
     }
 }
 
@@ -176,7 +176,7 @@ fn check_number(steps: usize) -> Result<(), Stop> {
     }
 }
 
-pub fn all(reps: &Representatives, budget: &Budget) -> Result<Vec<Step>, Stop> {
+pub fn all(reps: &Representatives, budget: &Budget) -> Result<Vec<CountedStep>, Stop> {
     let (blank, mut partials) = (PartialStep::default(), Vec::new());
     for single in 0..reps.named.start {
         for taken in reps.layout.template(single).transitions.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::base::paths::reach;
 use crate::machine::Move;
 use crate::machine::problem::Problem;
 use crate::system::{Process, State, System};
-use crate::term::{Node, SlotId, Term, Value};
+use crate::term::{SlotId, Term, TermNode, Value};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
@@ -59,7 +59,10 @@ impl Liveness {
         for home in this.homes.iter().unique_by(|home| home.somewhere) {
             imply(home.at(|_| None), &[home.somewhere]);
         }
-        let asked = machine.parties.iter().flat_map(|party| [&party.excused, &party.demanded]);
+        let asked = machine
+            .constraints
+            .iter()
+            .flat_map(|constraint| [&constraint.excused, &constraint.demanded]);
         let asked = asked.chain([&machine.faulty, &machine.resting]).chain(problem.conditions());
         imply(0..1, &this.reads(asked.chain(machine.moves.iter().map(|x| &x.guard)), &[], budget)?);
         for step in machine.moves.iter() {
@@ -121,7 +124,7 @@ impl Liveness {
         let mut open = terms.into_iter().map(|term| (term, 0)).collect_vec();
         let (mut seen, mut facts) = (FxHashSet::default(), FxHashSet::default());
         while let Some((term, mut context)) = open.pop() {
-            if let Node::Slot(slot) | Node::Is(slot, _) = *term.node() {
+            if let TermNode::Slot(slot) | TermNode::Is(slot, _) = *term.node() {
                 let state = |owner| contexts[context].iter().find(|x| x.0 == owner).map(|x| x.1);
                 facts.extend(self.homes[slot].at(state));
             } else if seen.insert((term, context)) {

@@ -15,7 +15,7 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::Move;
 use crate::machine::problem::Problem;
 use crate::system::Process;
-use crate::term::{Node, SlotId, Term, Value};
+use crate::term::{SlotId, Term, TermNode, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -82,10 +82,10 @@ impl Locality {
         let mut seen = FxHashSet::default();
         while let Some(term) = open.pop() {
             match *term.node() {
-                Node::Is(slot, value) if slot < self.faults.len() && reader != Some(slot) => {
+                TermNode::Is(slot, value) if slot < self.faults.len() && reader != Some(slot) => {
                     self.watched.insert((slot, value));
                 }
-                Node::Slot(slot) | Node::Is(slot, _) => self.readers[slot].add(reader),
+                TermNode::Slot(slot) | TermNode::Is(slot, _) => self.readers[slot].add(reader),
                 _ if seen.insert(term) => open.extend(term.operands()),
                 _ => {}
             }

@@ -97,7 +97,8 @@ impl Restoration<'_> {
         for at in steps {
             self.budget.spend(WORK_PER_SLOT * (self.state.len() as Work + 20))?;
             let (mover, wanted) = (self.reduced.steps[at].mover, self.reduced.after(at));
-            let taken = self.system.ways_of(mover).into_iter().filter_map(|x| x.take(&self.state));
+            let taken =
+                self.system.instances_of(mover).into_iter().filter_map(|x| x.take(&self.state));
             let next = taken
                 .chain((mover == Mover::Nobody).then(|| self.state.clone()))
                 .find(|next| self.liveness.agree(next, wanted))

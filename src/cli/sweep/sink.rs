@@ -5,11 +5,11 @@ use super::store::Store;
 use crate::base::error::Error;
 use crate::base::text::count;
 use crate::cli::exit::Failure;
-use crate::cli::progress::Progress;
+use crate::cli::progress::ProgressLine;
 use crate::cli::terminal;
 use crate::query::answer::Verdict;
 use crate::report::sweep::axes::Axes;
-use crate::report::sweep::grid::{Grid, Outcome};
+use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::Layout;
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -87,7 +87,7 @@ impl<'a> Sink<'a> {
     }
 
     pub fn collect(&mut self, results: Receiver<Batch>) -> Result<(), Failure> {
-        let (progress, mut done) = (Progress::new(Some(self.grid.undecided() as u64)), 0);
+        let (progress, mut done) = (ProgressLine::new(Some(self.grid.undecided() as u64)), 0);
         loop {
             if let Some(stream) = &mut self.stream {
                 if self.grid.get(stream.written).is_some() {
@@ -116,7 +116,7 @@ impl<'a> Sink<'a> {
             let verdict = found.verdict(axes.k(cell));
             if self.grid.get(cell).is_none() && !(batch.interrupted && verdict == Verdict::Unknown)
             {
-                self.grid.set(cell, Outcome { verdict, least_k, seconds: Some(batch.seconds) });
+                self.grid.set(cell, CellOutcome { verdict, least_k, seconds: Some(batch.seconds) });
                 has_unknown |= verdict == Verdict::Unknown;
                 new.push(cell);
             }

@@ -12,7 +12,7 @@ use crate::cli::range::Values;
 use crate::query::answer::Verdict;
 use crate::report::json;
 use crate::report::sweep::axes::{Axes, CLOCK_COLUMN};
-use crate::report::sweep::grid::{Grid, Outcome};
+use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::{Layout, Row};
 use itertools::Itertools;
 use serde::Deserialize;
@@ -209,7 +209,7 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         }
         match grid.get(cell) {
             _ if verdict == Verdict::Unknown => {}
-            None => grid.set(cell, Outcome { verdict, least_k, seconds }),
+            None => grid.set(cell, CellOutcome { verdict, least_k, seconds }),
             Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
             Some(_) => return Err(flaw("contradicts an earlier one")),
         }

@@ -4,7 +4,7 @@
 //! That loop is weakly fair. Whether it counts under another mode, and keeps b, the replay decides.
 
 use super::schedulers::stepper::Stepper;
-use super::unfold::Prefix;
+use super::unfold::Stem;
 use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::FairnessBound;
 use crate::base::budget::{Budget, Stop, Work};
@@ -22,7 +22,7 @@ const WORK_PER_SLOT: Work = 40;
 /// A run of the real system that begins as `prefix` does in the reduced one; `None` if none was found.
 pub fn extend(
     reduced: &Reduced,
-    prefix: &Prefix,
+    prefix: &Stem,
     b: Option<FairnessBound>,
     budget: &Budget,
 ) -> Result<Option<Lasso>, Stop> {
@@ -44,7 +44,7 @@ pub fn extend(
 fn round_robin(
     stepper: &Stepper,
     processes: usize,
-    prefix: &Prefix,
+    prefix: &Stem,
     seed: u64,
     budget: &Budget,
 ) -> Result<Option<Lasso>, Stop> {

@@ -8,9 +8,9 @@
 //! for a state of which any renaming is broken.
 
 use super::close::extend;
-use super::reachability::Nearest;
+use super::reachability::ReachabilitySearch;
 
-use super::unfold::Prefix;
+use super::unfold::Stem;
 use crate::abstraction::reduce::Reduced;
 use crate::base::budget::{Budget, Stop};
 use crate::engine::{Engine, Query, Setup};
@@ -38,8 +38,8 @@ struct BrokenStates {
     /// Each renaming, with the condition under which it gives a broken state.
     namings: Vec<(Order, Term)>,
     /// `None` once it has found all the paths that it will.
-    nearest: Option<Nearest>,
-    paths: Vec<Prefix>,
+    nearest: Option<ReachabilitySearch>,
+    paths: Vec<Stem>,
 }
 
 /// The symmetry of all copies, and the ways to choose the named ones. It needs that `broken` reads
@@ -70,18 +70,19 @@ impl BrokenStates {
             reduced.problem.machine = Arc::new(Machine { group: Some(Arc::new(group)), ..machine });
             (wanted, namings) = (Term::or(all.iter().map(|(_, image)| image.clone())), all);
         }
-        let nearest = Some(Nearest::merging(&reduced.problem, &wanted, budget)?);
+        let nearest = Some(ReachabilitySearch::merging(&reduced.problem, &wanted, budget)?);
         Ok(Self { reduced, namings, nearest, paths: Vec::new() })
     }
 
     /// The same path, with the copies named so that it ends in a broken state.
-    fn named(&self, mut path: Prefix) -> Prefix {
+    fn named(&self, mut path: Stem) -> Stem {
         let naming = self.namings.iter().find(|(_, image)| image.holds(&path.end));
         let Some((group, (order, _))) = self.reduced.problem.machine.group.as_ref().zip(naming)
         else {
             return path;
         };
-        let place = |party| order.iter().position(|&member| group.members[member] == party);
+        let place =
+            |constraint| order.iter().position(|&member| group.members[member] == constraint);
         for step in &mut path.lasso.steps {
             group.rename(&step.state.clone(), order, &mut step.state);
             step.mover = step.mover.renamed(|x| place(x).map_or(x, |place| group.members[place]));

@@ -3,7 +3,7 @@
 
 use super::store::cache::Label;
 use super::store::packing::{Packed, Packing};
-use super::unfold::Prefix;
+use super::unfold::Stem;
 use crate::abstraction::reduce::local::Locality;
 use crate::abstraction::reduce::target;
 use crate::base::budget::{Budget, Stop};
@@ -147,11 +147,7 @@ impl Merger {
     }
 
     /// The same path, with a step for each one that was merged.
-    pub fn unmerge(
-        &self,
-        machine: &Machine,
-        Prefix { lasso, end }: Prefix,
-    ) -> Result<Prefix, Stop> {
+    pub fn unmerge(&self, machine: &Machine, Stem { lasso, end }: Stem) -> Result<Stem, Stop> {
         let (mut steps, mut positions) = (Vec::new(), vec![0]);
         // Where two moves lead to one state, a tick can only make the run later.
         let moves = machine.moves.iter().zip(&self.followed_by).sorted_by_key(|x| !x.0.ticks);
@@ -180,7 +176,7 @@ impl Merger {
             positions.push(steps.len());
         }
         let pumps = lasso.pumps.iter().map(|x| positions[x.start]..positions[x.end]).collect();
-        Ok(Prefix { lasso: Lasso { steps, loop_start: positions[lasso.loop_start], pumps }, end })
+        Ok(Stem { lasso: Lasso { steps, loop_start: positions[lasso.loop_start], pumps }, end })
     }
 
     /// This state, and those that the local steps of the process lead through.

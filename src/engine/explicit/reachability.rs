@@ -8,7 +8,7 @@ use super::store::expand::Expander;
 use super::store::rules::Interest;
 use super::store::space::Space;
 use super::store::table::Store;
-use super::unfold::{Plan, Prefix};
+use super::unfold::{Plan, Stem};
 use crate::abstraction::reduce::Reduced;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::locks::lock;
@@ -25,7 +25,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// The states may take one part in this many of the memory.
 const SHARE_OF_MEMORY: u64 = 2;
 
-pub struct Nearest {
+pub struct ReachabilitySearch {
     /// With just the states, the moves and the symmetry.
     problem: Problem,
     store: Store,
@@ -37,7 +37,7 @@ pub struct Nearest {
     unmerged: Option<Expander>,
 }
 
-impl Nearest {
+impl ReachabilitySearch {
     /// The machine's group must leave `wanted` as it is.
     pub fn new(problem: &Problem, wanted: &Term, budget: &Budget) -> Result<Self, Stop> {
         let group = problem.machine.group.clone();
@@ -76,7 +76,7 @@ impl Nearest {
         most_steps: usize,
         progress: &Progress,
         budget: &Budget,
-    ) -> Result<Option<Prefix>, Stop> {
+    ) -> Result<Option<Stem>, Stop> {
         let id = loop {
             let depth = self.search.levels().len().saturating_sub(1);
             progress.states.store(self.store.len(), Relaxed);
@@ -117,7 +117,7 @@ impl Nearest {
         Ok(work)
     }
 
-    fn path_to(&mut self, id: u32, budget: &Budget) -> Result<Prefix, Stop> {
+    fn path_to(&mut self, id: u32, budget: &Budget) -> Result<Stem, Stop> {
         let path = self.search.path_to(&self.store, id, budget)?;
         let (mut space, mut links) = (Space::new(&self.problem, budget)?, Vec::new());
         let ids: Vec<u32> = path.iter().map(|&id| space.add(&self.store.get(id))).collect();
@@ -132,7 +132,7 @@ impl Nearest {
 
 /// The number of reachable states, up to the machine's symmetry; and whether one is faulty.
 pub fn count_states(problem: &Problem, budget: &Budget) -> Result<(usize, bool), Stop> {
-    let mut all = Nearest::new(problem, &Term::truth(false), budget)?;
+    let mut all = ReachabilitySearch::new(problem, &Term::truth(false), budget)?;
     all.next(usize::MAX, &Progress::default(), budget)?;
     Ok((all.store.len(), all.has_met_fault()))
 }
@@ -149,8 +149,8 @@ pub fn nearest_halt(
         .ok_or_else(|| Stop::GaveUp("the formula is no invariant".to_owned()))?;
     let wanted = Term::and([broken, problem.machine.resting.clone()]);
     let reduced = Reduced::new(problem.clone(), budget)?;
-    let mut search = Nearest::new(&reduced.problem, &wanted, budget)?;
-    let Some(Prefix { mut lasso, end }) = search.next(most_steps, &Progress::default(), budget)?
+    let mut search = ReachabilitySearch::new(&reduced.problem, &wanted, budget)?;
+    let Some(Stem { mut lasso, end }) = search.next(most_steps, &Progress::default(), budget)?
     else {
         return Ok(None);
     };

@@ -11,20 +11,20 @@ use rustc_hash::FxHashMap;
 
 const WORK_PER_STEP: Work = 400;
 
-pub enum Part {
+pub enum Segment {
     /// With whether a round ends if it can.
     Step(Link, bool),
-    Pump(Vec<Part>),
+    Pump(Vec<Segment>),
 }
 
 pub struct Plan {
     pub start: u32,
-    pub stem: Vec<Part>,
-    pub cycle: Vec<Part>,
+    pub stem: Vec<Segment>,
+    pub cycle: Vec<Segment>,
 }
 
 /// The beginning of a run: its steps and pumps, and the state that they lead to.
-pub struct Prefix {
+pub struct Stem {
     pub lasso: Lasso,
     pub end: State,
 }
@@ -48,7 +48,8 @@ pub fn too_long() -> Stop {
 impl Plan {
     /// Each round ends as soon as it can.
     pub fn along(start: u32, links: Vec<Link>, loop_start: usize) -> Self {
-        let mut stem: Vec<Part> = links.into_iter().map(|link| Part::Step(link, true)).collect();
+        let mut stem: Vec<Segment> =
+            links.into_iter().map(|link| Segment::Step(link, true)).collect();
         Self { start, cycle: stem.split_off(loop_start), stem }
     }
 
@@ -69,9 +70,9 @@ impl Plan {
         Ok(Lasso { loop_start, ..unfolding.lasso })
     }
 
-    pub fn unfold_stem(&self, space: &StateGraph, budget: &Budget) -> Result<Prefix, Stop> {
+    pub fn unfold_stem(&self, space: &StateGraph, budget: &Budget) -> Result<Stem, Stop> {
         let unfolding = Unfolding::after_stem(self, space, None, budget)?;
-        Ok(Prefix { end: unfolding.real().0, lasso: unfolding.lasso })
+        Ok(Stem { end: unfolding.real().0, lasso: unfolding.lasso })
     }
 }
 
@@ -118,8 +119,9 @@ impl<'a> Unfolding<'a> {
 
     fn take(&mut self, link: Link, ends_round: bool) {
         let (kind, members) = (self.space.kind(link), self.space.members());
-        let real =
-            |party| members.binary_search(&party).map_or(party, |place| members[self.who[place]]);
+        let real = |constraint| {
+            members.binary_search(&constraint).map_or(constraint, |place| members[self.who[place]])
+        };
         self.lasso.steps.push(Step { state: self.real().0, mover: kind.mover.renamed(real) });
         self.who = self.space.order(link).iter().map(|&place| self.who[place]).collect();
         if let Some(waits) = self.waits {
@@ -132,15 +134,15 @@ impl<'a> Unfolding<'a> {
         self.at = link.to;
     }
 
-    fn unfold(&mut self, parts: &[Part]) -> Result<(), Stop> {
+    fn unfold(&mut self, parts: &[Segment]) -> Result<(), Stop> {
         self.budget.spend(WORK_PER_STEP * parts.len() as Work)?;
         if Lasso::is_too_long(self.lasso.len() + parts.len(), self.space.machine().slots.len()) {
             return Err(too_long());
         }
         for part in parts {
             match part {
-                Part::Step(link, ends_round) => self.take(*link, *ends_round),
-                Part::Pump(cycle) => {
+                Segment::Step(link, ends_round) => self.take(*link, *ends_round),
+                Segment::Pump(cycle) => {
                     // The steps after a pump count on finding each member where it was, unless it has a clock.
                     let places = |unfolding: &Self| {
                         if unfolding.tracked_members().is_empty() {
@@ -158,7 +160,7 @@ impl<'a> Unfolding<'a> {
     }
 
     /// Takes laps until the state, the clocks and `also` repeat; gives the step where they first came.
-    fn close(&mut self, cycle: &[Part], also: fn(&Self) -> Vec<usize>) -> Result<usize, Stop> {
+    fn close(&mut self, cycle: &[Segment], also: fn(&Self) -> Vec<usize>) -> Result<usize, Stop> {
         let mut seen = FxHashMap::default();
         loop {
             if let Some(start) = seen.insert((self.real(), also(self)), self.lasso.len()) {

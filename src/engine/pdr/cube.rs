@@ -18,7 +18,7 @@ pub fn lits<'a>(cube: &'a Cube, state: &'a [Lit]) -> impl Iterator<Item = Lit> +
 }
 
 #[derive(Clone)]
-enum Kind {
+enum LiteralKind {
     Bit,
     /// Such a group is described by where it is not, so that dropping literals widens a state to a
     /// set of states.
@@ -31,7 +31,7 @@ enum Kind {
 pub struct Layout {
     /// The one-hot group or the counter that each latch is part of; any other stands alone.
     pub group: Vec<Range<LatchId>>,
-    kinds: Vec<Kind>,
+    kinds: Vec<LiteralKind>,
 }
 
 impl Layout {
@@ -47,11 +47,11 @@ impl Layout {
     }
 
     pub fn is_owed(&self, latch: LatchId) -> bool {
-        matches!(self.kinds[latch], Kind::Owed)
+        matches!(self.kinds[latch], LiteralKind::Owed)
     }
 
     fn owing(circuit: &Circuit, is_owed: impl Fn(LatchId) -> bool) -> Self {
-        let kind = |latch| if is_owed(latch) { Kind::Owed } else { Kind::Bit };
+        let kind = |latch| if is_owed(latch) { LiteralKind::Owed } else { LiteralKind::Bit };
         let mut layout = Self {
             group: (0..circuit.latches.len()).map(|latch| latch..latch + 1).collect(),
             kinds: (0..circuit.latches.len()).map(kind).collect(),
@@ -61,7 +61,7 @@ impl Layout {
             layout.group[group.clone()].fill(group.clone());
         }
         for group in &circuit.one_hot {
-            layout.kinds[group.clone()].fill(Kind::OneHot);
+            layout.kinds[group.clone()].fill(LiteralKind::OneHot);
         }
         layout
     }
@@ -69,7 +69,7 @@ impl Layout {
     /// The latches of which a cube mentions one at most, from this one on.
     pub fn counter(&self, latch: LatchId) -> Range<LatchId> {
         match self.kinds[latch] {
-            Kind::Owed => self.group[latch].clone(),
+            LiteralKind::Owed => self.group[latch].clone(),
             _ => latch..latch + 1,
         }
     }
@@ -79,11 +79,11 @@ impl Layout {
         let mut cube = Cube::new();
         for (latch, is_set) in values {
             match self.kinds[latch] {
-                Kind::OneHot if is_set => {
+                LiteralKind::OneHot if is_set => {
                     let others = self.group[latch].clone().filter(|&other| other != latch);
                     cube.extend(others.map(|other| (other, false)));
                 }
-                Kind::Owed if is_set => {}
+                LiteralKind::Owed if is_set => {}
                 _ => cube.push((latch, is_set)),
             }
         }

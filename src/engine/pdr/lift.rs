@@ -2,7 +2,7 @@
 //! following the gates back from that effect and from the constraints. A true gate needs all its
 //! operands, and a false one needs one false operand.
 
-use crate::encode::circuit::{Circuit, Clause, LatchId, Node, Signal};
+use crate::encode::circuit::{Circuit, CircuitNode, Clause, LatchId, Signal};
 
 pub struct Lifter {
     /// For each node, how many latches it reads, counting each path.
@@ -16,8 +16,8 @@ impl Lifter {
         let mut cost: Vec<u32> = Vec::new();
         for node in &circuit.nodes {
             cost.push(match node {
-                Node::Latch(_) => 1,
-                Node::And(operands) => {
+                CircuitNode::Latch(_) => 1,
+                CircuitNode::And(operands) => {
                     operands.iter().fold(0, |sum: u32, x| sum.saturating_add(cost[x.node()]))
                 }
                 _ => 0,
@@ -50,9 +50,9 @@ impl Lifter {
             }
             let value = is_true(signal) == signal.is_positive();
             match &nodes[node] {
-                Node::Latch(latch) => causes.push((*latch, value)),
-                Node::And(operands) if value => open.extend(operands),
-                Node::And(operands) => open.extend(cheapest(&is_needed, operands, false)),
+                CircuitNode::Latch(latch) => causes.push((*latch, value)),
+                CircuitNode::And(operands) if value => open.extend(operands),
+                CircuitNode::And(operands) => open.extend(cheapest(&is_needed, operands, false)),
                 _ => {}
             }
         }

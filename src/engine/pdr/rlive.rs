@@ -68,7 +68,7 @@ impl Engine for Rlive {
             unset => unset.insert(exclusions::within(EXCLUSIONS_FOR_PROOFS, setup, &query.budget)?),
         };
         frames.assume_renamed(exclusions.iter().map(|exclusion| exclusion.cube()));
-        let mut search = Search { frames, justice: &encoding.justice, query };
+        let mut search = RliveSearch { frames, justice: &encoding.justice, query };
         let mut late = LateSearch { setup, encoding: &encoding, lemmas: &mut self.lemmas, query };
         let stem = match late.applies() {
             true => late.run(&mut search.frames)?,
@@ -91,7 +91,7 @@ impl Engine for Rlive {
     }
 }
 
-struct Search<'a> {
+struct RliveSearch<'a> {
     frames: Frames<'a>,
     justice: &'a [Signal],
     query: &'a Query,
@@ -109,7 +109,7 @@ fn lasso(path: impl Iterator<Item = Arrival>, turn: usize) -> Lasso {
     Lasso { loop_start: steps.len() - turn, steps, pumps: Vec::new() }
 }
 
-impl Search<'_> {
+impl RliveSearch<'_> {
     /// A path from the initial states to the goal; or else it is known from now on that there is none.
     fn reach(&mut self, goal: &Goal) -> Result<Option<Vec<Arrival>>, Stop> {
         self.frames.restart(None);

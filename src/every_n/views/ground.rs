@@ -5,7 +5,7 @@ use super::needs::Probe;
 use super::partial::{Need, Reader};
 use super::scope::Plan;
 use super::set::cells_in;
-use super::steps::{Body, Part, Pick, Step};
+use super::steps::{Body, MoverTransition, Pick, Step};
 use super::window::{Columns, Which};
 use crate::base::budget::{Budget, Stop};
 use crate::system::command::{self, Command};
@@ -83,11 +83,16 @@ impl Instance {
         })
     }
 
-    fn of_move(&self, grounder: &mut Grounder, parts: &[Part], picked: &[i64]) -> Ground {
+    fn of_move(
+        &self,
+        grounder: &mut Grounder,
+        parts: &[MoverTransition],
+        picked: &[i64],
+    ) -> Ground {
         let (model, mut picked) = (&self.layout.model, picked.iter().copied());
         let (mut commands, mut movers) = (Vec::new(), Vec::new());
         let mut ground = Ground::test(Vec::new(), Term::truth(false));
-        for &Part { template, transition: nth, ref needs } in parts {
+        for &MoverTransition { template, transition: nth, ref needs } in parts {
             let copy = (template == model.main()).then(|| picked.next()).flatten();
             let mover = copy.map_or(template, |x| self.layout.copies().start + x as usize - 1);
             let transition = &model.templates[template].transitions[nth];

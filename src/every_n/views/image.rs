@@ -83,7 +83,7 @@ impl<'a> Stepper<'a> {
         if plan.steps[step].single.is_some_and(|(process, from)| window.values[process] != from) {
             return Ok(image);
         }
-        let mut search = Search {
+        let mut search = ImageSearch {
             stepper: self,
             step,
             views,
@@ -94,7 +94,7 @@ impl<'a> Stepper<'a> {
             work: WORK_PER_STEP,
         };
         search.pick(window, &plan.steps[step].picks, false)?;
-        let Search { image, work, .. } = search;
+        let ImageSearch { image, work, .. } = search;
         self.spend(work).map(|()| image)
     }
 
@@ -108,7 +108,7 @@ impl<'a> Stepper<'a> {
     }
 }
 
-struct Search<'a, 'b> {
+struct ImageSearch<'a, 'b> {
     stepper: &'a mut Stepper<'b>,
     step: usize,
     views: &'a Views<'a>,
@@ -120,7 +120,7 @@ struct Search<'a, 'b> {
     work: Work,
 }
 
-impl Search<'_, '_> {
+impl ImageSearch<'_, '_> {
     fn count(&mut self, window: &Window) -> Result<(), Stop> {
         self.work += WORK_PER_WINDOW;
         if window.cells.len() > MOST_CELLS {

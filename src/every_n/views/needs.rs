@@ -10,7 +10,7 @@
 
 use super::window::{Detail, Role, Which};
 use crate::spec::constant::Values;
-use crate::spec::expr::{Access, Domain, Expr, Kind, Operator, Quantifier, Update};
+use crate::spec::expr::{Access, Domain, Expr, ExprKind, Operator, Quantifier, Update};
 use crate::spec::model::{Model, Transition};
 use crate::system::facts::Obstacle;
 
@@ -116,23 +116,27 @@ impl<'a> Analysis<'a> {
 
     pub fn amount(&self, expr: &Expr) -> Option<Amount> {
         let is_fixed = |part: &Expr| match &part.kind {
-            Kind::Constant(nth) => matches!(self.constants[*nth], Some(Amount::Fixed(_))),
-            Kind::Number(_) | Kind::Truth(_) | Kind::Symbol(_) | Kind::Nobody => true,
-            Kind::Not(_) | Kind::Negate(_) | Kind::And(_) | Kind::Or(_) => true,
-            Kind::Binary(..) | Kind::Choose(_) => true,
+            ExprKind::Constant(nth) => matches!(self.constants[*nth], Some(Amount::Fixed(_))),
+            ExprKind::Number(_) | ExprKind::Truth(_) | ExprKind::Symbol(_) | ExprKind::Nobody => {
+                true
+            }
+            ExprKind::Not(_) | ExprKind::Negate(_) | ExprKind::And(_) | ExprKind::Or(_) => true,
+            ExprKind::Binary(..) | ExprKind::Choose(_) => true,
             _ => false,
         };
         match &expr.kind {
             _ if expr.walk().all(is_fixed) => self.values.of(expr, 0).ok().map(Amount::Fixed),
-            Kind::Size => Some(Amount::FromEnd(0)),
-            Kind::Constant(nth) => self.constants[*nth],
-            Kind::Binary(operator, x, y) => match (operator, self.amount(x)?, self.amount(y)?) {
-                (Operator::Add, Amount::FromEnd(x), Amount::Fixed(y))
-                | (Operator::Add, Amount::Fixed(y), Amount::FromEnd(x)) => x.checked_add(y),
-                (Operator::Subtract, Amount::FromEnd(x), Amount::Fixed(y)) => x.checked_sub(y),
-                _ => None,
+            ExprKind::Size => Some(Amount::FromEnd(0)),
+            ExprKind::Constant(nth) => self.constants[*nth],
+            ExprKind::Binary(operator, x, y) => {
+                match (operator, self.amount(x)?, self.amount(y)?) {
+                    (Operator::Add, Amount::FromEnd(x), Amount::Fixed(y))
+                    | (Operator::Add, Amount::Fixed(y), Amount::FromEnd(x)) => x.checked_add(y),
+                    (Operator::Subtract, Amount::FromEnd(x), Amount::Fixed(y)) => x.checked_sub(y),
+                    _ => None,
+                }
+                .map(Amount::FromEnd)
             }
-            .map(Amount::FromEnd),
             _ => None,
         }
     }
@@ -173,7 +177,7 @@ impl<'a> Analysis<'a> {
             Update::Assign(access, value) => {
                 // Then the copies outside a window write nothing inside it.
                 let level = self.bound.len() - self.domains.len();
-                let is_own = |index: &Expr| index.kind == Kind::Bound(level);
+                let is_own = |index: &Expr| index.kind == ExprKind::Bound(level);
                 if self.domains.contains(&Domain::Copies)
                     && !access.indices.first().is_some_and(is_own)
                 {
@@ -242,7 +246,9 @@ impl<'a> Analysis<'a> {
     /// for; but in a property `succ` would go round from beyond the ends.
     fn copy(&mut self, expr: &Expr) -> Verdict {
         match expr.kind {
-            Kind::Bound(_) | Kind::Successor(_) | Kind::Predecessor(_) => self.position(expr),
+            ExprKind::Bound(_) | ExprKind::Successor(_) | ExprKind::Predecessor(_) => {
+                self.position(expr)
+            }
             _ if self.site != Site::Transition => refuse(expr, "a computed copy in the property"),
             _ => self.position(expr),
         }
@@ -250,12 +256,14 @@ impl<'a> Analysis<'a> {
 
     fn is_position(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            Kind::Me | Kind::Size | Kind::Successor(_) | Kind::Predecessor(_) => true,
-            Kind::Bound(level) => self.bound[*level],
-            Kind::Read(access) => self.roles[access.variable].is_pointer,
-            Kind::Constant(nth) => matches!(self.constants[*nth], Some(Amount::FromEnd(_))),
-            Kind::Choose(parts) => parts[1..].iter().any(|part| self.is_position(part)),
-            Kind::Binary(Operator::Add | Operator::Subtract, x, y) => {
+            ExprKind::Me | ExprKind::Size | ExprKind::Successor(_) | ExprKind::Predecessor(_) => {
+                true
+            }
+            ExprKind::Bound(level) => self.bound[*level],
+            ExprKind::Read(access) => self.roles[access.variable].is_pointer,
+            ExprKind::Constant(nth) => matches!(self.constants[*nth], Some(Amount::FromEnd(_))),
+            ExprKind::Choose(parts) => parts[1..].iter().any(|part| self.is_position(part)),
+            ExprKind::Binary(Operator::Add | Operator::Subtract, x, y) => {
                 self.is_position(x) || self.is_position(y)
             }
             // A wrong guess leads to a refusal.
@@ -280,26 +288,26 @@ impl<'a> Analysis<'a> {
     }
 
     fn position(&mut self, expr: &Expr) -> Verdict {
-        let near = |kind: Kind| Expr { kind, span: expr.span.clone() };
+        let near = |kind: ExprKind| Expr { kind, span: expr.span.clone() };
         match (self.amount(expr), &expr.kind) {
-            (Some(Amount::Fixed(number)), _) => self.walk(&near(Kind::Nobody), number),
+            (Some(Amount::Fixed(number)), _) => self.walk(&near(ExprKind::Nobody), number),
             (Some(Amount::FromEnd(past)), _) => {
-                self.probe(&near(Kind::Size), 0, Which::Last);
-                self.walk(&near(Kind::Size), past)
+                self.probe(&near(ExprKind::Size), 0, Which::Last);
+                self.walk(&near(ExprKind::Size), past)
             }
-            (None, Kind::Me | Kind::Bound(_)) if self.is_position(expr) => Ok(()),
-            (None, Kind::Read(access)) if self.is_position(expr) => self.access(access),
-            (None, Kind::Successor(inner)) => {
+            (None, ExprKind::Me | ExprKind::Bound(_)) if self.is_position(expr) => Ok(()),
+            (None, ExprKind::Read(access)) if self.is_position(expr) => self.access(access),
+            (None, ExprKind::Successor(inner)) => {
                 self.copy(inner).map(|()| self.probe(expr, 0, Which::First))
             }
-            (None, Kind::Predecessor(inner)) => {
+            (None, ExprKind::Predecessor(inner)) => {
                 self.copy(inner).map(|()| self.probe(expr, 0, Which::Last))
             }
-            (None, Kind::Choose(parts)) => {
+            (None, ExprKind::Choose(parts)) => {
                 self.plain(&parts[0], Wanted::BOTH)?;
                 parts[1..].iter().try_for_each(|part| self.position(part))
             }
-            (None, Kind::Binary(operator, x, y)) => {
+            (None, ExprKind::Binary(operator, x, y)) => {
                 let (base, distance) = match (operator, self.fixed(x), self.fixed(y)) {
                     (Operator::Add, Some(distance), _) => (y, distance),
                     (Operator::Add, _, Some(distance)) => (x, distance),
@@ -317,9 +325,11 @@ impl<'a> Analysis<'a> {
     fn ranges_over_copies(&self, expr: &Expr) -> Option<Quantifier> {
         let is_a_copys = |place: &usize| *place >= self.model.replicated().first_place;
         match &expr.kind {
-            Kind::Among(Quantifier::All, _) => Some(Quantifier::All),
-            Kind::Among(quantifier, places) if places.iter().any(is_a_copys) => Some(*quantifier),
-            Kind::Over(quantifier, _, Domain::Copies, _) => Some(*quantifier),
+            ExprKind::Among(Quantifier::All, _) => Some(Quantifier::All),
+            ExprKind::Among(quantifier, places) if places.iter().any(is_a_copys) => {
+                Some(*quantifier)
+            }
+            ExprKind::Over(quantifier, _, Domain::Copies, _) => Some(*quantifier),
             _ => None,
         }
     }
@@ -332,7 +342,7 @@ impl<'a> Analysis<'a> {
         }
         self.needs.witnesses += found.clamp(0, 1000) as usize;
         self.ranging(expr, &Domain::Copies, |this| match &expr.kind {
-            Kind::Over(.., body) => this.plain(body, Wanted::BOTH),
+            ExprKind::Over(.., body) => this.plain(body, Wanted::BOTH),
             _ => Ok(()),
         })
     }
@@ -385,26 +395,34 @@ impl<'a> Analysis<'a> {
     fn plain(&mut self, expr: &Expr, wanted: Wanted) -> Verdict {
         const ON_N: &str = "n or a copy's number in the place of another number";
         match &expr.kind {
-            Kind::Number(_) | Kind::Truth(_) | Kind::Symbol(_) | Kind::Nobody => Ok(()),
-            Kind::Constant(_) if self.fixed(expr).is_some() => Ok(()),
-            Kind::Bound(level) if !self.bound[*level] => Ok(()),
-            Kind::Read(access) if !self.is_position(expr) => self.access(access),
-            Kind::Constant(_) | Kind::Bound(_) | Kind::Read(_) => refuse(expr, ON_N),
-            Kind::Size | Kind::Me | Kind::Successor(_) | Kind::Predecessor(_) => refuse(expr, ON_N),
-            Kind::First(_) | Kind::Pop(_) | Kind::Push(..) if self.site != Site::Transition => {
+            ExprKind::Number(_) | ExprKind::Truth(_) | ExprKind::Symbol(_) | ExprKind::Nobody => {
+                Ok(())
+            }
+            ExprKind::Constant(_) if self.fixed(expr).is_some() => Ok(()),
+            ExprKind::Bound(level) if !self.bound[*level] => Ok(()),
+            ExprKind::Read(access) if !self.is_position(expr) => self.access(access),
+            ExprKind::Constant(_) | ExprKind::Bound(_) | ExprKind::Read(_) => refuse(expr, ON_N),
+            ExprKind::Size | ExprKind::Me | ExprKind::Successor(_) | ExprKind::Predecessor(_) => {
+                refuse(expr, ON_N)
+            }
+            ExprKind::First(_) | ExprKind::Pop(_) | ExprKind::Push(..)
+                if self.site != Site::Transition =>
+            {
                 refuse(expr, "`first`, `pop` or `push` in the property")
             }
-            Kind::InState { copy: None, .. } => Ok(()),
-            Kind::InState { copy: Some(copy), .. } | Kind::HasToken(copy) => self.copy(copy),
-            Kind::Not(inner) => self.plain(inner, wanted.flipped_if(true)),
-            Kind::And(parts) | Kind::Or(parts) => {
-                let parts: Vec<_> = parts.iter().map(|part| (part, false)).collect();
-                self.in_turn(&parts, matches!(expr.kind, Kind::Or(_)), wanted)
+            ExprKind::InState { copy: None, .. } => Ok(()),
+            ExprKind::InState { copy: Some(copy), .. } | ExprKind::HasToken(copy) => {
+                self.copy(copy)
             }
-            Kind::Binary(Operator::Implies, x, y) => {
+            ExprKind::Not(inner) => self.plain(inner, wanted.flipped_if(true)),
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| (part, false)).collect();
+                self.in_turn(&parts, matches!(expr.kind, ExprKind::Or(_)), wanted)
+            }
+            ExprKind::Binary(Operator::Implies, x, y) => {
                 self.in_turn(&[(x, true), (y, false)], true, wanted)
             }
-            Kind::Binary(
+            ExprKind::Binary(
                 operator @ (Operator::Equal
                 | Operator::Unequal
                 | Operator::Less
@@ -414,7 +432,7 @@ impl<'a> Analysis<'a> {
                 x,
                 y,
             ) => self.compare(*operator, x, y, wanted),
-            Kind::Binary(
+            ExprKind::Binary(
                 Operator::Add
                 | Operator::Subtract
                 | Operator::Multiply
@@ -422,18 +440,18 @@ impl<'a> Analysis<'a> {
                 | Operator::Remainder,
                 ..,
             )
-            | Kind::Negate(_)
-            | Kind::Choose(_)
-            | Kind::Length(_)
-            | Kind::First(_)
-            | Kind::Pop(_)
-            | Kind::Push(..) => {
+            | ExprKind::Negate(_)
+            | ExprKind::Choose(_)
+            | ExprKind::Length(_)
+            | ExprKind::First(_)
+            | ExprKind::Pop(_)
+            | ExprKind::Push(..) => {
                 expr.operands().into_iter().try_for_each(|part| self.plain(part, Wanted::BOTH))
             }
-            Kind::Over(_, _, domain @ (Domain::Range(_) | Domain::Template(_)), body) => {
+            ExprKind::Over(_, _, domain @ (Domain::Range(_) | Domain::Template(_)), body) => {
                 self.ranging(expr, domain, |this| this.plain(body, Wanted::BOTH))
             }
-            Kind::Among(..) | Kind::Over(_, _, Domain::Copies, _) => {
+            ExprKind::Among(..) | ExprKind::Over(_, _, Domain::Copies, _) => {
                 match self.ranges_over_copies(expr) {
                     None => Ok(()),
                     Some(Quantifier::Sum | Quantifier::Min | Quantifier::Max) => {

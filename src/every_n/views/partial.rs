@@ -2,7 +2,7 @@
 //! first thing that the value depends on and the window leaves open.
 
 use super::window::{Column, Columns, UNKNOWN, Which, Window};
-use crate::term::{Node, Term};
+use crate::term::{Term, TermNode};
 
 /// What has to be settled before a term has a value.
 #[derive(Clone, Copy, Debug)]
@@ -33,21 +33,25 @@ impl Reader<'_> {
 
     fn settle(self, term: &Term) -> Result<(), Need> {
         match term.node() {
-            Node::Number(_) => Ok(()),
-            Node::Slot(slot) => self.read(*slot),
+            TermNode::Number(_) => Ok(()),
+            TermNode::Slot(slot) => self.read(*slot),
             // Wherever in its gap a pointer goes, it does not go to another cell.
-            Node::Is(slot, value) if ![*value, UNKNOWN].contains(&self.window.values[*slot]) => {
+            TermNode::Is(slot, value)
+                if ![*value, UNKNOWN].contains(&self.window.values[*slot]) =>
+            {
                 Ok(())
             }
-            Node::Is(slot, _) => self.read(*slot),
-            Node::And(parts) => self.until(false, parts),
-            Node::Or(parts) => self.until(true, parts),
-            Node::Select(test, yes, no) => self.settle(if self.holds(test)? { yes } else { no }),
-            Node::Pick(index, elements) => {
+            TermNode::Is(slot, _) => self.read(*slot),
+            TermNode::And(parts) => self.until(false, parts),
+            TermNode::Or(parts) => self.until(true, parts),
+            TermNode::Select(test, yes, no) => {
+                self.settle(if self.holds(test)? { yes } else { no })
+            }
+            TermNode::Pick(index, elements) => {
                 let index = usize::try_from(self.value(index)?).ok();
                 self.settle(index.and_then(|index| elements.get(index)).ok_or(Need::Index)?)
             }
-            Node::Not(x) | Node::Offset(x, _) => self.settle(x),
+            TermNode::Not(x) | TermNode::Offset(x, _) => self.settle(x),
             // No term depends on more than its operands.
             _ => term.operands().into_iter().try_for_each(|operand| self.settle(operand)),
         }

@@ -7,7 +7,7 @@ use super::window::{Column, Columns, Detail, Role};
 use crate::base::budget::Stop;
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::spec::clock::Clock;
-use crate::spec::expr::{Domain, Expr, Kind, Operator, Quantifier, Span};
+use crate::spec::expr::{Domain, Expr, ExprKind, Operator, Quantifier, Span};
 use crate::spec::model::{Atom, Fairness, Model, Property, Topology, Type, Variable};
 use crate::system::extent::Extent;
 use crate::system::facts::{self, Obstacle};
@@ -116,25 +116,25 @@ fn check_width(columns: &Columns, copies: usize) -> Result<(), &'static str> {
     }
 }
 
-fn beside(expr: &Expr, kind: Kind) -> Expr {
+fn beside(expr: &Expr, kind: ExprKind) -> Expr {
     Expr { kind, span: expr.span.clone() }
 }
 
 /// `condition`, for copies with the numbers that the property gives them.
 fn numbered(property: &Property, condition: &Expr) -> Expr {
     let numbers = property.literals.iter().flatten().enumerate().map(|(level, &copy)| {
-        let sides = [Kind::Bound(level), Kind::Number(copy as i64 + 1)];
+        let sides = [ExprKind::Bound(level), ExprKind::Number(copy as i64 + 1)];
         let [index, number] = sides.map(|side| beside(condition, side).into());
-        beside(condition, Kind::Binary(Operator::Equal, index, number))
+        beside(condition, ExprKind::Binary(Operator::Equal, index, number))
     });
-    beside(condition, Kind::And(numbers.chain([condition.clone()]).collect()))
+    beside(condition, ExprKind::And(numbers.chain([condition.clone()]).collect()))
 }
 
 /// The negation of p in `G p`.
 fn violation(property: &Property) -> Option<Expr> {
     let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
     let holds = condition(body)?;
-    Some(numbered(property, &beside(&holds, Kind::Not(holds.clone().into()))))
+    Some(numbered(property, &beside(&holds, ExprKind::Not(holds.clone().into()))))
 }
 
 /// The p and the q of a response. Each has at most the one index, for the copy that waits.
@@ -192,13 +192,12 @@ impl Wait {
             entries,
             must_not_tick,
         } = self;
-        let is_own_state =
-            matches!(&goal.kind, Kind::InState { copy: Some(x), .. } if x.kind == Kind::Bound(0));
+        let is_own_state = matches!(&goal.kind, ExprKind::InState { copy: Some(x), .. } if x.kind == ExprKind::Bound(0));
         let (blocked, first) = (steps::blocked(analysis, steps)?, steps.len());
         steps.push(steps::test(analysis, trigger, has_waiter)?);
         steps.push(steps::test(
             analysis,
-            beside(&goal, Kind::Not(goal.clone().into())),
+            beside(&goal, ExprKind::Not(goal.clone().into())),
             has_index,
         )?);
         steps.extend(blocked);
@@ -219,13 +218,14 @@ impl Wait {
 fn for_some_copy(model: &Model, trigger: &Expr) -> Option<Expr> {
     let is_in = |&place: &usize| {
         let (template, state) = model.locate(place);
-        let copy = Some(beside(trigger, Kind::Bound(0)).into());
-        (template == model.main()).then(|| beside(trigger, Kind::InState { template, state, copy }))
+        let copy = Some(beside(trigger, ExprKind::Bound(0)).into());
+        (template == model.main())
+            .then(|| beside(trigger, ExprKind::InState { template, state, copy }))
     };
     match &trigger.kind {
-        Kind::Over(Quantifier::Some, _, Domain::Copies, body) => Some(Expr::clone(body)),
-        Kind::Among(Quantifier::Some, places) => {
-            Some(beside(trigger, Kind::Or(places.iter().map(is_in).collect::<Option<_>>()?)))
+        ExprKind::Over(Quantifier::Some, _, Domain::Copies, body) => Some(Expr::clone(body)),
+        ExprKind::Among(Quantifier::Some, places) => {
+            Some(beside(trigger, ExprKind::Or(places.iter().map(is_in).collect::<Option<_>>()?)))
         }
         _ => None,
     }
@@ -251,12 +251,12 @@ fn condition(formula: &Formula<Atom>) -> Option<Expr> {
     let mut next = || Box::new(parts.remove(0));
     let kind = match formula {
         Formula::Atom(Atom::Condition(expr)) => return Some(Expr::clone(expr)),
-        Formula::Const(value) => Kind::Truth(*value),
-        Formula::And(_) => Kind::And(parts),
-        Formula::Or(_) => Kind::Or(parts),
-        Formula::Unary(Unary::Not, _) => Kind::Not(next()),
-        Formula::Binary(Binary::Implies, ..) => Kind::Binary(Operator::Implies, next(), next()),
-        Formula::Binary(Binary::Iff, ..) => Kind::Binary(Operator::Equal, next(), next()),
+        Formula::Const(value) => ExprKind::Truth(*value),
+        Formula::And(_) => ExprKind::And(parts),
+        Formula::Or(_) => ExprKind::Or(parts),
+        Formula::Unary(Unary::Not, _) => ExprKind::Not(next()),
+        Formula::Binary(Binary::Implies, ..) => ExprKind::Binary(Operator::Implies, next(), next()),
+        Formula::Binary(Binary::Iff, ..) => ExprKind::Binary(Operator::Equal, next(), next()),
         Formula::Atom(Atom::Deadlock | Atom::Stalled(_) | Atom::Fault(_))
         | Formula::Unary(Unary::Always | Unary::Eventually | Unary::Promptly, _)
         | Formula::Binary(Binary::Until | Binary::Release | Binary::WeakUntil, ..) => return None,

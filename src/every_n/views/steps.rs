@@ -1,7 +1,7 @@
 //! The steps that are taken on windows: which copies each one picks, and what it then evaluates.
 
 use super::needs::{Amount, Analysis, Needs, Site, Wanted};
-use crate::spec::expr::{Domain, Expr, Interval, Kind, Span, Update};
+use crate::spec::expr::{Domain, Expr, ExprKind, Interval, Span, Update};
 use crate::spec::model::{Action, StateId, Transition};
 use crate::system::facts::Obstacle;
 use itertools::Itertools;
@@ -57,7 +57,7 @@ pub struct Step {
 #[derive(Clone)]
 pub enum Body {
     /// A transition, or a send and a receive. Each picks its mover, if that is a copy, and then its choices.
-    Move(Vec<Part>),
+    Move(Vec<MoverTransition>),
     /// A condition on the copies that were picked.
     Test(Expr, Needs),
     /// That none of these moves is open, whichever copies of the window it picks.
@@ -65,14 +65,14 @@ pub enum Body {
 }
 
 #[derive(Clone)]
-pub struct Part {
+pub struct MoverTransition {
     pub template: usize,
     pub transition: usize,
     pub needs: Needs,
 }
 
 impl Step {
-    pub fn parts(&self) -> &[Part] {
+    pub fn parts(&self) -> &[MoverTransition] {
         if let Body::Move(parts) = &self.body { parts } else { &[] }
     }
 
@@ -130,7 +130,9 @@ pub fn test(analysis: &mut Analysis, condition: Expr, of_waiter: bool) -> Result
 fn is_private(transition: &Transition) -> bool {
     transition.action == Action::Internal
         && transition.updates.iter().all(|update| match update {
-            Update::Assign(access, _) => access.indices.first().is_some_and(|x| x.kind == Kind::Me),
+            Update::Assign(access, _) => {
+                access.indices.first().is_some_and(|x| x.kind == ExprKind::Me)
+            }
             Update::Each(..) => false,
         })
 }
@@ -168,7 +170,7 @@ fn joint(analysis: &mut Analysis, template: usize, numbers: &[usize]) -> Result<
         picks.extend(mover.map(|_| Pick::Mover { from, is_private }));
         let (choices, bound) = choices(analysis, transition, mover)?;
         picks.extend(choices);
-        parts.push(Part {
+        parts.push(MoverTransition {
             template,
             transition: nth,
             needs: analysis.transition(transition, bound)?,
@@ -208,7 +210,8 @@ pub fn moves(analysis: &mut Analysis) -> Result<Vec<Step>, Obstacle> {
 /// lets the test pass more often, so one that would take too many witnesses to be closed is left out.
 pub fn blocked(analysis: &mut Analysis, moves: &[Step]) -> Result<Vec<Step>, Obstacle> {
     let (model, mut tests) = (analysis.model, Vec::new());
-    let transition = |part: &Part| &model.templates[part.template].transitions[part.transition];
+    let transition =
+        |part: &MoverTransition| &model.templates[part.template].transitions[part.transition];
     let source = |step: &&Step| (step.parts()[0].template, transition(&step.parts()[0]).from);
     let leaving = moves.iter().into_group_map_by(source);
     for (number, template) in model.templates.iter().enumerate() {

@@ -5,7 +5,7 @@
 //! for all states that are alike.
 
 use super::Order;
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use crate::system::Process;
 use crate::system::claim::Claim;
 use crate::system::facts::Symmetry;
@@ -19,7 +19,7 @@ pub struct Factor {
     /// Whether any order of the members will do, or only a rotation.
     pub is_full: bool,
     /// In ascending order.
-    pub members: Vec<PartyId>,
+    pub members: Vec<ConstraintId>,
     /// The slots of each member in turn, `width` of them.
     slots: Vec<SlotId>,
     width: usize,
@@ -107,7 +107,7 @@ impl Factor {
                 }
             }
         }
-        let own = |(&member, &number): (&PartyId, &Value)| {
+        let own = |(&member, &number): (&ConstraintId, &Value)| {
             let variables =
                 columns.iter().map(move |(base, stride)| base + (usize::from(number) - 1) * stride);
             std::iter::once(member).chain(variables)

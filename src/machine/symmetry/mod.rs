@@ -9,7 +9,7 @@ mod factor;
 #[cfg(test)]
 mod tests;
 
-use super::PartyId;
+use super::ConstraintId;
 use crate::spec::model::Covered;
 use crate::system::Process;
 use crate::system::claim::Claim;
@@ -28,7 +28,7 @@ pub type Order = Vec<usize>;
 #[derive(Debug)]
 pub struct Group {
     /// In ascending order. No renaming takes one to the place of another template's.
-    pub members: Vec<PartyId>,
+    pub members: Vec<ConstraintId>,
     /// Each with the positions of its members.
     factors: Vec<(Factor, Range<usize>)>,
 }
@@ -62,7 +62,7 @@ impl Group {
     }
 
     /// The most members of which any order will do.
-    pub fn interchangeable(&self) -> &[PartyId] {
+    pub fn interchangeable(&self) -> &[ConstraintId] {
         let full = self.factors.iter().filter(|(factor, _)| factor.is_full);
         full.map(|(factor, _)| &factor.members[..]).max_by_key(|x| x.len()).unwrap_or_default()
     }

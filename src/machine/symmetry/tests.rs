@@ -19,8 +19,11 @@ fn claim(text: &str, n: usize) -> Claim {
 }
 
 fn successors(system: &System, state: &State) -> BTreeSet<State> {
-    let ways = system.processes().flat_map(|process| system.ways(process));
-    ways.filter(|_| !system.faulty.holds(state)).filter_map(|way| way.take(state)).collect()
+    let instances = system.processes().flat_map(|process| system.instances(process));
+    instances
+        .filter(|_| !system.faulty.holds(state))
+        .filter_map(|instance| instance.take(state))
+        .collect()
 }
 
 /// The states along a few fixed walks.

@@ -1,6 +1,6 @@
 //! Which cells a sweep has, and their fixed order: by property, n, swept constants, b and k.
 
-use super::grid::Outcome;
+use super::grid::CellOutcome;
 use super::rows::{More, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::error::Error;
@@ -154,7 +154,7 @@ impl Axes {
         More(entries.map(|(name, value)| (name.to_owned(), value)).collect())
     }
 
-    pub fn row(&self, cell: usize, outcome: Outcome) -> Row<&str> {
+    pub fn row(&self, cell: usize, outcome: CellOutcome) -> Row<&str> {
         let line = cell / self.cells_per_line();
         let point = &self.walks[line / self.bs.len()];
         Row {

@@ -12,7 +12,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Outcome {
+pub struct CellOutcome {
     pub verdict: Verdict,
     pub least_k: Option<PromptBound>,
     /// `None` if the file that it was resumed from had lost it.
@@ -23,7 +23,7 @@ pub struct Grid<'a> {
     pub axes: &'a Axes,
     /// A place in `outcomes`, from 1. Neighbours mostly share one.
     cells: Vec<Option<NonZeroU32>>,
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<CellOutcome>,
     pub caveats: Vec<CellCaveat>,
 }
 
@@ -56,11 +56,11 @@ impl<'a> Grid<'a> {
     }
 
     /// `None` also past the last cell.
-    pub fn get(&self, cell: usize) -> Option<Outcome> {
+    pub fn get(&self, cell: usize) -> Option<CellOutcome> {
         Some(self.outcomes[(*self.cells.get(cell)?)?.get() as usize - 1])
     }
 
-    pub fn set(&mut self, cell: usize, outcome: Outcome) {
+    pub fn set(&mut self, cell: usize, outcome: CellOutcome) {
         if self.outcomes.last() != Some(&outcome) {
             self.outcomes.push(outcome);
         }

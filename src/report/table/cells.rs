@@ -2,7 +2,7 @@
 
 use crate::report::story::Story;
 use crate::system::command::Command;
-use crate::system::{Mover, Process, Way};
+use crate::system::{Mover, Process, TransitionInstance};
 use crate::term::SlotId;
 use crate::trace::lasso::Run;
 use itertools::Itertools;
@@ -21,7 +21,7 @@ const MOST_THAT_MATTER: usize = 24;
 pub struct Cells<'a> {
     pub run: &'a Run,
     /// How each step is taken.
-    pub ways: &'a [Option<Way<'a>>],
+    pub instances: &'a [Option<TransitionInstance<'a>>],
     pub story: &'a Story,
     /// Where each line of the spec ends.
     pub line_ends: &'a [usize],
@@ -38,8 +38,8 @@ impl<'a> Cells<'a> {
     }
 
     /// `None` in the last state of a table that ends early.
-    fn way(self, at: usize) -> Option<Way<'a>> {
-        self.ways[at].filter(|_| self.end != Some(at))
+    fn instance(self, at: usize) -> Option<TransitionInstance<'a>> {
+        self.instances[at].filter(|_| self.end != Some(at))
     }
 
     fn mover(self, at: usize) -> Option<Mover> {
@@ -54,7 +54,7 @@ impl<'a> Cells<'a> {
             let start = template.transitions[command.transition].span.0.start;
             1 + self.line_ends.partition_point(|&end| end < start)
         };
-        self.way(at).into_iter().flat_map(Way::commands).map(line).join(",")
+        self.instance(at).into_iter().flat_map(TransitionInstance::commands).map(line).join(",")
     }
 
     /// Whether the steps in which this process is blocked are marked.
@@ -105,7 +105,7 @@ impl<'a> Cells<'a> {
     /// The variables that a step assigns, in ascending order.
     fn assigned(self, at: usize) -> Vec<SlotId> {
         let (system, state) = (&self.run.claim.system, &self.run.lasso.steps[at].state);
-        let updates = self.way(at).into_iter().flat_map(Way::updates);
+        let updates = self.instance(at).into_iter().flat_map(TransitionInstance::updates);
         let slots = updates.filter(|update| update.when.holds(state)).map(|update| update.slot);
         slots
             .filter(|slot| system.variables().contains(slot))
@@ -141,7 +141,10 @@ impl<'a> Cells<'a> {
         let mover = run.lasso.steps[at].mover.processes().into_iter().exactly_one().ok();
         let spell = |slot| {
             let value = system.spell_in(run.lasso.after(at), slot);
-            format!("{}={value}", run.updated(at, self.way(at), slot, run.name_for(mover, slot)))
+            format!(
+                "{}={value}",
+                run.updated(at, self.instance(at), slot, run.name_for(mover, slot))
+            )
         };
         let (slots, more) = self.spelt_out(at);
         slots.into_iter().map(spell).chain((more > 0).then(|| format!("+{more} more"))).collect()

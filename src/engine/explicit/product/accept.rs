@@ -8,7 +8,7 @@ use super::monitor::Monitor;
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{reach, shortest_path};
 use crate::engine::explicit::store::states::{StateGraph, mask};
-use crate::engine::explicit::unfold::{Part, Plan};
+use crate::engine::explicit::unfold::{Plan, Segment};
 use crate::machine::problem::Measure;
 use itertools::Itertools;
 
@@ -23,9 +23,9 @@ pub struct Accepting {
 /// Members whose waits the monitor keeps are not watched: under a bound they progress on any cycle,
 /// and otherwise on one where a round ends.
 fn goal(monitor: &Monitor, space: &StateGraph, purpose: Purpose) -> Goal {
-    let asked = space.machine().parties.iter().positions(|party| match purpose {
-        Purpose::Loop => !party.demanded.is_false(),
-        Purpose::Pump => party.covered,
+    let asked = space.machine().constraints.iter().positions(|constraint| match purpose {
+        Purpose::Loop => !constraint.demanded.is_false(),
+        Purpose::Pump => constraint.covered,
     });
     let waits = &monitor.waits;
     let implied = if waits.imply_fairness { &waits.members[..] } else { &[] };
@@ -104,12 +104,12 @@ impl Accepting {
         plan().ok_or_else(|| Stop::Bug("the graph search lost its counterexample".to_owned()))
     }
 
-    fn parts(&self, product: Product, mut node: usize, path: &[usize]) -> Option<Vec<Part>> {
+    fn parts(&self, product: Product, mut node: usize, path: &[usize]) -> Option<Vec<Segment>> {
         let mut parts = Vec::new();
         for &edge in path {
             parts.push(match product.graph.all[edge].action {
-                Action::Step { counts, .. } => Part::Step(product.graph.link(edge)?, counts),
-                Action::EndWait(wait) => Part::Pump(self.parts(
+                Action::Step { counts, .. } => Segment::Step(product.graph.link(edge)?, counts),
+                Action::EndWait(wait) => Segment::Pump(self.parts(
                     product,
                     node,
                     &self.pumps[usize::from(wait)].tour(product, node)?,

@@ -1,7 +1,7 @@
 //! The cycles of a product that are fair, or that can serve as pumps.
 //!
 //! An edge that asks for what its strongly connected component never gives is on no such cycle, so
-//! it is removed, until none is left. It may ask that a party progress, or that a class which it
+//! it is removed, until none is left. It may ask that a constraint progress, or that a class which it
 //! drains be filled.
 //!
 //! Under a symmetry the members change places along the way. The places that one member can come to
@@ -27,7 +27,7 @@ pub enum Purpose {
 #[derive(Clone, Copy)]
 pub struct Goal {
     pub purpose: Purpose,
-    /// The parties whose progress is asked about: in a loop where it is demanded, in a pump always.
+    /// The constraints whose progress is asked about: in a loop where it is demanded, in a pump always.
     pub watched: Mask,
     pub untils: u64,
 }
@@ -158,13 +158,13 @@ impl Cycles {
                     .iter()
                     .zip(names)
                     .filter(|x| thread[usize::from(x.1)] & progressing != 0);
-                granted.insert(node, mask(able.map(|(&party, _)| party)));
+                granted.insert(node, mask(able.map(|(&constraint, _)| constraint)));
             }
         }
         Ok(granted)
     }
 
-    /// The parties that can progress on a cycle through `node`.
+    /// The constraints that can progress on a cycle through `node`.
     fn granted(&self, product: Product, node: usize) -> Mask {
         let progress = self.yields[&self.component[node]].progress;
         match &self.threads {
@@ -186,7 +186,7 @@ impl Cycles {
             && product.drains(edge) & !all.filled == 0
     }
 
-    /// A cycle from `start` that fulfils the untils, and on which each party progresses that can.
+    /// A cycle from `start` that fulfils the untils, and on which each constraint progresses that can.
     pub fn tour(&self, product: Product, start: usize) -> Option<Vec<usize>> {
         let (graph, members) = (product.graph, product.space.members());
         let (places, others) = (members.len().max(1), !mask(members.iter().copied()));

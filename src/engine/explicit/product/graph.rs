@@ -27,7 +27,7 @@ pub struct GraphSearch {
     states: Option<(Abstraction, Reduced, Exploration)>,
 }
 
-/// The states of a problem that tracks just the parties which its bounds need.
+/// The states of a problem that tracks just the constraints which its bounds need.
 pub struct Exploration {
     problem: Problem,
     pub space: Space,

@@ -1,12 +1,12 @@
 //! The monitor that runs beside a machine, as a row of numbers: the number of that state, the
-//! pending obligations, the clock of each tracked party, and the timer of each wait of the formula.
+//! pending obligations, the clock of each tracked constraint, and the timer of each wait of the formula.
 
 use super::tableau::{Choice, FIRST, Tableau};
 use super::waits::Waits;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::engine::explicit::store::states::CLOCK;
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use crate::machine::problem::{Measure, Problem};
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ pub struct Monitor {
     /// 0 if the wait is not running, else the ticks that it still has to last. A wait in rounds lasts
     /// into the state after its last one, which counts as one more.
     pub timers: Range<usize>,
-    /// Whether rounds wait for no party but the tracked ones.
+    /// Whether rounds wait for no constraint but the tracked ones.
     tracks_all: bool,
 }
 
@@ -86,9 +86,13 @@ impl Monitor {
         self.tableau.choices_for(letter, self.owed(row))
     }
 
-    /// Whether k counts a step; both, if it may. A round that waits for parties that are not tracked
+    /// Whether k counts a step; both, if it may. A round that waits for constraints that are not tracked
     /// may end at any time after the tracked ones have progressed.
-    pub fn counts(&self, row: &[u32], progresses: impl Fn(PartyId) -> bool) -> &'static [bool] {
+    pub fn counts(
+        &self,
+        row: &[u32],
+        progresses: impl Fn(ConstraintId) -> bool,
+    ) -> &'static [bool] {
         match self.measure {
             Measure::Ticks if !progresses(CLOCK) => &[false],
             Measure::Ticks | Measure::Cycles => &[true],
@@ -107,7 +111,7 @@ impl Monitor {
     pub fn apply(
         &self,
         row: &mut [u32],
-        progresses: impl Fn(PartyId) -> bool,
+        progresses: impl Fn(ConstraintId) -> bool,
         choice: Choice,
         counts: bool,
     ) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::base::budget::Stop;
 use crate::engine::explicit::store::rules::alphabet;
-use crate::logic::negation::{Negation, Node};
+use crate::logic::negation::{Negation, NnfNode};
 use crate::machine::problem::{Measure, Problem};
 use crate::term::Term;
 use itertools::Itertools;
@@ -40,7 +40,7 @@ impl Tableau {
     pub fn new(problem: &Problem) -> Result<Self, Stop> {
         let (negation, facts) =
             (&problem.negation, alphabet(problem)?.into_iter().cloned().collect());
-        let temporal = negation.nodes.iter().positions(Node::is_temporal).collect_vec();
+        let temporal = negation.nodes.iter().positions(NnfNode::is_temporal).collect_vec();
         if temporal.len() > MOST_TEMPORAL {
             return Err(Stop::GaveUp(
                 "the search without SAT is limited to 62 temporal operators".to_owned(),
@@ -56,8 +56,8 @@ impl Tableau {
             temporal.iter().filter(|&&id| test(id)).map(|&id| bits[id]).collect_vec()
         };
         Ok(Self {
-            untils: those(&|id| matches!(negation.nodes[id], Node::Until(..))).iter().sum(),
-            waits: those(&|id| matches!(negation.nodes[id], Node::Lasts(_))),
+            untils: those(&|id| matches!(negation.nodes[id], NnfNode::Until(..))).iter().sum(),
+            waits: those(&|id| matches!(negation.nodes[id], NnfNode::Lasts(_))),
             transient: FIRST + those(&|id| transient[id]).iter().sum::<u64>(),
             known: FxHashMap::default(),
             choices: Vec::new(),
@@ -82,8 +82,10 @@ impl Tableau {
         for (id, node) in
             self.negation.nodes.iter().enumerate().filter(|(id, _)| owed & self.bits[*id] != 0)
         {
-            choices =
-                both(&choices, &ways[if let Node::Lasts(operand) = node { *operand } else { id }])?;
+            choices = both(
+                &choices,
+                &ways[if let NnfNode::Lasts(operand) = node { *operand } else { id }],
+            )?;
         }
         choices.sort_by_key(|choice| (choice.pending & self.untils).count_ones());
         let range = self.choices.len()..self.choices.len() + choices.len();
@@ -99,24 +101,24 @@ impl Tableau {
         for (node, &bit) in self.negation.nodes.iter().zip(&self.bits) {
             let later = [Choice { pending: bit, begun: 0 }];
             ways.push(match node {
-                Node::Const(value) => truth(*value),
-                Node::Literal(fact, value) => truth(
+                NnfNode::Const(value) => truth(*value),
+                NnfNode::Literal(fact, value) => truth(
                     self.facts.iter().positions(|x| x == fact).any(|at| letter >> at & 1 == 1)
                         == *value,
                 ),
-                Node::And(parts) => {
+                NnfNode::And(parts) => {
                     parts.iter().try_fold(truth(true), |all, &part| both(&all, &ways[part]))?
                 }
-                Node::Or(parts) => {
+                NnfNode::Or(parts) => {
                     least(parts.iter().flat_map(|&part| ways[part].iter().copied()))?
                 }
-                Node::Until(left, right) => least(
+                NnfNode::Until(left, right) => least(
                     both(&ways[*left], &later)?.into_iter().chain(ways[*right].iter().copied()),
                 )?,
-                Node::Release(left, right) => {
+                NnfNode::Release(left, right) => {
                     both(&ways[*right], &least(ways[*left].iter().copied().chain(later))?)?
                 }
-                Node::Lasts(operand) => {
+                NnfNode::Lasts(operand) => {
                     both(&ways[*operand], &[Choice { pending: 0, begun: bit }])?
                 }
             });

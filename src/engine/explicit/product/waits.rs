@@ -1,17 +1,17 @@
-//! The clock of each tracked party: under a bound b the steps that it has waited, and otherwise
+//! The clock of each tracked constraint: under a bound b the steps that it has waited, and otherwise
 //! whether it has progressed in this round.
 
 use crate::base::bounds::FairnessBound;
 use crate::engine::explicit::store::states::{CLOCK, Link, StateGraph};
 use crate::machine::problem::{Measure, Problem};
-use crate::machine::{Machine, PartyId};
+use crate::machine::{ConstraintId, Machine};
 use std::sync::Arc;
 
 pub struct Waits {
     machine: Arc<Machine>,
     pub b: Option<FairnessBound>,
     /// If rounds wait for a tick, the last is [`CLOCK`].
-    pub tracked: Vec<PartyId>,
+    pub tracked: Vec<ConstraintId>,
     /// The position of the clock of each member of the group; empty if they are not tracked.
     pub members: Vec<usize>,
     /// Whether each fair cycle keeps b or ends a round. One need not if rounds wait for a tick.
@@ -32,27 +32,34 @@ impl Waits {
         self.tracked.len()
     }
 
-    /// Whether each tracked party has progressed in this round once the step is over.
-    pub fn complete_round(&self, clocks: &[u32], progresses: impl Fn(PartyId) -> bool) -> bool {
-        clocks.iter().zip(&self.tracked).all(|(&done, &party)| done == 1 || progresses(party))
+    /// Whether each tracked constraint has progressed in this round once the step is over.
+    pub fn complete_round(
+        &self,
+        clocks: &[u32],
+        progresses: impl Fn(ConstraintId) -> bool,
+    ) -> bool {
+        clocks
+            .iter()
+            .zip(&self.tracked)
+            .all(|(&done, &constraint)| done == 1 || progresses(constraint))
     }
 
     /// Moves the clocks on by a step; false if that breaks the bound, or is sure to.
     pub fn advance(
         &self,
         clocks: &mut [u32],
-        progresses: impl Fn(PartyId) -> bool,
+        progresses: impl Fn(ConstraintId) -> bool,
         ends_round: bool,
     ) -> bool {
-        for (clock, &party) in clocks.iter_mut().zip(&self.tracked) {
-            *clock = match (self.b, progresses(party)) {
+        for (clock, &constraint) in clocks.iter_mut().zip(&self.tracked) {
+            *clock = match (self.b, progresses(constraint)) {
                 (Some(_), true) => 0,
                 (Some(_), false) => *clock + 1,
                 (None, progresses) => u32::from(!ends_round && (progresses || *clock == 1)),
             };
         }
         let (Some(b), Some(&longest)) = (self.b, clocks.iter().max()) else { return true };
-        // If one party at most progresses in a step, those that have waited equally long have to queue.
+        // If one constraint at most progresses in a step, those that have waited equally long have to queue.
         let rivals = || clocks.iter().filter(|&&waited| waited == longest).count() as u32 - 1;
         longest + if self.machine.one_at_a_time { rivals() } else { 0 } <= b.0
     }

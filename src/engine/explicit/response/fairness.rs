@@ -32,7 +32,7 @@ impl<'a> Fairness<'a> {
         Self { graph, ticks, members: mask(graph.members().iter().copied()), budget }
     }
 
-    /// For a component with a cycle. It is unfair if a party never progresses of which each state
+    /// For a component with a cycle. It is unfair if a constraint never progresses of which each state
     /// demands it, and fair if each progresses of which any does. Where the members change places, it
     /// cannot tell them apart.
     #[inline]
@@ -66,8 +66,10 @@ impl<'a> Fairness<'a> {
     }
 
     fn fair(&self) -> Goal {
-        let parties = self.graph.machine().parties.iter().enumerate();
-        let watched = mask(parties.filter(|(_, party)| !party.demanded.is_false()).map(|x| x.0));
+        let constraints = self.graph.machine().constraints.iter().enumerate();
+        let watched = mask(
+            constraints.filter(|(_, constraint)| !constraint.demanded.is_false()).map(|x| x.0),
+        );
         Goal { purpose: Purpose::Loop, watched, untils: 0 }
     }
 

@@ -2,8 +2,8 @@
 //!
 //! One way outdoes another if nobody has waited longer in it, and it has gone unanswered for no
 //! fewer ticks. It can then follow the other step by step. After the trigger, a way outdoes another in
-//! rounds if it has ended more, or as many and has seen each party that the other has: it ends each
-//! later round no later. Before the trigger an early end is no gain, so there the same parties must
+//! rounds if it has ended more, or as many and has seen each constraint that the other has: it ends each
+//! later round no later. Before the trigger an early end is no gain, so there the same constraints must
 //! have progressed in both.
 
 use super::packed::{PackedWaits, WaitTables, are_at_most};
@@ -27,7 +27,7 @@ pub enum Unit {
 
 /// A way to reach a state.
 #[derive(Clone, Copy)]
-pub struct Way {
+pub struct ParetoLabel {
     pub waits: PackedWaits,
     /// The ticks since the trigger.
     pub elapsed: u32,
@@ -36,13 +36,13 @@ pub struct Way {
     pub link: Link,
 }
 
-impl Way {
+impl ParetoLabel {
     pub fn start(state: u32) -> Self {
         Self { waits: 0, elapsed: 0, parent: NOWHERE, link: Link { to: state, kind: NOWHERE } }
     }
 
     #[inline]
-    fn outdoes(&self, other: &Way, in_rounds: bool, unit: Option<Unit>) -> bool {
+    fn outdoes(&self, other: &ParetoLabel, in_rounds: bool, unit: Option<Unit>) -> bool {
         match unit {
             _ if !in_rounds => {
                 self.elapsed >= other.elapsed && are_at_most(self.waits, other.waits)
@@ -55,7 +55,7 @@ impl Way {
 
 #[derive(Clone, Default)]
 struct Rivals {
-    ways: Vec<Way>,
+    ways: Vec<ParetoLabel>,
     /// How many of the first ones have been continued.
     done: usize,
 }
@@ -64,7 +64,7 @@ struct Rivals {
 pub struct Front {
     rivals: Vec<Rivals>,
     queue: VecDeque<u32>,
-    batch: Vec<Way>,
+    batch: Vec<ParetoLabel>,
     stored: usize,
     /// The rivals that were met and are not yet accounted for.
     met: usize,
@@ -87,11 +87,11 @@ impl Front {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.rivals[..]) + 2 * self.stored * size_of::<Way>()
+        size_of_val(&self.rivals[..]) + 2 * self.stored * size_of::<ParetoLabel>()
     }
 
     /// Tells whether the way is the first at its state that waits to be continued.
-    pub fn offer(&mut self, way: Way) -> bool {
+    pub fn offer(&mut self, way: ParetoLabel) -> bool {
         let state = way.link.to as usize;
         if self.rivals.len() <= state {
             self.rivals.resize(state + 1, Rivals::default());
@@ -121,7 +121,7 @@ impl Front {
     }
 
     /// Gives up the ways to a state.
-    pub fn take(&mut self, state: u32) -> Vec<Way> {
+    pub fn take(&mut self, state: u32) -> Vec<ParetoLabel> {
         let ways = self.rivals.get_mut(state as usize).map(std::mem::take).unwrap_or_default().ways;
         self.stored -= ways.len();
         ways
@@ -132,7 +132,7 @@ impl Front {
     pub fn serve(
         &mut self,
         (space, tables): (&mut Space, &mut WaitTables),
-        log: &mut Vec<Way>,
+        log: &mut Vec<ParetoLabel>,
 
         admits: impl Fn(u32) -> Option<bool>,
     ) -> Work {
@@ -154,8 +154,12 @@ impl Front {
                     Unit::Ticks => ticks,
                     Unit::Rounds => ends_round,
                 });
-                if self.offer(Way { waits, elapsed: way.elapsed + u32::from(counts), parent, link })
-                    && is_due
+                if self.offer(ParetoLabel {
+                    waits,
+                    elapsed: way.elapsed + u32::from(counts),
+                    parent,
+                    link,
+                }) && is_due
                 {
                     self.enqueue(link.to);
                 }

@@ -3,7 +3,7 @@
 
 use super::letters::responses;
 use super::pass::{Pass, Position, Scale, Weight};
-use super::rounds::{MOST_PARTIES, Rounds};
+use super::rounds::{MOST_CONSTRAINTS, Rounds};
 use super::{ENDLESS, is_response};
 use crate::abstraction::Abstraction;
 use crate::abstraction::reduce::Reduced;
@@ -16,12 +16,12 @@ use crate::engine::explicit::merge::Merger;
 use crate::engine::explicit::store::rules::alphabet;
 use crate::engine::explicit::store::shared::{CompleteGraph, JointGraph};
 use crate::engine::explicit::store::states::{Mask, ticks};
-use crate::engine::explicit::unfold::{Plan, Prefix, too_long};
+use crate::engine::explicit::unfold::{Plan, Stem, too_long};
 use crate::engine::{Engine, Query, Setup};
-use crate::logic::negation::Node;
+use crate::logic::negation::NnfNode;
 use crate::logic::pumped::expand;
 use crate::machine::problem::{Measure, Outcome, Problem};
-use crate::machine::{Machine, PartyId};
+use crate::machine::{ConstraintId, Machine};
 use crate::term::Term;
 use crate::trace::lasso::Lasso;
 use std::sync::atomic::Ordering::Relaxed;
@@ -34,7 +34,7 @@ struct Answer {
 }
 
 struct Question {
-    formula: Vec<Node<Term>>,
+    formula: Vec<NnfNode<Term>>,
     scale: Scale,
     answer: OnceLock<Answer>,
     /// Held by the search that makes the pass.
@@ -51,29 +51,31 @@ pub struct Heaviest {
 }
 
 /// Those who have to progress in a round or a pump, if anyone does.
-fn awaited(problem: &Problem) -> Option<Vec<PartyId>> {
+fn awaited(problem: &Problem) -> Option<Vec<ConstraintId>> {
     match problem.measure {
         Measure::Ticks | Measure::Cycles => None,
         Measure::Rounds => Some(problem.machine.tracked()),
-        Measure::Pumps => Some(problem.machine.tracked()).filter(|parties| !parties.is_empty()),
+        Measure::Pumps => {
+            Some(problem.machine.tracked()).filter(|constraints| !constraints.is_empty())
+        }
     }
 }
 
 /// Whether the symmetry renames any of these.
-fn renames(machine: &Machine, parties: &[PartyId]) -> bool {
-    machine.group.iter().flat_map(|group| &group.members).any(|member| parties.contains(member))
+fn renames(machine: &Machine, constraints: &[ConstraintId]) -> bool {
+    machine.group.iter().flat_map(|group| &group.members).any(|member| constraints.contains(member))
 }
 
 impl Heaviest {
     /// The labels of rounds cannot follow a renaming. The search of labels can, so this method does
     /// without the symmetry only where that one does not apply.
     pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
-        let (machine, parties) = (&problem.machine, awaited(problem).unwrap_or_default());
+        let (machine, constraints) = (&problem.machine, awaited(problem).unwrap_or_default());
         b.is_none()
             && problem.measure != Measure::Cycles
-            && machine.parties.len() <= Mask::BITS as usize
-            && parties.len() <= MOST_PARTIES
-            && !(renames(machine, &parties) && machine.every_step_ticks)
+            && machine.constraints.len() <= Mask::BITS as usize
+            && constraints.len() <= MOST_CONSTRAINTS
+            && !(renames(machine, &constraints) && machine.every_step_ticks)
             && is_response(problem)
     }
 
@@ -94,7 +96,7 @@ impl Heaviest {
 impl Question {
     fn of(problem: &Problem, graph: &CompleteGraph) -> Arc<Self> {
         let ticks = graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step));
-        let scale = Scale { ticks: ticks.collect(), parties: awaited(problem) };
+        let scale = Scale { ticks: ticks.collect(), constraints: awaited(problem) };
         let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
         let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
         known.unwrap_or_else(|| {
@@ -144,13 +146,14 @@ impl Answer {
         budget: &Budget,
     ) -> Result<bool, Stop> {
         let close_calls = &self.weight.close_calls;
-        let Some(parties) = scale.parties.as_ref().filter(|_| !close_calls.is_empty()) else {
+        let Some(constraints) = scale.constraints.as_ref().filter(|_| !close_calls.is_empty())
+        else {
             return Ok(false);
         };
         if let Some(&known) = self.has_one_more.get() {
             return Ok(known);
         }
-        let rounds = Rounds::new(&graph.states, parties, &scale.ticks);
+        let rounds = Rounds::new(&graph.states, constraints, &scale.ticks);
         let found = rounds.can_complete(&graph.states, close_calls, graph.levels[0], budget)?;
         Ok(*self.has_one_more.get_or_init(|| found))
     }
@@ -163,14 +166,14 @@ fn run(
     query: &Query,
 ) -> Result<Lasso, Stop> {
     let budget = &query.budget;
-    let unmerged = |path: Prefix| match merger {
+    let unmerged = |path: Stem| match merger {
         Some(merger) => merger.unmerge(&reduced.problem.machine, path),
         None => Ok(path),
     };
     if !plan.cycle.is_empty() {
         let lasso = plan.unfold(&graph.states, None, budget)?;
         let end = lasso.steps[lasso.loop_start].state.clone();
-        return reduced.restore(unmerged(Prefix { lasso, end })?.lasso, budget);
+        return reduced.restore(unmerged(Stem { lasso, end })?.lasso, budget);
     }
     let mut prefix = unmerged(plan.unfold_stem(&graph.states, budget)?)?;
     if reduced.problem.measure == Measure::Ticks {

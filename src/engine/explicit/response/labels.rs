@@ -5,11 +5,11 @@
 //! the search goes on through the unanswered states, one strongly connected component after another.
 //! The longest stretch after which a run can go on gives the least k; a cycle breaks every k.
 //!
-//! It needs that every cycle that it counts is fair: b bounds each party's waits, or rounds wait for
-//! each party. Under a clock a cycle may count for nothing, so the steps are measured first.
+//! It needs that every cycle that it counts is fair: b bounds each constraint's waits, or rounds wait for
+//! each constraint. Under a clock a cycle may count for nothing, so the steps are measured first.
 
 use super::continuation::{Continuation, round_by_round};
-use super::front::{Front, NOWHERE, Unit, Way};
+use super::front::{Front, NOWHERE, ParetoLabel, Unit};
 use super::letters::Response;
 use super::packed::WaitTables;
 use super::{ENDLESS, Worst};
@@ -32,11 +32,11 @@ pub struct LabelSearch {
     tables: WaitTables,
     front: Front,
     /// Every way that has been continued.
-    log: Vec<Way>,
+    log: Vec<ParetoLabel>,
     /// How many initial states have been read; `None` once all have.
     starts: Option<usize>,
     /// The least ways to the states, once they are all known.
-    reached: Option<Vec<Way>>,
+    reached: Option<Vec<ParetoLabel>>,
     stretch: Option<Unanswered>,
     /// How many measurements are done.
     measured: usize,
@@ -118,7 +118,8 @@ impl LabelSearch {
         while let Some(nth) = self.starts {
             let start = space.start(nth);
             self.starts = start.map(|_| nth + 1);
-            if let Some(state) = start.filter(|&state| self.front.offer(Way::start(state))) {
+            if let Some(state) = start.filter(|&state| self.front.offer(ParetoLabel::start(state)))
+            {
                 self.front.enqueue(state);
             }
             self.pause(1, space, query)?;
@@ -205,8 +206,8 @@ impl LabelSearch {
     }
 
     /// The logged ways that lead to this one, from an initial state on.
-    fn history(&self, at: usize) -> Vec<Way> {
-        let earlier = |way: &Way| self.log.get(way.parent as usize).copied();
+    fn history(&self, at: usize) -> Vec<ParetoLabel> {
+        let earlier = |way: &ParetoLabel| self.log.get(way.parent as usize).copied();
         let mut ways = std::iter::successors(Some(self.log[at]), earlier).collect_vec();
         ways.reverse();
         ways
@@ -232,7 +233,7 @@ impl LabelSearch {
         budget: &Budget,
     ) -> Result<(), Stop> {
         let (first, mut below) = (stretch.first_logged, u32::MAX);
-        let lengths = |log: &[Way], below: u32| {
+        let lengths = |log: &[ParetoLabel], below: u32| {
             log[first..].iter().map(|way| way.elapsed).filter(|&x| x < below).max()
         };
         while let Some(elapsed) =
@@ -261,7 +262,7 @@ impl LabelSearch {
 }
 
 /// The links of `ways` and then `more`, looping from the one at `loop_start`.
-fn plan(ways: &[Way], more: Vec<Link>, loop_start: usize) -> Plan {
+fn plan(ways: &[ParetoLabel], more: Vec<Link>, loop_start: usize) -> Plan {
     Plan::along(
         ways[0].link.to,
         ways[1..].iter().map(|way| way.link).chain(more).collect(),

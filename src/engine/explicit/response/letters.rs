@@ -2,7 +2,7 @@
 
 use crate::base::budget::Stop;
 use crate::engine::explicit::store::rules::alphabet;
-use crate::logic::negation::{Node, NodeId};
+use crate::logic::negation::{NnfNode, NodeId};
 use crate::machine::problem::Problem;
 use crate::term::Term;
 
@@ -40,7 +40,7 @@ pub struct Response {
 }
 
 struct Reader<'a> {
-    nodes: &'a [Node<Term>],
+    nodes: &'a [NnfNode<Term>],
     alphabet: Vec<&'a Term>,
     found: Vec<Response>,
 }
@@ -54,7 +54,7 @@ pub fn responses(problem: &Problem) -> Result<Option<Vec<Response>>, Stop> {
 
 impl Reader<'_> {
     fn test(&self, id: NodeId) -> Option<Test> {
-        let Node::Literal(term, value) = &self.nodes[id] else { return None };
+        let NnfNode::Literal(term, value) = &self.nodes[id] else { return None };
         let asked = 1 << self.alphabet.iter().position(|other| *other == term)?;
         Some(Test { asked, set: if *value { asked } else { 0 }, is_impossible: false })
     }
@@ -62,13 +62,13 @@ impl Reader<'_> {
     fn read(&mut self, id: NodeId, so_far: Response) -> Option<()> {
         const MOST_RESPONSES: usize = 64;
         match &self.nodes[id] {
-            Node::Or(parts) => parts.iter().try_for_each(|&part| self.read(part, so_far)),
-            Node::Until(left, right)
-                if self.nodes[*left] == Node::Const(true) && so_far.trigger.asked == 0 =>
+            NnfNode::Or(parts) => parts.iter().try_for_each(|&part| self.read(part, so_far)),
+            NnfNode::Until(left, right)
+                if self.nodes[*left] == NnfNode::Const(true) && so_far.trigger.asked == 0 =>
             {
                 self.read(*right, Response { at_any_time: true, ..so_far })
             }
-            Node::And(parts) => {
+            NnfNode::And(parts) => {
                 let trigger = parts
                     .iter()
                     .filter_map(|&part| self.test(part))
@@ -78,7 +78,7 @@ impl Reader<'_> {
                 let [only] = rest[..] else { return None };
                 self.read(only, Response { trigger, ..so_far })
             }
-            Node::Lasts(operand) if self.found.len() < MOST_RESPONSES => {
+            NnfNode::Lasts(operand) if self.found.len() < MOST_RESPONSES => {
                 self.found.push(Response { unanswered: self.test(*operand)?, ..so_far });
                 Some(())
             }

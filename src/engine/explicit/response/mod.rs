@@ -21,7 +21,7 @@ use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::FairnessBound;
 use crate::base::budget::Stop;
 use crate::engine::{Engine, Query, Setup};
-use crate::machine::Party;
+use crate::machine::FairnessConstraint;
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::trace::lasso::Lasso;
 pub use heaviest::{Heaviest, Passes};
@@ -60,8 +60,9 @@ impl Longest {
             Measure::Rounds => problem.machine.every_step_ticks,
             Measure::Cycles | Measure::Pumps => false,
         };
-        let is_implied = |party: &Party| party.demanded.is_false() || party.tracked;
-        has_waits && problem.machine.parties.iter().all(is_implied) && is_response(problem)
+        let is_implied =
+            |constraint: &FairnessConstraint| constraint.demanded.is_false() || constraint.tracked;
+        has_waits && problem.machine.constraints.iter().all(is_implied) && is_response(problem)
     }
 
     pub fn new(setup: Setup) -> Self {

@@ -1,4 +1,4 @@
-//! The waits of all parties in one word, a byte for each, so that they are compared and moved on at once.
+//! The waits of all constraints in one word, a byte for each, so that they are compared and moved on at once.
 
 use crate::engine::explicit::product::waits::Waits;
 use crate::engine::explicit::store::space::Space;

@@ -16,8 +16,8 @@ use crate::engine::explicit::product::cycles::{Goal, Purpose};
 use crate::engine::explicit::product::edges::CLOCK_TICKS;
 use crate::engine::explicit::store::shared::CompleteGraph;
 use crate::engine::explicit::store::states::mask;
-use crate::engine::explicit::unfold::{Part, Plan};
-use crate::machine::PartyId;
+use crate::engine::explicit::unfold::{Plan, Segment};
+use crate::machine::ConstraintId;
 use crate::term::Term;
 use crate::term::columns::Columns;
 use rustc_hash::FxHashMap;
@@ -32,7 +32,7 @@ pub struct Scale {
     /// For each kind of link.
     pub ticks: Vec<bool>,
     /// Those that a round waits for; `None` if ticks are counted.
-    pub parties: Option<Vec<PartyId>>,
+    pub constraints: Option<Vec<ConstraintId>>,
 }
 
 #[derive(Default)]
@@ -82,7 +82,7 @@ impl Pass<'_> {
                 doomed: (!self.is_lenient || self.graph.has_fault).then(Tarjan::default),
                 triggers: None,
                 heights: Tarjan::default(),
-                rounds: scale.parties.as_ref().map(|x| Rounds::new(states, x, &scale.ticks)),
+                rounds: scale.constraints.as_ref().map(|x| Rounds::new(states, x, &scale.ticks)),
             });
             self.add(response, marking, &mut at.weight)?;
             (at.done, at.current) = (at.done + 1, None);
@@ -131,7 +131,7 @@ impl Pass<'_> {
 
     /// Gives the triggers. A tick into an answered state counts, and the end of a round does not.
     fn mark_answered(&self, response: &Response, marks: &mut [Mark]) -> Result<Vec<u32>, Stop> {
-        let answered = if self.scale.parties.is_some() { Mark::BARRED } else { Mark::of(0) };
+        let answered = if self.scale.constraints.is_some() { Mark::BARRED } else { Mark::of(0) };
         let (initial, mut triggers) = (self.graph.levels[0], Vec::new());
         let (states, mut columns, mut words) = (&self.graph.states, Columns::default(), Vec::new());
         let places = Vec::from_iter(self.conditions.iter().map(|condition| columns.add(condition)));
@@ -161,7 +161,7 @@ impl Pass<'_> {
     }
 
     fn pump(&self) -> Goal {
-        let watched = mask(self.scale.parties.iter().flatten().copied());
+        let watched = mask(self.scale.constraints.iter().flatten().copied());
         Goal { purpose: Purpose::Pump, watched, untils: CLOCK_TICKS }
     }
 
@@ -178,10 +178,10 @@ impl Pass<'_> {
             waiting.clone_from(&cycle);
         }
         let mut plan = witness::by_way_of(self.graph, trigger, waiting, self.budget)?;
-        let cycle = cycle.into_iter().map(|link| Part::Step(link, true)).collect();
+        let cycle = cycle.into_iter().map(|link| Segment::Step(link, true)).collect();
         match purpose {
             Purpose::Loop => plan.cycle = cycle,
-            Purpose::Pump => plan.stem.push(Part::Pump(cycle)),
+            Purpose::Pump => plan.stem.push(Segment::Pump(cycle)),
         }
         Ok(plan)
     }

@@ -1,8 +1,8 @@
-//! The most rounds on a path through components, without a copy of each state for each set of parties
+//! The most rounds on a path through components, without a copy of each state for each set of constraints
 //! that have progressed.
 //!
 //! A path can be cut into as many rounds from its end as from its start. So each component gets, from
-//! those behind it, a *label*: the most whole rounds, and the largest sets of parties that can progress
+//! those behind it, a *label*: the most whole rounds, and the largest sets of constraints that can progress
 //! before them. A label with more rounds subsumes all others, and a set subsumes its subsets.
 //!
 //! The real rounds are cut from the start of the run, and one is under way at the trigger. It adds one
@@ -14,12 +14,12 @@ use crate::engine::explicit::components::{Component, Mark};
 use crate::engine::explicit::store::catalogue::Catalogue;
 use crate::engine::explicit::store::states::{Link, Mask, StateGraph};
 use crate::engine::explicit::store::table::{MOST_STATES, Store};
-use crate::machine::PartyId;
+use crate::machine::ConstraintId;
 use rustc_hash::FxHashMap;
 
-/// A bit for each party that a round waits for, and one for the clock.
+/// A bit for each constraint that a round waits for, and one for the clock.
 pub type Seen = u32;
-pub const MOST_PARTIES: usize = Seen::BITS as usize - 1;
+pub const MOST_CONSTRAINTS: usize = Seen::BITS as usize - 1;
 
 pub struct Rounds {
     everyone: Seen,
@@ -32,13 +32,13 @@ pub struct Rounds {
 }
 
 impl Rounds {
-    /// The graph's symmetry must rename none of the parties.
-    pub fn new(graph: &StateGraph, parties: &[PartyId], ticks: &[bool]) -> Self {
+    /// The graph's symmetry must rename none of the constraints.
+    pub fn new(graph: &StateGraph, constraints: &[ConstraintId], ticks: &[bool]) -> Self {
         let seen = |progress: Mask| -> Seen {
-            parties
+            constraints
                 .iter()
                 .zip(1..)
-                .map(|(party, bit)| ((progress >> party & 1) as Seen) << bit)
+                .map(|(constraint, bit)| ((progress >> constraint & 1) as Seen) << bit)
                 .sum()
         };
         let kinds = graph.kinds().iter().zip(ticks);

@@ -73,7 +73,7 @@ struct DepthFirst<'a> {
 }
 
 impl Simulator {
-    /// `problem` must track just the parties that its bounds need.
+    /// `problem` must track just the constraints that its bounds need.
     pub fn new(problem: Problem, budget: &Budget) -> Result<Self, Stop> {
         let mut all = Starts::new(&problem.machine.slots);
         let starts = std::iter::from_fn(|| all.advance().cloned()).take(MOST_STARTS).collect();
@@ -93,13 +93,13 @@ impl Simulator {
         let Some(claim) = problem.claim.as_ref().filter(|_| !self.starts.is_empty()) else {
             return Ok(None);
         };
-        let (monitor, parties) = (Monitor::new(problem, bounds)?, machine.parties.len());
-        let frame_bytes = 2 * size_of::<Frame>() + 2 * machine.slots.len() + 32 * parties;
+        let (monitor, constraints) = (Monitor::new(problem, bounds)?, machine.constraints.len());
+        let frame_bytes = 2 * size_of::<Frame>() + 2 * machine.slots.len() + 32 * constraints;
         let most_steps = budget.max_bytes() as usize / SHARE / frame_bytes;
         let waiting = problem.prompt_depth * bounds.k.0 as usize;
         let waiting = if guide.is_some() { waiting } else { waiting.min(WAIT_PER_QUOTA * quota) };
-        let straight = 2 * waiting + STEPS_PER_PROCESS * parties + BATCH;
-        let (row, times) = (monitor.first_row(0), vec![Times::default(); parties]);
+        let straight = 2 * waiting + STEPS_PER_PROCESS * constraints + BATCH;
+        let (row, times) = (monitor.first_row(0), vec![Times::default(); constraints]);
         let start =
             |state: &State| Point { state: state.clone(), row: row.clone(), times: times.clone() };
         let starts: Vec<Point> = self.starts.iter().map(start).collect();
@@ -175,11 +175,11 @@ impl DepthFirst<'_> {
         let choices =
             policy.allowed(self.monitor.choices(&point.row, here.letter())?, self.guide.is_some());
         let now = self.path.len() as u32 + 1;
-        for party in here.excused() {
-            point.times[party].progressed = now;
+        for constraint in here.excused() {
+            point.times[constraint].progressed = now;
         }
-        for party in here.demanded() {
-            point.times[party].demanded = now;
+        for constraint in here.demanded() {
+            point.times[constraint].demanded = now;
         }
         let situation = Situation {
             times: &point.times,
@@ -217,12 +217,12 @@ impl DepthFirst<'_> {
             let choice = monitor.tableau.choices[frame.choices.start + option / frame.moves.len()];
             let step = frame.moves[option % frame.moves.len()];
             next.times.copy_from_slice(&frame.point.times);
-            for party in here.credited(step) {
-                next.times[party].progressed = now;
+            for constraint in here.credited(step) {
+                next.times[constraint].progressed = now;
             }
-            let progresses = |party: usize| match party {
+            let progresses = |constraint: usize| match constraint {
                 CLOCK => stepper.ticks(step),
-                _ => next.times[party].progressed == now,
+                _ => next.times[constraint].progressed == now,
             };
             next.row.copy_from_slice(&frame.point.row);
             here.take(step, &mut next.state);
@@ -297,10 +297,10 @@ impl DepthFirst<'_> {
     /// Whether the waits that `point` has begun stay within b if the path goes on from `start`.
     fn keeps_b(&self, start: usize, point: &Point) -> bool {
         let Some(b) = self.monitor.bounds.b else { return true };
-        self.monitor.clocks.clone().zip(&self.monitor.waits.tracked).all(|(clock, &party)| {
+        self.monitor.clocks.clone().zip(&self.monitor.waits.tracked).all(|(clock, &constraint)| {
             let deadline = start + (b.0 - point.row[clock]) as usize;
             let after = self.path.get(deadline + 1).map_or(point, |frame| &frame.point);
-            after.times[party].progressed as usize > start
+            after.times[constraint].progressed as usize > start
         })
     }
 }

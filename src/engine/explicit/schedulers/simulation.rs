@@ -76,7 +76,7 @@ impl Engine for Simulation {
             None => Simulator::new(exact.apply(&self.problem, budget)?, budget)?,
         };
         let (_, simulator) = self.simulator.insert((exact, simulator));
-        let pairs = self.problem.machine.parties.len().pow(2);
+        let pairs = self.problem.machine.constraints.len().pow(2);
         let likely = (LAST_QUOTA_PER_STEP * pairs * (bounds.sum() + 4))
             .clamp(*LAST_QUOTA.start(), *LAST_QUOTA.end());
         let guide = guide.as_ref().zip(self.guiding.as_ref().map(|states| &states.space));

@@ -4,7 +4,7 @@
 use crate::base::budget::{Budget, Stop};
 use crate::engine::explicit::store::rules::{MoveId, alphabet};
 use crate::machine::problem::Problem;
-use crate::machine::{Move, PartyId};
+use crate::machine::{ConstraintId, Move};
 use crate::system::Mover;
 use crate::term::compile::{Code, Evaluation, Program};
 use crate::term::{SlotId, Term, Value};
@@ -16,7 +16,7 @@ struct Compiled {
     needs: Vec<Code>,
     /// The slot, the condition and the value.
     updates: Vec<(SlotId, Code, Code)>,
-    credits: Vec<(PartyId, Code)>,
+    credits: Vec<(ConstraintId, Code)>,
 
     mover: Mover,
     ticks: bool,
@@ -31,8 +31,8 @@ pub struct Stepper {
     unfiled: Vec<MoveId>,
     faulty: Code,
     conditions: Vec<Code>,
-    excused: Vec<(PartyId, Code)>,
-    demanded: Vec<(PartyId, Code)>,
+    excused: Vec<(ConstraintId, Code)>,
+    demanded: Vec<(ConstraintId, Code)>,
 }
 
 /// A stepper in one state.
@@ -51,7 +51,11 @@ fn compile(program: &mut Program, step: &Move, needs: &[&Term]) -> Compiled {
             .iter()
             .map(|x| (x.slot, program.add(&x.when), program.add(&x.value)))
             .collect(),
-        credits: step.credits.iter().map(|(party, when)| (*party, program.add(when))).collect(),
+        credits: step
+            .credits
+            .iter()
+            .map(|(constraint, when)| (*constraint, program.add(when)))
+            .collect(),
         mover: step.mover,
         ticks: step.ticks,
     }
@@ -78,13 +82,17 @@ impl Stepper {
             moves.push(compile(&mut program, step, &needs));
         }
         moves.push(compile(&mut program, &machine.rest(), &[&machine.resting]));
-        let mut of_parties = |terms: Vec<&Term>| {
+        let mut of_constraints = |terms: Vec<&Term>| {
             let possible = terms.into_iter().enumerate().filter(|(_, term)| !term.is_false());
-            possible.map(|(party, term)| (party, program.add(term))).collect()
+            possible.map(|(constraint, term)| (constraint, program.add(term))).collect()
         };
         Ok(Self {
-            excused: of_parties(machine.parties.iter().map(|party| &party.excused).collect()),
-            demanded: of_parties(machine.parties.iter().map(|party| &party.demanded).collect()),
+            excused: of_constraints(
+                machine.constraints.iter().map(|constraint| &constraint.excused).collect(),
+            ),
+            demanded: of_constraints(
+                machine.constraints.iter().map(|constraint| &constraint.demanded).collect(),
+            ),
             conditions: alphabet(problem)?.into_iter().map(|term| program.add(term)).collect(),
             faulty: program.add(&machine.faulty),
             filed: filed.into_iter().collect(),
@@ -129,19 +137,25 @@ impl<'a> Standing<'a> {
         self.stepper.conditions.iter().positions(|&x| self.values.holds(x)).map(|at| 1 << at).sum()
     }
 
-    fn those(self, parties: &'a [(PartyId, Code)]) -> impl Iterator<Item = PartyId> + 'a {
-        parties.iter().filter(move |(_, when)| self.values.holds(*when)).map(|(party, _)| *party)
+    fn those(
+        self,
+        constraints: &'a [(ConstraintId, Code)],
+    ) -> impl Iterator<Item = ConstraintId> + 'a {
+        constraints
+            .iter()
+            .filter(move |(_, when)| self.values.holds(*when))
+            .map(|(constraint, _)| *constraint)
     }
 
-    pub fn excused(self) -> impl Iterator<Item = PartyId> + 'a {
+    pub fn excused(self) -> impl Iterator<Item = ConstraintId> + 'a {
         self.those(&self.stepper.excused)
     }
 
-    pub fn demanded(self) -> impl Iterator<Item = PartyId> + 'a {
+    pub fn demanded(self) -> impl Iterator<Item = ConstraintId> + 'a {
         self.those(&self.stepper.demanded)
     }
 
-    pub fn credited(self, step: MoveId) -> impl Iterator<Item = PartyId> + 'a {
+    pub fn credited(self, step: MoveId) -> impl Iterator<Item = ConstraintId> + 'a {
         self.those(&self.stepper.moves[step as usize].credits)
     }
 

@@ -43,7 +43,7 @@ pub type Label = u32;
 const VARIES: Label = 1 << 31;
 
 #[derive(Clone, Copy)]
-struct Node {
+struct DecisionNode {
     /// The slot to read. A leaf has an empty mask.
     field: Field,
     /// The node for the value 0. A leaf leads to itself.
@@ -51,8 +51,8 @@ struct Node {
     leaf: u32,
 }
 
-fn unseen(at: usize) -> Node {
-    Node { field: Field::default(), first: at as u32, leaf: UNKNOWN }
+fn unseen(at: usize) -> DecisionNode {
+    DecisionNode { field: Field::default(), first: at as u32, leaf: UNKNOWN }
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -116,7 +116,7 @@ pub struct Cache {
     rules: Rules,
     packing: Packing,
     /// The root of each group's tree comes first.
-    nodes: Vec<Node>,
+    nodes: Vec<DecisionNode>,
     leaves: Catalogue<Leaf>,
     /// The first is for [`UNKNOWN`].
     short: Vec<ShortLeaf>,
@@ -190,7 +190,7 @@ impl Cache {
         let (nodes, width) = (&self.nodes[..], width::<W>(self.packing.width()));
         self.looked_up = states.len() / width;
         self.reached.resize(self.looked_up * self.groups(), UNKNOWN);
-        let child = |node: &Node, state: &[u64]| {
+        let child = |node: &DecisionNode, state: &[u64]| {
             let word = state[if W == 1 { 0 } else { node.field.word as usize }];
             node.first + u32::from(node.field.of(word))
         };
@@ -315,7 +315,9 @@ impl Cache {
     #[cold]
     fn learn(&mut self, group: usize, state: &[u64]) -> u32 {
         let (mut at, mut depth, mut known) = (group, 0, vec![0; state.len()]);
-        while let Node { field: field @ Field { mask: 1.., .. }, first, .. } = self.nodes[at] {
+        while let DecisionNode { field: field @ Field { mask: 1.., .. }, first, .. } =
+            self.nodes[at]
+        {
             field.set(&mut known, Value::MAX);
             (at, depth) = (first as usize + usize::from(field.get(state)), depth + 1);
         }
@@ -353,9 +355,9 @@ impl Cache {
             }
             for field in unknown {
                 let (first, children) = (self.nodes.len(), usize::from(field.mask) + 1);
-                self.nodes[at] = Node { field, first: first as u32, leaf: UNKNOWN };
+                self.nodes[at] = DecisionNode { field, first: first as u32, leaf: UNKNOWN };
                 self.nodes.extend((first..first + children).map(unseen));
-                self.bytes += children * size_of::<Node>();
+                self.bytes += children * size_of::<DecisionNode>();
                 (at, depth) = (first + usize::from(field.get(state)), depth + 1);
             }
             leaf.marks |= &marks;

@@ -4,9 +4,9 @@
 use super::states::Mask;
 use crate::base::budget::{Budget, Stop};
 use crate::machine::problem::Problem;
-use crate::machine::{Machine, Move, PartyId};
+use crate::machine::{ConstraintId, Machine, Move};
 use crate::term::compile::{Code, Program};
-use crate::term::{Node, SlotId, Term};
+use crate::term::{SlotId, Term, TermNode};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -50,7 +50,7 @@ impl std::ops::BitOrAssign<&Marks> for Marks {
 pub struct Interest<'a> {
     /// The conditions of the letter; at most 64.
     pub conditions: &'a [&'a Term],
-    /// Who progresses, and where a run may rest. The parties must fit a [`Mask`].
+    /// Who progresses, and where a run may rest. The constraints must fit a [`Mask`].
     pub fairness: bool,
 }
 
@@ -62,7 +62,7 @@ pub enum Effect {
         /// The slot, the condition and the value.
         updates: Vec<(SlotId, Code, Code)>,
         /// These two are empty unless they depend on the state.
-        credits: Vec<(PartyId, Code)>,
+        credits: Vec<(ConstraintId, Code)>,
         /// The classes left and entered, and the condition.
         flows: Vec<(usize, usize, Code)>,
     },
@@ -77,7 +77,7 @@ pub struct Rule {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
-    Process(PartyId),
+    Process(ConstraintId),
     Slot(SlotId),
     Alone(usize),
 }
@@ -104,16 +104,21 @@ impl Rules {
             }
         }
         let hazards = match machine.faulty.node() {
-            Node::Or(parts) => &parts[..],
+            TermNode::Or(parts) => &parts[..],
             _ => std::slice::from_ref(&machine.faulty),
         };
         for hazard in hazards {
             builder.mark(hazard, None, Marks { is_faulty: true, ..Marks::default() });
         }
-        for (id, party) in machine.parties.iter().enumerate().filter(|_| interest.fairness) {
-            builder.mark(&party.excused, Some(id), Marks { excused: 1 << id, ..Marks::default() });
+        for (id, constraint) in machine.constraints.iter().enumerate().filter(|_| interest.fairness)
+        {
             builder.mark(
-                &party.demanded,
+                &constraint.excused,
+                Some(id),
+                Marks { excused: 1 << id, ..Marks::default() },
+            );
+            builder.mark(
+                &constraint.demanded,
                 Some(id),
                 Marks { demanded: 1 << id, ..Marks::default() },
             );
@@ -142,7 +147,7 @@ impl Builder {
         Rule { needs: needs.map(|need| self.rules.program.add(need)).collect(), effect }
     }
 
-    fn file(&mut self, guard: &Term, process: Option<PartyId>, effect: Effect) {
+    fn file(&mut self, guard: &Term, process: Option<ConstraintId>, effect: Effect) {
         let slot = guard.fixed().next().map(|(slot, _)| slot);
         let by_slot = slot.map(|slot| self.homes.get(&slot).copied().unwrap_or(Key::Slot(slot)));
         let key = process.map(Key::Process).or(by_slot).unwrap_or(Key::Alone(self.groups.len()));
@@ -159,14 +164,14 @@ impl Builder {
         let varies = !step.flows.is_empty() || step.credits.iter().any(|(_, when)| !when.is_true());
         let (mut credits, mut flows) = (Vec::new(), Vec::new());
         if varies && fairness {
-            credits.extend(step.credits.iter().map(|(party, when)| (*party, add(when))));
+            credits.extend(step.credits.iter().map(|(constraint, when)| (*constraint, add(when))));
             flows.extend(step.flows.iter().map(|flow| (flow.from, flow.to, add(&flow.when))));
         }
         let effect = Effect::Step { step: id, updates, credits, flows };
         self.file(&step.guard, step.mover.starter(), effect);
     }
 
-    fn mark(&mut self, condition: &Term, process: Option<PartyId>, marks: Marks) {
+    fn mark(&mut self, condition: &Term, process: Option<ConstraintId>, marks: Marks) {
         match condition.constant() {
             Some(0) => {}
             Some(_) => self.rules.always |= &marks,

@@ -77,7 +77,9 @@ impl Shared {
     /// system if the machine lacks some of its moves.
     pub fn note_fault_free(&self, problem: &Problem) {
         let Some(system) = problem.claim.as_ref().map(|claim| &claim.system) else { return };
-        if system.processes().flat_map(|x| system.ways(x)).count() == problem.machine.moves.len() {
+        if system.processes().flat_map(|x| system.instances(x)).count()
+            == problem.machine.moves.len()
+        {
             self.notes(system, |notes| notes.is_fault_free = true);
         }
     }
@@ -114,10 +116,10 @@ impl Shared {
 fn have_one_graph(one: &Machine, other: &Machine) -> bool {
     let but_for_ticks = |(x, y): (&Move, &Move)| *x == Move { ticks: x.ticks, ..y.clone() };
     let members = |machine: &Machine| machine.group.as_ref().map(|group| group.members.clone());
-    let mut parties = one.parties.iter().zip(&other.parties);
+    let mut constraints = one.constraints.iter().zip(&other.constraints);
     one.moves.len() == other.moves.len()
         && one.moves.iter().zip(other.moves.iter()).all(but_for_ticks)
-        && parties.all(|(x, y)| x.excused == y.excused && x.demanded == y.demanded)
+        && constraints.all(|(x, y)| x.excused == y.excused && x.demanded == y.demanded)
         && one.resting == other.resting
         && members(one) == members(other)
 }

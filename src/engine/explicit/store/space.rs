@@ -36,7 +36,8 @@ impl Space {
     pub fn new(problem: &Problem, budget: &Budget) -> Result<Self, Stop> {
         let (machine, conditions) = (&problem.machine, &alphabet(problem)?);
         let graph = StateGraph::new(machine)?;
-        let is_tracked = |member: &usize| machine.parties.get(*member).is_some_and(|x| x.tracked);
+        let is_tracked =
+            |member: &usize| machine.constraints.get(*member).is_some_and(|x| x.tracked);
         Ok(Self {
             expander: Expander::new(problem, Interest { conditions, fairness: true }, budget)?,
             starts: Starts::new(&machine.slots),

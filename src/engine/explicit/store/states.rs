@@ -12,30 +12,30 @@ use super::table::Store;
 use crate::base::arrays::{lengthen, prefetch, reserve};
 use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
-use crate::machine::{Machine, PartyId};
+use crate::machine::{ConstraintId, Machine};
 use crate::system::Mover;
 use crate::term::State;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A set of parties, of classes or of a group's members.
+/// A set of constraints, of classes or of a group's members.
 pub type Mask = u128;
 
 pub fn mask(members: impl IntoIterator<Item = usize>) -> Mask {
     members.into_iter().fold(0, |all, member| all | 1 << member)
 }
 
-/// Stands among the parties for the property's clock, which progresses when it ticks.
-pub const CLOCK: PartyId = PartyId::MAX;
+/// Stands among the constraints for the property's clock, which progresses when it ticks.
+pub const CLOCK: ConstraintId = ConstraintId::MAX;
 
 pub fn ticks(machine: &Machine, step: MoveId) -> bool {
     machine.moves.get(step as usize).map_or_else(|| machine.rest().ticks, |step| step.ticks)
 }
 
-/// What a step does besides changing the state. Parties have their names in the state before it.
+/// What a step does besides changing the state. Constraints have their names in the state before it.
 #[derive(Clone, Copy, Debug)]
-pub struct Kind {
+pub struct StepKind {
     /// One past the machine's moves, if nobody moves.
     pub step: MoveId,
     pub credits: Mask,
@@ -58,7 +58,7 @@ pub struct Links {
     traits_ids: Vec<u32>,
     ends: Vec<u32>,
     links: LinkList,
-    kinds: Vec<Kind>,
+    kinds: Vec<StepKind>,
     /// The kind of each move that neither varies nor renames; and of the others, by their order.
     plain: Vec<u32>,
     special: FxHashMap<(u32, u32), u32>,
@@ -117,8 +117,8 @@ impl Links {
         let id = *self.special.entry((key, order)).or_insert_with(|| {
             let step = variant.map_or(label, |variant| variant.step);
             let own = self.machine.moves.get(step as usize);
-            let always = own.iter().flat_map(|own| &own.credits).map(|(party, _)| *party);
-            self.kinds.push(Kind {
+            let always = own.iter().flat_map(|own| &own.credits).map(|(constraint, _)| *constraint);
+            self.kinds.push(StepKind {
                 step,
                 credits: variant.map_or_else(|| mask(always), |variant| variant.credits),
                 drained: variant.map_or(0, |variant| variant.drained),
@@ -135,15 +135,15 @@ impl Links {
         id
     }
 
-    /// The parties that the symmetry renames.
-    fn members(&self) -> &[PartyId] {
+    /// The constraints that the symmetry renames.
+    fn members(&self) -> &[ConstraintId] {
         self.machine.group.as_ref().map_or(&[], |group| &group.members)
     }
 }
 
 impl StateGraph {
     pub fn new(machine: &Arc<Machine>) -> Result<Self, Stop> {
-        if machine.parties.len().max(machine.classes) > Mask::BITS as usize {
+        if machine.constraints.len().max(machine.classes) > Mask::BITS as usize {
             return Err(Stop::GaveUp(
                 "the search of all states is limited to 128 processes".to_owned(),
             ));
@@ -191,8 +191,8 @@ impl StateGraph {
             + per_order * links.orders.len()
     }
 
-    /// The parties that the symmetry renames.
-    pub fn members(&self) -> &[PartyId] {
+    /// The constraints that the symmetry renames.
+    pub fn members(&self) -> &[ConstraintId] {
         self.links.members()
     }
 
@@ -246,12 +246,12 @@ impl StateGraph {
         self.links.links.get(at)
     }
 
-    pub fn kinds(&self) -> &[Kind] {
+    pub fn kinds(&self) -> &[StepKind] {
         &self.links.kinds
     }
 
     #[inline]
-    pub fn kind(&self, link: Link) -> &Kind {
+    pub fn kind(&self, link: Link) -> &StepKind {
         &self.links.kinds[link.kind as usize]
     }
 
@@ -275,7 +275,7 @@ impl StateGraph {
         &self.all_traits()[self.traits_id(id)]
     }
 
-    /// The parties that progress in a step.
+    /// The constraints that progress in a step.
     #[inline]
     pub fn progress(&self, from: u32, link: Link) -> Mask {
         self.traits(from).excused | self.kind(link).credits
@@ -283,9 +283,13 @@ impl StateGraph {
 
     /// The same as a test, which takes [`CLOCK`] too.
     #[inline]
-    pub fn progresses(&self, from: u32, link: Link) -> impl Fn(PartyId) -> bool + Copy + use<> {
+    pub fn progresses(
+        &self,
+        from: u32,
+        link: Link,
+    ) -> impl Fn(ConstraintId) -> bool + Copy + use<> {
         let (progress, ticks) = (self.progress(from, link), self.kind(link).ticks);
-        move |party| if party == CLOCK { ticks } else { progress >> party & 1 == 1 }
+        move |constraint| if constraint == CLOCK { ticks } else { progress >> constraint & 1 == 1 }
     }
 
     /// The members that can change places with the one before them.

@@ -47,7 +47,7 @@ impl Engine for Backward {
         let not_mine = || Stop::GaveUp("the property is not an invariant".to_owned());
         let target = problem.invariant().ok_or_else(not_mine)?;
         let partition = &Partition::new(&problem.machine, &target, budget)?;
-        let search = Search::new(&self.setup, partition, budget);
+        let search = BackwardSearch::new(&self.setup, partition, budget);
         let mut oracle = Oracle::new(partition, self.setup.solver, budget)?;
         while oracle.forget_the_refuted() {
             let mut pass = Pass::new(&search, &mut oracle)?;
@@ -69,7 +69,7 @@ pub fn rule_out(
     value: impl Fn(LatchId) -> bool,
     budget: &Budget,
 ) -> Result<Vec<Rc<Orbit>>, Stop> {
-    let search = Search::new(setup, partition, budget);
+    let search = BackwardSearch::new(setup, partition, budget);
     let (mut oracle, layout) = (Oracle::new(partition, setup.solver, budget)?, &search.layout);
     let state = layout.cube((0..partition.circuit.latches.len()).map(|x| (x, value(x))));
     while oracle.forget_the_refuted() {
@@ -83,7 +83,7 @@ pub fn rule_out(
     Ok(oracle.guesses.into_iter().map(|guess| guess.orbit).collect())
 }
 
-struct Search<'a> {
+struct BackwardSearch<'a> {
     partition: &'a Partition,
     layout: Layout,
     lifter: Lifter,
@@ -92,7 +92,7 @@ struct Search<'a> {
     budget: &'a Budget,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BackwardSearch<'a> {
     fn new(setup: &Setup, partition: &'a Partition, budget: &'a Budget) -> Self {
         // The guesses speak of the system alone, so a copy that the property names is like any other.
         let whole = setup.problem.claim.as_ref().and_then(|claim| Group::of(claim, &[]));
@@ -110,14 +110,14 @@ impl<'a> Search<'a> {
 
 /// One solver, which keeps each guess that it was told of, even a refuted one.
 struct Pass<'a, 'b> {
-    search: &'b Search<'a>,
+    search: &'b BackwardSearch<'a>,
     oracle: &'b mut Oracle<'a>,
     state: OneState,
     sets: Sets,
 }
 
 impl<'a, 'b> Pass<'a, 'b> {
-    fn new(search: &'b Search<'a>, oracle: &'b mut Oracle<'a>) -> Result<Self, Stop> {
+    fn new(search: &'b BackwardSearch<'a>, oracle: &'b mut Oracle<'a>) -> Result<Self, Stop> {
         let state = search.partition.load(search.solver.create_for_easy_calls(), search.budget)?;
         let latches = search.partition.circuit.latches.iter().map(|x| OneState::lit(x.current));
         let sets = Sets::new(&latches.collect_vec(), &search.layout);
@@ -149,7 +149,7 @@ impl<'a, 'b> Pass<'a, 'b> {
 
     /// States in which all `signals` are true. One of them is outside the guesses, and has `also`.
     fn states_with(&mut self, signals: &[Signal], also: Signal) -> Result<Option<Cube>, Stop> {
-        let Search { partition, layout, lifter, budget, .. } = self.search;
+        let BackwardSearch { partition, layout, lifter, budget, .. } = self.search;
         let exists =
             self.state.admits([also].into_iter().chain(signals.iter().copied()), budget)?;
         let is_true = |signal| self.state.is_true(signal);
@@ -174,7 +174,7 @@ impl<'a, 'b> Pass<'a, 'b> {
 
     /// Guesses that `cube` and more is out of reach, unless a state in it is known not to be. Tells which.
     fn guess(&mut self, cube: &Cube, leads_to: Option<Link>) -> Result<bool, Stop> {
-        let Search { layout, renamings, budget, .. } = self.search;
+        let BackwardSearch { layout, renamings, budget, .. } = self.search;
         let Some(wider) = self.oracle.widen(cube, leads_to, layout)? else { return Ok(false) };
         let orbit = Rc::new(renamings.orbit(wider, layout));
         budget.spend(2 * orbit.work())?;

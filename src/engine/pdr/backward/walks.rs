@@ -5,8 +5,8 @@
 
 use super::samples::{Word, spread};
 use crate::base::budget::Work;
-use crate::encode::circuit::{Node, Signal};
-use crate::encode::partition::{Part, Partition};
+use crate::encode::circuit::{CircuitNode, Signal};
+use crate::encode::partition::{ChangingMove, Partition};
 use fastrand::Rng;
 
 pub struct Walks<'a> {
@@ -17,7 +17,7 @@ pub struct Walks<'a> {
     values: Vec<Word>,
     /// For each process, the walks in which it may move.
     awake: Vec<Word>,
-    order: Vec<&'a Part>,
+    order: Vec<&'a ChangingMove>,
     pub random: Rng,
     pub work_per_step: Work,
 }
@@ -53,9 +53,9 @@ impl<'a> Walks<'a> {
     fn evaluate(&mut self) {
         for (id, node) in self.partition.circuit.nodes.iter().enumerate() {
             self.values[id] = match node {
-                Node::Latch(latch) => self.states[*latch],
-                Node::And(operands) => self.all(operands),
-                Node::False | Node::Input | Node::Parameter => 0,
+                CircuitNode::Latch(latch) => self.states[*latch],
+                CircuitNode::And(operands) => self.all(operands),
+                CircuitNode::False | CircuitNode::Input | CircuitNode::Parameter => 0,
             };
         }
     }
@@ -65,7 +65,7 @@ impl<'a> Walks<'a> {
     }
 
     /// Takes `part` in those of the `lanes` in which it is enabled, and gives these.
-    fn apply(&mut self, part: &Part, lanes: Word) -> Word {
+    fn apply(&mut self, part: &ChangingMove, lanes: Word) -> Word {
         let lanes = lanes & self.all(&part.guard) & !self.lanes(self.partition.faulty);
         if lanes != 0 {
             for &(latch, next) in &part.writes {

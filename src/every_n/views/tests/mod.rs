@@ -78,7 +78,7 @@ impl<'a> Instance<'a> {
     }
 
     fn successors(&self, state: &State) -> Vec<State> {
-        let ways = self.system.processes().flat_map(|process| self.system.ways(process));
+        let ways = self.system.processes().flat_map(|process| self.system.instances(process));
         ways.filter_map(|way| way.take(state)).collect()
     }
 

@@ -20,7 +20,7 @@ impl Graph {
         while let Some(state) = states.get(edges.len()).cloned() {
             let mut own = Vec::new();
             for process in system.processes() {
-                for next in system.ways(process).filter_map(|way| way.take(&state)) {
+                for next in system.instances(process).filter_map(|way| way.take(&state)) {
                     if !numbers.contains_key(&next) && states.len() < MOST_STATES {
                         numbers.insert(next.clone(), states.len());
                         states.push(next.clone());
