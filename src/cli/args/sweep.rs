@@ -1,0 +1,65 @@
+//! The flags of `sweep`.
+
+use super::{SearchArgs, SubjectArgs};
+use crate::cli::range::{self, Shard, Values};
+use clap::{Args, ValueEnum};
+use std::path::PathBuf;
+
+pub const SWEEP_EXAMPLES: &str = "\
+A range is 3, 2..6 (inclusive), 4..40:4 (with a step), or a comma list of these.
+
+Examples:
+  promptmc sweep lock.pmc -p served -n 3 -b 8..20 -k 0..50 --plot map.svg
+  promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume
+  promptmc sweep lock.pmc -p served -n 2..5 --clock 'entries {crit}'
+  promptmc sweep link.pmc -p delivered -D ROOM=1..4 -b 6";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SweepFormat {
+    Table,
+    Csv,
+    Tsv,
+    Json,
+    Jsonl,
+}
+
+#[derive(Args)]
+pub struct SweepArgs {
+    #[command(flatten)]
+    pub subject: SubjectArgs,
+    /// The numbers of copies; needed unless the spec has none, or fixes their number
+    #[arg(short, value_name = "RANGE", value_parser = range::many_copies)]
+    pub n: Option<Values>,
+    /// The fairness bounds; needed if the fairness has one, unless the property has a clock
+    #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
+    pub b: Option<Values>,
+    /// The prompt bounds; without them, the least k is sought
+    #[arg(short, value_name = "RANGE", value_parser = range::many_bounds)]
+    pub k: Option<Values>,
+    /// What k counts, in place of the property's own clock: steps, 'entries {STATES}' or 'moves INDEX'
+    #[arg(long)]
+    pub clock: Option<String>,
+    /// How to write the rows [default: table; with --output by the extension, or else csv]
+    #[arg(long, value_enum)]
+    pub format: Option<SweepFormat>,
+    /// Write each result to this new file as soon as it is known
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Continue the sweep in --output, and try its unknown cells again
+    #[arg(long, requires = "output")]
+    pub resume: bool,
+    /// Also draw the result as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// How many walks run at once [default: the number of cores]
+    #[arg(short, long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..))]
+    pub jobs: Option<u16>,
+    /// Do only part I of M, counting from 1
+    #[arg(long, value_name = "I/M", value_parser = range::shard)]
+    pub shard: Option<Shard>,
+    /// Finish the checks for caveats, and exit with 4 if there is one
+    #[arg(long)]
+    pub strict: bool,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
