@@ -136,8 +136,9 @@ fn run_session(workspace: &Workspace, block: &str) -> Vec<Option<String>> {
 #[test]
 #[ignore = "long"]
 fn the_examples_print_what_the_manual_shows() {
-    let pages = std::fs::read_dir(root().join("docs"))
-        .unwrap()
+    let pages = ["docs", "docs/internals"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(root().join(folder)).unwrap())
         .map(|entry| entry.unwrap().path())
         .chain([root().join("README.md")]);
     let chosen = std::env::var("PROMPTMC_PAGES").ok();
