@@ -53,7 +53,6 @@ PARTS: list[Part] = [
         "whole_symmetry(problem, &broken)", "None"),
     aid("dead variables", AUTO, "abstraction/reduce/mod.rs",
         "Liveness::of(&problem, budget)?", "None"),
-    aid("statement merging", AUTO, "engine/explicit/merge.rs", "sources.is_empty()", "true"),
     aid("dropping longer waits", AUTO, "engine/explicit/product/explore.rs",
         "comparable.then_some(debts)", "None"),
     aid("the depth-first share", AUTO, "engine/explicit/product/explore.rs",

@@ -15,7 +15,5 @@ ERRORS: list[Planted] = [
             "elapsed + 1", "elapsed", LONGEST),
     Planted("components: every state is on a run", "engine/explicit/response/pass.rs",
             "!self.is_lenient || self.graph.has_fault", "false", REDUCTIONS),
-    Planted("merging: faults do not matter to a response", "engine/explicit/response/heaviest.rs",
-            "merger.is_some()", "false", REDUCTIONS),
 ]
 # fmt: on

@@ -80,7 +80,7 @@ fn a_trace_has_the_real_values_of_dead_variables() {
 }
 
 #[test]
-fn a_step_is_not_merged_if_another_process_can_see_it() {
+fn another_process_sees_a_passing_state() {
     for (update, guard) in [("", "b"), ("do x := false", "x")] {
         assert_violated(&format!(
             "var x: bool = false  process A {{ initial a  a -> b do x := true  b -> c {update} }}
@@ -90,12 +90,12 @@ fn a_step_is_not_merged_if_another_process_can_see_it() {
 }
 
 #[test]
-fn a_step_is_not_merged_if_the_property_can_see_it() {
+fn the_property_sees_a_passing_state() {
     assert_violated("process A { initial a  a -> bad  bad -> c }  property p: G !bad");
 }
 
 #[test]
-fn a_step_is_not_merged_if_it_reads_what_another_process_writes() {
+fn a_step_reads_what_another_process_has_just_written() {
     assert_violated(
         "var x: bool = false  var go: bool = false
         process A { var y: bool = false  initial a
@@ -105,14 +105,14 @@ fn a_step_is_not_merged_if_it_reads_what_another_process_writes() {
 }
 
 #[test]
-fn a_step_is_not_merged_if_there_is_a_choice() {
+fn each_branch_of_a_choice_is_followed() {
     assert_violated(
         "process A { initial a  a -> b  b -> c  b -> d  d -> bad }  property p: G !bad",
     );
 }
 
 #[test]
-fn merging_passes_over_no_fault() {
+fn a_fault_in_a_private_step_is_found() {
     let text =
         "process A { var x: 0..2 = 2  initial a  a -> b  b -> c do x := x + 1  c -> d  e -> a }
         fairness weak  property p: G !e";
@@ -121,7 +121,7 @@ fn merging_passes_over_no_fault() {
 
 /// `A` runs into a fault in `c` unless it waits in `b` for the other, which it has just let go.
 #[test]
-fn merging_into_a_fault_hides_no_violation() {
+fn a_fault_on_another_path_hides_no_violation() {
     let text = "var x: 0..1 = 1  var go: bool = false
         process A { var y: 0..1 = 0  initial a  a -> b do go := true  b -> c  c -> d do y := x + 1 }
         process B { initial e  e -> bad when go do x := 0 }  property p: G !bad";
@@ -136,6 +136,18 @@ fn a_cycle_of_local_steps_holds_nobody_up() {
     );
 }
 
+#[test]
+fn private_steps_of_twins_and_token_passes_are_steps_like_any_other() {
+    let workspace = Workspace::new();
+    for (name, flags, spec) in [
+        ("twins.pmc", "-n 2", include_str!("../data/faults/merged_symmetry.pmc")),
+        ("pass.pmc", "", include_str!("../data/faults/merged_pass.pmc")),
+    ] {
+        workspace.write(name, spec);
+        workspace.run(&format!("promptmc check {name} {flags}")).expect(1).says("violated");
+    }
+}
+
 /// `B` is overtaken by each entry of `A` into `x` while it waits.
 fn overtakings(steps: &str) -> Summary {
     let text = format!(
@@ -147,28 +159,28 @@ fn overtakings(steps: &str) -> Summary {
 }
 
 #[test]
-fn merging_keeps_each_tick() {
+fn each_entry_between_private_steps_ticks() {
     let steps = "a -> b  b -> x when laps < 2 do laps := laps + 1  x -> c  c -> b
         b -> e when laps == 2 do done := true";
     assert_eq!(overtakings(steps), Ok((Holds, Some(2), None)));
 }
 
 #[test]
-fn merging_lets_a_process_stay_where_it_can_idle() {
+fn a_process_may_stay_where_it_can_idle() {
     let steps = "a -> x  x -> b  b -> c  c -> d do done := true";
     assert_eq!(overtakings(steps), Ok((Holds, Some(1), None)));
     assert_eq!(overtakings(&format!("{steps}  b -> b")), Ok((Violated, None, None)));
 }
 
 #[test]
-fn a_pump_has_the_steps_that_were_merged() {
+fn a_pump_has_its_private_steps() {
     let steps = "a -> x  x -> b  b -> c  c -> d  d -> x  d -> e do done := true";
     assert_eq!(overtakings(steps), Ok((Violated, None, None)));
 }
 
 /// The fault in `c` is gone once `B` has moved, and `A` may wait for that in `b`.
 #[test]
-fn merging_into_a_fault_hides_no_starvation() {
+fn a_fault_on_another_path_hides_no_starvation() {
     let text = "var x: 0..1 = 1  var go: bool = false
         process A { var y: 0..1 = 0  initial a  a -> b do go := true  b -> c  c -> d do y := x + 1 }
         process B { initial e  e -> f when go do x := 0  g -> g }  property p: Fp g clock entries {f}";
@@ -289,7 +301,7 @@ fn reduced_and_unreduced_searches_agree_on_invariants() {
 
 #[test]
 #[ignore = "long"]
-fn merged_and_unmerged_searches_agree_on_overtakings() {
+fn reduced_and_unreduced_searches_agree_on_overtakings() {
     compare(24, &RESPONSES[2..]);
 }
 

@@ -7,7 +7,6 @@
 //! close sooner, and a lasso has to be [restored](Reduced::restore).
 
 mod liveness;
-pub mod local;
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;

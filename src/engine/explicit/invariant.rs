@@ -70,7 +70,7 @@ impl BrokenStates {
             reduced.problem.machine = Arc::new(Machine { group: Some(Arc::new(group)), ..machine });
             (wanted, namings) = (Term::or(all.iter().map(|(_, image)| image.clone())), all);
         }
-        let nearest = Some(ReachabilitySearch::merging(&reduced.problem, &wanted, budget)?);
+        let nearest = Some(ReachabilitySearch::new(&reduced.problem, &wanted, budget)?);
         Ok(Self { reduced, namings, nearest, paths: Vec::new() })
     }
 

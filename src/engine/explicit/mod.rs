@@ -3,7 +3,6 @@
 // What the searches are built from.
 pub mod close;
 mod components;
-mod merge;
 mod store;
 mod unfold;
 

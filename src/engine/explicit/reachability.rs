@@ -1,7 +1,6 @@
 //! Plain reachability: how many states there are, and shortest paths to those that meet a condition.
 //! It keeps nothing but the states.
 
-use super::merge::Merger;
 use super::store::breadth::BreadthFirst;
 use super::store::chunk::Chunk;
 use super::store::expand::Expander;
@@ -33,8 +32,6 @@ pub struct ReachabilitySearch {
     /// The wanted states that have not been handed out, the nearest last.
     found: Mutex<Vec<u32>>,
     has_met_fault: AtomicBool,
-    /// The search to begin again with, while this one merges local steps.
-    unmerged: Option<Expander>,
 }
 
 impl ReachabilitySearch {
@@ -51,19 +48,7 @@ impl ReachabilitySearch {
             problem,
             found: Mutex::default(),
             has_met_fault: false.into(),
-            unmerged: None,
         })
-    }
-
-    /// The same, merging local steps for as long as that can show that no state is wanted. If it meets
-    /// one, or a fault, it starts again without.
-    pub fn merging(problem: &Problem, wanted: &Term, budget: &Budget) -> Result<Self, Stop> {
-        let mut this = Self::new(problem, wanted, budget)?;
-        if let Some(merger) = Merger::keeping_states(problem, wanted, budget)? {
-            this.unmerged = Some(this.search.expander().clone());
-            this.search.expander().merger = Some(merger);
-        }
-        Ok(this)
     }
 
     pub fn has_met_fault(&self) -> bool {
@@ -108,13 +93,7 @@ impl ReachabilitySearch {
             }
             chunk.any.letter != 0
         };
-        let work = self.search.advance(&mut self.store, (budget, 0), &visit)?;
-        let has_met_any = self.has_met_fault() || !lock(&self.found).is_empty();
-        if let Some(expander) = self.unmerged.take_if(|_| has_met_any) {
-            (self.store, self.found) = (Store::new(expander.packing.bits), Mutex::default());
-            self.search = BreadthFirst::new(&self.problem.machine, expander);
-        }
-        Ok(work)
+        self.search.advance(&mut self.store, (budget, 0), &visit)
     }
 
     fn path_to(&mut self, id: u32, budget: &Budget) -> Result<Stem, Stop> {

@@ -12,11 +12,10 @@ use crate::base::budget::{Budget, Stop};
 use crate::base::locks::lock;
 use crate::base::tuning::SHORTEST_TURN;
 use crate::engine::explicit::close::extend;
-use crate::engine::explicit::merge::Merger;
 use crate::engine::explicit::store::rules::alphabet;
 use crate::engine::explicit::store::shared::{CompleteGraph, JointGraph};
 use crate::engine::explicit::store::states::{Mask, ticks};
-use crate::engine::explicit::unfold::{Plan, Stem, too_long};
+use crate::engine::explicit::unfold::{Plan, too_long};
 use crate::engine::{Engine, Query, Setup};
 use crate::logic::negation::NnfNode;
 use crate::logic::pumped::expand;
@@ -47,7 +46,7 @@ pub struct Passes(Mutex<Vec<Arc<Question>>>);
 
 pub struct Heaviest {
     problem: Arc<Problem>,
-    graph: Option<(Reduced, Option<Merger>, Arc<JointGraph>)>,
+    graph: Option<(Reduced, Arc<JointGraph>)>,
 }
 
 /// Those who have to progress in a round or a pump, if anyone does.
@@ -160,22 +159,16 @@ impl Answer {
 }
 
 fn run(
-    (reduced, merger): (&Reduced, Option<&Merger>),
+    reduced: &Reduced,
     graph: &CompleteGraph,
     plan: &Plan,
     query: &Query,
 ) -> Result<Lasso, Stop> {
     let budget = &query.budget;
-    let unmerged = |path: Stem| match merger {
-        Some(merger) => merger.unmerge(&reduced.problem.machine, path),
-        None => Ok(path),
-    };
     if !plan.cycle.is_empty() {
-        let lasso = plan.unfold(&graph.states, None, budget)?;
-        let end = lasso.steps[lasso.loop_start].state.clone();
-        return reduced.restore(unmerged(Stem { lasso, end })?.lasso, budget);
+        return reduced.restore(plan.unfold(&graph.states, None, budget)?, budget);
     }
-    let mut prefix = unmerged(plan.unfold_stem(&graph.states, budget)?)?;
+    let mut prefix = plan.unfold_stem(&graph.states, budget)?;
     if reduced.problem.measure == Measure::Ticks {
         // Each lap of a pump has a tick.
         let (Lasso { steps, pumps, .. }, laps) = (&mut prefix.lasso, query.bounds.k.0 as usize);
@@ -192,20 +185,14 @@ fn run(
 impl Engine for Heaviest {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         let (k, budget) = (query.bounds.k.0, &query.budget);
-        let (reduced, merger, joint) = match &mut self.graph {
+        let (reduced, joint) = match &mut self.graph {
             Some(graph) => graph,
             unset => {
                 let reduced = Self::reduce(&self.problem, query.bounds, budget)?;
-                let keeps_answer = awaited(&self.problem).is_none();
-                let merger = keeps_answer.then(|| Merger::keeping_ticks(&reduced.problem, budget));
-                let merger = merger.transpose()?.flatten();
-                let joint = query.shared.graph(&reduced.problem, merger.as_ref(), budget)?;
-                unset.insert((reduced, merger, joint))
+                let joint = query.shared.graph(&reduced.problem, budget)?;
+                unset.insert((reduced, joint))
             }
         };
-        if merger.is_some() && joint.complete(query)?.has_fault {
-            (*joint, *merger) = (query.shared.graph(&reduced.problem, None, budget)?, None);
-        }
         let graph = joint.complete(query)?;
         if !graph.has_fault {
             query.shared.note_fault_free(&self.problem);
@@ -221,7 +208,7 @@ impl Engine for Heaviest {
             }
         };
         match plan.as_ref().filter(|_| is_broken) {
-            Some(plan) => run((reduced, merger.as_ref()), &graph, plan, query).map(Outcome::Found),
+            Some(plan) => run(reduced, &graph, plan, query).map(Outcome::Found),
             None => Ok(Outcome::Safe),
         }
     }

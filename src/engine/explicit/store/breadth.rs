@@ -48,10 +48,6 @@ impl BreadthFirst {
         &self.frontier.levels
     }
 
-    pub fn expander(&mut self) -> &mut Expander {
-        &mut self.expanders[0]
-    }
-
     /// Does one batch, and tells the work that the caller has to spend for it. Besides the idle cores it
     /// may use those that are `lent` to it.
     pub fn advance(

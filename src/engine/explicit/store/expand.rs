@@ -7,7 +7,6 @@ use super::packing::{Packing, width};
 use super::rules::{Interest, Marks, Rules};
 use super::table::Store;
 use crate::base::budget::{Budget, Stop, Work};
-use crate::engine::explicit::merge::Merger;
 use crate::machine::problem::Problem;
 use crate::machine::symmetry::{Group, Order};
 use crate::term::State;
@@ -52,7 +51,6 @@ impl Canonical {
 pub struct Expander {
     pub packing: Packing,
     pub cache: Cache,
-    pub merger: Option<Merger>,
     canonical: Option<Canonical>,
     fairness: bool,
     /// Whether a run can rest only where no move is possible, as in the machine of a claim.
@@ -71,7 +69,6 @@ impl Expander {
         let renamed = machine.group.as_ref().map_or(0, |_| machine.slots.len() as Work);
         Ok(Self {
             cache: Cache::new(Rules::new(machine, interest, budget)?, &packing),
-            merger: None,
             canonical: machine.group.as_ref().map(Canonical::new),
             fairness: interest.fairness,
             rests_if_stuck: problem.claim.is_some() || !interest.fairness,
@@ -110,12 +107,6 @@ impl Expander {
         }
         let (Chunk { found, orders, marks, .. }, width) = (&mut self.chunk, self.packing.width());
         self.cache.copy_variants(found);
-        if let Some(merger) = &mut self.merger {
-            for (nth, &label) in found.labels.iter().enumerate() {
-                let step = found.variant(label).map_or(label, |variant| variant.step);
-                merger.follow(step, &mut found.words[nth * width..][..width]);
-            }
-        }
         orders.clear();
         if let Some(canonical) = &mut self.canonical {
             for words in found.words.chunks_exact_mut(width) {

@@ -12,7 +12,6 @@ use crate::base::budget::{Budget, Stop};
 use crate::base::locks::{lock, lock_soon};
 use crate::base::seats::while_idle;
 use crate::engine::Query;
-use crate::engine::explicit::merge::Merger;
 use crate::engine::explicit::response::Passes;
 use crate::machine::problem::Problem;
 use crate::machine::{Machine, Move};
@@ -35,8 +34,6 @@ struct Notes {
 /// A graph that is built by whichever search needs it and has a turn.
 pub struct JointGraph {
     machine: Arc<Machine>,
-    /// For each move, whether it is merged into the one before it where it can be.
-    merged: Option<Arc<[bool]>>,
     stage: Mutex<Stage>,
     /// The searches that have a turn and wait for the lock. Their cores go to the one that has it.
     waiting: AtomicUsize,
@@ -85,23 +82,17 @@ impl Shared {
     }
 
     /// The graph of a problem's machine, which another search may have begun.
-    pub fn graph(
-        &self,
-        problem: &Problem,
-        merger: Option<&Merger>,
-        budget: &Budget,
-    ) -> Result<Arc<JointGraph>, Stop> {
+    pub fn graph(&self, problem: &Problem, budget: &Budget) -> Result<Arc<JointGraph>, Stop> {
         let Some(claim) = &problem.claim else {
-            return JointGraph::new(problem, merger, budget);
+            return JointGraph::new(problem, budget);
         };
         let known = |notes: &mut Notes| {
-            let mut alike = notes.graphs.iter().filter(|x| x.merged == merger.map(Merger::merged));
-            alike.find(|x| have_one_graph(&x.machine, &problem.machine)).cloned()
+            notes.graphs.iter().find(|x| have_one_graph(&x.machine, &problem.machine)).cloned()
         };
         if let Some(graph) = self.notes(&claim.system, known) {
             return Ok(graph);
         }
-        let own = JointGraph::new(problem, merger, budget)?;
+        let own = JointGraph::new(problem, budget)?;
         Ok(self.notes(&claim.system, |notes| {
             known(notes).unwrap_or_else(|| {
                 notes.graphs.retain(|graph| Arc::strong_count(graph) > 1);
@@ -125,18 +116,13 @@ fn have_one_graph(one: &Machine, other: &Machine) -> bool {
 }
 
 impl JointGraph {
-    fn new(problem: &Problem, merger: Option<&Merger>, budget: &Budget) -> Result<Arc<Self>, Stop> {
+    fn new(problem: &Problem, budget: &Budget) -> Result<Arc<Self>, Stop> {
         let (machine, graph) = (Arc::clone(&problem.machine), StateGraph::new(&problem.machine)?);
-        let mut expander =
+        let expander =
             Expander::new(problem, Interest { conditions: &[], fairness: true }, budget)?;
-        expander.merger = merger.cloned();
+
         let stage = Stage::Building(Box::new((graph, BreadthFirst::new(&machine, expander))));
-        Ok(Arc::new(Self {
-            machine,
-            merged: merger.map(Merger::merged),
-            stage: Mutex::new(stage),
-            waiting: 0.into(),
-        }))
+        Ok(Arc::new(Self { machine, stage: Mutex::new(stage), waiting: 0.into() }))
     }
 
     /// No thread is held up by its budget while it has the lock.
