@@ -3,17 +3,14 @@
 
 use super::budget::Work;
 
-const THOUSAND: Work = 1_000;
 const MILLION: Work = 1_000_000;
 const BILLION: Work = 1_000_000_000;
 
 // The scheduler.
 
-/// Most queries take the explicit searches less than this, and then no thread is started.
-pub const WITHOUT_THREADS: Work = 3 * MILLION;
-/// The first turn on the caller's thread, which is enough to set up a small search.
-pub const FIRST_TURN: Work = 400 * THOUSAND;
-/// On a thread, a turn is an eighth of what the method has had so far, and within these ends. A
+/// Most queries take the explicit searches less than this, and then no SAT engine is started.
+pub const HEAD_START: Work = 3 * MILLION;
+/// A turn is an eighth of what the method has had so far, and within these ends. A
 /// change of turns costs some 50 thousand units, and a long turn holds up the other methods.
 pub const SHORTEST_TURN: Work = MILLION;
 pub const LONGEST_TURN: Work = 16 * MILLION;

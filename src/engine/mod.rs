@@ -20,8 +20,9 @@ pub use query::{Progress, Query, Setup, Spanned};
 
 /// A method at work on one problem. It keeps what it has learnt from one query to the next.
 pub trait Engine {
-    /// Works until it has the outcome, counting its work in the query's budget. When its turn is
-    /// over, the budget either holds it up until the next one or stops it with [`Stop::Work`]. In that
-    /// case the next call with the same bounds goes on with whatever it has kept.
+    /// Works until it has the outcome, and counts its work with [`Budget::spend`], which may hold it
+    /// up while other engines have their turns. An error from the budget ends the query for good.
+    ///
+    /// [`Budget::spend`]: crate::base::budget::Budget::spend
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop>;
 }

@@ -16,7 +16,7 @@ use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::text::count;
-use crate::base::tuning::{MOST_ABSTRACTIONS, WITHOUT_THREADS};
+use crate::base::tuning::{HEAD_START, MOST_ABSTRACTIONS};
 use crate::engine::explicit::Shared;
 use crate::engine::{Progress, Query, Setup};
 use crate::machine::problem::{Outcome, Problem};
@@ -69,8 +69,8 @@ pub struct Portfolio {
     spent: Work,
     /// It has been shown that no lasso has up to this many steps.
     cleared: usize,
-    /// Whether the query may begin on the caller's thread.
-    begins_here: bool,
+    /// Whether the explicit searches have the query to themselves at first.
+    has_head_start: bool,
 }
 
 impl Portfolio {
@@ -85,7 +85,7 @@ impl Portfolio {
             stops: Vec::new(),
             spent: 0,
             cleared: 0,
-            begins_here: true,
+            has_head_start: true,
         }
     }
 
@@ -120,7 +120,7 @@ impl Portfolio {
             if budget.is_parallel() { Arc::clone(&self.config.shared) } else { Arc::default() };
         (self.query, self.spent, self.cleared) =
             (Some(Query { unlikely_from, shared, ..query }), 0, 0);
-        (self.tried, self.stops, self.begins_here) = (Vec::new(), Vec::new(), true);
+        (self.tried, self.stops, self.has_head_start) = (Vec::new(), Vec::new(), true);
         let counted = Abstraction::counted(&self.problem, bounds)
             .filter(|_| self.config.engine == EngineChoice::Counting);
         for abstraction in
@@ -173,25 +173,27 @@ impl Portfolio {
         }
     }
 
-    /// For a query like one that needed threads. A turn on the caller's thread would hold that one up.
-    pub fn begin_with_threads(&mut self) {
-        self.begins_here = false;
+    /// For a query that is much like one which outlasted its head start.
+    pub fn skip_head_start(&mut self) {
+        self.has_head_start = false;
     }
 
-    /// Whether the query is still with the explicit searches alone, on the caller's thread.
-    pub fn is_young(&self) -> bool {
-        self.begins_here
-            && self.spent + self.tasks.iter().map(|task| task.spent).sum::<Work>() < WITHOUT_THREADS
-            && self.tasks.iter().any(Task::is_movable)
+    /// Whether the explicit searches still have the query to themselves. They settle most queries
+    /// before a SAT engine would have encoded them.
+    pub fn is_in_head_start(&self) -> bool {
+        self.has_head_start
+            && self.spent + self.tasks.iter().map(|task| task.spent).sum::<Work>() < HEAD_START
+            && self.tasks.iter().any(|task| task.row.method.is_explicit)
     }
 
     /// The tasks that want a turn, each with its share divided by `discount`.
     pub fn tasks(&mut self, discount: u64) -> impl Iterator<Item = &mut Task> {
-        let is_young = self.is_young();
-        for task in &mut self.tasks {
-            (task.discount, task.stays_here) = (discount, is_young);
-        }
-        self.tasks.iter_mut().filter(move |x| x.is_movable() || x.is_running() || !is_young)
+        let is_open_to_all = !self.is_in_head_start();
+        self.tasks.iter_mut().for_each(|task| task.discount = discount);
+        let has_turns = move |task: &&mut Task| {
+            is_open_to_all || task.row.method.is_explicit || task.is_running()
+        };
+        self.tasks.iter_mut().filter(has_turns)
     }
 
     /// The result of the query, if the turns so far have given one.
@@ -219,7 +221,9 @@ impl Portfolio {
                     continue;
                 }
             };
-            self.query.iter().zip(outcome.as_ref().err()).for_each(|(x, stop)| x.budget.note(stop));
+            if let (Some(query), Err(stop)) = (&self.query, &outcome) {
+                query.budget.note(stop);
+            }
             self.stop(&outcome.as_ref().map_or_else(Stop::to_string, |_| CALLED_OFF.to_owned()));
             return Some(outcome.map(|outcome| Decision { outcome, engine }));
         }

@@ -1,13 +1,13 @@
 //! The one place that decides who runs when: weighted fair queueing over counted work.
 //!
-//! The task that has had the least work for its share gets the next turn. There is one turn at a
-//! time on the caller's core, and one on each core that is idle. Under a limit on work only the
-//! caller's core is used, so the turns come in the same order on every machine, and so does the result.
+//! The task that has had the least work for its share gets the next turn. The caller sleeps
+//! meanwhile, so one turn runs on its core, and one on each core that is idle. Under a limit on work
+//! turns never overlap, so they come in the same order on every machine, and so does the result.
 
 use super::task::Task;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::cores::Cores;
-use crate::base::tuning::WITHOUT_THREADS;
+use crate::base::tuning::HEAD_START;
 use std::time::Duration;
 
 /// How often the caller wakes to show progress and to notice a timeout. It decides nothing else.
@@ -27,7 +27,7 @@ impl Scheduler {
 
     /// Whether the work has grown enough to be worth sharing with another query, or telling of.
     pub fn is_past_the_start(&self) -> bool {
-        self.spent >= WITHOUT_THREADS
+        self.spent >= HEAD_START
     }
 
     /// Hands out turns, and returns when one has ended or a moment has passed.
@@ -36,10 +36,9 @@ impl Scheduler {
         for task in tasks.iter_mut() {
             task.charge.get_or_insert(now.unwrap_or_default());
         }
-        let work = self.hand_out(tasks, budget).unwrap_or_else(|| {
-            std::thread::park_timeout(WAKE);
-            tasks.iter_mut().filter_map(|task| task.collect()).sum()
-        });
+        self.hand_out(tasks, budget);
+        std::thread::park_timeout(WAKE);
+        let work: Work = tasks.iter_mut().filter_map(|task| task.collect()).sum();
         self.spent += work;
         match budget.spend(work) {
             // Each engine sees to the memory itself, so that one of them can make way for the rest.
@@ -48,22 +47,26 @@ impl Scheduler {
         }
     }
 
-    /// Gives the work of a turn that was taken on this thread.
-    fn hand_out(&mut self, tasks: &mut [&mut Task], budget: &Budget) -> Option<Work> {
+    /// Begins a turn on each core that can be had.
+    fn hand_out(&mut self, tasks: &mut [&mut Task], budget: &Budget) {
         loop {
             let running = tasks.iter().filter(|task| task.is_running()).count();
             let waiting = tasks.iter_mut().filter(|task| !task.is_running());
             let Some(next) = waiting.min_by(|x, y| x.next_charge().total_cmp(&y.next_charge()))
             else {
-                self.borrowed.truncate(running.saturating_sub(1));
-                return None;
+                return self.borrowed.truncate(running.saturating_sub(1));
             };
+            // Most queries end in their first turns, and a second thread would only be called off.
+            if running > 0 && self.spent == 0 {
+                return;
+            }
             while self.borrowed.len() < running {
-                self.borrowed.push(Some(budget.idle_cores(1)).filter(|x| x.count() > 0)?);
+                match budget.idle_cores(1) {
+                    core if core.count() > 0 => self.borrowed.push(core),
+                    _ => return,
+                }
             }
-            if let Some(work) = next.begin_turn() {
-                return Some(work);
-            }
+            next.begin_turn();
         }
     }
 }

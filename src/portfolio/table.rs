@@ -36,13 +36,8 @@ pub enum On {
     Guide,
 }
 
-#[derive(Clone, Copy)]
-pub enum Build {
-    /// It can begin on the caller's thread, and move to another.
-    Movable(fn(Setup) -> Box<dyn Engine + Send>),
-    /// It needs a thread of its own from the start, as a SAT solver does.
-    Pinned(fn(Setup) -> Box<dyn Engine>),
-}
+/// Makes an engine. That happens on the thread where it will work, since a SAT solver cannot move.
+pub type Build = fn(Setup) -> Box<dyn Engine>;
 
 #[derive(Clone, Copy)]
 pub struct Method {
@@ -50,6 +45,8 @@ pub struct Method {
     pub name: &'static str,
     /// For an answer's `engine`.
     pub engine: &'static str,
+    /// Whether it enumerates states. Such a method costs little to set up, so it gets a head start.
+    pub is_explicit: bool,
     pub build: Build,
 }
 
@@ -61,12 +58,12 @@ pub struct Row {
     pub share: u64,
 }
 
-const fn explicit(name: &'static str, build: fn(Setup) -> Box<dyn Engine + Send>) -> Method {
-    Method { name, engine: name, build: Build::Movable(build) }
+const fn explicit(name: &'static str, build: Build) -> Method {
+    Method { name, engine: name, is_explicit: true, build }
 }
 
-const fn sat(name: &'static str, build: fn(Setup) -> Box<dyn Engine>) -> Method {
-    Method { name, engine: name, build: Build::Pinned(build) }
+const fn sat(name: &'static str, build: Build) -> Method {
+    Method { name, engine: name, is_explicit: false, build }
 }
 
 const GRAPH: Method = explicit("graph", |x| Box::new(GraphSearch::new(x)));
@@ -81,8 +78,7 @@ const REACH: Method = Method {
     engine: "graph",
     ..explicit("reachability", |x| Box::new(OrElseGraph::new(Reachability::new, x)))
 };
-const REACH_ONLY: Method =
-    Method { build: Build::Movable(|x| Box::new(Reachability::new(x))), ..REACH };
+const REACH_ONLY: Method = Method { build: |x| Box::new(Reachability::new(x)), ..REACH };
 const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
 const BACKWARD: Method =

@@ -4,8 +4,7 @@ use super::table::{On, Row};
 use super::worker::Worker;
 use crate::abstraction::Abstraction;
 use crate::base::budget::{Cancel, Stop, Work};
-use crate::base::seats::while_idle;
-use crate::base::tuning::{FIRST_TURN, LONGEST_TURN, NEAR_THE_END, SHORTEST_TURN, UNLIKELY_PARTS};
+use crate::base::tuning::{LONGEST_TURN, NEAR_THE_END, SHORTEST_TURN, UNLIKELY_PARTS};
 use crate::engine::Query;
 use crate::machine::problem::Outcome;
 use std::sync::Mutex;
@@ -29,11 +28,9 @@ pub struct Task {
     pub charge: Option<f64>,
     /// Its share is divided by this.
     pub discount: u64,
-    /// Whether its next turn is on the caller's thread, if the engine allows it.
-    pub stays_here: bool,
     worker: Worker,
     cancel: Cancel,
-    /// To a thread that has the query, and from it.
+    /// Sends the length of each turn to the engine's thread, and receives the end of each from it.
     line: Option<(Sender<Work>, Receiver<Event>)>,
     /// When the turn that is under way began, and the reading of its meter then.
     turn: Option<(Instant, Work)>,
@@ -58,16 +55,11 @@ impl Task {
             busy: Duration::ZERO,
             charge: None,
             discount: 1,
-            stays_here: false,
             worker,
             cancel,
             line: None,
             turn: None,
         }
-    }
-
-    pub fn is_movable(&self) -> bool {
-        self.worker.is_movable()
     }
 
     pub fn is_running(&self) -> bool {
@@ -82,10 +74,7 @@ impl Task {
     }
 
     fn turn_length(&self) -> Work {
-        match self.stays_here {
-            true => FIRST_TURN.max(self.spent),
-            false => (self.spent / 8).clamp(SHORTEST_TURN, LONGEST_TURN),
-        }
+        (self.spent / 8).clamp(SHORTEST_TURN, LONGEST_TURN)
     }
 
     /// What its charge will be after its next turn.
@@ -93,22 +82,14 @@ impl Task {
         self.charge.unwrap_or_default() + self.turn_length() as f64 / self.share()
     }
 
-    /// Begins a turn. Gives the work done, if it was taken on this thread and so is over.
-    pub fn begin_turn(&mut self) -> Option<Work> {
+    pub fn begin_turn(&mut self) {
         let length = self.turn_length();
         self.turn = Some((Instant::now(), self.query.budget.spent()));
-        if self.stays_here {
-            let brief = Query { budget: self.query.budget.limited(length), ..self.query.clone() };
-            if let Some(result) = self.worker.decide_here(&brief) {
-                return self.end_turn(Some(result).filter(|x| !matches!(x, Err(Stop::Work))));
-            }
-        }
         match &self.line {
             // If the thread is gone, `collect` finds that out.
             Some((turns, _)) => _ = turns.send(length),
             None => self.hand_over(length),
         }
-        None
     }
 
     fn hand_over(&mut self, first_turn: Work) {
@@ -121,17 +102,15 @@ impl Task {
         };
         let tell_paused = tell.clone();
         let pause = move || {
-            while_idle(|| {
-                tell_paused(None);
-                next_turn.lock().ok().and_then(|turns| turns.recv().ok()).unwrap_or(Work::MAX)
-            })
+            tell_paused(None);
+            next_turn.lock().ok().and_then(|turns| turns.recv().ok()).unwrap_or(Work::MAX)
         };
         self.query.budget = self.query.budget.metered_apart(Some((first_turn, Box::new(pause))));
         (self.line, self.turn) = (Some((turns, events)), Some((Instant::now(), 0)));
         self.worker.submit(self.query.clone(), Box::new(move |result| tell(Some(result))));
     }
 
-    /// The work done, if a turn on another thread has ended.
+    /// The work done, if a turn has ended.
     pub fn collect(&mut self) -> Option<Work> {
         match self.line.as_ref().filter(|_| self.is_running())?.1.try_recv() {
             Ok(event) => self.end_turn(event),

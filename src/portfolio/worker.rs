@@ -1,11 +1,11 @@
-//! Where an engine lives: on the caller's thread while its turns are short, and then on a thread of
-//! its own. A SAT solver can neither move nor be put aside without losing its work, so such a thread
-//! sleeps inside the engine between its turns.
+//! The thread on which one engine lives, from its first query until the portfolio drops it.
+//!
+//! This is the one way to pause an engine: between its turns the thread sleeps inside
+//! [`Budget::spend`]. So an engine is straight-line code, and loses no work by a pause.
 
-use super::table::{Build, Method};
+use super::table::Method;
 use crate::abstraction::Abstraction;
 use crate::base::budget::{Budget, Stop};
-use crate::base::seats::while_busy;
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::Outcome;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -31,43 +31,24 @@ pub struct Recipe {
 /// or a timeout must not be held up while a large solver is torn down.
 pub struct Worker {
     recipe: Recipe,
-    here: Option<Box<dyn Engine + Send>>,
     thread: Option<Sender<(Query, Reply)>>,
 }
 
 impl Worker {
     pub fn new(recipe: Recipe) -> Self {
-        Self { recipe, here: None, thread: None }
+        Self { recipe, thread: None }
     }
 
-    /// Whether the engine is one that works without a thread at first.
-    pub fn is_movable(&self) -> bool {
-        matches!(self.recipe.method.build, Build::Movable(_))
-    }
-
-    /// Works on the caller's thread. `None` if the engine lives on another.
-    pub fn decide_here(&mut self, query: &Query) -> Option<Result<Outcome, Stop>> {
-        match (self.recipe.method.build, &self.thread) {
-            (Build::Movable(build), None) => {
-                Some(while_busy(|| self.recipe.decide(&mut self.here, build, query)))
-            }
-            _ => None,
-        }
-    }
-
+    /// Has the thread work on this query, once it has left the last one.
     pub fn submit(&mut self, query: Query, reply: Reply) {
         let jobs = self.thread.get_or_insert_with(|| {
             let (jobs, inbox) = channel::<(Query, Reply)>();
-            let (recipe, moved) = (self.recipe.clone(), self.here.take());
+            let recipe = self.recipe.clone();
             // If the thread cannot start, `inbox` is dropped, and that is reported below.
             _ = std::thread::Builder::new().spawn(move || {
-                let mut engine = moved.map(|engine| engine as Box<dyn Engine>);
-                let build = |setup| match recipe.method.build {
-                    Build::Movable(build) => build(setup),
-                    Build::Pinned(build) => build(setup),
-                };
+                let mut engine = None;
                 for (query, reply) in inbox {
-                    reply(while_busy(|| recipe.decide(&mut engine, build, &query)));
+                    reply(recipe.decide(&mut engine, &query));
                 }
             });
             jobs
@@ -87,19 +68,16 @@ impl Recipe {
     }
 
     /// An internal error goes into the budget, so it counts even if nobody waits for this result.
-    fn decide<E: Engine + ?Sized>(
-        &self,
-        engine: &mut Option<Box<E>>,
-        build: impl FnOnce(Setup) -> Box<E>,
-        query: &Query,
-    ) -> Result<Outcome, Stop> {
+    fn decide(&self, engine: &mut Option<Box<dyn Engine>>, query: &Query) -> Result<Outcome, Stop> {
         let attempt = AssertUnwindSafe(|| {
             #[cfg(test)]
             self.tamper.map_or(Ok(()), |tamper| tamper(self.method.name))?;
             query.budget.check()?;
             match engine {
                 Some(engine) => engine.decide(query),
-                None => engine.insert(build(self.setup(&query.budget)?)).decide(query),
+                None => {
+                    engine.insert((self.method.build)(self.setup(&query.budget)?)).decide(query)
+                }
             }
         });
         let crashed = |_| Err(Stop::Bug(format!("the engine {} crashed", self.method.name)));

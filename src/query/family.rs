@@ -147,12 +147,12 @@ impl Family {
                 }
             } else if query.started < self.problems()
                 && self.busy.len() < CHOICES_AT_ONCE
-                && !self.is_young()
+                && !self.is_in_head_start()
             {
                 let mut portfolio = self.portfolio(query.started, cx)?;
                 portfolio.start(query.bounds, &cx.budget);
                 if !self.busy.is_empty() {
-                    portfolio.begin_with_threads();
+                    portfolio.skip_head_start();
                 }
                 self.busy.push((query.started, portfolio));
                 query.started += 1;
@@ -206,9 +206,9 @@ impl Family {
         Ok(Portfolio::new(Arc::new(problem), &cx.config))
     }
 
-    /// Whether a choice may still be settled without a thread, so that nothing else is worth starting.
-    fn is_young(&self) -> bool {
-        self.busy.iter().any(|(_, portfolio)| portfolio.is_young())
+    /// Whether a choice may still be settled within its head start, so that nothing else is worth starting.
+    fn is_in_head_start(&self) -> bool {
+        self.busy.iter().any(|(_, portfolio)| portfolio.is_in_head_start())
     }
 
     /// A violation mostly shows under each choice, and a proof needs them all in any order. So the

@@ -1,7 +1,6 @@
 //! The SAT engines under clocks that some steps do not tick.
 
 use super::*;
-use crate::engine::explicit::response::Heaviest;
 
 const CLOCKS: [&str; 3] = ["entries {c}", "entries {a, b}", "moves i"];
 
@@ -83,16 +82,4 @@ fn sorting_and_the_unfair_lasso_need_that_every_step_ticks() {
         let found = unfair::shortest(&problem, 1, LONGEST, &Budget::ample()).unwrap();
         assert_eq!(!matches!(found, Unfair::Unknown), is_used, "{clock}");
     }
-}
-
-/// No one turn is long enough for the pass over the graph.
-#[test]
-fn the_search_of_components_goes_on_where_it_was_stopped() {
-    const TURN: u64 = 1_000_000;
-    let text = include_str!("../../../specs/knuth_lock.pmc").replace("property exclusive", "#");
-    let mut engine = Heaviest::new(setup(&problem(&text, 4, Measure::Ticks)));
-    let mut turns = (0..200).map(|_| {
-        engine.decide(&Query::new(bounds(None, 7), Budget::ample().limited(TURN), Depth(0)))
-    });
-    assert!(matches!(turns.find(|x| !matches!(x, Err(Stop::Work))), Some(Ok(Outcome::Safe))));
 }

@@ -8,7 +8,6 @@ use super::explore::Explorer;
 use super::monitor::Monitor;
 use crate::abstraction::Abstraction;
 use crate::abstraction::reduce::Reduced;
-use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::engine::explicit::store::space::Space;
 use crate::engine::{Engine, Query, Setup};
@@ -31,30 +30,24 @@ pub struct GraphSearch {
 pub struct Exploration {
     problem: Problem,
     pub space: Space,
-    /// The product under the bounds that were asked about last, if its search was interrupted.
-    product: Option<Explorer>,
 }
 
 impl Exploration {
     pub fn new(problem: Problem, budget: &Budget) -> Result<Self, Stop> {
-        Ok(Self { space: Space::new(&problem, budget)?, problem, product: None })
+        Ok(Self { space: Space::new(&problem, budget)?, problem })
     }
 
     /// The product as far as it was explored, and its fair cycles; `None` if it has none.
     pub fn run(&mut self, query: &Query) -> Result<Option<(Explorer, Accepting)>, Stop> {
         let (budget, space) = (&query.budget, &mut self.space);
-        self.product.take_if(|product| product.monitor.bounds != query.bounds);
-        let product = match &mut self.product {
-            Some(product) => product,
-            unset => unset.insert(Explorer::new(Monitor::new(&self.problem, query.bounds)?)),
-        };
+        let mut product = Explorer::new(Monitor::new(&self.problem, query.bounds)?);
         let room = budget.max_bytes() as usize / SHARE_OF_MEMORY;
         loop {
             product.advance(space, product.len().max(FIRST_QUOTA), room, budget)?;
             query.progress.states.store(product.len(), Relaxed);
-            let accepting = Accepting::find(product, space, budget)?;
+            let accepting = Accepting::find(&product, space, budget)?;
             if accepting.is_some() || product.is_complete() {
-                return Ok(self.product.take().zip(accepting));
+                return Ok(Some(product).zip(accepting));
             }
         }
     }
@@ -92,24 +85,19 @@ impl Engine for GraphSearch {
 pub struct OrElseGraph<E> {
     first: E,
     graph: GraphSearch,
-    /// The bounds on which the first one gave up last.
-    declined: Option<Bounds>,
 }
 
 impl<E> OrElseGraph<E> {
     pub fn new(first: fn(Setup) -> E, setup: Setup) -> Self {
-        Self { first: first(setup.clone()), graph: GraphSearch::new(setup), declined: None }
+        Self { first: first(setup.clone()), graph: GraphSearch::new(setup) }
     }
 }
 
 impl<E: Engine> Engine for OrElseGraph<E> {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
-        if self.declined != Some(query.bounds) {
-            match self.first.decide(query) {
-                Err(Stop::GaveUp(_)) => self.declined = Some(query.bounds),
-                result => return result,
-            }
+        match self.first.decide(query) {
+            Err(Stop::GaveUp(_)) => self.graph.decide(query),
+            result => result,
         }
-        self.graph.decide(query)
     }
 }
