@@ -8,10 +8,10 @@ use crate::base::tuning::PER_LENGTH;
 use crate::encode::Span;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::Start;
-use crate::engine::{Engine, Query, Setup, Spanned};
+use crate::engine::{Query, Refuter, Setup, Spanned};
 use crate::machine::Machine;
-use crate::machine::problem::Outcome;
 use crate::sat::Solver;
+use crate::trace::lasso::Lasso;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub type LassoSearch = LassoEncoder<Box<dyn Solver>>;
@@ -42,8 +42,8 @@ impl Bmc {
     }
 }
 
-impl Engine for Bmc {
-    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+impl Refuter for Bmc {
+    fn refute(&mut self, query: &Query) -> Result<Lasso, Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, query.bounds, &query.budget);
         self.search.discard_if(|search| query.is_burdened_by(search.unroller.steps(), problem));
         let search = self.search.get(bounds, |span| lasso_search(&self.setup, span, budget))?;
@@ -53,7 +53,7 @@ impl Engine for Bmc {
             search.unroller.extend(length, budget)?;
             let work = if length == query.max_depth.0 { Work::MAX } else { patience };
             match budget.slice(work, |budget| search.find(Depth(length), bounds, budget))? {
-                Some(Some(lasso)) => return Ok(problem.outcome(lasso)),
+                Some(Some(lasso)) => return Ok(lasso),
                 Some(None) => {
                     query.progress.cleared.store(length, Relaxed);
                     query.reach(length);

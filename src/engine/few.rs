@@ -4,11 +4,12 @@
 use super::prefix::Prefix;
 use crate::base::bounds::Depth;
 use crate::base::budget::Stop;
-use crate::engine::{Engine, Query, Setup};
-use crate::machine::problem::{Outcome, Problem};
+use crate::engine::{Query, Refuter, Setup};
+use crate::machine::problem::Problem;
 use crate::machine::starts::Starts;
 use crate::machine::{Machine, Move};
 use crate::system::{Mover, Process};
+use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -50,11 +51,11 @@ impl FewActive {
     }
 }
 
-impl Engine for FewActive {
-    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+impl Refuter for FewActive {
+    fn refute(&mut self, query: &Query) -> Result<Lasso, Stop> {
         /// The depths past k at which it keeps its share, for each process.
         const LIKELY_STEPS: usize = 2;
         let likely = Depth(query.bounds.k.0 as usize + LIKELY_STEPS * self.processes);
-        self.search.decide(&Query { unlikely_from: Some(likely), ..query.clone() })
+        self.search.refute(&Query { unlikely_from: Some(likely), ..query.clone() })
     }
 }

@@ -9,8 +9,7 @@ use crate::base::tuning::PER_PREFIX;
 use crate::encode::commute::Sorting;
 use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::{Start, Unroller};
-use crate::engine::{Engine, Query, Setup, Spanned};
-use crate::machine::problem::Outcome;
+use crate::engine::{Query, Refuter, Setup, Spanned};
 use crate::sat::{SatSolver, Solver};
 use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
@@ -36,8 +35,8 @@ fn solver(setup: &Setup) -> Box<dyn Solver> {
     setup.solver.or(SatSolver::Varisat).create()
 }
 
-impl Engine for Prefix {
-    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+impl Refuter for Prefix {
+    fn refute(&mut self, query: &Query) -> Result<Lasso, Stop> {
         let (setup, bounds) = (&self.setup, query.bounds);
         let claim = setup
             .problem
@@ -72,7 +71,7 @@ impl Engine for Prefix {
                 if let Some(mut lasso) = close((setup, claim), paths, late, query, patience)? {
                     lasso.steps.splice(0..0, (0..late).map(|time| paths.step(time)));
                     lasso.loop_start += late;
-                    return Ok(Outcome::Found(lasso));
+                    return Ok(lasso);
                 }
             }
             match exists {

@@ -17,7 +17,7 @@ use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::Start;
 use crate::encode::{Counters, Encoding, Span};
 use crate::engine::explicit::GraphSearch;
-use crate::engine::{Engine, Query, Setup};
+use crate::engine::{Engine, Query, Refuting, Setup};
 use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::minimize::unfair::{self, Unfair};
 use crate::sat::{Lit, SatSolver};
@@ -206,7 +206,7 @@ fn few_active_processes_find_runs_and_prove_nothing() {
         let problem = problem(&text, 5, Measure::Ticks);
         assert!(FewActive::applies(&problem));
         assert_eq!(
-            decides(FewActive::new(setup(&problem)), &problem, bounds(None, 0), 30),
+            decides(Refuting::new(FewActive::new, setup(&problem)), &problem, bounds(None, 0), 30),
             outcome
         );
     }

@@ -13,7 +13,7 @@ use crate::engine::few::FewActive;
 use crate::engine::kind::Induction;
 use crate::engine::pdr::{Backward, Pdr as Ic3, Rlive};
 use crate::engine::prefix::Prefix;
-use crate::engine::{Engine, Setup};
+use crate::engine::{Engine, Refuting, Setup};
 use crate::machine::problem::{Measure, Problem};
 use crate::sat::SatSolver;
 use On::*;
@@ -79,7 +79,7 @@ const REACH: Method = Method {
     ..explicit("reachability", |x| Box::new(OrElseGraph::new(Reachability::new, x)))
 };
 const REACH_ONLY: Method = Method { build: |x| Box::new(Reachability::new(x)), ..REACH };
-const SIMULATION: Method = explicit("simulation", |x| Box::new(Simulator::new(x)));
+const SIMULATION: Method = explicit("simulation", |x| Box::new(Refuting::new(Simulator::new, x)));
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
 const BACKWARD: Method =
     Method { engine: "pdr", ..sat("backward", |x| Box::new(Backward::new(x))) };
@@ -89,9 +89,11 @@ const KIND: Method = sat("kind", |x| Box::new(Induction::new(x)));
 const DEEP_KIND: Method = sat("kind", |x| {
     Box::new(Induction::new(Setup { solver: x.solver.or(SatSolver::Cadical), ..x }))
 });
-const BMC: Method = sat("bmc", |x| Box::new(LassoSearch::new(x)));
-const PREFIX: Method = Method { engine: "bmc", ..sat("prefix", |x| Box::new(Prefix::new(x))) };
-const FEW: Method = Method { engine: "bmc", ..sat("few active", |x| Box::new(FewActive::new(x))) };
+const BMC: Method = sat("bmc", |x| Box::new(Refuting::new(LassoSearch::new, x)));
+const PREFIX: Method =
+    Method { engine: "bmc", ..sat("prefix", |x| Box::new(Refuting::new(Prefix::new, x))) };
+const FEW: Method =
+    Method { engine: "bmc", ..sat("few active", |x| Box::new(Refuting::new(FewActive::new, x))) };
 
 const WHOLE: &[On] = &[System, EveryN];
 const COARSE: &[On] = &[FewerWaits, FewerProcesses, Counters];

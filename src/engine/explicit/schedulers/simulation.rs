@@ -6,8 +6,9 @@ use crate::abstraction::Abstraction;
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
 use crate::engine::explicit::product::graph::Exploration;
-use crate::engine::{Engine, Query, Setup};
-use crate::machine::problem::{Outcome, Problem};
+use crate::engine::{Query, Refuter, Setup};
+use crate::machine::problem::Problem;
+use crate::trace::lasso::Lasso;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -62,8 +63,8 @@ fn no_run() -> Stop {
     Stop::GaveUp("the search without SAT found no answer".to_owned())
 }
 
-impl Engine for Simulation {
-    fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
+impl Refuter for Simulation {
+    fn refute(&mut self, query: &Query) -> Result<Lasso, Stop> {
         let (bounds, budget) = (query.bounds, &query.budget);
         let position = match self.position.take().filter(|position| position.bounds == bounds) {
             Some(position) => position,
@@ -83,7 +84,7 @@ impl Engine for Simulation {
         while *quota <= likely * query.unlikely_from.map_or(1, |_| OVERTIME) {
             query.progress.is_unlikely.store(*quota > likely, Relaxed);
             if let Some(lasso) = simulator.search((bounds, budget), guide, *quota, attempts)? {
-                return Ok(Outcome::Found(lasso));
+                return Ok(lasso);
             }
             *quota *= 2;
         }
