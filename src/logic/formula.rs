@@ -94,11 +94,6 @@ impl<A> Formula<A> {
         })
     }
 
-    /// Whether this is `G p`, with p about one state.
-    pub fn is_invariant(&self) -> bool {
-        matches!(self, Self::Unary(Unary::Always, body) if body.temporal_depth() == 0)
-    }
-
     /// The formula as a spec would spell it.
     pub fn show(&self, name: &impl Fn(&A) -> String) -> String {
         let operand = |formula: &Self| match formula {

@@ -5,6 +5,7 @@ use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::formula::{Binary, Formula, Unary};
 use crate::logic::negation::{Negation, NnfNode};
+use crate::logic::shape::{Literals, Response};
 use crate::system::claim::Claim;
 use crate::term::estimate::Estimator;
 use crate::term::{SlotId, Term};
@@ -107,14 +108,12 @@ impl Problem {
 
     /// The states that break the formula, if it is an invariant.
     pub fn invariant(&self) -> Option<Term> {
-        let nodes = &self.negation.nodes;
-        let NnfNode::Until(left, right) = nodes[self.negation.root] else { return None };
-        match (&nodes[left], &nodes[right]) {
-            (NnfNode::Const(true), NnfNode::Literal(term, value)) => {
-                Some(term.equals_truth(*value))
-            }
-            _ => None,
-        }
+        Some(Term::or(self.negation.bad_states()?.into_iter().map(all_of)))
+    }
+
+    /// The responses that the formula joins with `&`; `None` if it says anything else.
+    pub fn responses(&self) -> Option<Vec<Response<Term>>> {
+        Some(self.negation.responses()?.into_iter().map(|response| response.map(all_of)).collect())
     }
 
     /// What it means to have found this lasso.
@@ -125,6 +124,10 @@ impl Problem {
     pub fn run(&self, lasso: Lasso) -> Option<Run> {
         Some(Run { claim: Arc::clone(self.claim.as_ref()?), lasso })
     }
+}
+
+fn all_of(literals: Literals<Term>) -> Term {
+    Term::and(literals.iter().map(|(term, value)| term.equals_truth(*value)))
 }
 
 pub fn negate(formula: &Formula<Term>) -> Negation<Term> {

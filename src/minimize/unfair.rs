@@ -12,7 +12,6 @@
 use crate::base::budget::{Budget, Stop};
 use crate::base::paths::{components, distances};
 use crate::engine::walk::Graph;
-use crate::logic::negation::NnfNode;
 use crate::machine::problem::Problem;
 use crate::term::Term;
 use crate::trace::lasso::{Lasso, Step};
@@ -58,21 +57,9 @@ struct UnfairSearch<'a> {
 
 /// Where a wait begins and where it goes on, if the property is a response.
 fn response(problem: &Problem) -> Option<[Term; 2]> {
-    let nodes = &problem.negation.nodes;
-    let condition = |id: usize| match &nodes[id] {
-        NnfNode::Literal(term, value) => Some(term.equals_truth(*value)),
-        _ => None,
-    };
-    let lasting = |id: usize| if let NnfNode::Lasts(x) = nodes[id] { condition(x) } else { None };
-    let NnfNode::Until(left, right) = nodes[problem.negation.root] else { return None };
-    match (&nodes[left], &nodes[right]) {
-        (NnfNode::Const(true), NnfNode::And(parts)) => match parts[..] {
-            [x, y] => Some([condition(x).or(condition(y))?, lasting(x).or(lasting(y))?]),
-            _ => None,
-        },
-        (NnfNode::Const(true), _) => Some([Term::truth(true), lasting(right)?]),
-        _ => None,
-    }
+    let [response] = &problem.responses()?[..] else { return None };
+    (response.at_any_time && response.is_prompt)
+        .then(|| [response.trigger.clone(), !&response.goal])
 }
 
 /// What is known of the lassos with fewer than `limit` steps that are late by `k` steps.

@@ -84,10 +84,11 @@ impl Choices {
     /// That one search. It names each process that any choice does, so that no symmetry moves one.
     pub fn joined(&self, budget: &Budget) -> Result<Claim, Stop> {
         let claims: Vec<Claim> = (0..self.len()).map(|x| self.claim(x, budget)).try_collect()?;
-        let bodies = claims.iter().flat_map(|claim| claim.formula.operands()).cloned();
+        let bodies = claims.iter().map(|claim| claim.formula.invariant()).collect::<Option<_>>();
+        let bodies = bodies.ok_or_else(|| Stop::Bug("only invariants can be joined".to_owned()))?;
         Ok(Claim {
             named: self.named.iter().flatten().copied().unique().collect(),
-            formula: Formula::unary(Unary::Always, Formula::And(bodies.collect())),
+            formula: Formula::unary(Unary::Always, Formula::And(bodies)),
             ..claims[0].clone()
         })
     }

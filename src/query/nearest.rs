@@ -11,7 +11,7 @@ use super::shortest;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::Stop;
 use crate::logic::formula::{Formula, Unary};
-use crate::spec::model::{Atom, Fairness, Property};
+use crate::spec::model::{Fairness, Property};
 use crate::system::claim::Claim;
 use crate::system::{Mover, State, TransitionInstance};
 use crate::trace::lasso::{Lasso, Run, Step};
@@ -22,21 +22,6 @@ use std::sync::Arc;
 /// A schedule that has not looped after this many rounds is given up.
 const MOST_ROUNDS: usize = 2000;
 
-/// What must hold in each state, if that is all that the formula says.
-fn invariant(formula: &Formula<Atom>) -> Option<Formula<Atom>> {
-    match formula {
-        Formula::Unary(Unary::Always, body) if body.temporal_depth() == 0 => Some(*body.clone()),
-        Formula::Unary(Unary::Not, body) => match &**body {
-            Formula::Unary(Unary::Eventually, bad) if bad.temporal_depth() == 0 => {
-                Some(Formula::Unary(Unary::Not, bad.clone()))
-            }
-            _ => None,
-        },
-        Formula::And(parts) => parts.iter().map(invariant).collect::<Option<_>>().map(Formula::And),
-        _ => None,
-    }
-}
-
 /// A counterexample that keeps `b`, and than which none breaks the invariant sooner. `None` for other
 /// properties, or if none is found in time.
 pub fn counterexample(
@@ -45,7 +30,7 @@ pub fn counterexample(
     b: Option<FairnessBound>,
     cx: &Context,
 ) -> Result<Option<Run>, Stop> {
-    let Some(body) = invariant(&choices.property.formula) else { return Ok(None) };
+    let Some(body) = choices.property.formula.invariant() else { return Ok(None) };
     let property =
         Property { formula: Formula::unary(Unary::Always, body), ..choices.property.clone() };
     let halting =

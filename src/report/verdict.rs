@@ -5,7 +5,7 @@ use super::quote::quote;
 use super::ticks::Unit;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::count;
-use crate::logic::formula::{Binary, Formula, Unary};
+use crate::logic::formula::Formula;
 use crate::query::answer::{Answer, Caveat, Verdict};
 use crate::query::question::Request;
 use crate::spec::clock::Clock;
@@ -140,15 +140,12 @@ fn what_holds(answer: &Answer, request: &Request) -> String {
 fn longest_wait(answer: &Answer, request: &Request) -> Option<String> {
     let (model, property) = (&request.model, &request.property);
     let (k, unit) = (answer.least_k?.0 as usize, Unit::in_general(model, property));
-    let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
-    let (trigger, response) = match &**body {
-        Formula::Binary(Binary::Implies, trigger, response) => (Some(&**trigger), &**response),
-        response => (None, response),
-    };
-    let Formula::Unary(Unary::Promptly, wanted) = response else { return None };
-    if body.temporal_depth() > 1 || trigger.is_some_and(|x| x.temporal_depth() > 0) {
+    let [response] = &property.formula.responses()?[..] else { return None };
+    if !(response.at_any_time && response.is_prompt) {
         return None;
     }
+    let trigger = Some(&response.trigger).filter(|x| !matches!(x, Formula::Const(true)));
+    let wanted = &response.goal;
     let show = |x: &Formula<Atom>| quote(model, &property.indices, x);
     let states = trigger.and_then(|x| own_state(request, x)).zip(own_state(request, wanted));
     let each = property.templates.first().map_or("", |&first| &model.templates[first].name);

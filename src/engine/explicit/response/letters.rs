@@ -1,8 +1,8 @@
-//! Recognises the formulas whose least k is the length of one stretch of a run.
+//! The responses of a problem as tests on the letter of a state, which says what conditions hold in it.
 
 use crate::base::budget::Stop;
 use crate::engine::explicit::store::rules::alphabet;
-use crate::logic::negation::{NnfNode, NodeId};
+use crate::logic::shape::{self, Literals};
 use crate::machine::problem::Problem;
 use crate::term::Term;
 
@@ -39,50 +39,23 @@ pub struct Response {
     pub unanswered: Test,
 }
 
-struct Reader<'a> {
-    nodes: &'a [NnfNode<Term>],
-    alphabet: Vec<&'a Term>,
-    found: Vec<Response>,
-}
-
-/// The responses that the formula joins with `&`; `None` if it says anything else.
+/// The responses that the formula joins with `&`; `None` if it says anything else, or has too many.
 pub fn responses(problem: &Problem) -> Result<Option<Vec<Response>>, Stop> {
-    let mut reader =
-        Reader { nodes: &problem.negation.nodes, alphabet: alphabet(problem)?, found: Vec::new() };
-    Ok(reader.read(problem.negation.root, Response::default()).map(|()| reader.found))
-}
-
-impl Reader<'_> {
-    fn test(&self, id: NodeId) -> Option<Test> {
-        let NnfNode::Literal(term, value) = &self.nodes[id] else { return None };
-        let asked = 1 << self.alphabet.iter().position(|other| *other == term)?;
-        Some(Test { asked, set: if *value { asked } else { 0 }, is_impossible: false })
-    }
-
-    fn read(&mut self, id: NodeId, so_far: Response) -> Option<()> {
-        const MOST_RESPONSES: usize = 64;
-        match &self.nodes[id] {
-            NnfNode::Or(parts) => parts.iter().try_for_each(|&part| self.read(part, so_far)),
-            NnfNode::Until(left, right)
-                if self.nodes[*left] == NnfNode::Const(true) && so_far.trigger.asked == 0 =>
-            {
-                self.read(*right, Response { at_any_time: true, ..so_far })
-            }
-            NnfNode::And(parts) => {
-                let trigger = parts
-                    .iter()
-                    .filter_map(|&part| self.test(part))
-                    .fold(so_far.trigger, Test::and);
-                let rest: Vec<NodeId> =
-                    parts.iter().copied().filter(|&part| self.test(part).is_none()).collect();
-                let [only] = rest[..] else { return None };
-                self.read(only, Response { trigger, ..so_far })
-            }
-            NnfNode::Lasts(operand) if self.found.len() < MOST_RESPONSES => {
-                self.found.push(Response { unanswered: self.test(*operand)?, ..so_far });
-                Some(())
-            }
-            _ => None,
-        }
-    }
+    const MOST_RESPONSES: usize = 64;
+    let alphabet = alphabet(problem)?;
+    let test = |(term, value): (Term, bool)| {
+        let asked = 1 << alphabet.iter().position(|other| **other == term)?;
+        Some(Test { asked, set: if value { asked } else { 0 }, is_impossible: false })
+    };
+    let on_letters = |response: shape::Response<Literals<Term>>| {
+        let mut trigger = response.trigger.into_iter().map(test);
+        let (goal, value) = response.goal.into_iter().next().filter(|_| response.is_prompt)?;
+        Some(Response {
+            at_any_time: response.at_any_time,
+            trigger: trigger.try_fold(Test::default(), |all, one| Some(all.and(one?)))?,
+            unanswered: test((goal, !value))?,
+        })
+    };
+    let all = problem.negation.responses().filter(|all| all.len() <= MOST_RESPONSES);
+    Ok(all.and_then(|all| all.into_iter().map(on_letters).collect()))
 }
