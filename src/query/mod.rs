@@ -3,6 +3,7 @@
 pub mod answer;
 mod ascent;
 pub mod bracket;
+pub mod caveat;
 pub mod choices;
 pub mod context;
 pub mod family;

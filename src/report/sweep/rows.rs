@@ -2,7 +2,8 @@
 //! so a file that was cut off loses only its last line.
 
 use crate::base::bounds::{FairnessBound, PromptBound};
-use crate::query::answer::{Caveat, Verdict};
+use crate::query::answer::Verdict;
+use crate::query::caveat::Caveat;
 use crate::spec::model::Fairness;
 use itertools::Itertools;
 use serde::de::{DeserializeOwned, Error};
