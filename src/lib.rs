@@ -66,7 +66,7 @@ mod export;
 
 mod cli;
 
-pub use base::bounds::{Depth, FairnessBound, PromptBound};
+pub use base::bounds::{Depth, FairnessBound, Law, PromptBound};
 pub use base::budget::Cancel;
 pub use base::error::Error;
 pub use check::{check, deadlock, local_deadlock, reachable_states};

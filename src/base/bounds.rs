@@ -1,4 +1,4 @@
-//! The three numbers that must not be mixed up: b, k and a search depth.
+//! The three numbers that must not be mixed up: b, k and a search depth; and laws for k.
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -25,6 +25,27 @@ macro_rules! display_as_number {
     )*};
 }
 display_as_number!(FairnessBound, PromptBound, Depth);
+
+/// A proved bound on the least k that is linear in b or in n: for every x from `from` on,
+/// k = `slope`·x + `offset` suffices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Law {
+    /// By how much the bound grows with x.
+    pub slope: u32,
+    /// The constant term, which may be negative.
+    pub offset: i64,
+    /// The least x for which the bound is claimed.
+    pub from: u32,
+}
+
+impl Law {
+    /// The k that suffices at `x`; `None` if `x` is below [`Law::from`], or that k is too large for its type.
+    pub fn at(self, x: u32) -> Option<PromptBound> {
+        let k = i128::from(self.slope) * i128::from(x) + i128::from(self.offset);
+        u32::try_from(k.max(0)).ok().filter(|_| x >= self.from).map(PromptBound)
+    }
+}
 
 /// The bounds of one query to an engine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -16,7 +16,7 @@ use crate::machine::Machine;
 use crate::machine::problem::{Measure, Problem};
 use crate::query::answer::{Answer, Verdict};
 use crate::query::choices::Choices;
-use crate::query::context::{Attempt, Context, Evidence, Finding, NoListener, Proof};
+use crate::query::context::{Attempt, Context, Evidence, Finding, NoListener, Proof, Unsettled};
 use crate::query::question::{Options, Question, Request};
 use crate::query::size::Size;
 use crate::query::{nearest, shortest};
@@ -98,7 +98,8 @@ pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
 
 /// An error is one in the spec, or an internal one, and voids whatever was filled in.
 fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
-    let finding = match decide(request, answer, cx) {
+    let mut unsettled = Unsettled::default();
+    let finding = match search(request, answer, &mut unsettled, cx) {
         Err(stop @ (Stop::Refused(_) | Stop::Bug(_))) => return Err(stop),
         Ok(Finding::Holds(proof)) if answer.n.is_some() => {
             Ok(Finding::Holds(tightened(proof, request, cx)?))
@@ -106,7 +107,12 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
         finding => finding,
     };
     cx.budget.soundness()?;
-    let Some(evidence) = record(finding, request, answer) else {
+    let mut evidence = record(finding, request, answer);
+    if answer.verdict == Verdict::Unknown {
+        (answer.k_at_least, answer.k_at_most) = (unsettled.at_least(), unsettled.at_most);
+        evidence = unsettled.witness;
+    }
+    let Some(evidence) = evidence else {
         return announce(request, answer, cx);
     };
     let evidence = Evidence { run: needed_pumps(evidence.run.clone(), &evidence), ..evidence };
@@ -153,11 +159,26 @@ fn tightened(proof: Proof, request: &Request, cx: &Context) -> Result<Proof, Sto
 }
 
 pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
+    search(request, answer, &mut Unsettled::default(), cx)
+}
+
+/// The same. If it was asked for the least k and stops without it, `unsettled` says how far it came.
+fn search(
+    request: &Request,
+    answer: &mut Answer,
+    unsettled: &mut Unsettled,
+    cx: &Context,
+) -> Attempt {
     /// Up to this size a token graph is checked as it is.
     const SMALL_GRAPH: usize = 5;
     let Some(n) = request.n else { return every_n::decide(request, answer, cx) };
     match Hubs::new(request).filter(|_| n > SMALL_GRAPH) {
-        None => Size::of(request, n, &cx.budget)?.answer(request.b, request.k, 1, cx),
+        None => {
+            let mut size = Size::of(request, n, &cx.budget)?;
+            let finding = size.answer(request.b, request.k, 1, cx);
+            *unsettled = size.unsettled;
+            finding
+        }
         Some(mut hubs) => {
             let finding = hubs.answer(n, cx);
             answer.basis = (hubs.graphs_checked() > 0)
@@ -175,6 +196,8 @@ fn record(finding: Attempt, request: &Request, answer: &mut Answer) -> Option<Ev
         Ok(Finding::Holds(proof)) => {
             (answer.least_k, answer.k_factor, answer.engine) =
                 (proof.least_k, proof.k_factor, Some(proof.engine));
+            answer.k_of_b = proof.k_of_b;
+            answer.k_of_b_is_exact = proof.k_of_b.map(|_| proof.k_of_b_is_exact);
             (Verdict::Holds, None, proof.witness)
         }
         Ok(Finding::Violated(evidence)) => {

@@ -4,11 +4,13 @@ use super::explicit::Shared;
 use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
+use crate::base::locks::lock;
 use crate::encode::Span;
 use crate::machine::problem::Problem;
 use crate::sat::SatSolver;
-use std::sync::Arc;
+use crate::trace::lasso::Lasso;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 #[derive(Clone)]
 pub struct Setup {
@@ -27,6 +29,20 @@ pub struct Progress {
     pub is_unlikely: AtomicBool,
     /// What is left to do is about as much as has been done, and ends with the answer.
     pub is_near_the_end: AtomicBool,
+    offered: Mutex<Option<Lasso>>,
+}
+
+impl Progress {
+    /// Hands over a run that counts, and is later than any offered before in this query, although it
+    /// may not break the k that was asked. It raises the lower bound on the least k, even if the query
+    /// ends without an answer. The run is replayed, so an offer has a cost.
+    pub fn offer(&self, lasso: Lasso) {
+        *lock(&self.offered) = Some(lasso);
+    }
+
+    pub fn take_offered(&self) -> Option<Lasso> {
+        lock(&self.offered).take()
+    }
 }
 
 #[derive(Clone)]

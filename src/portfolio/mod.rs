@@ -21,6 +21,7 @@ use crate::engine::explicit::Shared;
 use crate::engine::{Progress, Query, Setup};
 use crate::machine::problem::{Outcome, Problem};
 use crate::sat::SatSolver;
+use crate::trace::lasso::Lasso;
 pub use choice::EngineChoice;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -71,6 +72,8 @@ pub struct Portfolio {
     cleared: usize,
     /// Whether the explicit searches have the query to themselves at first.
     has_head_start: bool,
+    /// The runs that methods which have ended left on offer, each with its engine.
+    offered: Vec<(Lasso, &'static str)>,
 }
 
 impl Portfolio {
@@ -86,6 +89,7 @@ impl Portfolio {
             spent: 0,
             cleared: 0,
             has_head_start: true,
+            offered: Vec::new(),
         }
     }
 
@@ -271,6 +275,7 @@ impl Portfolio {
 
     fn retire(&mut self, task: Task, why: &str) {
         self.cleared = self.cleared.max(cleared_by(&task));
+        self.offered.extend(offered_by(&task));
         let (method, on, bytes) = (task.row.method.name, task.on, task.query.budget.resident());
         let key = (method, task.abstraction.clone(), on == On::Guide);
         let (worker, work, time) = task.end();
@@ -281,6 +286,12 @@ impl Portfolio {
             let subject = Activity { n, method, on: on.name() };
             self.config.stats.record(subject, (work, time, bytes), why.to_owned());
         }
+    }
+
+    /// The runs that were [offered](Progress::offer) since the last call, each with its engine. They
+    /// have not been replayed.
+    pub fn take_offered(&mut self) -> Vec<(Lasso, &'static str)> {
+        self.offered.drain(..).chain(self.tasks.iter().filter_map(offered_by)).collect()
     }
 
     /// What the query has established so far.
@@ -309,6 +320,12 @@ pub const CALLED_OFF: &str = "called off";
 /// The lassos of a counter abstraction need not close when those of the system do.
 fn cleared_by(task: &Task) -> usize {
     if task.abstraction.is_none() { task.query.progress.cleared.load(Relaxed) } else { 0 }
+}
+
+/// A run of an abstraction says nothing about the least k.
+fn offered_by(task: &Task) -> Option<(Lasso, &'static str)> {
+    let lasso = task.query.progress.take_offered().filter(|_| task.on == On::System)?;
+    Some((lasso, task.row.method.engine))
 }
 
 fn describe(result: &Result<Outcome, Stop>) -> String {

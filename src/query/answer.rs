@@ -2,10 +2,11 @@
 
 use super::caveat::{Caveat, CaveatKind};
 use super::question::Request;
-use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::base::bounds::{FairnessBound, Law, PromptBound};
 use crate::spec::model::Fairness;
 use crate::trace::file::Trace;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::fmt;
 
 /// The outcome of a check.
@@ -53,10 +54,20 @@ pub struct Answer {
     pub clock: Option<String>,
     /// The least k that works.
     pub least_k: Option<PromptBound>,
+    /// Where the least k was asked for and is not settled: no smaller k works. [`Answer::witness`] shows it.
+    pub k_at_least: Option<PromptBound>,
+    /// Where the least k was asked for and is not settled: a k that is proved to work.
+    pub k_at_most: Option<PromptBound>,
     /// The least b under which the given k fails.
     pub least_b: Option<FairnessBound>,
     /// A c for which k = c·(b + 1) suffices under every b.
     pub k_factor: Option<u32>,
+    /// A k that suffices at this n, as a law in b.
+    pub k_of_b: Option<Law>,
+    /// Whether that law gives the least k itself, at every b that it covers; `None` if there is no law.
+    pub k_of_b_is_exact: Option<bool>,
+    /// Under a clock of entries: a k that suffices, as a law in n.
+    pub k_of_n: Option<Law>,
     /// The size up to which the systems decide every n.
     pub cutoff: Option<usize>,
     /// The sizes, among those checked, at which no run counts.
@@ -75,11 +86,23 @@ pub struct Answer {
     pub seconds: f64,
     /// A run that breaks the property.
     pub counterexample: Option<Trace>,
-    /// A run that breaks the property with [`Answer::least_k`] − 1.
+    /// A run that breaks the property with [`Answer::least_k`] − 1, or with [`Answer::k_at_least`] − 1.
     pub witness: Option<Trace>,
     /// The messages of the caveats about a trigger that never occurs.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    /// A proof for every n as an SMT-LIB 2 script, if [`Options::certificate`](crate::Options::certificate) asks for one.
+    #[serde(skip)]
+    pub certificate: Option<String>,
+    /// The lemmas of a proof for every n by induction, in the spec's notation.
+    #[serde(skip)]
+    pub(crate) lemmas: Vec<String>,
+    /// The template whose copies wait, where there is a law in n.
+    #[serde(skip)]
+    pub(crate) k_of_n_about: Option<String>,
+    /// The constants that were set in place of the spec's own values.
+    #[serde(skip)]
+    pub(crate) constants: BTreeMap<String, i64>,
     /// The argument that carries the answer to other sizes or graphs.
     #[serde(skip)]
     pub(crate) basis: Option<String>,
@@ -100,8 +123,13 @@ impl Answer {
             k: request.k,
             clock: request.property.clock_name(&request.model),
             least_k: None,
+            k_at_least: None,
+            k_at_most: None,
             least_b: None,
             k_factor: None,
+            k_of_b: None,
+            k_of_b_is_exact: None,
+            k_of_n: None,
             cutoff: None,
             vacuous_sizes: None,
             vacuous_from: None,
@@ -113,6 +141,10 @@ impl Answer {
             counterexample: None,
             witness: None,
             warnings: Vec::new(),
+            certificate: None,
+            lemmas: Vec::new(),
+            k_of_n_about: None,
+            constants: request.model.defined.clone(),
             basis: None,
             nearest: None,
         }

@@ -1,7 +1,7 @@
 //! Raises k, in steps or in rounds, and searches for pumps side by side: one of them ends.
 
 use super::bracket::Bracket;
-use super::context::{Attempt, Context, Evidence, Finding, Proof};
+use super::context::{Attempt, Context, Evidence, Finding, Proof, Unsettled};
 use super::family::{Family, Reply};
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
@@ -33,27 +33,33 @@ impl<'a> Ascent<'a> {
         Self { late, pumps, bracket, queries: 0 }
     }
 
-    /// What holds may still be vacuous.
-    pub fn run(mut self, cx: &Context) -> Attempt {
-        let (in_steps, b) = (self.late.measure == Measure::Ticks, self.pumps.bounds.b);
+    /// What holds may still be vacuous. `known` follows the bounds on the least k as they close in.
+    pub fn run(mut self, known: &mut Unsettled, cx: &Context) -> Attempt {
+        let in_steps = self.late.measure == Measure::Ticks;
         let mut proof = Proof::default();
         while let Some(k) = self.bracket.next() {
-            match self.ask(k, cx).map(|reply| self.pumped(reply)) {
+            let reply = self.ask(k, cx);
+            if let Some(offered) = self.late.take_offered()
+                && let Some(finding) = self.raise(offered, known)
+            {
+                return Ok(finding);
+            }
+            match reply.map(|reply| self.pumped(reply)) {
                 Ok(Reply::Safe(engine)) => {
                     (self.bracket.high, proof.engine) = (Some(k), engine);
+                    known.at_most = in_steps.then_some(PromptBound(k));
                     self.pumps.end();
                 }
-                Ok(Reply::Found(evidence)) => match evidence.run.least_k() {
-                    Some(_) if evidence.measure == Measure::Rounds => self.bracket.low = k + 1,
-                    Some(least) if evidence.measure == Measure::Ticks => {
-                        self.bracket.low = least.0;
-                        proof.witness = Some(Evidence {
-                            bounds: Bounds { b, k: PromptBound(least.0 - 1) },
-                            ..evidence
-                        });
+                Ok(Reply::Found(evidence))
+                    if evidence.measure == Measure::Rounds && evidence.run.least_k().is_some() =>
+                {
+                    self.bracket.low = k + 1;
+                }
+                Ok(Reply::Found(evidence)) => {
+                    if let Some(finding) = self.raise(evidence, known) {
+                        return Ok(finding);
                     }
-                    _ => return Ok(self.breaks_every_k(evidence)),
-                },
+                }
                 // A factor need not be the least one to be of use.
                 Err(stop @ Stop::Bug(_)) => return Err(stop),
                 Err(_) if !in_steps && self.bracket.high.is_some() => break,
@@ -66,7 +72,11 @@ impl<'a> Ascent<'a> {
             }
         }
         match self.bracket.high {
+            Some(high) if self.bracket.low > high => {
+                Err(Stop::Bug(format!("k = {high} was proved, and a run breaks it")))
+            }
             Some(least) if in_steps => {
+                proof.witness = known.witness.clone();
                 Ok(Finding::Holds(Proof { least_k: Some(PromptBound(least)), ..proof }))
             }
             Some(least) => Ok(Finding::Holds(Proof { k_factor: Some(least), ..proof })),
@@ -74,9 +84,21 @@ impl<'a> Ascent<'a> {
         }
     }
 
+    /// Raises the lower bound to what a late run shows. Gives the violation if the run breaks every k.
+    fn raise(&mut self, late: Evidence, known: &mut Unsettled) -> Option<Finding> {
+        let Some(least) = late.run.least_k().filter(|_| late.measure == Measure::Ticks) else {
+            return Some(self.breaks_every_k(late));
+        };
+        if least.0 > known.at_least().map_or(0, |k| k.0) {
+            self.bracket.low = self.bracket.low.max(least.0);
+            let bounds = Bounds { k: PromptBound(least.0 - 1), ..self.pumps.bounds };
+            known.witness = Some(Evidence { bounds, ..late });
+        }
+        None
+    }
+
     fn topic(&self) -> String {
-        let what = if self.late.measure == Measure::Ticks { "k" } else { "k factor" };
-        format!("the least {what} is {}", self.bracket)
+        topic(self.late.measure, self.bracket)
     }
 
     /// The reply for this k, unless a pump turns up first.
@@ -86,7 +108,7 @@ impl<'a> Ascent<'a> {
         if let Some(stop) = self.pumps.gave_up.clone().filter(|_| is_hopeless) {
             return Err(stop);
         }
-        let (bounds, topic) = (Bounds { k: PromptBound(k), ..self.pumps.bounds }, self.topic());
+        let bounds = Bounds { k: PromptBound(k), ..self.pumps.bounds };
         if self.queries > BEFORE_PUMPS {
             // Quick queries never get as far as sharing the cores with it.
             let found = self.pumps.get_ahead(cx)?;
@@ -94,7 +116,9 @@ impl<'a> Ascent<'a> {
                 return Ok(Reply::Found(evidence));
             }
         }
-        self.late.decide(bounds, cx, &topic, Some(&mut self.pumps))
+        let (measure, bracket) = (self.late.measure, self.bracket);
+        let topic = |offered: u32| topic(measure, bracket.raised_to(offered));
+        self.late.decide_telling(bounds, cx, &topic, Some(&mut self.pumps))
     }
 
     /// The reply, as a pump if its run has one.
@@ -123,4 +147,10 @@ impl<'a> Ascent<'a> {
     fn unless_pumped(&mut self, stop: Stop, cx: &Context) -> Attempt {
         self.pumps.finish("looking for a pump", cx)?.map(Finding::Violated).ok_or(stop)
     }
+}
+
+/// What is known so far, for the progress line and for the reason of an `unknown`.
+fn topic(measure: Measure, bracket: Bracket) -> String {
+    let what = if measure == Measure::Ticks { "k" } else { "k factor" };
+    format!("the least {what} is {bracket}")
 }

@@ -28,6 +28,11 @@ impl Bracket {
         Self { guess: Some(guess), ..Self::from(low, 1) }
     }
 
+    /// The same, where each number below `low` is known to fail.
+    pub fn raised_to(self, low: u32) -> Self {
+        Self { low: self.low.max(low), ..self }
+    }
+
     /// The number to test next; `None` once the answer is `low`, or is above the ceiling.
     pub fn next(&mut self) -> Option<u32> {
         let last = match self.high {

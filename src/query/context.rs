@@ -2,7 +2,7 @@
 
 use super::answer::Answer;
 use super::question::Options;
-use crate::base::bounds::{Bounds, PromptBound};
+use crate::base::bounds::{Bounds, Law, PromptBound};
 use crate::base::budget::{Budget, Stop, Work, default_max_bytes};
 use crate::machine::problem::Measure;
 use crate::portfolio::Config;
@@ -87,7 +87,25 @@ pub struct Proof {
     pub engine: &'static str,
     pub least_k: Option<PromptBound>,
     pub k_factor: Option<u32>,
+    pub k_of_b: Option<Law>,
+    pub k_of_b_is_exact: bool,
     pub witness: Option<Evidence>,
+}
+
+/// What a search for the least k had established when it stopped without the answer.
+#[derive(Clone, Debug, Default)]
+pub struct Unsettled {
+    /// The latest run that was found. It breaks the k in its bounds, so the least k is above that.
+    pub witness: Option<Evidence>,
+    /// A k that is proved to work.
+    pub at_most: Option<PromptBound>,
+}
+
+impl Unsettled {
+    /// No smaller k works.
+    pub fn at_least(&self) -> Option<PromptBound> {
+        self.witness.as_ref().map(|witness| PromptBound(witness.bounds.k.0 + 1))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ use crate::machine::problem::{Measure, Outcome, Problem};
 use crate::portfolio::scheduler::Scheduler;
 use crate::portfolio::task::Task;
 use crate::portfolio::{CALLED_OFF, Decision, Portfolio};
+use crate::trace::replay;
 use itertools::Itertools;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -39,6 +40,8 @@ pub struct Family {
     lassos: VecDeque<(Evidence, Option<FairnessBound>, Option<PromptBound>)>,
     /// What the last query had established when it stopped.
     established: Option<String>,
+    /// The latest of the runs that engines offered, with the least k that it does not break.
+    offered: Option<(Evidence, u32)>,
 }
 
 struct OpenQuery {
@@ -60,6 +63,7 @@ impl Family {
             proofs: VecDeque::new(),
             lassos: VecDeque::new(),
             established: None,
+            offered: None,
         }
     }
 
@@ -98,6 +102,31 @@ impl Family {
         }
         self.proofs.truncate(REMEMBERED);
         self.lassos.truncate(REMEMBERED);
+    }
+
+    /// The latest run that an engine has offered since the last call. It has passed the replay.
+    pub fn take_offered(&mut self) -> Option<Evidence> {
+        self.offered.take().map(|(evidence, _)| evidence)
+    }
+
+    /// Replays the runs that are on offer, and keeps the latest.
+    fn collect_offers(&mut self, bounds: Bounds) -> Result<(), Stop> {
+        let measure = self.measure;
+        for (_, portfolio) in self.busy.iter_mut().chain(&mut self.idle) {
+            for (lasso, engine) in portfolio.take_offered() {
+                let run = portfolio.problem.run(lasso).filter(|_| measure == Measure::Ticks);
+                let Some(run) = run.filter(|_| !self.is_joined) else { continue };
+                replay::check_run(&run, bounds.b).map_err(|why| {
+                    Stop::Bug(format!("a run from the engine {engine} failed its replay: {why}"))
+                })?;
+                let least_k = run.least_k().map_or(u32::MAX, |k| k.0);
+                if self.offered.as_ref().is_none_or(|(_, known)| least_k > *known) {
+                    let evidence = Evidence { run, bounds, measure, engine, open: None };
+                    self.offered = Some((evidence, least_k));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Abandons the running query, for this reason.
@@ -149,12 +178,13 @@ impl Family {
                 && self.busy.len() < CHOICES_AT_ONCE
                 && !self.is_in_head_start()
             {
-                let mut portfolio = self.portfolio(query.started, cx)?;
+                let nth = from_both_ends(query.started, self.problems());
+                let mut portfolio = self.portfolio(nth, cx)?;
                 portfolio.start(query.bounds, &cx.budget);
                 if !self.busy.is_empty() {
                     portfolio.skip_head_start();
                 }
-                self.busy.push((query.started, portfolio));
+                self.busy.push((nth, portfolio));
                 query.started += 1;
             } else if self.busy.is_empty() {
                 return query.otherwise.clone().map(|engine| Some(Reply::Safe(engine)));
@@ -226,7 +256,24 @@ impl Family {
         topic: &str,
         side: Option<&mut SideSearch>,
     ) -> Result<Reply, Stop> {
+        self.decide_telling(bounds, cx, &|_| topic.to_owned(), side)
+    }
+
+    /// The same, where `topic` is given the lower bound on the least k that offered runs have shown.
+    pub fn decide_telling(
+        &mut self,
+        bounds: Bounds,
+        cx: &Context,
+        topic: &dyn Fn(u32) -> String,
+        side: Option<&mut SideSearch>,
+    ) -> Result<Reply, Stop> {
+        // What an earlier query left on offer may keep another b.
+        for (_, portfolio) in self.busy.iter_mut().chain(&mut self.idle) {
+            portfolio.take_offered();
+        }
+        self.offered = None;
         let result = self.race(bounds, cx, topic, side);
+        let result = self.collect_offers(bounds).and(result);
         self.stop(&result.as_ref().map_or_else(Stop::to_string, |_| CALLED_OFF.to_owned()));
         let with_established = |why| self.established.iter().fold(why, |x, y| format!("{x}; {y}"));
         result.map_err(|stop| stop.reworded(with_established))
@@ -236,7 +283,7 @@ impl Family {
         &mut self,
         bounds: Bounds,
         cx: &Context,
-        topic: &str,
+        topic: &dyn Fn(u32) -> String,
         mut side: Option<&mut SideSearch>,
     ) -> Result<Reply, Stop> {
         let mut scheduler = Scheduler::new();
@@ -251,7 +298,9 @@ impl Family {
             let beside = side.into_iter().flat_map(|side| side.tasks());
             scheduler.advance(&mut self.tasks().chain(beside).collect_vec(), &cx.budget)?;
             if scheduler.is_past_the_start() {
-                cx.listener.status(&self.status(topic, cx));
+                self.collect_offers(bounds)?;
+                let offered = self.offered.as_ref().map_or(0, |(_, least_k)| *least_k);
+                cx.listener.status(&self.status(&topic(offered), cx));
             }
         }
     }
@@ -267,4 +316,10 @@ impl Family {
         ];
         parts.into_iter().flatten().join("; ")
     }
+}
+
+/// The order in which choices are started: first, last, second, and so on. Where a spec tells copies
+/// apart by their numbers, the first or the last one usually waits longest.
+fn from_both_ends(started: usize, choices: usize) -> usize {
+    if started.is_multiple_of(2) { started / 2 } else { choices - 1 - started / 2 }
 }

@@ -195,6 +195,9 @@ pub struct Options {
     /// A factor on each limit on work: those for the caveats, and those for every n where no cutoff
     /// applies. The default is 1.
     pub effort: f64,
+    /// Whether a question about every n must be proved by induction, which gives an
+    /// [`Answer::certificate`](crate::Answer::certificate). A proof by another method then makes the verdict `unknown`.
+    pub certificate: bool,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
 }
@@ -211,6 +214,7 @@ impl Default for Options {
             cutoffs: true,
             strict: false,
             effort: 1.0,
+            certificate: false,
             cancel: Cancel::default(),
         }
     }

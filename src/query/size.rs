@@ -4,7 +4,7 @@
 use super::ascent::Ascent;
 use super::bracket::Bracket;
 use super::choices::Choices;
-use super::context::{Attempt, Context, Finding, Proof};
+use super::context::{Attempt, Context, Finding, Proof, Unsettled};
 use super::family::{Family, Reply};
 use super::fault;
 use super::question::Request;
@@ -28,6 +28,8 @@ pub struct Size {
     is_sound: bool,
     /// Whether it is known.
     is_fault_free: bool,
+    /// What the last search for a least k in ticks has established, for when it gave no answer.
+    pub unsettled: Unsettled,
 }
 
 impl Size {
@@ -46,6 +48,7 @@ impl Size {
             is_sound: claim.system.faulty.is_false() || claim.halts_at_fault,
             is_fault_free: claim.system.faulty.is_false(),
             claim,
+            unsettled: Unsettled::default(),
             runs: Family::new(Arc::new(choices.of_runs()), Measure::Ticks),
             steps: Family::new(Arc::clone(&choices), Measure::Ticks),
             rounds: Family::new(Arc::clone(&choices), Measure::Rounds),
@@ -95,9 +98,10 @@ impl Size {
         bracket: Bracket,
         cx: &Context,
     ) -> Attempt {
+        self.unsettled = Unsettled::default();
         self.complete(b, cx, |size| {
             let late = if measure == Measure::Ticks { &mut size.steps } else { &mut size.rounds };
-            Ascent::new(late, &mut size.pumps, b, bracket).run(cx)
+            Ascent::new(late, &mut size.pumps, b, bracket).run(&mut size.unsettled, cx)
         })
     }
 
