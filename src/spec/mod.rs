@@ -31,10 +31,19 @@ mod words;
 
 use crate::base::error::{Error, suggest};
 use crate::base::{limits, text};
+use itertools::Itertools;
 use model::{Model, Property};
+use sha2::{Digest, Sha256};
 use std::path::Path;
 use std::sync::Arc;
-pub use typing::reads_state;
+pub use typing::{reads_state, varies};
+
+/// The name of the property that `-e` gives. It takes the place of a namesake in the spec.
+pub const FORMULA: &str = "formula";
+
+/// Stands between the text of a spec and a formula that is added to it, so that one source has the
+/// spans of both. No spec contains it, since decoding leaves no carriage return.
+pub const FORMULA_HEADING: &str = "\n\rproperty formula:\n";
 
 /// A protocol and its properties. Clones are cheap.
 #[derive(Clone, Debug)]
@@ -60,10 +69,25 @@ impl Spec {
         if bytes.len() > limits::SPEC_BYTES {
             return Err(Error::new(format!("{origin} is past the limit of 1 MiB for a spec")));
         }
-        let source = syntax::Source { origin, text: &text::decode(bytes, origin)? };
-        let (model, mut warnings) = items::read(&source)?;
-        warnings.extend(lint::warnings(&model, &source));
+        Self::read(&syntax::Source { origin, text: &text::decode(bytes, origin)? })
+    }
+
+    fn read(source: &syntax::Source) -> Result<Self, Error> {
+        let (model, mut warnings) = items::read(source)?;
+        warnings.extend(lint::warnings(&model, source));
         Ok(Self { warnings: warnings.into(), model: Arc::new(model) })
+    }
+
+    /// This spec with one more property, called [`FORMULA`], as `-e` gives it. `formula` is all that
+    /// follows the colon of a `property`, and errors point into it.
+    pub(crate) fn with_formula(&self, formula: &str) -> Result<Self, Error> {
+        if formula.len() > limits::SPEC_BYTES {
+            return Err(Error::new("the formula is past the limit of 1 MiB"));
+        }
+        let formula = formula.replace("\r\n", "\n").replace('\r', "\n");
+        let text = &format!("{}{FORMULA_HEADING}{formula}", self.model.file_text());
+        let spec = Self::read(&syntax::Source { origin: &self.model.origin, text })?;
+        self.model.defined.iter().try_fold(spec, |spec, (name, &value)| spec.define(name, value))
     }
 
     /// This spec with `value` in place of the constant `name`, as `-D NAME=VALUE` sets it. Later
@@ -77,8 +101,7 @@ impl Spec {
     /// ```
     pub fn define(&self, name: &str, value: i64) -> Result<Self, Error> {
         let name = text::normal_name(name);
-        let mut model = Model::clone(&self.model);
-        let Some(constant) = model.constants.iter_mut().find(|x| x.name == name) else {
+        let Some(nth) = self.model.constants.iter().position(|x| x.name == name) else {
             let known = self.model.constants.iter().map(|x| x.name.as_str());
             let help = match name.as_str() {
                 "n" => "choose the number of copies with -n".to_owned(),
@@ -86,10 +109,8 @@ impl Spec {
             };
             return Err(Error::new(format!("the spec has no constant `{name}`")).help(help));
         };
-        constant.value.kind = expr::ExprKind::Number(value);
-        model.defined.insert(name, value);
-        model.fix_size()?;
-        Ok(Self { model: Arc::new(model), warnings: Arc::clone(&self.warnings) })
+        let model = Arc::new(self.model.with_constant(nth, value)?);
+        Ok(Self { model, warnings: Arc::clone(&self.warnings) })
     }
 
     /// The names of the properties, in the order of the file.
@@ -109,6 +130,34 @@ impl Spec {
             Error::new(format!("the spec has no property `{name}`"))
                 .help(suggest(&name, self.properties()))
         })
+    }
+}
+
+impl Model {
+    /// This model with `value` in place of one of its constants.
+    pub fn with_constant(&self, nth: usize, value: i64) -> Result<Self, Error> {
+        let mut model = self.clone();
+        model.constants[nth].value.kind = expr::ExprKind::Number(value);
+        model.defined.insert(self.constants[nth].name.clone(), value);
+        model.fix_size()?;
+        Ok(model)
+    }
+
+    /// The text of the file, without a formula that was [added](Spec::with_formula) to it.
+    pub fn file_text(&self) -> &str {
+        self.source.split_once(FORMULA_HEADING).map_or(&self.source, |(file, _)| file)
+    }
+
+    /// The text of `property`, if it was [added](Spec::with_formula) to the spec.
+    pub fn formula_of(&self, property: &Property) -> Option<&str> {
+        let (_, formula) = self.source.split_once(FORMULA_HEADING)?;
+        (property.name == FORMULA).then_some(formula)
+    }
+
+    /// The SHA-256 of the file's text, in hexadecimal. The encoding, the kind of line ending and
+    /// white space at the end do not change it.
+    pub fn digest(&self) -> String {
+        Sha256::digest(self.file_text().trim_end()).iter().map(|x| format!("{x:02x}")).join("")
     }
 }
 

@@ -1,7 +1,7 @@
 //! Runs the pest grammar, and words its errors.
 
-use super::hints;
-use super::syntax::{Grammar, Pair, Rule, Source, word_at};
+use super::syntax::{Grammar, Pair, Rule, Source, child, name, word_at};
+use super::{FORMULA, FORMULA_HEADING, hints};
 use crate::base::error::Error;
 use itertools::Itertools;
 use pest::Parser as _;
@@ -9,7 +9,24 @@ use pest::error::{ErrorVariant, InputLocation};
 
 /// The top-level items.
 pub fn items<'a>(source: &Source<'a>) -> Result<Vec<Pair<'a>>, Error> {
-    run(Rule::spec, source)
+    let mut items = run(Rule::spec, source)?;
+    let Some(start) = start_of_formula(source) else { return Ok(items) };
+    if let Some(extra) =
+        items.iter().find(|x| x.as_span().start() >= start && x.as_rule() != Rule::EOI)
+    {
+        return Err(unexpected(source, extra.as_span().start(), &[Rule::plus]));
+    }
+    items.retain(|item| {
+        let is_namesake =
+            item.as_rule() == Rule::property && name(&child(item, Rule::name)) == FORMULA;
+        !is_namesake || item.as_span().end() > start
+    });
+    Ok(items)
+}
+
+/// Where a formula begins that was [added](super::Spec::with_formula) to the spec.
+fn start_of_formula(source: &Source) -> Option<usize> {
+    source.text.find(FORMULA_HEADING).map(|heading| heading + FORMULA_HEADING.len())
 }
 
 /// A `clock` that stands by itself.
@@ -38,6 +55,12 @@ fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
     if wanted.contains(&"a state") {
         wanted.retain(|what| !["`initial`", "`var`", "`def`", "`final`"].contains(what));
     }
+    let formula = start_of_formula(source);
+    if formula.is_some() && wanted.contains(&"an operator") {
+        let items =
+            ["`process`", "`topology`", "`fairness`", "`property`", "`const`", "`var`", "`def`"];
+        wanted.retain(|what| !items.contains(what));
+    }
     // What may start an operand is listed as a whole.
     if let Some(&whole) = ["a formula", "an expression"].iter().find(|x| wanted.contains(x)) {
         wanted = vec![whole];
@@ -49,8 +72,9 @@ fn unexpected(source: &Source, at: usize, expected: &[Rule]) -> Error {
     };
     match word_at(source.text, at) {
         "" => {
-            let end = source.text.trim_end().len();
-            source.error_in(end..end, format!("expected {wanted}, found the end of the file"))
+            let end = source.text.trim_end().len().max(formula.unwrap_or(0));
+            let text = if formula.is_some() { "formula" } else { "file" };
+            source.error_in(end..end, format!("expected {wanted}, found the end of the {text}"))
         }
         found => {
             let shown: String = found.chars().take(40).flat_map(char::escape_debug).collect();
