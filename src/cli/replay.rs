@@ -32,7 +32,7 @@ pub fn heading(trace: &Trace) -> String {
     format!(
         "{} ({}{})",
         trace.property,
-        verdict::asked(Some(trace.n), trace.b, trace.k, trace.fairness),
+        verdict::asked_with((Some(trace.n), trace.b, trace.k), &trace.constants, trace.fairness),
         verdict::clock(trace.clock.as_deref())
     )
 }

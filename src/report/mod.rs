@@ -5,6 +5,7 @@ mod causes;
 mod delay;
 pub mod info;
 pub mod json;
+mod law;
 mod quote;
 pub mod run;
 mod screen;

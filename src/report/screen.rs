@@ -61,7 +61,7 @@ pub fn fill(start: &str, words: &[String], indent: usize, width: usize) -> Strin
 
 /// The words of a text. An equation, a (remark) or a piece of `code` counts as one, if it fits into `room`.
 fn phrases(text: &str, room: usize) -> Vec<String> {
-    let is_sign = |word: &str| matches!(word, "=" | "≤" | "≥" | "+");
+    let is_sign = |word: &str| matches!(word, "=" | "≤" | "≥" | "+" | "−");
     let (mut groups, mut in_code, mut after_sign) = (Vec::<Vec<&str>>::new(), false, false);
     let mut brackets = 0;
     for word in text.split(' ') {

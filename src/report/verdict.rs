@@ -3,7 +3,7 @@
 use super::Screen;
 use super::quote::quote;
 use super::ticks::Unit;
-use crate::base::bounds::{FairnessBound, PromptBound};
+use crate::base::bounds::{FairnessBound, Law, PromptBound};
 use crate::base::text::count;
 use crate::logic::formula::Formula;
 use crate::query::answer::{Answer, Verdict};
@@ -14,6 +14,7 @@ use crate::spec::expr::ExprKind;
 use crate::spec::model::{Atom, Fairness, Property};
 use console::Style;
 use itertools::Itertools;
+use std::collections::BTreeMap;
 
 /// "n = 6, b = 20, global fairness".
 pub fn asked(
@@ -22,12 +23,22 @@ pub fn asked(
     k: Option<PromptBound>,
     fairness: Fairness,
 ) -> String {
+    asked_with((n, b, k), &BTreeMap::new(), fairness)
+}
+
+/// "n = 6, b = 20, BUG = 1, global fairness", with the `constants` that `-D` set.
+pub fn asked_with(
+    (n, b, k): (Option<usize>, Option<FairnessBound>, Option<PromptBound>),
+    constants: &BTreeMap<String, i64>,
+    fairness: Fairness,
+) -> String {
+    let constants = constants.iter().map(|(name, value)| format!("{name} = {value}"));
     let fairness = if fairness == Fairness::None {
         "no fairness".to_owned()
     } else {
         format!("{fairness} fairness")
     };
-    bounds(n, b, k).chain([fairness]).join(", ")
+    bounds(n, b, k).chain(constants).chain([fairness]).join(", ")
 }
 
 /// ", clock entries {crit}", to follow what was [`asked`].
@@ -74,12 +85,14 @@ pub fn style(verdict: Verdict) -> Style {
 pub fn line(answer: &Answer, request: &Request, screen: Screen) -> String {
     let name = screen.paint(&answer.property, Style::new().bold());
     let basis = answer.basis.iter().map(|basis| format!(" ({basis})")).join("");
-    let asked =
-        asked(answer.n, answer.b, answer.k, answer.fairness) + &clock(answer.clock.as_deref());
+    let asked = asked_with((answer.n, answer.b, answer.k), &answer.constants, answer.fairness)
+        + &clock(answer.clock.as_deref());
     let line = format!("{name} ({asked}): {}{basis}", outcome(answer, request, screen));
     let remarks = [
         answer.reason.clone(),
         longest_wait(answer, request),
+        law_in_b(answer),
+        law_in_n(answer, request),
         own_k(answer, request),
         vacuous_sizes(answer),
     ];
@@ -102,9 +115,21 @@ pub fn outcome(answer: &Answer, request: &Request, screen: Screen) -> String {
         (Verdict::Vacuous, _) => {
             text += if answer.n.is_none() { ": no run counts, at any n" } else { ": no run counts" }
         }
-        _ => {}
+        _ => text.extend(unsettled(answer)),
     }
     text
+}
+
+/// What is proved of a least k that the search did not settle.
+fn unsettled(answer: &Answer) -> Option<String> {
+    Some(match (answer.k_at_least, answer.k_at_most) {
+        (None, None) => return None,
+        (Some(least), None) => format!("; the least k, if there is one, is at least {least}"),
+        (None, Some(most)) => format!("; the least k is at most {most}"),
+        (Some(least), Some(most)) => {
+            format!("; the least k is at least {least} and at most {most}")
+        }
+    })
 }
 
 fn what_holds(answer: &Answer, request: &Request) -> String {
@@ -125,16 +150,59 @@ fn what_holds(answer: &Answer, request: &Request) -> String {
     let every_b =
         (answer.b.is_none() && answer.fairness.is_bounded()).then(|| "every b".to_owned());
     let scope = sizes.into_iter().chain(every_b).join(" and ");
+    let in_b = answer.k_of_b.or(by_factor(answer)).map(|law| law.spell("b", 0));
+    let bound = answer.k_of_n.map(|law| law.spell("n", first as u32)).or(in_b);
     let parts = [
         (!scope.is_empty()).then(|| format!(" for {scope}")),
         answer.least_k.map(|k| format!("; the least k is {k}")),
-        answer.k_factor.map(|c| match c {
-            1 => ", with k ≤ b + 1".to_owned(),
-            _ => format!(", with k ≤ {c}(b + 1)"),
-        }),
+        bound.map(|bound| format!(", with {bound}")),
         answer.vacuous_from.map(|end| format!("; vacuous from n = {end}")),
     ];
     parts.into_iter().flatten().collect()
+}
+
+/// The bound that `k_factor` gives.
+fn by_factor(answer: &Answer) -> Option<Law> {
+    answer.k_factor.map(|factor| Law { slope: factor, offset: factor.into(), from: 0 })
+}
+
+/// Whether the law in b is the least k, and what suffices where it does not apply.
+fn law_in_b(answer: &Answer) -> Option<String> {
+    let law = answer.k_of_b.filter(|_| answer.verdict == Verdict::Holds)?;
+    let exact = match answer.k_of_b_is_exact {
+        Some(true) => "That is exactly the least k.",
+        _ => "That k suffices; the least one may be smaller.",
+    };
+    let below = by_factor(answer).filter(|_| law.from > 0);
+    let below = below.map(|law| format!(" For a smaller b, {} suffices.", law.term("b")));
+    Some(exact.to_owned() + &below.unwrap_or_default())
+}
+
+/// What a law in n means.
+fn law_in_n(answer: &Answer, request: &Request) -> Option<String> {
+    let law = answer.k_of_n.filter(|_| answer.verdict == Verdict::Holds)?;
+    let (model, property, term) = (&request.model, &request.property, law.term("n"));
+    let is_from_first = law.from as usize <= model.least_size(property);
+    let sizes = if is_from_first { String::new() } else { format!(" ≥ {}", law.from) };
+    let claim = match (Unit::in_general(model, property), &answer.k_of_n_about, term.as_str()) {
+        (Unit::Overtaking, Some(each), "0") => format!("No {each} is overtaken"),
+        (Unit::Overtaking, Some(each), "1") => format!("Each {each} is overtaken at most once"),
+        (Unit::Overtaking, Some(each), _) => {
+            format!("Each {each} is overtaken at most {term} times")
+        }
+        (unit, _, _) => format!("The number of {} in a wait is at most {term}", unit.plural()?),
+    };
+    Some(format!("{claim}, for every n{sizes}."))
+}
+
+/// The lemmas of a proof by induction: how many there are, or else each of them.
+pub fn lemmas(answer: &Answer, screen: Screen, lists_each: bool) -> Option<String> {
+    let lemmas = count(answer.lemmas.len(), "lemma");
+    let each = answer.lemmas.iter().map(|lemma| screen.line("    ", lemma, 6));
+    (!answer.lemmas.is_empty()).then(|| match lists_each {
+        true => screen.wrap(&format!("The proof has {lemmas}:")) + &each.collect::<String>(),
+        false => screen.wrap(&format!("The proof has {lemmas}, which --full lists.")),
+    })
 }
 
 /// What the least k means, where the property is a plain response.
@@ -191,8 +259,8 @@ fn own_state<'a>(request: &'a Request, formula: &Formula<Atom>) -> Option<&'a st
 fn own_k(answer: &Answer, request: &Request) -> Option<String> {
     let is_counted =
         answer.verdict == Verdict::Holds && answer.n.is_none() && answer.cutoff.is_none();
-    let lacks_bound =
-        request.property.formula.is_prompt() && answer.k.is_none() && answer.k_factor.is_none();
+    let has_bound = answer.k.is_some() || answer.k_factor.is_some() || answer.k_of_n.is_some();
+    let lacks_bound = request.property.formula.is_prompt() && !has_bound;
     let text = "Each n has its own k: the proof gives no bound that serves them all.";
     (is_counted && lacks_bound && answer.reason.is_none()).then(|| text.to_owned())
 }

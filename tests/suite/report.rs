@@ -108,6 +108,21 @@ fn a_holds_is_short_and_shows_its_witness_on_request() {
 }
 
 #[test]
+fn the_verdict_of_a_check_and_of_a_replay_says_which_constants_were_set() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "const TOP = 1  const SPARE = 0  var x: 0..3 = 0
+         process P { initial a  a -> a when x < TOP do x := x + 1 }
+         fairness none  property p: G x < 2",
+    );
+    workspace.run("promptmc check x.pmc").expect(0).says("p (no fairness): holds");
+    let check = workspace.run("promptmc check x.pmc -D TOP=3 --trace x.json");
+    check.expect(1).says("p (TOP = 3, no fairness): violated");
+    workspace.run("promptmc replay x.pmc x.json").expect(0).says("p (TOP = 3, no fairness): the");
+}
+
+#[test]
 fn one_line_lists_the_caveats_that_were_not_checked_to_the_end() {
     // The verdict is plain, but the trigger lies behind TOP³ states.
     let spec = b"const TOP = 1023  var x[1..3]: 0..TOP = 0
