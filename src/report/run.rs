@@ -11,6 +11,7 @@ use crate::spec::model::Property;
 use crate::system::Mover;
 use crate::trace::file::Trace;
 use crate::trace::lasso::{Lasso, Run};
+use crate::trace::lines::Lines;
 use console::Style;
 use itertools::Itertools;
 
@@ -75,9 +76,9 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     if role == Role::Witness {
         story.slice.clear();
     }
-    let line_ends = &run.claim.system.model.source.bytes().positions(|x| x == b'\n').collect_vec();
+    let lines = &Lines::new(&run.claim.system.model);
     let end = story.end.filter(|_| !is_full);
-    let cells = Cells { run, instances, story: &story, line_ends, end, is_full };
+    let cells = Cells { run, instances, story: &story, lines, end, is_full };
     let told = story.sentence.iter().chain(&story.no_bound);
     let told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
     let sentences = (told.clone())

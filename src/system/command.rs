@@ -3,6 +3,7 @@
 use super::Process;
 use super::fault::{Hazard, conflicts};
 use super::ground::{Assignment, Grounder};
+use super::layout::Layout;
 use super::queue::QueueUpdate;
 use crate::spec::expr::Span;
 use crate::spec::model::{Action, Transition};
@@ -13,6 +14,8 @@ pub struct Command {
     pub process: Process,
     /// Its position among the transitions of the template.
     pub transition: usize,
+    /// The value of each of that transition's choices.
+    pub choices: Vec<i64>,
     pub action: Action,
     /// The process is at the source, and has the token if it is to send it.
     pub ready: Term,
@@ -68,6 +71,7 @@ impl Command {
         Some(Self {
             process,
             transition: nth,
+            choices: grounder.bound.clone(),
             action: transition.action,
             ready,
             guard,
@@ -76,6 +80,11 @@ impl Command {
             guard_hazards,
             update_hazards,
         })
+    }
+
+    /// The transition of the spec that it comes from.
+    pub fn source<'a>(&self, layout: &'a Layout) -> &'a Transition {
+        &layout.template(self.process).transitions[self.transition]
     }
 
     pub fn is_open(&self) -> Term {

@@ -5,6 +5,7 @@ pub mod blocked;
 pub mod builder;
 pub mod file;
 pub mod lasso;
+pub mod lines;
 mod narrate;
 pub mod pumps;
 pub mod reads;

@@ -5,6 +5,7 @@ use crate::system::command::Command;
 use crate::system::{Mover, Process, TransitionInstance};
 use crate::term::SlotId;
 use crate::trace::lasso::Run;
+use crate::trace::lines::Lines;
 use itertools::Itertools;
 
 pub const MOVES: char = '▸';
@@ -23,8 +24,7 @@ pub struct Cells<'a> {
     /// How each step is taken.
     pub instances: &'a [Option<TransitionInstance<'a>>],
     pub story: &'a Story,
-    /// Where each line of the spec ends.
-    pub line_ends: &'a [usize],
+    pub lines: &'a Lines,
     /// The step at whose state the table ends, unless it shows the whole lasso.
     pub end: Option<usize>,
     /// Whether an assignment is shown even if it neither changes a value nor matters.
@@ -49,11 +49,7 @@ impl<'a> Cells<'a> {
 
     /// The line of the transition in the spec; in a token pass, those of the send and the receive.
     pub fn line(self, at: usize) -> String {
-        let line = |command: &Command| {
-            let template = self.run.claim.system.template(command.process);
-            let start = template.transitions[command.transition].span.0.start;
-            1 + self.line_ends.partition_point(|&end| end < start)
-        };
+        let line = |command: &Command| self.lines.of(command.source(&self.run.claim.system));
         self.instance(at).into_iter().flat_map(TransitionInstance::commands).map(line).join(",")
     }
 
