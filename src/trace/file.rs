@@ -22,6 +22,9 @@ pub struct Trace {
     format: u32,
     /// The property that the run breaks.
     pub property: String,
+    /// The text of that property, if it was given with `-e` and is not in the spec.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
     /// The fairness that the run keeps.
     pub fairness: Fairness,
     /// The number of copies.
@@ -213,6 +216,7 @@ impl Trace {
         Self {
             format: FORMAT,
             property: property.name.clone(),
+            formula: system.model.formula_of(property).map(str::to_owned),
             fairness: claim.fairness,
             n: system.n,
             b,

@@ -43,8 +43,18 @@ impl Trace {
         self.replayed(spec).map(drop)
     }
 
+    /// `spec` with the constants that the trace sets, and the formula that it has.
+    pub(crate) fn spec_for(&self, spec: &Spec) -> Result<Spec, Error> {
+        let spec = match &self.formula {
+            Some(formula) => spec.with_formula(formula)?,
+            None => spec.clone(),
+        };
+        self.constants.iter().try_fold(spec, |spec, (name, &value)| spec.define(name, value))
+    }
+
     /// The property that it is about, with its own clock in place of the spec's.
     pub(crate) fn property_in(&self, spec: &Spec) -> Result<Property, Error> {
+        let spec = &self.spec_for(spec)?;
         let property = Property::built_in(&self.property, &spec.model, self.n)
             .map_or_else(|| spec.property(&self.property).cloned(), Ok)?;
         let text = self.clock.as_deref().unwrap_or("steps");
@@ -53,10 +63,8 @@ impl Trace {
     }
 
     pub(crate) fn replayed(&self, spec: &Spec) -> Result<Run, Refusal> {
-        let define = |spec: Spec, (name, &value): (&String, &i64)| spec.define(name, value);
-        let spec =
-            &self.constants.iter().try_fold(spec.clone(), define).map_err(Refusal::BadInput)?;
         let property = self.property_in(spec).map_err(Refusal::BadInput)?;
+        let spec = &self.spec_for(spec).map_err(Refusal::BadInput)?;
         limits::check_copies(self.n).map_err(Refusal::BadInput)?;
         let run = resolve(self, spec, &property)?;
         replay::check(&run, self.b, self.k)?;

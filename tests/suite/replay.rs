@@ -69,6 +69,26 @@ fn the_papers_run_is_a_counterexample_and_its_variations_are_not() {
     );
 }
 
+#[test]
+fn a_trace_that_has_its_formula_is_judged_by_that() {
+    let mut trace = drained();
+    (trace["property"], trace["formula"]) = (json!("formula"), json!("forall i. G Fp nr[i]"));
+    assert_changes(
+        "writer_and_readers",
+        &trace,
+        &[
+            ("/k", json!(9), 0, "formula (n = 2, b = 3, k = 9, local fairness): the trace is a"),
+            ("/formula", json!("forall i. G Fp r[i]"), 1, "the run satisfies the property"),
+            ("/formula", json!("forall i. G Fp nrr[i]"), 2, "did you mean `nr`?"),
+            ("/formula", json!(null), 2, "the spec has no property `formula`"),
+        ],
+    );
+    let workspace = Workspace::new();
+    workspace.write("x.json", trace.to_string());
+    let lift = "promptmc lift specs/writer_and_readers.pmc x.json -n 3 --format json";
+    assert_eq!(workspace.run(lift).expect(0).json()["formula"], trace["formula"]);
+}
+
 fn retry(states: &[&str], pumps: Value) -> Value {
     let steps: Vec<Value> =
         states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();
