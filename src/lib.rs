@@ -76,7 +76,7 @@ pub use every_n::lift::{Lifted, lift};
 pub use logic::stutter::stutter_factor;
 pub use portfolio::EngineChoice as Engine;
 pub use query::answer::{Answer, Verdict};
-pub use query::caveat::{Caveat, CaveatKind};
+pub use query::caveat::{Caveat, CaveatKind, Note};
 pub use query::question::{Options, Question};
 pub use sat::SatSolver;
 pub use spec::Spec;

@@ -1,5 +1,6 @@
 //! Errors and warnings, with the place in the source where they have one.
 
+use super::text::FORMULA_HEADING;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 use std::fmt;
@@ -31,6 +32,11 @@ struct Place {
 
 impl Place {
     fn new(origin: &str, source: &str, span: Range<usize>) -> Self {
+        if let Some(heading) = source.find(FORMULA_HEADING).filter(|&at| at < span.start) {
+            let start = heading + FORMULA_HEADING.len();
+            let span = span.start.saturating_sub(start)..span.end.saturating_sub(start);
+            return Self::new("-e", &source[start..], span);
+        }
         let before = &source[..span.start];
         let line_start = before.rfind('\n').map_or(0, |at| at + 1);
         let line_end = source[span.start..].find('\n').map_or(source.len(), |at| span.start + at);
@@ -43,9 +49,13 @@ impl Place {
         }
     }
 
+    fn whole_line(&self) -> (&str, usize) {
+        (&self.origin, self.line)
+    }
+
     /// Its line, with a mark for each of `related` that stands on it.
     fn snippet<'a>(&'a self, related: &'a [(Place, String)]) -> Snippet<'a, Annotation<'a>> {
-        let here = related.iter().filter(|(other, _)| other.line == self.line);
+        let here = related.iter().filter(|(other, _)| other.whole_line() == self.whole_line());
         let marks =
             here.map(|(x, label)| AnnotationKind::Context.span(x.span.clone()).label(label));
         Snippet::source(&self.text).path(&self.origin).line_start(self.line).annotations(marks)
@@ -122,9 +132,15 @@ impl Error {
         if let Some(place) = &self.0.place {
             let mark = AnnotationKind::Primary.span(place.span.clone());
             group = group.element(place.snippet(&self.0.related).annotation(mark));
-            let elsewhere = self.0.related.iter().map(|x| &x.0).filter(|x| x.line != place.line);
-            group =
-                group.elements(elsewhere.unique_by(|x| x.line).map(|x| x.snippet(&self.0.related)));
+            let elsewhere = self
+                .0
+                .related
+                .iter()
+                .map(|x| &x.0)
+                .filter(|x| x.whole_line() != place.whole_line());
+            group = group.elements(
+                elsewhere.unique_by(|x| x.whole_line()).map(|x| x.snippet(&self.0.related)),
+            );
         }
         if let Some(help) = &self.0.help {
             group = group.element(Level::HELP.message(help.as_str()));

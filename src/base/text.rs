@@ -12,6 +12,10 @@ use unicode_normalization::UnicodeNormalization;
 /// Ctrl-Z, with which DOS editors end a file.
 pub const END_MARK: &str = "\u{1a}";
 
+/// Stands between the text of a spec and a formula that is added to it, so that one source has the
+/// spans of both. No spec contains it, since decoding leaves no carriage return.
+pub const FORMULA_HEADING: &str = "\n\rproperty formula:\n";
+
 /// Reads up to `limit` bytes and one more, so that an endless input is noticed and not swallowed.
 pub fn read_at_most(reader: impl Read, origin: &str, limit: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();

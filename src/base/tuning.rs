@@ -38,8 +38,12 @@ pub const PER_PREFIX: Work = 400 * MILLION;
 // What comes with a verdict, and is not worth a noticeable wait. `--effort` multiplies each limit
 // from here on.
 
-/// Each check for a caveat. Two or three apply to most properties, and few need all of it.
+/// Each check for a caveat or a note. Two or three apply to most properties, and few need all of it.
 pub const PER_CAVEAT: Work = 40 * MILLION;
+/// The random walks of the check for transitions that never fire, at each size. They mostly end far sooner.
+pub const RANDOM_WALKS: Work = 4 * MILLION;
+/// Each of the three searches that explain such a transition. They run only if there is one.
+pub const PER_EXPLANATION: Work = 12 * MILLION;
 /// Telling whether it is b that leaves no run.
 pub const CAUSE_OF_VACUITY: Work = 200 * MILLION;
 /// Looking for a factor for every n that is better than the one for the n that was asked.

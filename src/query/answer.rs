@@ -1,6 +1,6 @@
 //! What a check gives back.
 
-use super::caveat::{Caveat, CaveatKind};
+use super::caveat::{Caveat, CaveatKind, Note};
 use super::question::Request;
 use crate::base::bounds::{FairnessBound, Law, PromptBound};
 use crate::spec::model::Fairness;
@@ -76,7 +76,9 @@ pub struct Answer {
     pub vacuous_from: Option<usize>,
     /// Doubts about a property that holds. They never change the verdict.
     pub caveats: Vec<Caveat>,
-    /// The kinds of caveat whose check reached its limit on work, so that they may apply too.
+    /// What a property that holds did not exercise. They never change the verdict.
+    pub notes: Vec<Note>,
+    /// The kinds of caveat or note whose check reached its limit on work, so that they may apply too.
     pub unchecked: Vec<CaveatKind>,
     /// Why the verdict is `unknown` or `vacuous`, or what limits it.
     pub reason: Option<String>,
@@ -103,6 +105,9 @@ pub struct Answer {
     /// The constants that were set in place of the spec's own values.
     #[serde(skip)]
     pub(crate) constants: BTreeMap<String, i64>,
+    /// What the checks in `unchecked` had come to suspect, in sentences.
+    #[serde(skip)]
+    pub(crate) suspicions: Vec<String>,
     /// The argument that carries the answer to other sizes or graphs.
     #[serde(skip)]
     pub(crate) basis: Option<String>,
@@ -134,7 +139,9 @@ impl Answer {
             vacuous_sizes: None,
             vacuous_from: None,
             caveats: Vec::new(),
+            notes: Vec::new(),
             unchecked: Vec::new(),
+            suspicions: Vec::new(),
             reason: None,
             engine: None,
             seconds: 0.0,

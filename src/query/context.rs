@@ -1,6 +1,7 @@
 //! What the searches share while they work on a question, and what they hand back.
 
 use super::answer::Answer;
+use super::caveat::UnfiredCache;
 use super::question::Options;
 use crate::base::bounds::{Bounds, Law, PromptBound};
 use crate::base::budget::{Budget, Stop, Work, default_max_bytes};
@@ -8,6 +9,7 @@ use crate::machine::problem::Measure;
 use crate::portfolio::Config;
 use crate::portfolio::stats::Activity;
 use crate::trace::lasso::Run;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Hears how a check is getting on.
@@ -29,6 +31,7 @@ pub struct Context<'a> {
     pub config: Config,
     pub budget: Budget,
     pub listener: &'a dyn Listener,
+    pub unfired: Arc<UnfiredCache>,
 }
 
 impl<'a> Context<'a> {
@@ -39,7 +42,13 @@ impl<'a> Context<'a> {
         );
         let Options { engine, solver, max_depth, .. } = *options;
         let config = Config { engine, solver, max_depth, ..Config::default() };
-        Self { options, config, budget: budget.within(options.timeout), listener }
+        Self {
+            options,
+            config,
+            budget: budget.within(options.timeout),
+            listener,
+            unfired: Arc::default(),
+        }
     }
 
     pub fn within(&self, time: Option<Duration>) -> Self {

@@ -1,5 +1,6 @@
 //! What to ask, and how hard to try.
 
+use super::caveat::CaveatKind;
 use crate::base::bounds::{Depth, FairnessBound, PromptBound};
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
@@ -192,7 +193,12 @@ pub struct Options {
     /// Whether the checks for caveats run to their end, and not just for a fixed amount of work. One
     /// that cannot makes the verdict `unknown`.
     pub strict: bool,
-    /// A factor on each limit on work: those for the caveats, and those for every n where no cutoff
+    /// The kinds of caveat or note whose checks run to their end, as all caveats' do under `strict`.
+    pub fail_on: Vec<CaveatKind>,
+    /// Whether to look for [notes](crate::Note), which is the default. A program that asks many small
+    /// questions and reads none can save their time.
+    pub notes: bool,
+    /// A factor on each limit on work: those for the caveats and notes, and those for every n where no cutoff
     /// applies. The default is 1.
     pub effort: f64,
     /// Whether a question about every n must be proved by induction, which gives an
@@ -200,6 +206,13 @@ pub struct Options {
     pub certificate: bool,
     /// Keep a clone of this to stop the search from another thread.
     pub cancel: Cancel,
+}
+
+impl Options {
+    /// Whether a caveat or note of this kind is to fail a `holds`. Its check must then run to its end.
+    pub(crate) fn fails_on(&self, kind: CaveatKind) -> bool {
+        self.fail_on.contains(&kind) || (self.strict && !kind.is_note())
+    }
 }
 
 impl Default for Options {
@@ -213,6 +226,8 @@ impl Default for Options {
             max_memory: None,
             cutoffs: true,
             strict: false,
+            fail_on: Vec::new(),
+            notes: true,
             effort: 1.0,
             certificate: false,
             cancel: Cancel::default(),

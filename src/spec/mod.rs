@@ -30,6 +30,7 @@ mod typing;
 mod words;
 
 use crate::base::error::{Error, suggest};
+use crate::base::text::FORMULA_HEADING;
 use crate::base::{limits, text};
 use itertools::Itertools;
 use model::{Model, Property};
@@ -40,10 +41,6 @@ pub use typing::{reads_state, varies};
 
 /// The name of the property that `-e` gives. It takes the place of a namesake in the spec.
 pub const FORMULA: &str = "formula";
-
-/// Stands between the text of a spec and a formula that is added to it, so that one source has the
-/// spans of both. No spec contains it, since decoding leaves no carriage return.
-pub const FORMULA_HEADING: &str = "\n\rproperty formula:\n";
 
 /// A protocol and its properties. Clones are cheap.
 #[derive(Clone, Debug)]

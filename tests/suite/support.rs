@@ -24,6 +24,8 @@ pub fn options(engine: Engine, solver: SatSolver, minimize: bool) -> Options {
     (options.engine, options.solver) = (engine, solver);
     options.minimize = Duration::from_secs(if minimize { 60 } else { 0 });
     options.timeout = Some(Duration::from_secs(400));
+    // Random specs are full of transitions that never fire, and to explain them takes longer than the question.
+    options.notes = false;
     options
 }
 

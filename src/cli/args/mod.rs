@@ -28,8 +28,8 @@ Examples:
   promptmc check protocol.pmc -n 3 -b 10          the least k
   promptmc sweep protocol.pmc -n 2..4 -b 8..20    the least k for each n and b
 
-Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 unknown, 4 vacuous (with --strict, also
-holds with a caveat), 130 interrupted.";
+Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 unknown, 4 vacuous (with --strict or
+--fail-on, also holds with a caveat or note), 130 interrupted.";
 
 /// Checks whether a protocol of n identical processes answers promptly under bounded fairness
 #[derive(Parser)]
@@ -58,7 +58,7 @@ pub enum Command {
         after_help = "Example:\n  promptmc lift lock.pmc trace.json -n 50 --format json > large.json"
     )]
     Lift(LiftArgs),
-    /// Show the class, variables and size of a spec, and the cutoff of each property
+    /// Show the class and size of a spec, the cutoff of each property, and with -n which transitions fire
     #[command(after_help = "Example:\n  promptmc info lock.pmc --format json")]
     Info(InfoArgs),
     /// Write an instance for other tools, or draw the templates
@@ -158,7 +158,7 @@ pub struct SearchArgs {
     /// Answer unknown beyond this much memory: MiB, or with a unit as in 512M or 8G [default: 4G, or half of a smaller machine]
     #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
     pub max_memory: Option<u64>,
-    /// Multiply the limits on work: those for caveats, and for every n where no cutoff applies
+    /// Multiply the limits on work: those for caveats and notes, and for every n where no cutoff applies
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = range::factor)]
     pub effort: f64,
 }
