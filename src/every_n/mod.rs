@@ -4,6 +4,7 @@ mod counting;
 pub mod cutoff;
 mod decide;
 pub mod hubs;
+mod induction;
 pub mod info;
 pub mod lift;
 mod no_cutoff;
