@@ -48,6 +48,8 @@ pub const PER_EXPLANATION: Work = 12 * MILLION;
 pub const CAUSE_OF_VACUITY: Work = 200 * MILLION;
 /// Looking for a factor for every n that is better than the one for the n that was asked.
 pub const BETTER_FACTOR: Work = 100 * MILLION;
+/// The law in b, and each least k that is sought with it.
+pub const LAW: Work = 20 * BILLION;
 
 // Every n without a cutoff, where no search is sure to end.
 

@@ -69,7 +69,7 @@ const fn sat(name: &'static str, build: Build) -> Method {
 const GRAPH: Method = explicit("graph", |x| Box::new(GraphSearch::new(x)));
 const ABSTRACTION: Method = Method { engine: "abstraction", ..GRAPH };
 const COUNTING: Method = Method { engine: "counting", ..GRAPH };
-const LONGEST: Method = explicit("longest", |x| Box::new(LongestPath::new(x)));
+const LONGEST: Method = explicit("longest", |x| Box::new(OrElseGraph::new(LongestPath::new, x)));
 const COMPONENTS: Method = Method {
     engine: "longest",
     ..explicit("components", |x| Box::new(OrElseGraph::new(Heaviest::new, x)))
