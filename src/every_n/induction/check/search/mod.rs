@@ -217,7 +217,7 @@ impl<'a> Search<'a> {
                 let deepest = depths().max().unwrap_or(0).max(own.depth.saturating_sub(1));
                 let cost = 10 * (deepest + 1) + depths().sum::<usize>();
                 let instance = (position, Some(members.iter().map(|x| x.point).collect()));
-                let depth = if own.depth == 0 && deepest == 0 { 0 } else { deepest + 1 };
+                let depth = if members.is_empty() { own.depth } else { deepest + 1 };
                 match is_broken {
                     _ if self.done.contains(&instance) => {}
                     true => broken.push((cost, instance, depth)),
