@@ -8,6 +8,7 @@
 //! [`instance`] evaluates at one n, and [`certificate`] writes a proof out for an SMT solver.
 //! `docs/internals/induction-check.md` says why each rule is sound.
 
+mod certificate;
 mod checker;
 mod instance;
 mod kernel;

@@ -39,6 +39,25 @@ pub enum Flat {
     All(QuantifierId, Vec<Flat>),
 }
 
+impl Flat {
+    pub fn operands(&self) -> &[Self] {
+        match self {
+            Self::Number(_) | Self::Size | Self::Slot(_) | Self::Parameter(_) | Self::Const(_) => {
+                &[]
+            }
+            Self::Plus(inner, _) | Self::Not(inner) => std::slice::from_ref(inner),
+            Self::Choose(parts) => &parts[..],
+            Self::Equal(sides) | Self::AtMost(sides) => &sides[..],
+            Self::Read(_, parts)
+            | Self::Next(_, parts)
+            | Self::Witness(_, _, parts)
+            | Self::All(_, parts)
+            | Self::And(parts)
+            | Self::Or(parts) => parts,
+        }
+    }
+}
+
 /// Says that `body` holds for all integers in its first slots, given arguments for the others.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Quantifier {
