@@ -10,7 +10,7 @@ use crate::machine::problem::Problem;
 use crate::sat::SatSolver;
 use crate::trace::lasso::Lasso;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 #[derive(Clone)]
 pub struct Setup {
@@ -29,6 +29,8 @@ pub struct Progress {
     pub is_unlikely: AtomicBool,
     /// What is left to do is about as much as has been done, and ends with the answer.
     pub is_near_the_end: AtomicBool,
+    /// Set by an engine that finds a run, and knows more: each k below this one is broken too.
+    pub least_k: OnceLock<u32>,
     offered: Mutex<Option<Lasso>>,
 }
 

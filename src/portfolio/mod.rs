@@ -53,6 +53,8 @@ pub struct Config {
 pub struct Decision {
     pub outcome: Outcome,
     pub engine: &'static str,
+    /// With a run of the problem itself: the engine knows that each k below this one is broken too.
+    pub least_k: Option<u32>,
 }
 
 type Key = (&'static str, Option<Abstraction>, bool);
@@ -207,6 +209,7 @@ impl Portfolio {
             let mut task = self.tasks.remove(at);
             let (engine, on) = (task.row.method.engine, task.on);
             let abstraction = task.abstraction.clone().filter(|_| on != On::Guide);
+            let least_k = task.query.progress.least_k.get().copied().filter(|_| on == On::System);
             let result = task.result.take()?;
             self.retire(task, &describe(&result));
             let outcome = match (result, abstraction) {
@@ -229,7 +232,7 @@ impl Portfolio {
                 query.budget.note(stop);
             }
             self.stop(&outcome.as_ref().map_or_else(Stop::to_string, |_| CALLED_OFF.to_owned()));
-            return Some(outcome.map(|outcome| Decision { outcome, engine }));
+            return Some(outcome.map(|outcome| Decision { outcome, engine, least_k }));
         }
         self.tasks.is_empty().then(|| Err(combined(&self.stops)))
     }

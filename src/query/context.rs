@@ -87,6 +87,8 @@ pub struct Evidence {
     pub bounds: Bounds,
     pub measure: Measure,
     pub engine: &'static str,
+    /// The engine knows that each k below this one is broken too, under the same b and measure.
+    pub least_k: Option<u32>,
     /// What is left open although the verdict stands, such as whether b or n is the least one.
     pub open: Option<String>,
 }

@@ -77,11 +77,9 @@ impl Family {
         let fits = |(_, b, k): &&(Evidence, Option<FairnessBound>, Option<PromptBound>)| {
             bounds.b.is_none_or(|limit| *b <= Some(limit)) && k.is_none_or(|k| bounds.k < k)
         };
-        let found = self
-            .lassos
-            .iter()
-            .find(fits)
-            .map(|(evidence, ..)| Reply::Found(Evidence { bounds, ..evidence.clone() }));
+        let found = self.lassos.iter().find(fits).map(|(evidence, ..)| {
+            Reply::Found(Evidence { bounds, least_k: None, ..evidence.clone() })
+        });
         found.or_else(|| {
             self.proofs
                 .iter()
@@ -121,7 +119,8 @@ impl Family {
                 })?;
                 let least_k = run.least_k().map_or(u32::MAX, |k| k.0);
                 if self.offered.as_ref().is_none_or(|(_, known)| least_k > *known) {
-                    let evidence = Evidence { run, bounds, measure, engine, open: None };
+                    let evidence =
+                        Evidence { run, bounds, measure, engine, least_k: None, open: None };
                     self.offered = Some((evidence, least_k));
                 }
             }
@@ -207,16 +206,16 @@ impl Family {
         self.retire(busy, CALLED_OFF);
         let no_run = || Stop::Bug("an engine gave no run for a system".to_owned());
         match result {
-            Ok(Decision { outcome: Outcome::Found(lasso), engine }) => {
+            Ok(Decision { outcome: Outcome::Found(lasso), engine, least_k }) => {
                 let mut run = problem.run(lasso).ok_or_else(no_run)?;
                 if self.is_joined {
                     run = self.choices.attribute(run, &cx.budget)?;
                 }
                 let (bounds, measure) = (query.bounds, self.measure);
-                return Ok(Some(Evidence { run, bounds, measure, engine, open: None }));
+                return Ok(Some(Evidence { run, bounds, measure, engine, least_k, open: None }));
             }
             Ok(Decision { outcome: Outcome::Possible, .. }) => return Err(no_run()),
-            Ok(Decision { outcome: Outcome::Safe, engine }) => {
+            Ok(Decision { outcome: Outcome::Safe, engine, .. }) => {
                 query.otherwise = query.otherwise.clone().map(|_| engine);
             }
             Err(stop @ Stop::GaveUp(_)) => query.otherwise = Err(stop),
