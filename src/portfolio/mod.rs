@@ -25,7 +25,7 @@ use crate::trace::lasso::Lasso;
 pub use choice::EngineChoice;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use scheduler::Scheduler;
+use scheduler::{Racing, race};
 use stats::{Activity, Stats};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -102,16 +102,12 @@ impl Portfolio {
         budget: &Budget,
         mut meanwhile: impl FnMut(&Self),
     ) -> Result<Decision, Stop> {
-        let mut scheduler = Scheduler::new();
         self.start(bounds, budget);
-        loop {
-            if let Some(result) = self.poll() {
-                return result;
-            }
-            let advanced = scheduler.advance(&mut self.tasks(1).collect_vec(), budget);
-            advanced.inspect_err(|stop| self.stop(&stop.to_string()))?;
-            meanwhile(self);
-        }
+        let result = race(self, budget, |this, _| {
+            meanwhile(this);
+            this.poll().transpose()
+        });
+        result.inspect_err(|stop| self.stop(&stop.to_string()))
     }
 
     /// Begins a query, and abandons the last one.
@@ -193,7 +189,7 @@ impl Portfolio {
     }
 
     /// The tasks that want a turn, each with its share divided by `discount`.
-    pub fn tasks(&mut self, discount: u64) -> impl Iterator<Item = &mut Task> {
+    pub fn discounted_tasks(&mut self, discount: u64) -> impl Iterator<Item = &mut Task> {
         let is_open_to_all = !self.is_in_head_start();
         self.tasks.iter_mut().for_each(|task| task.discount = discount);
         let has_turns = move |task: &&mut Task| {
@@ -309,6 +305,12 @@ impl Portfolio {
             self.tasks.iter().map(|task| read(&task.query.progress)).max().unwrap_or_default()
         };
         (most(|x| x.states.load(Relaxed)), most(|x| x.depth.load(Relaxed)))
+    }
+}
+
+impl Racing for Portfolio {
+    fn tasks(&mut self, _: bool) -> Vec<&mut Task> {
+        self.discounted_tasks(1).collect()
     }
 }
 

@@ -13,7 +13,33 @@ use std::time::Duration;
 /// How often the caller wakes to show progress and to notice a timeout. It decides nothing else.
 const WAKE: Duration = Duration::from_millis(10);
 
-pub struct Scheduler {
+/// One or more queries whose methods want turns.
+pub trait Racing {
+    /// The tasks that want a turn. Until the race `is_under_way`, only the likeliest ones are given.
+    fn tasks(&mut self, is_under_way: bool) -> Vec<&mut Task>;
+}
+
+/// Gives turns to the methods of `queries` until `poll` has a result, or the budget ends.
+///
+/// `poll` is called before the first turn, after each one, and now and then during a long one. It is
+/// told whether the race is under way: whether the work has grown enough to be worth sharing with a
+/// less urgent query, or telling the user of.
+pub fn race<Q: Racing, T>(
+    queries: &mut Q,
+    budget: &Budget,
+    mut poll: impl FnMut(&mut Q, bool) -> Result<Option<T>, Stop>,
+) -> Result<T, Stop> {
+    let mut scheduler = Scheduler { _own: Cores::own(), borrowed: Vec::new(), spent: 0 };
+    loop {
+        let is_under_way = scheduler.spent >= HEAD_START;
+        if let Some(result) = poll(queries, is_under_way)? {
+            return Ok(result);
+        }
+        scheduler.advance(&mut queries.tasks(is_under_way), budget)?;
+    }
+}
+
+struct Scheduler {
     _own: Cores,
     /// One for each further turn that is under way.
     borrowed: Vec<Cores>,
@@ -21,17 +47,8 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    pub fn new() -> Self {
-        Self { _own: Cores::own(), borrowed: Vec::new(), spent: 0 }
-    }
-
-    /// Whether the work has grown enough to be worth sharing with another query, or telling of.
-    pub fn is_past_the_start(&self) -> bool {
-        self.spent >= HEAD_START
-    }
-
     /// Hands out turns, and returns when one has ended or a moment has passed.
-    pub fn advance(&mut self, tasks: &mut [&mut Task], budget: &Budget) -> Result<(), Stop> {
+    fn advance(&mut self, tasks: &mut [&mut Task], budget: &Budget) -> Result<(), Stop> {
         let now = tasks.iter().filter_map(|task| task.charge).reduce(f64::min);
         for task in tasks.iter_mut() {
             task.charge.get_or_insert(now.unwrap_or_default());

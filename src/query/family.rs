@@ -8,7 +8,7 @@ use crate::base::budget::Stop;
 use crate::base::text::count;
 use crate::base::tuning::CHOICES_AT_ONCE;
 use crate::machine::problem::{Measure, Outcome, Problem};
-use crate::portfolio::scheduler::Scheduler;
+use crate::portfolio::scheduler::{Racing, race};
 use crate::portfolio::task::Task;
 use crate::portfolio::{CALLED_OFF, Decision, Portfolio};
 use crate::trace::replay;
@@ -243,7 +243,10 @@ impl Family {
     /// A violation mostly shows under each choice, and a proof needs them all in any order. So the
     /// share of a choice falls with the square of its place in the line.
     pub fn tasks(&mut self) -> impl Iterator<Item = &mut Task> {
-        self.busy.iter_mut().zip(1..).flat_map(|((_, portfolio), at)| portfolio.tasks(at * at))
+        self.busy
+            .iter_mut()
+            .zip(1..)
+            .flat_map(|((_, portfolio), at)| portfolio.discounted_tasks(at * at))
     }
 
     /// Runs a query to its end, or until the `side` search has the answer to the larger question.
@@ -283,25 +286,26 @@ impl Family {
         bounds: Bounds,
         cx: &Context,
         topic: &dyn Fn(u32) -> String,
-        mut side: Option<&mut SideSearch>,
+        side: Option<&mut SideSearch>,
     ) -> Result<Reply, Stop> {
-        let mut scheduler = Scheduler::new();
-        loop {
-            if let Some(result) = self.poll(bounds, cx) {
-                return result;
+        race(&mut WithSide { main: self, side }, &cx.budget, |queries, is_under_way| {
+            let WithSide { main, side } = queries;
+            if let Some(result) = main.poll(bounds, cx) {
+                return result.map(Some);
             }
-            let mut side = side.as_mut().filter(|_| scheduler.is_past_the_start());
-            if let Some(evidence) = side.as_mut().map_or(Ok(None), |side| side.poll(cx))? {
-                return Ok(Reply::Found(evidence));
+            if !is_under_way {
+                return Ok(None);
             }
-            let beside = side.into_iter().flat_map(|side| side.tasks());
-            scheduler.advance(&mut self.tasks().chain(beside).collect_vec(), &cx.budget)?;
-            if scheduler.is_past_the_start() {
-                self.collect_offers(bounds)?;
-                let offered = self.offered.as_ref().map_or(0, |(_, least_k)| *least_k);
-                cx.listener.status(&self.status(&topic(offered), cx));
+            if let Some(side) = side
+                && let Some(evidence) = side.poll(cx)?
+            {
+                return Ok(Some(Reply::Found(evidence)));
             }
-        }
+            main.collect_offers(bounds)?;
+            let offered = main.offered.as_ref().map_or(0, |(_, least_k)| *least_k);
+            cx.listener.status(&main.status(&topic(offered), cx));
+            Ok(None)
+        })
     }
 
     fn status(&self, topic: &str, cx: &Context) -> String {
@@ -314,6 +318,19 @@ impl Family {
             Some(format!("{} MiB", cx.budget.resident() >> 20)),
         ];
         parts.into_iter().flatten().join("; ")
+    }
+}
+
+/// A query, and one beside it that gets turns once the first has proved to be no quick one.
+struct WithSide<'a, 'b> {
+    main: &'a mut Family,
+    side: Option<&'a mut SideSearch<'b>>,
+}
+
+impl Racing for WithSide<'_, '_> {
+    fn tasks(&mut self, is_under_way: bool) -> Vec<&mut Task> {
+        let side = self.side.as_mut().filter(|_| is_under_way);
+        self.main.tasks().chain(side.into_iter().flat_map(|side| side.tasks(true))).collect()
     }
 }
 

@@ -4,9 +4,8 @@ use super::context::{Context, Evidence};
 use super::family::{Family, Reply};
 use crate::base::bounds::Bounds;
 use crate::base::budget::Stop;
-use crate::portfolio::scheduler::Scheduler;
+use crate::portfolio::scheduler::{Racing, race};
 use crate::portfolio::task::Task;
-use itertools::Itertools;
 
 pub struct SideSearch<'a> {
     family: &'a mut Family,
@@ -29,14 +28,10 @@ impl<'a> SideSearch<'a> {
 
     /// Lets it run alone for a moment.
     pub fn get_ahead(&mut self, cx: &Context) -> Result<Option<Evidence>, Stop> {
-        let mut scheduler = Scheduler::new();
-        loop {
-            let found = self.poll(cx)?;
-            if self.over || scheduler.is_past_the_start() {
-                return Ok(found);
-            }
-            scheduler.advance(&mut self.tasks().collect_vec(), &cx.budget)?;
-        }
+        race(self, &cx.budget, |this, is_under_way| {
+            let found = this.poll(cx)?;
+            Ok((this.over || is_under_way).then_some(found))
+        })
     }
 
     /// Lets it run alone, to its end.
@@ -60,12 +55,14 @@ impl<'a> SideSearch<'a> {
         self.over && self.gave_up.is_none()
     }
 
-    pub fn tasks(&mut self) -> impl Iterator<Item = &mut Task> {
-        self.family.tasks()
-    }
-
     pub fn end(&mut self) {
         self.over = true;
         self.family.stop(crate::portfolio::CALLED_OFF);
+    }
+}
+
+impl Racing for SideSearch<'_> {
+    fn tasks(&mut self, _: bool) -> Vec<&mut Task> {
+        self.family.tasks().collect()
     }
 }
