@@ -47,7 +47,6 @@ PARTS: list[Part] = [
     method("few active", SAT),
 
     aid("transition caching", AUTO, "engine/explicit/store/cache.rs", "self.bytes > MOST_BYTES", "true"),
-    aid("huge pages", AUTO, "base/arrays.rs", "bytes >= LARGE", "false"),
     aid("symmetry", AUTO, "machine/mod.rs", "Group::of(claim, &claim.named)", "None"),
     aid("symmetry of the named copies", AUTO, "engine/explicit/invariant.rs",
         "whole_symmetry(problem, &broken)", "None"),

@@ -1,6 +1,5 @@
 //! The cores of the machine, shared by all searches of the process so that each has one busy thread.
 
-use super::seats::while_busy;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -20,14 +19,10 @@ pub fn side_by_side<T: Send>(jobs: impl ExactSizeIterator<Item = T>, work: impl 
         return jobs.for_each(work);
     };
     let (mut jobs, work) = (jobs, &work);
-    while_busy(|| {
-        helpers.in_place_scope(|scope| {
-            let own = jobs.next();
-            jobs.for_each(|job| scope.spawn(move |_| while_busy(|| work(job))));
-            // A helper that woke on this processor has to run before it can leave.
-            std::thread::yield_now();
-            own.into_iter().for_each(work);
-        })
+    helpers.in_place_scope(|scope| {
+        let own = jobs.next();
+        jobs.for_each(|job| scope.spawn(move |_| work(job)));
+        own.into_iter().for_each(work);
     });
 }
 

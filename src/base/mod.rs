@@ -11,6 +11,5 @@ pub mod limits;
 pub mod locks;
 mod memory;
 pub mod paths;
-pub mod seats;
 pub mod text;
 pub mod tuning;

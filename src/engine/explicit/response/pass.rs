@@ -8,7 +8,6 @@ use super::fairness::{Fairness, Tour};
 use super::letters::Response;
 use super::rounds::{Rounds, Seen};
 use super::{ENDLESS, witness};
-use crate::base::arrays::{filled, reserve};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::components::{Mark, Tarjan};
 use crate::engine::explicit::product::cycles::{Goal, Purpose};
@@ -78,7 +77,7 @@ impl Pass<'_> {
         let (states, scale) = (&self.graph.states, self.scale);
         while let Some(response) = responses.get(at.done).filter(|_| at.weight.least_k != ENDLESS) {
             let marking = at.current.get_or_insert_with(|| Marking {
-                marks: filled(states.len(), || Mark::UNSEEN),
+                marks: vec![Mark::UNSEEN; states.len()],
                 doomed: (!self.is_lenient || self.graph.has_fault).then(Tarjan::default),
                 triggers: None,
                 heights: Tarjan::default(),
@@ -137,7 +136,7 @@ impl Pass<'_> {
         let places = Vec::from_iter(self.conditions.iter().map(|condition| columns.add(condition)));
         for (marks, first) in marks.chunks_mut(CHUNK as usize).zip((0..).step_by(CHUNK as usize)) {
             self.budget.spend((WORK_PER_LETTER + columns.len() as Work) * marks.len() as Work)?;
-            reserve(&mut triggers, marks.len());
+            triggers.reserve(marks.len());
             words.clear();
             states.store.read(first..first + marks.len() as u32, &mut words);
             columns.evaluate(marks.len(), |slot, x| states.packing.read_column(&words, slot, x));

@@ -10,7 +10,6 @@
 use super::chunk::Chunk;
 use super::expand::Expander;
 use super::table::Store;
-use crate::base::arrays::prefetch_all_to_write;
 use crate::base::budget::Work;
 use crate::base::cores::side_by_side;
 use crate::base::locks::{lock_soon, spin_for};
@@ -164,10 +163,6 @@ impl<'a> Batch<'a> {
             match job {
                 Job::Expand(ids, spare) => {
                     expander.fetch(&self.read(), ids);
-                    if !may_store {
-                        // The core that stored the buffer's last contents still has it.
-                        prefetch_all_to_write(&expander.chunk.found.words);
-                    }
                     let work = expander.expand();
                     lock_soon(&self.queue).put(std::mem::replace(&mut expander.chunk, spare), work);
                 }

@@ -1,7 +1,7 @@
 //! The steps of a graph of states, in one list. A search waits for memory more than for anything else,
 //! so a link takes four bytes, and four more only once some state or kind has a high number.
 
-use crate::base::arrays::{lengthen, prefetch, reserve};
+use crate::base::arrays::{lengthen, prefetch};
 use std::iter::zip;
 use std::ops::Range;
 
@@ -36,10 +36,10 @@ impl LinkList {
         let upper = |(to, kind): (&u32, &u32)| to >> TARGET_BITS | kind & u32::MAX << KIND_BITS;
         if zip(targets, kinds).fold(0, |any, link| any | upper(link)) != 0 {
             lengthen(&mut self.upper, self.lower.len(), || 0);
-            reserve(&mut self.upper, targets.len());
+            self.upper.reserve(targets.len());
             self.upper.extend(zip(targets, kinds).map(upper));
         }
-        reserve(&mut self.lower, targets.len());
+        self.lower.reserve(targets.len());
         self.lower.extend(zip(targets, kinds).map(lower));
     }
 

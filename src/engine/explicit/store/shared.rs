@@ -10,7 +10,6 @@ use super::rules::Interest;
 use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop};
 use crate::base::locks::{lock, lock_soon};
-use crate::base::seats::while_idle;
 use crate::engine::Query;
 use crate::engine::explicit::response::Passes;
 use crate::machine::problem::Problem;
@@ -131,7 +130,7 @@ impl JointGraph {
         loop {
             let crashed = |_| Stop::Bug("the search of all states crashed".to_owned());
             self.waiting.fetch_add(1, Relaxed);
-            let mut stage = while_idle(|| self.stage.lock()).map_err(crashed)?;
+            let mut stage = self.stage.lock().map_err(crashed)?;
             let lent = self.waiting.fetch_sub(1, Relaxed) - 1;
             let lent = if budget.is_parallel() { lent } else { 0 };
             let mut building = match std::mem::replace(&mut *stage, Stage::TooLarge) {

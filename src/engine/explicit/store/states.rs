@@ -9,7 +9,7 @@ use super::packing::Packing;
 use super::rules::Marks;
 use super::rules::MoveId;
 use super::table::Store;
-use crate::base::arrays::{lengthen, prefetch, reserve};
+use crate::base::arrays::{lengthen, prefetch};
 use crate::base::budget::Stop;
 use crate::machine::symmetry::Order;
 use crate::machine::{ConstraintId, Machine};
@@ -89,9 +89,9 @@ impl Links {
             ids.zip(entered..).for_each(|(id, place)| self.places[id as usize] = place);
         }
         let base = self.links.len() as u32;
-        reserve(&mut self.ends, chunk.ends.len());
+        self.ends.reserve(chunk.ends.len());
         self.ends.extend(chunk.ends.iter().map(|end| base + end));
-        reserve(&mut self.traits_ids, chunk.marks.len());
+        self.traits_ids.reserve(chunk.marks.len());
         let mut last = self.traits_ids.last().map_or(NONE, |&id| id);
         self.traits_ids.extend(chunk.marks.iter().map(|traits| {
             if self.traits.all().get(last as usize) != Some(traits) {

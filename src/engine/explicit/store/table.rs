@@ -5,7 +5,7 @@
 //! has an entry for every possible state, a state is its own index.
 
 use super::packing::width;
-use crate::base::arrays::{lengthen, prefetch, prefetch_to_write, zeros};
+use crate::base::arrays::{lengthen, prefetch, zeros};
 use crate::base::cores::side_by_side;
 use std::hint::select_unpredictable;
 use std::iter::zip;
@@ -320,7 +320,7 @@ impl Store {
         for (some, ids) in states.chunks(AHEAD * width).zip(ids.chunks_mut(AHEAD)) {
             let state = |nth: usize| &some[nth * width..][..width];
             self.read_ahead::<W>(some, ids, &mut open);
-            open.iter().for_each(|(_, spot)| prefetch_to_write(&self.table[spot.0]));
+            open.iter().for_each(|(_, spot)| prefetch(&self.table, spot.0));
             while !open.is_empty() {
                 open.retain(|&(nth, spot)| {
                     match self.probe::<W>(state(nth), spot) {
