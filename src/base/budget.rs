@@ -2,7 +2,7 @@
 //!
 //! Only the user sets a limit in time. Every other limit counts work, so that answers repeat.
 
-use super::cores::Cores;
+use super::cores::{self, Cores};
 use super::error::Error;
 pub use super::memory::default_max_bytes;
 use super::memory::{MemoryWatch, is_confined};
@@ -111,6 +111,8 @@ pub struct Budget {
     meter: Arc<Meter>,
     /// The reading of the meter at which the work is used up.
     work_ends: Work,
+    /// The most threads that may be busy at once.
+    threads: usize,
     /// The first internal error in the work on this question. It ends all of that work.
     bug: Arc<OnceLock<Stop>>,
 }
@@ -130,6 +132,7 @@ impl Budget {
             memory: Arc::new(MemoryWatch::new(max_bytes)),
             meter: Meter::new(None, true),
             work_ends: Work::MAX,
+            threads: cores::available(),
             bug: Arc::default(),
         }
     }
@@ -143,6 +146,16 @@ impl Budget {
     pub fn within(&self, time: Option<Duration>) -> Self {
         let end = time.and_then(|time| Instant::now().checked_add(time));
         Self { deadline: self.deadline.into_iter().chain(end).min(), ..self.clone() }
+    }
+
+    /// The same budget, with no more than `threads` busy at once.
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: self.threads.min(threads), ..self }
+    }
+
+    /// The most threads that may be busy at once.
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// The same budget, which `cancel` ends too.
@@ -204,7 +217,7 @@ impl Budget {
 
     /// Up to `wanted` more cores, if they are idle. A search gives them back before it spends again.
     pub fn idle_cores(&self, wanted: usize) -> Cores {
-        if self.is_parallel() { Cores::idle(wanted) } else { Cores::default() }
+        if self.is_parallel() { Cores::idle(wanted, self.threads) } else { Cores::default() }
     }
 
     /// Counts work that was done. The scheduler may hold the thread up here, so that another search

@@ -1,21 +1,34 @@
 //! The cores of the machine, shared by all searches of the process so that each has one busy thread.
 
+use super::locks::lock;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, Mutex};
 
-static ALL: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 
-/// The threads stay, since the system can take many milliseconds to move a new one to an idle core.
-static HELPERS: LazyLock<Option<ThreadPool>> =
-    LazyLock::new(|| ThreadPoolBuilder::new().num_threads((*ALL - 1).max(1)).build().ok());
+/// How many cores the system lets this process use.
+pub fn available() -> usize {
+    static ALL: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *ALL
+}
+
+/// A pool with a thread for each busy core but one, and at least `wanted`. The threads stay, since the
+/// system can take many milliseconds to move a new one to an idle core.
+fn helpers(wanted: usize) -> Option<Arc<ThreadPool>> {
+    static POOL: Mutex<Option<Arc<ThreadPool>>> = Mutex::new(None);
+    let (mut pool, threads) = (lock(&POOL), wanted.max(BUSY.load(Relaxed).saturating_sub(1)));
+    if pool.as_ref().is_none_or(|pool| pool.current_num_threads() < threads) {
+        *pool = ThreadPoolBuilder::new().num_threads(threads).build().ok().map(Arc::new);
+    }
+    pool.clone()
+}
 
 /// Does the first job on this thread and each other one beside it, for a caller that has their cores.
 /// If no thread can be started, they are done in turn. A job must not call this again.
 pub fn side_by_side<T: Send>(jobs: impl ExactSizeIterator<Item = T>, work: impl Fn(T) + Sync) {
-    let Some(helpers) = (jobs.len() > 1).then(|| HELPERS.as_ref()).flatten() else {
+    let Some(helpers) = (jobs.len() > 1).then(|| helpers(jobs.len() - 1)).flatten() else {
         return jobs.for_each(work);
     };
     let (mut jobs, work) = (jobs, &work);
@@ -37,9 +50,9 @@ impl Cores {
         Self(1)
     }
 
-    /// Up to `wanted` of the idle cores.
-    pub fn idle(wanted: usize) -> Self {
-        let free = |busy: usize| wanted.min(ALL.saturating_sub(busy.max(1)));
+    /// Up to `wanted` more cores, as long as that leaves at most `limit` busy.
+    pub fn idle(wanted: usize, limit: usize) -> Self {
+        let free = |busy: usize| wanted.min(limit.saturating_sub(busy.max(1)));
         let before = BUSY.fetch_update(Relaxed, Relaxed, |busy| Some(busy + free(busy)));
         Self(before.map_or(0, free))
     }
@@ -52,5 +65,19 @@ impl Cores {
 impl Drop for Cores {
     fn drop(&mut self) {
         BUSY.fetch_sub(self.0, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Other tests may hold cores meanwhile, which can only lower the counts.
+    #[test]
+    fn no_core_is_lent_beyond_the_limit() {
+        let _own = Cores::own();
+        assert_eq!(Cores::idle(64, 1).count(), 0);
+        let first = Cores::idle(64, 4);
+        assert!(first.count() + Cores::idle(64, 4).count() <= 3);
     }
 }

@@ -39,7 +39,8 @@ impl<'a> Context<'a> {
         let budget = Budget::new(
             options.cancel.clone(),
             options.max_memory.unwrap_or_else(default_max_bytes),
-        );
+        )
+        .with_threads(options.threads.map_or(usize::MAX, usize::from));
         let Options { engine, solver, max_depth, .. } = *options;
         let config = Config { engine, solver, max_depth, ..Config::default() };
         Self {

@@ -13,6 +13,7 @@ use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
 use crate::system::extent::Extent;
 use crate::system::facts;
 use crate::system::layout::Layout;
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -187,6 +188,8 @@ pub struct Options {
     pub minimize: Duration,
     /// The most bytes that the process may occupy. The default is 4 GiB, or half of a smaller machine.
     pub max_memory: Option<u64>,
+    /// The most threads that are busy at once. The default is the number of cores. No answer depends on it.
+    pub threads: Option<NonZeroUsize>,
     /// Whether "every n" is decided by a cutoff where one applies, which is the default. If not,
     /// the copies are always counted.
     pub cutoffs: bool,
@@ -224,6 +227,7 @@ impl Default for Options {
             timeout: None,
             minimize: Duration::from_secs(2),
             max_memory: None,
+            threads: None,
             cutoffs: true,
             strict: false,
             fail_on: Vec::new(),

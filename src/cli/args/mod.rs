@@ -17,6 +17,7 @@ use crate::query::question::{Options, Question};
 use crate::sat::SatSolver;
 use crate::spec::model::Fairness;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -158,6 +159,9 @@ pub struct SearchArgs {
     /// Answer unknown beyond this much memory: MiB, or with a unit as in 512M or 8G [default: 4G, or half of a smaller machine]
     #[arg(long, value_name = "SIZE", value_parser = range::bytes)]
     pub max_memory: Option<u64>,
+    /// The most threads that are busy at once [default: the number of cores]
+    #[arg(long, value_name = "T")]
+    pub threads: Option<NonZeroUsize>,
     /// Multiply the limits on work: those for caveats and notes, and for every n where no cutoff applies
     #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = range::factor)]
     pub effort: f64,
@@ -174,6 +178,7 @@ impl SearchArgs {
             timeout: self.timeout,
             minimize,
             max_memory: self.max_memory,
+            threads: self.threads,
             effort: self.effort,
             cancel,
             ..Options::default()
