@@ -5,7 +5,7 @@
 use super::cores::{self, Cores};
 use super::error::Error;
 pub use super::memory::default_max_bytes;
-use super::memory::{MemoryWatch, is_confined};
+use super::memory::{MemoryWatch, confined_bytes};
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -78,10 +78,15 @@ impl fmt::Display for Stop {
         f.write_str(match self {
             Stop::Timeout => "timeout",
             Stop::Cancelled => "interrupted",
-            Stop::Memory if is_confined() => {
-                "the question needs more memory than --max-memory allows, or than ulimit does"
+            Stop::Memory => {
+                f.write_str("the question needs more memory than --max-memory allows")?;
+                let Some(bytes) = confined_bytes() else { return Ok(()) };
+                return write!(
+                    f,
+                    ", or than the {} MiB that are a quarter of what ulimit allows",
+                    bytes >> 20
+                );
             }
-            Stop::Memory => "the question needs more memory than --max-memory allows",
             Stop::Work => "the limit on work was reached, which --effort raises",
             Stop::GaveUp(why) => why,
             Stop::Refused(error) => error.message(),

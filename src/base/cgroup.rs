@@ -14,14 +14,18 @@ pub fn memory_limit() -> Option<u64> {
 fn least_limit(membership: &str, mount: &Path) -> Option<u64> {
     let limit_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let file = match controllers {
-            "" => "memory.max",
-            _ if controllers.split(',').any(|name| name == "memory") => "memory.limit_in_bytes",
+        let files: &[&str] = match controllers {
+            // Past `memory.high` the process is slowed to a crawl, and past `memory.max` it is killed.
+            "" => &["memory.max", "memory.high"],
+            _ if controllers.split(',').any(|name| name == "memory") => &["memory.limit_in_bytes"],
             _ => return None,
         };
         // A container may see its own group as the root, which is the last of these.
         let groups = Path::new(group.trim_start_matches('/')).ancestors();
-        groups.filter_map(|group| number_in(&mount.join(controllers).join(group).join(file))).min()
+        let folders = groups.map(|group| mount.join(controllers).join(group));
+        folders
+            .flat_map(|folder| files.iter().filter_map(move |x| number_in(&folder.join(x))))
+            .min()
     };
     membership.lines().filter_map(limit_of).min()
 }
@@ -55,6 +59,12 @@ mod tests {
         ];
         assert_eq!(limit("0::/slurm/job/step\n", &files), Some(500));
         assert_eq!(limit("0::/\n", &files), None);
+    }
+
+    #[test]
+    fn version_2_heeds_the_limit_past_which_it_throttles() {
+        let files = [("job/memory.max", "max\n"), ("job/memory.high", "400\n")];
+        assert_eq!(limit("0::/job\n", &files), Some(400));
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Hands freed memory back to the system. The memory limit is on the resident size, and glibc keeps
 //! much of what is freed, so without this a process that once reached the limit would stay there.
+//!
+//! These calls change the whole process, so only the command line makes them, and never the library.
 
 pub use platform::{keep_lean, share_one_arena, trim};
 

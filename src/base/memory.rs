@@ -12,15 +12,18 @@ static CEILINGS: LazyLock<Vec<(u64, usize)>> = LazyLock::new(|| {
         Some((limits.split_once(label)?.1.split_whitespace().next()?.parse().ok()?, column))
     };
     let ceilings = [("Max address space", 0), ("Max data size", 5)].map(ceiling);
-    if ceilings.iter().any(Option::is_some) {
-        super::heap::share_one_arena();
-    }
     ceilings.into_iter().flatten().collect()
 });
 
 /// Whether `ulimit` bounds the memory.
 pub fn is_confined() -> bool {
     !CEILINGS.is_empty()
+}
+
+/// The memory that `ulimit` leaves a search: a quarter of what it allows, since the stacks of threads and
+/// the spare room of growing tables count there too.
+pub fn confined_bytes() -> Option<u64> {
+    CEILINGS.iter().map(|(bytes, _)| bytes / 4).min()
 }
 
 /// 4 GiB, or half of a smaller machine or container.
@@ -54,7 +57,7 @@ impl MemoryWatch {
 
     pub fn new(max_bytes: u64) -> Self {
         Self {
-            limit: CEILINGS.iter().map(|(bytes, _)| bytes / 4).fold(max_bytes, u64::min),
+            limit: confined_bytes().map_or(max_bytes, |bytes| bytes.min(max_bytes)),
             since: Instant::now(),
             sampled_at: AtomicU64::new(0),
             resident: AtomicU64::new(0),

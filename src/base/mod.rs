@@ -9,7 +9,7 @@ pub mod error;
 pub mod heap;
 pub mod limits;
 pub mod locks;
-mod memory;
+pub mod memory;
 pub mod paths;
 pub mod text;
 pub mod tuning;

@@ -22,6 +22,7 @@ mod sweep;
 mod terminal;
 mod trace_file;
 
+use crate::base::{heap, memory};
 use args::{Cli, Command};
 use clap::Parser;
 use exit::{BAD_INPUT, CLOSED_PIPE, Exit, Failure};
@@ -30,6 +31,9 @@ use std::process::ExitCode;
 
 /// Runs the `promptmc` command with the arguments of this process.
 pub fn run_command_line() -> ExitCode {
+    if memory::is_confined() {
+        heap::share_one_arena();
+    }
     let interrupts = Interrupts::default();
     let exit = match Cli::try_parse() {
         Ok(cli) => dispatch(cli.command, &interrupts),
