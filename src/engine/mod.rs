@@ -12,7 +12,7 @@ mod strengthen;
 pub mod walk;
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use crate::base::budget::Stop;
 use crate::machine::problem::{Outcome, Problem};

@@ -33,7 +33,7 @@ const LONGEST: usize = 11;
 /// The depth for PDR where there is no proof, so that it soon stops counting laps.
 const SHALLOW: usize = 6;
 
-pub(super) fn problem(text: &str, n: usize, measure: Measure) -> Problem {
+pub fn problem(text: &str, n: usize, measure: Measure) -> Problem {
     let (model, budget) = (Spec::parse(text).unwrap().model, Budget::ample());
     let (system, property) = (System::new(&model, n, &budget).unwrap(), &model.properties[0]);
     let named = bindings(&system, property).next().unwrap();

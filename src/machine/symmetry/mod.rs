@@ -42,6 +42,19 @@ fn part<'a>(whole: &'a [usize], positions: &Range<usize>) -> Cow<'a, [usize]> {
 }
 
 impl Group {
+    /// For two groups of one system: whether they have the same renamings. The members do not tell,
+    /// since one group may rotate those that the other permutes freely.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let kinds = |group: &Self| {
+            group
+                .factors
+                .iter()
+                .map(|(factor, places)| (factor.is_full, places.clone()))
+                .collect_vec()
+        };
+        self.members == other.members && kinds(self) == kinds(other)
+    }
+
     /// The processes of the symmetric templates, but for the `fixed` ones.
     pub fn of(claim: &Claim, fixed: &[Process]) -> Option<Self> {
         let templates = (0..claim.system.model.templates.len()).rev();

@@ -44,7 +44,9 @@ enum Stage {
     TooLarge,
 }
 
-/// Its states have no letters, and its kinds tick as they did for whoever began it.
+/// All reachable states of a machine. Searches for different properties share it, so it does not record
+/// which conditions hold in a state. Whether a kind of step ticks is recorded for the search that began
+/// the graph, so each search has to work that out again for its own clock.
 pub struct CompleteGraph {
     pub states: StateGraph,
     /// For each distance from the initial states, the first state beyond it.
@@ -102,16 +104,19 @@ impl Shared {
     }
 }
 
-/// Of two machines of one system.
+/// Whether two machines of one system have the same states and steps. Which steps tick does not matter.
 fn have_one_graph(one: &Machine, other: &Machine) -> bool {
     let but_for_ticks = |(x, y): (&Move, &Move)| *x == Move { ticks: x.ticks, ..y.clone() };
-    let members = |machine: &Machine| machine.group.as_ref().map(|group| group.members.clone());
+    let is_symmetry_the_same = match (&one.group, &other.group) {
+        (Some(one), Some(other)) => one.is_same_as(other),
+        (one, other) => one.is_none() && other.is_none(),
+    };
     let mut constraints = one.constraints.iter().zip(&other.constraints);
     one.moves.len() == other.moves.len()
         && one.moves.iter().zip(other.moves.iter()).all(but_for_ticks)
         && constraints.all(|(x, y)| x.excused == y.excused && x.demanded == y.demanded)
         && one.resting == other.resting
-        && members(one) == members(other)
+        && is_symmetry_the_same
 }
 
 impl JointGraph {
@@ -177,5 +182,26 @@ impl CompleteGraph {
             passes: Passes::default(),
             states,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::problem;
+    use crate::machine::problem::Measure;
+
+    #[test]
+    fn a_rotation_and_a_full_symmetry_do_not_share_a_graph() {
+        let machine = |condition: &str| {
+            let text =
+                format!("process P[n] {{ initial a  a -> b  b -> a }}  property p: G {condition}");
+            problem(&text, 3, Measure::Ticks).machine
+        };
+        let (full, rotated) = (machine("some {a}"), machine("some {j: a[j] & b[succ(j)]}"));
+        let members = |machine: &Machine| machine.group.as_ref().unwrap().members.clone();
+        assert_eq!(members(&full), members(&rotated));
+        assert!(have_one_graph(&full, &machine("some {b}")));
+        assert!(!have_one_graph(&full, &rotated));
     }
 }
