@@ -4,6 +4,7 @@ pub mod arrays;
 pub mod bounds;
 pub mod budget;
 mod cgroup;
+pub mod components;
 pub mod cores;
 pub mod error;
 pub mod heap;

@@ -10,7 +10,8 @@
 //! after it. For each last state of a stretch, the first three are one search for a cheapest path.
 
 use crate::base::budget::{Budget, Stop};
-use crate::base::paths::{components, distances};
+use crate::base::components::components;
+use crate::base::paths::distances;
 use crate::engine::walk::Graph;
 use crate::machine::problem::Problem;
 use crate::term::Term;

@@ -1,6 +1,7 @@
 //! What the cycles of a template, guards aside, tell about every run.
 
-use crate::base::paths::{components, distances, gcd, reach, shortest_path};
+use crate::base::components::components;
+use crate::base::paths::{distances, gcd, reach, shortest_path};
 use crate::spec::model::{StateId, Template};
 
 /// For each state, whether it is reachable and lies on a cycle; and its component.

@@ -2,7 +2,6 @@
 
 // What the searches are built from.
 pub mod close;
-mod components;
 mod store;
 mod unfold;
 

@@ -15,7 +15,7 @@ use super::scope::Response;
 use super::set::{View, Views};
 use super::window::{Cell, Column, Detail, OUTERMOST, UNKNOWN, WAITER, Which, Window};
 use crate::base::budget::{Stop, Work};
-use crate::base::paths::components;
+use crate::base::components::components;
 use crate::term::Value;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

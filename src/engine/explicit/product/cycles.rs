@@ -10,7 +10,8 @@
 
 use super::edges::{Product, Yield};
 use crate::base::budget::{Budget, Stop, Work};
-use crate::base::paths::{components, shortest_path};
+use crate::base::components::components;
+use crate::base::paths::shortest_path;
 use crate::engine::explicit::store::states::{Mask, mask};
 use rustc_hash::FxHashMap;
 

@@ -2,7 +2,7 @@
 //! counts can pass.
 
 use crate::base::budget::{Budget, Stop};
-use crate::engine::explicit::components::{Component, Mark, Tarjan};
+use crate::base::components::{Component, Mark, Tarjan};
 use crate::engine::explicit::product::cycles::{Cycles, Goal, Purpose};
 use crate::engine::explicit::product::edges::{Action, Edge, Edges, Product};
 use crate::engine::explicit::product::tableau::Choice;

@@ -14,7 +14,7 @@ use super::letters::Response;
 use super::packed::WaitTables;
 use super::{ENDLESS, Worst};
 use crate::base::budget::{Budget, Stop, Work};
-use crate::base::paths::components;
+use crate::base::components::components;
 use crate::engine::Query;
 use crate::engine::explicit::store::space::Space;
 use crate::engine::explicit::store::states::Link;

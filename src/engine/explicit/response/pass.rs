@@ -9,7 +9,7 @@ use super::letters::Response;
 use super::rounds::{Rounds, Seen};
 use super::{ENDLESS, witness};
 use crate::base::budget::{Budget, Stop, Work};
-use crate::engine::explicit::components::{Mark, Tarjan};
+use crate::base::components::{Mark, Tarjan};
 use crate::engine::explicit::product::cycles::{Goal, Purpose};
 
 use crate::engine::explicit::product::edges::CLOCK_TICKS;

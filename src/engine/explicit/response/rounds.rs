@@ -10,7 +10,7 @@
 //! takes a search of the states with their sets.
 
 use crate::base::budget::{Budget, Stop, Work};
-use crate::engine::explicit::components::{Component, Mark};
+use crate::base::components::{Component, Mark};
 use crate::engine::explicit::store::catalogue::Catalogue;
 use crate::engine::explicit::store::states::{Link, Mask, StateGraph};
 use crate::engine::explicit::store::table::{MOST_STATES, Store};

@@ -1,8 +1,8 @@
 //! The paths behind the numbers that the search of components has found.
 
 use crate::base::budget::{Budget, Stop, Work};
+use crate::base::components::Mark;
 use crate::base::paths::shortest_path;
-use crate::engine::explicit::components::Mark;
 use crate::engine::explicit::store::shared::CompleteGraph;
 use crate::engine::explicit::store::states::{Link, StateGraph};
 use crate::engine::explicit::unfold::Plan;

@@ -11,6 +11,7 @@ use super::rules::MoveId;
 use super::table::Store;
 use crate::base::arrays::{lengthen, prefetch};
 use crate::base::budget::Stop;
+use crate::base::components::Digraph;
 use crate::machine::symmetry::Order;
 use crate::machine::{ConstraintId, Machine};
 use crate::system::Mover;
@@ -295,5 +296,20 @@ impl StateGraph {
     /// The members that can change places with the one before them.
     pub fn twins(&self, id: u32) -> Mask {
         self.twins.get(id as usize).copied().unwrap_or(0)
+    }
+}
+
+impl Digraph for StateGraph {
+    #[inline(always)]
+    fn each_link(&self, state: u32, mut visit: impl FnMut(u32, u32)) {
+        for link in self.links_from(state) {
+            self.prefetch_span(link.to);
+            visit(link.to, link.kind);
+        }
+    }
+
+    #[inline(always)]
+    fn expect(&self, state: u32) {
+        self.prefetch_links(state);
     }
 }

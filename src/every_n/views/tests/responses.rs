@@ -1,7 +1,8 @@
 //! The views of waits against the graphs of real instances, on random specs.
 
 use super::*;
-use crate::base::paths::{components, reach};
+use crate::base::components::components;
+use crate::base::paths::reach;
 use rustc_hash::FxHashMap;
 
 /// A part of an instance's graph. Its states are reachable and its cycles real, wherever it ends.

@@ -1,11 +1,47 @@
-//! Tarjan's algorithm on a complete graph of states, with one number for each state (as in Pearce's
-//! variant). A component is finished after all that it leads to, so it can take a value from theirs.
+//! The one search for strongly connected components: Tarjan's algorithm without recursion, with one
+//! number for each state (as in Pearce's variant). A component is finished after all that it leads to,
+//! so it can take a value from theirs, such as the length of a longest path.
 
-use super::store::states::StateGraph;
-use crate::base::budget::{Budget, Stop, Work};
+use super::budget::{Budget, Stop, Work};
+use std::convert::Infallible;
 
 const WORK_PER_STATE: Work = 120;
 const STATES_PER_CHECK: Work = 4096;
+
+/// A graph whose states are numbered, and whose links each have a kind.
+pub trait Digraph {
+    /// Tells the target and the kind of each link from `state`.
+    fn each_link(&self, state: u32, visit: impl FnMut(u32, u32));
+
+    /// A hint that the links from `state` will soon be asked for.
+    fn expect(&self, _state: u32) {}
+}
+
+/// For each of the nodes below `nodes`, the number of its component. A component has a higher number
+/// than those that it leads to.
+pub fn components<I: Iterator<Item = usize>>(
+    nodes: usize,
+    successors: impl FnMut(usize) -> I,
+) -> Vec<u32> {
+    struct Successors<F>(std::cell::RefCell<F>);
+
+    impl<I: Iterator<Item = usize>, F: FnMut(usize) -> I> Digraph for Successors<F> {
+        fn each_link(&self, state: u32, mut visit: impl FnMut(u32, u32)) {
+            (self.0.borrow_mut())(state as usize).for_each(|target| visit(target as u32, 0));
+        }
+    }
+
+    let (graph, mut marks) = (Successors(successors.into()), vec![Mark::UNSEEN; nodes]);
+    let mut numbers = (0..).map(Mark::of);
+    let number = |_: Component| Ok::<_, Infallible>(numbers.next());
+    let Ok(_) = Tarjan::default().search(
+        (&graph, &[false], &mut marks),
+        0..nodes as u32,
+        |_| Ok(()),
+        number,
+    );
+    marks.into_iter().map(|mark| mark.0 - Mark::ZERO).collect()
+}
 
 /// What is known of a state: nothing; its place on the stack, from 1; or its value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,23 +110,22 @@ impl Frame {
     /// Looks at all successors without a branch, so that their cache misses overlap.
     #[inline(always)]
     fn enter(
-        (graph, kinds, marks): (&StateGraph, &[bool], &[Mark]),
+        (graph, kinds, marks): (&impl Digraph, &[bool], &[Mark]),
         (state, ticks): (u32, bool),
         ahead: &mut Vec<(u32, bool)>,
     ) -> Self {
-        let (behind, links) = (ahead.len(), graph.links_from(state));
+        let behind = ahead.len();
         let mut frame =
             Self { state, ticks, behind: behind as u32, low: u32::MAX, high: 0, has_tick: false };
         let mut len = behind;
-        for link in links {
-            graph.prefetch_span(link.to);
-            let (mark, ticks) = (marks[link.to as usize], kinds[link.kind as usize]);
-            ahead.push((link.to, ticks));
+        graph.each_link(state, |target, kind| {
+            let (mark, ticks) = (marks[target as usize], kinds[kind as usize]);
+            ahead.push((target, ticks));
             len += usize::from(mark == Mark::UNSEEN);
             ahead.truncate(len);
             frame.note(mark, ticks);
-        }
-        ahead[behind..].iter().for_each(|&(unseen, _)| graph.prefetch_links(unseen));
+        });
+        ahead[behind..].iter().for_each(|&(unseen, _)| graph.expect(unseen));
         frame
     }
 
@@ -103,7 +138,7 @@ impl Frame {
     }
 }
 
-/// A search that can go on after its budget has stopped it.
+/// The stacks of the search.
 #[derive(Default)]
 pub struct Tarjan {
     /// The states whose components are not finished.
@@ -119,11 +154,21 @@ impl Tarjan {
     /// is `None`, it stops, and tells the root. `ticks` has an item for each kind of link.
     pub fn run(
         &mut self,
-        (graph, ticks, marks): (&StateGraph, &[bool], &mut [Mark]),
+        (graph, ticks, marks): (&impl Digraph, &[bool], &mut [Mark]),
         roots: impl Iterator<Item = u32>,
         budget: &Budget,
-        mut finish: impl FnMut(Component) -> Result<Option<Mark>, Stop>,
+        finish: impl FnMut(Component) -> Result<Option<Mark>, Stop>,
     ) -> Result<Option<u32>, Stop> {
+        self.search((graph, ticks, marks), roots, |work| budget.spend(work), finish)
+    }
+
+    fn search<E>(
+        &mut self,
+        (graph, ticks, marks): (&impl Digraph, &[bool], &mut [Mark]),
+        roots: impl Iterator<Item = u32>,
+        spend: impl Fn(Work) -> Result<(), E>,
+        mut finish: impl FnMut(Component) -> Result<Option<Mark>, E>,
+    ) -> Result<Option<u32>, E> {
         let Self { open, path, ahead, roots_taken } = self;
         let (mut roots, mut seen) = (roots.skip(*roots_taken).inspect(|_| *roots_taken += 1), 0);
         loop {
@@ -170,9 +215,9 @@ impl Tarjan {
             path.push(Frame::enter((graph, ticks, marks), (state, is_tick), ahead));
             seen += 1;
             if seen == STATES_PER_CHECK {
-                budget.spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
+                spend(WORK_PER_STATE * std::mem::take(&mut seen))?;
             }
         }
-        budget.spend(WORK_PER_STATE * seen).map(|()| None)
+        spend(WORK_PER_STATE * seen).map(|()| None)
     }
 }
