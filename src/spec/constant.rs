@@ -77,6 +77,16 @@ impl<'a> Values<'a> {
         Ok((self.of(&interval.low, 0)?, self.of(&interval.high, 0)?))
     }
 
+    /// The ends of a range in a guard or an update. One without a value is refused with its instance,
+    /// unless a constant switches it off, and then it is taken as empty.
+    pub fn interval_or_empty(&self, interval: &Interval) -> (i64, i64) {
+        self.evaluate(&interval.low, 0)
+            .ok()
+            .zip(self.evaluate(&interval.high, 0).ok())
+            .unwrap_or((1, 0))
+    }
+
+    /// `&`, `|`, `->` and `?:` stop once their value is known, as they do in a step.
     fn evaluate<'e>(&self, expr: &'e Expr, me: i64) -> Result<i64, Failure<'e>>
     where
         'a: 'e,
@@ -85,19 +95,41 @@ impl<'a> Values<'a> {
             ExprKind::Constant(constant) => self.constants[*constant].clone(),
             ExprKind::Size => Ok(self.n as i64),
             ExprKind::Me => Ok(me),
+            ExprKind::And(parts) | ExprKind::Or(parts) => {
+                let decisive = i64::from(matches!(expr.kind, ExprKind::Or(_)));
+                for part in parts {
+                    if self.evaluate(part, me)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(1 - decisive)
+            }
+            ExprKind::Binary(Operator::Implies, left, right) => match self.evaluate(left, me)? {
+                0 => Ok(1),
+                _ => self.evaluate(right, me),
+            },
+            ExprKind::Choose(parts) => match self.evaluate(&parts[0], me)? {
+                0 => self.evaluate(&parts[2], me),
+                _ => self.evaluate(&parts[1], me),
+            },
             _ => {
                 let operands =
                     expr.operands().into_iter().map(|x| self.evaluate(x, me).map(Term::number));
-                Ok(self.operate(expr, &operands.collect::<Result<Vec<_>, _>>()?)?.low())
+                Ok(self.operate(expr, &operands.collect::<Result<Vec<_>, _>>()?, true)?.low())
             }
         }
     }
 
-    /// [`operate`], refused where it has no meaning or can leave the limit.
-    pub fn operate<'e>(&self, expr: &'e Expr, operands: &[Term]) -> Result<Term, Failure<'e>> {
+    /// [`operate`], refused where it can leave the limit, or has no meaning and yet `is_evaluated`.
+    pub fn operate<'e>(
+        &self,
+        expr: &'e Expr,
+        operands: &[Term],
+        is_evaluated: bool,
+    ) -> Result<Term, Failure<'e>> {
         match (&expr.kind, operands) {
             (ExprKind::Binary(Operator::Divide | Operator::Remainder, _, divisor), [_, value])
-                if value.low() <= 0 =>
+                if is_evaluated && value.low() <= 0 =>
             {
                 return Err((
                     divisor,
@@ -145,6 +177,8 @@ pub fn operate(kind: &ExprKind, operands: &[Term], n: i64) -> Term {
             Operator::Add => x.plus(y),
             Operator::Subtract => x.plus(&y.negated()),
             Operator::Multiply => x.times(y),
+            // Only where a constant switches the division off, so any value will do.
+            Operator::Divide | Operator::Remainder if y.low() <= 0 => Term::number(0),
             Operator::Divide => x.quotient(y.low()),
             Operator::Remainder => x.remainder(y.low()),
             Operator::Equal => x.equals(y),

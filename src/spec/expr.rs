@@ -188,6 +188,11 @@ impl Expr {
         })
     }
 
+    /// Whether it needs no more than the constants and n.
+    pub fn is_constant(&self) -> bool {
+        !self.walk().any(super::typing::varies)
+    }
+
     /// The parts that `&` joins; `true` has none.
     pub fn conjuncts(&self) -> Vec<&Expr> {
         match &self.kind {

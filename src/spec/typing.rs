@@ -302,7 +302,9 @@ impl<'a> Scope<'a> {
         let right = self.boxed(&node.operands[1], takes)?;
         if matches!(operator, Operator::Divide | Operator::Remainder) {
             self.require_constant(&right, "a divisor")?;
-            if numeral(&right).is_some_and(|divisor| divisor <= 0) {
+            // A `def` may test its argument before it divides by it.
+            let is_written_here = node.operands[1].expansion == node.expansion;
+            if is_written_here && numeral(&right).is_some_and(|divisor| divisor <= 0) {
                 return Err(self.error(&right.span.0, "a divisor must be positive"));
             }
         }

@@ -2,7 +2,7 @@
 
 use super::clock::Ticks;
 use super::extent::Extent;
-use super::facts::{self, Likeness, Symmetry};
+use super::facts::{Likeness, Symmetry};
 use super::ground::{Grounder, World};
 use super::{Process, System, cycles, undefined};
 use crate::base::bounds::FairnessBound;
@@ -54,8 +54,7 @@ impl Claim {
         named: Vec<Process>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let extent = Extent::of(system);
-        facts::conditions(property).try_for_each(|x| extent.check_condition(x, named.len()))?;
+        Extent::of(system).check_formula(&property.formula, named.len())?;
         let process = |subject: &Subject| match subject {
             Subject::Single(process) => *process,
             Subject::Named => named[0],

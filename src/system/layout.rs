@@ -80,6 +80,8 @@ pub struct Layout {
     pub token: Option<SlotId>,
     /// For each of the model's variables.
     pub cells: Vec<Cells>,
+    /// Whether it was made by [`Self::of_any_size`].
+    pub(super) stands_for_other_sizes: bool,
     /// The first process of each template, and then the number of processes.
     first_processes: Vec<Process>,
 }
@@ -88,11 +90,15 @@ impl Layout {
     /// Refuses an `n` for which the spec describes no system.
     pub fn new(model: &Arc<Model>, n: usize) -> Result<Self, Error> {
         check_size(model, n)?;
-        Self::of_any_size(model, n)
+        Self::build(model, n, false)
     }
 
     /// For a size that stands in for others, and need not be one that the spec allows.
     pub fn of_any_size(model: &Arc<Model>, n: usize) -> Result<Self, Error> {
+        Self::build(model, n, true)
+    }
+
+    fn build(model: &Arc<Model>, n: usize, stands_for_other_sizes: bool) -> Result<Self, Error> {
         let values = model.values_at(n);
         let constants = values.constants()?;
         let mut first_processes = vec![0];
@@ -110,6 +116,7 @@ impl Layout {
             model: Arc::clone(model),
             n,
             constants,
+            stands_for_other_sizes,
             first_processes,
             slots: Vec::new(),
             token: model.topology.is_some().then_some(n),

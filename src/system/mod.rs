@@ -17,6 +17,7 @@ pub mod likeness;
 mod quantify;
 pub mod queue;
 mod spell;
+mod switches;
 pub mod topology;
 pub mod undefined;
 

@@ -17,7 +17,7 @@ impl<'a> Grounder<'a> {
             Domain::Copies => self.layout.copies(),
             Domain::Template(template) => self.layout.members(*template),
             Domain::Range(range) => {
-                let (low, high) = self.values.interval(range).expect("the extent has been checked");
+                let (low, high) = self.values.interval_or_empty(range);
                 return Either::Left((low..=high).map(|number| (number, None)));
             }
         };

@@ -1,5 +1,7 @@
 //! What the language with variables accepts, and the error for each way to get it wrong.
 
+mod switches;
+
 use crate::language::assert_error;
 use itertools::Itertools;
 use promptmc::Spec;

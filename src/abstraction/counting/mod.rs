@@ -86,12 +86,9 @@ impl Counting {
     ) -> Result<Problem, Stop> {
         let (reps, estimator) = (&self.reps, &mut Estimator::new(Some));
         let world = reps.world(&[]);
-        let extent = Extent::of(&reps.layout);
-        let is_known = formula.atoms().iter().all(|atom| match atom {
-            Atom::Condition(expr) => extent.check_condition(expr, reps.named.len()).is_ok(),
-            Atom::Fault(_) => true,
-            Atom::Deadlock | Atom::Stalled(_) => false,
-        });
+        let is_countable = |atom: &&Atom| matches!(atom, Atom::Condition(_) | Atom::Fault(_));
+        let is_known = formula.atoms().iter().all(is_countable)
+            && Extent::of(&reps.layout).check_formula(formula, reps.named.len()).is_ok();
         let (terms, hazards) = Grounder::within(&reps.layout, &world, budget, |grounder| {
             grounder.bound = reps.named.clone().map(|copy| reps.number(copy)).collect();
             let mut hazards = Vec::new();

@@ -93,7 +93,7 @@ impl PartialStep {
         let mut partials = vec![self];
         for choice in &transition.choices {
             let range = match &choice.domain {
-                Domain::Range(range) => Some(Extent::of(&reps.layout).interval(range)?),
+                Domain::Range(range) => Some(Extent::of(&reps.layout).interval_or_empty(range)),
                 Domain::Copies => None,
                 Domain::Template(_) => {
                     return Err(Stop::Bug("a second sized template was to be counted".to_owned()));
