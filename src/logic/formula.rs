@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+/// `!`, `G`, `F` and `Fp`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unary {
     Not,
@@ -10,6 +11,7 @@ pub enum Unary {
     Promptly,
 }
 
+/// `U`, `R`, `W`, `->` and `<->`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binary {
     Until,
@@ -19,7 +21,8 @@ pub enum Binary {
     Iff,
 }
 
-/// `And` and `Or` take any number of operands, so that a long chain is not a deep tree.
+/// A formula over atoms of the type `A`. `And` and `Or` take any number of operands, so that a long
+/// chain is not a deep tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Formula<A> {
     Const(bool),

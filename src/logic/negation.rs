@@ -6,9 +6,11 @@ use std::hash::Hash;
 
 pub type NodeId = usize;
 
+/// A subformula in negation normal form.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum NnfNode<A> {
     Const(bool),
+    /// An atom, and the truth value that it must have.
     Literal(A, bool),
     And(Vec<NodeId>),
     Or(Vec<NodeId>),
@@ -49,9 +51,9 @@ impl<A: Clone + Eq + Hash> Negation<A> {
         Self { nodes: builder.nodes, root }
     }
 
-    /// For each node, whether every counterexample is rid of it for good after finitely many
-    /// steps. An until is, unless something endless above it asks for it again. A `Lasts` is
-    /// endless if the clock may stop (`clock_may_stop`), and is like an until otherwise.
+    /// For each node, whether a counterexample needs it for only finitely many steps. That is so
+    /// for an until, unless it lies under an operator that can ask for it again for ever. A `Lasts`
+    /// is like an until, unless the clock may stop ticking (`clock_may_stop`).
     pub fn transient(&self, clock_may_stop: bool) -> Vec<bool> {
         let mut endless = vec![false; self.nodes.len()];
         for (id, node) in self.nodes.iter().enumerate().rev() {

@@ -1,13 +1,16 @@
-//! Whether a lasso with pumps breaks every k, when each pump is repeated k + 1 more times.
+//! Decides whether a lasso with pumps refutes a formula for every k. A *pump* is a cycle within the
+//! lasso. For a given k, the run in question repeats each pump k + 1 more times.
 
 use super::formula::{Binary, Formula, Unary};
 use super::word::{Word, zip};
 use crate::base::bounds::PromptBound;
 use std::ops::Range;
 
+/// The result of [`PumpedWord::judge`].
 #[derive(Debug, PartialEq, Eq)]
 pub enum Pumped {
     BreaksEveryK,
+    /// The run for this k satisfies the formula.
     Satisfies(PromptBound),
     /// Breaks each k below this one; checking the rest would take too long.
     Undecided(PromptBound),
@@ -20,7 +23,8 @@ pub struct PumpedWord<'a, A> {
     pub pumps: &'a [Range<usize>],
 }
 
-/// Where a formula is true, and where false, in every copy of a position and with every k.
+/// A three-valued truth for each position: `yes` or `no` is set where the formula has that value in
+/// every repetition of the position, and for every k.
 struct Certain {
     yes: Vec<bool>,
     no: Vec<bool>,

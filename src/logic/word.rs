@@ -70,8 +70,9 @@ impl<A> Word<'_, A> {
         }
     }
 
-    /// Solves value(i) = rule(i, value(i + 1)). The first lap settles the loop's start, from which
-    /// every position of the loop is in sight; the second settles the rest.
+    /// Solves value(i) = rule(i, value(i + 1)) by two backward passes. The first pass over the loop
+    /// gives the right value at its start, from which the whole loop lies ahead. The second gives
+    /// all others.
     pub fn backwards<T: Copy>(&self, at_infinity: T, rule: impl Fn(usize, T) -> T) -> Vec<T> {
         let mut values = vec![at_infinity; self.len];
         let mut later = at_infinity;

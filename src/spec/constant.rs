@@ -55,7 +55,7 @@ impl Model {
 }
 
 impl<'a> Values<'a> {
-    /// For constants that have been worked out.
+    /// For a model whose constants at this n have already been evaluated.
     pub fn known(model: &'a Model, n: usize, constants: &[i64]) -> Self {
         Self { model, n, constants: constants.iter().copied().map(Ok).collect() }
     }

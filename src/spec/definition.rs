@@ -25,12 +25,13 @@ struct Definition<'a> {
     body: SyntaxNode<'a>,
 }
 
+/// All `def`s of a spec.
 #[derive(Default)]
 pub struct Definitions<'a> {
     /// In the order of the file.
     all: Vec<Definition<'a>>,
     by_name: FxHashMap<String, Vec<usize>>,
-    /// The parts that have been added to the spec so far. It grows with each expansion.
+    /// How many nodes expansion has added to the spec so far.
     added: Cell<usize>,
 }
 
@@ -60,7 +61,8 @@ impl Definitions<'_> {
         })
     }
 
-    /// Counts parts that writing out what stands `at` a place adds to the spec.
+    /// Counts `parts` nodes that the expansion of the text at `at` adds, and refuses the spec once
+    /// they pass the limit.
     pub fn charge(&self, source: &Source, parts: usize, at: &Range<usize>) -> Result<(), Error> {
         self.added.set(self.added.get() + parts);
         if self.added.get() <= EXPANDED_PARTS {
@@ -126,10 +128,10 @@ fn names_a_template(node: &SyntaxNode) -> bool {
     node.rule() == Rule::over_in && node.operands.len() == 2
 }
 
-/// The row as it is written, or one use of a `def`.
+/// The context in which a tree is expanded: the expression as it is written, or one use of a `def`.
 #[derive(Default)]
 struct Frame<'a> {
-    /// The `def`, and the template in which it or the row stands.
+    /// The `def` whose body is being expanded.
     inside: Option<usize>,
     owner: Option<usize>,
     expansion: usize,
@@ -206,8 +208,9 @@ impl<'a> Scope<'a> {
         self.expand(&mut inner, body, depth + 1)
     }
 
-    /// The `def` that a name or a call means: the own one, else the shared one, else the only one.
-    /// A variable that is as near comes first.
+    /// The `def` that a name or a call refers to: that of the same template, else the top-level
+    /// one, else the only one of that name. A variable declared at the same level or nearer wins
+    /// over it.
     fn definition(&self, frame: &Frame, node: &SyntaxNode) -> Result<Option<usize>, Error> {
         let (names, definitions) = (self.names, &self.names.definitions);
         let place = match node.rule() {

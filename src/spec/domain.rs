@@ -21,7 +21,7 @@ impl Binding {
         Self { name: name(word), expansion: Some(expansion), span: span(word) }
     }
 
-    /// One that takes up its place, and that no name means.
+    /// A binding that no name refers to. It only keeps the positions of the later ones right.
     pub fn unseen(name: String) -> Self {
         Self { name, expansion: None, span: 0..0 }
     }

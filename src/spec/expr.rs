@@ -16,7 +16,8 @@ impl Span {
         Self(range, None)
     }
 
-    /// Where it comes to stand once each `def` is written out.
+    /// The place outside any `def`: the use of the `def` if it lies inside one, and else the span
+    /// itself.
     pub fn outermost(&self) -> Range<usize> {
         self.1.clone().unwrap_or_else(|| self.0.clone())
     }
@@ -82,6 +83,7 @@ pub struct Access {
     pub span: Span,
 }
 
+/// The outermost operation of an expression.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ExprKind {
     Number(i64),
@@ -127,6 +129,7 @@ pub enum ExprKind {
     Push(Box<Expr>, Box<Expr>),
 }
 
+/// An expression, and where it is written.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -138,7 +141,7 @@ impl Expr {
         Self { kind, span: Span::at(span) }
     }
 
-    /// The ends of a range are not among them.
+    /// The direct subexpressions. The ends of a quantifier's range are not included.
     pub fn operands(&self) -> Vec<&Expr> {
         match &self.kind {
             ExprKind::Read(access) => access.indices.iter().collect(),
@@ -222,6 +225,7 @@ impl Expr {
     }
 }
 
+/// What follows `do`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Update {
     Assign(Access, Expr),

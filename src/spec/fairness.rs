@@ -1,4 +1,4 @@
-//! The fairness modes, each as a row of facts.
+//! The fairness modes, and a table of what each one requires of a run.
 
 use serde::{Deserialize, Serialize};
 use std::fmt;

@@ -63,7 +63,8 @@ impl Scope<'_> {
         Declaration { what, span }
     }
 
-    /// All meanings that the name could have with its indices, also those that nearer ones shut out.
+    /// All meanings that the name could have with its indices, including those that a nearer
+    /// declaration hides.
     fn rivals(&self, mention: &Mention) -> impl Iterator<Item = Meaning> {
         let (names, word) = (self.names, name(&mention.word));
         let shared = names.variable_of(None, &word).map(Meaning::Variable);
@@ -77,7 +78,8 @@ impl Scope<'_> {
         all.filter(|meaning| self.takes_indices(meaning, mention))
     }
 
-    /// The name is `taken` in this meaning.
+    /// Records that the name is `taken` in this meaning, and warns if another of the same sort
+    /// would fit too.
     pub fn note_hidden(&self, taken: &Meaning, mention: &Mention) {
         let own = self.declaration(taken, mention);
         let alike = self.rivals(mention).filter(|other| self.sort_of(other) == self.sort_of(taken));
@@ -108,7 +110,7 @@ impl Scope<'_> {
         }
     }
 
-    /// Points at each of these too.
+    /// Adds the places of these declarations to an error.
     pub fn with_declarations(&self, error: Error, all: &[Declaration]) -> Error {
         let source = self.names.source;
         all.iter().fold(error, |error, Declaration { what, span }| match span {

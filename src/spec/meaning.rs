@@ -8,6 +8,7 @@ use super::words;
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
 
+/// What a name may refer to.
 #[derive(Clone)]
 pub enum Meaning {
     Variable(usize),
@@ -33,7 +34,7 @@ pub fn built_in(word: &str) -> Option<Meaning> {
     })
 }
 
-/// A name as it is written.
+/// One occurrence of a name, with its qualifier and its indices.
 pub struct Mention<'n, 'p> {
     pub place: Pair<'p>,
     pub qualifier: Option<usize>,
@@ -76,7 +77,7 @@ impl Scope<'_> {
         [bound, variable, state, constant, symbol, built_in].into_iter().flatten().collect()
     }
 
-    /// The levels at which the name is bound, from the inside.
+    /// The positions in [`Scope::bound`] that bind this name, the innermost first.
     pub fn levels(&self, mention: &Mention) -> impl Iterator<Item = usize> {
         let (word, expansion) = (name(&mention.word), Some(mention.expansion));
         self.bound.iter().positions(move |x| x.name == word && x.expansion == expansion).rev()

@@ -20,6 +20,7 @@ pub type StateId = u16;
 /// A state numbered across all templates, as guards see it.
 pub type Place = usize;
 
+/// The part that a transition plays in passing the token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
     Internal,
@@ -40,6 +41,8 @@ impl TokenGuard {
     }
 }
 
+/// `FROM -> TO for CHOICES when GUARD do UPDATES`, with a single source and with `else` written
+/// out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Transition {
     pub from: StateId,
@@ -70,6 +73,7 @@ impl Transition {
     }
 }
 
+/// A `process` declaration.
 #[derive(Clone, Debug)]
 pub struct Template {
     pub name: String,
@@ -208,6 +212,7 @@ pub enum Atom {
     Fault(Subject),
 }
 
+/// The process that a built-in atom is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     /// A process that is no copy.
@@ -216,6 +221,7 @@ pub enum Subject {
     Named,
 }
 
+/// A `property` of the spec, or a built-in one such as freedom from deadlock.
 #[derive(Clone, Debug)]
 pub struct Property {
     pub name: String,
@@ -301,6 +307,7 @@ impl Property {
     }
 }
 
+/// A spec that has been read and type checked. It does not depend on n.
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The name of the file, and its text.

@@ -23,6 +23,7 @@ pub struct Signature {
     pub symbols: FxHashSet<usize>,
 }
 
+/// The symbol table.
 pub struct Names<'a> {
     pub source: &'a Source<'a>,
     pub templates: &'a [Template],

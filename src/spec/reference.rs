@@ -1,7 +1,7 @@
-//! Reads a name with its indices.
+//! Resolves a name with its indices to a variable, a state or a value.
 //!
-//! Indices nest as deep as the limit allows, also on a small stack. So what does not recurse is
-//! kept out of line.
+//! Indices may nest as deep as the limit allows, even on a small stack. So the functions that do
+//! not recurse are `#[inline(never)]`, which keeps the frames of those that do small.
 
 use super::expr::{Access, Expr, ExprKind};
 use super::meaning::{Meaning, Mention};
@@ -13,7 +13,8 @@ use crate::base::error::{Error, suggest};
 use crate::base::text::count;
 
 impl Scope<'_> {
-    /// Of several meanings, the first that fits.
+    /// The nearest meaning that takes the written indices and has the expected sort, or else the
+    /// one that fits best.
     #[inline(never)]
     fn meaning(&self, mention: &Mention, hint: Option<Sort>) -> Result<Meaning, Error> {
         let misfit = |meaning: &Meaning| {

@@ -18,6 +18,7 @@ enum Strength {
     Atom,
 }
 
+/// Prints expressions, with no more brackets than it needs to be unambiguous.
 pub struct Speller<'a> {
     pub model: &'a Model,
     /// What to write for each bound name.
@@ -34,6 +35,7 @@ impl Speller<'_> {
         self.above(Strength::Product, expr)
     }
 
+    /// Prints `expr`, in brackets unless it binds more tightly than `weakest`.
     fn above(&mut self, weakest: Strength, expr: &Expr) -> String {
         match self.spell(expr) {
             (text, strength) if strength > weakest => text,

@@ -149,7 +149,7 @@ impl Model {
         }
     }
 
-    /// What fixes n, to stand before "fixes n".
+    /// What fixes n, as the subject of the phrase "… fixes n".
     pub fn size_fixer(&self) -> String {
         match self.fixing_size() {
             Some(_) => format!("the size of `{}`", self.replicated().name),
@@ -198,7 +198,7 @@ impl Model {
         (least..=last).find(|&n| self.check_indices(property, n).is_ok()).unwrap_or(least)
     }
 
-    /// `why`, with the n at which it is so if the spec has one.
+    /// Prefixes a message with "at n = …", if the spec has an n.
     pub fn at_size(&self, n: usize, why: String) -> String {
         if self.has_copies() { format!("at n = {n}, {why}") } else { why }
     }

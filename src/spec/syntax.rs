@@ -10,6 +10,7 @@ pub struct Grammar;
 
 pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
+/// The text of a spec, and the name by which errors call it.
 pub struct Source<'a> {
     pub origin: &'a str,
     pub text: &'a str,
@@ -81,7 +82,8 @@ pub fn trim_gap(mut text: &str) -> &str {
     }
 }
 
-/// Where a pair stands, without the gap that pest includes before an absent option.
+/// Where a pair stands. pest includes trailing white space and comments if an optional part is
+/// absent, and these are cut off.
 pub fn span(pair: &Pair) -> Range<usize> {
     let start = pair.as_span().start();
     start..start + trim_gap(pair.as_str()).len()

@@ -1,5 +1,6 @@
-//! Gives a flat row of the grammar its shape, by operator precedence and without recursion. No tree
-//! is deeper than the limit, so whatever reads one may recurse.
+//! Turns the flat sequence of tokens that the grammar gives for an expression into a tree, by the
+//! shunting-yard algorithm. It does not recurse, and it refuses a tree deeper than the limit, so
+//! later passes may recurse.
 
 use super::expr::Span;
 use super::syntax::{Pair, Rule, Source, span};
@@ -7,6 +8,7 @@ use crate::base::error::Error;
 use crate::base::limits::FORMULA_DEPTH;
 use std::ops::Range;
 
+/// An expression as it is written, before its names are resolved.
 #[derive(Clone)]
 pub struct SyntaxNode<'a> {
     /// A leaf, an operator, or what opens a bracket: `a[`, `succ(`, `all {j:`. For `c ? a : b`, the `:`.
@@ -15,9 +17,10 @@ pub struct SyntaxNode<'a> {
     /// `a[`, the arguments of `f(`, and for `all {j in` the template or the two ends, then the body.
     pub operands: Vec<SyntaxNode<'a>>,
     pub span: Range<usize>,
-    /// Which use of a `def` it comes from, counted from 1, and where the outermost of those stands.
-    /// A bound name is seen only within the same one.
+    /// Identifies the use of a `def` that this node was expanded from; 0 outside any. A bound name
+    /// is visible only to nodes of the same expansion.
     pub expansion: usize,
+    /// Where the outermost `def` is used, if the node comes from one.
     pub used_at: Option<Range<usize>>,
     depth: usize,
     in_brackets: bool,
@@ -33,7 +36,7 @@ impl<'a> SyntaxNode<'a> {
         Self { head, operands, span, expansion: 0, used_at: None, depth, in_brackets: false }
     }
 
-    /// The same head over other operands; `None` if that is too deep.
+    /// This node with other operands; `None` if the result is too deep.
     pub fn over(&self, operands: Vec<Self>) -> Option<Self> {
         Some(Self::new(self.head.clone(), operands, self.span.clone()))
             .filter(|node| node.depth <= FORMULA_DEPTH)
@@ -92,6 +95,7 @@ fn strength(rule: Rule) -> Strength {
     }
 }
 
+/// The stacks of the shunting-yard algorithm.
 struct Yard<'a, 's> {
     source: &'s Source<'s>,
     operands: Vec<SyntaxNode<'a>>,
