@@ -1,5 +1,6 @@
-//! What the engines search: slots, guarded moves, and who has to progress. A system under a
-//! fairness is a machine, and so is each abstraction of it, so every engine runs on all of them.
+//! A *machine* is what the engines search: a fair transition system, given by slots, guarded moves
+//! and fairness constraints. An instance under a fairness mode is a machine, and so is each
+//! abstraction of it, so every engine runs on all of them.
 
 pub mod problem;
 pub mod shape;
@@ -25,17 +26,19 @@ pub type ConstraintId = usize;
 /// We say that the constraint *progresses* in a step that meets it, and *waits* in any other step.
 #[derive(Clone, Debug)]
 pub struct FairnessConstraint {
-    /// The states from which it progresses in any step.
+    /// The states in which the constraint counts as met whatever move is taken, such as those in
+    /// which a process is blocked under weak fairness.
     pub excused: Term,
-    /// If a run is in such states infinitely often, the constraint must progress infinitely often.
+    /// If a run visits these states infinitely often, it must meet the constraint infinitely often.
     pub demanded: Term,
-    /// Whether b bounds its waits, so that it has to progress in every pump.
+    /// Whether b bounds the time between two steps that meet it. If so, every pump must meet it.
     pub covered: bool,
-    /// Whether this machine counts its waits, and has rounds wait for it. Only if it is covered.
+    /// Whether this machine enforces that bound, and lets no round end before the constraint is
+    /// met. An abstraction may leave a covered constraint untracked.
     pub tracked: bool,
 }
 
-/// A copy goes from one class to another.
+/// In counter abstraction: the move takes a copy from one class to another, if `when` holds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Flow {
     pub from: usize,
@@ -43,18 +46,21 @@ pub struct Flow {
     pub when: Term,
 }
 
+/// A guarded command of a machine. Each step of a run takes one move.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Move {
     pub guard: Term,
-    /// Those that apply to one slot agree, and stay within its size.
+    /// All read the state before the move. Those that apply to one slot agree, and stay within its
+    /// size.
     pub updates: Vec<Assignment>,
-    /// The constraints that progress by this move, each if its condition holds before it.
+    /// The fairness constraints that this move meets, each if its condition holds before the move.
     pub credits: Vec<(ConstraintId, Term)>,
-    /// At any one n, a cycle that takes a copy out of a class also puts one in.
+    /// Only in counter abstraction. At any fixed n, a cycle that takes a copy out of a class also
+    /// puts one in, so a loop that does not is spurious.
     pub flows: Vec<Flow>,
     /// Whether the property's clock counts this step.
     pub ticks: bool,
-    /// The processes that take part, by their constraints; `Nobody` also where the machine has none for them.
+    /// The processes that take part. It is `Nobody` also where an abstraction has hidden them.
     pub mover: Mover,
     /// The transition that each of them takes.
     pub transitions: Vec<usize>,
@@ -74,10 +80,13 @@ impl Move {
     }
 }
 
+/// A fair transition system. Its initial states are given by the [starts](Slot::starts) of its
+/// slots.
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub slots: Arc<[Slot]>,
-    /// Each is barred in a faulty state.
+    /// No move may be taken in a faulty state, though the guards do not say so; see
+    /// [`Self::steps`].
     pub moves: Arc<[Move]>,
     pub faulty: Term,
     /// The states that may repeat with nobody moving, faulty or not.
@@ -87,9 +96,10 @@ pub struct Machine {
     pub constraints: Vec<FairnessConstraint>,
     /// How many classes the flows speak of.
     pub classes: usize,
-    /// Whether rounds also wait for someone who is not tracked here, and so may end later.
+    /// Whether a round must also wait for a process that this abstraction does not track. If so, a
+    /// round may end at any time after the tracked ones have progressed.
     pub rounds_linger: bool,
-    /// The rest are facts that a search may use, and need not.
+    /// The symmetry group. This and the fields below are facts that a search may use or ignore.
     pub group: Option<Arc<Group>>,
     pub shape: LoopShape,
     /// At most one constraint progresses in a step.
@@ -142,7 +152,9 @@ impl Machine {
         })
     }
 
-    /// Where everybody keeps moving, no run that counts enters a state that leads to no cycle.
+    /// Drops the moves into control states from which no cycle of the template can be reached. It
+    /// applies only under the modes in which every process moves infinitely often, where no fair
+    /// run enters such a state.
     pub fn without_dead_ends(self, claim: &Claim) -> Self {
         let model = &claim.system.model;
         let live = model.templates.iter().map(cycles::live).collect_vec();
@@ -172,7 +184,7 @@ impl Machine {
         self.moves.iter().map(guarded).chain([self.rest()]).filter(|step| !step.guard.is_false())
     }
 
-    /// Just the states and the moves: nobody has to progress, and no symmetry is used.
+    /// The same states and moves, without fairness and without symmetry.
     pub fn bare(self) -> Self {
         let moves =
             self.moves.iter().map(|step| Move { credits: Vec::new(), ..step.clone() }).collect();

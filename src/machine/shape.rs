@@ -6,6 +6,8 @@ use crate::system::claim::Claim;
 use crate::system::cycles;
 use itertools::Itertools;
 
+/// The loop of a fair lasso has at least `shortest` steps, and its length is a multiple of
+/// `period`.
 #[derive(Clone, Copy, Debug)]
 pub struct LoopShape {
     pub shortest: usize,
@@ -15,7 +17,8 @@ pub struct LoopShape {
 impl LoopShape {
     pub const ANY: Self = Self { shortest: 1, period: 1 };
 
-    /// It needs that every process moves in the loop, which a blocked one need not under the weak modes.
+    /// The argument needs every process to move in the loop. Under the weak modes a blocked one
+    /// need not, so nothing is known there.
     pub fn of(claim: &Claim) -> Self {
         let (system, model) = (&claim.system, &claim.system.model);
         if !claim.fairness.demands_moves() {

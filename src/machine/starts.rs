@@ -4,12 +4,15 @@ use crate::system::layout::Slot;
 use crate::term::{SlotId, State, Value};
 use std::sync::Arc;
 
+/// Enumerates the initial states by backtracking over the slots that have a choice of initial
+/// value.
 pub struct Starts {
     slots: Arc<[Slot]>,
-    /// The slots that need a choice, each with the number of its next start to try. Those whose
-    /// starts have conditions come last.
+    /// The slots with a choice, each with the position of the next initial value to try. Those
+    /// whose initial values have conditions come last, since the conditions read the others.
     open: Vec<(SlotId, usize)>,
-    /// The one of them to choose for next; `None` at the end.
+    /// The position in `open` of the slot to choose for next; `None` once all states have been
+    /// given.
     current: Option<usize>,
     state: State,
 }
@@ -29,8 +32,9 @@ impl Starts {
         }
     }
 
-    /// Gives up the choices that vary fastest, as far as they make up to `most` states and no condition
-    /// reads them. Each state that it had is one of its own with one of those choices.
+    /// Splits the enumeration into a product of two. The result takes over the slots that vary
+    /// fastest, as many as have at most `most` combinations, and `self` keeps the rest. Nothing is
+    /// split off if any initial value has a condition.
     pub fn split_off(&mut self, most: usize) -> Self {
         let starts = |choice: &(SlotId, usize)| &self.slots[choice.0].starts[..];
         let is_free = self.open.iter().flat_map(starts).all(|start| start.when.is_true());
@@ -44,7 +48,8 @@ impl Starts {
         Self { slots, open, current: Some(0), state: self.state.clone() }
     }
 
-    /// The state that was given last; before that, one from which the first differs only by choices.
+    /// The state that was returned last. Before the first, a state in which the slots without a
+    /// choice have their initial values.
     pub fn state(&self) -> &State {
         &self.state
     }
@@ -53,7 +58,8 @@ impl Starts {
         self.advance_telling(|_, _| {})
     }
 
-    /// The next state. `chosen` hears of each value that may differ from the last one's.
+    /// The next state. `chosen` is called for each slot whose value may differ from that in the
+    /// last state.
     #[inline]
     pub fn advance_telling(&mut self, mut chosen: impl FnMut(SlotId, Value)) -> Option<&State> {
         loop {

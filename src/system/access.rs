@@ -1,5 +1,6 @@
-//! Grounds the reading and the writing of variables. An index that the state decides picks among
-//! the cells that it can reach.
+//! Grounds reads and writes of variables. Where an index depends on the state, a read becomes a
+//! choice among the elements that the index can reach, and a write becomes a conditional assignment
+//! to each.
 
 use super::fault::Mishap;
 use super::ground::{Assignment, Grounder};
@@ -8,7 +9,7 @@ use crate::spec::model::Type;
 use crate::term::{SlotId, Term};
 use itertools::Itertools;
 
-/// A cell of a variable.
+/// A variable with its indices evaluated to terms: a scalar, an element of an array, or a queue.
 #[derive(Clone, PartialEq)]
 pub struct Location {
     pub variable: usize,
@@ -24,7 +25,8 @@ impl Grounder<'_> {
         Location { variable: access.variable, positions }
     }
 
-    /// What `element` gives at `position`, among `len`. Outside them the state is faulty.
+    /// The `element` at `position`, out of `len`. A position out of range makes the state faulty,
+    /// so the result does not matter there.
     pub(super) fn pick(
         &mut self,
         position: &Term,

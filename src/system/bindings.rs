@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 type Choices = Box<dyn Iterator<Item = Vec<Process>>>;
 
-/// All choices but those that a symmetry of the system maps to an earlier one. The templates are
-/// renamed independently, so each has its own choices.
+/// Each way to choose processes for the indices, up to symmetry: a choice is left out if a symmetry
+/// of the system maps it to an earlier one. Templates are permuted independently of each other.
 pub fn bindings(layout: &Layout, property: &Property) -> Choices {
     let model = &layout.model;
     if let Some(literals) = &property.literals {
@@ -41,7 +41,7 @@ pub fn bindings(layout: &Layout, property: &Property) -> Choices {
     all
 }
 
-/// Of `h` distinct members; h is at least 1.
+/// The choices of `h` distinct members, up to `symmetry`. h is at least 1.
 fn among(members: Range<Process>, h: usize, symmetry: Symmetry) -> Choices {
     let first = members.start;
     match symmetry {

@@ -1,4 +1,5 @@
-//! A property on one system, with its indices chosen: what a single run can refute.
+//! A *claim* is a property of one instance under one fairness mode, with a process chosen for each
+//! index. A single run can refute it. `forall i. …` holds if the claim for each choice of i does.
 
 use super::clock::Ticks;
 use super::extent::Extent;
@@ -16,13 +17,14 @@ use std::sync::Arc;
 
 pub use super::bindings::bindings;
 
-/// An atom about particular processes.
+/// An atom of the property, and its ground term for the chosen processes.
 #[derive(Clone, Debug)]
 pub struct Fact {
     pub atom: Atom,
     pub term: Term,
 }
 
+/// A ground formula, with the system and the fairness mode that it is about.
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub system: Arc<System>,
@@ -32,12 +34,16 @@ pub struct Claim {
     pub formula: Formula<Fact>,
     /// The steps that `Fp` counts.
     pub ticks: Ticks,
-    /// Of the system and the formula, but for the named copies.
+    /// How the copies that no index names may be permuted without changing the system or the
+    /// formula.
     pub symmetry: Symmetry,
+    /// The symmetry of each template, before the topology is taken into account.
     pub likeness: Arc<Likeness>,
-    /// The claim is about faults, so a run may come to a faulty state, and then stays there.
+    /// Whether the claim is about faults. If so, a run may reach a faulty state, and then stays
+    /// there.
     pub halts_at_fault: bool,
-    /// Further states in which a run may stay, so that a path to one is a whole run.
+    /// Further states in which a run may stay for ever, so that a finite path to one counts as a
+    /// run.
     pub halts_where: Term,
 }
 
@@ -46,7 +52,8 @@ impl Claim {
     pub const IF_IT_STOPS: &str =
         "for a protocol that may stop or block, use `--fairness bounded-weak` or `weak`";
 
-    /// An error says that the property has no value in some states with this choice.
+    /// `named` has the process for each index. It is an error if the formula may have no value in
+    /// some state, as with an index out of range.
     pub fn new(
         system: &Arc<System>,
         fairness: Fairness,
@@ -130,7 +137,8 @@ impl Claim {
         }
     }
 
-    /// A b below which no run counts. It needs that one process at most progresses in a step.
+    /// A b below which no run counts, by the pigeonhole principle: m processes that progress one at
+    /// a time need a window of m steps.
     pub fn least_possible_b(&self) -> FairnessBound {
         let queue = if self.fairness.demands_moves() { self.covered().len() } else { 0 };
         FairnessBound(queue.saturating_sub(1) as u32)

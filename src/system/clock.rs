@@ -5,10 +5,11 @@ use super::{Process, TransitionInstance};
 use crate::spec::clock::Clock;
 use crate::spec::model::{Place, Property, StateId};
 
-/// A process takes part in a step, and goes from the first state to the second.
+/// What one process does in a step: the process, the state that it leaves, and the state that it
+/// enters.
 pub type Participant = (Process, StateId, StateId);
 
-/// A clock as a row of facts, with the property's indices chosen.
+/// Decides which steps tick, for a clock whose indices have been chosen.
 #[derive(Clone, Debug)]
 pub struct Ticks {
     /// Whether every step ticks, even one in which nobody moves. A shortcut that takes k for a
@@ -16,7 +17,7 @@ pub struct Ticks {
     pub every_step: bool,
     /// For each process, whether its moves can tick.
     watched: Vec<bool>,
-    /// If only a move into these places from outside them ticks.
+    /// For `clock entries`, its states: only a move into them from outside ticks.
     entered: Option<Vec<Place>>,
 }
 

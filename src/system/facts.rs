@@ -9,7 +9,7 @@ use crate::spec::model::{Atom, Model, Property, Transition};
 #[derive(Clone, Debug)]
 pub struct Obstacle {
     pub span: Span,
-    /// To follow "the spec has".
+    /// A phrase that completes "the spec has …".
     pub what: &'static str,
 }
 
@@ -28,6 +28,8 @@ impl Obstacle {
     }
 }
 
+/// Whether the guard is one that the cutoff theorems allow: a conjunction of `some`, `none` and
+/// `all` over states, or in a token system of `token` and `!token`.
 pub fn is_papers_guard(model: &Model, transition: &Transition) -> bool {
     transition.guard.conjuncts().into_iter().all(|guard| match model.topology {
         Some(_) => guard.as_token_guard().is_some(),
@@ -35,6 +37,7 @@ pub fn is_papers_guard(model: &Model, transition: &Transition) -> bool {
     })
 }
 
+/// The expressions that are the atoms of a property.
 pub fn conditions(property: &Property) -> impl Iterator<Item = &Expr> {
     property.formula.atoms().into_iter().filter_map(|atom| match atom {
         Atom::Condition(expr) => Some(&**expr),

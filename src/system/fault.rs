@@ -9,25 +9,28 @@ use crate::spec::model::{Model, Type};
 use crate::term::{SlotId, State, Term};
 use itertools::Itertools;
 
+/// The kind of a fault, with the terms that an error message needs to describe it.
 #[derive(Clone, Debug)]
 pub enum Mishap {
+    /// An index lies outside `first..=last`.
     Index {
         value: Term,
         first: i64,
         last: i64,
     },
-    /// `target` is the number of the slot.
+    /// A value lies outside the type of its variable. `target` is the number of the slot.
     Value {
         target: Term,
         value: Term,
     },
+    /// Two updates give one slot different values.
     Conflict {
         slot: SlotId,
         values: [Term; 2],
         /// Of the update that gives the first value.
         earlier: Span,
     },
-    /// `queue` is the number of its first slot.
+    /// A queue is empty or full. `queue` is the number of its first slot.
     Queue {
         queue: Term,
         length: Term,
@@ -44,7 +47,7 @@ pub enum Misuse {
     Overflow,
 }
 
-/// A state in which this `happens` is faulty.
+/// A possible fault at one place in the spec. It occurs in the states where `happens` holds.
 #[derive(Clone, Debug)]
 pub struct Hazard {
     pub happens: Term,
@@ -55,7 +58,8 @@ pub struct Hazard {
 }
 
 impl Hazard {
-    /// The hazard of an evaluation that takes place only if `reached`.
+    /// This hazard, restricted to the states where all of `reached` hold. `None` if folding
+    /// constants shows that there are none.
     pub fn given(&self, reached: &[Term]) -> Option<Self> {
         let happens = Term::and(reached.iter().chain([&self.happens]).cloned());
         (!happens.is_false()).then(|| Self { happens, ..self.clone() })
@@ -138,8 +142,8 @@ impl Hazard {
     }
 }
 
-/// For each slot that is assigned more than once, the hazard that a later value differs from the
-/// one before it. `proceeds` hears of the pairs to compare, and can end the work.
+/// The hazards that two assignments give one slot different values. `proceeds` is told how many
+/// pairs are about to be compared, and ends the work by returning false.
 pub fn conflicts<'a>(
     made: impl Iterator<Item = &'a (Assignment, Span)>,
     mut proceeds: impl FnMut(usize) -> bool,

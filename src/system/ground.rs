@@ -38,13 +38,15 @@ pub fn assign<'a>(updates: impl IntoIterator<Item = &'a Assignment>, state: &Sta
     next
 }
 
-/// What the slots and the processes of a layout stand for.
+/// How to read the slots and the processes of a layout. In an instance each stands for itself. In
+/// an abstraction a slot may be any term, and one process may stand for a whole class of copies.
 pub struct World {
     /// The number in each slot.
     pub reads: Vec<Term>,
-    /// How many processes each process stands for at least, which is 0 only if it stands for none;
-    /// and how many more.
+    /// For each process, a lower bound on the number of processes that it stands for. It is 0 only
+    /// if it stands for none.
     pub weights: Vec<Term>,
+    /// For each process, how many it stands for beyond its weight.
     pub surplus: Vec<Term>,
     /// n.
     pub size: Term,
@@ -62,23 +64,26 @@ impl World {
     }
 }
 
+/// Turns expressions into terms, and collects their [hazards](Hazard).
 pub struct Grounder<'a> {
     pub(super) layout: &'a Layout,
     pub(super) world: &'a World,
     pub(super) values: Values<'a>,
     /// The moving process and the state that it leaves; a property has none.
     pub mover: Option<(Process, StateId)>,
+    /// The value of each bound name, from the outermost.
     pub bound: Vec<i64>,
-    /// What has to hold for the evaluation to get to where it is.
+    /// The path condition: what must hold for evaluation to reach the current subexpression.
     pub(super) path: Vec<Term>,
     pub hazards: Vec<Hazard>,
     pub(super) queue_updates: Vec<QueueUpdate>,
-    /// How many processes are inside, or else outside, a set of places.
+    /// A cache for `some {a, b}` and its like: how many processes are in a set of states, or for
+    /// `all` outside it.
     pub(super) censuses: FxHashMap<(Vec<Place>, Quantifier), Term>,
     budget: Option<&'a Budget>,
-    /// The parts made since the budget last heard of them.
+    /// The number of subterms made since the budget was last charged.
     parts: Work,
-    /// Once this is set, the terms that come out mean nothing.
+    /// Why the budget ended the work. From then on the terms that are returned mean nothing.
     stop: Option<Stop>,
 }
 
@@ -116,7 +121,8 @@ impl<'a> Grounder<'a> {
             .map(|()| made)
     }
 
-    /// Counts parts that are about to be made, and says whether to go on.
+    /// Charges for this many subterms that are about to be made. Returns false once the budget is
+    /// spent.
     pub fn proceeds(&mut self, parts: usize) -> bool {
         const PARTS_AT_A_TIME: Work = 1000;
         self.parts += parts as Work;
@@ -136,6 +142,7 @@ impl<'a> Grounder<'a> {
         self.layout.token.map(|slot| (slot, &self.world.reads[slot]))
     }
 
+    /// Does `work` with `condition` added to the path condition.
     pub(super) fn under<T>(&mut self, condition: Term, work: impl FnOnce(&mut Self) -> T) -> T {
         self.path.push(condition);
         let result = work(self);
@@ -143,6 +150,7 @@ impl<'a> Grounder<'a> {
         result
     }
 
+    /// Records the hazard that `condition` is false when evaluation gets here.
     pub(super) fn demand(
         &mut self,
         condition: &Term,

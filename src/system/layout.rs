@@ -19,13 +19,14 @@ pub struct Start {
     pub when: Term,
 }
 
+/// One component of a state, with the values 0 to `size - 1`.
 #[derive(Clone, Debug)]
 pub struct Slot {
     /// The number that the value 0 stands for.
     pub low: i64,
     pub size: usize,
     pub starts: Arc<[Start]>,
-    /// Whether its numbers name copies.
+    /// Whether it holds the number of a copy, as a `copy` variable and the token do.
     pub is_pointer: bool,
 }
 
@@ -71,6 +72,7 @@ impl Cells {
     }
 }
 
+/// Which slot holds each control state and each variable of an instance.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub model: Arc<Model>,

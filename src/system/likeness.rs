@@ -21,7 +21,8 @@ pub enum Symmetry {
     Full,
 }
 
-/// The topology aside, and as far as a property keeps it once its indices are renamed along.
+/// The symmetry of a spec and a property, whose indices are permuted along with the processes. The
+/// topology is left to [`Self::with_topology`].
 #[derive(Debug)]
 pub struct Likeness {
     /// Of the main template.
@@ -69,7 +70,8 @@ impl Likeness {
     }
 }
 
-/// The plain numbers, then one for each template, then those of ranges.
+/// An element of the union-find structure. 0 is the plain numbers; then comes one for each
+/// template, and then one for each range in the spec.
 type Class = usize;
 
 const PLAIN: Class = 0;
@@ -78,6 +80,7 @@ fn of_template(template: usize) -> Class {
     template + 1
 }
 
+/// The state of the inference, which unifies classes as type inference does types.
 struct Inference<'a> {
     model: &'a Model,
     /// A union-find forest in which the least class of a tree is its root.
@@ -87,6 +90,7 @@ struct Inference<'a> {
     indices: Vec<Vec<Class>>,
     owner: Option<usize>,
     bound: Vec<Class>,
+    /// Whether `succ` or `pred` occurs, which leaves only the rotations.
     goes_round: bool,
     obstacle: Option<Obstacle>,
 }
@@ -293,6 +297,7 @@ impl<'a> Inference<'a> {
     }
 }
 
+/// Whether this part of an expression is sure to name a copy, and not `nobody`.
 fn is_somebody(expr: &Expr) -> bool {
     matches!(
         expr.kind,

@@ -1,5 +1,7 @@
-//! One instance of a spec, as finite slots and guarded moves. This is the one definition of a step,
-//! of *blocked* and of *progress*: the replay interprets it, and the engines compile it.
+//! One instance of a spec: the system at a fixed n, as slots and guarded commands.
+//!
+//! This is the one definition of a step, of *blocked* and of *progress*. The replay of a trace
+//! interprets it directly, and the engines search a [machine](crate::machine) that is made from it.
 
 mod access;
 pub mod bindings;
@@ -33,7 +35,8 @@ use layout::Layout;
 use std::sync::Arc;
 use topology::Graph;
 
-/// The single processes come first, then the copies.
+/// The number of a process, from 0. The single processes come first, then the copies. It is also
+/// the slot of the process's control state.
 pub type Process = usize;
 
 /// Who takes part in a step.
@@ -111,18 +114,19 @@ impl<'a> TransitionInstance<'a> {
     }
 }
 
+/// The slots and the steps of one instance. It depends on no property and no fairness mode.
 #[derive(Debug)]
 pub struct System {
     layout: Layout,
     /// Who can send the token to whom.
     pub graph: Option<Graph>,
-    /// For each process.
+    /// For each process, its transitions with every choice made.
     pub commands: Vec<Vec<Command>>,
     /// For each process, whether it can start a step. One that cannot is *blocked*.
     pub enabled: Vec<Term>,
     /// For each process, what can go wrong in the steps that it starts.
     pub hazards: Vec<Vec<Hazard>>,
-    /// No run passes through such a state.
+    /// The states in which some step would run into a fault. No run passes through one.
     pub faulty: Term,
 }
 
@@ -140,6 +144,7 @@ impl System {
         Self::on(Layout::new(model, n)?, graph, budget)
     }
 
+    /// The system with this layout, in which the token moves along `graph`.
     pub fn on(layout: Layout, graph: Option<Graph>, budget: &Budget) -> Result<Arc<Self>, Stop> {
         let commands = ground_commands(&layout, budget)?;
         let mut system = Self {
@@ -226,7 +231,7 @@ impl System {
         self.instances_of(Mover::One(process)).into_iter().chain(passes)
     }
 
-    /// Nothing can move.
+    /// The states in which no process can start a step.
     pub fn stuck(&self) -> Term {
         Term::and(self.enabled.iter().map(|enabled| !enabled))
     }
@@ -237,18 +242,20 @@ impl System {
         Term::or(finals.map(|state| self.slots[process].read(process).is(state as i64)))
     }
 
-    /// The states from which `process` progresses in any step, whoever takes it.
+    /// The states in which `process` counts as progressing without moving: under a weak mode, those
+    /// in which it is blocked.
     pub fn excused(&self, process: Process, fairness: Fairness) -> Term {
         if fairness.is_weak() { !&self.enabled[process] } else { Term::truth(false) }
     }
 
-    /// If a run is in such states infinitely often, `process` has to progress infinitely often.
+    /// The states that oblige `process` to progress: if a run visits them infinitely often, it must
+    /// progress infinitely often.
     pub fn demanded(&self, process: Process, fairness: Fairness) -> Term {
         demanded(fairness, &self.enabled[process])
     }
 }
 
-/// [`System::demanded`], for a process that can start a step where it is `enabled`.
+/// [`System::demanded`], given the states in which the process is `enabled`.
 pub fn demanded(fairness: Fairness, enabled: &Term) -> Term {
     match fairness.demand() {
         Demand::Never => Term::truth(false),
@@ -258,7 +265,8 @@ pub fn demanded(fairness: Fairness, enabled: &Term) -> Term {
 }
 
 impl Layout {
-    /// The process that progresses by taking part in a step.
+    /// The process for which a step counts as progress. Where the mode measures progress by the
+    /// token, that is the receiver of a pass; otherwise it is the process that starts the step.
     pub fn credited(&self, mover: Mover, fairness: Fairness) -> Option<Process> {
         match mover {
             _ if fairness.is_weak() || self.token.is_none() => mover.starter(),

@@ -11,7 +11,7 @@ use itertools::{Either, Itertools};
 pub type Member = (i64, Option<Process>);
 
 impl<'a> Grounder<'a> {
-    /// The members of a domain, but for the moving process and those that stand for nobody.
+    /// The members of a domain, without the moving process and without any process of weight 0.
     pub fn members(&self, domain: &Domain) -> impl Iterator<Item = Member> + Clone + use<'a> {
         let processes = match domain {
             Domain::Copies => self.layout.copies(),
@@ -76,7 +76,8 @@ impl<'a> Grounder<'a> {
         }
     }
 
-    /// How many processes meet their conditions. Only a `count` needs to know how many more than one.
+    /// How many processes meet their conditions, each counted by its weight. The surplus is added
+    /// only for `count`, since the other quantifiers just ask whether there is any.
     fn tally(&self, quantifier: Quantifier, conditions: Vec<(Process, Term)>) -> Term {
         let weights = &self.world.weights;
         let (plain, weighted): (Vec<_>, Vec<_>) =
@@ -94,7 +95,8 @@ impl<'a> Grounder<'a> {
             .plus(&Term::sum(weighted.into_iter().map(weigh)))
     }
 
-    /// The mover's own place is known, so all processes can share one census.
+    /// Grounds `some {a, b}` and its like. All movers share one count over every process, from
+    /// which the mover is subtracted: its own state is known from the transition.
     pub(super) fn among(&mut self, quantifier: Quantifier, places: &[Place]) -> Term {
         let (layout, inside) = (self.layout, quantifier != Quantifier::All);
         let key = (

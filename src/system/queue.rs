@@ -23,9 +23,10 @@ pub struct Contents {
     pub length: Term,
     /// As many as there is room for.
     items: Vec<Term>,
-    /// The queues that it may come from, each with its condition. Theirs are the room and the type.
+    /// The queue variables that the value may come from, each with the condition under which it
+    /// does. They decide its room and the type of its items.
     origins: Vec<(Term, Location)>,
-    /// What was done to it since, as in [`QueueUpdate::pushed`].
+    /// The pushes and pops that have been applied to it, as in [`QueueUpdate::pushed`].
     changes: Vec<Option<Term>>,
 }
 

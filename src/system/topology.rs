@@ -4,6 +4,7 @@ use crate::base::paths::reach;
 use crate::spec::model::Topology;
 use itertools::Itertools;
 
+/// A directed graph on the copies, which are numbered from 0.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Graph {
     /// Sorted and without repeats, like `predecessors`.

@@ -10,8 +10,8 @@ use crate::logic::formula::{Binary, Formula, Unary};
 use crate::term::{SlotId, Term, TermNode, Value};
 use rustc_hash::FxHashMap;
 
-/// The first of `hazards` that the formula's form does not rule out. They are those of each atom in
-/// turn.
+/// The first hazard that the tests to its left in the formula do not rule out. `hazards` has those
+/// of each atom, from left to right.
 pub fn first_hazard(
     formula: &Formula<Term>,
     hazards: Vec<Vec<Hazard>>,
@@ -70,7 +70,8 @@ fn value_of(formula: &Formula<Term>, path: &Term, paths: &mut Vec<Term>) -> Opti
     }
 }
 
-/// False only if folding constants shows it, for a queue at each of its lengths.
+/// Whether the hazard may occur under the condition `path`. The answer is false only if folding
+/// constants shows it; for a queue, each length is tried in turn.
 fn is_possible(hazard: &Hazard, path: &Term, budget: &Budget) -> Result<bool, Stop> {
     const WORK_PER_PART: Work = 200;
     let happens = Term::and([hazard.happens.clone(), path.clone()]);

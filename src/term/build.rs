@@ -21,7 +21,8 @@ fn condition(node: TermNode) -> Term {
     Term::new(node, 0, 1)
 }
 
-/// `And` if `decisive` is false, and `Or` if it is true.
+/// Makes an `And` if `decisive` is false, and an `Or` if it is true. One operand with the value
+/// `decisive` decides the result.
 fn junction(decisive: bool, operands: impl IntoIterator<Item = Term>) -> Term {
     /// A longer junction stays a part of its own, which other terms can share.
     const MOST_FLATTENED: usize = 8;
@@ -230,7 +231,7 @@ impl Term {
         }
     }
 
-    /// There must be an element.
+    /// The element at `index`, counted from 0. `elements` must not be empty.
     pub fn pick(index: &Term, elements: Vec<Term>) -> Self {
         if let Some(index) = index.constant() {
             return element(&elements, index).clone();

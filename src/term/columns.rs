@@ -5,9 +5,10 @@ use super::{SlotId, Term, TermNode, element};
 use rustc_hash::FxHashMap;
 use std::iter::zip;
 
+/// A set of terms with all their subterms. Each has a *column*: its value in each state of a batch.
 #[derive(Default)]
 pub struct Columns {
-    /// Each part comes after its operands, whose positions stand beside it.
+    /// The subterms, each after its operands, and with the positions of those operands.
     parts: Vec<(Term, Vec<usize>)>,
     positions: FxHashMap<Term, usize>,
     /// For each part, its value in each state.
@@ -15,7 +16,7 @@ pub struct Columns {
 }
 
 impl Columns {
-    /// The position of the term's column.
+    /// Adds a term if it is new, and returns the position of its column.
     pub fn add(&mut self, term: &Term) -> usize {
         self.positions.get(term).copied().unwrap_or_else(|| {
             let operands = term.operands().into_iter().map(|part| self.add(part)).collect();

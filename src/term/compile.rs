@@ -1,19 +1,21 @@
-//! Terms compiled for a search that evaluates them in very many states. A part that several terms
-//! share is worked out once in a state.
+//! Terms compiled for the explicit search, which evaluates them in very many states. A subterm that
+//! several terms share is evaluated at most once in each state.
 
 use super::{Term, TermNode, Value, element};
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::sync::Arc;
 
-/// The operand of an operation. The commonest ones need no call.
+/// A compiled term. The commonest forms are evaluated in place, and the rest refer to an entry of
+/// the [`Program`].
 #[derive(Clone, Copy, Debug)]
 pub enum Code {
     Number(i64),
+    /// The value of a slot plus a constant.
     Slot(u32, i64),
     Is(u32, Value),
     IsNot(u32, Value),
-    /// Two slots have the same value, or do not.
+    /// Whether two slots are equal, if the flag is true, or else whether they differ.
     Same(u32, u32, bool),
     Call(u32),
     CallNot(u32),
@@ -36,18 +38,20 @@ enum Operation {
 #[derive(Clone)]
 struct Entry {
     operation: Operation,
-    /// The number of the state in which the value was last worked out, and that value.
+    /// The [generation](Program::generation) in which the value was last computed, and that value.
     known: Cell<(u64, i64)>,
 }
 
+/// A set of compiled terms, with a cache of their values in the current state.
 #[derive(Clone, Default)]
 pub struct Program {
     entries: Vec<Entry>,
     codes: FxHashMap<Term, Code>,
+    /// Counts the evaluations. Raising it invalidates every cached value at once.
     generation: Cell<u64>,
 }
 
-/// A state, however it is kept.
+/// Read access to a state, in whatever form it is stored.
 pub trait Slots: Copy {
     fn get(self, slot: u32) -> Value;
 }
@@ -59,7 +63,7 @@ impl Slots for &[Value] {
     }
 }
 
-/// A program in one state.
+/// Evaluates the terms of a [`Program`] in one state.
 #[derive(Clone, Copy)]
 pub struct Evaluation<'a, S = &'a [Value]> {
     entries: &'a [Entry],
@@ -115,7 +119,8 @@ impl Program {
         self.over(state)
     }
 
-    /// It remembers nothing of earlier evaluations, so it reads each slot that a value depends on.
+    /// Starts an evaluation with an empty cache. So it reads from `state` each slot that a value
+    /// depends on, and a caller can record those reads.
     pub fn over<S: Slots>(&self, state: S) -> Evaluation<'_, S> {
         self.generation.set(self.generation.get() + 1);
         Evaluation { entries: &self.entries, state, generation: self.generation.get() }

@@ -1,13 +1,15 @@
-//! Terms about what is not known: for each, a term that is never larger and one that is never
-//! smaller, both about what is known. For a condition these say that it must hold, and that it may.
+//! Lower and upper bounds for a term of which some slots are hidden. Each bound is itself a term,
+//! over the visible slots. For a condition, the lower bound says that it *must* hold whatever the
+//! hidden slots are, and the upper bound that it *may*.
 //!
-//! Every abstraction rests on this. A step that it allows wherever the guard may pass covers each
-//! step of the system that it stands for.
+//! Every abstraction rests on this. If it allows a step wherever the guard may pass, it has every
+//! step of the concrete system.
 
 use super::build::WIDEST;
 use super::{SlotId, Term, TermNode};
 use rustc_hash::FxHashMap;
 
+/// `low <= term <= high` in every state.
 #[derive(Clone, Debug)]
 pub struct Estimate {
     pub low: Term,
@@ -38,8 +40,9 @@ impl Estimate {
     }
 }
 
+/// Computes estimates, and remembers those of shared subterms.
 pub struct Estimator<F> {
-    /// The new number of each slot; `None` for one that is not known.
+    /// The number of each visible slot in the abstraction; `None` for a hidden one.
     renumber: F,
     done: FxHashMap<Term, Estimate>,
 }
@@ -47,12 +50,13 @@ pub struct Estimator<F> {
 /// No value in an instance comes near this number, and a sum of two estimates within it is exact.
 const FARTHEST: i64 = WIDEST / 8;
 
+/// The estimate that says nothing: the whole range of the term.
 fn all_of(term: &Term) -> Estimate {
     let end = |number: i64| Term::number(number.clamp(-FARTHEST, FARTHEST));
     Estimate { low: end(term.low()), high: end(term.high()) }
 }
 
-/// Gives up each end of an estimate of `term` that has grown too large to compute with.
+/// Replaces a bound that has grown too large to compute with by the end of the term's range.
 fn narrowed(estimate: Estimate, term: &Term) -> Estimate {
     let fits = |end: &Term| -FARTHEST <= end.low() && end.high() <= FARTHEST;
     Estimate {
@@ -98,6 +102,7 @@ impl<F: Fn(SlotId) -> Option<SlotId>> Estimator<F> {
     }
 }
 
+/// The estimate of `term`, given those of its operands.
 fn combine(term: &Term, parts: &[Estimate]) -> Estimate {
     let lows = || term.rebuilt(parts.iter().map(|part| part.low.clone()).collect());
     let highs = || term.rebuilt(parts.iter().map(|part| part.high.clone()).collect());
@@ -147,7 +152,8 @@ fn larger(x: &Term, y: &Term) -> Term {
     Term::select(&x.at_most(y), y, x)
 }
 
-/// The element where the index is known after all, and else any value.
+/// Estimates a `Pick` whose index is not exact: by the element in the states where the two bounds
+/// of the index agree, and elsewhere by the whole range.
 fn pick_any(term: &Term, index: &Estimate, elements: &[Estimate]) -> Estimate {
     let known = Term::or((0..elements.len() as i64).map(|at| index.must_be(at)));
     let end = |end: fn(&Estimate) -> &Term, otherwise: i64| {

@@ -1,5 +1,10 @@
-//! Ground expressions over the slots of a state. A term is a number, and a condition is a term
-//! that is 0 or 1. Terms share their parts, know their range, and are built with constants folded.
+//! Ground expressions: what is left of a spec's expressions once n, the constants and the moving
+//! process are filled in.
+//!
+//! A state is a row of *slots*, each a variable with a finite range: the control state of a
+//! process, a scalar variable, or one element of an array or a queue. A term is a number that
+//! depends on the slots, and a condition is a term that is 0 or 1. Terms share their subterms, know
+//! their range, and are built with constants folded.
 
 pub mod build;
 pub mod columns;
@@ -10,27 +15,31 @@ use rustc_hash::FxBuildHasher;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
+/// The position of a slot in a [`State`].
 pub type SlotId = usize;
 
-/// What a slot holds: its number less the least one that it can hold.
+/// What a slot holds. It counts from 0, so a variable of the type `3..5` holds 4 as the value 1.
 pub type Value = u16;
 
 /// The value of each slot.
 pub type State = Vec<Value>;
 
+/// The outermost operation of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TermNode {
     Number(i64),
     Slot(SlotId),
+    /// Whether the slot has this value.
     Is(SlotId, Value),
-    /// Some number from the first to the second. Only an abstraction has these, and it
-    /// [estimates](estimate) them away before an engine sees it.
+    /// Any number from the first to the second. Only an abstraction has these, and it replaces them
+    /// by [bounds](estimate) before an engine sees it.
     Unknown(i64, i64),
     Not(Term),
     And(Vec<Term>),
     Or(Vec<Term>),
     /// How many of these conditions hold.
     Count(Vec<Term>),
+    /// The term plus a constant.
     Offset(Term, i64),
     Add(Term, Term),
     Multiply(Term, Term),
@@ -53,6 +62,7 @@ struct Shared {
     high: i64,
 }
 
+/// An immutable expression over the slots. Clones are cheap, and equality is structural.
 #[derive(Clone, Debug)]
 pub struct Term(Arc<Shared>);
 
@@ -141,16 +151,17 @@ impl Term {
         }
     }
 
-    /// The slot and the value, if this condition just says that the one has the other.
+    /// The slot and the value, if this condition is just `slot == value`.
     pub fn as_test(&self) -> Option<(SlotId, Value)> {
         if let TermNode::Is(slot, value) = *self.node() { Some((slot, value)) } else { None }
     }
 
-    /// The values that slots plainly have wherever this condition holds.
+    /// The conjuncts of the form `slot == value`.
     pub fn fixed(&self) -> impl Iterator<Item = (SlotId, Value)> {
         self.conjuncts().iter().filter_map(Term::as_test)
     }
 
+    /// The value that a conjunct of this condition requires of `slot`.
     pub fn fixes(&self, slot: SlotId) -> Option<Value> {
         self.fixed().find(|fixed| fixed.0 == slot).map(|fixed| fixed.1)
     }
@@ -177,7 +188,8 @@ impl Term {
         self.value(state) != 0
     }
 
-    /// The meaning of a term.
+    /// The value in a state. This defines what a term means; the faster evaluators are tested
+    /// against it.
     pub fn value(&self, state: &[Value]) -> i64 {
         let value = |term: &Term| term.value(state);
         let holds = |term: &Term| term.holds(state);

@@ -1,8 +1,9 @@
-//! The renamings of one template's processes.
+//! The renamings of one template's processes: all permutations, or the rotations.
 //!
-//! A renaming moves each member's slots, among them the elements of arrays that it indexes, and
-//! changes each pointer to it. Any renaming is sound, so the order below need not find the same one
-//! for all states that are alike.
+//! A renaming moves each member's slots, including the array elements that its number indexes, and
+//! rewrites each *pointer* to it, which is a slot that holds its number. The representative of a
+//! state is found by sorting the members. That is a heuristic: two states of one orbit may get
+//! different representatives, which costs time and is sound.
 
 use super::Order;
 use crate::machine::ConstraintId;
@@ -14,6 +15,7 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
+/// The members of one template, and where their slots and the pointers to them lie.
 #[derive(Debug)]
 pub struct Factor {
     /// Whether any order of the members will do, or only a rotation.
@@ -25,12 +27,13 @@ pub struct Factor {
     width: usize,
     /// For each of a member's slots, whether it is a pointer.
     is_pointer: Vec<bool>,
-    /// The other pointers, each with the number that its value 0 stands for.
+    /// The pointers that belong to no member, each with the number that its value 0 stands for.
     roots: Vec<(SlotId, Value)>,
-    /// In ascending order.
+    /// Sorted by their slots.
     links: Vec<Link>,
-    /// Each member's number, and the member that each number names.
+    /// Each member's number, as `self` gives it.
     numbers: Vec<Value>,
+    /// The inverse of `numbers`.
     member_at: Vec<Option<usize>>,
 }
 
@@ -177,6 +180,7 @@ impl Factor {
         }
     }
 
+    /// The members that the `roots` point at.
     fn rooted<'a>(&'a self, state: &'a [Value]) -> impl Iterator<Item = usize> + 'a {
         self.roots.iter().filter_map(|&(slot, low)| self.member_at[usize::from(state[slot] + low)])
     }
@@ -186,7 +190,8 @@ impl Factor {
         pointers.filter_map(|(&slot, _)| self.member_at[usize::from(state[slot])])
     }
 
-    /// A member's values, as far as they do not depend on the members' names.
+    /// The key by which members are sorted: a member's values, with each pointer to a member
+    /// reduced to whether it points at its owner. So no renaming changes the key.
     fn looks<'a>(&'a self, state: &'a [Value], member: usize) -> impl Iterator<Item = Value> + 'a {
         self.slots_of(member).iter().zip(&self.is_pointer).map(move |(&slot, &is_pointer)| {
             match is_pointer.then(|| self.member_at[usize::from(state[slot])]).flatten() {
@@ -196,7 +201,8 @@ impl Factor {
         })
     }
 
-    /// For each member a hash of its links that no renaming changes; nothing if there are none.
+    /// Sets `digests` to a hash of each member's links, which no renaming changes and which breaks
+    /// ties in the sort. It is left empty if there are no links.
     fn digest_links(&self, state: &[Value], digests: &mut Vec<usize>) {
         digests.clear();
         digests.resize(if self.links.is_empty() { 0 } else { self.members.len() }, 0);
@@ -211,7 +217,7 @@ impl Factor {
         }
     }
 
-    /// Finds the renaming to the state that stands for this one. `scratch` is for its own use.
+    /// See [`super::Group::sort`].
     pub fn sort(&self, state: &[Value], order: &mut Order, scratch: &mut Order) {
         let count = self.members.len();
         order.clear();
@@ -279,8 +285,7 @@ impl Factor {
         })
     }
 
-    /// The members that can change places with the one before them and leave the state as it is.
-    /// There must be no more members than the result has bits.
+    /// See [`super::Group::twins`].
     pub fn twins(&self, state: &[Value]) -> u128 {
         let count = if self.is_full { self.members.len() } else { 0 };
         let values = |member: usize| self.slots_of(member).iter().map(|&slot| state[slot]);

@@ -1,9 +1,10 @@
-//! Symmetry reduction: the processes that can be renamed among themselves, and the state that stands
-//! for all its renamings.
+//! Symmetry reduction: the group of permutations of interchangeable processes, and a representative
+//! for each orbit of states. The processes that the group permutes are its *members*, and a
+//! permutation is called a *renaming*.
 //!
-//! It needs the facts in [`crate::system::likeness`], and that the property names no member. The
-//! templates are renamed independently, so a group is the product of one [factor] for each, and a
-//! renaming is one of each factor in turn.
+//! It needs the facts in [`crate::system::likeness`], and that the property names no member.
+//! Templates are permuted independently, so the group is a direct product with one [factor] for
+//! each template.
 
 mod factor;
 #[cfg(test)]
@@ -22,12 +23,13 @@ use std::ops::Range;
 /// Further templates beyond these stay as they are, since each factor costs a pass over a state.
 const MOST_FACTORS: usize = 8;
 
-/// A renaming: the member that comes to stand in each place.
+/// A renaming. Entry i is the member that moves to position i.
 pub type Order = Vec<usize>;
 
+/// The renamings that map the runs of a claim's system to runs, and leave its formula unchanged.
 #[derive(Debug)]
 pub struct Group {
-    /// In ascending order. No renaming takes one to the place of another template's.
+    /// In ascending order, so those of one template stand together.
     pub members: Vec<ConstraintId>,
     /// Each with the positions of its members.
     factors: Vec<(Factor, Range<usize>)>,
@@ -74,7 +76,7 @@ impl Group {
         (!group.members.is_empty()).then_some(group)
     }
 
-    /// The most members of which any order will do.
+    /// The members of the largest factor that allows every permutation.
     pub fn interchangeable(&self) -> &[ConstraintId] {
         let full = self.factors.iter().filter(|(factor, _)| factor.is_full);
         full.map(|(factor, _)| &factor.members[..]).max_by_key(|x| x.len()).unwrap_or_default()
@@ -94,7 +96,8 @@ impl Group {
         self.factors.iter().flat_map(of_factor).collect()
     }
 
-    /// A renaming for each way to fill the places of the `named` processes.
+    /// One renaming for each choice of the members that move to the positions of the `named`
+    /// processes.
     pub fn namings<'a>(&'a self, named: &'a [Process]) -> impl Iterator<Item = Order> + 'a {
         let of_factor = move |(factor, own): &'a (Factor, Range<usize>)| {
             let places = own.clone().filter(|&x| named.contains(&self.members[x])).collect_vec();
@@ -131,7 +134,8 @@ impl Group {
         self.factors.iter().find_map(|(factor, _)| factor.pointer_base(slot))
     }
 
-    /// Finds the renaming to the state that stands for this one. `scratch` is for its own use.
+    /// Sets `order` to the renaming that takes `state` to its representative. `scratch` is working
+    /// space.
     pub fn sort(&self, state: &[Value], order: &mut Order, scratch: &mut Order) {
         self.factors[0].0.sort(state, order, scratch);
         for (factor, own) in &self.factors[1..] {
@@ -151,8 +155,8 @@ impl Group {
         }
     }
 
-    /// The members that can change places with the one before them and leave the state as it is.
-    /// There must be no more members than the result has bits.
+    /// A bit for each member that can be swapped with the one before it without changing the state.
+    /// The moves of such a member need not be explored. The group must have at most 128 members.
     pub fn twins(&self, state: &[Value]) -> u128 {
         self.factors.iter().fold(0, |set, (factor, own)| set | factor.twins(state) << own.start)
     }
