@@ -1,4 +1,4 @@
-//! A slot as latches: one for each value, or its bits.
+//! The encoding of a slot in latches: one-hot, or in binary.
 
 use super::circuit::{Circuit, LatchId, Role, Signal};
 use super::terms::Number;
@@ -18,10 +18,13 @@ pub struct Cell {
     pub is_one_hot: bool,
 }
 
-/// A value that a slot gets if `active`. The move may tell which value the slot then `leaves`.
+/// An assignment to a slot, as signals.
 pub struct Write {
+    /// Whether it takes place in this step.
     pub active: Signal,
     pub value: Number,
+    /// The slot's old value, if the guard of the move fixes it. Then only that latch has to be
+    /// cleared.
     pub leaves: Option<Value>,
 }
 
@@ -30,7 +33,8 @@ impl Cell {
     /// they do a process's state.
     pub const MOST_ONE_HOT: usize = 40;
 
-    /// One for each slot. `moves` are the machine's steps, so each circuit of it has the same latches.
+    /// The cell of each slot. `moves` must be the machine's steps, so that all circuits of one
+    /// machine number their latches alike.
     pub fn all(
         circuit: &mut Circuit,
         machine: &Machine,
@@ -126,7 +130,7 @@ impl Cell {
         self.latches.clone().filter(may_change).collect()
     }
 
-    /// Whether one of the latches is set if the slot has this value.
+    /// Whether `latch` is set when the slot has `value`.
     pub fn sets(&self, latch: LatchId, value: Value) -> bool {
         let at = latch - self.latches.start;
         if self.is_one_hot { at == usize::from(value) } else { value >> at & 1 == 1 }

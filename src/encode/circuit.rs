@@ -49,17 +49,18 @@ pub enum CircuitNode {
     And(Box<[Signal]>),
 }
 
-/// What it takes for a later state to stand in for an earlier one, as at the ends of a loop.
+/// How a latch is compared when a loop is closed. The later state must simulate the earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// The values are equal.
+    /// It must have the same value in both.
     Exact,
-    /// The later state owes no more than the earlier.
+    /// If it is set in the later state, it must be set in the earlier one.
     Obligation,
-    /// Nothing: the value is not used before it is written again.
+    /// It is not compared, since it is written before it is read again.
     Scratch,
 }
 
+/// One bit of state.
 #[derive(Clone, Debug)]
 pub struct Latch {
     pub current: Signal,
@@ -67,12 +68,14 @@ pub struct Latch {
     /// `None` leaves it to [`Circuit::initial`].
     pub init: Option<bool>,
     pub role: Role,
-    /// The constraint whose waits or duties it keeps.
+    /// The fairness constraint that the latch belongs to. A symmetry moves the latch along with it.
     pub owner: Option<ConstraintId>,
 }
 
 pub type Clause = Vec<Signal>;
 
+/// An and-inverter graph with latches and invariant constraints. Its gates take any number of
+/// operands.
 #[derive(Clone, Debug)]
 pub struct Circuit {
     pub nodes: Vec<CircuitNode>,
@@ -124,7 +127,7 @@ impl Circuit {
         self.latches.len() - 1
     }
 
-    /// Says whose the latches are that `build` makes.
+    /// Runs `build`, and gives this owner to the latches that it makes.
     pub fn owned_by<T>(
         &mut self,
         owner: Option<ConstraintId>,
@@ -212,7 +215,8 @@ impl Circuit {
         self.or(cases)
     }
 
-    /// Signals that are all true if, in a latch with this role, `later` can stand in for `earlier`.
+    /// Signals that are all true if the values `later` and `earlier` of a latch compare as its
+    /// [`Role`] requires.
     pub fn stands_in(&mut self, role: Role, later: Signal, earlier: Signal) -> Vec<Signal> {
         let mut conditions = vec![self.or([!later, earlier])];
         conditions.extend((role == Role::Exact).then(|| self.or([later, !earlier])));

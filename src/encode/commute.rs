@@ -19,6 +19,7 @@ use itertools::Itertools;
 /// The analysis takes time in proportion to the square of this.
 const MOST_MOVES: usize = 1000;
 
+/// Which moves of an encoding commute.
 pub struct Commuting {
     /// Each move that commutes with a later one, and the later ones with which it does not.
     rules: Vec<(usize, Vec<usize>)>,
@@ -74,7 +75,8 @@ impl Commuting {
         (!rules.is_empty()).then_some(Self { rules })
     }
 
-    /// Has step `time` and the one before it in order, unless one of `excuses` is true.
+    /// Adds clauses that forbid step `time` and the one before it to be commuting moves in
+    /// descending order, unless one of `excuses` is true.
     pub fn sort<S: Sink>(&self, unroller: &mut Unroller<S>, time: usize, excuses: &[Lit]) {
         let Some(before) = time.checked_sub(1) else { return };
         let firings = &unroller.encoding.steps.firings;
@@ -90,10 +92,10 @@ impl Commuting {
     }
 }
 
-/// Sorts as much of an unrolling as a call asks for.
+/// Applies the reduction to a prefix of an unrolling, whose length an assumption chooses.
 pub struct Sorting {
     commuting: Commuting,
-    /// Entry j sorts the first j + 1 steps.
+    /// Entry j is the activation literal for the first j + 1 steps.
     switches: Vec<Lit>,
 }
 

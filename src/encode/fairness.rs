@@ -6,9 +6,9 @@ use super::steps::Steps;
 use crate::base::budget::{Budget, Stop};
 use crate::machine::ConstraintId;
 
-/// What must happen infinitely often. A bound b implies its part of this, and stating it all the
-/// same lets a proof count laps in place of steps.
-/// Each signal comes with the constraint that it is about.
+/// The justice signals of fairness, each with the constraint that it stands for. A bound b implies
+/// those of the constraints that it covers. They are stated all the same, so that a proof can count
+/// laps, which are far fewer than steps.
 pub fn justice(circuit: &mut Circuit, steps: &Steps) -> (Vec<Signal>, Vec<Option<ConstraintId>>) {
     let constraints =
         (0..steps.progress.len()).map(|x| (steps.demanded[x], steps.progress[x], Some(x)));
@@ -20,7 +20,8 @@ pub fn justice(circuit: &mut Circuit, steps: &Steps) -> (Vec<Signal>, Vec<Option
     duties.map(signal).unzip()
 }
 
-/// The constraints that may be among those `chosen`, each with its progress and with whether it is.
+/// For each constraint whose signal in `chosen` is not constantly false: its number, its signal of
+/// progress, and that signal in `chosen`.
 fn among<'a>(
     steps: &'a Steps,
     chosen: &'a [Signal],
@@ -29,8 +30,9 @@ fn among<'a>(
     constraints.map(|constraint| (constraint, steps.progress[constraint], chosen[constraint]))
 }
 
-/// A signal that can recur exactly if `supply` recurs or `demand` does not. In place of a supply,
-/// the path may vouch that there will never be a demand again.
+/// Turns the compassion requirement "if `demand` is true infinitely often, so is `supply`" into a
+/// justice signal. The path may guess that `demand` will never be true again, and a constraint then
+/// holds it to that guess.
 fn answered(circuit: &mut Circuit, demand: Signal, supply: Signal) -> Signal {
     if demand == Signal::TRUE {
         return supply;
@@ -42,7 +44,8 @@ fn answered(circuit: &mut Circuit, demand: Signal, supply: Signal) -> Signal {
     circuit.or([supply, vouches])
 }
 
-/// Latch j of a process's counter says that it has waited more than j steps.
+/// Enforces b by a unary counter for each covered process. Its latch j says that the process has
+/// waited more than j steps.
 pub fn count_waits(
     circuit: &mut Circuit,
     steps: &Steps,
@@ -66,8 +69,8 @@ pub fn count_waits(
     Ok(())
 }
 
-/// True in a step by which each covered process has progressed, and some step has ticked, since the
-/// last such step.
+/// The signal that a round ends in this step: since the last round ended, each covered process has
+/// progressed and some step has ticked.
 pub fn end_of_round(
     circuit: &mut Circuit,
     steps: &Steps,

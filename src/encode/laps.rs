@@ -1,8 +1,9 @@
-//! Liveness as safety, by counting (k-liveness: Claessen and Sörensson, FMCAD 2012).
+//! k-liveness (Claessen and Sörensson, FMCAD 2012): liveness as safety, by counting.
 //!
-//! A counterexample settles and then meets all of justice again and again, so it completes any
-//! number of laps. If some number of laps is out of reach, there is none. Conversely, in a finite
-//! system without a counterexample the laps are bounded, so counting up ends.
+//! A path completes a *lap* each time that all justice signals have been true since the last lap. A
+//! counterexample [settles](Encoding::settled) and then completes infinitely many. So if some
+//! number of laps is unreachable, there is no counterexample. Conversely, a finite system without
+//! one has a bound on its laps, so raising the number ends with a proof.
 
 use super::Encoding;
 use super::circuit::{Role, Signal};

@@ -19,27 +19,33 @@ use crate::trace::lasso::Lasso;
 use itertools::Itertools;
 use std::rc::Rc;
 
+/// An unrolling, with the clauses that close it to a fair lasso.
 pub struct LassoEncoder<S> {
     pub unroller: Unroller<S>,
     shape: LoopShape,
-    /// The latches at the loop's start.
+    /// A copy of the latches at the loop's start.
     anchor: Vec<Lit>,
-    /// For each step: the loop starts here; it has started by here.
+    /// For each step, whether the loop starts there.
     starts: Vec<Lit>,
+    /// For each step, whether the loop has started by then.
     inside: Vec<Lit>,
     /// For each step and justice signal: it has been raised in the loop by the end of this step.
     met: Vec<Vec<Lit>>,
-    /// For each j and process with windows: it progresses in the first j + 1 steps of the loop.
+    /// `early[j][p]`: the process p of [`Encoding::windows`] progresses in the first j + 1 steps of
+    /// the loop. A window that wraps round the end of the loop needs this.
     early: Vec<Vec<Lit>>,
-    /// For each j and stretch: it lasts into the first j + 1 states of the loop, from the lap before.
+    /// `lingering[j][s]`: the stretch s wraps round the end of the loop, and lasts through its
+    /// first j + 1 states.
     lingering: Vec<Vec<Lit>>,
-    /// For each stretch: it lasts throughout the loop. With a name for that, the solver refutes it
-    /// once, and not for each step in which the stretch may begin.
+    /// For each stretch, whether it lasts throughout the loop. With a variable for that, the solver
+    /// refutes it once, and not once for each step in which the stretch may begin.
     endless: Vec<Lit>,
-    /// Interchangeable copies, and whether each has moved yet.
+    /// For symmetry breaking: the interchangeable copies, each with the literal that it has moved
+    /// so far.
     twins: Vec<(ConstraintId, Lit)>,
     commuting: Option<Commuting>,
-    /// For each step, if they are sorted: the lasso has ended before it.
+    /// For each step, whether the lasso has ended before it. Only the partial-order reduction uses
+    /// this.
     past_end: Vec<Lit>,
 }
 
@@ -65,8 +71,9 @@ impl<S: Sink> LassoEncoder<S> {
         }
     }
 
-    /// Before the first search: looks only for lassos whose stem and loop are each sorted, if any
-    /// moves commute. Sorting may change who moves first, so it replaces the order among twins.
+    /// Switches on the [partial-order reduction](super::commute), within the stem and within the
+    /// loop. It must be called before the first search. The reduction may change who moves first,
+    /// so it replaces symmetry breaking.
     pub fn sort_steps(&mut self, problem: &Problem) {
         self.commuting = Commuting::of(problem, &self.unroller.encoding);
         if self.commuting.is_some() {
@@ -74,7 +81,8 @@ impl<S: Sink> LassoEncoder<S> {
         }
     }
 
-    /// If `condition`, the state `later` can stand in for the state `earlier`.
+    /// Requires, if `condition` holds, that the state `later` simulates the state `earlier`; see
+    /// [`Role`].
     fn stand_in(&mut self, condition: Lit, later: &[Lit], earlier: &[Lit]) {
         let encoding = Rc::clone(&self.unroller.encoding);
         for ((latch, &later), &earlier) in encoding.circuit.latches.iter().zip(later).zip(earlier) {
@@ -146,7 +154,8 @@ impl<S: Sink> LassoEncoder<S> {
         Ok(())
     }
 
-    /// Has the stretches that run over the end of the loop reach the state before step `time`.
+    /// Adds the clauses for the state before step `time` that give `lingering` and `endless` their
+    /// meaning.
     fn wrap_stretches(&mut self, time: usize) {
         let encoding = Rc::clone(&self.unroller.encoding);
         if time < encoding.k.most() {
@@ -170,8 +179,8 @@ impl<S: Sink> LassoEncoder<S> {
         }
     }
 
-    /// If `closes`, the stretches that are not over after `length` steps go on at the loop's start.
-    /// One that fills a whole lap fills them all.
+    /// If `closes` holds, a stretch that is not over after `length` steps goes on at the loop's
+    /// start. One that covers a whole pass through the loop lasts for ever.
     fn close_stretches(&mut self, closes: Lit, length: usize, k: usize) {
         // The loop is longer than a stretch.
         let has_room = length.checked_sub(k + 2).map_or(Lit::FALSE, |time| self.inside[time]);

@@ -1,8 +1,12 @@
-//! A problem as one symbolic transition system, and that system unrolled into SAT.
+//! A problem as one sequential circuit, and that circuit unrolled into SAT.
 //!
-//! A counterexample is an infinite path that keeps the constraints and raises each justice signal
-//! infinitely often. Fairness counters and the tableau are *obligations*: latches that only ever
-//! forbid paths by being set. So a state with fewer obligations can do all that one with more can.
+//! The circuit is the product of the machine, the counters of fairness and the tableau of the
+//! negated property. A counterexample is an infinite path that satisfies the constraints and makes
+//! each *justice* signal true infinitely often, as in the AIGER format.
+//!
+//! The latches of the counters and of the tableau are *obligations*: setting one can only forbid
+//! paths. So a state simulates every state that differs from it only by having more obligations
+//! set.
 
 pub mod cell;
 pub mod circuit;
@@ -30,7 +34,7 @@ use parameter::Parameter;
 use steps::Steps;
 use tableau::{Stretch, Tableau, Timer};
 
-/// The values of b and k among which assumptions can choose.
+/// The ranges of b and k that one encoding serves. Assumptions choose the values within them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     b: Option<(u32, u32)>,
@@ -46,7 +50,8 @@ impl Span {
         self.towards(bounds) == self
     }
 
-    /// A span with `bounds` in it. A number that has moved once will move again, so it gets room.
+    /// This span, widened to contain `bounds`. A search that has left the span once is likely to go
+    /// on, so the new one has room to spare.
     pub fn towards(self, bounds: Bounds) -> Self {
         let widen = |(low, high): (u32, u32), to: u32| match to {
             _ if (low..=high).contains(&to) => (low, high),
@@ -62,36 +67,44 @@ impl Span {
     }
 }
 
-/// How b, and a k that counts steps, are enforced. Any other k has latches.
+/// How b is enforced, and k if every step ticks. Under another clock, k always has latches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counters {
     /// By latches that count each wait.
     Latched,
-    /// By the unroller, with one clause for each window of b + 1 steps, and one for each step of each
-    /// stretch of k. That is far smaller, but serves only paths with a known start.
+    /// By clauses that the unroller adds: for b, one for each window of b + 1 steps, and for k, one
+    /// for each step of each wait. That is far smaller, but works only for paths whose start is
+    /// known.
     Windows,
 }
 
+/// The circuit of a problem, with the signals that the SAT engines ask about.
 #[derive(Clone)]
 pub struct Encoding {
     pub circuit: Circuit,
     pub span: Span,
+    /// A counterexample makes each of these true infinitely often.
     pub justice: Vec<Signal>,
-    /// Whom the first signals of `justice` are about.
+    /// For each of the first signals in `justice`, the fairness constraint that it stands for, if
+    /// any.
     owners: Vec<Option<ConstraintId>>,
-    /// The state owes nothing that a counterexample must be done with at some time. Once true it
-    /// stays true.
+    /// True once the path has met every obligation that a counterexample must meet in finite time,
+    /// such as reaching the trigger of a response. It then stays true.
     pub settled: Signal,
-    /// It has settled, and each wait is over: a response has been late by its ticks. This is
-    /// `settled` if every step ticks. Otherwise a counterexample may wait for ever, and never be late.
+    /// True once the path has settled and each wait of `Fp` has lasted its k ticks. If every step
+    /// ticks, this is `settled`. Under another clock, a counterexample may wait for ever without
+    /// ticks, and never be late.
     pub late: Signal,
-    /// The latches that are all clear in just those states.
+    /// `late` is true exactly if all of these latches are clear.
     pub overdue: Vec<LatchId>,
-    /// Entry l says that the path has settled and then met all of justice l times.
+    /// For k-liveness. Entry l is true once the path has settled, and has then made all justice
+    /// signals true l times over.
     pub laps: Vec<Signal>,
-    /// The constraints whose windows are left to the unroller. The progress of each is in `justice`.
+    /// The fairness constraints whose bound b the unroller enforces. Each also has a signal in
+    /// `justice`.
     pub windows: Vec<ConstraintId>,
     stretches: Vec<Stretch>,
+    /// Invariant clauses: no counter of `Fp` exceeds the chosen k.
     within_k: Vec<[Signal; 2]>,
     pub steps: Steps,
     pump: Option<pump::Pump>,
@@ -200,9 +213,10 @@ impl Encoding {
         })
     }
 
-    /// Has each step repeat what every reachable state keeps: a one-hot slot has exactly one value, no
-    /// wait has more than k to go, and the latch values in each of `exclusions` never meet. The first state
-    /// implies that, but a solver that works back from a later one would have to prove it anew for each step.
+    /// Adds known invariants as constraints on every step: a one-hot slot has exactly one value, no
+    /// counter of `Fp` exceeds k, and the two latch values in each of `exclusions` never occur
+    /// together. The initial state implies them, but a solver would have to derive them again in
+    /// each frame.
     pub fn knowing(mut self, exclusions: impl IntoIterator<Item = [(LatchId, bool); 2]>) -> Self {
         let circuit = &mut self.circuit;
         for group in circuit.one_hot.clone() {
@@ -224,7 +238,7 @@ impl Encoding {
     }
 }
 
-/// The step ticks. Which moves do depends on the problem that is `chosen`.
+/// The signal that the step ticks. Which moves tick depends on the problem that is `chosen`.
 fn tick(circuit: &mut Circuit, steps: &Steps, problems: &[&Problem], chosen: &[Signal]) -> Signal {
     if problems[0].machine.every_step_ticks {
         return Signal::TRUE;

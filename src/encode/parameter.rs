@@ -26,6 +26,7 @@ impl Parameter {
         self.at_least.get(value).copied().unwrap_or(Signal::FALSE)
     }
 
+    /// The signals to assume so that the number is `value`.
     pub fn fixed_to(&self, value: u32) -> impl Iterator<Item = Signal> {
         let signals =
             self.at_least.iter().zip(0..).map(move |(&signal, j)| signal.equals(j <= value));

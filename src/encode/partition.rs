@@ -14,15 +14,16 @@ use itertools::Itertools;
 /// The work to make a gate, and to hand one to a solver.
 const WORK_PER_NODE: Work = 250;
 
-/// A move that changes something.
+/// One partition of the relation: a move that changes some latch.
 pub struct ChangingMove {
     pub starter: Option<ConstraintId>,
-    /// All of these are true, in a state that is not faulty.
+    /// In a state that is not faulty, the move is enabled if all of these are true.
     pub guard: Vec<Signal>,
     /// The latches that may change, in ascending order, with their next values.
     pub writes: Vec<(LatchId, Signal)>,
 }
 
+/// The transition relation move by move, and the `target` states whose reachability is in question.
 pub struct Partition {
     /// It has no inputs, and its latches have no next values. Its constraints hold in every state.
     pub circuit: Circuit,
@@ -87,7 +88,7 @@ impl Partition {
         Some(signals)
     }
 
-    /// Describes any one state to a solver.
+    /// Gives the circuit to a solver, for questions about a single state.
     pub fn load(&self, solver: Box<dyn Solver>, budget: &Budget) -> Result<OneState, Stop> {
         let nodes = &self.circuit.nodes;
         let mut state = OneState { solver, variables: nodes.len() as i32, clause: Vec::new() };

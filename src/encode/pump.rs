@@ -6,6 +6,7 @@ use super::circuit::{Circuit, Role, Signal};
 use super::steps::Steps;
 use super::tableau::OpenWait;
 
+/// The signals by which a path marks its pumps. The solver chooses where they begin and end.
 #[derive(Clone)]
 pub struct Pump {
     /// This step is the first of a pump.

@@ -4,8 +4,9 @@ use super::Encoding;
 use super::circuit::{Role, Signal};
 
 impl Encoding {
-    /// A signal that can become true exactly if there is a counterexample: the path has saved a
-    /// settled state, met all of justice since, and come to a state that can stand in for that one.
+    /// A signal that can become true exactly if there is a counterexample. It says that the path
+    /// has saved a settled state, made every justice signal true since, and reached a state that
+    /// simulates the saved one.
     pub fn closed_loop(&mut self) -> Signal {
         let circuit = &mut self.circuit;
         let product = circuit.latches.clone();

@@ -18,30 +18,36 @@ const WORK_PER_UPDATE: Work = 2000;
 pub struct Firing {
     pub signal: Signal,
     pub mover: Mover,
-    /// All that decides whether it can be taken and what it does; and the latches that it may change.
+    /// The signals that decide whether the move can be taken, and what it does.
     pub reads: Vec<Signal>,
+    /// The latches that it may change.
     pub writes: Vec<LatchId>,
     pub credits: Vec<ConstraintId>,
     pub ticks: bool,
 }
 
-/// What happens to a class of copies in a step.
+/// In counter abstraction: whether a copy leaves a class in this step, and whether one enters it.
 #[derive(Clone, Copy, Debug)]
 pub struct Traffic {
     pub drained: Signal,
     pub filled: Signal,
 }
 
+/// The latches and the signals of a machine in a circuit.
 #[derive(Clone)]
 pub struct Steps {
     pub cells: Vec<Cell>,
     pub firings: Vec<Firing>,
-    /// For each constraint: it progresses by a move; it progresses in any way; it is demanded.
+    /// For each fairness constraint, whether the move of this step meets it.
     pub credited: Vec<Signal>,
+    /// For each fairness constraint, whether this step meets it, by its move or by an excuse such
+    /// as being blocked.
     pub progress: Vec<Signal>,
+    /// For each fairness constraint, whether the state demands it.
     pub demanded: Vec<Signal>,
     pub traffic: Vec<Traffic>,
-    /// Each condition that anything but a move reads in a step.
+    /// The conditions that the property and fairness read. A move that changes one is visible to
+    /// the partial-order reduction.
     pub observed: Vec<Signal>,
     terms: Terms,
 }
@@ -66,13 +72,14 @@ impl Steps {
         Ok(steps)
     }
 
+    /// The signal of a condition, which is noted as observed.
     pub fn condition(&mut self, circuit: &mut Circuit, term: &Term) -> Signal {
         let signal = self.terms.condition(circuit, term);
         self.observed.push(signal);
         signal
     }
 
-    /// Adds to the `writes` of each slot.
+    /// Encodes one move, and adds its assignments to the `writes` of their slots.
     fn add_move(
         &mut self,
         circuit: &mut Circuit,

@@ -1,7 +1,8 @@
-//! The negated property as obligations.
+//! A symbolic tableau for the negated property.
 //!
-//! Each subformula gets a signal that says it is *needed* in this step. A need is met now, or
-//! passed on to a subformula, or kept in a latch for the next step.
+//! Each subformula gets a signal that says it is *needed*: it must hold from this step on. A need
+//! is met in the present state, or passed on to subformulas, or kept in an obligation latch for the
+//! next step. The negation of `Fp φ` is a *wait*, in which φ stays false for k ticks.
 
 use super::circuit::{Circuit, LatchId, Role, Signal};
 use super::parameter::Parameter;
@@ -10,7 +11,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::logic::negation::{Negation, NnfNode};
 use crate::term::Term;
 
-/// A wait that only a pump can end.
+/// A wait without a counter. It must go on until it has spanned a pump, or for ever.
 pub struct OpenWait {
     pub latch: LatchId,
     /// It is needed anew in this step.
@@ -37,19 +38,21 @@ pub enum Timer<'a> {
     Pumps,
 }
 
+/// Builds the tableau, and collects the signals and latches that the [`Encoding`](super::Encoding)
+/// needs.
 pub struct Tableau<'a> {
     steps: &'a mut Steps,
     timer: Timer<'a>,
     /// Whether a wait may last for ever, as it does where the clock stops.
     may_stop: bool,
     pub justice: Vec<Signal>,
-    /// The latches that every counterexample clears for good at some time.
+    /// The latches that are eventually always clear on every counterexample.
     pub transient: Vec<LatchId>,
-    /// Those that it clears for good if each of its waits comes to an end.
+    /// The latches that are eventually always clear on a counterexample whose waits all end.
     pub finite: Vec<LatchId>,
     pub waits: Vec<OpenWait>,
     pub stretches: Vec<Stretch>,
-    /// Clauses that follow from the start: a counter has no more than the k that is chosen.
+    /// Invariant clauses: no counter exceeds the chosen k.
     pub within_k: Vec<[Signal; 2]>,
 }
 
@@ -150,8 +153,9 @@ impl<'a> Tableau<'a> {
         values
     }
 
-    /// Counts down from k, and gives the signal that the operand is needed. Latch j says that it is
-    /// needed now and through j more ticks.
+    /// Encodes a wait that starts wherever `begins` is true, and returns the signal that its
+    /// operand is needed. The counter runs down from k: its latch j says that the operand is needed
+    /// now and for j more ticks.
     fn lasts(
         &mut self,
         circuit: &mut Circuit,

@@ -13,14 +13,16 @@ use std::rc::Rc;
 /// The most pairs of values for which an operation is written out case by case.
 const MOST_PAIRS: usize = 2048;
 
+/// The value of a term, as signals.
 #[derive(Clone, Debug)]
 pub enum Number {
-    /// Exactly one of these is true.
+    /// A signal for each possible value. Exactly one of them is true.
     Cases(Rc<BTreeMap<i64, Signal>>),
-    /// This number plus the bits.
+    /// A constant, plus an unsigned number in binary.
     Binary(i64, Bits),
 }
 
+/// Translates terms to gates, each subterm once.
 #[derive(Clone)]
 pub struct Terms {
     slots: Vec<Number>,

@@ -22,14 +22,14 @@ const WORK_PER_NODE: usize = 40;
 const WORK_PER_LITERAL: usize = 15;
 const NODES_BETWEEN_CHECKS: usize = 4096;
 
-/// The state in frame 0.
+/// Which states frame 0 may have.
 #[derive(Clone, Debug)]
 pub enum Start {
     Initial,
     /// Any state in which the one-hot groups and the counters are well formed.
     Anywhere,
-    /// These latch values, after each of [`Encoding::windows`] has waited the steps in `waits`, and
-    /// those in `ages` after each stretch last began.
+    /// A state in the middle of an earlier unrolling. `waits` says how many steps each of
+    /// [`Encoding::windows`] has waited, and `ages` how many steps ago each [`Stretch`] last began.
     At {
         latches: Vec<bool>,
         waits: Vec<usize>,
@@ -37,15 +37,17 @@ pub enum Start {
     },
 }
 
-/// When an obligation is set.
+/// Whether the solver may set an obligation latch that its next-state function leaves clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Owing {
+    /// It may not: each latch equals its next-state function.
     ForCause,
-    /// Also without cause. That admits no new run, but it lets a loop close after one lap: the
-    /// loop's start can own up to what its end will owe.
+    /// It may. That admits no new run, since obligations only forbid. But the first state of a loop
+    /// can then already have the obligations of its last, so the loop closes after one pass.
     AtWill,
 }
 
+/// The circuit unrolled into a solver, by the Tseitin transformation.
 pub struct Unroller<S> {
     pub encoding: Rc<Encoding>,
     pub solver: S,
@@ -53,13 +55,14 @@ pub struct Unroller<S> {
     owing: Owing,
     variables: i32,
     literals: usize,
-    /// The work that has been counted.
+    /// The work that has been charged to the budget so far.
     spent: usize,
     /// The latches before each step, and after the last.
     states: Vec<Vec<Lit>>,
     /// Each node in each step.
     frames: Vec<Vec<Lit>>,
-    /// For a b, the literal that switches its windows on, and the frames that have them.
+    /// For each b, the activation literal of its window clauses, and the number of frames that have
+    /// them.
     windows: FxHashMap<FairnessBound, (Lit, usize)>,
     scratch: Vec<Lit>,
 }
@@ -161,6 +164,7 @@ impl<S: Sink> Unroller<S> {
         }
     }
 
+    /// The literal of a latch whose next-state function is `cause`; see [`Owing`].
     fn relax(&mut self, cause: Lit, role: Role) -> Lit {
         if self.owing == Owing::ForCause || role != Role::Obligation || cause == Lit::TRUE {
             return cause;
@@ -170,7 +174,8 @@ impl<S: Sink> Unroller<S> {
         owed
     }
 
-    /// Counts the work since the last time. Stops if the budget is spent, or if the clauses outgrow their share of the memory.
+    /// Charges the work done since the last call. Stops if the budget is spent, or if the clauses
+    /// outgrow their share of the memory.
     pub fn check(&mut self, budget: &Budget) -> Result<(), Stop> {
         let bytes = BYTES_PER_VARIABLE * self.variables() + BYTES_PER_LITERAL * self.literals;
         budget.reserve((SHARE * bytes) as u64)?;
@@ -234,8 +239,9 @@ impl<S: Sink> Unroller<S> {
         }
     }
 
-    /// Where a stretch may have begun and still last before step `time`: how many steps earlier, and
-    /// what says that it did.
+    /// The steps at which the stretch `nth` may have begun if it still lasts before step `time`.
+    /// Each is given by how many steps earlier it is, and by the literal that says the stretch
+    /// began there.
     pub fn beginnings(&self, nth: usize, time: usize) -> Vec<(usize, Lit)> {
         let begins = self.encoding.stretches[nth].begins;
         let ages = 1..=time.min(self.encoding.k.most());
@@ -263,7 +269,8 @@ impl<S: Sink> Unroller<S> {
         self.at(self.encoding.steps.credited[constraint], time)
     }
 
-    /// The assumptions that choose `bounds` for all the frames so far, of which there must be one.
+    /// The assumptions that choose `bounds` for all frames so far. There must be at least one
+    /// frame.
     pub fn select(&mut self, bounds: Bounds, budget: &Budget) -> Result<Vec<Lit>, Stop> {
         let parameters = self
             .encoding

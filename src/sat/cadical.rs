@@ -35,6 +35,7 @@ impl cadical::Callbacks for Watch {
     }
 }
 
+/// CaDiCaL, with the callback that charges its work to the budget.
 pub struct Cadical {
     solver: cadical::Solver<Watch>,
     unspent: Work,

@@ -36,6 +36,7 @@ pub trait Formula {
     fn require(&mut self, clause: impl IntoIterator<Item = Lit>);
 }
 
+/// An incremental SAT solver that can be interrupted.
 pub trait Solver: Sink {
     /// Whether the clauses can be satisfied together with the assumptions, which hold for this
     /// call only. The solver stays usable after a [`Stop`].
@@ -44,7 +45,8 @@ pub trait Solver: Sink {
     /// The value in the model just found.
     fn value(&self, lit: Lit) -> bool;
 
-    /// Of the assumptions just refuted, a part that is refuted too.
+    /// An unsatisfiable core: a subset of the assumptions of the last call, which must have
+    /// returned false.
     fn core(&mut self, assumptions: &[Lit], budget: &Budget) -> Result<Vec<Lit>, Stop>;
 }
 

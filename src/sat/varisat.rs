@@ -16,8 +16,9 @@ const WORK_PER_CALL: Work = 2500;
 const WORK_PER_LITERAL: Work = 70;
 const WORK_PER_VALUE: Work = 50;
 
-/// The search shows only by the length of its proof. The propagation behind each byte of that grows
-/// about as the root of the number of variables.
+/// varisat reports no statistics, so its work is measured by the length of the proof that it
+/// writes. The propagation behind each byte grows roughly as the square root of the number of
+/// variables.
 fn work_per_byte(variables: u32) -> Work {
     Work::from(2 * variables).isqrt().clamp(20, 250)
 }
@@ -40,6 +41,7 @@ impl io::Write for Tripwire {
     }
 }
 
+/// The solver, with a copy of its clauses from which to rebuild it after an interrupt.
 pub struct Varisat {
     solver: varisat::Solver<'static>,
     tripwire: Tripwire,

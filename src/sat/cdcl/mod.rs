@@ -22,11 +22,13 @@ const RECENT_PART: f32 = 0.1;
 const WORK_PER_CALL: Work = 400;
 const WORK_PER_VISIT: Work = 12;
 
+/// The solver: conflict analysis, decisions and restarts, over a [`Trail`].
 pub struct Cdcl {
     trail: Trail,
     order: Order,
     is_refuted: bool,
-    /// How many of the variables that are fixed for good have left the order.
+    /// How many of the variables that are assigned at level 0 have been removed from the decision
+    /// order.
     retired: usize,
     /// The assumptions that the last refutation needed.
     failed: Vec<Code>,
@@ -67,7 +69,8 @@ impl Cdcl {
         self.order.rewind();
     }
 
-    /// Marks a variable that is not fixed for good. Tells whether that is news.
+    /// Marks a variable as seen in conflict analysis, unless it is assigned at level 0. Returns
+    /// whether it is newly marked.
     fn mark(&mut self, code: Code) -> bool {
         let variable = variable(code);
         let is_new = !self.is_marked[variable] && self.trail.causes[variable].level > 0;
@@ -173,7 +176,8 @@ impl Cdcl {
         }
     }
 
-    /// The answer, unless it is time to restart.
+    /// Searches until the next restart. Returns whether the clauses are satisfiable, if that is
+    /// found out by then.
     fn search(&mut self, assumptions: &[Lit]) -> Option<bool> {
         let mut conflicts = 0;
         while !self.is_refuted {

@@ -10,6 +10,7 @@ struct Link {
     stamp: u64,
 }
 
+/// The variables in a doubly linked list, ordered by their last conflict.
 pub struct Order {
     links: Vec<Link>,
     latest: u32,

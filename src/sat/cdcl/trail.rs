@@ -1,9 +1,9 @@
 //! The clauses, the values so far, and unit propagation with two watched literals.
 
-/// Twice the variable, plus one if it is negated.
+/// A literal: twice its variable, plus one if it is negated.
 pub type Code = u32;
 
-/// Where a clause stands in the store. Before its literals come its length and its glue.
+/// Where a clause stands in the store. Before its literals come its length and its glue (LBD).
 pub type ClauseAt = u32;
 const HEADER: usize = 2;
 
@@ -18,22 +18,26 @@ pub fn variable(code: Code) -> usize {
 
 #[derive(Clone, Copy)]
 struct Watch {
-    /// If this is true the clause is; in a clause of two, it is the other literal.
+    /// The blocking literal: if it is true, the clause is satisfied. In a binary clause it is the
+    /// other literal.
     other: Code,
     clause: ClauseAt,
 }
 
+/// The decision level at which a variable was assigned, and the clause that implied it.
 #[derive(Clone, Copy, Default)]
 pub struct Cause {
     pub level: u32,
     pub clause: ClauseAt,
 }
 
+/// The clause store and the current partial assignment.
 #[derive(Default)]
 pub struct Trail {
     store: Vec<u32>,
-    /// For each literal, the clauses to visit when it turns false: those of two, and the longer ones.
+    /// For each literal, the binary clauses to visit when it turns false.
     pairs: Vec<Vec<Watch>>,
+    /// The same for the longer clauses.
     watches: Vec<Vec<Watch>>,
     values: Vec<Option<bool>>,
     pub causes: Vec<Cause>,
