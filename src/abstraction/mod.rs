@@ -1,9 +1,9 @@
-//! How much of a system a search looks at. Each way to look at less only adds runs, so an abstraction
-//! without a counterexample is a proof.
+//! Abstractions of one instance. Each only adds runs, so one that has no counterexample proves the
+//! property.
 //!
-//! A process that is not *tracked* has no bound on its waits. One that is not *kept* is
-//! [projected](project) away. A round that waits for one that is not tracked may end at any time
-//! after the tracked ones have progressed.
+//! There are two ways to abstract a process. If it is not *tracked*, b no longer bounds its waits,
+//! and a round need not wait for it. If it is not *kept*, its slots are hidden too: it is
+//! [projected](project) away, or [counted](counting).
 
 pub mod counting;
 mod project;
@@ -25,9 +25,10 @@ use itertools::Itertools;
 use project::renumber;
 use std::sync::Arc;
 
+/// Which processes an abstraction keeps and tracks.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Abstraction {
-    /// Both in ascending order.
+    /// In ascending order, as is `tracked`.
     pub kept: Vec<Process>,
     pub tracked: Vec<Process>,
     /// Whether the copies that are not kept are [counted](counting), and not just left out.
@@ -59,9 +60,10 @@ impl Abstraction {
         Some(Self { kept: claim.observed(), tracked, counts_the_rest: true })
     }
 
-    /// Abstractions from coarse to fine. The last one is exact.
+    /// The abstractions that are worth trying, from coarse to fine. The last one is exact.
     pub fn coarse_to_fine(problem: &Problem, bounds: Bounds) -> Vec<Self> {
-        /// The abstraction of the observed processes' neighbours is tried if they are fewer than this.
+        /// Keeping the neighbours of the observed processes too is tried only if they are fewer
+        /// than this.
         const MOST_NEIGHBOURS: usize = 6;
         /// Fewer copies than this are no easier to count than to keep.
         const LEAST_COUNTED: usize = 7;
@@ -104,8 +106,11 @@ impl Abstraction {
         Self { tracked, ..self.clone() }
     }
 
-    /// Takes a counterexample of an abstraction that has everyone. If it is none of `problem`, since the
-    /// abstraction ignores the waits of some process, gives the abstraction that tracks the one that waits longest.
+    /// Checks a counterexample of an abstraction that keeps every process, and refines the
+    /// abstraction if it is spurious (CEGAR).
+    ///
+    /// It is spurious if an untracked process waits too long. The error is then the abstraction
+    /// that also tracks the process that waits longest, or `None` if tracking cannot help.
     pub fn judge(
         &self,
         problem: &Problem,

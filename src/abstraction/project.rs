@@ -1,8 +1,9 @@
-//! A machine without some of its constraints and their slots.
+//! Existential abstraction: a machine with some of its processes and slots hidden.
 //!
-//! A step is allowed wherever its guard may pass, whatever the hidden slots hold, and gives each kept
-//! slot any value that it may get. A kept constraint is excused wherever a hidden one might block it, and
-//! is demanded only where it surely is. So each run of the machine shows as a run here.
+//! A move is allowed wherever its guard may pass for some values of the hidden slots, and gives
+//! each visible slot any value that it may get. A fairness constraint is excused wherever it may
+//! be, and demanded only where it must be. So each fair run of the machine is a fair run of the
+//! abstraction.
 
 use crate::base::budget::{Budget, Stop};
 use crate::machine::shape::LoopShape;
@@ -24,6 +25,8 @@ pub fn renumber(kept: &[usize]) -> impl Fn(usize) -> Option<usize> {
 }
 
 impl Machine {
+    /// The abstraction that keeps these slots and these fairness constraints, both in ascending
+    /// order.
     pub fn project(
         &self,
         slots: &[SlotId],
@@ -93,8 +96,11 @@ impl FairnessConstraint {
 }
 
 impl Move {
-    /// Moves about what is known that cover this one. Its updates and its credits already have
-    /// their new numbers, and its flows are about what is known.
+    /// Moves over the visible slots that together over-approximate this one. An update whose value
+    /// depends on a hidden slot branches into a move for each possible value.
+    ///
+    /// The targets of the updates and the credits must already be numbered as in the abstraction,
+    /// and the flows must read no hidden slot.
     pub fn estimated(
         self,
         estimator: &mut Estimator<impl Fn(SlotId) -> Option<SlotId>>,
@@ -145,6 +151,7 @@ impl Move {
     }
 }
 
+/// The condition that two assignments do not give one slot different values.
 fn agreement(first: &Assignment, second: &Assignment) -> Term {
     match first.slot == second.slot {
         true => Term::or([!&first.when, !&second.when, first.value.equals(&second.value)]),

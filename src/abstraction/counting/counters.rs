@@ -12,14 +12,16 @@ use itertools::Itertools;
 pub struct StepCase<'a> {
     pub reps: &'a Representatives,
     pub step: &'a CountedStep,
-    /// To the slots of the layout, and with nothing unknown in them.
+    /// The assignments to the slots of the layout. They contain no unknown value.
     pub updates: &'a [Assignment],
-    /// The representative that progresses by moving; and for each class, when it does so by being blocked.
+    /// The representative for which the step counts as progress.
     pub credited: Option<Process>,
+    /// For each class, the states in which its copies progress by being blocked.
     pub excused: &'a [Term],
 }
 
-/// Which counter each drawn copy comes from, and whether that counter is left as full as *many*.
+/// How a copy is taken out of its class: from which of the class's counters, and whether that
+/// counter stays at its cap, as a saturated one may.
 #[derive(Clone, Copy)]
 struct Draw {
     phase: usize,
@@ -153,7 +155,8 @@ impl StepCase<'_> {
             .collect()
     }
 
-    /// What is left in each counter once the copies are drawn. The guard comes to say that they are there.
+    /// The value of each counter once the drawn copies are taken out. Adds to the guard that the
+    /// counters are large enough for that.
     fn remainders(&self, made: &mut Move, draws: &[Draw]) -> Vec<Vec<Term>> {
         let reps = self.reps;
         let mut needs = vec![made.guard.clone()];
@@ -175,6 +178,8 @@ impl StepCase<'_> {
         all
     }
 
+    /// Completes a move with the new value of each counter. Any copy may change its class, since
+    /// `each` can write the variables of all of them.
     fn recount(&self, mut made: Move, draws: &[Draw]) -> Move {
         let (reps, targets, one) = (self.reps, self.targets(), Term::number(1));
         let remainders = self.remainders(&mut made, draws);
@@ -249,8 +254,9 @@ impl StepCase<'_> {
         )
     }
 
-    /// Writes the new counts, and credits the constraints that stand for the counted copies. They come
-    /// after those that are not counted: one for each class, or with phases one for all.
+    /// Writes the new counts, and credits the fairness constraints of the counted copies. There is
+    /// one for each class, or a single one if progress is marked. They come after those of the
+    /// other processes.
     fn settle(&self, mut made: Move, mut counts: Vec<Vec<Term>>) -> Move {
         let (reps, first_constraint) = (self.reps, self.reps.drawn.start);
         if reps.phases == 1 {

@@ -1,13 +1,18 @@
-//! Counter abstraction (Pnueli, Xu and Zuck, CAV 2002): one finite machine with the runs of every n.
+//! Counter abstraction (Pnueli, Xu and Zuck, CAV 2002): one finite machine with the runs of every
+//! n.
 //!
-//! It keeps the single processes, the shared variables, the named copies, and the copies that shared
-//! variables point at. It sorts the others into classes by their state and their own variables, and
-//! counts each class up to a cap. It needs the facts in [`scope`].
+//! It keeps the single processes, the shared variables, the copies that the property names, and the
+//! *pointees*: the copies that shared variables point at. It sorts the other copies into classes by
+//! their state and their own variables, and counts each class up to a cap. It needs the facts in
+//! [`scope`].
 //!
-//! Each class has a fairness constraint. It progresses when a copy moves in it or leaves it, and while it is empty or
-//! its copies are blocked, so it waits no longer than a copy does. The same holds for a pointee. Where
-//! that says too little, each copy is marked once it has progressed, and one constraint progresses
-//! whenever all are marked, which also takes no longer than b + 1 steps.
+//! Each class has a fairness constraint. That is met when a copy moves in the class or leaves it,
+//! and while the class is empty or its copies are blocked. So a class waits no longer than a copy
+//! does, and the same holds for a pointee.
+//!
+//! That is too weak where one copy could progress on behalf of its whole class. A finer [`Setting`]
+//! then marks each copy once it has progressed, and has a single constraint, which is met whenever
+//! all are marked. That too takes at most b + 1 steps.
 
 mod counters;
 mod representatives;
@@ -38,11 +43,12 @@ const WORK_PER_PAIR_OF_CLASSES: Work = 100;
 /// How finely to count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setting {
-    /// The count that stands for itself and all larger ones.
+    /// A counter saturates here: this value stands for itself and all larger ones.
     pub cap: usize,
     /// The machine need not have the runs of fewer copies.
     pub least_n: usize,
-    /// Only where b bounds the wait of every copy.
+    /// Whether the copies that have progressed in this round are counted apart. It is sound only
+    /// where b bounds the wait of every copy.
     pub marks_progress: bool,
 }
 
@@ -51,6 +57,7 @@ impl Setting {
     pub const LEAST_CAP: usize = 2;
 }
 
+/// The counter abstraction of a spec, from which a problem is made for each formula.
 pub struct Counting {
     reps: Representatives,
     steps: Vec<CountedStep>,
@@ -77,7 +84,8 @@ impl Counting {
         Ok(Self { enabled: guards.into_iter().map(Term::or).collect(), reps, steps, fairness })
     }
 
-    /// Its first constraints are the single processes and the named copies.
+    /// The question whether the abstraction has a counterexample to `formula`. The fairness
+    /// constraints of the single processes and of the named copies come first in its machine.
     pub fn problem(
         &self,
         formula: &Formula<Atom>,

@@ -1,8 +1,9 @@
-//! The representatives of the copies, and the slots of the counting machine.
+//! The slots of the counting machine, and the small instance in which its steps are grounded.
 //!
-//! The spec is laid out with one copy for each named copy; a *pointee* for each
-//! shared `copy` variable, for the copy that it points at; some for the copies that are *drawn* from
-//! their classes to take part in a step; and one for each class, which weighs as much as its count.
+//! The copies of that instance are *representatives*, of four kinds and in this order: one for each
+//! copy that the property names; a *pointee* for each shared `copy` variable, which stands for the
+//! copy that it points at; some for the copies that are *drawn* from their classes to take part in
+//! a step; and one for each class, which stands for all copies that are left in it.
 
 use super::{Setting, scope};
 use crate::base::budget::Stop;
@@ -23,6 +24,7 @@ const COUNTLESS: i64 = 1 << 42;
 
 pub type ClassId = usize;
 
+/// The instance of the representatives, and how its slots map to those of the machine.
 pub struct Representatives {
     pub layout: Layout,
     pub named: Range<Process>,
@@ -105,6 +107,7 @@ impl Representatives {
         Ok(reps)
     }
 
+    /// Gives the machine each slot of the layout that belongs to no drawn copy and no class.
     fn keep_individuals(&mut self) {
         for slot in (self.drawn.start..self.classes.end).flat_map(|copy| self.layout.slots_of(copy))
         {
@@ -127,7 +130,8 @@ impl Representatives {
         }
     }
 
-    /// At first any number of copies are in the initial classes, if that makes `least_n` in all.
+    /// Adds the counters. They start with any numbers of copies in the initial classes that make at
+    /// least `least_n` copies in all.
     fn add_counters(&mut self, least_n: usize) {
         let own = self.layout.slots_of(self.classes.start);
         let is_initial = |values: &Vec<Value>| {
@@ -188,7 +192,8 @@ impl Representatives {
         (copy + 1 - self.named.start) as i64
     }
 
-    /// Of a process that is not counted. A pointee is taken while some variable points at it.
+    /// Whether a process that is not counted exists in a state. A pointee does while some variable
+    /// points at it, and the others always do.
     pub fn is_present(&self, process: Process) -> Term {
         match self.pointees.contains(&process) {
             true => {
@@ -198,8 +203,8 @@ impl Representatives {
         }
     }
 
-    /// What the layout stands for once a copy has been drawn from each of these classes. A weight
-    /// may be too low, but is 0 only for an empty class.
+    /// How to read the layout once a copy has been drawn from each of these classes. The weight of
+    /// a saturated class is only a lower bound, but it is 0 only if the class is empty.
     pub fn world(&self, drawn: &[ClassId]) -> World {
         let layout = &self.layout;
         let mut reads = (0..layout.slots.len()).map(|slot| self.read(slot)).collect_vec();

@@ -16,6 +16,7 @@ const MOST_STEPS: usize = 100_000;
 /// A process's part in a step: the number of its transition, and its choices.
 type TakenTransition = (Process, usize, Vec<i64>);
 
+/// A step whose participants and choices are still being picked.
 #[derive(Clone, Default)]
 struct PartialStep {
     parts: Vec<TakenTransition>,
@@ -24,11 +25,12 @@ struct PartialStep {
     pointees: Vec<Process>,
 }
 
+/// A step of the representatives: one command, or a send with a receive.
 pub struct CountedStep {
     pub drawn: Vec<ClassId>,
     pub world: World,
     pub commands: Vec<Command>,
-    /// There are such copies.
+    /// The condition that the drawn copies and the pointees which take part exist.
     exist: Term,
 }
 
