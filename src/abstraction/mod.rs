@@ -82,15 +82,15 @@ impl Abstraction {
         let mut abstractions =
             vec![abstraction(&observed, &mentioned), abstraction(&observed, &observed)];
         let near = with_neighbours(claim, &observed);
-        abstractions.extend(
-            (near.len() < observed.len() + MOST_NEIGHBOURS && near.len() < system.len())
-                .then(|| abstraction(&near, &near)),
-        );
-        abstractions.extend(
-            Self::counted(problem, bounds)
-                .filter(|_| system.len() - observed.len() >= LEAST_COUNTED),
-        );
-        abstractions.extend(system.graph.is_some().then(|| abstraction(&exact.kept, &[])));
+        if near.len() < observed.len() + MOST_NEIGHBOURS && near.len() < system.len() {
+            abstractions.push(abstraction(&near, &near));
+        }
+        if system.len() - observed.len() >= LEAST_COUNTED {
+            abstractions.extend(Self::counted(problem, bounds));
+        }
+        if system.graph.is_some() {
+            abstractions.push(abstraction(&exact.kept, &[]));
+        }
         abstractions.push(abstraction(&exact.kept, &observed));
         abstractions.retain(|abstraction| *abstraction != exact);
         abstractions.into_iter().unique().chain([exact.clone()]).collect()
@@ -121,14 +121,13 @@ impl Abstraction {
             return Ok(lasso);
         }
         let run = problem.run(lasso).ok_or(None)?;
-        match run
-            .longest_wait(&run.progress())
-            .filter(|wait| bounds.b.is_none_or(|b| wait.steps > b.0 as usize))
-        {
+        let longest = run.longest_wait(&run.progress());
+        match longest.filter(|wait| bounds.b.is_none_or(|b| wait.steps > b.0 as usize)) {
             None if bounds.b.is_some() => Ok(run.lasso),
-            late => Err(late
-                .filter(|x| problem.machine.constraints[x.process].tracked)
-                .map(|x| self.tracking(x.process))),
+            Some(wait) if problem.machine.constraints[wait.process].tracked => {
+                Err(Some(self.tracking(wait.process)))
+            }
+            _ => Err(None),
         }
     }
 

@@ -131,7 +131,9 @@ impl Move {
                 false => (Term::and([when.high.clone(), fits]), assign(Term::truth(true), value)),
             })
             .collect();
-            cases.extend((!when.is_exact()).then(|| (!&when.low, None)));
+            if !when.is_exact() {
+                cases.push((!&when.low, None));
+            }
             if branches.len() * cases.len() > MOST_BRANCHES {
                 return Err(Stop::GaveUp("too many values are unknown in one step".to_owned()));
             }

@@ -219,7 +219,9 @@ impl Circuit {
     /// [`Role`] requires.
     pub fn stands_in(&mut self, role: Role, later: Signal, earlier: Signal) -> Vec<Signal> {
         let mut conditions = vec![self.or([!later, earlier])];
-        conditions.extend((role == Role::Exact).then(|| self.or([later, !earlier])));
+        if role == Role::Exact {
+            conditions.push(self.or([later, !earlier]));
+        }
         conditions
     }
 

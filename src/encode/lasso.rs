@@ -98,8 +98,8 @@ impl<S: Sink> LassoEncoder<S> {
     fn add_step(&mut self, budget: &Budget) -> Result<(), Stop> {
         let (time, encoding) = (self.starts.len(), Rc::clone(&self.unroller.encoding));
         self.unroller.extend(time + 1, budget)?;
-        let (starts, before) =
-            (self.unroller.fresh(), self.inside.last().copied().unwrap_or(Lit::FALSE));
+        let starts = self.unroller.fresh();
+        let before = self.inside.last().copied().unwrap_or(Lit::FALSE);
         self.unroller.add([!starts, !before]);
         let inside = self.unroller.or([before, starts]);
         if let Some(commuting) = &self.commuting {
@@ -118,8 +118,8 @@ impl<S: Sink> LassoEncoder<S> {
             .iter()
             .enumerate()
             .map(|(nth, &signal)| {
-                let (met, before) =
-                    (self.unroller.fresh(), self.met.last().map_or(Lit::FALSE, |met| met[nth]));
+                let met = self.unroller.fresh();
+                let before = self.met.last().map_or(Lit::FALSE, |met| met[nth]);
                 self.unroller.add([!met, before, self.unroller.at(signal, time)]);
                 self.unroller.add([!met, inside]);
                 met
@@ -144,8 +144,8 @@ impl<S: Sink> LassoEncoder<S> {
 
         // Copies that the property does not name can be renamed so that they first move in order.
         for nth in (0..self.twins.len()).rev() {
-            let (moves, moved) =
-                (self.unroller.credited(self.twins[nth].0, time), self.twins[nth].1);
+            let (copy, moved) = self.twins[nth];
+            let moves = self.unroller.credited(copy, time);
             if nth > 0 {
                 self.unroller.add([!moves, self.twins[nth - 1].1]);
             }

@@ -137,6 +137,7 @@ impl Encoding {
         let chosen = circuit.choose_once(problems.len());
         let (mut justice, owners) = fairness::justice(&mut circuit, &steps);
 
+        // For each fairness constraint, the signal that it passes `test` in the chosen problem.
         let mut those = |test: fn(&FairnessConstraint) -> bool| -> Vec<Signal> {
             let choices = || problems.iter().zip(&chosen);
             let passing = |constraint: ConstraintId| {
@@ -150,7 +151,7 @@ impl Encoding {
             (those(|constraint| constraint.covered), those(|constraint| constraint.tracked));
         // A pump has to compare the counters at its two ends, so it needs them as latches.
         let latched = counters == Counters::Latched || measure == Measure::Pumps;
-        if let (Some(b), true) = (&b, latched) {
+        if latched && let Some(b) = &b {
             fairness::count_waits(&mut circuit, &steps, &tracked, b, budget)?;
         }
         let tick = tick(&mut circuit, &steps, problems, &chosen);

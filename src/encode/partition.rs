@@ -45,7 +45,9 @@ impl Partition {
         for step in machine.moves.iter() {
             let before = circuit.nodes.len();
             let part = ChangingMove::new(&mut circuit, &mut terms, &cells, step);
-            parts.extend((!part.writes.is_empty()).then_some(part));
+            if !part.writes.is_empty() {
+                parts.push(part);
+            }
             budget.spend(WORK_PER_NODE * (1 + circuit.nodes.len() - before) as Work)?;
         }
         for group in circuit.one_hot.clone() {

@@ -24,8 +24,8 @@ impl Encoding {
             closed.extend(circuit.stands_in(latch.role, latch.current, earlier));
         }
         for &condition in &self.justice {
-            let (met, now) =
-                (circuit.latch(Some(false), Role::Exact), circuit.and([inside, condition]));
+            let met = circuit.latch(Some(false), Role::Exact);
+            let now = circuit.and([inside, condition]);
             circuit.latches[met].next = circuit.or([circuit.current(met), now]);
             closed.push(circuit.current(met));
         }

@@ -119,15 +119,21 @@ impl<'a> Tableau<'a> {
                     circuit.latches[latch].next = postponed;
                     requests[left].push(if is_until { postponed } else { ending });
                     requests[right].push(if is_until { ending } else { due });
-                    self.justice.extend(is_until.then_some(!postponed));
+                    if is_until {
+                        self.justice.push(!postponed);
+                    }
                 }
                 NnfNode::Lasts(operand) => {
                     requests[operand].push(self.lasts(circuit, need, budget)?)
                 }
             }
             if first_latch < circuit.latches.len() {
-                self.transient.extend(transient[id].then_some(first_latch));
-                self.finite.extend(finite[id].then_some(first_latch));
+                if transient[id] {
+                    self.transient.push(first_latch);
+                }
+                if finite[id] {
+                    self.finite.push(first_latch);
+                }
             }
         }
         Ok(())
@@ -195,8 +201,9 @@ impl<'a> Tableau<'a> {
             let unticked = circuit.and([!tick, owed[ticks.max(least)]]);
             circuit.latches[latch].next = circuit.or([owed[ticks + 1], unticked]);
             let needs = k.at_least(ticks + usize::from(tick == Signal::TRUE));
-            self.within_k
-                .extend((needs != Signal::TRUE).then_some([!circuit.current(latch), needs]));
+            if needs != Signal::TRUE {
+                self.within_k.push([!circuit.current(latch), needs]);
+            }
         }
         Ok(owed[0])
     }

@@ -276,7 +276,9 @@ impl<S: Sink> Unroller<S> {
             .encoding
             .selecting(bounds.b.filter(|_| self.encoding.windows.is_empty()), bounds.k);
         let mut assumptions = parameters.into_iter().map(|signal| self.at(signal, 0)).collect_vec();
-        if let (Some(b), false) = (bounds.b, self.encoding.windows.is_empty()) {
+        if let Some(b) = bounds.b
+            && !self.encoding.windows.is_empty()
+        {
             assumptions.push(self.add_windows(b, budget)?);
         }
         Ok(assumptions)

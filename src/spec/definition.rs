@@ -107,11 +107,15 @@ pub fn check_names(names: &Names) -> Result<(), Error> {
         if !is_bound && scope.definition(frame, node)?.is_none() {
             scope.require_known(node)?;
         }
-        scope.bound.extend(binds.then(|| Binding::new(&binder(node), 0)));
+        if binds {
+            scope.bound.push(Binding::new(&binder(node), 0));
+        }
         for operand in &node.operands[usize::from(names_a_template(node))..] {
             check(scope, frame, operand)?;
         }
-        scope.bound.truncate(scope.bound.len() - usize::from(binds));
+        if binds {
+            scope.bound.pop();
+        }
         Ok(())
     }
     for (nth, definition) in names.definitions.all.iter().enumerate() {
@@ -183,12 +187,16 @@ impl<'a> Scope<'a> {
         for (nth, operand) in node.operands.iter().enumerate() {
             let is_body =
                 matches!(node.rule(), Rule::over | Rule::over_in) && nth + 1 == node.operands.len();
-            frame.bound.extend(is_body.then(|| name(&binder(node))));
+            if is_body {
+                frame.bound.push(name(&binder(node)));
+            }
             operands.push(match nth == 0 && names_a_template(node) {
                 true => operand.clone(),
                 false => self.expand(frame, operand, depth + 1)?,
             });
-            frame.bound.truncate(frame.bound.len() - usize::from(is_body));
+            if is_body {
+                frame.bound.pop();
+            }
         }
         let found = if is_bound { Ok(None) } else { self.definition(frame, node) };
         let Some(nth) = found.map_err(|error| source.with_use(error, &used_at))? else {

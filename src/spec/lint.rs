@@ -31,13 +31,12 @@ fn failing_constant(model: &Model) -> Option<Error> {
             ExprKind::Binary(Operator::Multiply | Operator::Divide | Operator::Remainder, ..)
         )
     };
-    (model.fixed_size().is_none()
-        && parts().any(can_fail)
-        && parts().any(|x| x.kind == ExprKind::Size))
-    .then_some(())?;
-    let mut sizes = (model.least_size(&Property::of_nobody("", Formula::Const(true)))
-        ..=limits::COPIES)
-        .take(MOST_PARTS / parts().count() + 1);
+    let uses_n = parts().any(|part| part.kind == ExprKind::Size);
+    if model.fixed_size().is_some() || !uses_n || !parts().any(can_fail) {
+        return None;
+    }
+    let least_n = model.least_size(&Property::of_nobody("", Formula::Const(true)));
+    let mut sizes = (least_n..=limits::COPIES).take(MOST_PARTS / parts().count() + 1);
     let failure = sizes.find_map(|n| model.values_at(n).constants().err())?;
     Some(
         failure

@@ -8,9 +8,13 @@ use crate::base::error::Error;
 
 /// If `node` is a `pop` or a `push`, what stands innermost in it.
 pub fn changed_by<'n, 'p>(node: &'n SyntaxNode<'p>) -> Option<&'n SyntaxNode<'p>> {
-    let function = (node.rule() == Rule::call).then(|| child(&node.head, Rule::place))?;
-    let length = span(&function).len();
-    matches!(&function.as_str()[..length], "pop" | "push").then_some(())?;
+    if node.rule() != Rule::call {
+        return None;
+    }
+    let function = child(&node.head, Rule::place);
+    if !matches!(&function.as_str()[..span(&function).len()], "pop" | "push") {
+        return None;
+    }
     changed_by(&node.operands[0]).or(node.operands.first())
 }
 

@@ -124,8 +124,8 @@ impl Scope<'_> {
         node: &SyntaxNode,
     ) -> Result<Access, Error> {
         let signature = &self.names.variables[variable];
-        let (firsts, owner) =
-            (&signature.first_indices, signature.owner.filter(|&x| self.names.is_sized(Some(x))));
+        let firsts = &signature.first_indices;
+        let owner = signature.owner.filter(|&owner| self.names.is_sized(Some(owner)));
         self.refuse_indices(
             mention,
             firsts.len() + usize::from(owner.is_some()),

@@ -163,7 +163,9 @@ impl<'a> Yard<'a, '_> {
                 own => self.reduce(|waiting| waiting >= own)?,
             },
         }
-        self.open.extend((strength(rule) == Strength::Open).then_some((1, false)));
+        if strength(rule) == Strength::Open {
+            self.open.push((1, false));
+        }
         self.waiting.push(token);
         Ok(())
     }

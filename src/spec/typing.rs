@@ -224,8 +224,8 @@ impl<'a> Scope<'a> {
     /// A built-in function; each `def` has been written out by now.
     fn call(&mut self, node: &SyntaxNode) -> Result<(ExprKind, Sort), Error> {
         let word = super::syntax::child(&node.head, Rule::place);
-        let (written, takes) =
-            (self.quote(&span(&word)), |wanted| self.require_arguments(node, wanted));
+        let written = self.quote(&span(&word));
+        let takes = |wanted| self.require_arguments(node, wanted);
         let kind = match written.as_str() {
             "succ" => ExprKind::Successor,
             "pred" => ExprKind::Predecessor,

@@ -13,16 +13,9 @@ use itertools::Itertools;
 #[derive(Clone, Debug)]
 pub enum Mishap {
     /// An index lies outside `first..=last`.
-    Index {
-        value: Term,
-        first: i64,
-        last: i64,
-    },
+    Index { value: Term, first: i64, last: i64 },
     /// A value lies outside the type of its variable. `target` is the number of the slot.
-    Value {
-        target: Term,
-        value: Term,
-    },
+    Value { target: Term, value: Term },
     /// Two updates give one slot different values.
     Conflict {
         slot: SlotId,
@@ -31,11 +24,7 @@ pub enum Mishap {
         earlier: Span,
     },
     /// A queue is empty or full. `queue` is the number of its first slot.
-    Queue {
-        queue: Term,
-        length: Term,
-        misuse: Misuse,
-    },
+    Queue { queue: Term, length: Term, misuse: Misuse },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -115,10 +115,11 @@ impl<'a> Grounder<'a> {
     ) -> Result<T, Stop> {
         let mut grounder = Self { budget: Some(budget), ..Self::new(layout, world) };
         let made = work(&mut grounder);
-        grounder
-            .stop
-            .map_or_else(|| budget.spend(grounder.parts * WORK_PER_PART), Err)
-            .map(|()| made)
+        if let Some(stop) = grounder.stop {
+            return Err(stop);
+        }
+        budget.spend(grounder.parts * WORK_PER_PART)?;
+        Ok(made)
     }
 
     /// Charges for this many subterms that are about to be made. Returns false once the budget is
@@ -126,8 +127,9 @@ impl<'a> Grounder<'a> {
     pub fn proceeds(&mut self, parts: usize) -> bool {
         const PARTS_AT_A_TIME: Work = 1000;
         self.parts += parts as Work;
-        if let (Some(budget), None) =
-            (self.budget.filter(|_| self.parts >= PARTS_AT_A_TIME), &self.stop)
+        if let Some(budget) = self.budget
+            && self.parts >= PARTS_AT_A_TIME
+            && self.stop.is_none()
         {
             self.stop = budget.spend(std::mem::take(&mut self.parts) * WORK_PER_PART).err();
         }
@@ -157,15 +159,13 @@ impl<'a> Grounder<'a> {
         span: &Span,
         mishap: impl FnOnce() -> Mishap,
     ) {
-        if !condition.is_true() {
-            let happens = Term::and(self.path.iter().cloned().chain([!condition]));
-            let hazard = || Hazard {
-                happens: happens.clone(),
-                span: span.clone(),
-                mishap: mishap(),
-                choices: Vec::new(),
-            };
-            self.hazards.extend((!happens.is_false()).then(hazard));
+        if condition.is_true() {
+            return;
+        }
+        let happens = Term::and(self.path.iter().cloned().chain([!condition]));
+        if !happens.is_false() {
+            let span = span.clone();
+            self.hazards.push(Hazard { happens, span, mishap: mishap(), choices: Vec::new() });
         }
     }
 
@@ -247,8 +247,9 @@ impl<'a> Grounder<'a> {
     fn while_all_are(&mut self, value: bool, parts: &[Expr]) -> Vec<Term> {
         let (depth, mut terms) = (self.path.len(), Vec::new());
         for part in parts {
-            terms.push(self.term(part));
-            self.path.extend(terms.last().map(|term| term.equals_truth(value)));
+            let term = self.term(part);
+            self.path.push(term.equals_truth(value));
+            terms.push(term);
             if self.path.last().is_some_and(Term::is_false) {
                 break;
             }

@@ -238,7 +238,9 @@ impl<'a> Inference<'a> {
             }
             ExprKind::Length(queue) => _ = self.class(queue),
             ExprKind::InState { template, copy, .. } => {
-                copy.iter().for_each(|copy| self.expect(copy, of_template(*template)));
+                if let Some(copy) = copy {
+                    self.expect(copy, of_template(*template));
+                }
             }
             ExprKind::HasToken(copy) => self.expect(copy, self.copies()),
             ExprKind::Binary(Operator::Equal | Operator::Unequal, left, right) => {

@@ -163,11 +163,9 @@ impl StepCase<'_> {
         let mut remainder = |class: ClassId, phase: usize| {
             let own =
                 draws.iter().zip(&self.step.drawn).filter(|x| (*x.1, x.0.phase) == (class, phase));
-            let (counter, taken, spare) = (
-                reps.counter(class, phase),
-                own.clone().count(),
-                own.filter(|x| x.0.leaves_many).count(),
-            );
+            let counter = reps.counter(class, phase);
+            let taken = own.clone().count();
+            let spare = own.filter(|(draw, _)| draw.leaves_many).count();
             needs.push(counter.at_least(if spare > 0 { reps.cap } else { taken } as i64));
             counter.offset(spare as i64 - taken as i64)
         };
@@ -191,11 +189,9 @@ impl StepCase<'_> {
         let mut send =
             |from: ClassId, to: ClassId, when: &Term, amount: &Term, has_progressed: &Term| {
                 let flows = Term::and([when.clone(), amount.at_least(1)]);
-                made.flows.extend((from != to && !flows.is_false()).then_some(Flow {
-                    from,
-                    to,
-                    when: flows,
-                }));
+                if from != to && !flows.is_false() {
+                    made.flows.push(Flow { from, to, when: flows });
+                }
                 for (phase, counter) in arrivals.get_mut(to).into_iter().flatten().enumerate() {
                     let fits = if reps.phases == 1 {
                         Term::truth(true)
@@ -243,15 +239,11 @@ impl StepCase<'_> {
         }
         let cap = Term::number(reps.cap as i64);
         let total = |amounts: Vec<Term>| {
-            Some(Term::sum(amounts)).map(|sum| Term::select(&sum.at_most(&cap), &sum, &cap))
+            let sum = Term::sum(amounts);
+            Term::select(&sum.at_most(&cap), &sum, &cap)
         };
-        self.settle(
-            made,
-            arrivals
-                .into_iter()
-                .map(|counters| counters.into_iter().filter_map(total).collect())
-                .collect(),
-        )
+        let counts = arrivals.into_iter().map(|counters| counters.into_iter().map(total).collect());
+        self.settle(made, counts.collect())
     }
 
     /// Writes the new counts, and credits the fairness constraints of the counted copies. There is

@@ -237,16 +237,21 @@ impl Factor {
         if !self.has_pointers() {
             return;
         }
-        // First come those that the fixed pointers lead to; then each other one, with those that it leads to.
+        // Reorder by a breadth-first walk along the pointers: from the roots first, and then from each
+        // remaining member in sorted order.
         std::mem::swap(order, scratch);
         order.clear();
         let mut followed = 0;
         for start in self.rooted(state).chain(scratch.iter().copied()) {
-            order.extend((!order.contains(&start)).then_some(start));
+            if !order.contains(&start) {
+                order.push(start);
+            }
             while let Some(&member) = order.get(followed) {
                 followed += 1;
                 for next in self.pointed_at(state, member) {
-                    order.extend((!order.contains(&next)).then_some(next));
+                    if !order.contains(&next) {
+                        order.push(next);
+                    }
                 }
             }
         }
