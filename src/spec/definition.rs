@@ -269,6 +269,7 @@ impl<'a> Scope<'a> {
             return Err(error.help("a `def` may use those above it, so none is recursive"));
         }
         self.require_arguments(node, definition.parameters.len())?;
+        names.note_use(&word, Some(&span(&definition.word)));
         if is_bare {
             self.note_hidden_by_definition(node, span(&definition.word));
         }

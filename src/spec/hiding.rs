@@ -82,6 +82,7 @@ impl Scope<'_> {
     /// would fit too.
     pub fn note_hidden(&self, taken: &Meaning, mention: &Mention) {
         let own = self.declaration(taken, mention);
+        self.names.note_use(&mention.word, own.span.as_ref());
         let alike = self.rivals(mention).filter(|other| self.sort_of(other) == self.sort_of(taken));
         if let Some(other) = alike.map(|x| self.declaration(&x, mention)).find(|x| *x != own) {
             self.warn(mention, [own, other]);

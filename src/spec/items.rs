@@ -2,7 +2,7 @@
 
 use super::expr::Span;
 use super::model::{Fairness, Model, STRONG_WITH_TOKEN, Template, Topology};
-use super::names::Names;
+use super::names::{Names, Uses};
 use super::syntax::{Pair, Rule, Source, child, children, name};
 use super::{data, definition, property, size, template};
 use crate::base::error::{Error, suggest};
@@ -10,6 +10,11 @@ use itertools::Itertools;
 
 /// The model, and the warnings that arose in reading it.
 pub fn read(source: &Source) -> Result<(Model, Vec<Error>), Error> {
+    read_with_uses(source, None)
+}
+
+/// The same, while noting in `uses` what each name is taken for, up to the first error.
+pub fn read_with_uses(source: &Source, uses: Option<&Uses>) -> Result<(Model, Vec<Error>), Error> {
     let items = super::parse::items(source)?;
     let of = |rule: Rule| items.iter().filter(|item| item.as_rule() == rule).collect_vec();
     for (rule, what) in [(Rule::process, "process"), (Rule::property, "property")] {
@@ -44,6 +49,7 @@ pub fn read(source: &Source) -> Result<(Model, Vec<Error>), Error> {
     }
     let least_n = size::least_copies(source, &processes, topology.as_ref())?;
     let mut names = Names::new(source, &declared, least_n > 0, has_token);
+    names.uses = uses;
     let with_owners = |rule: Rule| {
         let own = processes.iter().enumerate().flat_map(|(owner, process)| {
             children(process, rule).map(move |item| (Some(owner), item))

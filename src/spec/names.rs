@@ -8,6 +8,7 @@ use super::typing::Sort;
 use crate::base::error::{Error, suggest};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 use std::ops::Range;
 
 /// What is known of a variable before any expression is read.
@@ -24,6 +25,10 @@ pub struct Signature {
 }
 
 /// The symbol table.
+/// For an editor: from where a name is used to where it is declared, or to `None` if it is built in.
+/// Both are the offsets at which the names start.
+pub type Uses = RefCell<FxHashMap<usize, Option<usize>>>;
+
 pub struct Names<'a> {
     pub source: &'a Source<'a>,
     pub templates: &'a [Template],
@@ -33,6 +38,7 @@ pub struct Names<'a> {
     pub constants: FxHashMap<String, (usize, Range<usize>)>,
     pub definitions: Definitions<'a>,
     pub hidden: Hidden,
+    pub uses: Option<&'a Uses>,
     pub variables: Vec<Signature>,
     pub symbols: Vec<String>,
     symbol_numbers: FxHashMap<String, (usize, Range<usize>)>,
@@ -66,12 +72,20 @@ impl<'a> Names<'a> {
             constants: FxHashMap::default(),
             definitions: Definitions::default(),
             hidden: Hidden::default(),
+            uses: None,
             variables: Vec::new(),
             symbols: Vec::new(),
             symbol_numbers: FxHashMap::default(),
             namesakes: FxHashMap::default(),
             by_name,
             owners,
+        }
+    }
+
+    /// A name inside a `def` may mean something else at each use of that. The first one is kept.
+    pub fn note_use(&self, word: &Pair, declared_at: Option<&Range<usize>>) {
+        if let Some(uses) = self.uses {
+            uses.borrow_mut().entry(span(word).start).or_insert(declared_at.map(|x| x.start));
         }
     }
 
