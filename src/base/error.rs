@@ -30,6 +30,15 @@ struct Place {
     span: Range<usize>,
 }
 
+/// A stretch of one line that an error points at.
+pub struct Mark<'a> {
+    /// From 1.
+    pub line: usize,
+    /// Counted from the start of the line.
+    pub bytes: Range<usize>,
+    pub label: &'a str,
+}
+
 impl Place {
     fn new(origin: &str, source: &str, span: Range<usize>) -> Self {
         if let Some(heading) = source.find(FORMULA_HEADING).filter(|&at| at < span.start) {
@@ -125,6 +134,18 @@ impl Error {
     /// The line and column in the spec, both from 1.
     pub fn position(&self) -> Option<(usize, usize)> {
         self.0.place.as_ref().map(|place| (place.line, place.column))
+    }
+
+    /// How to mend it.
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Its own place, whose label is empty, and then the related ones.
+    pub(crate) fn marks(&self) -> impl Iterator<Item = Mark<'_>> {
+        let own = self.0.place.iter().map(|place| (place, ""));
+        let related = self.0.related.iter().map(|(place, label)| (place, label.as_str()));
+        own.chain(related).map(|(x, label)| Mark { line: x.line, bytes: x.span.clone(), label })
     }
 
     pub(crate) fn render(&self, level: Level<'static>, colour: bool) -> String {

@@ -11,6 +11,7 @@ mod info;
 mod init;
 mod interrupt;
 mod lift;
+mod lsp;
 mod man;
 mod output;
 mod printer;
@@ -65,6 +66,7 @@ fn dispatch(command: Command, interrupts: &Interrupts) -> Exit {
         Command::Info(args) => info::run(&args),
         Command::Example { name } => example::run(name.as_deref()),
         Command::Init { file } => init::run(&file),
+        Command::Lsp { .. } => lsp::run(),
         Command::Completions { shell } => completions::run(shell),
         Command::Man { command } => man::run(command.as_deref()),
     }

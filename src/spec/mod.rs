@@ -16,6 +16,7 @@ mod meaning;
 pub mod model;
 mod names;
 mod otherwise;
+pub mod outline;
 mod parse;
 mod property;
 mod queue;

@@ -8,6 +8,7 @@ mod commands;
 mod consumers;
 mod counting;
 mod differential;
+mod editors;
 mod every_n;
 mod examples;
 mod expressions;

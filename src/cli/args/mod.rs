@@ -79,6 +79,12 @@ pub enum Command {
         #[arg(default_value = "protocol.pmc")]
         file: PathBuf,
     },
+    /// Serve an editor with errors, definitions, completion and highlighting, by the Language Server Protocol
+    Lsp {
+        /// Talk on standard input and output, which is the only way; some editors pass this flag
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page, or that of one command
