@@ -11,7 +11,6 @@ use crate::spec::Spec;
 use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Model, Property, STRONG_WITH_TOKEN};
 use crate::system::extent::Extent;
-use crate::system::facts;
 use crate::system::layout::Layout;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
@@ -167,8 +166,7 @@ impl Request {
 
     fn check_atoms_in(&self, layout: &Layout) -> Result<(), Error> {
         self.model.check_indices(&self.property, layout.n)?;
-        let (extent, h) = (Extent::of(layout), self.property.indices.len());
-        facts::conditions(&self.property).try_for_each(|atom| extent.check_condition(atom, h))
+        Extent::of(layout).check_formula(&self.property.formula, self.property.indices.len())
     }
 }
 

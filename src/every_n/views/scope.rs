@@ -71,8 +71,7 @@ impl Plan {
         facts::further_template(model).map_or(Ok(()), Err).map_err(in_the_way)?;
         let reach = declare(analysis).map_err(in_the_way)?;
         let sample = Layout::of_any_size(model, least_n.max(copies)).and_then(|layout| {
-            let (extent, h) = (Extent::of(&layout), property.indices.len());
-            facts::conditions(property).try_for_each(|atom| extent.check_condition(atom, h))?;
+            Extent::of(&layout).check_formula(&property.formula, property.indices.len())?;
             Ok(layout)
         });
         let sample =
