@@ -1,6 +1,6 @@
 //! The ways in which a `holds` can be true for the wrong reason. Each check is a question of its own.
 
-use super::decide;
+use super::{command, decide};
 use crate::base::budget::{Stop, Work};
 use crate::base::tuning::PER_CAVEAT;
 use crate::every_n::vacuity::{self, Larger};
@@ -15,6 +15,7 @@ use crate::spec::model::{Atom, Fairness, Place, Property};
 use crate::system::facts;
 use crate::trace::lasso::Run;
 use itertools::Itertools;
+use std::ops::RangeInclusive;
 
 /// `blocked` and `deadlock` look at this many copies besides the named ones.
 pub const SPARE_COPIES: usize = 2;
@@ -30,32 +31,40 @@ const CHECKS: [(CaveatKind, Check); 6] = [
     (CaveatKind::Unreached, unreached),
 ];
 
-/// What one check may spend. Even a strict one has a limit, out of all reach, since under a limit
-/// the engines take their turns in a fixed order, and so the message is always the same.
-fn allowance<'a>(cx: &Context<'a>) -> Context<'a> {
-    match cx.options.strict {
+/// What the check for one kind may spend. Even one that must run to its end gets a limit, out of all
+/// reach: under a limit the engines take their turns in a fixed order, so the message repeats.
+pub(super) fn allowance<'a>(kind: CaveatKind, cx: &Context<'a>) -> Context<'a> {
+    match cx.options.fails_on(kind) {
         true => Context { budget: cx.budget.limited(Work::MAX / 2), ..cx.clone() },
         false => cx.limited(PER_CAVEAT),
     }
 }
 
-/// Adds all caveats but `sizes` to an answer that holds. Gives the reason why the first of its
-/// `unchecked` ones did not finish. An error is an internal one.
+/// Lists a check that stopped early as `unchecked`. If it had to run to its end, this gives the
+/// reason for an `unknown`. An error is an internal one.
+pub(super) fn give_up(
+    kind: CaveatKind,
+    stop: Stop,
+    answer: &mut Answer,
+    cx: &Context,
+) -> Result<Option<String>, Stop> {
+    let (why, what) = (stop.unless_bug()?, if kind.is_note() { "note" } else { "caveat" });
+    answer.unchecked.push(kind);
+    let reason = || format!("the check for the {what} `{kind}` did not finish: {why}");
+    Ok(cx.options.fails_on(kind).then(reason))
+}
+
+/// Adds all caveats but `sizes` to an answer that holds. If a check that had to run to its end did
+/// not, it gives the reason. An error is an internal one.
 pub fn add(request: &Request, answer: &mut Answer, cx: &Context) -> Result<Option<String>, Stop> {
     let request = &Request { n: answer.n, k: None, minds_faults: false, ..request.clone() };
     let mut unfinished = None;
     for (kind, check) in CHECKS {
-        match check(request, &allowance(cx)) {
+        match check(request, &allowance(kind, cx)) {
             Ok(messages) => {
                 answer.caveats.extend(messages.into_iter().map(|message| Caveat { kind, message }))
             }
-            Err(stop) => {
-                let why = stop.unless_bug()?;
-                answer.unchecked.push(kind);
-                unfinished.get_or_insert(format!(
-                    "the check for the caveat `{kind}` did not finish: {why}"
-                ));
-            }
+            Err(stop) => unfinished = unfinished.or(give_up(kind, stop, answer, cx)?),
         }
     }
     let triggers = answer.caveats.iter().filter(|caveat| caveat.kind == CaveatKind::Trigger);
@@ -65,7 +74,7 @@ pub fn add(request: &Request, answer: &mut Answer, cx: &Context) -> Result<Optio
 
 /// Adds `sizes` to an answer that holds for every n. The verdict line speaks of it, so it comes first.
 pub fn add_sizes(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
-    let cx = &allowance(cx);
+    let cx = &allowance(CaveatKind::Sizes, cx);
     let checked = answer.cutoff.unwrap_or(request.model.least_size(&request.property));
     let vacuous = answer.vacuous_sizes.clone().unwrap_or_default();
     let larger = vacuity::sizes(request, &vacuous, checked, cx);
@@ -93,11 +102,16 @@ fn initial_only(request: &Request, _: &Context) -> Result<Vec<String>, Stop> {
     Ok(Vec::from_iter((request.property.formula.temporal_depth() == 0).then(|| message.to_owned())))
 }
 
-/// A counterexample at the smallest of the sizes up to h + 2 and the question's own.
-fn at_small_sizes(request: &Request, other: &Request, cx: &Context) -> Result<Option<Run>, Stop> {
+/// The sizes up to h + 2, and no more than the question's own.
+pub(super) fn small_sizes(request: &Request) -> RangeInclusive<usize> {
     let (model, most) = (&request.model, request.property.indices.len() + SPARE_COPIES);
     let least = model.fixed_size().unwrap_or(model.least_size(&request.property));
-    for n in least..=request.n.map_or(most, |n| n.min(most)) {
+    least..=request.n.map_or(most, |n| n.min(most))
+}
+
+/// A counterexample to `other` at the least of the small sizes that has one.
+fn at_small_sizes(request: &Request, other: &Request, cx: &Context) -> Result<Option<Run>, Stop> {
+    for n in small_sizes(request) {
         match Size::of(other, n, &cx.budget).and_then(|mut size| size.answer(None, None, 1, cx)) {
             Ok(Finding::Violated(evidence)) => return Ok(Some(evidence.run)),
             Ok(_) | Err(Stop::Refused(_)) => {}
@@ -107,24 +121,11 @@ fn at_small_sizes(request: &Request, other: &Request, cx: &Context) -> Result<Op
     Ok(None)
 }
 
-/// The start of a command about this spec at the size of `run`.
-fn command(verb: &str, run: &Run) -> String {
-    let (model, n) = (&run.claim.system.model, run.claim.system.n);
-    let is_plain = |x: char| x.is_alphanumeric() || "/._-+".contains(x);
-    let path = match model.origin.as_str() {
-        origin if origin.starts_with('<') => "SPEC".to_owned(),
-        origin if origin.chars().all(is_plain) => origin.to_owned(),
-        origin => format!("'{}'", origin.replace('\'', r"'\''")),
-    };
-    let size = model.fixed_size().is_none().then(|| format!(" -n {n}"));
-    let defined = model.defined.iter().map(|(name, value)| format!(" -D {name}={value}"));
-    format!("promptmc {verb} {path}{}", size.into_iter().chain(defined).join(""))
-}
-
 fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     if !request.fairness.demands_moves() {
         return Ok(Vec::new());
     }
+    let weak = Request { fairness: Fairness::BoundedWeak, b: None, ..request.clone() };
     let describe = |run: Run| {
         let (system, fairness) = (&run.claim.system, request.fairness);
         let who = match run.most_blocked() {
@@ -134,16 +135,11 @@ fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
             }
             None => "the token is not passed on".to_owned(),
         };
-        let command = format!(
-            "{} -p {} --fairness bounded-weak",
-            command("check", &run),
-            request.property.name
-        );
+        let command = command::check(&weak, system.n);
         format!(
             "It fails on a run on which {who}, and which {fairness} fairness discards or cuts short. To see it: `{command}`"
         )
     };
-    let weak = Request { fairness: Fairness::BoundedWeak, ..request.clone() };
     Ok(Vec::from_iter(at_small_sizes(request, &weak, cx)?.map(describe)))
 }
 
@@ -155,7 +151,7 @@ fn deadlock(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let describe = |run: Run| {
         format!(
             "The protocol can deadlock, and strong fairness does not count those runs. To see one: `{}`",
-            command("deadlock", &run)
+            command::start("deadlock", &request.model, run.claim.system.n)
         )
     };
     let free = Request { property, fairness: Fairness::None, ..request.clone() };

@@ -1,6 +1,10 @@
 //! From a question to its answer: picks the search, then shortens the run and writes it down.
 
 pub mod caveat;
+mod command;
+pub mod coverage;
+pub mod notes;
+mod probe;
 #[cfg(test)]
 mod tests;
 
@@ -124,7 +128,8 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
     Ok(())
 }
 
-/// Tells the listener of the verdict, and looks for caveats. Strict checks can still undo a `holds`.
+/// Tells the listener of the verdict, and looks for caveats and notes. A check that has to run to its
+/// end and cannot makes a `holds` unknown, so with such a check the verdict is told last.
 fn announce(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), Stop> {
     let is_built_in = Property::is_built_in(&request.property.name);
     if answer.verdict != Verdict::Holds || is_built_in {
@@ -134,20 +139,25 @@ fn announce(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), 
     if answer.n.is_none() {
         caveat::add_sizes(request, answer, cx)?;
     }
-    if !cx.options.strict {
+    let is_final = !cx.options.strict && cx.options.fail_on.is_empty();
+    if is_final {
         cx.listener.verdict(answer);
-        return caveat::add(request, answer, cx).map(drop);
     }
-    if let Some(why) = caveat::add(request, answer, cx)? {
+    let unfinished = caveat::add(request, answer, cx)?;
+    if let Some(why) = unfinished.or(notes::add(request, answer, cx)?) {
         *answer = Answer {
             reason: Some(format!("the property holds, but {why}")),
             n: answer.n,
             caveats: std::mem::take(&mut answer.caveats),
+            notes: std::mem::take(&mut answer.notes),
             unchecked: std::mem::take(&mut answer.unchecked),
+            suspicions: std::mem::take(&mut answer.suspicions),
             ..Answer::open(request)
         };
     }
-    cx.listener.verdict(answer);
+    if !is_final {
+        cx.listener.verdict(answer);
+    }
     Ok(())
 }
 

@@ -96,7 +96,16 @@ fn slow_engines_give_the_same_answers() {
                 let question = Question::new(&property.name);
                 let x = ask(&spec, &question, &options(EngineChoice::Auto), tamper);
                 let sizes = (x.n, x.cutoff, x.vacuous_sizes, x.vacuous_from);
-                (x.verdict, x.least_k, x.least_b, x.k_factor, sizes, x.caveats, x.unchecked)
+                (
+                    x.verdict,
+                    x.least_k,
+                    x.least_b,
+                    x.k_factor,
+                    sizes,
+                    x.caveats,
+                    x.notes,
+                    x.unchecked,
+                )
             };
             assert_eq!(promised(Some(slow)), promised(None), "{name} {}", property.name);
         }

@@ -46,7 +46,8 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let options = args.search.options(args.minimize, interrupts.take_over())?;
     // Thousands of properties take a while to read.
     let timeout = options.timeout.map(|time| time.saturating_sub(began.elapsed()));
-    let options = Options { strict: args.strict, timeout, ..options };
+    let options =
+        Options { strict: args.strict, fail_on: args.fail_on.clone(), timeout, ..options };
     answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)
 }
 
@@ -122,9 +123,10 @@ fn answer_all(
         }
         has_error |= result.is_err();
         if let Ok(answer) = result {
-            // Under --strict a `holds` with a caveat is worth as little as a `vacuous`.
-            let is_doubted =
-                options.strict && answer.verdict == Verdict::Holds && !answer.caveats.is_empty();
+            // Under --strict or --fail-on, such a `holds` is worth as little as a `vacuous`.
+            let mut kinds =
+                answer.caveats.iter().map(|x| x.kind).chain(answer.notes.iter().map(|x| x.kind));
+            let is_doubted = answer.verdict == Verdict::Holds && kinds.any(|x| options.fails_on(x));
             verdicts.push(if is_doubted { Verdict::Vacuous } else { answer.verdict });
             counterexample = counterexample.or(answer.counterexample);
         }

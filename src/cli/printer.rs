@@ -6,6 +6,7 @@ use super::terminal;
 use crate::base::error::Error;
 use crate::query::answer::Answer;
 use crate::query::question::Request;
+use crate::report::answer::Said;
 use crate::report::run::Detail;
 use crate::report::summary::Summary;
 use crate::report::{self, Screen, json};
@@ -19,6 +20,7 @@ pub struct Printer<'a> {
     pub screen: Option<Screen>,
     full: bool,
     summary: Summary,
+    said: Said,
     /// The places of the errors that were shown. All properties tend to run into the same fault.
     shown_errors: HashSet<(usize, usize)>,
 }
@@ -32,6 +34,7 @@ impl<'a> Printer<'a> {
             screen: (show.format == Format::Text).then_some(screen),
             full: show.full,
             summary: Summary::new(screen),
+            said: Said::default(),
             shown_errors: HashSet::new(),
         }
     }
@@ -63,7 +66,9 @@ impl<'a> Printer<'a> {
         if let Ok(answer) = result {
             let below = if is_last { gap.len() + summary_lines } else { 0 };
             let detail = Detail::new(self.full, below);
-            text = report::answer::details(self.spec, (request, answer), screen, detail)? + gap;
+            let doubts = report::answer::doubts(answer, &mut self.said, screen);
+            text = report::answer::details(doubts, self.spec, (request, answer), screen, detail)?
+                + gap;
         }
         text.extend(is_last.then(|| self.summary.show()));
         terminal::print(text)

@@ -2,6 +2,7 @@
 
 use super::{BoundArgs, Format, SearchArgs, ShowArgs, Source, SubjectArgs};
 use crate::cli::range;
+use crate::query::caveat::CaveatKind;
 use clap::Args;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -49,6 +50,9 @@ pub struct CheckArgs {
     /// Finish the checks for caveats, and exit with 4 if a property holds with one
     #[arg(long)]
     pub strict: bool,
+    /// The same for these kinds of caveat or note, separated by commas
+    #[arg(long, value_name = "KINDS", value_delimiter = ',')]
+    pub fail_on: Vec<CaveatKind>,
     /// How long to go on shortening a run once the verdict is known; 0 for not at all
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = range::seconds)]
     pub minimize: Duration,
