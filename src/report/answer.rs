@@ -63,14 +63,10 @@ pub fn details(
     screen: Screen,
     detail: Detail,
 ) -> Result<String, Error> {
-    if detail == Detail::Full && !answer.lemmas.is_empty() {
-        text +=
-            &screen.wrap("The proof rests on these lemmas, which hold in every reachable state:");
-        text.extend(answer.lemmas.iter().map(|lemma| screen.line("    ", lemma, 6)));
-    }
+    text.extend(verdict::lemmas(answer, screen, detail == Detail::Full));
     let witness = answer.witness.as_ref().filter(|_| request.wants_witness);
     let Some(trace) = answer.nearest.as_ref().or(answer.counterexample.as_ref()).or(witness) else {
-        return Ok(text + &footer(answer, detail, screen));
+        return Ok(text + &footer(answer, screen));
     };
     if let Some(k) = witness.and_then(|trace| trace.k) {
         text += &screen.wrap(&format!("This run shows that k = {k} is too small."));
@@ -92,13 +88,10 @@ pub fn details(
     Ok(text + &run::show(&exhibit, screen, detail))
 }
 
-fn footer(answer: &Answer, detail: Detail, screen: Screen) -> String {
-    let hint = match (&answer.witness, answer.k_at_least) {
-        (Some(_), None) => Some("(--witness shows a run that needs this k)".to_owned()),
-        (Some(_), Some(k)) => Some(format!("(--witness shows a run that needs k = {k})")),
-        (None, _) => (!answer.lemmas.is_empty() && detail != Detail::Full)
-            .then(|| "(--full shows the lemmas)".to_owned()),
-    };
+fn footer(answer: &Answer, screen: Screen) -> String {
+    let needed = answer.k_at_least.map_or("this k".to_owned(), |k| format!("k = {k}"));
+    let hint =
+        answer.witness.as_ref().map(|_| format!("(--witness shows a run that needs {needed})"));
     let text =
         answer.engine.map(|engine| format!("engine: {engine}")).into_iter().chain(hint).join("  ");
     if text.is_empty() {
