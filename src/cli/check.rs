@@ -15,8 +15,8 @@ use crate::query::answer::{Answer, Verdict};
 use crate::query::context::{Context, Listener, NoListener};
 use crate::query::question::{Options, Request};
 use crate::report::{self, Screen};
-use crate::spec::Spec;
 use crate::spec::model::Property;
+use crate::spec::{FORMULA, Spec};
 use itertools::Itertools;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -24,6 +24,10 @@ use std::time::{Duration, Instant};
 
 pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let (began, spec) = (Instant::now(), files::load_defined(&args.subject.spec)?);
+    let (spec, names) = match &args.formula {
+        Some(formula) => (files::add_formula(&spec, formula)?, &[FORMULA.to_owned()][..]),
+        None => (spec, &args.subject.properties[..]),
+    };
     let show = &args.output.show;
     let wants_witness = args.witness || show.full || show.format == Format::Json;
     let wants_nearest = show.format == Format::Text;
@@ -39,7 +43,7 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
         })
     };
     let questions: Vec<Request> =
-        files::clocked_properties(&spec, &args.subject.properties, args.bounds.clock.as_deref())?
+        files::clocked_properties(&spec, names, args.bounds.clock.as_deref())?
             .into_iter()
             .map(pose)
             .try_collect()?;

@@ -41,6 +41,13 @@ pub fn load_defined(source: &Source) -> Result<Spec, Error> {
     source.definitions.iter().try_fold(load_spec(&source.path)?, define)
 }
 
+/// The spec with the formula of `-e` as a property, whose warnings it prints.
+pub fn add_formula(spec: &Spec, formula: &str) -> Result<Spec, Error> {
+    let extended = spec.with_formula(formula)?;
+    extended.warnings().iter().filter(|x| !spec.warnings().contains(x)).for_each(terminal::warn);
+    Ok(extended)
+}
+
 pub fn load_trace(path: &Path) -> Result<Trace, Error> {
     match is_dash(path) {
         true => {

@@ -17,6 +17,7 @@ Examples:
   promptmc check lock.pmc -p served -n 6               a bound on k for every b
   promptmc check lock.pmc -p served -n 6 --fairness weak --clock 'entries {crit}'
                                                        how often a waiter is overtaken
+  promptmc check lock.pmc -n 3 -e 'G none {retry}'     a question that is not in the spec
   promptmc check lock.pmc --format json                all properties, for every n";
 
 pub const DEADLOCK_EXAMPLES: &str = "\
@@ -40,6 +41,15 @@ pub struct RunArgs {
 pub struct CheckArgs {
     #[command(flatten)]
     pub subject: SubjectArgs,
+    /// Check this formula in place of the spec's properties, as in 'forall i. G !undo[i]'
+    #[arg(
+        short = 'e',
+        long,
+        value_name = "FORMULA",
+        conflicts_with = "properties",
+        allow_hyphen_values = true
+    )]
+    pub formula: Option<String>,
     #[command(flatten)]
     pub bounds: BoundArgs,
     #[command(flatten)]
