@@ -85,7 +85,7 @@ impl<'a> Printer<'a> {
         };
         let end = if nth + 1 == self.questions.len() { json::REPORT_END } else { "" };
         terminal::print_with(|out| {
-            json::write_result(out, answer, nth)?;
+            json::write_result(out, &self.spec.model, answer, nth)?;
             out.write_all(end.as_bytes())
         })
     }

@@ -1,8 +1,10 @@
 //! The JSON documents.
 
 use crate::query::answer::Answer;
+use crate::spec::model::Model;
 use crate::trace::file::Trace;
 use serde::Serialize;
+use serde_json::json;
 use serde_json::ser::{Formatter, Serializer};
 use std::io::{self, Write};
 
@@ -13,13 +15,26 @@ pub fn document(value: &impl Serialize) -> Vec<u8> {
     bytes
 }
 
-/// What comes before and after the `results` of a report.
-const REPORT_START: &str = r#"{"format":1,"results":["#;
 pub const REPORT_END: &str = "]}\n";
 
-/// An answer as it follows `written` earlier ones in a report.
-pub fn write_result(out: &mut dyn Write, answer: &Answer, written: usize) -> io::Result<()> {
-    out.write_all(if written == 0 { REPORT_START.as_bytes() } else { b"," })?;
+/// An answer as it follows `written` earlier ones in a report. The report opens with the record of
+/// what was checked: the version, the digest of the spec, and the constants that `-D` set.
+pub fn write_result(
+    out: &mut dyn Write,
+    model: &Model,
+    answer: &Answer,
+    written: usize,
+) -> io::Result<()> {
+    if written == 0 {
+        let (version, spec, constants) =
+            (env!("CARGO_PKG_VERSION"), model.digest(), json!(model.defined));
+        write!(
+            out,
+            r#"{{"format":1,"version":"{version}","spec":"{spec}","constants":{constants},"results":["#
+        )?;
+    } else {
+        out.write_all(b",")?;
+    }
     Ok(serde_json::to_writer(out, answer)?)
 }
 
