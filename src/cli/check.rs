@@ -29,7 +29,9 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
         None => (spec, &args.subject.properties[..]),
     };
     let show = &args.output.show;
-    let wants_witness = args.witness || show.full || show.format == Format::Json;
+    // JSON always has the witness, but to shorten it may take far longer than the answer.
+    let wants_witness =
+        args.witness || show.full || (show.format == Format::Json && args.minimize.is_some());
     let wants_nearest = show.format == Format::Text;
     let wants_lasso = !wants_nearest || args.output.trace.is_some();
     let mut layout = None;
@@ -47,7 +49,8 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
             .into_iter()
             .map(pose)
             .try_collect()?;
-    let options = args.search.options(args.minimize, interrupts.take_over())?;
+    let minimize = args.minimize.unwrap_or(Options::default().minimize);
+    let options = args.search.options(minimize, interrupts.take_over())?;
     // Thousands of properties take a while to read.
     let timeout = options.timeout.map(|time| time.saturating_sub(began.elapsed()));
     let options =

@@ -63,9 +63,9 @@ pub struct CheckArgs {
     /// The same for these kinds of caveat or note, separated by commas
     #[arg(long, value_name = "KINDS", value_delimiter = ',')]
     pub fail_on: Vec<CaveatKind>,
-    /// How long to go on shortening a run once the verdict is known; 0 for not at all
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = range::seconds)]
-    pub minimize: Duration,
+    /// How long to go on shortening a run once the verdict is known; 0 for not at all [default: 2]
+    #[arg(long, value_name = "SECONDS", value_parser = range::seconds)]
+    pub minimize: Option<Duration>,
     #[command(flatten)]
     pub search: SearchArgs,
 }
