@@ -1,5 +1,7 @@
 //! `check` and `deadlock`.
 
+mod saved;
+
 use super::args::{CheckArgs, DeadlockArgs, Format, RunArgs};
 use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::files;
@@ -8,7 +10,6 @@ use super::printer::Printer;
 use super::progress::ProgressLine;
 use super::schedule::Schedule;
 use super::terminal;
-use super::trace_file::TraceFile;
 use crate::base::error::Error;
 use crate::check::{pose_deadlock, pose_local_deadlock};
 use crate::query::answer::{Answer, Verdict};
@@ -18,7 +19,7 @@ use crate::report::{self, Screen};
 use crate::spec::model::Property;
 use crate::spec::{FORMULA, Spec};
 use itertools::Itertools;
-use std::path::Path;
+use saved::Saved;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -55,7 +56,12 @@ pub fn check(args: &CheckArgs, interrupts: &Interrupts) -> Exit {
     let timeout = options.timeout.map(|time| time.saturating_sub(began.elapsed()));
     let options =
         Options { strict: args.strict, fail_on: args.fail_on.clone(), timeout, ..options };
-    answer_all(&spec, &args.subject.spec.path, &questions, &options, &args.output)
+    let options = Options { certificate: args.certificate.is_some(), ..options };
+    let mut saved = Saved::prepare(&args.output, &args.subject.spec.path)?;
+    if let Some(file) = &args.certificate {
+        saved.prepare_certificate(file, &args.subject.spec.path, &questions)?;
+    }
+    answer_all(&spec, &questions, &options, &args.output, saved)
 }
 
 pub fn deadlock(args: &DeadlockArgs, interrupts: &Interrupts) -> Exit {
@@ -70,7 +76,8 @@ pub fn deadlock(args: &DeadlockArgs, interrupts: &Interrupts) -> Exit {
         false => (pose_deadlock(&spec, n)?, Duration::MAX),
     };
     let options = args.search.options(minimize, interrupts.take_over())?;
-    answer_all(&spec, &args.spec.path, &[request], &options, &args.output)
+    let saved = Saved::prepare(&args.output, &args.spec.path)?;
+    answer_all(&spec, &[request], &options, &args.output, saved)
 }
 
 /// Shows the progress, and prints the verdict line as soon as it is known.
@@ -98,17 +105,15 @@ impl Listener for Reporter<'_> {
 
 fn answer_all(
     spec: &Spec,
-    path: &Path,
     questions: &[Request],
     options: &Options,
     output: &RunArgs,
+    mut saved: Saved,
 ) -> Exit {
-    let prepare = |file| TraceFile::prepare(file, path, None);
-    let file = output.trace.as_deref().map(prepare).transpose()?;
     let mut printer = Printer::new(spec, questions, &output.show);
     let cx = Context::new(options, &NoListener);
     let mut schedule = Schedule::new(questions, cx.clone());
-    let (mut verdicts, mut counterexample, mut printed) = (Vec::new(), None, Ok(()));
+    let (mut verdicts, mut printed) = (Vec::new(), Ok(()));
     let mut has_error = false;
     for (nth, request) in questions.iter().enumerate() {
         let (screen, progress) = (printer.screen, ProgressLine::new(None));
@@ -135,20 +140,13 @@ fn answer_all(
                 answer.caveats.iter().map(|x| x.kind).chain(answer.notes.iter().map(|x| x.kind));
             let is_doubted = answer.verdict == Verdict::Holds && kinds.any(|x| options.fails_on(x));
             verdicts.push(if is_doubted { Verdict::Vacuous } else { answer.verdict });
-            counterexample = counterexample.or(answer.counterexample);
+            saved.take_from(answer);
         }
         // Once the report has no reader, only the trace is worth more work.
-        if printed.is_err() && (file.is_none() || counterexample.is_some()) {
+        if printed.is_err() && !saved.awaits_trace() {
             break;
         }
     }
-    match (file, counterexample) {
-        (Some(file), Some(trace)) => file.save(&trace)?,
-        (Some(file), None) => terminal::note(&format!(
-            "note: there is no counterexample, so {} was not written",
-            file.output.path().display()
-        )),
-        (None, _) => {}
-    }
+    saved.write()?;
     printed.map(|()| if has_error { BAD_INPUT } else { exit_code(&verdicts) })
 }

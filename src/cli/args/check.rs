@@ -54,6 +54,9 @@ pub struct CheckArgs {
     pub bounds: BoundArgs,
     #[command(flatten)]
     pub output: RunArgs,
+    /// Prove one property for every n by induction, and write the proof here as SMT-LIB 2 for Z3 or cvc5
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["n", "b", "k"])]
+    pub certificate: Option<PathBuf>,
     /// With the least k, also show a run that needs it; --full implies this
     #[arg(long)]
     pub witness: bool,
