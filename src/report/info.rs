@@ -1,12 +1,35 @@
-//! `info` as text.
+//! `info` as text and as JSON.
 
 use super::Screen;
 use crate::base::text::count;
+use crate::check::coverage::{Coverage, Entry, Status};
 use crate::every_n::info::{Info, PropertyInfo, ReducedGraph, VariableInfo};
-use console::Style;
+use console::{Alignment, Style, measure_text_width, pad_str};
 use itertools::Itertools;
+use serde::Serialize;
 
-pub fn show(info: &Info, screen: Screen) -> String {
+/// The JSON document. The fields about transitions are null where no size was looked at.
+#[derive(Serialize)]
+pub struct Document<'a> {
+    #[serde(flatten)]
+    info: &'a Info,
+    unfired: Option<Vec<usize>>,
+    unreached: Option<Vec<String>>,
+    transitions: Option<&'a [Entry]>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(info: &'a Info, coverage: Option<&'a Coverage>) -> Self {
+        Self {
+            info,
+            unfired: coverage.map(|coverage| coverage.lines(Status::Unfired)),
+            unreached: coverage.map(Coverage::unreached),
+            transitions: coverage.map(|coverage| &coverage.entries[..]),
+        }
+    }
+}
+
+pub fn show(info: &Info, coverage: Option<&Coverage>, screen: Screen) -> String {
     let beyond = info
         .beyond_paper
         .as_ref()
@@ -58,6 +81,55 @@ pub fn show(info: &Info, screen: Screen) -> String {
     }
     lines.iter().map(|line| screen.line("", line, 2)).join("")
         + &info.properties.iter().map(|property| show_property(property, screen)).join("")
+        + &coverage
+            .map(|x| show_transitions(x, info.templates.len() > 1, &size, screen))
+            .unwrap_or_default()
+}
+
+/// A row for each transition, then the states that are never reached.
+fn show_transitions(
+    coverage: &Coverage,
+    names_processes: bool,
+    size: &str,
+    screen: Screen,
+) -> String {
+    /// A longer table leaves out the transitions that fire.
+    const MOST_ROWS: usize = 200;
+    /// A longer name does not push the other rows' last column to the right.
+    const NAME_COLUMNS: usize = 40;
+    let (all, firing) = (coverage.entries.len(), coverage.with(Status::Fires).count());
+    let rows = coverage.entries.iter().filter(|x| all <= MOST_ROWS || x.status != Status::Fires);
+    let name = |entry: &Entry| {
+        let process = if names_processes { &format!("{}: ", entry.process) } else { "" };
+        format!("{process}{} -> {}", entry.from, entry.to)
+    };
+    let widths = rows.clone().map(|entry| measure_text_width(&name(entry)));
+    let width = widths.fold("transition".len(), usize::max).min(NAME_COLUMNS);
+    let row = |line: &str, name: &str, fires: &str| {
+        let start = format!("  {line:>4}  {}  ", pad_str(name, width, Alignment::Left, None));
+        screen.line(&start, fires, (width + 10).min(screen.width / 2))
+    };
+    let fires = |entry: &Entry| {
+        let (word, style) = match entry.status {
+            Status::Fires => ("yes", Style::new()),
+            Status::SwitchedOff => ("switched off by a constant", Style::new().dim()),
+            Status::Unfired => ("never", Style::new().yellow().bold()),
+            Status::Unknown => ("unknown", Style::new().yellow()),
+        };
+        let sign = if entry.fires_at.is_some() { ", but it" } else { ":" };
+        screen.paint(word, style) + &entry.reason.iter().map(|why| format!("{sign} {why}")).join("")
+    };
+    let mut text = format!("\ntransitions{size}: {firing} of {all} fire\n");
+    text.extend(rows.clone().next().map(|_| row("line", "transition", "fires")));
+    text.extend(rows.map(|entry| row(&entry.line.to_string(), &name(entry), &fires(entry))));
+    text.extend(
+        coverage.stop.iter().map(|why| screen.line("", &format!("some are unknown: {why}"), 2)),
+    );
+    let unreached = coverage.unreached().join(", ");
+    text.extend(
+        (!unreached.is_empty()).then(|| screen.line("", &format!("never reached: {unreached}"), 2)),
+    );
+    text
 }
 
 fn show_variable(variable: &VariableInfo) -> String {
