@@ -65,13 +65,6 @@ pub fn caveat(caveat: &Caveat, screen: Screen) -> String {
     screen.wrap(&format!("{label} {}", caveat.message))
 }
 
-/// For the kinds of caveat whose checks ran out of work.
-pub fn unchecked(answer: &Answer, screen: Screen) -> Option<String> {
-    let kinds = answer.unchecked.iter().join(", ");
-    let text = format!("Caveats not checked to the end: {kinds} (--strict finishes them).");
-    (!kinds.is_empty()).then(|| screen.wrap(&text))
-}
-
 pub fn style(verdict: Verdict) -> Style {
     match verdict {
         Verdict::Holds => Style::new().green(),
