@@ -19,10 +19,18 @@ from switches import ROOT, copy_with, misplaced
 SECONDS_PER_TEST = 300
 
 
+# A test whose name begins so is one of the library's own, and any other is in tests/suite.
+IN_LIBRARY = "src::"
+
+
 def has_test(prefix: str) -> bool:
     *modules, name = prefix.split("::")
-    path = ROOT.joinpath("tests", "suite", *modules).with_suffix(".rs")
-    return path.is_file() and f"fn {name}" in path.read_text()
+    folder = ROOT if prefix.startswith(IN_LIBRARY) else ROOT / "tests" / "suite"
+    module = folder.joinpath(*modules)
+    # A module named `tests` may stand inside the file of its parent.
+    modules_and_parents = [module, module.parent] if module.name == "tests" else [module]
+    files = [x for each in modules_and_parents for x in (each.with_suffix(".rs"), each / "mod.rs")]
+    return any(file.is_file() and f"fn {name}" in file.read_text() for file in files)
 
 
 def check() -> None:
@@ -32,9 +40,9 @@ def check() -> None:
         sys.exit("\n".join(f"error: {fault}" for fault in faults))
 
 
-def build(copy: Path) -> str:
-    """The path of the test suite's executable."""
-    command = ["cargo", "test", "--no-run", "--test", "suite", "--message-format", "json"]
+def build(copy: Path) -> dict[str, str]:
+    """The executables of the tests, by the name of their target."""
+    command = ["cargo", "test", "--no-run", "--lib", "--test", "suite", "--message-format", "json"]
     command += ["--target-dir", str(ROOT / "target" / "planted")]
     built = subprocess.run(command, cwd=copy, stdout=subprocess.PIPE, text=True, check=False)
     messages = [json.loads(line) for line in built.stdout.splitlines()]
@@ -42,15 +50,16 @@ def build(copy: Path) -> str:
         if message["reason"] == "compiler-message" and message["message"]["level"] == "error":
             sys.exit(message["message"]["rendered"])
     artifacts = (message for message in messages if message["reason"] == "compiler-artifact")
-    return next(str(x["executable"]) for x in artifacts if x["target"]["name"] == "suite")
+    return {x["target"]["name"]: x["executable"] for x in artifacts if x["profile"]["test"]}
 
 
-def passes(suite: str, test: str, number: int | None) -> bool:
+def passes(programs: dict[str, str], test: str, number: int | None) -> bool:
     """A test that does not end has caught its error too."""
     environment = os.environ | {"SWITCH": str(number)}
+    program = programs["promptmc" if test.startswith(IN_LIBRARY) else "suite"]
     try:
         run = subprocess.run(
-            [suite, "--include-ignored", test],
+            [program, "--include-ignored", test.removeprefix(IN_LIBRARY)],
             env=environment,
             capture_output=True,
             timeout=SECONDS_PER_TEST,
@@ -71,13 +80,13 @@ def main() -> int:
     chosen = [(nth, x) for nth, x in enumerate(ERRORS) if any(word in x.name for word in words)]
     with tempfile.TemporaryDirectory() as scratch:
         changes = ((nth, x.file, x.right, x.wrong) for nth, x in enumerate(ERRORS))
-        suite = build(copy_with(Path(scratch), changes))
+        programs = build(copy_with(Path(scratch), changes))
         for test in sorted({error.test for _, error in chosen}):
-            if not passes(suite, test, None):
+            if not passes(programs, test, None):
                 sys.exit(f"error: {test} fails with no error planted")
         missed = 0
         for number, error in chosen:
-            is_missed = passes(suite, error.test, number)
+            is_missed = passes(programs, error.test, number)
             print(
                 f"{error.name}: {'MISSED' if is_missed else 'caught'} by {error.test}", flush=True
             )

@@ -2,6 +2,9 @@
 
 from .entry import COUNTED, REDUCTIONS, SHORTCUTS, Planted
 
+TABLE = "src::engine::explicit::store::tests::the_table"
+CACHE = "src::engine::explicit::store::tests::cached_steps"
+
 # fmt: off
 ERRORS: list[Planted] = [
     Planted("abstraction: a hidden process never blocks", "abstraction/project.rs",
@@ -21,5 +24,20 @@ ERRORS: list[Planted] = [
             "!is_written(slot)", "false", REDUCTIONS),
     Planted("report: a short way need not count", "query/nearest.rs",
             "replay::check(run, b, None).is_ok()", "true", "causes::a_short_way"),
+    Planted("table: equal hashes are equal states", "engine/explicit/store/table.rs",
+            "self.is_state::<W>((entry & mask) - 1, state)", "true", TABLE),
+    Planted("table: reading ahead trusts the hash", "engine/explicit/store/table.rs",
+            "self.is_state::<W>(*id, state)", "true", TABLE),
+    Planted("table: growing forgets a state", "engine/explicit/store/table.rs",
+            "store.enter_again(ids)", "store.enter_again(ids.start + 1..ids.end)", TABLE),
+    Planted("cache: a leaf does not depend on what was read", "engine/explicit/store/cache.rs",
+            "field.get(&known) != field.mask", "false", CACHE),
+    Planted("cache: a rule that reads too much is dropped", "engine/explicit/store/cache.rs",
+            "!leaf.open.is_empty()", "false", CACHE),
+    Planted("cache: a write keeps the old bits", "engine/explicit/store/cache.rs",
+            "[!x, y]", "[x | !x, y]", CACHE),
+    Planted("sharing: a rotation is a full symmetry", "machine/symmetry/mod.rs",
+            "kinds(self) == kinds(other)", "true",
+            "src::engine::explicit::store::shared::tests::a_rotation"),
 ]
 # fmt: on

@@ -22,5 +22,17 @@ ERRORS: list[Planted] = [
             "ticks != Signal::TRUE", "false", "clocks::a_round_must_tick"),
     Planted("rlive: every latch is stable", "engine/pdr/stable.rs",
             "!step.solver.solve(&[switch, before, !after], budget)?", "true", PDR_CLOCKS),
+    Planted("k-induction: there is no base case", "engine/kind.rs",
+            "base.reaches(laps, depth, Vec::new(), query)?", "false",
+            "src::engine::tests::induction::a_violation_within"),
+    Planted("k-induction: the step case starts at the start", "engine/kind.rs",
+            "[Start::Initial, Start::Anywhere]", "[Start::Initial, Start::Initial]",
+            "src::engine::tests::induction::a_violation_beyond"),
+    Planted("k-induction: the step case assumes its goal", "engine/kind.rs",
+            "(0..depth)", "(0..depth + 1)",
+            "src::engine::tests::induction::a_violation_beyond"),
+    Planted("k-induction: no two states can differ", "engine/kind.rs",
+            "clause.push(differs)", "()",
+            "src::engine::tests::induction::a_violation_behind"),
 ]
 # fmt: on

@@ -2,6 +2,7 @@
 //! the plain encoding or the search of all states.
 
 mod clocks;
+mod induction;
 
 use super::bmc::LassoSearch;
 use super::exclusions;

@@ -14,3 +14,6 @@ pub mod shared;
 pub mod space;
 pub mod states;
 pub mod table;
+
+#[cfg(test)]
+mod tests;
