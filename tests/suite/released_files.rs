@@ -1,8 +1,8 @@
-//! Files that earlier releases wrote still open whole: `tests/data/v1` is from the first, and
-//! `tests/data/v2` from the one that added variables. They are never regenerated.
+//! Files that earlier releases wrote still open whole: `tests/data/v1` is from the first, `v2` from the
+//! one that added variables, and `v3` from the one that added queues, further templates and clocks.
+//! They are never regenerated.
 
 use crate::support::{Workspace, root};
-use crate::sweep::without_times;
 use promptmc::Trace;
 use serde_json::Value;
 use std::path::PathBuf;
@@ -49,7 +49,7 @@ fn assert_keeps(new: &Value, old: &Value, free: &[&str]) {
 
 #[test]
 fn traces_replay_and_keep_every_field() {
-    for (release, count) in [("v1", 5), ("v2", 9)] {
+    for (release, count) in [("v1", 5), ("v2", 9), ("v3", 5)] {
         let (workspace, mut seen) = (workspace(release), 0);
         for entry in std::fs::read_dir(stored(release).join("traces")).unwrap() {
             let file = entry.unwrap().file_name().into_string().unwrap();
@@ -128,6 +128,20 @@ fn specs_with_variables_give_their_stored_results_and_caveats() {
 }
 
 #[test]
+fn specs_with_queues_roles_and_clocks_give_their_stored_results() {
+    let workspace = workspace("v3");
+    for (file, name, flags) in [
+        ("alternating_bit", "alternating_bit", "-b 4 -D ROOM=1"),
+        ("courtois", "courtois", "-n 1 -b 3"),
+        ("knuth_lock", "knuth_lock", "-n 3"),
+        ("ticket_lock", "ticket_lock", "-p served -n 2"),
+        ("every_n", "test_and_set", ""),
+    ] {
+        assert_answers(&workspace, &format!("v3/results/{file}.json"), name, flags);
+    }
+}
+
+#[test]
 fn words_that_have_gained_a_meaning_are_still_names() {
     let workspace = workspace("v2");
     for name in ["words_as_states", "words_as_values"] {
@@ -135,9 +149,18 @@ fn words_that_have_gained_a_meaning_are_still_names() {
     }
 }
 
-/// Resumes each `(flags, file of rows, its format)`; the last is a table in `half.txt`.
+/// The fields of each row but for its time, which alone has a fraction.
+fn without_times(text: &str) -> Vec<Vec<&str>> {
+    text.lines().map(|row| row.split(',').filter(|field| !field.contains('.')).collect()).collect()
+}
+
+/// Resumes each `(flags, file of rows, its format)`, and compares the table if there is one.
 #[track_caller]
-fn assert_resumes(release: &str, sweep: &str, files: [(&str, &str, &str); 5]) {
+fn assert_resumes(
+    release: &str,
+    sweep: &str,
+    files: impl IntoIterator<Item = (&'static str, &'static str, &'static str)>,
+) {
     let workspace = workspace(release);
     for (flags, file, format) in files {
         let before = workspace.read(file);
@@ -151,7 +174,9 @@ fn assert_resumes(release: &str, sweep: &str, files: [(&str, &str, &str); 5]) {
             assert!(after.contains(row), "{file} lost {row}");
         }
     }
-    assert_eq!(workspace.read("half.txt"), workspace.run(sweep).out);
+    if workspace.path("half.txt").exists() {
+        assert_eq!(workspace.read("half.txt"), workspace.run(sweep).out);
+    }
 }
 
 #[test]
@@ -175,5 +200,14 @@ fn half_done_sweeps_are_resumed_with_their_rows() {
         "v2",
         "promptmc sweep specs/philosophers.pmc -D LEFTY=2 -p somebody_eats -p fed -n 2..3 -b 2,3",
         files(("half.tsv", "half.tsv", "tsv")),
+    );
+    assert_resumes(
+        "v3",
+        "promptmc sweep specs/courtois.pmc -p progress -D WRITERS=1..2 -n 1..2 -b 3,4 --clock 'entries {leave}'",
+        [
+            ("half.csv", "half.csv", "csv"),
+            ("half.json", "half.json", "json"),
+            ("half.jsonl", "half.jsonl", "jsonl"),
+        ],
     );
 }
