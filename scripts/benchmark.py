@@ -32,7 +32,12 @@ def arguments() -> argparse.Namespace:
     add("--runs", type=int, default=5, help="a run under 1 s is the median of this many (5)")
     add("--promptmc", type=path, metavar="PROGRAM", help="in place of a new release build")
     add("--no-build", action="store_true", help="use target/release as it is")
-    add("--earlier", type=path, metavar="PROGRAM", help="an earlier release, for `rounds`")
+    add(
+        "--earlier",
+        type=path,
+        metavar="PROGRAM",
+        help="an earlier release, for `rounds` and `cost-of-law`",
+    )
     add(
         "--peers",
         type=path,

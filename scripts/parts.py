@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import real_sizes
 import rows
 from bench import BMC, Bench, sat_engine
 from measure import ROOT, Failure, Promptmc, Run
@@ -290,4 +291,5 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "memory": memory,
     "other-sizes": other_sizes,
     "growth": growth,
+    **real_sizes.PARTS,
 }

@@ -121,7 +121,48 @@ ROUNDS = [
 LARGE_KNUTH = overtaken("", "knuth_lock", 6, 31)
 SLOW_LOCK = least("", "slow_lock", "done", 7, 20, 28)
 
-# No engine may be tuned on these. The peers alone chose the sizes and gave the answers.
+# No complete search reaches these. Each k is the longest wait that a plain hill climb over schedulers
+# finds in 3 s, and not the answer.
+LONG_WAITS = [
+    least("W1", "ticket_lock", "served", 32, 64, 3967),
+    least("W2", "mcs_lock", "served", 16, 32, 1453),
+    least("W3", "szymanski", "served", 8, 16, 623),
+    least("W4", "filter_lock", "served", 8, 16, 3130),
+    least("W5", "qspinlock", "served", 16, 32, 2187),
+    least("W6", "phase_fair", "writer", 12, 24, 1570),
+    least("W7", "round_robin", "granted", 16, 32, 1946),
+    least("W8", "matrix_arbiter", "served", 8, 16, 343),
+    least("W9", "batch_lock", "served", 16, 32, 943),
+    overtaken("W10", "eisenberg_mcguire", 16, 15),
+    overtaken("W11", "knuth_lock", 8, 8),
+]
+LARGE_VIOLATIONS = [
+    Row("", "token_ring", "served", 20, 60, 50, "violated"),
+    Row("", "mcs_lock", "served", 64, 128, 20000, "violated"),
+]
+# The spec and the property of responses in production algorithms, and of those in the shipped locks.
+PRODUCTION = [
+    ("qspinlock", "served"),
+    ("phase_fair", "writer"),
+    ("phase_fair", "reader"),
+    ("matrix_arbiter", "served"),
+]
+LOCKS = [
+    *((x, "served") for x in ["ticket_lock", "mcs_lock", "szymanski", "filter_lock", "batch_lock"]),
+    ("qspinlock", "served"),
+    ("phase_fair", "writer"),
+]
+# What induction is meant to prove for every n.
+BY_INDUCTION = [
+    *((x, "overtaken") for x in ["batch_lock", "szymanski", "mcs_lock", "ticket_lock"]),
+    *((x, "served") for x in ["batch_lock", "szymanski", "mcs_lock", "ticket_lock"]),
+    ("ticket_lock", "exclusive"),
+    ("ticket_lock", "in_order"),
+    ("filter_lock", "exclusive"),
+]
+
+# The portfolio's shares were set with the times of these in view, but no method was made for them.
+# The peers alone chose the sizes and gave the answers.
 HELD_OUT = [
     row._replace(spec=f"tests/data/held_out/{row.spec}.pmc")
     for row in [
