@@ -1,4 +1,5 @@
-//! The cores of the machine, shared by all searches of the process so that each has one busy thread.
+//! Counts the busy cores across all searches of the process, so that together they run no more threads
+//! at once than there are cores, or than `--threads` allows.
 
 use super::locks::lock;
 use rayon_core::{ThreadPool, ThreadPoolBuilder};

@@ -233,7 +233,8 @@ impl Portfolio {
         self.tasks.is_empty().then(|| Err(combined(&self.stops)))
     }
 
-    /// Takes a counterexample of an abstraction. Gives it back if it is one of the problem.
+    /// Takes a counterexample of an abstraction, and gives it back if it is one of the problem too.
+    /// Otherwise the work on that abstraction ends, and a finer one takes its place.
     fn refine(&mut self, coarse: Abstraction, found: Outcome, bounds: Bounds) -> Option<Outcome> {
         let finer = match found {
             Outcome::Found(lasso) => match coarse.judge(&self.problem, bounds, lasso) {

@@ -1,4 +1,6 @@
-//! One query, put to every choice of indices; with a memory of the answers so far.
+//! Puts one query to every choice of the property's indices. A counterexample under any choice answers
+//! it, and a proof needs them all. Recent answers are remembered, since one at other bounds often
+//! implies the next.
 
 use super::choices::Choices;
 use super::context::{Context, Evidence};

@@ -4,8 +4,9 @@
 //! path to one is [extended](super::close) to a run that counts. Under the weak modes and `none`
 //! that fails only through a fault or a b; where it fails, this method gives up.
 //!
-//! The named copies break a symmetry only in the formula. So the search renames them too, and looks
-//! for a state of which any renaming is broken.
+//! The copies that the property names differ from the others only in the formula, and not in their
+//! steps. So the search treats all copies as symmetric, and asks of each state whether it breaks the
+//! invariant under any choice of the named ones.
 
 use super::close::extend;
 use super::reachability::ReachabilitySearch;

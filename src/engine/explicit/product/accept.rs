@@ -1,5 +1,7 @@
-//! Finds the counterexamples in the explored part of a product: paths to a fair cycle that end a
-//! wait only where a pump is at hand.
+//! Finds the counterexamples in the explored part of a product. One is a path to a fair cycle.
+//!
+//! Where the question is whether *some* k works, a wait of the formula counts as too long if it passes a
+//! pump: a cycle that can be repeated at will. The path may then end a wait only at a node on such a cycle.
 
 use super::cycles::{Cycles, Goal, Purpose};
 use super::edges::{Action, CLOCK_TICKS, Product, ROUND_ENDS};
@@ -13,7 +15,7 @@ use crate::machine::problem::Measure;
 use itertools::Itertools;
 
 pub struct Accepting {
-    /// For each edge, whether it is a step or ends a wait where a pump is at hand.
+    /// For each edge, whether a path may take it. Any step may be taken, and the end of a wait only on a pump.
     pub usable: Vec<bool>,
     pub fair: Cycles,
     /// For each wait, the cycles through which it runs on without beginning anew.

@@ -1,11 +1,12 @@
-//! A graph whose nodes lie over the states of a machine, and whose edges follow its links: the product
-//! with a monitor, or a part of the state graph as it is.
+//! The graph in which cycles are sought. Each node belongs to a state of the machine, and each edge to
+//! a link between states. It is the product with a monitor, or just a part of the graph of states.
 
 use super::tableau::{Choice, FIRST};
 use crate::engine::explicit::store::states::{Link, Mask, StateGraph};
 use std::ops::Range;
 
-/// These stand among the untils for the end of a round, and for a tick of the property's clock.
+/// A cycle has to fulfil each until of the formula, and each has a bit for that. These two further bits
+/// let a search demand in the same way that a round ends on the cycle, or that the clock ticks.
 pub const ROUND_ENDS: u64 = FIRST;
 pub const CLOCK_TICKS: u64 = FIRST >> 1;
 
@@ -26,7 +27,7 @@ pub struct Edge {
 
 #[derive(Default)]
 pub struct Edges {
-    /// For each node.
+    /// The state of each node.
     pub states: Vec<u32>,
     /// Where the edges of each node begin and end, once it is expanded.
     pub spans: Vec<Option<(u32, u32)>>,
@@ -65,7 +66,8 @@ impl Edges {
     }
 }
 
-/// What steps give.
+/// What one or more steps contribute to a cycle: the constraints that progress, the classes of counted
+/// copies that gain a copy, and the untils that are fulfilled.
 #[derive(Clone, Copy, Default)]
 pub struct Yield {
     pub progress: Mask,

@@ -1,10 +1,12 @@
-//! Explores the product of a space and a monitor, and can be paused and taken up again.
+//! Explores the product of the states with a [monitor](super::monitor), a number of rows at a time.
 //!
-//! Before a row has settled, it is left out if another owes no more and is otherwise the same: the
-//! other can follow it step by step and settles no later. Every counterexample settles, and from
-//! there on nothing is left out, so the cycles found are real and none is missed.
+//! A row has *settled* once it is past each obligation that a counterexample has only for a while, such
+//! as the wait that is too long. Before that, a row is left out if another has no larger debts and is
+//! otherwise the same: the other can follow it step by step and settles no later. Every counterexample
+//! settles, and from there on nothing is left out, so the cycles found are real and none is missed.
 //!
-//! The search is breadth first. A part of it dives from the settled rows, where cycles are long.
+//! The search is breadth first. A share of it goes depth first from the settled rows, since a cycle
+//! through them may be long.
 
 use super::edges::{Action, Edge, Edges, Product};
 use super::monitor::{Monitor, STATE};

@@ -1,5 +1,8 @@
-//! The monitor that runs beside a machine, as a row of numbers: the number of that state, the
-//! pending obligations, the clock of each tracked constraint, and the timer of each wait of the formula.
+//! The automaton that reads a run of the machine, and keeps what b and the formula need to remember.
+//!
+//! A node of the product is a *row* of numbers: the number of the machine's state; the subformulas that
+//! still have to come true (the pending obligations); how long each tracked process has waited (its
+//! clock); and for each `Fp`, how much longer its answer has to stay away (its timer).
 
 use super::tableau::{Choice, FIRST, Tableau};
 use super::waits::Waits;
@@ -54,8 +57,8 @@ impl Monitor {
         self.timers.end
     }
 
-    /// Where the numbers begin of which less is better: a row with no more in each of them, and
-    /// otherwise the same, can do all that this one can.
+    /// The position in a row from which on smaller numbers are better; these are its *debts*. Of two rows
+    /// that agree before it, one with no larger debts can go on in every way that the other can.
     pub fn debts(&self) -> usize {
         if self.bounds.b.is_some() { self.clocks.start } else { self.timers.start }
     }
@@ -77,6 +80,7 @@ impl Monitor {
         row[self.timers.clone()].iter().any(|&timer| timer > 0)
     }
 
+    /// Whether the row is past each obligation that a counterexample has only for a while.
     pub fn is_settled(&self, row: &[u32]) -> bool {
         self.owed(row) & self.tableau.transient == 0
     }

@@ -1,5 +1,7 @@
-//! A set of rows of one width, numbered in the order of their arrival, that can refuse a row because
-//! another is at least as good.
+//! The nodes of a product: rows of numbers, each stored once and numbered in the order of arrival.
+//!
+//! The set can refuse a row that another *subsumes*: one that is the same but for its last numbers, the
+//! [debts](super::monitor::Monitor::debts), and has none that is larger.
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 /// The obligation that the first state has: the whole formula.
 pub const FIRST: u64 = 1 << 63;
-/// The two highest bits have other uses.
+/// The two highest bits are taken: by [`FIRST`], and by the ticks of the clock in a search for cycles.
 const MOST_TEMPORAL: usize = 62;
 
 /// One way to meet the obligations of a step. Each temporal subformula has a bit.

@@ -1,5 +1,6 @@
-//! The clock of each tracked constraint: under a bound b the steps that it has waited, and otherwise
-//! whether it has progressed in this round.
+//! A counter for each process whose waits are tracked, called its *clock*. Under a bound b it has the
+//! steps since the process last progressed. Where k counts rounds, it says whether the process has
+//! progressed in this round.
 
 use crate::base::bounds::FairnessBound;
 use crate::engine::explicit::store::states::{CLOCK, Link, StateGraph};
@@ -59,7 +60,7 @@ impl Waits {
             };
         }
         let (Some(b), Some(&longest)) = (self.b, clocks.iter().max()) else { return true };
-        // If one constraint at most progresses in a step, those that have waited equally long have to queue.
+        // If at most one process progresses in a step, those with the same deadline cannot all meet it.
         let rivals = || clocks.iter().filter(|&&waited| waited == longest).count() as u32 - 1;
         longest + if self.machine.one_at_a_time { rivals() } else { 0 } <= b.0
     }

@@ -1,4 +1,5 @@
-//! A few states of consecutive numbers with their successors, as one thread can hand them to another.
+//! The unit of work that one thread hands to another in a breadth-first search: a few states with
+//! consecutive numbers, and their successors.
 
 use super::cache::Successors;
 use super::rules::Marks;
@@ -9,13 +10,14 @@ use std::ops::Range;
 pub struct Chunk {
     /// The number of the first state.
     pub first: u32,
-    /// For each state, its marks and where its successors end.
+    /// For each state, the conditions that hold in it, and in `ends` the index after its last successor.
     pub marks: Vec<Marks>,
     pub ends: Vec<u32>,
-    /// All the marks together, which often saves another core from fetching them.
+    /// The conditions that hold in any of the states. Mostly none does, and then `marks` need not be read.
     pub any: Marks,
     pub found: Successors,
-    /// Under a symmetry and if fairness is of interest, the renaming of each successor.
+    /// For each successor, the renaming that made it canonical. It is kept only where fairness has to
+    /// follow each process through the renamings.
     pub orders: Vec<usize>,
     /// The numbers of the successors, once they are stored.
     pub targets: Vec<u32>,

@@ -17,7 +17,7 @@ const WORK_PER_SUCCESSOR: Work = 12;
 /// For each slot of a successor, under a symmetry.
 const WORK_PER_RENAMED_SLOT: Work = 12;
 
-/// Finds the state that stands for all renamings of one.
+/// Symmetry reduction: turns a state into the one that represents all its renamings.
 #[derive(Clone)]
 pub struct Canonical {
     group: Arc<Group>,
@@ -34,7 +34,8 @@ impl Canonical {
         Self { group: Arc::clone(group), state, renamed, order, scratch }
     }
 
-    /// Renames `words`, and tells for each place the member that has come to stand there.
+    /// Makes the packed state in `words` canonical. Item i of the result is the member of the symmetry
+    /// group that has become member i.
     pub fn apply(&mut self, packing: &Packing, words: &mut [u64]) -> &[usize] {
         packing.unpack(words, &mut self.state);
         self.group.sort(&self.state, &mut self.order, &mut self.scratch);
@@ -53,7 +54,8 @@ pub struct Expander {
     pub cache: Cache,
     canonical: Option<Canonical>,
     fairness: bool,
-    /// Whether a run can rest only where no move is possible, as in the machine of a claim.
+    /// Whether the step in which nobody moves needs a state without any move. That is so in a system, and
+    /// not in an abstraction, which may have moves that the system lacks.
     rests_if_stuck: bool,
     /// The label of the step in which nobody moves.
     rest: Label,
@@ -81,7 +83,7 @@ impl Expander {
         })
     }
 
-    /// Replaces each of these states with the one that stands for it, and tells the work.
+    /// Makes each of these packed states canonical, and returns the work that this took.
     pub fn rename(&mut self, words: &mut [u64]) -> Work {
         let states = words.chunks_exact_mut(self.packing.width());
         let work = self.work_per_successor * states.len() as Work;
@@ -98,7 +100,7 @@ impl Expander {
         store.read(ids, &mut self.states);
     }
 
-    /// Works out the successors of those states, and tells the work. A faulty state has no move.
+    /// Computes the successors of the fetched states, and returns the work that this took. A faulty state has no move.
     pub fn expand(&mut self) -> Work {
         if self.packing.width() == 1 {
             self.step::<1>()

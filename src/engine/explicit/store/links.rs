@@ -1,5 +1,7 @@
-//! The steps of a graph of states, in one list. A search waits for memory more than for anything else,
-//! so a link takes four bytes, and four more only once some state or kind has a high number.
+//! The edges of a graph of states, in one list. A *link* is such an edge: its target and its kind of step.
+//!
+//! A search mostly waits for memory, so a link takes just four bytes while the numbers of states and
+//! kinds are small. Their high bits go into a second list, which exists only once they are needed.
 
 use crate::base::arrays::{lengthen, prefetch};
 use std::iter::zip;

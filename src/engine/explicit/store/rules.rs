@@ -1,5 +1,6 @@
-//! All that a search wants to know of a state, as guarded rules: the moves, and the conditions that
-//! leave a mark. The rules are grouped by process, since those of one process read much the same.
+//! All that a search wants to know of a state, as guarded rules. A rule either takes a move, or marks
+//! the state as one in which some condition holds. The rules are grouped by process, since those of one
+//! process read much the same slots, and so can share a tree in the [cache](super::cache).
 
 use super::states::Mask;
 use crate::base::budget::{Budget, Stop};

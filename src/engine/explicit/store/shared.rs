@@ -1,7 +1,9 @@
-//! What the explicit searches of one system share: the complete graph of its states, which is the
-//! same for each choice of indices and each measure; and whether it has a fault.
+//! What the explicit searches of one system share. One thing is the complete graph of its states, which
+//! is the same whichever copies the property names and whatever k counts. The other is the knowledge
+//! that no reachable state is faulty.
 //!
-//! A query under a limit on work gets one of its own, since who pays for what must not depend on timing.
+//! A query under a limit on work shares nothing. Otherwise the work charged to it, and so its answer,
+//! would depend on which search happened to build the graph first.
 
 use super::breadth::BreadthFirst;
 use super::chunk::Chunk;
@@ -30,11 +32,11 @@ struct Notes {
     graphs: Vec<Arc<JointGraph>>,
 }
 
-/// A graph that is built by whichever search needs it and has a turn.
+/// A graph that several searches need. Each extends it during its own turns, until it is complete.
 pub struct JointGraph {
     machine: Arc<Machine>,
     stage: Mutex<Stage>,
-    /// The searches that have a turn and wait for the lock. Their cores go to the one that has it.
+    /// How many searches spend their turn waiting for `stage`. The one that holds it may use their cores.
     waiting: AtomicUsize,
 }
 
@@ -129,7 +131,8 @@ impl JointGraph {
         Ok(Arc::new(Self { machine, stage: Mutex::new(stage), waiting: 0.into() }))
     }
 
-    /// No thread is held up by its budget while it has the lock.
+    /// Builds the rest of the graph. It spends its work only after it has let go of the lock, since
+    /// spending may pause the thread, and the other searches would then be stuck behind it.
     pub fn complete(&self, query: &Query) -> Result<Arc<CompleteGraph>, Stop> {
         let budget = &query.budget;
         loop {

@@ -68,7 +68,7 @@ impl Space {
         id
     }
 
-    /// The number of the state that stands for this one, if it has been met.
+    /// The number of this state's canonical form, if that has been stored.
     pub fn find(&self, state: &[Value]) -> Option<u32> {
         let mut words = self.packing.packed(state);
         if let Some(group) = &self.machine().group {

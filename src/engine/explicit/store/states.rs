@@ -20,26 +20,30 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A set of constraints, of classes or of a group's members.
+/// A set as bits: of fairness constraints, of classes of counted copies, or of the members of a symmetry.
 pub type Mask = u128;
 
 pub fn mask(members: impl IntoIterator<Item = usize>) -> Mask {
     members.into_iter().fold(0, |all, member| all | 1 << member)
 }
 
-/// Stands among the constraints for the property's clock, which progresses when it ticks.
+/// A stand-in constraint for the property's clock, which progresses in each step that ticks. It lets a
+/// round wait for a tick just as it waits for a process.
 pub const CLOCK: ConstraintId = ConstraintId::MAX;
 
 pub fn ticks(machine: &Machine, step: MoveId) -> bool {
     machine.moves.get(step as usize).map_or_else(|| machine.rest().ticks, |step| step.ticks)
 }
 
-/// What a step does besides changing the state. Constraints have their names in the state before it.
+/// What a step does besides changing the state. Few steps differ in that, so a link has just the number
+/// of its kind. Processes are numbered as in the state before the step, and its renaming.
 #[derive(Clone, Copy, Debug)]
 pub struct StepKind {
     /// One past the machine's moves, if nobody moves.
     pub step: MoveId,
+    /// The constraints that progress by the move.
     pub credits: Mask,
+    /// The classes of counted copies that lose a copy, and in `filled` those that gain one.
     pub drained: Mask,
     pub filled: Mask,
     pub mover: Mover,
@@ -50,23 +54,27 @@ pub struct StepKind {
 
 const NONE: u32 = u32::MAX;
 
-/// All but the states themselves.
+/// The links of a graph, and the *traits* of its states, which are the conditions that hold in them.
+/// They are kept apart from the states so that one thread can add to each at once.
 pub struct Links {
     machine: Arc<Machine>,
-    /// For each state, its place in the order of entry. It is empty while that is the state's number.
+    /// For each state, its *place*: how many states were expanded before it. This stays empty as long as
+    /// states are expanded in the order of their numbers.
     places: Vec<u32>,
-    /// For each place, the number of the state's traits; and after a 0, where its links end.
+    /// For each place, the number of the state's traits.
     traits_ids: Vec<u32>,
+    /// The links of the state at place p are those from `ends[p]` up to `ends[p + 1]`.
     ends: Vec<u32>,
     links: LinkList,
     kinds: Vec<StepKind>,
-    /// The kind of each move that neither varies nor renames; and of the others, by their order.
+    /// For each move, the kind of its step where no renaming follows and its effects depend on no state.
     plain: Vec<u32>,
+    /// The kinds of all steps, by their move or variant and by their renaming.
     special: FxHashMap<(u32, u32), u32>,
     variants: Catalogue<super::cache::Variant>,
     orders: Catalogue<Order>,
     traits: Catalogue<Marks>,
-    /// Those of the links that are being entered.
+    /// A buffer for the kinds of the links that are being added.
     new_kinds: Vec<u32>,
 }
 
@@ -74,7 +82,8 @@ pub struct StateGraph {
     pub packing: Packing,
     pub store: Store,
     pub links: Links,
-    /// For each state, if the waits of a group's members are tracked.
+    /// For each state, the members that can be swapped with the one before them without changing the
+    /// state. It is empty unless the waits of the members are tracked.
     pub twins: Vec<Mask>,
 }
 
@@ -175,7 +184,8 @@ impl StateGraph {
         self.store.len()
     }
 
-    /// More than any limit, once the links are about to outgrow their numbers.
+    /// The memory in use. Shortly before the links would outgrow a `u32` this jumps past any limit, which
+    /// ends the search.
     pub fn bytes(&self) -> usize {
         const MOST_LINKS: usize = 3 << 30;
         let (links, per_order) = (&self.links, 16 * self.members().len() + 64);
