@@ -16,3 +16,4 @@ pub use invariant::Reachability;
 pub use product::graph::{GraphSearch, OrElseGraph};
 pub use schedulers::simulation::Simulation;
 pub use store::shared::Shared;
+pub use unfold::Stem;
