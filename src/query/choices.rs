@@ -12,8 +12,9 @@ use itertools::Itertools;
 use std::sync::Arc;
 
 const MOST_CHOICES: usize = 250_000;
-/// With more choices the system is large, and an abstraction around each one is the better hope.
-const MOST_JOINED: usize = 64;
+/// The most choices of an invariant that are joined into one query: those of two indices at n = 32.
+/// Beyond that the joined condition is so large that an abstraction around each choice is the better hope.
+const MOST_JOINED: usize = 1000;
 
 #[derive(Clone)]
 pub struct Choices {
