@@ -8,7 +8,9 @@ use super::choice::EngineChoice::{self, *};
 use crate::base::bounds::Bounds;
 use crate::engine::bmc::Bmc as LassoSearch;
 use crate::engine::explicit::response::{Heaviest, Longest as LongestPath};
-use crate::engine::explicit::{GraphSearch, OrElseGraph, Reachability, Simulation as Simulator};
+use crate::engine::explicit::{
+    GraphSearch, OrElseGraph, Reachability, SchedulerSearch, Simulation as Simulator,
+};
 use crate::engine::few::FewActive;
 use crate::engine::kind::Induction;
 use crate::engine::pdr::{Backward, Pdr as Ic3, Rlive};
@@ -80,6 +82,10 @@ const REACH: Method = Method {
 };
 const REACH_ONLY: Method = Method { build: |x| Box::new(Reachability::new(x)), ..REACH };
 const SIMULATION: Method = explicit("simulation", |x| Box::new(Refuting::new(Simulator::new, x)));
+const SCHEDULERS: Method = Method {
+    engine: "simulation",
+    ..explicit("schedulers", |x| Box::new(Refuting::new(SchedulerSearch::new, x)))
+};
 const PDR: Method = sat("pdr", |x| Box::new(Ic3::new(x)));
 const BACKWARD: Method =
     Method { engine: "pdr", ..sat("backward", |x| Box::new(Backward::new(x))) };
@@ -108,6 +114,8 @@ const SIMULATING: &[EngineChoice] = &[Auto, Simulation, Abstraction, Counting];
 pub const TABLE: &[Row] = &[
     //  method       on                 when             chosen by                          share
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
+    row(SCHEDULERS,  &[System],         pumpable,        SIMULATING,                         256),
+    row(SCHEDULERS,  &[System],         any_response,    SIMULATING,                        2048),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
     row(SIMULATION,  &[Guide],          invariant,       &[Auto, Abstraction],               128),
     row(SIMULATION,  &[Guide],          plain_response,  &[Auto, Abstraction],               256),
@@ -208,6 +216,15 @@ fn plain_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
 
 fn response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     LongestPath::applies(problem, bounds.b) && !plain_response(problem, bounds)
+}
+
+fn any_response(problem: &Arc<Problem>, _: Bounds) -> bool {
+    SchedulerSearch::applies(problem)
+}
+
+/// The search for pumps, beside which the same method mostly works on a given k and finds them too.
+fn pumpable(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    any_response(problem, bounds) && !provable(problem, bounds)
 }
 
 fn other_formula(problem: &Arc<Problem>, bounds: Bounds) -> bool {
