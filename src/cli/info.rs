@@ -16,9 +16,9 @@ use crate::query::question::{Options, effective_fairness};
 use crate::report::{self, json};
 use crate::spec::Spec;
 use crate::spec::model::Property;
+use crate::system::System;
 use crate::system::extent::Extent;
 use crate::system::layout::Layout;
-use crate::system::{System, facts};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
@@ -67,8 +67,7 @@ fn refuse_errors(spec: &Spec, properties: &[&Property], n: Option<usize>) -> Res
         let layout = Layout::new(model, n)?;
         let extent = Extent::of(&layout);
         properties.iter().filter(|x| model.least_copies(x) <= n).try_for_each(|property| {
-            let h = property.indices.len();
-            facts::conditions(property).try_for_each(|atom| extent.check_condition(atom, h))
+            extent.check_formula(&property.formula, property.indices.len())
         })
     };
     n.map_or(Ok(()), at_size)?;
