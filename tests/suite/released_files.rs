@@ -149,9 +149,12 @@ fn words_that_have_gained_a_meaning_are_still_names() {
     }
 }
 
-/// The fields of each row but for its time, which alone has a fraction.
+/// The fields of each row but for its time. In CSV that is the one number that is no integer.
 fn without_times(text: &str) -> Vec<Vec<&str>> {
-    text.lines().map(|row| row.split(',').filter(|field| !field.contains('.')).collect()).collect()
+    let is_time = |field: &str| {
+        field.contains("seconds") || (field.parse::<f64>().is_ok() && field.parse::<i64>().is_err())
+    };
+    text.lines().map(|row| row.split(',').filter(|field| !is_time(field)).collect()).collect()
 }
 
 /// Resumes each `(flags, file of rows, its format)`, and compares the table if there is one.
