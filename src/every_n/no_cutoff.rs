@@ -85,13 +85,12 @@ pub fn decide(
     let first = Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE);
     for stage in std::iter::once(first).chain(quick.into_iter().flatten()).chain(rest) {
         if let Some(proved) = search.run(stage)? {
-            answer.reason = search.provers.iter().find_map(Prover::bound);
             return search.conclude(proved, answer);
         } else if search.sizes.has_ended() {
             break;
         }
     }
-    let hindrances = search.provers.iter().flat_map(|x| [x.hindrance(), x.bound()]).flatten();
+    let hindrances = search.provers.iter().filter_map(Prover::hindrance);
     search.sizes.without_cutoff(&[why.to_owned()].into_iter().chain(hindrances).join("; "), answer)
 }
 

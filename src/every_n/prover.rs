@@ -40,8 +40,6 @@ pub struct Prover<'a> {
     /// The cap on the counts, or the number of copies in a view.
     precision: usize,
     status: Status,
-    /// How often at most one copy overtakes another, from this n on.
-    overtaken: Option<(usize, usize)>,
 }
 
 impl<'a> Prover<'a> {
@@ -66,31 +64,12 @@ impl<'a> Prover<'a> {
             method,
             request,
             precision,
-            overtaken: None,
             status: refusal.map_or(Status::Untried, Status::Refused),
         }
     }
 
     pub fn applies(&self) -> bool {
         !matches!(self.status, Status::Refused(_))
-    }
-
-    /// What it has shown that a verdict does not say.
-    pub fn bound(&self) -> Option<String> {
-        let (times, copies) = self.overtaken?;
-        let from = if copies > self.start().max(2) {
-            format!(" from n = {copies} on")
-        } else {
-            String::new()
-        };
-        let (each, all) = match times {
-            0 => return Some(format!("by views, no copy overtakes one that waits{from}")),
-            1 => ("once".to_owned(), "n − 1".to_owned()),
-            _ => (format!("{times} times"), format!("{times}(n − 1)")),
-        };
-        Some(format!(
-            "by views, each copy overtakes one that waits at most {each}{from}, so a wait has at most {all} ticks"
-        ))
     }
 
     /// Why it has given no proof.
@@ -149,18 +128,14 @@ impl<'a> Prover<'a> {
     /// A proof of the property, and that there is no fault; or else which of the two may fail. A size
     /// below that of a view has no views, and must have been decided as it is.
     fn view(
-        &mut self,
+        &self,
         copies: usize,
         sizes: &Sizes,
         cx: &Context,
     ) -> Result<Result<Proved, &'static str>, Stop> {
         let subject = Activity { n: None, method: "views", on: "the protocol" };
-        let mut overtaken = None;
         cx.listener.status(&format!("collecting views of {copies} copies"));
-        let outcome =
-            cx.account(subject, || views::prove(self.request, copies, &mut overtaken, &cx.budget));
-        self.overtaken = self.overtaken.or(overtaken.map(|times| (times, copies)));
-        match outcome? {
+        match cx.account(subject, || views::prove(self.request, copies, &cx.budget))? {
             Outcome::Violation => Ok(Err("a violation")),
             Outcome::Overtaking | Outcome::Starvation => Ok(Err("a run")),
             Outcome::Fault => Ok(Err("a fault")),

@@ -46,10 +46,18 @@ fn a_polling_arbiter_the_first_thread_and_some_philosopher_are_served_at_every_n
 }
 
 #[test]
-fn a_polling_arbiter_lets_each_master_overtake_once() {
+fn a_polling_arbiter_lets_each_master_be_overtaken_finitely_often() {
     let line = "promptmc check specs/round_robin.pmc -p granted --clock 'entries {transfer}'";
-    let checked = Workspace::new().run(&format!("{line} --fairness weak")).expect(0);
-    checked.says("by views of 2 copies").says("at most once, so a wait has at most n − 1 ticks");
+    Workspace::new().run(&format!("{line} --fairness weak")).expect(0).says("by views of 2 copies");
+}
+
+#[test]
+fn no_bound_is_named_that_fails_below_the_size_of_a_view() {
+    let spec = Spec::parse(include_str!("../data/faults/bound_n1.pmc")).unwrap();
+    let ask = |n| check(&spec, &Question::new("p").n(n), &quick()).unwrap();
+    let (every_n, least_k) = (ask(None), ask(Some(1)).least_k.unwrap());
+    assert_eq!((every_n.verdict, every_n.reason, least_k.0), (Holds, None, 1));
+    assert!(every_n.k_of_n.and_then(|law| law.at(1)).is_none_or(|k| k >= least_k));
 }
 
 /// A wait that ends on each fair run has no bound unless b covers every process, and none that is the same at each n.

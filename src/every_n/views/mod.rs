@@ -52,14 +52,8 @@ pub enum Outcome {
     Starvation,
 }
 
-/// With views of K `copies`. The sizes below K are left to the caller. `overtaken` gets a bound on how
-/// often one copy ticks while another waits, if one is proved along the way.
-pub fn prove(
-    request: &Request,
-    copies: usize,
-    overtaken: &mut Option<usize>,
-    budget: &Budget,
-) -> Result<Outcome, Stop> {
+/// With views of K `copies`. The sizes below K are left to the caller.
+pub fn prove(request: &Request, copies: usize, budget: &Budget) -> Result<Outcome, Stop> {
     let Request { model, property, fairness, .. } = request;
     let plan = Plan::new(model, property, *fairness, copies).map_err(Stop::GaveUp)?;
     let columns = Columns::new(&plan.layout(plan.least_n.max(copies))?, plan.detail, &plan.roles);
@@ -71,7 +65,7 @@ pub fn prove(
         return Err(Stop::Bug("the views are not an inductive invariant".to_owned()));
     }
     let Some(response) = &plan.response else { return Ok(outcome) };
-    response::prove(&mut Stepper::new(&plan, budget), response, &views, overtaken)
+    response::prove(&mut Stepper::new(&plan, budget), response, &views)
 }
 
 /// Collects the views of the reachable states.

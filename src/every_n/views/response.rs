@@ -10,31 +10,23 @@ use super::closure::Closure;
 use super::cycles::{self, Graph};
 use super::image::{Sought, Stepper};
 use super::scope::Response;
-use super::set::{View, Views};
+use super::set::Views;
 use super::window::WAITER;
 use crate::base::budget::Stop;
 use crate::spec::clock::Clock;
 use crate::system::clock::Ticks;
-use itertools::Itertools;
 
-/// `reachable` is closed, and has no fault. Tells `overtaken` of a bound on how often one copy ticks
-/// while another waits, which stands whatever comes after.
+/// `reachable` is closed, and has no fault.
 pub fn prove(
     stepper: &mut Stepper,
     response: &Response,
     reachable: &Views,
-    overtaken: &mut Option<usize>,
 ) -> Result<Outcome, Stop> {
     let waiting = waiting(stepper, response, reachable)?;
-    if let Some(clock) = &response.entries {
-        let ticks = most_ticks(stepper, response, clock, &waiting)?;
-        if ticks.is_none() && response.must_not_tick {
-            return Ok(Outcome::Overtaking);
-        }
-        *overtaken = ticks.filter(|_| response.waiter_ends_it).and_then(|ticks| {
-            let (singles, copies) = ticks.split_at(stepper.plan.model.main());
-            copies.iter().copied().max().filter(|_| singles.iter().all(|&ticks| ticks == 0))
-        });
+    if let Some(clock) = &response.entries
+        && has_ticking_cycle(stepper, response, clock, &waiting)?
+    {
+        return Ok(Outcome::Overtaking);
     }
     let marks = if response.has_waiter { WAITER } else { 0 };
     let left = cycles::recurrent(stepper, response, waiting, marks)?;
@@ -69,39 +61,31 @@ pub fn waiting<'a>(
     Ok(views)
 }
 
-/// For each process of a view, the most ticks that it makes on a path of the views with the waiter.
-/// `None` if some cycle ticks.
-pub fn most_ticks(
+/// Whether some process ticks on a cycle of the views that have the waiter.
+pub fn has_ticking_cycle(
     stepper: &mut Stepper,
     response: &Response,
     clock: &Clock,
     views: &Views,
-) -> Result<Option<Vec<usize>>, Stop> {
+) -> Result<bool, Stop> {
     let (layout, graph) = (stepper.plan.layout(views.copies)?, Graph::new(stepper, views)?);
     let (ticks, first_copy) = (Ticks::new(&layout, clock, &[]), layout.copies().start);
-    let waiter = |view: &View| (0..views.copies).find(|&copy| views.marks(view, copy) != 0);
-    let nodes = (0..graph.nodes.len())
-        .filter(|&x| !response.has_waiter || waiter(graph.nodes[x]).is_some());
-    let nodes = nodes.sorted_by_key(|&node| graph.component[node]).collect_vec();
-    let mut most = Vec::new();
-    for process in layout.processes() {
-        let copy = process.checked_sub(first_copy);
-        let state =
-            |node: usize| graph.nodes[node][copy.map_or(1 + process, |x| views.row_of(x).start)];
-        let mut ahead = vec![0; graph.nodes.len()];
-        for &node in &nodes {
-            let is_named =
-                response.has_index && copy.is_some() && waiter(graph.nodes[node]) == copy;
-            for &(next, _) in &graph.edges[node] {
-                let tick = !is_named && ticks.part(&layout, (process, state(node), state(next)));
-                let [here, there] = [node, next].map(|x| graph.component[x] as usize);
-                if tick && here == there {
-                    return Ok(None);
-                }
-                ahead[here] = ahead[here].max(ahead[there] + usize::from(tick));
+    for (node, view) in graph.nodes.iter().enumerate() {
+        let waiter = (0..views.copies).find(|&copy| views.marks(view, copy) != 0);
+        let named = waiter.filter(|_| response.has_index).map(|copy| first_copy + copy);
+        if response.has_waiter && waiter.is_none() {
+            continue;
+        }
+        let on_cycles =
+            graph.edges[node].iter().filter(|x| graph.component[x.0] == graph.component[node]);
+        for (&(next, _), process) in itertools::iproduct!(on_cycles, layout.processes()) {
+            let copy = process.checked_sub(first_copy);
+            let at = copy.map_or(1 + process, |copy| views.row_of(copy).start);
+            let step = (process, view[at], graph.nodes[next][at]);
+            if named != Some(process) && ticks.part(&layout, step) {
+                return Ok(true);
             }
         }
-        most.push(ahead.into_iter().max().unwrap_or(0));
     }
-    Ok(Some(most))
+    Ok(false)
 }

@@ -46,12 +46,9 @@ pub struct Response {
     pub blocked: Range<usize>,
     /// Whether the wait is that of one copy.
     pub has_waiter: bool,
-    /// The clock of `Fp`, if it is one of entries; and whether no cycle, however unfair, may tick.
+    /// The clock of `Fp`, if no cycle of a wait, however unfair, may tick.
     pub entries: Option<Clock>,
-    pub must_not_tick: bool,
     pub has_index: bool,
-    /// Whether the step that ends a wait is one of the waiter alone.
-    pub waiter_ends_it: bool,
 }
 
 impl Plan {
@@ -143,7 +140,6 @@ struct Wait {
     trigger_names_a_copy: bool,
     has_index: bool,
     entries: Option<Clock>,
-    must_not_tick: bool,
 }
 
 impl Wait {
@@ -170,28 +166,17 @@ impl Wait {
         let witnessed = for_some_copy(model, &trigger).filter(|_| !has_index);
         let trigger_names_a_copy = has_index || witnessed.is_some();
         let trigger = witnessed.unwrap_or_else(|| numbered(property, &trigger));
-        let is_entries =
-            matches!(property.clock, Clock::Entries(_)) && property.formula.is_prompt();
-        let (entries, must_not_tick) =
-            (is_entries.then(|| property.clock.clone()), !is_enough(property, fairness)?);
-        if must_not_tick && !is_entries {
+        let entries = (!is_enough(property, fairness)?).then(|| property.clock.clone());
+        if entries.as_ref().is_some_and(|clock| !matches!(clock, Clock::Entries(_))) {
             return Err(
                 "they bound a wait only by a b for every process, or by a clock of entries",
             );
         }
-        Ok(Self { trigger, goal, trigger_names_a_copy, has_index, entries, must_not_tick })
+        Ok(Self { trigger, goal, trigger_names_a_copy, has_index, entries })
     }
 
     fn plan(self, analysis: &mut Analysis, steps: &mut Vec<Step>) -> Result<Response, Obstacle> {
-        let Self {
-            trigger,
-            goal,
-            trigger_names_a_copy: has_waiter,
-            has_index,
-            entries,
-            must_not_tick,
-        } = self;
-        let is_own_state = matches!(&goal.kind, ExprKind::InState { copy: Some(x), .. } if x.kind == ExprKind::Bound(0));
+        let Self { trigger, goal, trigger_names_a_copy: has_waiter, has_index, entries } = self;
         let (blocked, first) = (steps::blocked(analysis, steps)?, steps.len());
         steps.push(steps::test(analysis, trigger, has_waiter)?);
         steps.push(steps::test(
@@ -206,9 +191,7 @@ impl Wait {
             blocked: first + 2..steps.len(),
             has_waiter,
             entries,
-            must_not_tick,
             has_index,
-            waiter_ends_it: has_index && is_own_state && analysis.model.topology.is_none(),
         })
     }
 }

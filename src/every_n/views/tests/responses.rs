@@ -59,25 +59,20 @@ impl Graph {
             .collect()
     }
 
-    /// Whether a path from one of `starts` has `process` enter a state this many times.
-    fn enters(&self, starts: &[bool], process: usize, state: Value, times: usize) -> bool {
-        let nodes = self.states.len();
-        let next = |at: usize| {
-            let is_in = move |node: usize| self.states[node][process] == state;
-            self.edges[at % nodes].iter().map(move |&(to, _)| {
-                to + nodes * times.min(at / nodes + usize::from(!is_in(at % nodes) && is_in(to)))
-            })
-        };
-        reach(nodes * (times + 1), starts.iter().positions(|&x| x), next)[nodes * times..]
-            .contains(&true)
+    /// Whether `process` enters `state` on a cycle of the states that `waits` has.
+    fn enters_on_a_cycle(&self, waits: &[bool], process: usize, state: Value) -> bool {
+        let component = components(self.edges.len(), |x| self.edges[x].iter().map(|edge| edge.0));
+        let is_in = |node: usize| self.states[node][process] == state;
+        (0..self.edges.len()).filter(|&node| waits[node] && !is_in(node)).any(|node| {
+            self.edges[node].iter().any(|&(to, _)| is_in(to) && component[to] == component[node])
+        })
     }
 }
 
 #[test]
 #[ignore = "too long for CI"]
-fn exhaustive_the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakings_are_not_undercounted()
- {
-    let (mut proofs, mut on_cycles, mut bounds) = (0, 0, 0);
+fn exhaustive_the_views_of_waits_and_of_their_fair_and_ticking_cycles_are_kept() {
+    let (mut proofs, mut on_cycles, mut ticking) = (0, 0, 0);
     for (case, mut rng) in cases(200, Kind::Response) {
         let (plan, budget) = (&case.plan, &Budget::ample().limited(3 * WORK));
         let (mut views, stepper) =
@@ -89,7 +84,7 @@ fn exhaustive_the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakin
                 return Err(Stop::Work);
             }
             let waiting = response::waiting(stepper, response, &views)?;
-            let ticks = response::most_ticks(
+            let ticks = response::has_ticking_cycle(
                 stepper,
                 response,
                 response.entries.as_ref().unwrap(),
@@ -134,18 +129,14 @@ fn exhaustive_the_views_of_waits_and_of_their_fair_cycles_are_kept_and_overtakin
                 );
                 on_cycles += usize::from(is_fair[node]);
             }
-            let Some(most) = ticks.iter().flatten().max() else { continue };
             for other in system.copies().filter(|&other| other != own || !response.has_index) {
-                assert!(
-                    !graph.enters(&waits, other, number("c"), most + 1),
-                    "n = {n}\n{}",
-                    case.text
-                );
-                bounds += usize::from(*most > 0 && graph.enters(&waits, other, number("c"), *most));
+                let enters = graph.enters_on_a_cycle(&waits, other, number("c"));
+                assert!(ticks || !enters, "n = {n}\n{}", case.text);
+                ticking += usize::from(enters);
             }
         }
     }
-    assert!(proofs > 2 && on_cycles > 200 && bounds > 8, "{proofs}, {on_cycles}, {bounds}");
+    assert!(proofs > 2 && on_cycles > 200 && ticking > 8, "{proofs}, {on_cycles}, {ticking}");
 }
 
 #[test]
@@ -159,16 +150,20 @@ fn a_wait_without_end_is_kept_where_a_view_lacks_its_cause() {
             "process P[n >= 3] {{ initial a; a -> a; {steps} }} property p: forall i. G (b[i] -> F a[i])"
         );
         let request = crate::Question::new("p").pose(&Spec::parse(&text).unwrap()).unwrap();
-        assert_eq!(prove(&request, 2, &mut None, &Budget::ample()), Ok(Outcome::Starvation));
+        assert_eq!(prove(&request, 2, &Budget::ample()), Ok(Outcome::Starvation));
     }
 }
 
 #[test]
-fn the_entries_along_a_wait_add_up() {
-    let text = "process P[n] { var t: 0..2 = 0; initial a; a -> c when t < 2 do t := t + 1; c -> a; a -> b; b -> d }
-                fairness weak  property p: forall i. G (b[i] -> Fp d[i]) clock entries {c}";
-    let (request, mut overtaken) =
-        (crate::Question::new("p").pose(&Spec::parse(text).unwrap()).unwrap(), None);
-    assert_eq!(prove(&request, 2, &mut overtaken, &Budget::ample()), Ok(Outcome::Proved));
-    assert_eq!(overtaken, Some(2));
+fn entries_during_a_wait_are_bounded_unless_they_are_on_a_cycle() {
+    let outcome = |step: &str| {
+        let text = format!(
+            "process P[n] {{ var t: 0..2 = 0; initial a; a -> c {step}; c -> a; a -> b; b -> d }}
+             fairness weak  property p: forall i. G (b[i] -> Fp d[i]) clock entries {{c}}"
+        );
+        let request = crate::Question::new("p").pose(&Spec::parse(&text).unwrap()).unwrap();
+        prove(&request, 2, &Budget::ample())
+    };
+    assert_eq!(outcome("when t < 2 do t := t + 1"), Ok(Outcome::Proved));
+    assert_eq!(outcome("when t < 2"), Ok(Outcome::Overtaking));
 }
