@@ -126,10 +126,9 @@ fn numbered(property: &Property, condition: &Expr) -> Expr {
     beside(condition, ExprKind::And(numbers.chain([condition.clone()]).collect()))
 }
 
-/// The negation of p in `G p`.
+/// If the property is an invariant, the condition that breaks it.
 fn violation(property: &Property) -> Option<Expr> {
-    let Formula::Unary(Unary::Always, body) = &property.formula else { return None };
-    let holds = condition(body)?;
+    let holds = condition(&property.formula.invariant()?)?;
     Some(numbered(property, &beside(&holds, ExprKind::Not(holds.clone().into()))))
 }
 
@@ -144,20 +143,12 @@ struct Wait {
 
 impl Wait {
     fn of(model: &Model, property: &Property, fairness: Fairness) -> Result<Self, &'static str> {
-        let always = Formula::Const(true);
-        let (trigger, promise) = match &property.formula {
-            Formula::Unary(Unary::Always, body) => match &**body {
-                Formula::Binary(Binary::Implies, trigger, promise) => (&**trigger, &**promise),
-                promise => (&always, promise),
-            },
-            promise => (&always, promise),
-        };
-        let goal = match promise {
-            Formula::Unary(Unary::Eventually | Unary::Promptly, goal) => condition(goal),
-            _ => None,
-        };
         let other = "the property is neither `G p` nor `G (p -> Fp q)`";
-        let (trigger, goal) = condition(trigger).zip(goal).ok_or(other)?;
+        let responses = property.formula.responses().unwrap_or_default();
+        // Without its `G` a response asks for less, so the same proof serves.
+        let [response] = &responses[..] else { return Err(other) };
+        let (trigger, goal) =
+            condition(&response.trigger).zip(condition(&response.goal)).ok_or(other)?;
         if property.indices.len() > 1 || model.templates.len() > MOST_SINGLES {
             return Err("the response has more than one index, or over 31 single processes");
         }
