@@ -1,15 +1,17 @@
-//! The parameterized question: by the sizes up to a cutoff where one applies, and else by abstraction.
+//! The parameterized question: by the sizes up to a cutoff where one applies, and else by
+//! abstraction or induction.
 
 use super::counting::Counter;
 use super::hubs::Hubs;
-use super::no_cutoff;
+use super::prover::{Method, Prover};
 use super::sizes::{Sizes, at_size};
+use super::{induction, no_cutoff};
 use crate::abstraction::counting::{Setting, scope};
 use crate::base::budget::{Stop, Work};
 use crate::base::limits;
 use crate::every_n::cutoff::{self, Class, Cutoff};
 use crate::query::answer::Answer;
-use crate::query::context::{Attempt, Context, Finding};
+use crate::query::context::{Attempt, Context, Finding, Proof};
 use crate::query::question::Request;
 use crate::spec::expr::{Expr, ExprKind};
 use crate::spec::model::Fairness;
@@ -23,6 +25,35 @@ fn cutoff_for(request: &Request, cx: &Context) -> (Cutoff, String) {
 
 /// Fills in the parts of `answer` that speak of sizes.
 pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
+    match without_certificate(request, answer, cx)? {
+        Finding::Holds(proof) if cx.options.certificate && answer.certificate.is_none() => {
+            certified(request, proof, answer, cx)
+        }
+        finding => Ok(finding),
+    }
+}
+
+/// Another method has given the `proof`, and only one by induction can be written out.
+fn certified(request: &Request, proof: Proof, answer: &mut Answer, cx: &Context) -> Attempt {
+    let mut prover = Prover::new(Method::Induction, request, cx);
+    let proved = match answer.n {
+        None => prover.attempt(&Sizes::default(), &cx.limited(induction::WORK))?,
+        Some(_) => None,
+    };
+    let Some(proved) = proved else {
+        let basis = answer.basis.as_ref().map(|basis| format!(" ({basis})")).unwrap_or_default();
+        let why = prover.hindrance().unwrap_or("it does not apply to this question".to_owned());
+        *answer = Answer::open(request);
+        return Err(Stop::GaveUp(format!(
+            "the property holds{basis}, but a certificate needs a proof by induction; {why}"
+        )));
+    };
+    prover.findings.enter(request, answer);
+    answer.basis = Some(proved.basis);
+    Ok(Finding::Holds(Proof { engine: proved.proof.engine, ..proof }))
+}
+
+fn without_certificate(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
     let finding = by_some_method(request, answer, cx)?;
     if answer.n.is_none() && !matches!(finding, Finding::Violated(_)) {
         check_constants(request, cx)?;
@@ -98,10 +129,12 @@ pub fn factor(request: &Request, cx: &Context) -> Result<Option<u32>, Stop> {
     let proof = match cutoff_for(request, cx).0 {
         Cutoff::Fixed(_) => Ok(None),
         Cutoff::At(_) | Cutoff::Open(_) => {
-            decide(request, &mut Answer::open(request), cx).map(|finding| match finding {
-                Finding::Holds(proof) => Some(proof),
-                Finding::Violated(_) | Finding::Vacuous(_) => None,
-            })
+            without_certificate(request, &mut Answer::open(request), cx).map(
+                |finding| match finding {
+                    Finding::Holds(proof) => Some(proof),
+                    Finding::Violated(_) | Finding::Vacuous(_) => None,
+                },
+            )
         }
         Cutoff::None if scope::obstacle(&request.model, &request.property).is_some() => Ok(None),
         Cutoff::None => {

@@ -2,7 +2,7 @@
 
 use super::cutoff::{self, Class, Cutoff};
 use super::lift::share::blocking;
-use super::{reduced_graph, views};
+use super::{induction, reduced_graph, views};
 use crate::abstraction::counting::scope;
 use crate::spec::expr::Expr;
 use crate::spec::model::{Fairness, Model, Property, Topology, Variable};
@@ -88,6 +88,9 @@ pub struct PropertyInfo {
     /// The same for views.
     pub views_apply: Option<bool>,
     pub views_obstacle: Option<String>,
+    /// The same for induction.
+    pub induction_applies: Option<bool>,
+    pub induction_obstacle: Option<String>,
     pub reduced_graphs: Option<Vec<ReducedGraph>>,
     /// Whether every choice of indices was looked at for `reduced_graphs`.
     pub all_reduced_graphs: Option<bool>,
@@ -188,6 +191,7 @@ impl PropertyInfo {
         let lacks_cutoff = matches!(cutoff, Cutoff::None | Cutoff::Open(_));
         let counting = lacks_cutoff.then(|| scope::obstacle(model, property));
         let views = lacks_cutoff.then(|| views::obstacle(model, property, fairness));
+        let induction = lacks_cutoff.then(|| induction::outside(model, property, fairness));
         Self {
             name: property.name.clone(),
             h,
@@ -198,6 +202,8 @@ impl PropertyInfo {
             counting_obstacle: counting.flatten(),
             views_apply: views.as_ref().map(Option::is_none),
             views_obstacle: views.flatten(),
+            induction_applies: induction.as_ref().map(Option::is_none),
+            induction_obstacle: induction.flatten().map(|why| why.to_string()),
             all_reduced_graphs: reduced.as_ref().map(|(_, all)| *all),
             reduced_graphs: reduced.map(|(graphs, _)| graphs),
         }

@@ -1,7 +1,8 @@
-//! Every n where no cutoff applies. Two abstractions can give a proof: counting the copies, and
-//! views. They are tried ever more finely, while ever larger sizes are searched for a violation.
+//! Every n where no cutoff applies. Three methods can give a proof: counting the copies, views and
+//! induction. They are tried one after another, between searches of ever larger sizes for a violation.
 
 use super::counting::Counter;
+use super::induction;
 use super::prover::{Method, Proved, Prover};
 use super::sizes::{Sizes, at_size};
 use crate::abstraction::counting::Setting;
@@ -32,7 +33,7 @@ enum Stage {
     Sizes(usize, Work),
     /// As many of these sizes as this work suffices for.
     Glance(usize, Work),
-    /// A method that has not finished yet, within this work and half of the time that is left.
+    /// A method that has not finished yet, within this work.
     Try(Method, Work),
     /// The same for as long as `--timeout` allows.
     Persist(Method),
@@ -48,7 +49,7 @@ struct SearchForEveryN<'a> {
     /// A size has run out of work, time or memory, and a larger one would too.
     is_spent: bool,
     /// For each [`Method`].
-    provers: [Prover<'a>; 2],
+    provers: [Prover<'a>; 3],
 }
 
 /// There is no cutoff for the reason `why`. The sizes up to `wanted` are searched in any case.
@@ -60,30 +61,11 @@ pub fn decide(
     cx: &Context,
 ) -> Attempt {
     let start = request.model.least_size(&request.property);
-    let provers = [Method::Counting, Method::Views].map(|method| Prover::new(method, request, cx));
+    let provers = [Method::Counting, Method::Views, Method::Induction]
+        .map(|method| Prover::new(method, request, cx));
     let mut search =
         SearchForEveryN { request, cx, start, sizes: Sizes::default(), is_spent: false, provers };
-    // Counting that is cut short may give a worse factor, so it gives way only where there is none.
-    let quick = request.property.formula.is_invariant().then_some([
-        Stage::Try(Method::Counting, tuning::QUICK_COUNTING),
-        Stage::Try(Method::Views, tuning::VIEWS),
-    ]);
-    let views = if quick.is_some() { tuning::VIEWS } else { tuning::RESPONSE_BY_VIEWS };
-    let caps =
-        if counts_far(request) { tuning::HIGHER_CAPS } else { tuning::HIGHER_CAPS_ON_CHANCE };
-    let rest = [
-        Stage::Glance(SMALL_SIZES, tuning::GLANCE_AT_SIZES),
-        Stage::Try(Method::Counting, tuning::COUNTING),
-        Stage::Try(Method::Views, views),
-        Stage::Sizes(SMALL_SIZES.max((wanted + 1).saturating_sub(start)), tuning::PER_LATER_SIZE),
-        Stage::Persist(Method::Views),
-        Stage::Persist(Method::Counting),
-        Stage::Refine(Method::Counting, caps),
-        Stage::Refine(Method::Views, views / 4),
-        Stage::Glance(LARGER_SIZES, tuning::LARGER_SIZES),
-    ];
-    let first = Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE);
-    for stage in std::iter::once(first).chain(quick.into_iter().flatten()).chain(rest) {
+    for stage in stages(request, (wanted + 1).saturating_sub(start)) {
         if let Some(proved) = search.run(stage)? {
             return search.conclude(proved, answer);
         } else if search.sizes.has_ended() {
@@ -92,6 +74,40 @@ pub fn decide(
     }
     let hindrances = search.provers.iter().filter_map(Prover::hindrance);
     search.sizes.without_cutoff(&[why.to_owned()].into_iter().chain(hindrances).join("; "), answer)
+}
+
+/// What to try, in its order. At least `wanted` sizes are searched.
+fn stages(request: &Request, wanted: usize) -> Vec<Stage> {
+    let is_invariant = request.property.formula.is_invariant();
+    let views = if is_invariant { tuning::VIEWS } else { tuning::RESPONSE_BY_VIEWS };
+    let caps =
+        if counts_far(request) { tuning::HIGHER_CAPS } else { tuning::HIGHER_CAPS_ON_CHANCE };
+    let counting = Stage::Try(Method::Counting, tuning::COUNTING);
+    let induction = Stage::Try(Method::Induction, induction::WORK);
+    let glance = Stage::Glance(SMALL_SIZES, tuning::GLANCE_AT_SIZES);
+    // Counting alone gives a factor, and a worse one if it is cut short. So it gives way to the other
+    // methods only where there is no factor.
+    let has_factor = request.property.formula.is_prompt() && request.fairness.is_bounded();
+    let mut stages = vec![Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE)];
+    if is_invariant {
+        stages.push(Stage::Try(Method::Counting, tuning::QUICK_COUNTING));
+        stages.push(Stage::Try(Method::Views, views / 4));
+    }
+    stages.extend(if has_factor {
+        [glance, counting, induction]
+    } else {
+        [glance, induction, counting]
+    });
+    stages.extend([
+        Stage::Try(Method::Views, views),
+        Stage::Sizes(SMALL_SIZES.max(wanted), tuning::PER_LATER_SIZE),
+        Stage::Persist(Method::Views),
+        Stage::Persist(Method::Counting),
+        Stage::Refine(Method::Counting, caps),
+        Stage::Refine(Method::Views, views / 4),
+        Stage::Glance(LARGER_SIZES, tuning::LARGER_SIZES),
+    ]);
+    stages
 }
 
 /// Whether a constant, a type or a condition has a number beyond the least cap.
@@ -122,8 +138,7 @@ impl<'a> SearchForEveryN<'a> {
             Stage::Glance(..) if !self.provers.iter().any(Prover::applies) => Ok(None),
             Stage::Glance(sizes, work) => self.glance(sizes, &cx.limited(work)).map(|()| None),
             Stage::Try(method, work) => {
-                let cx = cx.within(cx.budget.time_left().map(|left| left / 2)).limited(work);
-                self.provers[method as usize].attempt(&self.sizes, &cx)
+                self.provers[method as usize].attempt(&self.sizes, &cx.limited(work))
             }
             Stage::Persist(_) if cx.options.timeout.is_none() => Ok(None),
             Stage::Persist(method) => self.provers[method as usize].attempt(&self.sizes, cx),
@@ -166,8 +181,21 @@ impl<'a> SearchForEveryN<'a> {
         Ok(())
     }
 
-    /// No run that counts breaks the property at any n, and there is no fault. It holds if some run counts.
-    fn conclude(&self, Proved { proof, basis }: Proved, answer: &mut Answer) -> Attempt {
+    /// No run that counts breaks the property at any n, and there is no fault.
+    fn conclude(&mut self, proved: Proved, answer: &mut Answer) -> Attempt {
+        let finding = self.unless_vacuous(proved, answer)?;
+        if let Finding::Holds(_) = finding {
+            // Induction may bound the entries even if it took another method to show that waits end.
+            if induction::counts_entries(&self.request.property) {
+                self.run(Stage::Try(Method::Induction, induction::WORK))?;
+            }
+            self.provers[Method::Induction as usize].findings.enter(self.request, answer);
+        }
+        Ok(finding)
+    }
+
+    /// What is proved holds if some run counts.
+    fn unless_vacuous(&self, Proved { proof, basis }: Proved, answer: &mut Answer) -> Attempt {
         let (request, mut vacuous) = (self.request, Vec::new());
         // Without a fault, serving the processes in turn gives a run, whoever is blocked.
         let is_plain = request.b.is_none()

@@ -1,6 +1,7 @@
-//! One abstraction of every n, and how far it has come with a question.
+//! One method for every n, and how far it has come with a question.
 
 use super::counting::Counter;
+use super::induction::{self, Findings};
 use super::sizes::Sizes;
 use super::views::{self, Outcome};
 use crate::abstraction::counting::{Setting, scope};
@@ -17,6 +18,7 @@ const MOST_COPIES_IN_A_VIEW: usize = 3;
 pub enum Method {
     Counting,
     Views,
+    Induction,
 }
 
 pub struct Proved {
@@ -32,6 +34,8 @@ enum Status {
     Stopped(Stop),
     /// It shows this, which may be spurious.
     Failed(&'static str),
+    /// It has done what it can, for this reason if that is no proof.
+    Ended(Option<String>),
 }
 
 pub struct Prover<'a> {
@@ -40,6 +44,8 @@ pub struct Prover<'a> {
     /// The cap on the counts, or the number of copies in a view.
     precision: usize,
     status: Status,
+    /// What induction has shown, which may be less than the property.
+    pub findings: Findings,
 }
 
 impl<'a> Prover<'a> {
@@ -52,18 +58,21 @@ impl<'a> Prover<'a> {
             Method::Counting => scope::obstacle(model, property).map(|what| {
                 Some(format!("the copies cannot be counted, since the spec has {what}"))
             }),
-            Method::Views if only_refutes || fixes_k => Some(None),
+            Method::Views | Method::Induction if only_refutes || fixes_k => Some(None),
+            Method::Induction => induction::outside(model, property, request.fairness)
+                .map(|why| Some(induction::does_not_apply(&why))),
             Method::Views => views::obstacle(model, property, request.fairness)
                 .map(|why| Some(format!("views do not apply, since {why}"))),
         };
         let precision = match method {
             Method::Counting => Setting::LEAST_CAP,
-            Method::Views => views::LEAST_COPIES,
+            Method::Views | Method::Induction => views::LEAST_COPIES,
         };
         Self {
             method,
             request,
             precision,
+            findings: Findings::default(),
             status: refusal.map_or(Status::Untried, Status::Refused),
         }
     }
@@ -77,9 +86,10 @@ impl<'a> Prover<'a> {
         let (name, shows) = match self.method {
             Method::Counting => ("counting the copies".to_owned(), "shows"),
             Method::Views => (format!("views of {} copies", self.precision), "show"),
+            Method::Induction => ("induction".to_owned(), "shows"),
         };
         match &self.status {
-            Status::Refused(words) => words.clone(),
+            Status::Refused(words) | Status::Ended(words) => words.clone(),
             Status::Untried => None,
             Status::Stopped(stop) => Some(format!("{name} did not finish: {stop}")),
             Status::Failed(what) => {
@@ -96,6 +106,7 @@ impl<'a> Prover<'a> {
         let outcome = match self.method {
             Method::Counting => self.count(self.precision, cx),
             Method::Views => self.view(self.precision, sizes, cx),
+            Method::Induction => return self.induce(cx),
         };
         self.status = match outcome {
             Ok(Ok(proved)) => return Ok(Some(proved)),
@@ -111,7 +122,7 @@ impl<'a> Prover<'a> {
             self.precision += match self.method {
                 Method::Counting if self.precision < MOST_CAP => self.precision / 2,
                 Method::Views if self.precision < MOST_COPIES_IN_A_VIEW => 1,
-                Method::Counting | Method::Views => break,
+                Method::Counting | Method::Views | Method::Induction => break,
             };
             self.status = Status::Untried;
             if let Some(proved) = self.attempt(sizes, cx)? {
@@ -119,6 +130,14 @@ impl<'a> Prover<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// It covers every size, and raises its precision by itself.
+    fn induce(&mut self, cx: &Context) -> Result<Option<Proved>, Stop> {
+        self.findings = induction::prove(self.request, cx)?;
+        self.status = Status::Ended(self.findings.hindrance.clone());
+        let proof = Proof { engine: induction::ENGINE, ..Proof::default() };
+        Ok(self.findings.is_complete.then(|| Proved { proof, basis: induction::BASIS.to_owned() }))
     }
 
     fn start(&self) -> usize {

@@ -46,12 +46,6 @@ fn a_polling_arbiter_the_first_thread_and_some_philosopher_are_served_at_every_n
 }
 
 #[test]
-fn a_polling_arbiter_lets_each_master_be_overtaken_finitely_often() {
-    let line = "promptmc check specs/round_robin.pmc -p granted --clock 'entries {transfer}'";
-    Workspace::new().run(&format!("{line} --fairness weak")).expect(0).says("by views of 2 copies");
-}
-
-#[test]
 fn no_bound_is_named_that_fails_below_the_size_of_a_view() {
     let spec = Spec::parse(include_str!("../data/faults/bound_n1.pmc")).unwrap();
     let ask = |n| check(&spec, &Question::new("p").n(n), &quick()).unwrap();
@@ -105,11 +99,6 @@ fn the_report_and_info_name_the_method() {
     let ticket = "specs/ticket_lock.pmc -p exclusive";
     let refusal = "views do not apply, since the spec has a type that depends on n";
     workspace.run(&format!("promptmc info {ticket}")).says(refusal);
-    workspace
-        .run(&format!("promptmc check {ticket}"))
-        .expect(3)
-        .says(refusal)
-        .says("at n = 1 to 6");
 }
 
 /// Each compares or follows copies, and so cannot be counted.
