@@ -39,9 +39,6 @@ pub struct Failure {
     pub model: PartialModel,
 }
 
-/// For an obligation, the lemmas that are likely to be enough.
-pub type Hints<'a> = &'a mut dyn FnMut(&Obligation) -> Option<Vec<Formula>>;
-
 pub struct Checker<'a> {
     problem: &'a Problem,
     solver: SatSolver,
@@ -65,20 +62,9 @@ impl<'a> Checker<'a> {
         effort: Effort,
         budget: &Budget,
     ) -> Result<Result<Proof, Failure>, Stop> {
-        self.check_with_hints(lemmas, parts, effort, &mut |_| None, budget)
-    }
-
-    pub fn check_with_hints(
-        &mut self,
-        lemmas: &[Formula],
-        parts: &[Part],
-        effort: Effort,
-        hints: Hints,
-        budget: &Budget,
-    ) -> Result<Result<Proof, Failure>, Stop> {
         let problem = self.problem;
         let mut theory = self.theory.take().map_or_else(|| Theory::new(&problem.system), Ok)?;
-        let needed = self.meet_all(&mut theory, lemmas, parts, effort, hints, budget);
+        let needed = self.meet_all(&mut theory, lemmas, parts, effort, budget);
         let theory = self.theory.insert(theory);
         let needed = match needed? {
             Ok(needed) => needed,
@@ -100,7 +86,6 @@ impl<'a> Checker<'a> {
         lemmas: &[Formula],
         parts: &[Part],
         effort: Effort,
-        hints: Hints,
         budget: &Budget,
     ) -> Result<Result<Vec<Formula>, Failure>, Stop> {
         let problem = self.problem;
@@ -120,7 +105,7 @@ impl<'a> Checker<'a> {
                 let found = Found { used: vec![implication.conclusion], instances: [].into() };
                 self.found.insert(obligation.clone(), found);
             } else if !self.found.get(&obligation).is_some_and(is_valid) {
-                match self.meet(theory, &obligation, &ids, effort, hints, budget)? {
+                match self.meet(theory, &obligation, &ids, effort, budget)? {
                     Ok(found) => _ = self.found.insert(obligation.clone(), found),
                     Err(model) => return Ok(Err(Failure { obligation, model })),
                 }
@@ -143,18 +128,16 @@ impl<'a> Checker<'a> {
         obligation: &Obligation,
         lemmas: &[QuantifierId],
         effort: Effort,
-        hints: Hints,
         budget: &Budget,
     ) -> Result<Result<Found, PartialModel>, Stop> {
         let all = obligation.implication(self.problem, theory, lemmas)?;
-        let passes = effort.passes();
-        let mut plain = Search::new(theory, &all, self.solver);
-        if let Some(found) = plain.run(passes[0], budget)? {
-            return Ok(Ok(found));
-        }
-        let _ = hints;
+        let own = match obligation {
+            Obligation::Kept { lemma, .. } => Some(theory.close(lemma, None)?),
+            _ => None,
+        };
+        let mut plain = Search::new(theory, &all, own, self.solver);
         let mut with_facts: Vec<(QuantifierId, Search)> = Vec::new();
-        for &most in passes {
+        for &most in effort.passes() {
             if let Some(found) = plain.run(most, budget)? {
                 return Ok(Ok(found));
             }
@@ -165,7 +148,7 @@ impl<'a> Checker<'a> {
                 if with_facts.iter().all(|tried| tried.0 != fact) {
                     let mut wider = all.clone();
                     wider.assumptions.push(fact);
-                    with_facts.push((fact, Search::new(theory, &wider, self.solver)));
+                    with_facts.push((fact, Search::new(theory, &wider, own, self.solver)));
                 }
             }
             for (fact, search) in &mut with_facts {

@@ -4,6 +4,7 @@
 use super::Function;
 use crate::every_n::induction::check::language::{Formula, Name, Range, Term};
 use crate::every_n::induction::check::system::{Role, Sort, TransitionSystem};
+use crate::spec::expr::{Expr, ExprKind, Operator};
 use crate::spec::model::StateId;
 
 const X: Term = Term::Name(Name(0));
@@ -31,6 +32,7 @@ pub fn facts(system: &TransitionSystem, functions: &mut Vec<Function>) -> Vec<Fa
         let text = "of the copies that are under way, if any, one arrived first".to_owned();
         facts.push(Fact { text, formula: has_least(&is_away, earlier), state: None });
     }
+    let is_ordered = orders_copies(system);
     for state in template.state_ids() {
         let is_there = |copy: &Term| system.state_of(main, copy).is(state.into());
         let name = template.state_name(state);
@@ -39,8 +41,10 @@ pub fn facts(system: &TransitionSystem, functions: &mut Vec<Function>) -> Vec<Fa
         if let Some(earlier) = &earlier {
             add(one("arrived first"), has_least(&is_there, earlier));
         }
-        add(one("has the least number"), has_least(&is_there, &|x, y| x.less(y)));
-        add(one("has the greatest number"), has_least(&is_there, &|x, y| y.less(x)));
+        if is_ordered {
+            add(one("has the least number"), has_least(&is_there, &|x, y| x.less(y)));
+            add(one("has the greatest number"), has_least(&is_there, &|x, y| y.less(x)));
+        }
         for (id, symbol) in system.symbols.iter().enumerate() {
             let Range { low, high } = symbol.values;
             let has_n_values = !low.grows && high.grows && high.offset == low.offset - 1;
@@ -81,6 +85,23 @@ pub fn facts(system: &TransitionSystem, functions: &mut Vec<Function>) -> Vec<Fa
         }
     }
     facts
+}
+
+/// Whether the spec may tell which of two copies has the greater number. If not, the facts about
+/// that order are true and of no use.
+fn orders_copies(system: &TransitionSystem) -> bool {
+    use Operator::{AtLeast, AtMost, Greater, Less};
+    let is_copy = |expr: &Expr| match &expr.kind {
+        ExprKind::Read(access) => {
+            let symbol = system.symbol(Role::Variable(access.variable));
+            symbol.is_some_and(|symbol| system.symbols[symbol].sort == Sort::Copy)
+        }
+        kind => matches!(kind, ExprKind::Me | ExprKind::Bound(_)),
+    };
+    system.model.transitions().flat_map(|x| x.guard.walk()).any(|part| match &part.kind {
+        ExprKind::Binary(Less | AtMost | Greater | AtLeast, x, y) => is_copy(x) || is_copy(y),
+        kind => matches!(kind, ExprKind::Successor(_) | ExprKind::Predecessor(_)),
+    })
 }
 
 /// A set of copies is empty, or has a member that no member comes `before`. That is so for any

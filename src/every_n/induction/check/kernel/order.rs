@@ -64,7 +64,8 @@ impl Order {
         let new = self.points.len();
         let mut literal = |x: Point, y: Point| match x.base == y.base {
             true => Lit::TRUE.equals(x.offset <= y.offset),
-            false => gates.fresh(),
+            // A solver tries false first. So points start out equal, and models stay small.
+            false => !gates.fresh(),
         };
         for (row, &old) in self.at_most.iter_mut().zip(&self.points) {
             row.push(literal(old, point));

@@ -6,7 +6,7 @@
 
 mod model;
 
-use super::kernel::flat::Flat;
+use super::kernel::flat::{Flat, QuantifierId};
 use super::kernel::ground::{Base, Ground, Occurrence};
 use super::kernel::order::Point;
 use super::kernel::{Implication, Instantiation, Theory};
@@ -41,6 +41,9 @@ type Use = (usize, Option<Vec<Point>>);
 /// The lower, the sooner an instance is added. Those that the model breaks have 0.
 type Cost = usize;
 
+/// The cost of each level of depth, and of each comparison that keeps an instance from being broken.
+const PER_LEVEL: Cost = 10;
+
 /// What has been done about one occurrence of a quantifier.
 #[derive(Default)]
 struct Progress {
@@ -70,7 +73,13 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(theory: &'a Theory, implication: &Implication, solver: SatSolver) -> Self {
+    /// `own` is the lemma whose next state is the conclusion, if any.
+    pub fn new(
+        theory: &'a Theory,
+        implication: &Implication,
+        own: Option<QuantifierId>,
+        solver: SatSolver,
+    ) -> Self {
         let step = implication.step.map(|step| &theory.steps[step]);
         let mut search = Self {
             ground: Ground::new(theory, step, solver.create_for_easy_calls()),
@@ -94,6 +103,20 @@ impl<'a> Search<'a> {
         let assume = |&id: &usize| search.ground.holds((id, Vec::new()));
         search.roots = implication.assumptions.iter().map(assume).chain([broken]).collect();
         search.note_news(1);
+        // A fact is assumed because it is needed, so its witnesses count as the obligation's own.
+        for (id, lit) in implication.assumptions.iter().zip(&search.roots) {
+            if theory.facts.iter().any(|fact| fact.1 == *id) {
+                search.progress[search.positions[&lit.0]].depth = 0;
+            }
+        }
+        // Most steps keep a lemma because it held of the same copies before.
+        if let Some(own) = own {
+            let bound = 0..theory.quantifiers.all[own].ranges.len();
+            let witness = |nth| Flat::Witness(implication.conclusion, nth, Vec::new());
+            let members = search.ground.points(&bound.map(witness).collect_vec(), &[]);
+            let holds = search.ground.holds((own, Vec::new()));
+            search.add((search.positions[&holds.0], Some(members)), 1);
+        }
         search
     }
 
@@ -206,19 +229,23 @@ impl<'a> Search<'a> {
                 (&ground.occurrences[position].0, &self.progress[position]);
             if !holds {
                 if own.refuted.is_none() && own.depth <= DEEPEST + 1 {
-                    wanted.push((10 * own.depth + 5, (position, None), own.depth));
+                    wanted.push((
+                        PER_LEVEL * own.depth + PER_LEVEL / 2,
+                        (position, None),
+                        own.depth,
+                    ));
                 }
                 continue;
             }
             let arguments = arguments.iter().map(|&x| self.model.element(ground, x)).collect_vec();
             let mut broken = Vec::new();
-            evaluator.doubts(*id, &arguments, &mut |members: &[Member], is_broken| {
+            evaluator.doubts(*id, &arguments, &mut |members: &[Member], distance| {
                 let depths = || members.iter().map(|member| member.depth);
                 let deepest = depths().max().unwrap_or(0).max(own.depth.saturating_sub(1));
-                let cost = 10 * (deepest + 1) + depths().sum::<usize>();
+                let cost = PER_LEVEL * (deepest + distance) + depths().sum::<usize>();
                 let instance = (position, Some(members.iter().map(|x| x.point).collect()));
                 let depth = if members.is_empty() { own.depth } else { deepest + 1 };
-                match is_broken {
+                match distance == 0 {
                     _ if self.done.contains(&instance) => {}
                     true => broken.push((cost, instance, depth)),
                     false if deepest <= DEEPEST => wanted.push((cost, instance, depth)),
