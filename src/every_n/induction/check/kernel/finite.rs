@@ -2,7 +2,7 @@
 //! which the lemmas hold, for some choice of the functions that it brings in.
 
 use super::Function;
-use crate::every_n::induction::check::language::{Formula, Name, Range, Term};
+use crate::every_n::induction::check::language::{Formula, Name, Range, SymbolId, Term};
 use crate::every_n::induction::check::system::{Role, Sort, TransitionSystem};
 use crate::spec::expr::{Expr, ExprKind, Operator};
 use crate::spec::model::StateId;
@@ -19,72 +19,71 @@ pub struct Fact {
     pub state: Option<StateId>,
 }
 
-/// The facts about the copies in each state. Their functions are added to `functions`.
+/// Whether a copy is in some set.
+type IsMember<'a> = &'a dyn Fn(&Term) -> Formula;
+
+/// The facts about all copies, and about those in each state. Their functions are added to
+/// `functions`.
 pub fn facts(system: &TransitionSystem, functions: &mut Vec<Function>) -> Vec<Fact> {
     let (main, template) = (system.model.main(), system.model.replicated());
-    let (rest, mut facts) = (template.initial[0].0, Vec::new());
-    // The check proves that this order is irreflexive and transitive: see `Problem::given`.
-    let earlier = system
-        .symbol(Role::Earlier)
-        .map(|id| move |x: &Term, y: &Term| Term::Read(id, vec![x.clone(), y.clone()]).is(1));
-    if let Some(earlier) = &earlier {
-        let is_away = |copy: &Term| !system.state_of(main, copy).is(rest.into());
-        let text = "of the copies that are under way, if any, one arrived first".to_owned();
-        facts.push(Fact { text, formula: has_least(&is_away, earlier), state: None });
-    }
-    let is_ordered = orders_copies(system);
-    for state in template.state_ids() {
-        let is_there = |copy: &Term| system.state_of(main, copy).is(state.into());
-        let name = template.state_name(state);
-        let mut add = |text, formula| facts.push(Fact { text, formula, state: Some(state) });
-        let one = |does: &str| format!("of the copies in `{name}`, if any, one {does}");
-        if let Some(earlier) = &earlier {
-            add(one("arrived first"), has_least(&is_there, earlier));
+    let is_in = |state: StateId, copy: &Term| system.state_of(main, copy).is(state.into());
+    let (is_ordered, mut facts) = (orders_copies(system), Vec::new());
+    for state in [None].into_iter().chain(template.state_ids().map(Some)) {
+        let is_member = |copy: &Term| state.map_or(Formula::Const(true), |x| is_in(x, copy));
+        let set = state.map_or(String::new(), |x| format!(" in `{}`", template.state_name(x)));
+        let mut add = |text, formula| facts.push(Fact { text, formula, state });
+        // The check proves that this order is irreflexive and transitive: see `Problem::given`.
+        if let Some(order) = system.symbol(Role::Earlier) {
+            let earlier = |x: &Term, y: &Term| Term::Read(order, vec![x.clone(), y.clone()]).is(1);
+            let has_left =
+                |x: &Term| Formula::and([is_member(x), !is_in(template.initial[0].0, x)]);
+            let text = format!("of the copies{set} that are under way, if any, one arrived first");
+            add(text, has_least(&has_left, &earlier));
         }
-        if is_ordered {
-            add(one("has the least number"), has_least(&is_there, &|x, y| x.less(y)));
-            add(one("has the greatest number"), has_least(&is_there, &|x, y| y.less(x)));
+        if is_ordered && state.is_some() {
+            let one =
+                |which: &str| format!("of the copies{set}, if any, one has the {which} number");
+            add(one("least"), has_least(&is_member, &|x, y| x.less(y)));
+            add(one("greatest"), has_least(&is_member, &|x, y| y.less(x)));
         }
         for (id, symbol) in system.symbols.iter().enumerate() {
             let Range { low, high } = symbol.values;
             let has_n_values = !low.grows && high.grows && high.offset == low.offset - 1;
-            if symbol.indices != [Range::COPIES] || !has_n_values {
-                continue;
+            if symbol.indices == [Range::COPIES] && has_n_values {
+                let [values, holders] = bijections(id, &is_member, functions);
+                let held = format!("is the `{}` of some copy{set}", symbol.name);
+                let (one, other) =
+                    ("each copy can be given a value", "each value can be given a copy");
+                add(format!("{one} of its own, which it holds there if that {held}"), values);
+                add(format!("{other} of its own, which holds it there if it {held}"), holders);
             }
-            let held = |copy: &Term| Term::Read(id, vec![copy.clone()]);
-            let mut function = |prefix: &str, index: Range, values: Range, sort: Sort| {
-                let name = format!("{prefix}-{}-in-{name}", symbol.name);
-                functions.push(Function { name, indices: vec![index], values, sort });
-                let id = functions.len() - 1;
-                move |argument: &Term| Term::Read(id, vec![argument.clone()])
-            };
-            // There are n copies and n values. Match each value that is held in this state with one
-            // of its holders there, and the values that are left with the copies that are left.
-            let value = function("value", Range::COPIES, symbol.values, symbol.sort);
-            let holder = function("holder", symbol.values, Range::COPIES, Sort::Copy);
-            let holds_match =
-                |copy: &Term| Formula::and([is_there(copy), held(copy).equals(&value(&X))]);
-            let pairs = [(Name(0), Range::COPIES), (Name(1), Range::COPIES)];
-            let is_fair = Formula::all_of(&pairs, holds_match(&Y).implies(holds_match(&X)));
-            let about = format!("`{}` in `{name}`", symbol.name);
-            add(
-                format!(
-                    "each copy has a value of its own; if some copy has that as its {about}, so does this one"
-                ),
-                Formula::and([is_injective(&value, Range::COPIES), is_fair]),
-            );
-            let chosen = holder(&held(&X));
-            let is_holder = Formula::and([is_there(&chosen), held(&chosen).equals(&held(&X))]);
-            let is_fair = Formula::all(Name(0), Range::COPIES, is_there(&X).implies(is_holder));
-            add(
-                format!(
-                    "each value has a copy of its own; if some copy has it as its {about}, so does that one"
-                ),
-                Formula::and([is_injective(&holder, symbol.values), is_fair]),
-            );
         }
     }
     facts
+}
+
+/// The symbol `id` gives each of the n copies one of n values. Match each value that a member holds
+/// with one such member, and the values that are left with the copies that are left. These are that
+/// bijection and its inverse.
+fn bijections(id: SymbolId, is_member: IsMember, functions: &mut Vec<Function>) -> [Formula; 2] {
+    let Function { name, values, sort, .. } = functions[id].clone();
+    let apply = |id: SymbolId| move |argument: &Term| Term::Read(id, vec![argument.clone()]);
+    let mut function = |name: String, index: Range, values: Range, sort: Sort| {
+        functions.push(Function { name, indices: vec![index], values, sort });
+        apply(functions.len() - 1)
+    };
+    let value = function(format!("{name}-given"), Range::COPIES, values, sort);
+    let holder = function(format!("{name}-holder"), values, Range::COPIES, Sort::Copy);
+    let held = apply(id);
+    let holds =
+        |copy: &Term, value: &Term| Formula::and([is_member(copy), held(copy).equals(value)]);
+    let copies = [(Name(0), Range::COPIES), (Name(1), Range::COPIES)];
+    let to_values = Formula::all_of(&copies, holds(&Y, &value(&X)).implies(holds(&X, &value(&X))));
+    let to_copies = is_member(&X).implies(holds(&holder(&held(&X)), &held(&X)));
+    [
+        Formula::and([is_injective(&value, Range::COPIES), to_values]),
+        Formula::and([is_injective(&holder, values), Formula::all_of(&copies[..1], to_copies)]),
+    ]
 }
 
 /// Whether the spec may tell which of two copies has the greater number. If not, the facts about
@@ -106,10 +105,7 @@ fn orders_copies(system: &TransitionSystem) -> bool {
 
 /// A set of copies is empty, or has a member that no member comes `before`. That is so for any
 /// irreflexive and transitive order.
-fn has_least(
-    is_member: &dyn Fn(&Term) -> Formula,
-    before: &dyn Fn(&Term, &Term) -> Formula,
-) -> Formula {
+fn has_least(is_member: IsMember, before: &dyn Fn(&Term, &Term) -> Formula) -> Formula {
     let any = |name: usize, body: Formula| Formula::some(Name(name), Range::COPIES, body);
     let is_preceded = any(1, Formula::and([is_member(&Y), before(&Y, &X)]));
     any(0, is_member(&X)).implies(any(0, Formula::and([is_member(&X), !is_preceded])))
