@@ -37,6 +37,8 @@ pub struct Failure {
     pub obligation: Obligation,
     /// The state before the step, as far as the search had built it with all lemmas.
     pub model: PartialModel,
+    /// The same for each search that also had a fact about finite sets.
+    pub with_facts: Vec<PartialModel>,
 }
 
 pub struct Checker<'a> {
@@ -76,7 +78,11 @@ impl<'a> Checker<'a> {
         let proof =
             Proof::verify(problem, theory.clone(), (needed, parts), instances, solver, budget)?;
         // The search may have known more of the distances between points than its instances show.
-        Ok(proof.map_err(|obligation| Failure { obligation, model: PartialModel::default() }))
+        Ok(proof.map_err(|obligation| Failure {
+            obligation,
+            model: PartialModel::default(),
+            with_facts: Vec::new(),
+        }))
     }
 
     /// Returns the lemmas that were used.
@@ -107,7 +113,7 @@ impl<'a> Checker<'a> {
             } else if !self.found.get(&obligation).is_some_and(is_valid) {
                 match self.meet(theory, &obligation, &ids, effort, budget)? {
                     Ok(found) => _ = self.found.insert(obligation.clone(), found),
-                    Err(model) => return Ok(Err(Failure { obligation, model })),
+                    Err(failure) => return Ok(Err(failure)),
                 }
             }
             for used in &self.found[&obligation].used {
@@ -129,7 +135,7 @@ impl<'a> Checker<'a> {
         lemmas: &[QuantifierId],
         effort: Effort,
         budget: &Budget,
-    ) -> Result<Result<Found, PartialModel>, Stop> {
+    ) -> Result<Result<Found, Failure>, Stop> {
         let all = obligation.implication(self.problem, theory, lemmas)?;
         let own = match obligation {
             Obligation::Kept { lemma, .. } => Some(theory.close(lemma, None)?),
@@ -159,7 +165,8 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        Ok(Err(plain.model))
+        let with_facts = with_facts.into_iter().map(|tried| tried.1.model).collect();
+        Ok(Err(Failure { obligation: obligation.clone(), model: plain.model, with_facts }))
     }
 
     /// The facts about the states in which the model has a copy, those that have helped first.
