@@ -132,7 +132,14 @@ impl<'a> Search<'a> {
             }
             self.model = PartialModel::new(&self.ground, &self.origins);
             let wanted = self.wanted(budget)?;
-            let Some(least) = wanted.iter().map(|x| x.0).min() else { return Ok(None) };
+            let Some(least) = wanted.iter().map(|x| x.0).min() else {
+                if self.origins.iter().all(|origin| origin.is_copy.is_none()) {
+                    return Ok(None);
+                }
+                // A spec may use any number as a copy, so as a last resort each serves as either.
+                self.origins.iter_mut().for_each(|origin| origin.is_copy = None);
+                continue;
+            };
             let points = |search: &Self| search.ground.order.points.len();
             let most = if least == 0 { most_points + most_points / 4 } else { most_points };
             if points(self) > most {

@@ -32,7 +32,7 @@ pub struct Member {
 pub struct Origin {
     /// How many steps along pointers and witnesses lead to it from the obligation's own terms.
     pub depth: usize,
-    /// Whether it is the number of a copy; `None` for 0 and n, which serve as anything.
+    /// Whether it is the number of a copy; `None` if it serves as anything, as 0 and n do.
     pub is_copy: Option<bool>,
 }
 
@@ -68,8 +68,9 @@ impl PartialModel {
             model.neighbours[ranks[high]][0] = Some(ranks[low]);
         }
         let depth = |point: &Point| {
-            let origin = origins[point.base];
-            origin.depth + origin.is_copy.map_or(0, |_| point.offset.unsigned_abs() as usize)
+            let is_constant = [ZERO.base, SIZE.base].contains(&point.base);
+            let steps = if is_constant { 0 } else { point.offset.unsigned_abs() as usize };
+            origins[point.base].depth + steps
         };
         for (&point, &rank) in order.points.iter().zip(&ranks).sorted_by_key(|x| depth(x.0)) {
             let (element, depth) = (Element::Rank(rank), depth(&point));
