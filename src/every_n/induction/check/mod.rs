@@ -27,3 +27,6 @@ pub use proof::{Obligation, Proof};
 pub use read::Outside;
 pub use search::{Element, PartialModel};
 pub use system::{MOST_INDICES, MOVER, Role, Sort, Symbol, Transition, TransitionSystem, index};
+
+#[cfg(test)]
+mod tests;
