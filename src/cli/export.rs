@@ -1,4 +1,4 @@
-//! `export`.
+//! The command `export`: checks which flags go together, and writes the file for another tool.
 
 use super::args::{ExportArgs, ExportFormat};
 use super::exit::Exit;
@@ -9,7 +9,7 @@ use crate::base::budget::{Budget, Cancel, Stop, default_max_bytes};
 use crate::base::error::Error;
 use crate::encode::Counters;
 use crate::export::aiger::{self, Goal, Syntax};
-use crate::export::{FAULTS_LEFT_OUT, Instance, dimacs, dot};
+use crate::export::{FAULTS_LEFT_OUT, Instance, dimacs, dot, promela};
 use crate::spec::Spec;
 use std::io::IsTerminal;
 use std::path::Path;
@@ -56,6 +56,16 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
             .help("add -k K"));
     }
     let budget = Budget::new(Cancel::default(), default_max_bytes());
+    let note_faults = |may_fault: bool| {
+        if may_fault {
+            terminal::note(&format!("note: {FAULTS_LEFT_OUT}; `promptmc check` does"));
+        }
+    };
+    if args.format == ExportFormat::Promela {
+        let model = promela::write(&request, n, &budget).map_err(refusal)?;
+        note_faults(model.may_fault);
+        return Ok(model.text.into_bytes());
+    }
     let goal = if args.safety {
         Goal::Safety
     } else if args.prefix {
@@ -65,9 +75,7 @@ fn instance(spec: &Spec, args: &ExportArgs, syntax: Syntax) -> Result<Vec<u8>, E
     };
     let counters = if args.depth.is_some() { Counters::Windows } else { Counters::Latched };
     let instance = Instance::new(&request, n, counters, &budget).map_err(refusal)?;
-    if instance.may_fault {
-        terminal::note(&format!("note: {FAULTS_LEFT_OUT}; `promptmc check` does"));
-    }
+    note_faults(instance.may_fault);
     match args.depth {
         Some(depth) => dimacs::write(instance, Depth(depth as usize), &budget).map_err(refusal),
         None => Ok(aiger::write(instance, goal, syntax)),

@@ -4,6 +4,7 @@ pub mod aiger;
 pub mod dimacs;
 pub mod dot;
 pub mod itf;
+pub mod promela;
 
 use crate::base::bounds::{Bounds, PromptBound};
 use crate::base::budget::{Budget, Stop};
@@ -12,6 +13,7 @@ use crate::machine::Machine;
 use crate::machine::problem::{Measure, Problem};
 use crate::query::choices::Choices;
 use crate::query::question::Request;
+use crate::report::verdict;
 use crate::system::System;
 use itertools::Itertools;
 
@@ -59,15 +61,14 @@ impl Instance {
         let counters = if problems.len() > 1 { Counters::Latched } else { counters };
         let encoding =
             Encoding::any_of(&problems.iter().collect_vec(), Span::only(bounds), counters, budget)?;
-        let given = crate::report::verdict::asked(Some(n), request.b, request.k, request.fairness);
         let may_fault = !system.faulty.is_false();
-        let remark = if may_fault { format!("; {FAULTS_LEFT_OUT}") } else { String::new() };
-        Ok(Self {
-            may_fault,
-            machine,
-            bounds,
-            encoding,
-            title: format!("promptmc: {} ({given}){remark}", request.property.name),
-        })
+        Ok(Self { may_fault, machine, bounds, encoding, title: title(request, &system) })
     }
+}
+
+/// The question in words, for a comment in the file.
+fn title(request: &Request, system: &System) -> String {
+    let given = verdict::asked(Some(system.n), request.b, request.k, request.fairness);
+    let remark = (!system.faulty.is_false()).then(|| format!("; {FAULTS_LEFT_OUT}"));
+    format!("promptmc: {} ({given}){}", request.property.name, remark.unwrap_or_default())
 }

@@ -1,6 +1,8 @@
 //! Other programs read what promptmc writes. The tests marked `ignore` need those programs, and
 //! fail without them; `.ci/run` installs them and runs `cargo test -- --include-ignored`.
 
+mod promela;
+
 use crate::reference::automaton::verdict;
 use crate::reference::random::{self, Class, pick};
 use crate::support::{Workspace, root};

@@ -8,6 +8,7 @@ pub const EXPORT_EXAMPLES: &str = "\
 Examples:
   promptmc export lock.pmc --format aiger --safety -p served -n 3 -b 6 -k 13 -o lock.aig
   promptmc export lock.pmc --format dimacs --depth 20 -p served -n 3 -b 6 -k 13 | cadical
+  promptmc export lock.pmc --format promela -p served -n 3 -b 6 -k 13 -o lock.pml
   promptmc export lock.pmc --format dot | dot -Tsvg > lock.svg";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -16,6 +17,8 @@ pub enum ExportFormat {
     Aiger,
     /// CNF that is satisfiable exactly if a counterexample has at most --depth steps
     Dimacs,
+    /// A model in which Spin finds an error exactly if an invariant or a response is violated
+    Promela,
     /// The templates, for Graphviz
     Dot,
 }
