@@ -6,6 +6,10 @@ use crate::spec::model::{Action, Model, TokenGuard, Transition};
 use crate::spec::show::Speller;
 use itertools::Itertools;
 
+/// Graphviz refuses a string of over 16,384 bytes, and cannot lay out a very wide label.
+const LABEL_BYTES: usize = 16_000;
+const LINE_CHARS: usize = 400;
+
 pub fn write(model: &Model) -> Vec<u8> {
     let mut lines = vec![
         "digraph protocol {".to_owned(),
@@ -16,14 +20,14 @@ pub fn write(model: &Model) -> Vec<u8> {
         let copies =
             template.size.as_ref().map(|size| Speller { model, bound: Vec::new() }.show(size));
         let copies = copies.map(|size| format!("[{size}]")).unwrap_or_default();
-        lines
-            .push(format!("  subgraph cluster_{nth} {{\n    label=\"{}{copies}\";", template.name));
+        let title = shortened(&format!("{}{copies}", template.name));
+        lines.push(format!("  subgraph cluster_{nth} {{\n    label=\"{title}\";"));
         lines.extend(template.state_ids().map(|state| {
             let ring = if template.is_final[usize::from(state)] { ", peripheries=2" } else { "" };
             format!(
                 "    s{} [label=\"{}\"{ring}];",
                 template.place(state),
-                template.state_name(state)
+                shortened(template.state_name(state))
             )
         }));
         lines.push(format!("    start{nth} [shape=point];"));
@@ -52,13 +56,27 @@ fn token_guard(guard: TokenGuard) -> impl Iterator<Item = String> {
         .map(|(_, text)| text.to_owned())
 }
 
-/// The label of the one edge that stands for `transitions`, with a line for each.
+/// The label of the one edge that stands for `transitions`, with a line for each that fits.
 fn alternatives(model: &Model, transitions: &[&Transition]) -> String {
     let line = |transition: &&Transition| match label(model, transition) {
         text if text.is_empty() && transitions.len() > 1 => "true".to_owned(),
-        text => text,
+        text => shortened(&text),
     };
-    transitions.iter().map(line).join("\\n")
+    let (mut lines, mut bytes) = (Vec::new(), 0);
+    for line in transitions.iter().map(line) {
+        bytes += line.len() + "\\n".len();
+        if bytes > LABEL_BYTES {
+            lines.push(format!("… and {} more", transitions.len() - lines.len()));
+            break;
+        }
+        lines.push(line);
+    }
+    lines.join("\\n")
+}
+
+fn shortened(line: &str) -> String {
+    let end = line.char_indices().nth(LINE_CHARS);
+    end.map_or_else(|| line.to_owned(), |(end, _)| format!("{}…", &line[..end]))
 }
 
 /// What follows the two states in the spec. `when` is left out unless choices come before it.

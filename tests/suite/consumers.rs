@@ -123,6 +123,22 @@ fn graphviz_draws_the_templates() {
 }
 
 #[test]
+#[ignore = "needs Graphviz"]
+fn graphviz_draws_labels_of_any_length() {
+    let (workspace, name) = (Workspace::new(), "é".repeat(20_000));
+    let many: String = (0..2000).map(|x| format!("a -> b when x == {x}\n")).collect();
+    let long: String = (0..3000).map(|x| format!(" | x == {x}")).collect();
+    let spec = format!(
+        "var x: 0..2999 = 0  process P{name} {{ initial a {many} b -> {name} when false{long} }}"
+    );
+    let dot = workspace.feed("promptmc export - --format dot", spec.as_bytes()).expect(0).out;
+    let drawn = workspace.feed("dot -Tsvg", dot.as_bytes()).expect(0);
+    assert_eq!(drawn.err, "");
+    let shown = drawn.out.matches(">x == ").count();
+    assert!(shown > 1000 && drawn.out.contains(&format!("… and {} more", 2000 - shown)), "{shown}");
+}
+
+#[test]
 #[ignore = "needs GNU parallel and jq"]
 fn the_parallel_driver_merges_its_shards() {
     let workspace = Workspace::new();
