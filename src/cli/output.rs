@@ -3,13 +3,13 @@
 
 use super::exit::Failure;
 use super::files::is_dash;
-use super::terminal;
+use super::{interrupt, terminal};
 use crate::base::error::Error;
 use same_file::Handle;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A place that was found fit to be written.
 pub struct Output {
@@ -160,6 +160,10 @@ fn folder_of(path: &Path) -> &Path {
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     path.canonicalize().or_else(|missing| {
         let folder = folder_of(path);
+        // A cycle of links is another kind of error, so this ends.
+        if let (io::ErrorKind::NotFound, Ok(target)) = (missing.kind(), fs::read_link(path)) {
+            return resolved(&folder.join(target));
+        }
         if !folder.exists() {
             return Err(io::Error::other(format!("there is no folder {}", folder.display())));
         }
@@ -175,18 +179,53 @@ pub fn buffered(
     content(&mut out).and_then(|()| out.flush())
 }
 
-/// Writes beside the file and renames, so that it has either its old content or all of the new.
+/// Writes a draft beside the file and renames it. So the file has either its old content or all of
+/// the new, and Ctrl-C leaves no draft behind.
 pub fn replace(
     path: &Path,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let permissions =
-        OpenOptions::new().append(true).create(true).open(path)?.metadata()?.permissions();
-    let target = path.canonicalize()?;
-    let draft = NamedTempFile::new_in(folder_of(&target))?;
-    buffered(draft.as_file(), content)?;
-    draft.as_file().set_permissions(permissions)?;
-    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    let target = resolved(path)?;
+    interrupt::deferred(|is_interrupted| {
+        // A draft gets the permissions of any new file, or else those of the file that it replaces.
+        let create = |draft: &Path| File::create_new(draft);
+        let draft = tempfile::Builder::new().make_in(folder_of(&target), create)?;
+        if let Ok(old) = fs::metadata(&target) {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
+        let mut out = Interruptible { file: draft.as_file(), is_interrupted };
+        buffered(&mut out, content)?;
+        out.check()?;
+        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    })
+}
+
+/// A file to which writing fails after Ctrl-C.
+struct Interruptible<'a> {
+    file: &'a File,
+    is_interrupted: &'a AtomicBool,
+}
+
+impl Interruptible<'_> {
+    fn check(&self) -> io::Result<()> {
+        if self.is_interrupted.load(Relaxed) {
+            Err(io::Error::other("interrupted"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const BETWEEN_CHECKS: usize = 1 << 20;
+        self.check()?;
+        self.file.write(&bytes[..bytes.len().min(BETWEEN_CHECKS)])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
 }
 
 /// Whether `path` is an ordinary file with something in it.

@@ -139,3 +139,41 @@ fn ascii_aiger_is_the_binary_circuit_written_out() {
     assert_eq!(defined, (1..=header[0]).map(|variable| 2 * variable).collect_vec());
     assert!(workspace.command(export).output().unwrap().stdout.starts_with(&binary));
 }
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_during_a_write_leaves_no_part_of_the_file() {
+    use std::os::unix::process::ExitStatusExt;
+    let workspace = Workspace::new();
+    std::fs::create_dir(workspace.path("out")).unwrap();
+    let sizes = || {
+        let entries = std::fs::read_dir(workspace.path("out")).unwrap();
+        entries.filter_map(|x| Some(x.ok()?.metadata().ok()?.len())).collect_vec()
+    };
+    let export = "promptmc export specs/ticket_lock.pmc -p served -n 6 -b 9 -k 50 --format dimacs";
+    // The shell waits for the file's name to appear, since starting `kill` then would be too late.
+    let mut child = workspace.command(&format!("{export} --depth 400 -o out/x")).spawn().unwrap();
+    let wait = "while [ ! -e out/x ] && ! [ -e out/.tmp* ] && kill -0 $0; do :; done; kill -INT $0";
+    let mut killer = workspace.command(&format!("sh -c '{wait}' {}", child.id())).spawn().unwrap();
+    let status = child.wait().unwrap();
+    killer.wait().unwrap();
+    // If the signal came after the renaming, the file is whole.
+    if !sizes().is_empty() {
+        let whole = workspace.run(&format!("{export} --depth 400")).out.len() as u64;
+        assert_eq!((sizes(), workspace.read("out/x").len() as u64), (vec![whole], whole));
+    } else {
+        assert_eq!(status.signal(), Some(2));
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_is_written_through_its_link_and_keeps_its_permissions() {
+    let workspace = Workspace::new();
+    let script = format!(
+        "umask 027; ln -s new.json link.json; touch old.json; chmod 604 old.json
+        {CHECK} --trace link.json >&2; {CHECK} --trace old.json >&2
+        test -L link.json && ls -l new.json old.json | cut -c 1-10"
+    );
+    assert_eq!(workspace.shell(&script).expect(0).out, "-rw-r-----\n-rw----r--\n");
+}
