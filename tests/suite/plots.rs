@@ -70,16 +70,23 @@ fn panels_share_their_scale() {
 }
 
 #[test]
-fn a_caption_has_every_stretch() {
+fn a_fit_reaches_the_last_row_or_is_not_given() {
     let workspace = Workspace::new();
-    let line = "promptmc sweep specs/slow_lock.pmc -n 2 -b 1..11 -o out.csv --resume";
-    workspace.run(line).expect(0);
-    let rows = [1, 2, 3, 5, 7, 10, 13, 17, 21, 26, 31].iter().zip(1..);
-    let rows = rows.map(|(k, b)| format!("done,global,2,{b},,holds,{k},0\n")).join("");
-    workspace.write("out.csv", format!("property,fairness,n,b,k,verdict,least_k,seconds\n{rows}"));
-    let svg = workspace.run(&format!("{line} --plot -")).expect(0).out;
-    assert_eq!(svg.matches(" for b in ").count(), 5);
-    assert!(svg.contains("k = 5b - 24 for b in 9..11"));
+    // The SAT engines prove no law, which would take the place of the fit.
+    let line = "promptmc sweep specs/slow_lock.pmc -n 2 -b 1..6 -o out.csv --resume --engine bmc";
+    workspace.run(&format!("{line} --max-depth 1"));
+    for (least, fit) in [
+        ([1, 2, 3, 5, 7, 9], Some("k = 2b - 3 for b in 3..6")),
+        ([1, 2, 3, 4, 6, 9], None),
+        ([1, 2, 3, 4, 5, 7], None),
+    ] {
+        let rows = least.iter().zip(1..).map(|(k, b)| format!("done,global,2,{b},,holds,{k},0\n"));
+        let header = "property,fairness,n,b,k,verdict,least_k,seconds";
+        workspace.write("out.csv", format!("{header}\n{}", rows.format("")));
+        let svg = workspace.run(&format!("{line} --plot -")).expect(0).out;
+        let fits = svg.lines().filter(|text| text.contains(" for b in ")).collect_vec();
+        assert_eq!(fits, Vec::from_iter(fit), "{least:?}");
+    }
 }
 
 #[test]

@@ -26,15 +26,15 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// For the longest stretch of a series in which each least k is known.
+    /// For the last stretch of a series in which each least k is known, if that ends the series.
     pub fn of(series: &[Walk]) -> Option<Self> {
         let points = series.iter().map(|walk| {
             let k = walk.lines.iter().exactly_one().ok()?.exact_least_k()?;
             (walk.x.abs() <= LARGEST).then_some((walk.x.into(), k.into()))
         });
         let points = points.collect_vec();
-        let longest = points.split(Option::is_none).max_by_key(|stretch| stretch.len())?;
-        Self::through(&longest.iter().copied().flatten().collect_vec())
+        let last = points.split(Option::is_none).next_back()?;
+        Self::through(&last.iter().copied().flatten().collect_vec())
     }
 
     /// The smallest size is often a special case. A law that leaves it out needs a further point.

@@ -1,21 +1,20 @@
-//! The straight lines that the least k follows in a sweep. Each names exactly the values of b that
-//! were swept, since the line may well be wrong between them.
+//! The straight line that the least k follows up to the last b of a sweep. It names exactly the
+//! values of b that were swept, since the line may well be wrong between them.
 
 use super::grid::Walk;
 use itertools::Itertools;
 
-/// Each stretch of at least three b on which the least k is a line with a whole slope.
-pub fn observations(walk: &Walk) -> Vec<String> {
-    let points = walk.lines.iter().map(|line| Some((line.b?.0, line.exact_least_k()?)));
-    let segments = points.tuple_windows().map(|(from, to)| Segment::between(from?, to?));
-    let stretches = segments.chunk_by(|segment| segment.map(|x| (x.slope, x.offset)));
-    let describe = |stretch: Vec<Segment>| {
-        let [first, _, ..] = stretch[..] else { return None };
-        let bs = [first.from].into_iter().chain(stretch.iter().map(|x| x.to));
-        let term = sum(&[(first.slope.into(), "b"), (first.offset.into(), "")]);
-        Some(format!("k = {term} for {}", among("b", &bs.map(i64::from).collect_vec())))
-    };
-    stretches.into_iter().filter_map(|(_, stretch)| describe(stretch.flatten().collect())).collect()
+/// The line with a whole slope on which the last three or more least k lie. A line that the last
+/// row leaves is not given, since a reader would take it for the trend.
+pub fn fit(walk: &Walk) -> Option<String> {
+    let points = walk.lines.iter().rev().map(|line| Some((line.b?.0, line.exact_least_k()?)));
+    let mut segments = points.tuple_windows().map_while(|(to, from)| Segment::between(from?, to?));
+    let last = segments.next()?;
+    let earlier = segments.take_while(|x| (x.slope, x.offset) == (last.slope, last.offset));
+    let bs = [last.to, last.from].into_iter().chain(earlier.map(|segment| segment.from));
+    let bs = bs.map(i64::from).sorted().collect_vec();
+    let term = sum(&[(last.slope.into(), "b"), (last.offset.into(), "")]);
+    (bs.len() > 2).then(|| format!("k = {term} for {}", among("b", &bs)))
 }
 
 /// k = slope·b + offset at two neighbouring values of b.

@@ -63,10 +63,7 @@ fn against_b(out: &mut dyn Write, walk: &Walk, axes: &Axes, screen: Screen) -> i
         let rows = walk.lines.iter().filter_map(|line| Some((line.b?.0.into(), line)));
         bars(out, &walk.point.request, "b", &rows.collect_vec(), screen)?;
     }
-    let observed = laws::observations(walk).join("; ");
-    if observed.is_empty() {
-        return Ok(());
-    }
+    let Some(observed) = laws::fit(walk) else { return Ok(()) };
     let note = format!("Observed on the swept range, not proved beyond it: {observed}");
     write!(out, "{}", screen.wrap(&note))
 }

@@ -101,14 +101,11 @@ fn draw(panels: &[Panel], axes: &Axes, text: &mut String) -> Drawn {
 fn caption(panel: &Panel) -> Vec<String> {
     let page =
         Screen { width: CAPTION_COLUMNS, height: CAPTION_LINES, colour: false, is_terminal: false };
-    let mut lines = Vec::new();
-    for (nth, caption) in panel.captions.iter().enumerate() {
-        let wrapped = page.wrap(caption).lines().map(|line| line.trim().to_owned()).collect_vec();
-        if lines.len() + wrapped.len() >= CAPTION_LINES {
-            lines.push(format!("and {} more, which the table lists", panel.captions.len() - nth));
-            break;
-        }
-        lines.extend(wrapped);
+    let wrapped = panel.captions.iter().map(|caption| page.wrap(caption)).join("");
+    let mut lines = wrapped.lines().map(|line| line.trim().to_owned()).collect_vec();
+    if lines.len() > CAPTION_LINES {
+        lines.truncate(CAPTION_LINES - 1);
+        lines.push("… the table has the rest".to_owned());
     }
     lines
 }

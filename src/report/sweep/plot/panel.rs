@@ -101,7 +101,7 @@ impl Panel {
         let fit = Fit::of(walks).filter(|_| across == Quantity::X);
         let unit = Unit::in_general(model, property).plural();
         let mut captions = Vec::from_iter(unit.map(|unit| format!("k counts {unit}")));
-        captions.extend(laws::observations(first));
+        captions.extend(laws::fit(first));
         captions.extend(
             fit.as_ref().map(|fit| format!("a fit, not a proof: {}", fit.describe(axes.x_name()))),
         );
