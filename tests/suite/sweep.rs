@@ -1,6 +1,7 @@
 //! Sweeps: against the reference, in every format, in shards, and resumed.
 
 mod constants;
+mod resuming;
 
 use crate::reference::automaton::verdict;
 use crate::reference::random::{self, Class, pick};

@@ -45,7 +45,7 @@ pub struct SweepArgs {
     /// Write each result to this new file as soon as it is known
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Continue the sweep in --output, and try its unknown cells again
+    /// Continue the sweep in --output: first its untried cells, then the unknown ones again
     #[arg(long, requires = "output")]
     pub resume: bool,
     /// Also draw the result as SVG

@@ -1,5 +1,6 @@
 //! `sweep`: collects the rows, and sends them to the screen, a file and a plot.
 
+mod agenda;
 mod caveats;
 mod plan;
 mod pool;
@@ -21,6 +22,7 @@ use crate::report::sweep::axes::Axes;
 use crate::report::sweep::grid::Grid;
 use crate::report::sweep::rows::Layout;
 use crate::report::{self, Screen};
+use agenda::Agenda;
 use pool::Pool;
 use sink::{Sink, Stream};
 use std::path::Path;
@@ -129,9 +131,9 @@ fn open_store(
 fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), Failure> {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let (axes, jobs) = (sink.grid.axes, args.jobs.map_or_else(cores, usize::from));
-    let wanted = (0..axes.cells()).map(|cell| sink.grid.get(cell).is_none()).collect();
+    let agenda = Agenda::new(&sink.grid, args.search.timeout);
     let pool =
-        Pool { axes, wanted, timeout: args.search.timeout, cx: Context::new(options, &NoListener) };
+        Pool { axes, agenda, timeout: args.search.timeout, cx: Context::new(options, &NoListener) };
     heap::keep_lean(pool.cx.budget.max_bytes());
     std::thread::scope(|scope| {
         let (sender, results) = channel();

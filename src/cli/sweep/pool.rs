@@ -3,6 +3,7 @@
 //! The memory limit is one for all threads, so a line that runs into it may not be to blame. Its walk
 //! is put off, and goes on alone once the others are done.
 
+use super::agenda::{Agenda, Pass};
 use crate::query::answer::Verdict;
 use crate::query::context::Context;
 use crate::query::sweep::{Line, Walk};
@@ -25,16 +26,16 @@ pub struct Batch {
 
 pub struct Pool<'a> {
     pub axes: &'a Axes,
-    /// For each cell, whether it is still to be done.
-    pub wanted: Vec<bool>,
+    pub agenda: Agenda,
     pub timeout: Option<Duration>,
     pub cx: Context<'a>,
 }
 
-/// A walk, from one of its lines on.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// The lines of a walk that belong to one pass, from `first_line` on.
+#[derive(Clone, Copy)]
 struct Task {
     walk: usize,
+    pass: Pass,
     first_line: usize,
 }
 
@@ -46,17 +47,20 @@ enum Company {
 
 impl Pool<'_> {
     pub fn run(&self, jobs: usize, results: &Sender<Batch>) {
-        let (jobs, next_walk) = (jobs.min(self.axes.walks.len()), AtomicUsize::new(0));
+        for pass in Pass::ALL {
+            let walks = self.agenda.passes.iter().positions(|lines| lines.contains(&Some(pass)));
+            let tasks = walks.map(|walk| Task { walk, pass, first_line: 0 }).collect_vec();
+            self.run_tasks(&tasks, jobs.min(tasks.len()), results);
+        }
+    }
+
+    fn run_tasks(&self, tasks: &[Task], jobs: usize, results: &Sender<Batch>) {
+        let next_task = AtomicUsize::new(0);
         let company = if jobs > 1 { Company::WithOthers } else { Company::Alone };
         let work = || {
-            let mut put_off = Vec::new();
-            loop {
-                let walk = next_walk.fetch_add(1, Relaxed);
-                if walk >= self.axes.walks.len() || self.is_cancelled() {
-                    return put_off;
-                }
-                put_off.extend(self.walk(Task { walk, first_line: 0 }, company, results));
-            }
+            let taken = std::iter::from_fn(|| tasks.get(next_task.fetch_add(1, Relaxed)));
+            let taken = taken.take_while(|_| !self.is_cancelled());
+            taken.filter_map(|&task| self.walk(task, company, results)).collect_vec()
         };
         let put_off = std::thread::scope(|scope| {
             // If the system refuses a thread, the others take on its walks.
@@ -67,7 +71,7 @@ impl Pool<'_> {
             }
             put_off
         });
-        for task in put_off.into_iter().sorted() {
+        for task in put_off.into_iter().sorted_by_key(|task| task.walk) {
             self.walk(task, Company::Alone, results);
         }
     }
@@ -81,12 +85,11 @@ impl Pool<'_> {
         let (axes, point) = (self.axes, &self.axes.walks[task.walk]);
         let request = axes.request(point);
         let mut walk = Walk::new(&request, point.n, self.timeout);
-        for line in (task.first_line..axes.bs.len()).take_while(|_| !self.is_cancelled()) {
-            let wanted = axes.line(task.walk, line).filter(|&cell| self.wanted[cell]);
+        let passes = &self.agenda.passes[task.walk];
+        let lines = (task.first_line..passes.len()).filter(|&line| passes[line] == Some(task.pass));
+        for line in lines.take_while(|_| !self.is_cancelled()) {
+            let wanted = axes.line(task.walk, line).filter(|&cell| self.agenda.wanted[cell]);
             let cells = wanted.map(|cell| axes.k(cell)).collect_vec();
-            if cells.is_empty() {
-                continue;
-            }
             let (began, overruns) = (Instant::now(), self.cx.budget.overruns());
             let ks: Option<Vec<_>> = cells.iter().copied().collect();
             let found = walk.line(axes.bs[line], ks.as_deref(), &self.cx);

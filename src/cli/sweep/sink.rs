@@ -114,8 +114,8 @@ impl<'a> Sink<'a> {
         let (mut new, mut has_unknown) = (Vec::new(), false);
         for cell in cells {
             let verdict = found.verdict(axes.k(cell));
-            if self.grid.get(cell).is_none() && !(batch.interrupted && verdict == Verdict::Unknown)
-            {
+            let is_news = !(batch.interrupted && verdict == Verdict::Unknown);
+            if is_news && self.grid.verdict(cell) == Verdict::Unknown {
                 self.grid.set(cell, CellOutcome { verdict, least_k, seconds: Some(batch.seconds) });
                 has_unknown |= verdict == Verdict::Unknown;
                 new.push(cell);

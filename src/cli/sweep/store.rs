@@ -79,7 +79,7 @@ fn identity(args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
 }
 
 impl Store {
-    /// Enters into `grid` the cells that an earlier run has decided.
+    /// Enters into `grid` the rows that an earlier run has written.
     pub fn open(
         path: &Path,
         mut layout: Layout,
@@ -179,7 +179,7 @@ fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
     }
 }
 
-/// Enters the decided rows of the file into their cells.
+/// Enters the rows of the file into their cells.
 fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
     let axes = grid.axes;
     let keys = axes.walks.iter().map(|x| (x.request.property.name.as_str(), x.n, x.setting));
@@ -207,9 +207,10 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         if least_k.is_some() != (verdict == Verdict::Holds && axes.seeks_least_k(cell)) {
             return Err(flaw("has a `least_k` that does not fit its verdict"));
         }
-        match grid.get(cell) {
-            _ if verdict == Verdict::Unknown => {}
+        // A cell that was tried again has several rows, of which all but the last are unknown.
+        match grid.get(cell).filter(|earlier| earlier.verdict != Verdict::Unknown) {
             None => grid.set(cell, CellOutcome { verdict, least_k, seconds }),
+            Some(_) if verdict == Verdict::Unknown => {}
             Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
             Some(_) => return Err(flaw("contradicts an earlier one")),
         }

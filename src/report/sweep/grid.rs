@@ -108,7 +108,8 @@ impl<'a> Grid<'a> {
         by_property.into_iter().flat_map(|(_, walks)| split(walks.collect())).collect()
     }
 
-    fn verdict(&self, cell: usize) -> Verdict {
+    /// A cell that was not reached is unknown too.
+    pub fn verdict(&self, cell: usize) -> Verdict {
         self.get(cell).map_or(Verdict::Unknown, |outcome| outcome.verdict)
     }
 
