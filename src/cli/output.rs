@@ -180,7 +180,7 @@ pub fn buffered(
 }
 
 /// Writes a draft beside the file and renames it. So the file has either its old content or all of
-/// the new, and Ctrl-C leaves no draft behind.
+/// the new, even after a crash of the machine, and Ctrl-C leaves no draft behind.
 pub fn replace(
     path: &Path,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -195,8 +195,20 @@ pub fn replace(
         }
         let mut out = Interruptible { file: draft.as_file(), is_interrupted };
         buffered(&mut out, content)?;
+        sync(draft.as_file())?;
         out.check()?;
-        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+        draft.persist(&target).map_err(|failure| failure.error)?;
+        // The new name is in the folder's data. Windows opens no folder, nor does Unix one that
+        // cannot be listed.
+        File::open(folder_of(&target)).map_or(Ok(()), |folder| sync(&folder))
+    })
+}
+
+/// Waits until the file's content is on the disk, where the file system can tell.
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_data().or_else(|cause| match cause.kind() {
+        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
+        _ => Err(cause),
     })
 }
 

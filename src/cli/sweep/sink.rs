@@ -98,7 +98,15 @@ impl<'a> Sink<'a> {
                 }
             }
             match results.recv_timeout(TICK) {
-                Ok(batch) => done += self.take(batch)? as u64,
+                // The searches go on while the disk works, and the lines that they find meanwhile
+                // share the next wait for it. So a slow disk does not slow the sweep down.
+                Ok(first) => {
+                    let waiting: Vec<Batch> = results.try_iter().collect();
+                    for batch in std::iter::once(first).chain(waiting) {
+                        done += self.take(batch)? as u64;
+                    }
+                    self.store.iter().try_for_each(Store::sync)?;
+                }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             }

@@ -107,7 +107,7 @@ impl Store {
         } else {
             let content = json::document(&identity(args, grid.axes, layout));
             let written = meta.set_len(0).and_then(|()| meta.write_all(&content));
-            written.map_err(cannot_write(&meta_path))?;
+            written.and_then(|()| output::sync(&meta)).map_err(cannot_write(&meta_path))?;
         }
         let mut written = 0;
         let started = output::replace(path, |out| {
@@ -122,6 +122,11 @@ impl Store {
     pub fn append<'a>(&mut self, rows: impl Iterator<Item = Row<&'a str>>) -> Result<(), Error> {
         output::buffered(&self.file, |out| self.layout.write(out, rows, &mut self.written))
             .map_err(cannot_write(&self.path))
+    }
+
+    /// Makes the rows that were appended outlive a crash of the machine.
+    pub fn sync(&self) -> Result<(), Error> {
+        output::sync(&self.file).map_err(cannot_write(&self.path))
     }
 
     pub fn finish(self, grid: &Grid) -> Result<(), Error> {
