@@ -95,7 +95,8 @@ awk -F, -v shards="$count" -v header="$header" '
   }
   BEGIN {
     common = "property,fairness,n,b,k,verdict,least_k,seconds"
-    columns = split(header, column, ","); has_clock = column[9] == "clock"; constants = columns - 8 - has_clock
+    columns = split(header, column, ","); has_clock = column[9] == "clock"
+    constants = columns - 8 - has_clock - (column[9 + has_clock] == "k_at_least")
   }
   NR == FNR { if (FNR > 1) note($1, $2); is_n_fixed = constants && !size["n"]; next }
   { sub(/\r$/, ""); place = FILENAME ", line " FNR }

@@ -41,6 +41,12 @@ impl Line {
     pub fn least_k(&self) -> Option<PromptBound> {
         self.safe_from.filter(|_| self.safe == Verdict::Holds).map(PromptBound)
     }
+
+    /// What is proved of the least k, if it is not settled: no smaller k works.
+    pub fn k_at_least(&self) -> Option<PromptBound> {
+        let is_open = self.verdict(None) == Verdict::Unknown && self.refusal.is_none();
+        (is_open && self.violated_below > 0).then_some(PromptBound(self.violated_below))
+    }
 }
 
 pub struct Walk<'a> {
@@ -112,7 +118,11 @@ impl<'a> Walk<'a> {
 
     /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
     /// they also held what earlier queries left in them, this one is tried again without.
-    fn ask(&mut self, cx: &Context, query: impl Fn(&mut Size, &Context) -> Attempt) -> Attempt {
+    fn ask(
+        &mut self,
+        cx: &Context,
+        mut query: impl FnMut(&mut Size, &Context) -> Attempt,
+    ) -> Attempt {
         let cx = &cx.for_another_question().within(self.timeout);
         loop {
             let is_fresh = self.size.is_none();
@@ -140,7 +150,14 @@ impl<'a> Walk<'a> {
 
     fn least_k(&mut self, b: Option<FairnessBound>, line: &mut Line, cx: &Context) {
         let bracket = self.bracket(b, line.violated_below);
-        match self.ask(cx, |size, cx| size.least(Measure::Ticks, b, bracket, cx)) {
+        let search = |size: &mut Size, cx: &Context| {
+            let finding = size.least(Measure::Ticks, b, bracket, cx);
+            // A late run under a smaller b counts under this one too.
+            let at_least = size.unsettled.at_least().map_or(0, |k| k.0);
+            line.violated_below = line.violated_below.max(at_least);
+            finding
+        };
+        match self.ask(cx, search) {
             Ok(Finding::Violated(_)) => line.violated_below = u32::MAX,
             Ok(Finding::Vacuous(_)) => (line.safe_from, line.safe) = (Some(0), Verdict::Vacuous),
             Ok(Finding::Holds(proof)) => {

@@ -173,6 +173,7 @@ fn assert_resumes(
         let [resumed, fresh] = [&after, &fresh.out].map(|text| text.replace('\t', ","));
         assert_eq!(without_times(&resumed), without_times(&fresh), "{file}");
         // A row that was computed again would have another time.
+        let after = after.replace("\"k_at_least\":null,", "");
         for row in before.lines().filter(|row| !row.contains("unknown")) {
             assert!(after.contains(row), "{file} lost {row}");
         }

@@ -1,6 +1,7 @@
 //! Sweeps: against the reference, in every format, in shards, and resumed.
 
 mod constants;
+mod lower_bounds;
 mod resuming;
 
 use crate::reference::automaton::verdict;

@@ -42,6 +42,9 @@ pub struct SweepArgs {
     /// How to write the rows [default: table; with --output by the extension, or else csv]
     #[arg(long, value_enum)]
     pub format: Option<SweepFormat>,
+    /// Add to CSV and TSV the column k_at_least, a lower bound on each least k that is unknown
+    #[arg(long)]
+    pub lower_bounds: bool,
     /// Write each result to this new file as soon as it is known
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -54,10 +54,10 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     // The timeout is for each cell, not for the whole.
     let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
     let options = Options { timeout: None, strict: args.strict, ..options };
-    let mut grid = Grid::new(&axes);
+    let mut grid = Grid::new(&axes, args.lower_bounds);
     let store = output.file().map(|path| open_store(path, layout, args, &mut grid));
     let store = store.transpose()?;
-    let stream = layout.filter(|_| output.is_stdout()).map(|layout| Stream::start(layout, &axes));
+    let stream = layout.filter(|_| output.is_stdout()).map(|layout| Stream::start(layout, &grid));
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
     compute(&mut sink, args, &options)?;
     let unfinished =

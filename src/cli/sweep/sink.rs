@@ -8,7 +8,6 @@ use crate::cli::exit::Failure;
 use crate::cli::progress::ProgressLine;
 use crate::cli::terminal;
 use crate::query::answer::Verdict;
-use crate::report::sweep::axes::Axes;
 use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::Layout;
 use std::collections::BTreeMap;
@@ -41,8 +40,8 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn start(layout: Layout, axes: &Axes) -> Self {
-        Self { layout, written: 0, state: terminal::print(layout.header(&axes.more_columns())) }
+    pub fn start(layout: Layout, grid: &Grid) -> Self {
+        Self { layout, written: 0, state: terminal::print(layout.header(&grid.more_columns())) }
     }
 
     /// Prints the rows that are next, up to the first cell that has none yet.
@@ -50,7 +49,7 @@ impl Stream {
         let ready = (self.written..).take_while(|&cell| grid.get(cell).is_some());
         if self.state.is_ok() {
             self.state = terminal::print_with(|out| {
-                self.layout.write(out, grid.rows(ready), &mut self.written)
+                self.layout.write(out, &grid.more_columns(), grid.rows(ready), &mut self.written)
             });
         }
     }
@@ -60,6 +59,7 @@ impl Stream {
         terminal::print_with(|out| {
             self.layout.write(
                 out,
+                &grid.more_columns(),
                 grid.rows(self.written..grid.axes.cells()),
                 &mut self.written,
             )?;
@@ -118,13 +118,17 @@ impl<'a> Sink<'a> {
     fn take(&mut self, batch: Batch) -> Result<usize, Failure> {
         let (axes, found) = (self.grid.axes, &batch.found);
         let cells = axes.line(batch.walk, batch.line);
-        let least_k = found.least_k().filter(|_| axes.seeks_least_k(cells.start));
+        let [least_k, k_at_least] = [found.least_k(), found.k_at_least()]
+            .map(|k| k.filter(|_| axes.seeks_least_k(cells.start)));
         let (mut new, mut has_unknown) = (Vec::new(), false);
         for cell in cells {
             let verdict = found.verdict(axes.k(cell));
-            let is_news = !(batch.interrupted && verdict == Verdict::Unknown);
+            let is_news = !batch.interrupted || verdict != Verdict::Unknown || k_at_least.is_some();
             if is_news && self.grid.verdict(cell) == Verdict::Unknown {
-                self.grid.set(cell, CellOutcome { verdict, least_k, seconds: Some(batch.seconds) });
+                self.grid.set(
+                    cell,
+                    CellOutcome { verdict, least_k, k_at_least, seconds: Some(batch.seconds) },
+                );
                 has_unknown |= verdict == Verdict::Unknown;
                 new.push(cell);
             }
@@ -141,7 +145,7 @@ impl<'a> Sink<'a> {
             .take()
             .or(batch.found.refusal.map(|x| (x, axes.walks[batch.walk].setting)));
         if let Some(store) = &mut self.store {
-            store.append(self.grid.rows(new.iter().copied()))?;
+            store.append(&self.grid, &new)?;
         }
         Ok(new.len())
     }

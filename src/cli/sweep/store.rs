@@ -111,17 +111,20 @@ impl Store {
         }
         let mut written = 0;
         let started = output::replace(path, |out| {
-            out.write_all(layout.header(&grid.axes.more_columns()).as_bytes())?;
-            layout.write(out, grid.all_rows(), &mut written)
+            out.write_all(layout.header(&grid.more_columns()).as_bytes())?;
+            layout.write(out, &grid.more_columns(), grid.all_rows(), &mut written)
         });
         let file = started.and_then(|()| OpenOptions::new().append(true).open(path));
         let file = file.map_err(cannot_write(path))?;
         Ok(Self { path: path.to_owned(), layout, file, written, _meta: meta })
     }
 
-    pub fn append<'a>(&mut self, rows: impl Iterator<Item = Row<&'a str>>) -> Result<(), Error> {
-        output::buffered(&self.file, |out| self.layout.write(out, rows, &mut self.written))
-            .map_err(cannot_write(&self.path))
+    pub fn append(&mut self, grid: &Grid, cells: &[usize]) -> Result<(), Error> {
+        let (columns, rows) = (grid.more_columns(), grid.rows(cells.iter().copied()));
+        output::buffered(&self.file, |out| {
+            self.layout.write(out, &columns, rows, &mut self.written)
+        })
+        .map_err(cannot_write(&self.path))
     }
 
     /// Makes the rows that were appended outlive a crash of the machine.
@@ -135,8 +138,8 @@ impl Store {
         let footer = self.layout.footer(&grid.caveats);
         let footer = if grid.caveats.is_empty() { &footer } else { footer.trim_end() };
         let written = output::replace(&self.path, |out| {
-            out.write_all(self.layout.header(&grid.axes.more_columns()).as_bytes())?;
-            self.layout.write(out, grid.all_rows(), &mut 0)?;
+            out.write_all(self.layout.header(&grid.more_columns()).as_bytes())?;
+            self.layout.write(out, &grid.more_columns(), grid.all_rows(), &mut 0)?;
             out.write_all(footer.as_bytes())
         });
         written.map_err(cannot_write(&self.path))
@@ -208,21 +211,28 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
     let mut enter = |row: Row<String>| {
         let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
         let cell = cell_of(&row).ok_or_else(|| flaw("is not a cell of this sweep"))?;
-        let Row { verdict, least_k, seconds, .. } = row;
+        let Row { verdict, least_k, k_at_least, seconds, .. } = row;
         if least_k.is_some() != (verdict == Verdict::Holds && axes.seeks_least_k(cell)) {
             return Err(flaw("has a `least_k` that does not fit its verdict"));
         }
+        if k_at_least.is_some() && !(verdict == Verdict::Unknown && axes.seeks_least_k(cell)) {
+            return Err(flaw("has a `k_at_least` that does not fit its verdict"));
+        }
         // A cell that was tried again has several rows, of which all but the last are unknown.
         match grid.get(cell).filter(|earlier| earlier.verdict != Verdict::Unknown) {
-            None => grid.set(cell, CellOutcome { verdict, least_k, seconds }),
+            None => grid.set(cell, CellOutcome { verdict, least_k, k_at_least, seconds }),
             Some(_) if verdict == Verdict::Unknown => {}
             Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
             Some(_) => return Err(flaw("contradicts an earlier one")),
         }
         Ok(())
     };
-    read::rows(text::open(path)?, layout, &axes.more_columns(), &mut enter).map_err(|flaw| {
+    let found = read::rows(text::open(path)?, layout, &axes.more_columns(true), &mut enter);
+    let found = found.map_err(|flaw| {
         Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
             .help("undo the change, or start again with another --output")
-    })
+    })?;
+    // The file is about to be written anew, and must not lose the column.
+    grid.has_lower_bounds |= found.has_lower_bounds;
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Which cells a sweep has, and their fixed order: by property, n, swept constants, b and k.
 
 use super::grid::CellOutcome;
-use super::rows::{More, Row};
+use super::rows::{LOWER_BOUND_COLUMN, More, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::error::Error;
 use crate::query::question::Request;
@@ -139,12 +139,14 @@ impl Axes {
     }
 
     /// The columns after those that every sweep has.
-    pub fn more_columns(&self) -> Vec<&str> {
+    pub fn more_columns(&self, has_lower_bounds: bool) -> Vec<&str> {
         let constants = self.constants.0.iter().map(|(name, _)| name.as_str());
-        self.has_clock.then_some(CLOCK_COLUMN).into_iter().chain(constants).collect()
+        let optional = [(self.has_clock, CLOCK_COLUMN), (has_lower_bounds, LOWER_BOUND_COLUMN)];
+        let optional = optional.into_iter().filter_map(|(is_there, name)| is_there.then_some(name));
+        optional.chain(constants).collect()
     }
 
-    /// What the rows of a walk have in those columns.
+    /// What the rows of a walk have for the clock and the constants.
     pub fn more(&self, point: &Point) -> More {
         let Request { property, model, .. } = &*point.request;
         let name = || property.clock_name(model).filter(|_| !counts_steps(property));
@@ -165,6 +167,7 @@ impl Axes {
             k: self.k(cell),
             verdict: outcome.verdict,
             least_k: outcome.least_k,
+            k_at_least: outcome.k_at_least,
             seconds: outcome.seconds,
             more: self.more(point),
         }

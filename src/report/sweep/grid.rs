@@ -15,6 +15,8 @@ use std::sync::Arc;
 pub struct CellOutcome {
     pub verdict: Verdict,
     pub least_k: Option<PromptBound>,
+    /// Where the least k is sought and is unknown: no smaller k works.
+    pub k_at_least: Option<PromptBound>,
     /// `None` if the file that it was resumed from had lost it.
     pub seconds: Option<f64>,
 }
@@ -24,6 +26,8 @@ pub struct Grid<'a> {
     /// A place in `outcomes`, from 1. Neighbours mostly share one.
     cells: Vec<Option<NonZeroU32>>,
     outcomes: Vec<CellOutcome>,
+    /// Whether CSV and TSV have the column for lower bounds.
+    pub has_lower_bounds: bool,
     pub caveats: Vec<CellCaveat>,
 }
 
@@ -42,6 +46,8 @@ pub struct Line {
     pub stretches: Vec<(Verdict, Range<usize>)>,
     /// Where the least k lies, as far as the cells show it.
     pub least_k: Option<RangeInclusive<u32>>,
+    /// Where the least k was sought and is unknown: no smaller k works.
+    pub k_at_least: Option<u32>,
 }
 
 impl Line {
@@ -51,8 +57,14 @@ impl Line {
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(axes: &'a Axes) -> Self {
-        Self { axes, cells: vec![None; axes.cells()], outcomes: Vec::new(), caveats: Vec::new() }
+    pub fn new(axes: &'a Axes, has_lower_bounds: bool) -> Self {
+        Self {
+            axes,
+            cells: vec![None; axes.cells()],
+            outcomes: Vec::new(),
+            has_lower_bounds,
+            caveats: Vec::new(),
+        }
     }
 
     /// `None` also past the last cell.
@@ -60,11 +72,20 @@ impl<'a> Grid<'a> {
         Some(self.outcomes[(*self.cells.get(cell)?)?.get() as usize - 1])
     }
 
-    pub fn set(&mut self, cell: usize, outcome: CellOutcome) {
+    /// A cell that stays unknown keeps the better of its lower bounds.
+    pub fn set(&mut self, cell: usize, mut outcome: CellOutcome) {
+        if let Some(earlier) = self.get(cell).filter(|_| outcome.verdict == Verdict::Unknown) {
+            outcome.k_at_least = outcome.k_at_least.max(earlier.k_at_least);
+        }
         if self.outcomes.last() != Some(&outcome) {
             self.outcomes.push(outcome);
         }
         self.cells[cell] = NonZeroU32::new(self.outcomes.len() as u32);
+    }
+
+    /// The columns after those that every sweep has.
+    pub fn more_columns(&self) -> Vec<&'a str> {
+        self.axes.more_columns(self.has_lower_bounds)
     }
 
     /// The rows of those of `cells` that have one.
@@ -78,8 +99,8 @@ impl<'a> Grid<'a> {
 
     /// The rows with all that comes before and after them.
     pub fn write(&self, out: &mut dyn Write, layout: Layout) -> io::Result<()> {
-        out.write_all(layout.header(&self.axes.more_columns()).as_bytes())?;
-        layout.write(out, self.all_rows(), &mut 0)?;
+        out.write_all(layout.header(&self.more_columns()).as_bytes())?;
+        layout.write(out, &self.more_columns(), self.all_rows(), &mut 0)?;
         out.write_all(layout.footer(&self.caveats).as_bytes())
     }
 
@@ -126,7 +147,12 @@ impl<'a> Grid<'a> {
             Some(ks) => boundary(&stretches, ks),
             None => reached.least_k.map(|k| k.0..=k.0),
         };
-        Some(Line { b: self.axes.bs[line], stretches, least_k })
+        Some(Line {
+            b: self.axes.bs[line],
+            stretches,
+            least_k,
+            k_at_least: reached.k_at_least.map(|k| k.0),
+        })
     }
 }
 

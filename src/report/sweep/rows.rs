@@ -15,6 +15,9 @@ use std::io::{self, Write};
 pub const COLUMNS: [&str; 8] =
     ["property", "fairness", "n", "b", "k", "verdict", "least_k", "seconds"];
 
+/// JSON rows always have it. In CSV and TSV it follows the clock, if it is asked for.
+pub const LOWER_BOUND_COLUMN: &str = "k_at_least";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row<Name> {
     pub property: Name,
@@ -27,6 +30,8 @@ pub struct Row<Name> {
     pub verdict: Verdict,
     #[serde(default, deserialize_with = "whole")]
     pub least_k: Option<PromptBound>,
+    #[serde(default, deserialize_with = "whole")]
+    pub k_at_least: Option<PromptBound>,
     #[serde(default)]
     pub seconds: Option<f64>,
     #[serde(flatten)]
@@ -111,6 +116,7 @@ impl Layout {
     pub fn write<'a>(
         self,
         out: &mut dyn Write,
+        more_columns: &[&str],
         rows: impl Iterator<Item = Row<&'a str>>,
         written: &mut usize,
     ) -> io::Result<()> {
@@ -119,8 +125,12 @@ impl Layout {
             let mut writer =
                 csv::WriterBuilder::new().has_headers(false).delimiter(delimiter).from_writer(out);
             for row in rows {
-                let Row { property, fairness, n, b, k, verdict, least_k, seconds, more } = row;
-                let more = more.0.into_iter().map(|entry| entry.1).collect_vec();
+                let value = |&column: &&str| match column {
+                    LOWER_BOUND_COLUMN => row.k_at_least.map(|k| k.0).into(),
+                    _ => row.more.get(column).clone(),
+                };
+                let more: Vec<Value> = more_columns.iter().map(value).collect();
+                let Row { property, fairness, n, b, k, verdict, least_k, seconds, .. } = row;
                 let fields = (property, fairness, n, b, k, verdict, least_k, seconds, more);
                 writer.serialize(fields).map_err(|cause| match cause.into_kind() {
                     csv::ErrorKind::Io(cause) => cause,

@@ -89,7 +89,8 @@ fn bars(
     rows: &[(i64, &Line)],
     screen: Screen,
 ) -> io::Result<()> {
-    let longest = rows.iter().filter_map(|row| row.1.exact_least_k()).fold(1, u32::max) as usize;
+    let lengths = rows.iter().filter_map(|(_, line)| line.exact_least_k().or(line.k_at_least));
+    let longest = lengths.fold(1, u32::max) as usize;
     let labels = rows.iter().map(|row| row.0.to_string().len()).chain([name.chars().count()]);
     let width = 2 + labels.fold(4, usize::max);
     let room = screen.width.saturating_sub(BESIDE_BAR + width).clamp(1, LONGEST_BAR).min(longest);
@@ -99,17 +100,26 @@ fn bars(
     writeln!(out, "{name:>width$}  {heading}{counted}")?;
     for (value, line) in rows {
         let (verdict, _) = line.stretches[0];
-        let result = match line.exact_least_k() {
-            Some(k) => {
-                let bar = "█".repeat((k as usize * room).div_ceil(longest));
-                format!("{k:>7}  {}", screen.paint(&bar, Style::new().dim()))
+        let bar = |sign: &str, k: u32| {
+            screen.paint(&sign.repeat((k as usize * room).div_ceil(longest)), Style::new().dim())
+        };
+        let result = match (line.exact_least_k(), line.k_at_least) {
+            (Some(k), _) => format!("{k:>7}  {}", bar("█", k)),
+            (_, Some(k)) => {
+                let bound = format!("{:>7}", format!("≥ {k}"));
+                format!("{}  {}", screen.paint(&bound, verdict::style(verdict)), bar("░", k))
             }
-            None if verdict == Verdict::Violated && unit.is_some() => {
+            _ if verdict == Verdict::Violated && unit.is_some() => {
                 screen.paint("violated: no bound", verdict::style(verdict))
             }
-            None => screen.paint(&format!("{verdict:>7}"), verdict::style(verdict)),
+            _ => screen.paint(&format!("{verdict:>7}"), verdict::style(verdict)),
         };
         writeln!(out, "{value:>width$}  {}", result.trim_end())?;
+    }
+    if rows.iter().any(|(_, line)| line.k_at_least.is_some()) {
+        let legend =
+            "≥ is a lower bound: a run waits that long, and it is unknown whether any k works.";
+        write!(out, "{}", screen.wrap(legend))?;
     }
     Ok(())
 }

@@ -21,16 +21,23 @@ impl fmt::Display for Flaw {
 /// Takes a row, or says what is wrong with it.
 type Take<'a> = &'a mut dyn FnMut(Row<String>) -> Result<(), Flaw>;
 
-/// Hands each complete row of `text` to `take`.
+/// What a file shows besides its rows.
+#[derive(Default)]
+pub struct Found {
+    /// It is CSV or TSV, and has the column for lower bounds.
+    pub has_lower_bounds: bool,
+}
+
+/// Hands each complete row of `text` to `take`. Of `more_columns`, that for lower bounds may be missing.
 pub fn rows(
     text: impl BufRead,
     layout: Layout,
     more_columns: &[&str],
     take: Take,
-) -> Result<(), Flaw> {
+) -> Result<Found, Flaw> {
     match layout {
         Layout::Csv | Layout::Tsv => table::rows(text, more_columns, take),
-        Layout::Json => json::document(text, take),
-        Layout::Jsonl => json::lines(text, take),
+        Layout::Json => json::document(text, take).map(|()| Found::default()),
+        Layout::Jsonl => json::lines(text, take).map(|()| Found::default()),
     }
 }

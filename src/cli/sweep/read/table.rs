@@ -1,11 +1,11 @@
 //! Reads rows from CSV or TSV, with any of the usual delimiters, quotes, empty rows, and columns in
 //! any order. What a sweep did not write is refused, since the file is about to be written anew.
 
-use super::{Flaw, Take};
+use super::{Flaw, Found, Take};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::base::text::END_MARK;
 use crate::report::sweep::axes::CLOCK_COLUMN;
-use crate::report::sweep::rows::{COLUMNS, More, Row};
+use crate::report::sweep::rows::{COLUMNS, LOWER_BOUND_COLUMN, More, Row};
 use csv::{ReaderBuilder, StringRecord, Terminator};
 use itertools::Itertools;
 use serde::de::DeserializeOwned;
@@ -18,7 +18,7 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How much of a file is looked at to tell its dialect.
 const SNIFFED_BYTES: u64 = 4096;
 
-pub fn rows(mut text: impl BufRead, more_columns: &[&str], take: Take) -> Result<(), Flaw> {
+pub fn rows(mut text: impl BufRead, more_columns: &[&str], take: Take) -> Result<Found, Flaw> {
     let mut start = Vec::new();
     let sniffed = text.by_ref().take(SNIFFED_BYTES).read_to_end(&mut start);
     sniffed.map_err(|cause| Flaw(cause.to_string()))?;
@@ -41,7 +41,7 @@ pub fn rows(mut text: impl BufRead, more_columns: &[&str], take: Take) -> Result
         let line = (reader.position().line() - 1).max(reader.position().record());
         read.map_err(|flaw| Flaw(format!("line {line}: {flaw}")))?;
     }
-    Ok(())
+    Ok(Found { has_lower_bounds: header.is_some_and(|x| x.lower_bound().is_some()) })
 }
 
 fn dialect(start: &[u8]) -> ReaderBuilder {
@@ -70,7 +70,10 @@ fn bare(field: &str) -> &str {
 
 impl<'a> Header<'a> {
     fn of(names: &StringRecord, more_columns: &[&'a str]) -> Result<Self, Flaw> {
-        let columns = [&COLUMNS, more_columns].concat();
+        let mut columns = [&COLUMNS, more_columns].concat();
+        if !names.iter().any(|name| bare(name).eq_ignore_ascii_case(LOWER_BOUND_COLUMN)) {
+            columns.retain(|&column| column != LOWER_BOUND_COLUMN);
+        }
         let locate = |&column: &&'a str| {
             // A constant `K` is not the column `k`.
             let is_recased = |name| !columns.contains(&name) && name.eq_ignore_ascii_case(column);
@@ -84,6 +87,11 @@ impl<'a> Header<'a> {
         };
         let header = Self(columns.iter().map(locate).try_collect()?);
         header.refuse_additions(names).map(|()| header)
+    }
+
+    /// The position of the column for lower bounds among those of the sweep.
+    fn lower_bound(&self) -> Option<usize> {
+        self.0.iter().position(|&(column, _)| column == LOWER_BOUND_COLUMN)
     }
 
     fn refuse_additions(&self, record: &StringRecord) -> Result<(), Flaw> {
@@ -105,6 +113,7 @@ impl<'a> Header<'a> {
         let field =
             |nth: usize| Field { column: self.0[nth].0, text: bare(&record[self.0[nth].1]) };
         let [property, fairness, n, b, k, verdict, least_k, seconds] = std::array::from_fn(field);
+        let k_at_least = self.lower_bound().map(|nth| field(nth).number()).transpose()?.flatten();
         Ok(Row {
             property: property.text.to_owned(),
             fairness: fairness.word()?,
@@ -113,6 +122,7 @@ impl<'a> Header<'a> {
             k: k.number()?.map(PromptBound),
             verdict: verdict.word()?,
             least_k: least_k.number()?.map(PromptBound),
+            k_at_least: k_at_least.map(PromptBound),
             seconds: seconds.seconds()?,
             more: More((COLUMNS.len()..self.0.len()).map(|nth| field(nth).entry()).try_collect()?),
         })

@@ -28,6 +28,8 @@ const TITLE_HEIGHT: u32 = 32;
 const CAPTION_HEIGHT: u32 = 18;
 const LEGEND_HEIGHT: u32 = 30;
 const LEGEND_ENTRY_WIDTH: usize = 90;
+/// A legend has up to seven entries, which one panel is too narrow for.
+const LEGEND_WIDTH: u32 = 660;
 const LEFT_MARGIN: i32 = 20;
 /// A cell is never thinner than this.
 const THINNEST: i32 = 2;
@@ -79,7 +81,7 @@ fn draw(panels: &[Panel], axes: &Axes, text: &mut String) -> Drawn {
     let head =
         TITLE_HEIGHT + CAPTION_HEIGHT * captions.iter().map(Vec::len).fold(0, usize::max) as u32;
     let height = (head + CHART_HEIGHT) * rows as u32;
-    let size = (PANEL_WIDTH * columns as u32, height + LEGEND_HEIGHT);
+    let size = ((PANEL_WIDTH * columns as u32).max(LEGEND_WIDTH), height + LEGEND_HEIGHT);
     let root = SVGBackend::with_string(text, size).into_drawing_area();
     root.fill(&WHITE)?;
     let (top, bottom) = root.split_vertically(height);
@@ -165,6 +167,9 @@ fn chart(
     for point in panel.boundary.iter().map(pixel).dedup() {
         root.draw(&Circle::new(point, 2, BLACK.filled()))?;
     }
+    for point in panel.lower_bounds.iter().map(pixel).dedup() {
+        root.draw(&TriangleMarker::new(point, 4, BLACK.filled()))?;
+    }
     Ok(())
 }
 
@@ -184,13 +189,16 @@ fn legend(area: &Area, panels: &[Panel]) -> Drawn {
         area.draw(&Rectangle::new([(x, 6), (x + 14, 20)], colour(verdict).filled()))?;
         area.draw(&Text::new(verdict.to_string(), (x + 20, 7), (FONT, 16)))?;
     }
-    if let Some(x) = places.next().filter(|_| panels.iter().any(|x| !x.boundary.is_empty())) {
-        area.draw(&Circle::new((x + 7, 13), 2, BLACK.filled()))?;
-        area.draw(&Text::new("least k", (x + 20, 7), (FONT, 16)))?;
-    }
-    if let Some(x) = places.next().filter(|_| panels.iter().any(|x| x.fit.is_some())) {
-        area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK))?;
-        area.draw(&Text::new("fit", (x + 20, 7), (FONT, 16)))?;
-    }
-    Ok(())
+    let mut entry = |label: &str, is_shown: fn(&Panel) -> bool, sign: &dyn Fn(i32) -> Drawn| {
+        let Some(x) = panels.iter().any(is_shown).then(|| places.next()).flatten() else {
+            return Ok(());
+        };
+        sign(x).and_then(|()| area.draw(&Text::new(label, (x + 20, 7), (FONT, 16))))
+    };
+    let dot = |x| area.draw(&Circle::new((x + 7, 13), 2, BLACK.filled()));
+    let triangle = |x| area.draw(&TriangleMarker::new((x + 7, 13), 4, BLACK.filled()));
+    let stroke = |x| area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK));
+    entry("least k", |panel| !panel.boundary.is_empty(), &dot)?;
+    entry("at least", |panel| !panel.lower_bounds.is_empty(), &triangle)?;
+    entry("fit", |panel| panel.fit.is_some(), &stroke)
 }

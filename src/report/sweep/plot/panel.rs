@@ -42,7 +42,9 @@ pub struct Panel {
     pub marks: Vec<Mark>,
     /// The points whose height is the least k.
     pub boundary: Vec<(i64, u32)>,
-    /// The law that those points follow.
+    /// The points whose height is a lower bound on a least k that is unknown.
+    pub lower_bounds: Vec<(i64, u32)>,
+    /// The curve that the points of `boundary` follow.
     pub fit: Option<Fit>,
 }
 
@@ -106,14 +108,23 @@ impl Panel {
             fit.as_ref().map(|fit| format!("a fit, not a proof: {}", fit.describe(axes.x_name()))),
         );
         let lines = || walks.iter().flat_map(|walk| &walk.lines);
-        if up == Quantity::LeastK && lines().all(|line| line.least_k.is_none()) {
+        if up == Quantity::LeastK && lines().all(|x| x.least_k.is_none() && x.k_at_least.is_none())
+        {
             up = Quantity::Nothing;
             if lines().any(|line| line.stretches[0].0 == Verdict::Violated) {
                 captions.push("where it is violated, no k works".to_owned());
             }
         }
-        let mut panel =
-            Self { title, captions, across, up, marks: Vec::new(), boundary: Vec::new(), fit };
+        let mut panel = Self {
+            title,
+            captions,
+            across,
+            up,
+            marks: Vec::new(),
+            boundary: Vec::new(),
+            lower_bounds: Vec::new(),
+            fit,
+        };
         for walk in walks {
             for line in &walk.lines {
                 panel.add(walk.x, line, axes);
@@ -126,7 +137,7 @@ impl Panel {
         let column = line.b.filter(|_| self.across == Quantity::B).map_or(x, |b| b.0.into());
         let mut mark = |low, high, verdict| self.marks.push(Mark { column, low, high, verdict });
         let (verdict, _) = line.stretches[0];
-        match (self.up, &axes.ks, line.exact_least_k()) {
+        match (self.up, &axes.ks, line.exact_least_k().or(line.k_at_least)) {
             (Quantity::X, ..) => mark(x, Some(x), verdict),
             (Quantity::Nothing, ..) => mark(0, Some(0), verdict),
             (_, Some(ks), _) => {
@@ -138,10 +149,11 @@ impl Panel {
             }
             (_, None, Some(k @ 1..)) => {
                 mark(0, Some(i64::from(k) - 1), Verdict::Violated);
-                mark(k.into(), None, Verdict::Holds);
+                mark(k.into(), None, verdict);
             }
             (_, None, _) => mark(0, None, verdict),
         }
         self.boundary.extend(line.exact_least_k().map(|k| (column, k)));
+        self.lower_bounds.extend(line.k_at_least.map(|k| (column, k)));
     }
 }
