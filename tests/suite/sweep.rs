@@ -353,6 +353,8 @@ fn the_note_says_why_cells_are_unknown() {
         .says("8 of 8 cells undecided done (n = 2, b = 9, global fairness): at k = 30:")
         .says("no lasso of up to 2 steps")
         .says("and 3 more");
+    let rows = Workspace::new().run(&format!("{line} -k 30 --format json")).json();
+    assert!(rows["results"][7]["why_unknown"].as_str().unwrap().contains("no lasso of up to 2"));
 }
 
 #[test]

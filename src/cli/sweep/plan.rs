@@ -8,7 +8,7 @@ use crate::cli::range::{Setting, Shard};
 use crate::cli::{files, terminal};
 use crate::query::question::{Question, Request};
 use crate::report::sweep::axes::{Axes, CLOCK_COLUMN, Constants, Point};
-use crate::report::sweep::rows::{COLUMNS, LOWER_BOUND_COLUMN};
+use crate::report::sweep::rows::{COLUMNS, MORE_KEYS};
 use crate::spec::Spec;
 use crate::spec::model::{Fairness, Property};
 use crate::system::clock::counts_steps;
@@ -66,10 +66,7 @@ fn load(source: &Source) -> Result<(Spec, Constants), Error> {
         match setting {
             Setting::One(value) => spec = spec.define(name, *value)?,
             Setting::Range(values) => {
-                if COLUMNS
-                    .iter()
-                    .chain(&[CLOCK_COLUMN, LOWER_BOUND_COLUMN])
-                    .contains(&name.as_str())
+                if COLUMNS.iter().chain(&MORE_KEYS).chain([&CLOCK_COLUMN]).contains(&name.as_str())
                 {
                     return Err(Error::new(format!("a sweep already has a column `{name}`"))
                         .help("to sweep this constant, give it another name in the spec"));

@@ -10,7 +10,7 @@ use crate::cli::terminal;
 use crate::query::answer::Verdict;
 use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::Layout;
-use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -27,9 +27,6 @@ pub struct Sink<'a> {
     pub refusal: Option<(Error, usize)>,
     /// Whether the work is of use even if the stream fails.
     outlives_stream: bool,
-    /// Why the first lines with unknown cells have them, by walk and line.
-    reasons: BTreeMap<(usize, usize), String>,
-    lines_with_reasons: usize,
 }
 
 /// Rows on standard output, in their order.
@@ -75,15 +72,7 @@ impl<'a> Sink<'a> {
         stream: Option<Stream>,
         outlives_stream: bool,
     ) -> Self {
-        Self {
-            grid,
-            store,
-            stream,
-            refusal: None,
-            outlives_stream,
-            reasons: BTreeMap::new(),
-            lines_with_reasons: 0,
-        }
+        Self { grid, store, stream, refusal: None, outlives_stream }
     }
 
     pub fn collect(&mut self, results: Receiver<Batch>) -> Result<(), Failure> {
@@ -120,24 +109,16 @@ impl<'a> Sink<'a> {
         let cells = axes.line(batch.walk, batch.line);
         let [least_k, k_at_least] = [found.least_k(), found.k_at_least()]
             .map(|k| k.filter(|_| axes.seeks_least_k(cells.start)));
-        let (mut new, mut has_unknown) = (Vec::new(), false);
+        let (mut new, seconds) = (Vec::new(), Some(batch.seconds));
+        let reason = found.reason.as_deref().map(Arc::<str>::from);
         for cell in cells {
             let verdict = found.verdict(axes.k(cell));
             let is_news = !batch.interrupted || verdict != Verdict::Unknown || k_at_least.is_some();
             if is_news && self.grid.verdict(cell) == Verdict::Unknown {
-                self.grid.set(
-                    cell,
-                    CellOutcome { verdict, least_k, k_at_least, seconds: Some(batch.seconds) },
-                );
-                has_unknown |= verdict == Verdict::Unknown;
+                let why_unknown = reason.clone().filter(|_| verdict == Verdict::Unknown);
+                let outcome = CellOutcome { verdict, least_k, k_at_least, why_unknown, seconds };
+                self.grid.set(cell, outcome);
                 new.push(cell);
-            }
-        }
-        if let Some(reason) = batch.found.reason.filter(|_| has_unknown) {
-            self.lines_with_reasons += 1;
-            self.reasons.insert((batch.walk, batch.line), reason);
-            if self.reasons.len() > REASONS_SHOWN {
-                self.reasons.pop_last();
             }
         }
         self.refusal = self
@@ -155,12 +136,12 @@ impl<'a> Sink<'a> {
         let (axes, open) = (self.grid.axes, Some(self.grid.undecided()).filter(|&open| open > 0)?);
         let advice = if self.store.is_some() { "; --resume tries them again" } else { "" };
         let mut note = format!("note: {open} of {} undecided{advice}", count(axes.cells(), "cell"));
-        for (&(walk, line), reason) in &self.reasons {
-            let title = axes.title(&axes.walks[walk], true, axes.bs[line]);
-            note += &format!("\n  {title}: {reason}");
+        let mut reasons = self.grid.reasons();
+        for (point, b, reason) in reasons.by_ref().take(REASONS_SHOWN) {
+            note += &format!("\n  {}: {reason}", axes.title(point, true, b));
         }
-        if self.lines_with_reasons > REASONS_SHOWN {
-            note += &format!("\n  and {} more", self.lines_with_reasons - REASONS_SHOWN);
+        if let more @ 1.. = reasons.count() {
+            note += &format!("\n  and {more} more");
         }
         Some(note)
     }

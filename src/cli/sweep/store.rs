@@ -212,6 +212,7 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
         let cell = cell_of(&row).ok_or_else(|| flaw("is not a cell of this sweep"))?;
         let Row { verdict, least_k, k_at_least, seconds, .. } = row;
+        let why_unknown = row.why_unknown.clone().filter(|_| verdict == Verdict::Unknown);
         if least_k.is_some() != (verdict == Verdict::Holds && axes.seeks_least_k(cell)) {
             return Err(flaw("has a `least_k` that does not fit its verdict"));
         }
@@ -220,7 +221,9 @@ fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
         }
         // A cell that was tried again has several rows, of which all but the last are unknown.
         match grid.get(cell).filter(|earlier| earlier.verdict != Verdict::Unknown) {
-            None => grid.set(cell, CellOutcome { verdict, least_k, k_at_least, seconds }),
+            None => {
+                grid.set(cell, CellOutcome { verdict, least_k, k_at_least, why_unknown, seconds })
+            }
             Some(_) if verdict == Verdict::Unknown => {}
             Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
             Some(_) => return Err(flaw("contradicts an earlier one")),

@@ -156,7 +156,7 @@ impl Axes {
         More(entries.map(|(name, value)| (name.to_owned(), value)).collect())
     }
 
-    pub fn row(&self, cell: usize, outcome: CellOutcome) -> Row<&str> {
+    pub fn row(&self, cell: usize, outcome: &CellOutcome) -> Row<&str> {
         let line = cell / self.cells_per_line();
         let point = &self.walks[line / self.bs.len()];
         Row {
@@ -168,6 +168,7 @@ impl Axes {
             verdict: outcome.verdict,
             least_k: outcome.least_k,
             k_at_least: outcome.k_at_least,
+            why_unknown: outcome.why_unknown.clone(),
             seconds: outcome.seconds,
             more: self.more(point),
         }

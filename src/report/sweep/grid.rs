@@ -11,12 +11,13 @@ use std::num::NonZeroU32;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct CellOutcome {
     pub verdict: Verdict,
     pub least_k: Option<PromptBound>,
     /// Where the least k is sought and is unknown: no smaller k works.
     pub k_at_least: Option<PromptBound>,
+    pub why_unknown: Option<Arc<str>>,
     /// `None` if the file that it was resumed from had lost it.
     pub seconds: Option<f64>,
 }
@@ -68,8 +69,8 @@ impl<'a> Grid<'a> {
     }
 
     /// `None` also past the last cell.
-    pub fn get(&self, cell: usize) -> Option<CellOutcome> {
-        Some(self.outcomes[(*self.cells.get(cell)?)?.get() as usize - 1])
+    pub fn get(&self, cell: usize) -> Option<&CellOutcome> {
+        Some(&self.outcomes[(*self.cells.get(cell)?)?.get() as usize - 1])
     }
 
     /// A cell that stays unknown keeps the better of its lower bounds.
@@ -107,6 +108,16 @@ impl<'a> Grid<'a> {
     /// How many cells are unknown or were not reached.
     pub fn undecided(&self) -> usize {
         (0..self.cells.len()).filter(|&cell| self.verdict(cell) == Verdict::Unknown).count()
+    }
+
+    /// Why cells are unknown: one reason for each line that has such cells, with its walk and b.
+    pub fn reasons(&self) -> impl Iterator<Item = (&'a Point, Option<FairnessBound>, &str)> {
+        let lines = (0..self.axes.walks.len()).cartesian_product(0..self.axes.bs.len());
+        lines.filter_map(|(walk, line)| {
+            let mut cells = self.axes.line(walk, line);
+            let reason = cells.find_map(|cell| self.get(cell)?.why_unknown.as_deref())?;
+            Some((&self.axes.walks[walk], self.axes.bs[line], reason))
+        })
     }
 
     /// Those that were reached.

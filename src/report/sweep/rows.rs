@@ -11,12 +11,16 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 pub const COLUMNS: [&str; 8] =
     ["property", "fairness", "n", "b", "k", "verdict", "least_k", "seconds"];
 
 /// JSON rows always have it. In CSV and TSV it follows the clock, if it is asked for.
 pub const LOWER_BOUND_COLUMN: &str = "k_at_least";
+
+/// The keys of a row besides [`COLUMNS`], the clock and the constants.
+pub const MORE_KEYS: [&str; 2] = [LOWER_BOUND_COLUMN, "why_unknown"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row<Name> {
@@ -32,6 +36,9 @@ pub struct Row<Name> {
     pub least_k: Option<PromptBound>,
     #[serde(default, deserialize_with = "whole")]
     pub k_at_least: Option<PromptBound>,
+    /// Only JSON has it, and only in an unknown row.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub why_unknown: Option<Arc<str>>,
     #[serde(default)]
     pub seconds: Option<f64>,
     #[serde(flatten)]

@@ -123,6 +123,7 @@ impl<'a> Header<'a> {
             verdict: verdict.word()?,
             least_k: least_k.number()?.map(PromptBound),
             k_at_least: k_at_least.map(PromptBound),
+            why_unknown: None,
             seconds: seconds.seconds()?,
             more: More((COLUMNS.len()..self.0.len()).map(|nth| field(nth).entry()).try_collect()?),
         })
