@@ -2,9 +2,11 @@
 
 mod agenda;
 mod caveats;
+mod meta;
 mod plan;
 mod pool;
 mod read;
+mod restore;
 mod sink;
 mod store;
 

@@ -3,31 +3,18 @@
 //! `FILE.meta` says which sweep the file belongs to; the file itself holds nothing but rows, so that
 //! other tools read it as it is.
 
-use super::read::{self, Flaw};
+use super::meta::{self, another_sweep, compare, identity};
+use super::restore::restore;
 use crate::base::error::Error;
-use crate::base::text;
 use crate::cli::args::SweepArgs;
 use crate::cli::output::{self, cannot_write, has_content};
-use crate::cli::range::Values;
-use crate::query::answer::Verdict;
 use crate::report::json;
-use crate::report::sweep::axes::{Axes, CLOCK_COLUMN};
-use crate::report::sweep::grid::{CellOutcome, Grid};
-use crate::report::sweep::rows::{Layout, Row};
-use itertools::Itertools;
+use crate::report::sweep::grid::Grid;
+use crate::report::sweep::rows::Layout;
 use serde::Deserialize;
-use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
-use std::collections::HashMap;
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-
-/// Far more than the longest ranges and the most properties take.
-const META_BYTES: usize = 64 << 20;
-
-/// The key of the values of the swept constants.
-const SWEPT: &str = "swept";
 
 pub struct Store {
     path: PathBuf,
@@ -42,40 +29,6 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
-}
-
-/// All that decides which rows the file gets. The engine and the timeout do not, so a resumed sweep
-/// may change them.
-fn identity(args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
-    let spec = &axes.spec;
-    let values = |values: &Option<Values>| values.as_ref().map(|values| values.0.clone());
-    // As strings, since scripts find the other entries by their keys.
-    let defined = spec.model.defined.iter().map(|(name, value)| format!("{name}={value}"));
-    let swept = axes
-        .constants
-        .0
-        .iter()
-        .flat_map(|(name, values)| values.iter().map(move |value| format!("{name}={value}")));
-    let mut identity = json!({
-        "format": 1,
-        "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
-        "properties": axes.walks.iter().map(|point| &point.request.property.name).dedup().collect_vec(),
-        "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
-        "constants": Some(defined.collect_vec()).filter(|defined| !defined.is_empty()),
-        "n": values(&args.n),
-        "b": values(&args.b),
-        "k": values(&args.k),
-        "shard": args.shard,
-        "layout": layout,
-    });
-    // These are left out where they do not apply, so that shards of both releases merge.
-    if !axes.constants.0.is_empty() {
-        identity[SWEPT] = swept.collect();
-    }
-    if let Some(clock) = &args.clock {
-        identity[CLOCK_COLUMN] = clock.split_whitespace().join("").into();
-    }
-    identity
 }
 
 impl Store {
@@ -97,7 +50,7 @@ impl Store {
         }
         let mut meta = lock(&meta_path, path)?;
         if resuming {
-            let stored = read_meta(&meta, &meta_path)?;
+            let stored = meta::read(&meta, &meta_path)?;
             // An extension only suggests a format, and the file already has one.
             if args.format.is_none() {
                 layout = Layout::deserialize(&stored["layout"]).unwrap_or(layout);
@@ -153,89 +106,4 @@ fn lock(meta: &Path, rows: &Path) -> Result<File, Error> {
         return Err(Error::new(format!("another sweep is writing {}", rows.display())));
     }
     Ok(file)
-}
-
-fn read_meta(file: &File, path: &Path) -> Result<Value, Error> {
-    let name = path.display().to_string();
-    let bytes = text::read_at_most(file, &name, META_BYTES)?;
-    serde_json::from_str(&text::decode_json(&bytes, &name)?).map_err(|cause| {
-        Error::new(format!("cannot resume: {name} was edited or damaged: {cause}"))
-            .help("restore it, or start again with another --output")
-    })
-}
-
-fn another_sweep(path: &Path, why: &str) -> Error {
-    Error::new(format!("cannot resume {}: {why}", path.display()))
-        .help("give the same spec and options as before, or another --output")
-}
-
-fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
-    let keys = wanted.as_object().into_iter().flatten().map(|(key, _)| key.as_str());
-    let differing =
-        keys.chain([SWEPT, CLOCK_COLUMN]).unique().filter(|key| stored[key] != wanted[key]);
-    match differing.format(", ").to_string().as_str() {
-        "" => Ok(()),
-        "spec" => Err(another_sweep(path, "it was made from another spec")),
-        "constants" => {
-            let set = stored["constants"].as_array().into_iter().flatten();
-            let flags = set.filter_map(Value::as_str).map(|set| format!("-D {set}")).join(" ");
-            let how = if flags.is_empty() { "without -D" } else { &format!("with {flags}") };
-            Err(another_sweep(path, &format!("it was made with other constants, {how}")))
-        }
-        SWEPT => Err(another_sweep(path, "it was made with other ranges of constants")),
-        keys => Err(another_sweep(path, &format!("it was made with other options ({keys})"))),
-    }
-}
-
-/// Enters the rows of the file into their cells.
-fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
-    let axes = grid.axes;
-    let keys = axes.walks.iter().map(|x| (x.request.property.name.as_str(), x.n, x.setting));
-    let walks: HashMap<(&str, usize, usize), usize> = keys.zip(0..).collect();
-    let cell_of = |row: &Row<String>| {
-        // pandas may write a whole number as `2.0`.
-        let value_of = |name: &str| row.more.get(name).as_f64().filter(|x| x.fract() == 0.0);
-        let setting = axes.constants.setting(|name| Some(value_of(name)? as i64))?;
-        let walk = *walks.get(&(text::normal_name(&row.property).as_str(), row.n, setting))?;
-        let column = match (&axes.ks, row.k) {
-            (Some(ks), Some(k)) => ks.binary_search(&k).ok()?,
-            (None, None) => 0,
-            _ => return None,
-        };
-        let line = axes.line(walk, axes.bs.binary_search(&row.b).ok()?);
-        let point = &axes.walks[walk];
-        let has_clock =
-            !axes.has_clock || axes.more(point).get(CLOCK_COLUMN) == row.more.get(CLOCK_COLUMN);
-        (point.request.fairness == row.fairness && has_clock).then_some(line.start + column)
-    };
-    let mut enter = |row: Row<String>| {
-        let flaw = |what| Flaw(format!("the row for {} at n = {} {what}", row.property, row.n));
-        let cell = cell_of(&row).ok_or_else(|| flaw("is not a cell of this sweep"))?;
-        let Row { verdict, least_k, k_at_least, seconds, .. } = row;
-        let why_unknown = row.why_unknown.clone().filter(|_| verdict == Verdict::Unknown);
-        if least_k.is_some() != (verdict == Verdict::Holds && axes.seeks_least_k(cell)) {
-            return Err(flaw("has a `least_k` that does not fit its verdict"));
-        }
-        if k_at_least.is_some() && !(verdict == Verdict::Unknown && axes.seeks_least_k(cell)) {
-            return Err(flaw("has a `k_at_least` that does not fit its verdict"));
-        }
-        // A cell that was tried again has several rows, of which all but the last are unknown.
-        match grid.get(cell).filter(|earlier| earlier.verdict != Verdict::Unknown) {
-            None => {
-                grid.set(cell, CellOutcome { verdict, least_k, k_at_least, why_unknown, seconds })
-            }
-            Some(_) if verdict == Verdict::Unknown => {}
-            Some(earlier) if (earlier.verdict, earlier.least_k) == (verdict, least_k) => {}
-            Some(_) => return Err(flaw("contradicts an earlier one")),
-        }
-        Ok(())
-    };
-    let found = read::rows(text::open(path)?, layout, &axes.more_columns(true), &mut enter);
-    let found = found.map_err(|flaw| {
-        Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
-            .help("undo the change, or start again with another --output")
-    })?;
-    // The file is about to be written anew, and must not lose the column.
-    grid.has_lower_bounds |= found.has_lower_bounds;
-    Ok(())
 }
