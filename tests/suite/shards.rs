@@ -37,6 +37,41 @@ fn whole_shards_merge_into_the_whole_sweep() {
 }
 
 #[test]
+fn merged_shards_give_the_report_of_one_sweep() {
+    let workspace = Workspace::new();
+    for flags in [format!("{FLAGS} --strict"), format!("{FLAGS} --engine bmc --max-depth 3")] {
+        let sweep = |more: &str| workspace.run(&format!("promptmc sweep {flags} {more}"));
+        for (shard, format) in [(1, "json"), (2, "jsonl"), (3, "json")] {
+            workspace.write(
+                &shard.to_string(),
+                sweep(&format!("--shard {shard}/3 --format {format}")).out,
+            );
+        }
+        let (whole, merged) = (sweep(""), sweep("--merge 3 1 2"));
+        assert_ne!(whole.code, 0);
+        assert_eq!((merged.code, merged.out, merged.err), (whole.code, whole.out, whole.err));
+    }
+}
+
+#[test]
+fn a_merge_by_the_sweep_refuses_what_is_not_all_of_it() {
+    let workspace = sharded();
+    let merge = |flags: &str, files: &str| {
+        workspace.run(&format!("promptmc sweep {flags} --format csv --merge {files}"))
+    };
+    let whole = cells(&workspace.run(&format!("promptmc sweep {FLAGS} --format csv")).out);
+    assert_eq!(cells(&merge(FLAGS, "2.csv 1.rows 3.csv").expect(0).out), whole);
+    for (flags, files, message) in [
+        ("", "1.csv 3.csv", "lack 8 of 24 cells, the first in writes (n = 2, b = 3, global"),
+        (",10", "1.csv 2.csv 3.csv", "cannot merge 1.csv: it was made with other options (k)"),
+        (" --fairness local", "1.rows", "line 2: the row for writes at n = 1 is not a cell"),
+        (" -o 1.csv", "1.csv 2.csv 3.csv", "1.csv is used twice"),
+    ] {
+        assert_eq!(merge(&format!("{FLAGS}{flags}"), files).expect(2).says(message).out, "");
+    }
+}
+
+#[test]
 fn a_merge_names_what_is_missing() {
     let workspace = sharded();
     let refuses = |files: &str, message: &str| {

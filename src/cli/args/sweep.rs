@@ -60,6 +60,9 @@ pub struct SweepArgs {
     /// Do only part I of M, counting from 1
     #[arg(long, value_name = "I/M", value_parser = range::shard)]
     pub shard: Option<Shard>,
+    /// Take the rows from the files of all shards, in place of searching
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "shard")]
+    pub merge: Vec<PathBuf>,
     /// Finish the checks for caveats, and exit with 4 if there is one
     #[arg(long)]
     pub strict: bool,

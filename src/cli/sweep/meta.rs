@@ -1,6 +1,5 @@
 //! `FILE.meta`, which says which sweep the rows in `FILE` belong to.
 
-use crate::base::error::Error;
 use crate::base::text;
 use crate::cli::args::SweepArgs;
 use crate::cli::range::Values;
@@ -52,34 +51,29 @@ pub fn identity(args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
     identity
 }
 
-pub fn read(file: &File, path: &Path) -> Result<Value, Error> {
+/// An error says what is wrong with the file.
+pub fn read(file: &File, path: &Path) -> Result<Value, String> {
     let name = path.display().to_string();
-    let bytes = text::read_at_most(file, &name, META_BYTES)?;
-    serde_json::from_str(&text::decode_json(&bytes, &name)?).map_err(|cause| {
-        Error::new(format!("cannot resume: {name} was edited or damaged: {cause}"))
-            .help("restore it, or start again with another --output")
-    })
+    let bytes = text::read_at_most(file, &name, META_BYTES);
+    let text = bytes.and_then(|bytes| Ok(text::decode_json(&bytes, &name)?.to_string()));
+    serde_json::from_str(&text.map_err(|error| error.message().to_owned())?)
+        .map_err(|cause| format!("{name} was edited or damaged: {cause}"))
 }
 
-pub fn another_sweep(path: &Path, why: &str) -> Error {
-    Error::new(format!("cannot resume {}: {why}", path.display()))
-        .help("give the same spec and options as before, or another --output")
-}
-
-pub fn compare(stored: &Value, wanted: &Value, path: &Path) -> Result<(), Error> {
+/// An error says how the sweep that wrote `stored` differs from this one, but for the keys `ignored`.
+pub fn compare(stored: &Value, wanted: &Value, ignored: &[&str]) -> Result<(), String> {
     let keys = wanted.as_object().into_iter().flatten().map(|(key, _)| key.as_str());
-    let differing =
-        keys.chain([SWEPT, CLOCK_COLUMN]).unique().filter(|key| stored[key] != wanted[key]);
-    match differing.format(", ").to_string().as_str() {
-        "" => Ok(()),
-        "spec" => Err(another_sweep(path, "it was made from another spec")),
+    let keys = keys.chain([SWEPT, CLOCK_COLUMN]).unique().filter(|key| !ignored.contains(key));
+    Err(match keys.filter(|key| stored[key] != wanted[key]).join(", ").as_str() {
+        "" => return Ok(()),
+        "spec" => "it was made from another spec".to_owned(),
         "constants" => {
             let set = stored["constants"].as_array().into_iter().flatten();
             let flags = set.filter_map(Value::as_str).map(|set| format!("-D {set}")).join(" ");
             let how = if flags.is_empty() { "without -D" } else { &format!("with {flags}") };
-            Err(another_sweep(path, &format!("it was made with other constants, {how}")))
+            format!("it was made with other constants, {how}")
         }
-        SWEPT => Err(another_sweep(path, "it was made with other ranges of constants")),
-        keys => Err(another_sweep(path, &format!("it was made with other options ({keys})"))),
-    }
+        SWEPT => "it was made with other ranges of constants".to_owned(),
+        keys => format!("it was made with other options ({keys})"),
+    })
 }

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod caveats;
+mod merge;
 mod meta;
 mod plan;
 mod pool;
@@ -51,17 +52,22 @@ fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
 pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let axes = plan::axes(args)?;
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
-    let output = Output::prepare(path, &[&args.subject.spec.path])?;
+    let output = Output::prepare(path, &inputs(args))?;
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
     // The timeout is for each cell, not for the whole.
     let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
     let options = Options { timeout: None, strict: args.strict, ..options };
     let mut grid = Grid::new(&axes, args.lower_bounds);
+    if !args.merge.is_empty() {
+        merge::merge(args, &mut grid)?;
+    }
     let store = output.file().map(|path| open_store(path, layout, args, &mut grid));
     let store = store.transpose()?;
     let stream = layout.filter(|_| output.is_stdout()).map(|layout| Stream::start(layout, &grid));
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
-    compute(&mut sink, args, &options)?;
+    if args.merge.is_empty() {
+        compute(&mut sink, args, &options)?;
+    }
     let unfinished =
         caveats::add(&mut sink.grid, args.search.timeout, &Context::new(&options, &NoListener));
 
@@ -98,9 +104,13 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     Ok(exit_code(&Vec::from_iter(flaws.into_iter().flatten())))
 }
 
+fn inputs(args: &SweepArgs) -> Vec<&Path> {
+    args.merge.iter().chain([&args.subject.spec.path]).map(|path| path.as_path()).collect()
+}
+
 fn prepare_plot(args: &SweepArgs, axes: &Axes, rows: &Output) -> Result<Option<Output>, Error> {
     let Some(path) = &args.plot else { return Ok(None) };
-    let plot = Output::beside_report(path, &[&args.subject.spec.path])?;
+    let plot = Output::beside_report(path, &inputs(args))?;
     if args.output.is_some() {
         plot.keep_apart(rows)?;
     }

@@ -1,17 +1,16 @@
 //! Puts rows that were read from a file into their cells, and refuses those that do not fit.
 
 use super::read::{self, Flaw};
-use crate::base::error::Error;
 use crate::base::text;
 use crate::query::answer::Verdict;
 use crate::report::sweep::axes::CLOCK_COLUMN;
 use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::{Layout, Row};
 use std::collections::HashMap;
-use std::path::Path;
+use std::io::BufRead;
 
 /// Enters the rows of the file into their cells.
-pub fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error> {
+pub fn restore(file: impl BufRead, layout: Layout, grid: &mut Grid) -> Result<(), Flaw> {
     let axes = grid.axes;
     let keys = axes.walks.iter().map(|x| (x.request.property.name.as_str(), x.n, x.setting));
     let walks: HashMap<(&str, usize, usize), usize> = keys.zip(0..).collect();
@@ -53,12 +52,8 @@ pub fn restore(path: &Path, layout: Layout, grid: &mut Grid) -> Result<(), Error
         }
         Ok(())
     };
-    let found = read::rows(text::open(path)?, layout, &axes.more_columns(true), &mut enter);
-    let found = found.map_err(|flaw| {
-        Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
-            .help("undo the change, or start again with another --output")
-    })?;
-    // The file is about to be written anew, and must not lose the column.
+    let found = read::rows(file, layout, &axes.more_columns(true), &mut enter)?;
+    // The rows are about to be written anew, and must not lose the column.
     grid.has_lower_bounds |= found.has_lower_bounds;
     Ok(())
 }

@@ -3,9 +3,10 @@
 //! `FILE.meta` says which sweep the file belongs to; the file itself holds nothing but rows, so that
 //! other tools read it as it is.
 
-use super::meta::{self, another_sweep, compare, identity};
+use super::meta::{self, compare, identity};
 use super::restore::restore;
 use crate::base::error::Error;
+use crate::base::text;
 use crate::cli::args::SweepArgs;
 use crate::cli::output::{self, cannot_write, has_content};
 use crate::report::json;
@@ -50,13 +51,20 @@ impl Store {
         }
         let mut meta = lock(&meta_path, path)?;
         if resuming {
-            let stored = meta::read(&meta, &meta_path)?;
+            let stored = meta::read(&meta, &meta_path).map_err(|why| {
+                Error::new(format!("cannot resume: {why}"))
+                    .help("restore it, or start again with another --output")
+            })?;
             // An extension only suggests a format, and the file already has one.
             if args.format.is_none() {
                 layout = Layout::deserialize(&stored["layout"]).unwrap_or(layout);
             }
-            compare(&stored, &identity(args, grid.axes, layout), path)?;
-            restore(path, layout, grid)?;
+            compare(&stored, &identity(args, grid.axes, layout), &[])
+                .map_err(|why| another_sweep(path, &why))?;
+            restore(text::open(path)?, layout, grid).map_err(|flaw| {
+                Error::new(format!("cannot resume {}, which was edited: {flaw}", path.display()))
+                    .help("undo the change, or start again with another --output")
+            })?;
         } else {
             let content = json::document(&identity(args, grid.axes, layout));
             let written = meta.set_len(0).and_then(|()| meta.write_all(&content));
@@ -106,4 +114,9 @@ fn lock(meta: &Path, rows: &Path) -> Result<File, Error> {
         return Err(Error::new(format!("another sweep is writing {}", rows.display())));
     }
     Ok(file)
+}
+
+fn another_sweep(path: &Path, why: &str) -> Error {
+    Error::new(format!("cannot resume {}: {why}", path.display()))
+        .help("give the same spec and options as before, or another --output")
 }

@@ -89,6 +89,12 @@ impl Axes {
         first..first + self.cells_per_line()
     }
 
+    /// The walk and the b of a cell.
+    pub fn place(&self, cell: usize) -> (&Point, Option<FairnessBound>) {
+        let line = cell / self.cells_per_line();
+        (&self.walks[line / self.bs.len()], self.bs[line % self.bs.len()])
+    }
+
     pub fn k(&self, cell: usize) -> Option<PromptBound> {
         self.ks.as_ref().map(|ks| ks[cell % ks.len()])
     }
@@ -157,13 +163,12 @@ impl Axes {
     }
 
     pub fn row(&self, cell: usize, outcome: &CellOutcome) -> Row<&str> {
-        let line = cell / self.cells_per_line();
-        let point = &self.walks[line / self.bs.len()];
+        let (point, b) = self.place(cell);
         Row {
             property: &point.request.property.name,
             fairness: point.request.fairness,
             n: point.n,
-            b: self.bs[line % self.bs.len()],
+            b,
             k: self.k(cell),
             verdict: outcome.verdict,
             least_k: outcome.least_k,
