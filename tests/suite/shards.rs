@@ -116,3 +116,38 @@ fn the_driver_takes_a_large_spec_and_can_be_run_again() {
     assert_eq!(cells(&workspace.read("all.csv")), cells(&whole));
     drive(FLAGS).expect(2).says("already exists");
 }
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn the_driver_prints_and_returns_what_one_sweep_would() {
+    for (file, flags) in [
+        ("b=8.csv", "--strict -j 2"),
+        ("a{1}.csv", "-j1 --lower-bounds --engine bmc --max-depth 3"),
+        ("-x.tsv", "--clock 'entries {r, w}' --plot x.svg"),
+    ] {
+        let (alone, driven) = (Workspace::new(), Workspace::new());
+        let whole = alone.run(&format!("promptmc sweep {FLAGS} {flags} --output={file}"));
+        let arguments = format!("--shards 3 --output {file} {FLAGS} {flags}");
+        let merged = script(&driven, "sweep-parallel.sh", &arguments);
+        assert!(!whole.err.is_empty(), "{flags}");
+        assert_eq!((merged.code, merged.out, merged.err), (whole.code, whole.out, whole.err));
+        let rows = |workspace: &Workspace| {
+            let timeless = |row: &str| row.split([',', '\t']).take(7).collect::<String>();
+            workspace.read(file).lines().map(timeless).collect::<Vec<_>>()
+        };
+        assert_eq!(rows(&driven), rows(&alone));
+        assert_eq!(driven.path("x.svg").exists(), flags.contains("--plot"));
+    }
+}
+
+#[test]
+#[ignore = "needs GNU parallel"]
+fn the_drivers_shards_share_the_memory_and_one_that_is_short_of_it_runs_alone() {
+    let workspace = Workspace::new();
+    let line = "specs/readers_writers.pmc -p rests -n 2,3 -b 3 --max-memory 60M";
+    // No search fits into 60 MiB / 60.
+    workspace.run(&format!("promptmc sweep {line} --share 60")).expect(3).says("--max-memory");
+    script(&workspace, "sweep-parallel.sh", &format!("--shards 20 --output x.csv {line} -j 20"))
+        .expect(0);
+    assert!(workspace.read("x.csv.shards/log").contains("slots=1;"));
+}

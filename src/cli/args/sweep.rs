@@ -60,6 +60,9 @@ pub struct SweepArgs {
     /// Do only part I of M, counting from 1
     #[arg(long, value_name = "I/M", value_parser = range::shard)]
     pub shard: Option<Shard>,
+    /// Run as one of S shards on this machine, with that share of its memory and threads
+    #[arg(long, value_name = "S", default_value = "1", value_parser = clap::value_parser!(u16).range(1..))]
+    pub share: u16,
     /// Take the rows from the files of all shards, in place of searching
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "shard")]
     pub merge: Vec<PathBuf>,

@@ -16,6 +16,7 @@ use super::exit::{BAD_INPUT, Exit, Failure, exit_code};
 use super::interrupt::Interrupts;
 use super::output::{self, Output};
 use super::terminal;
+use crate::base::budget::default_max_bytes;
 use crate::base::error::Error;
 use crate::base::heap;
 use crate::query::answer::Verdict;
@@ -56,7 +57,9 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
     // The timeout is for each cell, not for the whole.
     let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
-    let options = Options { timeout: None, strict: args.strict, ..options };
+    let max_memory =
+        Some(options.max_memory.unwrap_or_else(default_max_bytes) / u64::from(args.share));
+    let options = Options { timeout: None, strict: args.strict, max_memory, ..options };
     let mut grid = Grid::new(&axes, args.lower_bounds);
     if !args.merge.is_empty() {
         merge::merge(args, &mut grid)?;
