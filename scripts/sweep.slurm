@@ -22,7 +22,7 @@ shift
 
 # Slurm confines a job to what it asked for only on some clusters, so tell promptmc. A quarter of the
 # memory is left for what it allocates between two checks of its limit.
-limits=(--jobs "$SLURM_CPUS_PER_TASK")
+limits=(--threads "$SLURM_CPUS_PER_TASK")
 ((${SLURM_MEM_PER_NODE:-0} == 0)) || limits+=(--max-memory "$((SLURM_MEM_PER_NODE * 3 / 4))M")
 
 exec promptmc sweep "$@" "${limits[@]}" --shard "$SLURM_ARRAY_TASK_ID/${SHARDS:-8}" \

@@ -54,7 +54,7 @@ pub struct SweepArgs {
     /// Also draw the result as SVG
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
-    /// How many walks run at once [default: the number of cores]
+    /// How many walks run at once, up to --threads [default: --threads]
     #[arg(short, long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..))]
     pub jobs: Option<u16>,
     /// Do only part I of M, counting from 1

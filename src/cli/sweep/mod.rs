@@ -18,7 +18,7 @@ use super::output::{self, Output};
 use super::terminal;
 use crate::base::budget::default_max_bytes;
 use crate::base::error::Error;
-use crate::base::heap;
+use crate::base::{cores, heap};
 use crate::query::answer::Verdict;
 use crate::query::context::{Context, NoListener};
 use crate::query::question::Options;
@@ -29,6 +29,7 @@ use crate::report::{self, Screen};
 use agenda::Agenda;
 use pool::Pool;
 use sink::{Sink, Stream};
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::mpsc::channel;
 use std::time::Duration;
@@ -55,11 +56,7 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let path = args.output.as_deref().unwrap_or(Path::new("-"));
     let output = Output::prepare(path, &inputs(args))?;
     let (layout, plot) = (layout(args, &output), prepare_plot(args, &axes, &output)?);
-    // The timeout is for each cell, not for the whole.
-    let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
-    let max_memory =
-        Some(options.max_memory.unwrap_or_else(default_max_bytes) / u64::from(args.share));
-    let options = Options { timeout: None, strict: args.strict, max_memory, ..options };
+    let options = options(args, interrupts)?;
     let mut grid = Grid::new(&axes, args.lower_bounds);
     if !args.merge.is_empty() {
         merge::merge(args, &mut grid)?;
@@ -107,6 +104,20 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     Ok(exit_code(&Vec::from_iter(flaws.into_iter().flatten())))
 }
 
+fn options(args: &SweepArgs, interrupts: &Interrupts) -> Result<Options, Error> {
+    let options = args.search.options(Duration::ZERO, interrupts.take_over())?;
+    let memory = options.max_memory.unwrap_or_else(default_max_bytes);
+    let threads = options.threads.map_or_else(cores::available, usize::from);
+    Ok(Options {
+        // It counts for each cell, not for the whole.
+        timeout: None,
+        strict: args.strict,
+        max_memory: Some(memory / u64::from(args.share)),
+        threads: NonZeroUsize::new((threads / usize::from(args.share)).max(1)),
+        ..options
+    })
+}
+
 fn inputs(args: &SweepArgs) -> Vec<&Path> {
     args.merge.iter().chain([&args.subject.spec.path]).map(|path| path.as_path()).collect()
 }
@@ -144,11 +155,12 @@ fn open_store(
 }
 
 fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), Failure> {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let (axes, jobs) = (sink.grid.axes, args.jobs.map_or_else(cores, usize::from));
+    let (axes, cx) = (sink.grid.axes, Context::new(options, &NoListener));
+    // Each walk keeps a thread busy. Without --threads, --jobs may exceed the cores.
+    let most = args.search.threads.and(options.threads).map_or(usize::MAX, usize::from);
+    let jobs = args.jobs.map_or(cx.budget.threads(), usize::from).min(most);
     let agenda = Agenda::new(&sink.grid, args.search.timeout);
-    let pool =
-        Pool { axes, agenda, timeout: args.search.timeout, cx: Context::new(options, &NoListener) };
+    let pool = Pool { axes, agenda, timeout: args.search.timeout, cx };
     heap::keep_lean(pool.cx.budget.max_bytes());
     std::thread::scope(|scope| {
         let (sender, results) = channel();

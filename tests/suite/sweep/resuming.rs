@@ -1,4 +1,4 @@
-//! The order in which a resumed sweep does its cells.
+//! The order in which a sweep does its cells, above all when it is resumed.
 
 use crate::support::Workspace;
 use itertools::Itertools;
@@ -32,4 +32,13 @@ fn untried_cells_come_first_and_then_those_that_get_more_time() {
         let found = file.lines().skip(1).map(|row| row.split(',').nth(5).unwrap()).join(" ");
         assert_eq!(found, verdicts, "{had:?}");
     }
+}
+
+#[test]
+fn one_thread_does_the_walks_in_turn_whatever_the_jobs() {
+    let workspace = Workspace::new();
+    workspace.write("x.pmc", TRAP);
+    let line = "promptmc sweep x.pmc -D AT=0..40 -j 41 --threads 1 --format csv";
+    let rows = workspace.run(line).expect(2).out;
+    assert_eq!(rows.lines().filter_map(|row| row.rsplit(',').next()).join(" "), "AT 0 1");
 }
