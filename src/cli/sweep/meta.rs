@@ -7,7 +7,6 @@ use crate::report::sweep::axes::{Axes, CLOCK_COLUMN};
 use crate::report::sweep::rows::Layout;
 use itertools::Itertools;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::path::Path;
 
@@ -31,7 +30,7 @@ pub fn identity(args: &SweepArgs, axes: &Axes, layout: Layout) -> Value {
         .flat_map(|(name, values)| values.iter().map(move |value| format!("{name}={value}")));
     let mut identity = json!({
         "format": 1,
-        "spec": Sha256::digest(spec.model.source.trim_end()).iter().map(|byte| format!("{byte:02x}")).join(""),
+        "spec": spec.model.digest(),
         "properties": axes.walks.iter().map(|point| &point.request.property.name).dedup().collect_vec(),
         "fairness": args.subject.fairness.unwrap_or(spec.model.fairness),
         "constants": Some(defined.collect_vec()).filter(|defined| !defined.is_empty()),

@@ -7,6 +7,7 @@ use crate::system::ground::Assignment;
 use crate::system::layout::Slot;
 use crate::system::{System, TransitionInstance};
 use crate::term::{SlotId, Term};
+use crate::trace::lines::Lines;
 use itertools::Itertools;
 
 /// A longer range of initial values is written as a loop.
@@ -59,10 +60,11 @@ pub fn options(
             false => Ok(()),
         }
     };
+    let lines = Lines::new(&system.model);
     for step in system.processes().flat_map(|process| system.instances(process)) {
         let progressing = system.credited(step.mover(), claim.fairness);
         let progressing = progressing.map_or("NOBODY".to_owned(), |process| process.to_string());
-        let mut statements = vec![format!("printf(\"{}\\n\")", describe(system, step))];
+        let mut statements = vec![format!("printf(\"{}\\n\")", describe(system, &lines, step))];
         statements.extend(assignments(system, step.updates(), names)?);
         add(progressing, names.expression(&step.guard())?, statements, tick(Some(step)))?;
     }
@@ -74,12 +76,12 @@ pub fn options(
 }
 
 /// "Thread[1]: idle -> wait (line 9)".
-fn describe(system: &System, step: TransitionInstance) -> String {
+fn describe(system: &System, lines: &Lines, step: TransitionInstance) -> String {
     let parts = step.commands().map(|command| {
         let template = system.template(command.process);
         let transition = &template.transitions[command.transition];
         let [from, to] = [transition.from, transition.to].map(|state| template.state_name(state));
-        let line = system.model.source[..transition.span.0.start].matches('\n').count() + 1;
+        let line = lines.of(transition);
         format!("{}: {from} -> {to} (line {line})", system.name(command.process))
     });
     parts.collect_vec().join(", ")
