@@ -1,6 +1,7 @@
 //! Sweeps: against the reference, in every format, in shards, and resumed.
 
 mod constants;
+mod gates;
 mod lower_bounds;
 mod resuming;
 

@@ -2,8 +2,12 @@
 
 use super::{SearchArgs, SubjectArgs};
 use crate::cli::range::{self, Shard, Values};
+use crate::query::answer::Verdict;
+use crate::query::caveat::CaveatKind;
+use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 pub const SWEEP_EXAMPLES: &str = "\
 A range is 3, 2..6 (inclusive), 4..40:4 (with a step), or a comma list of these.
@@ -12,6 +16,7 @@ Examples:
   promptmc sweep lock.pmc -p served -n 3 -b 8..20 -k 0..50 --plot map.svg
   promptmc sweep lock.pmc -n 2..8 -b 4..40:4 --output least.csv --resume
   promptmc sweep lock.pmc -p served -n 2..5 --clock 'entries {crit}'
+  promptmc sweep lock.pmc -n 2..4 -b 4..8 --fail-on violated,vacuous
   promptmc sweep link.pmc -p delivered -D ROOM=1..4 -b 6";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -21,6 +26,40 @@ pub enum SweepFormat {
     Tsv,
     Json,
     Jsonl,
+}
+
+/// What `--fail-on` can turn into an exit code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FailOn {
+    Verdict(Verdict),
+    Kind(CaveatKind),
+}
+
+impl ValueEnum for FailOn {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<FailOn>> = LazyLock::new(|| {
+            let kinds = CaveatKind::value_variants().iter().copied().map(FailOn::Kind);
+            [Verdict::Violated, Verdict::Vacuous]
+                .map(FailOn::Verdict)
+                .into_iter()
+                .chain(kinds)
+                .collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Verdict(Verdict::Violated) => {
+                Some(PossibleValue::new("violated").help("Some cell is violated"))
+            }
+            Self::Verdict(Verdict::Vacuous) => {
+                Some(PossibleValue::new("vacuous").help("Some cell is vacuous"))
+            }
+            Self::Verdict(_) => None,
+            Self::Kind(kind) => kind.to_possible_value(),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -69,6 +108,24 @@ pub struct SweepArgs {
     /// Finish the checks for caveats, and exit with 4 if there is one
     #[arg(long)]
     pub strict: bool,
+    /// Exit with 1 if a cell is violated, or with 4 if one is vacuous or there is such a caveat or note
+    #[arg(long, value_name = "KIND,…", value_delimiter = ',')]
+    pub fail_on: Vec<FailOn>,
     #[command(flatten)]
     pub search: SearchArgs,
+}
+
+impl SweepArgs {
+    /// The kinds of caveat and note that `--fail-on` names.
+    pub fn fatal_kinds(&self) -> Vec<CaveatKind> {
+        let kind = |fail_on: &FailOn| match *fail_on {
+            FailOn::Kind(kind) => Some(kind),
+            FailOn::Verdict(_) => None,
+        };
+        self.fail_on.iter().filter_map(kind).collect()
+    }
+
+    pub fn fails_on(&self, verdict: Verdict) -> bool {
+        self.fail_on.contains(&FailOn::Verdict(verdict))
+    }
 }

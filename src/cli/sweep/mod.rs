@@ -27,6 +27,7 @@ use crate::report::sweep::grid::Grid;
 use crate::report::sweep::rows::Layout;
 use crate::report::{self, Screen};
 use agenda::Agenda;
+use itertools::Itertools;
 use pool::Pool;
 use sink::{Sink, Stream};
 use std::num::NonZeroUsize;
@@ -98,10 +99,12 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     for note in &notes {
         terminal::note(note);
     }
-    let is_doubted = args.strict && !sink.grid.caveats.is_empty();
-    let flaws =
-        [(!notes.is_empty()).then_some(Verdict::Unknown), is_doubted.then_some(Verdict::Vacuous)];
-    Ok(exit_code(&Vec::from_iter(flaws.into_iter().flatten())))
+    let grid = &sink.grid;
+    let mut flaws = Vec::from_iter((!notes.is_empty()).then_some(Verdict::Unknown));
+    flaws.extend((0..axes.cells()).map(|x| grid.verdict(x)).filter(|&x| args.fails_on(x)).dedup());
+    let is_doubted = grid.caveats.iter().any(|found| options.fails_on(found.caveat.kind));
+    flaws.extend(is_doubted.then_some(Verdict::Vacuous));
+    Ok(exit_code(&flaws))
 }
 
 fn options(args: &SweepArgs, interrupts: &Interrupts) -> Result<Options, Error> {
@@ -112,6 +115,7 @@ fn options(args: &SweepArgs, interrupts: &Interrupts) -> Result<Options, Error> 
         // It counts for each cell, not for the whole.
         timeout: None,
         strict: args.strict,
+        fail_on: args.fatal_kinds(),
         max_memory: Some(memory / u64::from(args.share)),
         threads: NonZeroUsize::new((threads / usize::from(args.share)).max(1)),
         ..options
