@@ -1,5 +1,6 @@
 //! A sweep as SVG: panels side by side, on shared scales.
 
+mod legend;
 mod panel;
 mod scale;
 
@@ -27,9 +28,6 @@ const STRIP_HEIGHT: u32 = 100;
 const TITLE_HEIGHT: u32 = 32;
 const CAPTION_HEIGHT: u32 = 18;
 const LEGEND_HEIGHT: u32 = 30;
-const LEGEND_ENTRY_WIDTH: usize = 90;
-/// A legend has up to seven entries, which one panel is too narrow for.
-const LEGEND_WIDTH: u32 = 660;
 const LEFT_MARGIN: i32 = 20;
 /// A cell is never thinner than this.
 const THINNEST: i32 = 2;
@@ -81,7 +79,8 @@ fn draw(panels: &[Panel], axes: &Axes, text: &mut String) -> Drawn {
     let head =
         TITLE_HEIGHT + CAPTION_HEIGHT * captions.iter().map(Vec::len).fold(0, usize::max) as u32;
     let height = (head + CHART_HEIGHT) * rows as u32;
-    let size = ((PANEL_WIDTH * columns as u32).max(LEGEND_WIDTH), height + LEGEND_HEIGHT);
+    let signs = legend::signs(panels);
+    let size = ((PANEL_WIDTH * columns as u32).max(legend::width(&signs)), height + LEGEND_HEIGHT);
     let root = SVGBackend::with_string(text, size).into_drawing_area();
     root.fill(&WHITE)?;
     let (top, bottom) = root.split_vertically(height);
@@ -95,7 +94,7 @@ fn draw(panels: &[Panel], axes: &Axes, text: &mut String) -> Drawn {
         let y = up.entry(panel.up).or_insert_with(|| Scale::up(panels, panel.up));
         chart(&root, &below, (panel, axes), (x, y))?;
     }
-    legend(&bottom, panels)?;
+    legend::draw(&bottom, &signs)?;
     root.present()
 }
 
@@ -177,28 +176,4 @@ fn chart(
 fn most_labels(scale: &Scale) -> usize {
     const MOST: usize = 10;
     ((scale.range.end - scale.range.start) as usize).clamp(1, MOST)
-}
-
-fn legend(area: &Area, panels: &[Panel]) -> Drawn {
-    let occurs = |verdict: &Verdict| {
-        panels.iter().flat_map(|panel| &panel.marks).any(|mark| mark.verdict == *verdict)
-    };
-    let verdicts = [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown];
-    let mut places = (LEFT_MARGIN..).step_by(LEGEND_ENTRY_WIDTH);
-    for (verdict, x) in verdicts.into_iter().filter(occurs).zip(&mut places) {
-        area.draw(&Rectangle::new([(x, 6), (x + 14, 20)], colour(verdict).filled()))?;
-        area.draw(&Text::new(verdict.to_string(), (x + 20, 7), (FONT, 16)))?;
-    }
-    let mut entry = |label: &str, is_shown: fn(&Panel) -> bool, sign: &dyn Fn(i32) -> Drawn| {
-        let Some(x) = panels.iter().any(is_shown).then(|| places.next()).flatten() else {
-            return Ok(());
-        };
-        sign(x).and_then(|()| area.draw(&Text::new(label, (x + 20, 7), (FONT, 16))))
-    };
-    let dot = |x| area.draw(&Circle::new((x + 7, 13), 2, BLACK.filled()));
-    let triangle = |x| area.draw(&TriangleMarker::new((x + 7, 13), 4, BLACK.filled()));
-    let stroke = |x| area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK));
-    entry("least k", |panel| !panel.boundary.is_empty(), &dot)?;
-    entry("at least", |panel| !panel.lower_bounds.is_empty(), &triangle)?;
-    entry("fit", |panel| panel.fit.is_some(), &stroke)
 }
