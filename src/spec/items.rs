@@ -1,7 +1,7 @@
 //! Puts the top-level items of a spec together, and checks that they fit each other.
 
 use super::expr::Span;
-use super::model::{Fairness, Model, STRONG_WITH_TOKEN, Template, Topology};
+use super::model::{Fairness, Model, Property, STRONG_WITH_TOKEN, Template, Topology};
 use super::names::{Names, Uses};
 use super::syntax::{Pair, Rule, Source, child, children, name};
 use super::{data, definition, property, size, template};
@@ -15,6 +15,15 @@ pub fn read(source: &Source) -> Result<(Model, Vec<Error>), Error> {
 
 /// The same, while noting in `uses` what each name is taken for, up to the first error.
 pub fn read_with_uses(source: &Source, uses: Option<&Uses>) -> Result<(Model, Vec<Error>), Error> {
+    read_with(source, uses, property::read)
+}
+
+/// The same, with the caller's own way to read each `property`.
+pub fn read_with(
+    source: &Source,
+    uses: Option<&Uses>,
+    mut read_property: impl FnMut(&Names, &Pair, Option<&Topology>) -> Result<Property, Error>,
+) -> Result<(Model, Vec<Error>), Error> {
     let items = super::parse::items(source)?;
     let of = |rule: Rule| items.iter().filter(|item| item.as_rule() == rule).collect_vec();
     for (rule, what) in [(Rule::process, "process"), (Rule::property, "property")] {
@@ -71,7 +80,7 @@ pub fn read_with_uses(source: &Source, uses: Option<&Uses>) -> Result<(Model, Ve
         template::define(&names, owner, process).map(|template| Template { size, ..template })
     };
     let templates = processes.into_iter().enumerate().map(define).try_collect()?;
-    let read_property = |item| property::read(&names, item, topology.as_ref());
+    let read_property = |item| read_property(&names, item, topology.as_ref());
     let properties = of(Rule::property).into_iter().map(read_property).try_collect()?;
     let mut model = Model {
         origin: source.origin.to_owned(),

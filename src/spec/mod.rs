@@ -12,6 +12,7 @@ mod hiding;
 mod hints;
 mod items;
 mod lint;
+pub mod lone_expression;
 mod meaning;
 pub mod model;
 mod names;
@@ -38,7 +39,7 @@ use model::{Model, Property};
 use sha2::{Digest, Sha256};
 use std::path::Path;
 use std::sync::Arc;
-pub use typing::{reads_state, varies};
+pub use typing::{Sort, reads_state, varies};
 
 /// The name of the property that `-e` gives. It takes the place of a namesake in the spec.
 pub const FORMULA: &str = "formula";
