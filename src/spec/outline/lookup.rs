@@ -52,20 +52,23 @@ impl Outline {
         }
         let (item, qualifier) = (self.item_at(start), self.qualifier_before(token));
         let is_call = self.spelling(token + 1) == "(";
-        let suits = |declaration: &Declaration| {
+        let suits = |id: &DeclarationId| {
+            let declaration = &self.declarations[*id];
             self.is_visible(declaration, start, qualifier)
                 && (!is_state || declaration.category == Category::State)
                 && (!is_call || declaration.category == Category::Definition)
         };
+        // Of two bound names the inner one, which is declared later, hides the other.
+        let bound = self.namesakes(token, Some(item));
+        let earlier = bound.partition_point(|&id| self.declarations[id].span.start < start);
+        if let Some(innermost) = bound[..earlier].iter().copied().rfind(suits) {
+            return Some(innermost);
+        }
         let distance = |&id: &DeclarationId| {
-            let Declaration { category, owner, scope, .. } = &self.declarations[id];
-            let is_own = *owner == self.items[item].owner;
-            // Of two bound names the inner one, which is declared later, hides the other.
-            let outwards = scope.as_ref().map_or(usize::MAX, |scope| start - scope.start);
-            (outwards, *category, !is_own, owner.is_some())
+            let Declaration { category, owner, .. } = self.declarations[id];
+            (category, owner != self.items[item].owner, owner.is_some())
         };
-        let namesakes = self.namesakes(token, Some(item)).iter().chain(self.namesakes(token, None));
-        namesakes.copied().filter(|&id| suits(&self.declarations[id])).min_by_key(distance)
+        self.namesakes(token, None).iter().copied().filter(suits).min_by_key(distance)
     }
 
     fn namesakes(&self, token: usize, item: Option<usize>) -> &[DeclarationId] {
