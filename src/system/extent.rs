@@ -178,11 +178,6 @@ impl<'a> Extent<'a> {
         Ok(())
     }
 
-    /// For an atom of a property with `h` indices.
-    pub fn check_condition(&self, expr: &Expr, h: usize) -> Result<(), Error> {
-        self.check_atom(expr, h, false)
-    }
-
     /// For the formula of a property with `h` indices.
     pub fn check_formula(&self, formula: &Formula<Atom>, h: usize) -> Result<(), Error> {
         self.check_subformula(formula, h, false)

@@ -54,6 +54,15 @@ fn every_way_to_switch_a_division_off_leaves_the_rest_its_meaning() {
 }
 
 #[test]
+fn a_property_may_switch_a_division_off() {
+    for flags in ["-n 2", ""] {
+        check(&spec("", "", "K > 0 -> G x % K == 0"), flags).expect(0);
+        check(&spec("", "", "G (K == 0 | x % K == 0)"), flags).expect(0);
+        check(&spec("", "", "G (K > 0 & x % K == 0)"), flags).expect(1);
+    }
+}
+
+#[test]
 fn a_division_that_may_be_evaluated_is_still_refused() {
     for (tail, formula) in [
         ("do x := K == 0 ? x % K : 1", "G x == 1"),
