@@ -40,6 +40,7 @@ pub fn doubts(answer: &Answer, said: &mut Said, screen: Screen) -> String {
     }
     if !notes.is_empty() {
         let (kinds, flag) = (notes.iter().join(", "), notes.iter().join(","));
+        let them = if notes.len() == 1 { "it" } else { "them" };
         let new = answer
             .suspicions
             .iter()
@@ -47,7 +48,7 @@ pub fn doubts(answer: &Answer, said: &mut Said, screen: Screen) -> String {
             .cloned()
             .collect_vec();
         let line =
-            format!("Notes not checked to the end: {kinds} (--fail-on {flag} finishes them).");
+            format!("Notes not checked to the end: {kinds} (--fail-on {flag} finishes {them}).");
         text += &screen.wrap(&[&line].into_iter().chain(&new).join(" "));
         said.suspicions.extend(new);
     }
