@@ -101,7 +101,7 @@ fn show_transitions(
     let rows = coverage.entries.iter().filter(|x| all <= MOST_ROWS || x.status != Status::Fires);
     let name = |entry: &Entry| {
         let process = if names_processes { &format!("{}: ", entry.process) } else { "" };
-        format!("{process}{} -> {}", entry.from, entry.to)
+        format!("{process}{}", entry.name())
     };
     let widths = rows.clone().map(|entry| measure_text_width(&name(entry)));
     let width = widths.fold("transition".len(), usize::max).min(NAME_COLUMNS);
@@ -160,6 +160,11 @@ fn show_property(property: &PropertyInfo, screen: Screen) -> String {
         text += &screen.wrap(&format!("views do not apply, since {why}"));
     } else if property.views_apply.is_some() {
         text += &screen.wrap("views apply, which may give a proof for every n");
+    }
+    if let Some(why) = &property.induction_obstacle {
+        text += &screen.wrap(&format!("induction does not apply: {why}"));
+    } else if property.induction_applies.is_some() {
+        text += &screen.wrap("induction applies, which may give a proof for every n");
     }
     if let Some(graphs) = &property.reduced_graphs {
         let at_least = if property.all_reduced_graphs == Some(true) { "" } else { "at least " };

@@ -2,7 +2,7 @@
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::spec::expr::Expr;
-use crate::spec::model::{Model, Transition};
+use crate::spec::model::{Model, StateId, Transition};
 use crate::system::ground::{Grounder, World};
 use crate::system::{Process, System};
 use crate::term::Term;
@@ -33,22 +33,21 @@ impl TransitionId {
 /// A set of states. Each speaks of any process of a template, so every symmetry of the system keeps it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Goal {
-    /// Some process can take the transition.
-    Fires(TransitionId),
-    /// Some process is at its source, and has a choice that passes these conjuncts of its guard.
+    /// Some process can take one of these transitions.
+    Fires(Vec<TransitionId>),
+    /// Some process is at the transition's source, and has a choice that passes these conjuncts of its guard.
     Passes(TransitionId, Range<usize>),
 }
 
-/// The goal is met if one of these conditions holds. Each needs its process to be at the source.
-pub type Cases = Vec<(Process, Term)>;
-
-impl Goal {
-    pub fn transition(&self) -> TransitionId {
-        match self {
-            Self::Fires(id) | Self::Passes(id, _) => *id,
-        }
-    }
+/// One way to meet a goal.
+pub struct Case {
+    pub process: Process,
+    /// The condition needs the process to be in this state.
+    pub source: StateId,
+    pub condition: Term,
 }
+
+pub type Cases = Vec<Case>;
 
 /// The cases of each goal in this system.
 pub fn ground(system: &System, goals: &[Goal], budget: &Budget) -> Result<Vec<Cases>, Stop> {
@@ -60,12 +59,13 @@ pub fn ground(system: &System, goals: &[Goal], budget: &Budget) -> Result<Vec<Ca
         for command in instance.commands().filter(|_| !guard.is_false()) {
             let template = system.template_of(command.process);
             let id = TransitionId { template, nth: command.transition };
-            firing.entry(id).or_default().push((command.process, guard.clone()));
+            let (process, source) = (command.process, id.get(&system.model).from);
+            firing.entry(id).or_default().push(Case { process, source, condition: guard.clone() });
         }
     }
     Grounder::within(system, &World::concrete(system), budget, |grounder| {
         let cases = |goal: &Goal| match goal {
-            Goal::Fires(id) => firing.remove(id).unwrap_or_default(),
+            Goal::Fires(ids) => ids.iter().filter_map(|id| firing.remove(id)).flatten().collect(),
             Goal::Passes(id, parts) => passing(system, grounder, *id, parts),
         };
         goals.iter().map(cases).collect()
@@ -90,8 +90,12 @@ fn passing(
             }
             grounder.bound = choices;
             let wanted = until_one_fails(grounder, conjuncts).into_iter().skip(parts.start);
-            let case = Term::and(wanted.chain([grounder.is_in(process, transition.from)]));
-            cases.extend((!case.is_false()).then_some((process, case)));
+            let condition = Term::and(wanted.chain([grounder.is_in(process, transition.from)]));
+            cases.extend((!condition.is_false()).then_some(Case {
+                process,
+                source: transition.from,
+                condition,
+            }));
         }
     }
     cases

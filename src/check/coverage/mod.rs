@@ -1,7 +1,9 @@
 //! Which transitions of a spec fire and which states are reached, at some sizes; and why the others
 //! do not. The note `unfired` and `info -n` both say what is found here.
 //!
-//! Fairness plays no part: a transition *fires* if some reachable state lets a process take it.
+//! Fairness plays no part: a transition *fires* if some reachable state lets a process take it. One
+//! with a list of sources counts as one, and fires if it does from any: such a list is often written
+//! to cover every case, including those that cannot arise.
 
 mod cause;
 mod goal;
@@ -13,7 +15,7 @@ use crate::base::budget::Stop;
 use crate::base::paths;
 use crate::base::tuning::PER_EXPLANATION;
 use crate::query::context::Context;
-use crate::spec::model::{Model, StateId};
+use crate::spec::model::Model;
 use goal::{Goal, TransitionId};
 use itertools::Itertools;
 use reach::reach;
@@ -38,21 +40,41 @@ pub enum Status {
 /// What is known of one transition.
 #[derive(Clone, Debug, Serialize)]
 pub struct Entry {
+    /// One for each source.
     #[serde(skip)]
-    id: TransitionId,
+    ids: Vec<TransitionId>,
     pub line: usize,
     pub process: String,
-    pub from: String,
+    pub from: Vec<String>,
     pub to: String,
     pub status: Status,
     /// Why an unfired one does not fire, in words.
     pub reason: Option<String>,
     /// A larger n at which an unfired one does fire.
     pub fires_at: Option<usize>,
-    /// Whether it is known that a process gets to its source.
+    /// One of `ids` whose source is known to be reached.
     #[serde(skip)]
-    pub is_source_reached: bool,
+    reached: Option<TransitionId>,
 }
+
+impl Entry {
+    /// "idle, done -> wait".
+    pub fn name(&self) -> String {
+        format!("{} -> {}", self.from.join(", "), self.to)
+    }
+
+    pub fn is_source_reached(&self) -> bool {
+        self.reached.is_some()
+    }
+
+    /// The first of its transitions that leaves one of these states.
+    fn leaving(&self, states: &States, model: &Model) -> Option<TransitionId> {
+        self.ids.iter().copied().find(|id| states[id.template][usize::from(id.get(model).from)])
+    }
+}
+
+/// For each template, a set of its states.
+type States = Vec<Vec<bool>>;
 
 pub struct Coverage {
     model: Arc<Model>,
@@ -72,27 +94,26 @@ impl Coverage {
     ) -> Result<Self, Stop> {
         let line_ends = model.source.bytes().positions(|x| x == b'\n').collect_vec();
         let values = sizes.clone().map(|n| model.values_at(n)).collect_vec();
-        let entry = |id: TransitionId| {
-            let (template, transition) = (&model.templates[id.template], id.get(model));
-            let is_off = |values| switches::is_switched_off(values, id.template, transition);
+        let is_off = |id: &TransitionId| {
+            values.iter().all(|x| switches::is_switched_off(x, id.template, id.get(model)))
+        };
+        let entry = |(start, ids): (usize, Vec<TransitionId>)| {
+            let template = &model.templates[ids[0].template];
+            let name = |state| template.state_name(state).to_owned();
             Entry {
-                id,
-                line: line_ends.partition_point(|&end| end < transition.span.0.start) + 1,
+                line: line_ends.partition_point(|&end| end < start) + 1,
                 process: template.name.clone(),
-                from: template.state_name(transition.from).to_owned(),
-                to: template.state_name(transition.to).to_owned(),
-                status: if values.iter().all(is_off) {
-                    Status::SwitchedOff
-                } else {
-                    Status::Unknown
-                },
+                from: ids.iter().map(|id| name(id.get(model).from)).collect(),
+                to: name(ids[0].get(model).to),
+                status: if ids.iter().all(is_off) { Status::SwitchedOff } else { Status::Unknown },
                 reason: None,
                 fires_at: None,
-                is_source_reached: false,
+                reached: None,
+                ids,
             }
         };
-        let ids = TransitionId::all(model).sorted_by_key(|id| id.get(model).span.0.start);
-        let entries = ids.map(entry).collect();
+        let written = TransitionId::all(model).into_group_map_by(|id| id.get(model).span.0.start);
+        let entries = written.into_iter().sorted_by_key(|x| x.0).map(entry).collect();
         let mut this = Self { model: Arc::clone(model), sizes, entries, stop: None };
         this.follow_switches();
 
@@ -137,17 +158,17 @@ impl Coverage {
     /// The positions of the entries that are `wanted`, and for each the goal that it fires.
     fn goals(&self, wanted: impl Fn(&Entry) -> bool) -> (Vec<usize>, Vec<Goal>) {
         let entries = self.entries.iter().enumerate().filter(|(_, entry)| wanted(entry));
-        entries.map(|(nth, entry)| (nth, Goal::Fires(entry.id))).unzip()
+        entries.map(|(nth, entry)| (nth, Goal::Fires(entry.ids.clone()))).unzip()
     }
 
     /// For each template and state, whether a path of transitions with such a status leads there.
-    fn states_through(&self, is_open: impl Fn(Status) -> bool) -> Vec<Vec<bool>> {
+    fn states_through(&self, is_open: impl Fn(Status) -> bool) -> States {
         let open = self.entries.iter().filter(|entry| is_open(entry.status));
-        let edge = |entry: &Entry| {
-            let transition = entry.id.get(&self.model);
-            ((entry.id.template, usize::from(transition.from)), usize::from(transition.to))
+        let edge = |id: &TransitionId| {
+            let transition = id.get(&self.model);
+            ((id.template, usize::from(transition.from)), usize::from(transition.to))
         };
-        let successors = open.map(edge).into_group_map();
+        let successors = open.flat_map(|entry| &entry.ids).map(edge).into_group_map();
         let states = |nth: usize| {
             let template = &self.model.templates[nth];
             let is_empty = self.sizes.clone().all(|n| self.model.size_of(nth, n) == Ok(0));
@@ -163,8 +184,8 @@ impl Coverage {
         let drawn = self.states_through(|_| true);
         let switched_on = self.states_through(|status| status != Status::SwitchedOff);
         for entry in &mut self.entries {
-            let (template, from) = source(&self.model, entry);
-            if drawn[template][from] && !switched_on[template][from] {
+            let leaves = |states| entry.leaving(states, &self.model).is_some();
+            if leaves(&drawn) && !leaves(&switched_on) {
                 entry.status = Status::SwitchedOff;
             }
         }
@@ -175,11 +196,13 @@ impl Coverage {
         let reached = self.states_through(|status| status == Status::Fires);
         let possible = self.states_through(|x| matches!(x, Status::Fires | Status::Unknown));
         for entry in &mut self.entries {
-            let (template, from) = source(&self.model, entry);
-            entry.is_source_reached = reached[template][from];
-            if !possible[template][from] && entry.status != Status::SwitchedOff {
+            entry.reached = entry.leaving(&reached, &self.model);
+            if entry.leaving(&possible, &self.model).is_none()
+                && entry.status != Status::SwitchedOff
+            {
+                let verb = if entry.from.len() == 1 { "is" } else { "are" };
                 entry.status = Status::Unfired;
-                entry.reason = Some(format!("{} is never reached", entry.from));
+                entry.reason = Some(format!("{} {verb} never reached", entry.from.join(", ")));
             }
         }
     }
@@ -228,22 +251,16 @@ impl Coverage {
     }
 
     fn find_causes(&mut self, most: usize, cx: &Context) -> Result<(), Stop> {
-        let lacks_cause = |x: &&mut Entry| {
-            x.status == Status::Unfired && x.is_source_reached && x.reason.is_none()
-        };
-        let chosen = self.entries.iter_mut().filter(lacks_cause).take(most).collect_vec();
-        let goals = chosen.iter().flat_map(|x| cause::goals(&self.model, x.id)).collect_vec();
+        let open =
+            self.entries.iter_mut().filter(|x| x.status == Status::Unfired && x.reason.is_none());
+        let chosen =
+            open.filter_map(|x| Some((x.reached?, &mut x.reason))).take(most).collect_vec();
+        let goals = chosen.iter().flat_map(|x| cause::goals(&self.model, x.0)).collect_vec();
         let reached = reach(&self.model, self.sizes.clone(), &goals, cx)?;
         let is_met = |goal: &Goal| reached.goals[goals.iter().position(|x| x == goal)?];
-        for entry in chosen {
-            entry.reason = cause::describe(&self.model, entry.id, is_met);
+        for (id, reason) in chosen {
+            *reason = cause::describe(&self.model, id, is_met);
         }
         Ok(())
     }
-}
-
-/// The template of a transition, and the state that it leaves.
-fn source(model: &Model, entry: &Entry) -> (usize, usize) {
-    let from: StateId = entry.id.get(model).from;
-    (entry.id.template, from.into())
 }

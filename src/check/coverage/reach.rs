@@ -72,17 +72,16 @@ fn search(
         for impossible in cases.iter().positions(Vec::is_empty) {
             tally.sizes_left[impossible] -= 1;
         }
-        let mut walker = Walker::new(&system, goals, &cases);
+        let mut walker = Walker::new(&system, &cases);
         cx.budget.slice(RANDOM_WALKS, |budget| walker.walk(None, &mut tally.is_met, budget))?;
         grounded.push((system, cases));
     }
-    grounded.iter().try_for_each(|(system, cases)| settle(system, goals, cases, tally, cx))
+    grounded.iter().try_for_each(|(system, cases)| settle(system, cases, tally, cx))
 }
 
 /// Meets or rules out each goal at one size.
 fn settle(
     system: &Arc<System>,
-    goals: &[Goal],
     cases: &[Cases],
     tally: &mut Tally,
     cx: &Context,
@@ -90,15 +89,16 @@ fn settle(
     let mut walker = None;
     loop {
         let is_open = |&goal: &usize| !tally.is_met[goal] && !cases[goal].is_empty();
-        let open = (0..goals.len()).filter(is_open).collect_vec();
-        let wanted = Term::or(open.iter().flat_map(|&goal| &cases[goal]).map(|x| x.1.clone()));
+        let open = (0..cases.len()).filter(is_open).collect_vec();
+        let wanted =
+            Term::or(open.iter().flat_map(|&goal| &cases[goal]).map(|x| x.condition.clone()));
         let Some(run) = run_to(system, &wanted, cx)? else {
             open.into_iter().for_each(|goal| tally.sizes_left[goal] -= 1);
             return Ok(());
         };
         let state = run.lasso.steps.iter().map(|step| &step.state).find(|x| wanted.holds(x));
         let state = state.ok_or_else(|| Stop::Bug("a run to a goal meets none".to_owned()))?;
-        let walker = walker.get_or_insert_with(|| Walker::new(system, goals, cases));
+        let walker = walker.get_or_insert_with(|| Walker::new(system, cases));
         for process in system.processes() {
             walker.observe(state, process, &mut tally.is_met);
         }

@@ -1,6 +1,6 @@
 //! Seeded random walks, which meet most goals of coverage before any engine is started.
 
-use super::goal::{Cases, Goal};
+use super::goal::Cases;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::spec::model::StateId;
 use crate::system::{Process, State, System, TransitionInstance};
@@ -34,7 +34,7 @@ pub struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(system: &'a System, goals: &[Goal], cases: &'a [Cases]) -> Self {
+    pub fn new(system: &'a System, cases: &'a [Cases]) -> Self {
         let mut turns: FxHashMap<_, Turn> = FxHashMap::default();
         for process in system.processes() {
             for instance in system.instances(process) {
@@ -42,10 +42,10 @@ impl<'a> Walker<'a> {
                 turns.entry((process, from)).or_default().instances.push(instance);
             }
         }
-        for (nth, (goal, cases)) in goals.iter().zip(cases).enumerate() {
-            let from = goal.transition().get(&system.model).from;
-            for (process, case) in cases {
-                turns.entry((*process, from)).or_default().cases.push((nth, case));
+        for (goal, cases) in cases.iter().enumerate() {
+            for case in cases {
+                let turn = turns.entry((case.process, case.source)).or_default();
+                turn.cases.push((goal, &case.condition));
             }
         }
         let possible = cases.iter().positions(|cases| !cases.is_empty()).collect();

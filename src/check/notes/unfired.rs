@@ -52,7 +52,7 @@ fn message(model: &Model, sizes: &RangeInclusive<usize>, coverage: &Coverage) ->
     };
     let lines = coverage.lines(Status::Unfired);
     let unfired = coverage.with(Status::Unfired).collect_vec();
-    let name = |entry: &Entry| format!("`{} -> {}`", entry.from, entry.to);
+    let name = |entry: &Entry| format!("`{}`", entry.name());
     if let [only] = unfired[..] {
         let start = format!("Line {}, {}, never fires{at}", only.line, name(only));
         return match (&only.reason, only.fires_at) {
@@ -66,7 +66,7 @@ fn message(model: &Model, sizes: &RangeInclusive<usize>, coverage: &Coverage) ->
     let explained = unfired.iter().copied().filter(|entry| entry.reason.is_some());
     let (later, dead): (Vec<_>, Vec<_>) = explained.partition(|entry| entry.fires_at.is_some());
     // A transition whose source is reached is where the trouble starts.
-    let causes = dead.iter().sorted_by_key(|entry| !entry.is_source_reached).take(MOST_CAUSES);
+    let causes = dead.iter().sorted_by_key(|entry| !entry.is_source_reached()).take(MOST_CAUSES);
     for entry in causes.clone() {
         let reason = entry.reason.as_deref().unwrap_or_default();
         sentences.push(format!("Line {}, {}: {reason}.", entry.line, name(entry)));
