@@ -68,12 +68,13 @@ fn json_is_one_document_with_every_field() {
     let workspace = Workspace::new();
     let output = workspace
         .feed(
-            "promptmc check - -p served -n 3 -b 4 --strict --format json",
+            "promptmc check - -p served -n 3 -b 4 --strict --minimize 60 --format json",
             workspace.read("specs/dead_end.pmc").as_bytes(),
         )
         .expect(4);
     assert!(output.err.contains("<stdin>:10:13") && output.err.contains("has no way out"));
     let mut report = output.json();
+    let digest = workspace.shell("printf %s \"$(cat specs/dead_end.pmc)\" | sha256sum").out;
     let result = &mut report["results"][0];
     assert!(result["seconds"].take().is_f64() && result["engine"].take().is_string());
     assert!(result["caveats"][0]["message"].take().is_string());
@@ -82,11 +83,58 @@ fn json_is_one_document_with_every_field() {
         (&witness["k"], &witness["minimal"], &witness["processes"]),
         (&json!(4), &json!(true), &json!(["P[1]", "P[2]", "P[3]"]))
     );
-    let expected = json!({"format": 1, "results": [{"property": "served", "verdict": "holds", "fairness": "global", "n": 3, "b": 4, "k": null,
+    let expected = json!({"format": 1, "version": env!("CARGO_PKG_VERSION"), "spec": digest[..64], "constants": {},
+        "results": [{"property": "served", "verdict": "holds", "fairness": "global", "n": 3, "b": 4, "k": null,
+        "k_at_least": null, "k_at_most": null, "k_of_b": null, "k_of_b_is_exact": null, "k_of_n": null, "notes": [],
         "least_k": 5, "least_b": null, "k_factor": null, "cutoff": null, "vacuous_sizes": null, "reason": null,
         "clock": null, "unchecked": [], "vacuous_from": null, "caveats": [{"kind": "blocked", "message": null}],
         "engine": null, "seconds": null, "counterexample": null, "witness": null}]});
     assert_eq!(report, expected);
+}
+
+#[test]
+fn json_records_the_constants_that_were_set() {
+    let line = "promptmc check specs/qspinlock.pmc -p exclusive -n 2 -D BUG=1 --format json";
+    assert_eq!(Workspace::new().run(line).expect(0).json()["constants"], json!({"BUG": 1}));
+}
+
+#[test]
+fn a_witness_is_shortened_only_on_request() {
+    let line = "promptmc check specs/test_and_set.pmc -p progress -n 2 -b 2 --format json --stats";
+    for (flag, is_shortened) in
+        [("", false), ("--witness", true), ("--full", true), ("--minimize 9", true)]
+    {
+        let output = Workspace::new().run(&format!("{line} {flag}")).expect(0);
+        assert!(output.json()["results"][0]["witness"].is_object(), "{output:?}");
+        assert_eq!(output.err.contains("shortening"), is_shortened, "{output:?}");
+    }
+}
+
+#[test]
+fn a_certificate_that_makes_no_sense_is_refused_before_the_work() {
+    let workspace = Workspace::new();
+    for (arguments, message) in [
+        ("specs/ticket_lock.pmc -p exclusive -n 3 --certificate p.smt2", "cannot be used with"),
+        ("specs/ticket_lock.pmc -p served -b 3 --certificate p.smt2", "cannot be used with"),
+        ("specs/ticket_lock.pmc --certificate p.smt2", "a certificate proves one property"),
+        ("specs/alternating_bit.pmc --certificate p.smt2", "this spec has only one size"),
+        (
+            "specs/ticket_lock.pmc -p exclusive --certificate specs/ticket_lock.pmc",
+            "would be overwritten",
+        ),
+        (
+            "specs/ticket_lock.pmc -p exclusive --certificate specs/burns.pmc",
+            "would be overwritten",
+        ),
+        ("specs/ticket_lock.pmc -p exclusive --certificate p.smt2 --trace p.smt2", "used twice"),
+        ("specs/ticket_lock.pmc -p exclusive --certificate no/p.smt2", "there is no folder"),
+    ] {
+        let output = workspace.run(&format!("promptmc check {arguments}")).expect(2).says(message);
+        assert!(output.out.is_empty() && !workspace.path("p.smt2").exists(), "{output:?}");
+    }
+    let violated = "promptmc check specs/ticket_lock.pmc -e 'G none {crit}' --certificate p.smt2";
+    workspace.run(violated).expect(1).says("p.smt2 was not written");
+    assert!(!workspace.path("p.smt2").exists());
 }
 
 #[test]
@@ -235,7 +283,10 @@ fn results_errors_and_help_follow_the_same_colour_variables() {
 #[test]
 fn a_man_page_names_values_and_keeps_each_example_on_its_line() {
     let page = Workspace::new().run("promptmc man check").expect(0).out.replace("\\-", "-");
-    assert!(page.contains("[-p NAME]... [--fairness MODE] [-n N] [-b B] [-k K]"), "{page}");
+    assert!(
+        page.contains("[-p NAME]... [--fairness MODE] [-e FORMULA] [-n N] [-b B] [-k K]"),
+        "{page}"
+    );
     assert!(page.contains("[--full]"), "{page}");
     let example = ".nf\n# the least k\npromptmc check lock.pmc -p served -n 6 -b 20\n.fi\n";
     assert!(page.contains(example), "{page}");
