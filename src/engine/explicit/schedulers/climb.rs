@@ -1,7 +1,8 @@
 //! Hill climbing over schedulers, against one response.
 //!
-//! A change is kept unless the score falls, or it stays the same and the run gets longer. When the score
-//! has stopped rising, the climb starts again: afresh, or from the best scheduler less some of its rules.
+//! A change is kept if the score rises. At the same score it needs fewer rules, or a run that is no longer.
+//! When the score has stopped rising, the climb starts again: afresh, or from the best scheduler less some
+//! of its rules.
 
 use super::deadlines::Time;
 use super::mutate::{Mutator, Strategy};
@@ -10,6 +11,7 @@ use super::player::{Player, Stage};
 use super::rules::{Log, Priorities};
 use crate::base::budget::{Budget, Stop};
 use crate::system::State;
+use std::cmp::Ordering;
 
 /// A climb ends after this many runs without a gain, for each kind of move. Every second one may take
 /// twice as many, every fourth four times, and so on.
@@ -19,6 +21,8 @@ const STALE_RUNS_PER_KIND: usize = 15;
 /// That a climb starts from the best scheduler, and that each of its rules is then dropped.
 const FROM_THE_BEST: u8 = 30;
 const DROP_RULE: u8 = 20;
+/// That a fresh scheduler is tried in place of a change.
+const FRESH: u8 = 12;
 /// That a change is kept although it adds a rule and gains nothing.
 const IDLE_RULE: u8 = 30;
 
@@ -110,7 +114,9 @@ impl Climb {
             self.restart();
         }
         let mut strategy = self.current.strategy.clone();
-        if self.runs > 0 {
+        if self.runs > 0 && self.mutator.chance(FRESH) {
+            strategy = self.mutator.fresh(&strategy.opening.start);
+        } else if self.runs > 0 {
             self.mutator.mutate(&mut strategy, &self.log);
         }
         self.terms.closes_from =
@@ -126,10 +132,12 @@ impl Climb {
         if next.score != current.score || self.runs == 1 {
             return next.score >= current.score;
         }
-        let is_failure = matches!(next.score, Score::Failed(..));
-        (next.steps <= current.steps || is_failure)
-            && (next.strategy.rules.len() <= current.strategy.rules.len()
-                || self.mutator.chance(IDLE_RULE))
+        let is_no_longer = next.steps <= current.steps || matches!(next.score, Score::Failed(..));
+        match next.strategy.rules.len().cmp(&current.strategy.rules.len()) {
+            Ordering::Less => true,
+            Ordering::Equal => is_no_longer,
+            Ordering::Greater => is_no_longer && self.mutator.chance(IDLE_RULE),
+        }
     }
 
     /// `log` is that of the run of `next`. Tells whether the best score has risen.

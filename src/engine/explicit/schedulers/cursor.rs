@@ -74,7 +74,7 @@ pub struct Cursor {
     pub hash: u64,
     /// For each process.
     pub enabled: Vec<Enabled>,
-    /// The processes whose guards the last step, or the last reset, had evaluated again.
+    /// The processes that had read a slot since its last change, which the last step has changed again.
     pub touched: Vec<Process>,
     faulty: usize,
     readers: Vec<Cell<Readers>>,
@@ -99,6 +99,10 @@ impl Slots for Recording<'_> {
         self.work.set(self.work.get() + WORK_PER_READ);
         self.state[slot as usize]
     }
+}
+
+fn bit(process: Process) -> Readers {
+    1 << (process % Readers::BITS as usize)
 }
 
 /// The finaliser of SplitMix64. Sums of a weaker hash would collide.
@@ -203,6 +207,7 @@ impl Cursor {
 
     pub fn reset(&mut self, state: &[Value]) {
         state.clone_into(&mut self.state);
+        self.readers.fill(Cell::new(0));
         let hashes = state.iter().enumerate().map(|(slot, &value)| scrambled(slot, value));
         self.hash = hashes.fold(0, u64::wrapping_add);
         *self.work.get_mut() += WORK_PER_READ * state.len() as Work;
@@ -211,7 +216,8 @@ impl Cursor {
 
     /// The slots that an enabled move writes, with their new values.
     pub fn writes(&self, step: MoveId) -> impl Iterator<Item = (SlotId, Value)> {
-        let values = self.program.over(self.recording(0));
+        let starter = self.facts[step as usize].mover.starter();
+        let values = self.program.over(self.recording(starter.map_or(0, bit)));
         let made = self.compiled[step as usize].updates.iter().filter(move |x| values.holds(x.1));
         made.map(move |&(slot, _, value)| (slot, values.value(value) as Value))
     }
@@ -251,7 +257,7 @@ impl Cursor {
 
     fn evaluate_process(&mut self, process: Process) {
         let mut moves = std::mem::take(&mut self.enabled[process].moves);
-        let state = self.recording(1 << (process % Readers::BITS as usize));
+        let state = self.recording(bit(process));
         let source = &self.sources[process][usize::from(state.get(process as u32))];
         let values = self.program.over(state);
         let passes =

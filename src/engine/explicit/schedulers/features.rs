@@ -24,7 +24,7 @@ impl Feature {
     }
 
     /// The feature without its lowest bits, which makes an interval of numbers out of one.
-    pub fn coarser(self, by: u32) -> Self {
+    pub const fn coarser(self, by: u32) -> Self {
         Self { shift: self.shift + by, bits: self.bits - by }
     }
 
@@ -177,8 +177,7 @@ impl FeatureReader {
                 Reading::Position(slot) => {
                     let number = (self.lows[slot] + i64::from(state[slot])) as usize;
                     let copy = number.checked_sub(1).map(|nth| self.copies.start + nth);
-                    let other = copy.filter(|&copy| copy != self.waiter);
-                    other.map_or(0, |x| code(self.position(x).cmp(&self.position(mover))))
+                    copy.map_or(0, |x| code(self.position(x).cmp(&self.position(mover))))
                 }
                 Reading::Own(first) if self.copies.contains(&mover) => {
                     let own = |copy: Process| state[first + copy - self.copies.start];

@@ -10,7 +10,7 @@ use super::features::{
 };
 use super::play::Opening;
 use super::player::Stage;
-use super::rules::{ChoicePoint, Log, PriorityRule, TieBreak, UNIT};
+use super::rules::{ChoicePoint, Log, PriorityRule, ScoredMove, TieBreak, UNIT};
 use crate::system::layout::Slot;
 use crate::term::{SlotId, State};
 use fastrand::Rng;
@@ -18,18 +18,29 @@ use std::sync::Arc;
 
 /// The most waits that may precede the one that counts.
 const MOST_SKIPS: usize = 2;
+/// The mask that tells the tail from the other stages, and not these from each other.
+const BEFORE_TAIL: u64 = STAGE.coarser(1).mask();
+/// How many moves of a log are looked at to see which features vary.
+const SAMPLE: usize = 200;
 const TIE_BREAKS: [TieBreak; 4] =
     [TieBreak::Oldest, TieBreak::Youngest, TieBreak::Lowest, TieBreak::Highest];
 
 // Chances, in percent.
 /// That one change is followed by another.
 const ANOTHER_CHANGE: u8 = 35;
-/// That a new rule is about one state only, or else that it sets a tie-break.
+/// That the decision to overturn is drawn by the kind of the move that it took.
+const BY_KIND: u8 = 60;
+/// That a new rule is about one state only; else that it sets a tie-break; else that it asks about one feature.
 const EXCEPTION: u8 = 12;
 const TIE_BREAK: u8 = 10;
+const ONE_FEATURE: u8 = 40;
 /// That any other new rule asks about one more feature, and that it is about moves of all kinds.
 const ANOTHER_FEATURE: u8 = 55;
 const ALL_KINDS: u8 = 8;
+/// That it holds in both the lead-in and the wait.
+const BOTH_STAGES: u8 = 20;
+/// That a fresh strategy delays one more kind of move.
+const ANOTHER_DELAY: u8 = 65;
 
 /// All that decides a run.
 #[derive(Clone, Debug)]
@@ -40,6 +51,7 @@ pub struct Strategy {
 
 pub struct Mutator {
     random: Rng,
+    kinds: u32,
     slots: Arc<[Slot]>,
     /// The slots with a choice of initial values.
     open: Vec<SlotId>,
@@ -48,10 +60,11 @@ pub struct Mutator {
 }
 
 impl Mutator {
-    pub fn new(slots: &Arc<[Slot]>, reader: &FeatureReader, seed: u64) -> Self {
+    pub fn new(slots: &Arc<[Slot]>, reader: &FeatureReader, kinds: usize, seed: u64) -> Self {
         let fixed = [DUE, AGAIN, AT_SOURCE, AT_TARGET, WAITER, MOVER, VARIANT, PICKS];
         Self {
             random: Rng::with_seed(seed),
+            kinds: kinds as u32,
             open: (0..slots.len()).filter(|&slot| slots[slot].starts.len() > 1).collect(),
             slots: Arc::clone(slots),
             features: fixed.into_iter().chain(reader.variables()).collect(),
@@ -62,23 +75,24 @@ impl Mutator {
         self.random.u8(..100) < percent
     }
 
-    /// A strategy to start a climb from, with a random opening. Its rules only break ties.
+    /// A strategy to start a climb from, with a random opening. Its rules break ties, and delay a few
+    /// kinds of move.
     pub fn fresh(&mut self, start: &State) -> Strategy {
         let (mut start, mut rules) = (start.clone(), Vec::new());
         for nth in 0..self.open.len() {
             self.redraw(&mut start, self.open[nth]);
         }
         self.mend(&mut start);
-        for stage in [Stage::LeadIn, Stage::Wait] {
-            let (features, mask) = (STAGE.of(stage as usize), STAGE.mask());
-            let any = PriorityRule { kind: None, features, mask, bonus: 0, tie_break: None };
-            if self.chance(50) {
-                rules.push(PriorityRule { tie_break: self.random.choice(TIE_BREAKS), ..any });
-            }
-            if self.chance(25) {
-                let (features, mask) = (features | AGAIN.mask(), mask | AGAIN.mask());
-                rules.push(PriorityRule { features, mask, bonus: UNIT / 8, ..any });
-            }
+        let any =
+            PriorityRule { kind: None, features: 0, mask: BEFORE_TAIL, bonus: 0, tie_break: None };
+        rules.push(PriorityRule { tie_break: self.random.choice(TIE_BREAKS), ..any });
+        if self.chance(25) {
+            let (features, mask) = (AGAIN.mask(), BEFORE_TAIL | AGAIN.mask());
+            rules.push(PriorityRule { features, mask, bonus: UNIT / 8, ..any });
+        }
+        while self.chance(ANOTHER_DELAY) {
+            let (kind, mask) = (self.random.choice(0..self.kinds), BEFORE_TAIL | NAMED.mask());
+            rules.push(PriorityRule { kind, mask, bonus: -self.random.i64(1..UNIT), ..any });
         }
         let skips = if self.chance(25) { self.random.usize(..=MOST_SKIPS) } else { 0 };
         Strategy { opening: Opening { start, skips }, rules }
@@ -138,7 +152,15 @@ impl Mutator {
         }
     }
 
-    /// Each stage has its share of the changes, however many decisions it takes.
+    /// The mask of a feature in which some moves of the subject's kind differ from it, if one is soon drawn.
+    fn varying_feature(&mut self, subject: &ScoredMove, log: &Log) -> u64 {
+        let (before, after) = log.candidates.split_at(self.random.usize(..log.candidates.len()));
+        let sample = after.iter().chain(before).take(SAMPLE).filter(|x| x.kind == subject.kind);
+        let varying = sample.fold(0, |bits, other| bits | (other.features ^ subject.features));
+        (0..self.features.len()).map(|_| self.feature()).find(|x| x & varying != 0).unwrap_or(0)
+    }
+
+    /// Each stage has its share of the changes, however many decisions it takes, and so has each kind of move.
     fn choice_point<'a>(&mut self, log: &'a Log) -> Option<&'a ChoicePoint> {
         let stage = match self.random.u8(..16) {
             0..5 => Stage::LeadIn,
@@ -149,7 +171,10 @@ impl Mutator {
         let own = &all[all.partition_point(|x| x.stage < stage)..];
         let own = &own[..own.partition_point(|x| x.stage == stage)];
         let from = if own.is_empty() { all } else { own };
-        Some(&from[self.random.choice(0..from.len())?])
+        let (before, after) = from.split_at(self.random.choice(0..from.len())?);
+        let kind = self.chance(BY_KIND).then(|| self.random.u32(..self.kinds));
+        let takes_kind = |point: &&ChoicePoint| Some(log.candidates[point.taken].kind) == kind;
+        kind.and_then(|_| after.iter().chain(before).find(takes_kind)).or(after.first())
     }
 
     /// A rule under which this decision would have gone another way.
@@ -166,7 +191,7 @@ impl Mutator {
         let mut rule = PriorityRule {
             kind: Some(subject.kind),
             features: subject.features,
-            mask: STAGE.mask() | NAMED.mask(),
+            mask: NAMED.mask() | if self.chance(BOTH_STAGES) { BEFORE_TAIL } else { STAGE.mask() },
             bonus,
             tie_break: None,
         };
@@ -175,6 +200,8 @@ impl Mutator {
         } else if self.chance(TIE_BREAK) {
             rule.tie_break = self.random.choice(TIE_BREAKS);
             rule.bonus = if self.chance(50) { 0 } else { bonus };
+        } else if self.chance(ONE_FEATURE) {
+            rule.mask |= self.varying_feature(&subject, log);
         } else {
             while self.chance(ANOTHER_FEATURE) {
                 rule.mask |= self.feature();

@@ -6,14 +6,16 @@
 use super::deadlines::Time;
 use super::player::{Adversary, Player, Stage, Stepped};
 use super::visits::Repeat;
+use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop};
 use crate::logic::shape::Response;
+use crate::machine::problem::Measure;
 use crate::system::State;
 use crate::system::claim::Claim;
 use crate::term::compile::Code;
 
 /// A wait ends once it has come back to old states this many times for each process without a tick.
-const REPEATS_PER_PROCESS: usize = 4;
+const REPEATS_PER_PROCESS: usize = 24;
 /// Far above any wait that can be written out, and far below an overflow.
 const MOST_STALL_STEPS: Time = 1 << 28;
 
@@ -59,6 +61,12 @@ pub fn patience(claim: &Claim) -> Time {
     let processes = claim.system.len();
     let states = claim.system.templates().map(|template| template.states.len()).max();
     (8 * processes * states.unwrap_or(1) + 4 * processes.min(128) * processes) as Time
+}
+
+/// The b that the runs keep. A pump has to keep some b, so where the query leaves it open, a roomy one.
+pub fn b_to_keep(claim: &Claim, measure: Measure, bounds: Bounds) -> Option<Time> {
+    let needs_one = measure == Measure::Pumps && claim.fairness.is_bounded();
+    bounds.b.map(|b| b.0).or(needs_one.then(|| 4 * claim.system.len() as Time + 8))
 }
 
 /// Leaves the run in `player`.

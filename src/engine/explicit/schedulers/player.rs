@@ -14,10 +14,10 @@ use crate::trace::lasso::{Lasso, Step};
 use std::ops::Range;
 use std::sync::Arc;
 
-const WORK_PER_STEP: Work = 170;
+const WORK_PER_STEP: Work = 220;
 const WORK_PER_IDLE_STEP: Work = 60;
-const WORK_PER_CANDIDATE: Work = 40;
-const WORK_PER_PROCESS: Work = 6;
+const WORK_PER_CANDIDATE: Work = 55;
+const WORK_PER_PROCESS: Work = 8;
 /// Work is handed to the budget in portions of this size.
 const WORK_PER_SPEND: Work = 50_000;
 
@@ -81,6 +81,11 @@ pub struct Player {
     visits: Visits,
     /// For each process, the time after it last moved without idling.
     moved: Vec<Time>,
+    /// For each process, whether it has gone round a cycle that nobody else could see. It is taken to be
+    /// busy waiting, and is not picked again until something that it has read changes.
+    is_spinning: Vec<bool>,
+    /// The time after the last step that changed what another process had read.
+    seen: Time,
     picks: Time,
     round: Option<Time>,
     last: Option<Process>,
@@ -106,6 +111,8 @@ impl Player {
             stalls: Stalls::default(),
             visits: Visits::default(),
             moved: vec![0; claim.system.len()],
+            is_spinning: vec![false; claim.system.len()],
+            seen: 0,
             picks: 0,
             round: None,
             last: None,
@@ -129,6 +136,8 @@ impl Player {
         (self.stage, self.began) = (stage, self.deadlines.now);
         (self.picks, self.ticks, self.round) = (0, 0, None);
         self.visits.clear();
+        self.is_spinning.fill(false);
+        self.seen = self.began;
     }
 
     /// Notes the present state, and looks at the cycles of this stage that end in it.
@@ -190,7 +199,8 @@ impl Player {
         if self.cursor.is_faulty() {
             return Ok(Stepped::Doomed);
         }
-        let is_forced = self.list_candidates(self.starved(repeat));
+        let starved = self.leave_cycle(repeat);
+        let is_forced = self.list_candidates(starved);
         let (candidates, processes) = (self.candidates.len() as Work, self.moved.len() as Work);
         let work = WORK_PER_STEP + WORK_PER_CANDIDATE * candidates + WORK_PER_PROCESS * processes;
         self.spend(work, budget)?;
@@ -234,6 +244,9 @@ impl Player {
         self.steps.push(step);
         self.ticks += Time::from(facts.ticks);
         self.cursor.take(step);
+        for &process in self.cursor.touched.iter().filter(|&&x| Some(x) != facts.mover.starter()) {
+            (self.is_spinning[process], self.seen) = (false, self.deadlines.now + 1);
+        }
         self.deadlines.advance(facts.credited, &self.cursor)
     }
 
@@ -243,12 +256,24 @@ impl Player {
         self.cursor.facts[step as usize].credited.is_some_and(is_urgent)
     }
 
-    /// Who gets a turn so that the run leaves a cycle. In the lead-in that is whoever has idled longest.
-    /// In the wait it is someone who made no progress in the cycle, unless b will see to that.
-    fn starved(&self, repeat: Repeat) -> Option<Process> {
+    /// Sees to it that the run does not stay in a cycle for nothing. Those who spin are set aside. If the
+    /// cycle is more than that, gives a process that gets a turn: in the lead-in whoever has idled longest,
+    /// and in the wait someone who made no progress in the cycle, unless b will see to that.
+    fn leave_cycle(&mut self, repeat: Repeat) -> Option<Process> {
         let (Repeat::Useless(start) | Repeat::Pump(start) | Repeat::Loop(start)) = repeat else {
             return None;
         };
+        if self.stage == Stage::Tail || (self.stage == Stage::Wait && self.has_stalls()) {
+            return None;
+        } else if self.seen <= start && self.deadlines.urgent_since().is_none() {
+            for &step in &self.steps[start as usize..] {
+                let facts = &self.cursor.facts[step as usize];
+                if let Some(process) = facts.mover.starter() {
+                    self.is_spinning[process] |= !facts.is_idle || self.deadlines.b.is_none();
+                }
+            }
+            return None;
+        }
         let enabled = self.cursor.enabled.iter().zip(0..).filter(|x| !x.0.moves.is_empty());
         match self.stage {
             Stage::LeadIn => {
@@ -282,7 +307,13 @@ impl Player {
                 Stage::Wait => !self.has_stalls(),
                 Stage::Tail => true,
             };
-            found.extend(all.filter(|step| idling_matters || !is_idle(step)));
+            let all = all.filter(|step| idling_matters || !is_idle(step));
+            let starter = |step: &MoveId| self.cursor.facts[*step as usize].mover.starter();
+            found.extend(all.clone().filter(|x| starter(x).is_none_or(|x| !self.is_spinning[x])));
+            if found.is_empty() {
+                found.extend(all);
+                self.is_spinning.fill(false);
+            }
         }
         self.candidates = found;
         is_forced

@@ -93,6 +93,7 @@ fn plain_priority(features: u64, is_idle: bool, moment: &Moment) -> i64 {
         Stage::Tail => 0,
         _ if is_idle && moment.is_forced => 8 * UNIT,
         _ if is_idle => -8 * UNIT,
+        Stage::Wait if moment.round.is_none() => -4 * UNIT * has(NAMED.mask()),
         _ => UNIT * has(DUE.mask()) - UNIT / 4 * has(NAMED.mask()),
     }
 }

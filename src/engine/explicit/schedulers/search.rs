@@ -5,10 +5,9 @@ use super::climb::{Climb, Runner};
 use super::deadlines::Time;
 use super::features::FeatureReader;
 use super::mutate::Mutator;
-use super::play::{Padding, Score, Terms, patience};
+use super::play::{Padding, Score, Terms, b_to_keep, patience};
 use super::player::Player;
 use super::rules::Priorities;
-use crate::base::bounds::Bounds;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::{Query, Refuter, Setup};
 use crate::machine::problem::{Measure, Problem};
@@ -68,12 +67,6 @@ fn no_run() -> Stop {
     Stop::GaveUp("the search without SAT found no answer".to_owned())
 }
 
-/// The b that the runs keep. A pump has to keep some b, so where the query leaves it open, a roomy one.
-pub fn b_to_keep(claim: &Claim, measure: Measure, bounds: Bounds) -> Option<Time> {
-    let needs_one = measure == Measure::Pumps && claim.fairness.is_bounded();
-    bounds.b.map(|b| b.0).or(needs_one.then(|| 4 * claim.system.len() as Time + 8))
-}
-
 /// Whether earliest-deadline-first can take each prefix on to a run that counts, faults aside.
 fn is_never_doomed(claim: &Claim, b: Option<Time>) -> bool {
     claim.fairness.admits_deadlock() && b.is_none_or(|b| b as usize + 1 >= claim.system.len())
@@ -123,7 +116,11 @@ impl Climbs {
                 tail: TAIL * patience,
                 closes_from: Score::Unbounded,
             };
-            all.push(Climb::new(terms, Mutator::new(slots, &reader, seed), start.clone()));
+            all.push(Climb::new(
+                terms,
+                Mutator::new(slots, &reader, player.cursor.kinds, seed),
+                start.clone(),
+            ));
         }
         Ok(Self {
             runner: Runner { priorities: Priorities::new(reader, player.cursor.kinds), player },
