@@ -18,6 +18,9 @@ mod mutate;
 mod rules;
 pub mod search;
 
+// Shortening a run by playing it again with moves left out.
+pub mod script;
+
 // Simulation.
 pub mod guide;
 pub mod policy;
