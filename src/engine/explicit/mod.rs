@@ -14,6 +14,7 @@ mod schedulers;
 
 pub use invariant::Reachability;
 pub use product::graph::{GraphSearch, OrElseGraph};
+pub use schedulers::script;
 pub use schedulers::search::SchedulerSearch;
 pub use schedulers::simulation::Simulation;
 pub use store::shared::Shared;
