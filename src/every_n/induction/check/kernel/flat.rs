@@ -10,6 +10,8 @@ use std::rc::Rc;
 
 /// A quantifier over at most this many numbers is written out.
 const FEW_MEMBERS: usize = 8;
+/// Nor is one written out inside this many others that are, which would take exponential room.
+const DEEPEST_WRITTEN_OUT: usize = 3;
 
 pub type QuantifierId = usize;
 
@@ -87,6 +89,8 @@ pub struct Flattener<'a> {
     quantifiers: &'a mut Quantifiers,
     transition: Option<&'a Transition>,
     scopes: Vec<Scope>,
+    /// How many quantifiers around this place are being written out.
+    written_out: usize,
     /// Whether it has met a name that nothing binds, or `Next` without a transition.
     pub is_malformed: bool,
 }
@@ -102,7 +106,7 @@ impl<'a> Flattener<'a> {
         let parameters = parameters.zip((0..).map(Flat::Parameter));
         let names = parameters.chain(slots.into_iter().zip((0..).map(Flat::Slot))).collect();
         let scopes = vec![Scope { names, ..Scope::default() }];
-        Self { quantifiers, transition, scopes, is_malformed: false }
+        Self { quantifiers, transition, scopes, written_out: 0, is_malformed: false }
     }
 
     /// A formula without free slots as a quantifier, which may bind nothing.
@@ -181,8 +185,10 @@ impl<'a> Flattener<'a> {
             Formula::And(parts) => Flat::And(parts.iter().map(|x| self.formula(x)).collect()),
             Formula::Or(parts) => Flat::Or(parts.iter().map(|x| self.formula(x)).collect()),
             Formula::All(name, range, body) => match few_members(*range) {
-                Some(members) => Flat::And(members.map(|x| self.with(*name, x, body)).collect()),
-                None => {
+                Some(members) if self.written_out < DEEPEST_WRITTEN_OUT => {
+                    Flat::And(members.map(|x| self.with(*name, x, body)).collect())
+                }
+                _ => {
                     let (id, arguments) = self.quantifier(&[(*name, *range)], body);
                     Flat::All(id, arguments)
                 }
@@ -194,7 +200,9 @@ impl<'a> Flattener<'a> {
     fn with(&mut self, name: Name, number: i64, body: &Formula) -> Flat {
         let innermost = self.scopes.len() - 1;
         self.scopes[innermost].names.push((name, Flat::Number(number)));
+        self.written_out += 1;
         let flat = self.formula(body);
+        self.written_out -= 1;
         self.scopes[innermost].names.pop();
         flat
     }

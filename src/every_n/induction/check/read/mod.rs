@@ -19,6 +19,9 @@ use itertools::Itertools;
 use std::fmt;
 use std::sync::Arc;
 
+/// Some of the work on a problem grows with the cube of its transitions, and none of that is counted.
+const MOST_ITEMS: usize = 300;
+
 /// Why a spec or a property is not within the method.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outside {
@@ -52,6 +55,9 @@ pub fn read(model: &Arc<Model>, least_n: usize) -> Result<TransitionSystem, Outs
     }
     if model.fixed_size().is_some() {
         return Err(Outside::because("no template has the size n"));
+    }
+    if model.transitions().count().max(model.variables.len()) > MOST_ITEMS {
+        return Err(Outside::because("the spec has more than 300 transitions or variables"));
     }
     let mut system = TransitionSystem {
         model: Arc::clone(model),

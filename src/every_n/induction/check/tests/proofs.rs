@@ -153,3 +153,10 @@ fn the_check_stops_when_its_work_is_spent() {
     assert!(matches!(check(Budget::ample().limited(10_000)), Err(Stop::Work)));
     assert!(matches!(check(Budget::ample()), Ok(Ok(_))));
 }
+
+#[test]
+fn the_last_transition_is_checked_too() {
+    let text = "process P[n] { initial a  a -> a  a -> b when n == 50 }
+                property p: G none {b}  property lemma: G none {b}";
+    assert!(matches!(prove(text, SatSolver::Auto), Err(Obligation::Kept { transition: 1, .. })));
+}

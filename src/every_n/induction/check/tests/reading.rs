@@ -164,3 +164,10 @@ fn nesting_that_would_take_exponential_room_is_refused() {
     let spec = parse(&format!("process P[n] {{ initial a  a -> a when {deep} == 1 }}"));
     assert!(read(&spec.model, 1).unwrap_err().why.contains("too large"));
 }
+
+#[test]
+fn a_spec_of_very_many_transitions_is_refused() {
+    let chain = (0..400).map(|state| format!("s{state} -> s{}", state + 1)).join("\n");
+    let spec = parse(&format!("process P[n] {{ initial s0\n{chain} }}"));
+    assert!(read(&spec.model, 1).unwrap_err().why.contains("more than 300"));
+}

@@ -82,6 +82,13 @@ fn quantifiers_keep_to_their_ranges_and_their_arguments() {
 }
 
 #[test]
+fn nested_quantifiers_over_few_numbers_are_not_all_written_out() {
+    let nest =
+        |body: &str| (0..12).fold(body.to_owned(), |x, j| format!("all {{j{j} in 0..3: {x}}}"));
+    judge(&[(&nest("j0 <= 3"), &nest("j0 <= 2"))]);
+}
+
+#[test]
 fn the_facts_about_finite_sets_say_no_more_than_is_true() {
     judge(&[
         (
