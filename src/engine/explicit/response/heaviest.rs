@@ -4,6 +4,7 @@
 use super::letters::responses;
 use super::pass::{Pass, Position, Scale, Weight};
 use super::rounds::{MOST_CONSTRAINTS, Rounds};
+use super::witness::lost;
 use super::{ENDLESS, is_response};
 use crate::abstraction::Abstraction;
 use crate::abstraction::reduce::Reduced;
@@ -207,9 +208,9 @@ impl Engine for Heaviest {
                     || (k == *least_k && answer.has_one_more(&question.scale, &graph, budget)?)
             }
         };
-        match plan.as_ref().filter(|_| is_broken) {
-            Some(plan) => run(reduced, &graph, plan, query).map(Outcome::Found),
-            None => Ok(Outcome::Safe),
+        if !is_broken {
+            return Ok(Outcome::Safe);
         }
+        run(reduced, &graph, plan.as_ref().ok_or_else(lost)?, query).map(Outcome::Found)
     }
 }

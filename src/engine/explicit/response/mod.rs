@@ -105,7 +105,10 @@ impl Engine for Longest {
         if self.worst.is_none() {
             (self.worst, self.search) = (Some(self.measure(query)?), None);
         }
-        let worst = self.worst.as_ref().filter(|worst| query.bounds.k.0 < worst.least_k);
-        Ok(worst.and_then(|worst| worst.run.clone()).map_or(Outcome::Safe, Outcome::Found))
+        let worst = self.worst.as_ref().ok_or_else(witness::lost)?;
+        if query.bounds.k.0 >= worst.least_k {
+            return Ok(Outcome::Safe);
+        }
+        worst.run.clone().map(Outcome::Found).ok_or_else(witness::lost)
     }
 }
