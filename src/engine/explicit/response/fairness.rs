@@ -95,17 +95,22 @@ impl<'a> Fairness<'a> {
     }
 
     /// Bars the states from which no fair cycle can be reached. The others stay unseen.
-    pub fn bar_doomed(&self, search: &mut Tarjan, marks: &mut [Mark]) -> Result<(), Stop> {
+    pub fn bar_doomed(&self, marks: &mut [Mark]) -> Result<(), Stop> {
         let roots = 0..marks.len() as u32;
-        search.run((self.graph, self.ticks, marks), roots, self.budget, |component| {
-            let goes_on = component.height.is_some()
-                || component.has_cycle
-                    && match self.glance(component) {
-                        Glance::Unclear => self.tour(component, self.fair())?.is_some(),
-                        glance => glance == Glance::Fair,
-                    };
-            Ok(Some(if goes_on { Mark::of(0) } else { Mark::BARRED }))
-        })?;
+        Tarjan::default().run(
+            (self.graph, self.ticks, marks),
+            roots,
+            self.budget,
+            |component| {
+                let goes_on = component.height.is_some()
+                    || component.has_cycle
+                        && match self.glance(component) {
+                            Glance::Unclear => self.tour(component, self.fair())?.is_some(),
+                            glance => glance == Glance::Fair,
+                        };
+                Ok(Some(if goes_on { Mark::of(0) } else { Mark::BARRED }))
+            },
+        )?;
         marks.iter_mut().filter(|mark| **mark != Mark::BARRED).for_each(|x| *x = Mark::UNSEEN);
         Ok(())
     }

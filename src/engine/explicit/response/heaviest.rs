@@ -2,7 +2,7 @@
 //! which all choices of indices share.
 
 use super::letters::responses;
-use super::pass::{Pass, Position, Scale, Weight};
+use super::pass::{Pass, Scale, Weight};
 use super::rounds::{MOST_CONSTRAINTS, Rounds};
 use super::witness::lost;
 use super::{ENDLESS, is_response};
@@ -11,7 +11,6 @@ use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::base::locks::lock;
-use crate::base::tuning::SHORTEST_TURN;
 use crate::engine::explicit::close::extend;
 use crate::engine::explicit::store::rules::alphabet;
 use crate::engine::explicit::store::shared::{CompleteGraph, JointGraph};
@@ -25,7 +24,7 @@ use crate::machine::{ConstraintId, Machine};
 use crate::term::Term;
 use crate::trace::lasso::Lasso;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, OnceLock, TryLockError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 struct Answer {
     weight: Weight,
@@ -37,8 +36,6 @@ struct Question {
     formula: Vec<NnfNode<Term>>,
     scale: Scale,
     answer: OnceLock<Answer>,
-    /// Held by the search that makes the pass.
-    turn: Mutex<Position>,
 }
 
 /// The passes over one graph. The search for pumps asks what the search for a k does.
@@ -100,13 +97,13 @@ impl Question {
         let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
         let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
         known.unwrap_or_else(|| {
-            let (formula, answer, turn) = (formula.clone(), OnceLock::new(), Mutex::default());
-            all.push(Arc::new(Self { formula, scale, answer, turn }));
+            all.push(Arc::new(Self { formula: formula.clone(), scale, answer: OnceLock::new() }));
             Arc::clone(&all[all.len() - 1])
         })
     }
 
-    /// A search that is at the same pass may be paused, so this one gives up its turns and never blocks.
+    /// Makes the pass unless another search has finished it. One that has only begun it may be
+    /// paused for long, so nobody waits for it.
     fn answer(
         &self,
         problem: &Problem,
@@ -114,13 +111,6 @@ impl Question {
         query: &Query,
     ) -> Result<&Answer, Stop> {
         let budget = &query.budget;
-        let mut position = loop {
-            match self.turn.try_lock() {
-                Ok(turn) => break turn,
-                Err(TryLockError::Poisoned(turn)) => break turn.into_inner(),
-                Err(TryLockError::WouldBlock) => budget.spend(SHORTEST_TURN)?,
-            }
-        };
         query.progress.is_near_the_end.store(true, Relaxed);
         if let Some(answer) = self.answer.get() {
             return Ok(answer);
@@ -129,7 +119,7 @@ impl Question {
             problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
         let (scale, conditions) = (&self.scale, &alphabet(problem)?);
         let pass = Pass { graph, scale, conditions, is_lenient, budget };
-        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?, &mut position)?;
+        let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
         Ok(self.answer.get_or_init(|| Answer { weight, has_one_more: OnceLock::new() }))
     }
 }

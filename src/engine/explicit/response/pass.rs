@@ -11,7 +11,6 @@ use super::{ENDLESS, witness};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::components::{Mark, Tarjan};
 use crate::engine::explicit::product::cycles::{Goal, Purpose};
-
 use crate::engine::explicit::product::edges::CLOCK_TICKS;
 use crate::engine::explicit::store::shared::CompleteGraph;
 use crate::engine::explicit::store::states::mask;
@@ -44,25 +43,6 @@ pub struct Weight {
     pub close_calls: FxHashMap<u32, Vec<Seen>>,
 }
 
-/// How far a pass has come. It outlasts a query that is called off, since the next one needs it too.
-#[derive(Default)]
-pub struct Position {
-    /// Of the responses that are done.
-    weight: Weight,
-    done: usize,
-    current: Option<Marking>,
-}
-
-/// The work on one response.
-struct Marking {
-    marks: Vec<Mark>,
-    /// `None` once the doomed states are barred.
-    doomed: Option<Tarjan>,
-    triggers: Option<Vec<u32>>,
-    heights: Tarjan,
-    rounds: Option<Rounds>,
-}
-
 pub struct Pass<'a> {
     pub graph: &'a CompleteGraph,
     pub scale: &'a Scale,
@@ -73,50 +53,44 @@ pub struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    pub fn weigh(&self, responses: &[Response], at: &mut Position) -> Result<Weight, Stop> {
-        let (states, scale) = (&self.graph.states, self.scale);
-        while let Some(response) = responses.get(at.done).filter(|_| at.weight.least_k != ENDLESS) {
-            let marking = at.current.get_or_insert_with(|| Marking {
-                marks: vec![Mark::UNSEEN; states.len()],
-                doomed: (!self.is_lenient || self.graph.has_fault).then(Tarjan::default),
-                triggers: None,
-                heights: Tarjan::default(),
-                rounds: scale.constraints.as_ref().map(|x| Rounds::new(states, x, &scale.ticks)),
-            });
-            self.add(response, marking, &mut at.weight)?;
-            (at.done, at.current) = (at.done + 1, None);
+    pub fn weigh(&self, responses: &[Response]) -> Result<Weight, Stop> {
+        let mut weight = Weight::default();
+        for response in responses {
+            self.add(response, &mut weight)?;
+            if weight.least_k == ENDLESS {
+                break;
+            }
         }
-        Ok(std::mem::take(&mut at.weight))
+        Ok(weight)
     }
 
-    fn add(&self, response: &Response, at: &mut Marking, weight: &mut Weight) -> Result<(), Stop> {
-        let (states, marks, rounds) = (&self.graph.states, &mut at.marks[..], &mut at.rounds);
-        let fairness = Fairness::new(states, &self.scale.ticks, self.budget);
-        if let Some(search) = &mut at.doomed {
-            fairness.bar_doomed(search, marks)?;
-            at.doomed = None;
+    /// Raises `weight` to that of one more response.
+    fn add(&self, response: &Response, weight: &mut Weight) -> Result<(), Stop> {
+        let (states, Scale { ticks, constraints }) = (&self.graph.states, self.scale);
+        let fairness = Fairness::new(states, ticks, self.budget);
+        let marks = &mut vec![Mark::UNSEEN; states.len()][..];
+        if !self.is_lenient || self.graph.has_fault {
+            fairness.bar_doomed(marks)?;
         }
-        let triggers = match &mut at.triggers {
-            Some(triggers) => triggers,
-            unset => unset.insert(self.mark_answered(response, marks)?),
-        };
+        let triggers = &self.mark_answered(response, marks)?;
+        let rounds = &mut constraints.as_ref().map(|awaited| Rounds::new(states, awaited, ticks));
         let mut endless = None;
-        let (roots, graph) =
-            (triggers.iter().copied(), (states, &self.scale.ticks[..], &mut *marks));
-        let root = at.heights.run(graph, roots, self.budget, |component| {
-            let value = match rounds {
-                Some(rounds) => rounds.label(states, component),
-                None => (!component.has_tick).then(|| component.height.unwrap_or(0)),
-            };
-            if let Some(tour) = fairness.fair_cycle(component)? {
-                endless = Some((Purpose::Loop, tour));
-                return Ok(None);
-            } else if value.is_none() {
-                let tour = fairness.tour(component, self.pump())?.ok_or_else(witness::lost)?;
-                endless = Some((Purpose::Pump, tour));
-            }
-            Ok(value.map(Mark::of))
-        })?;
+        let roots = triggers.iter().copied();
+        let root =
+            Tarjan::default().run((states, ticks, marks), roots, self.budget, |component| {
+                let value = match rounds {
+                    Some(rounds) => rounds.label(states, component),
+                    None => (!component.has_tick).then(|| component.height.unwrap_or(0)),
+                };
+                if let Some(tour) = fairness.fair_cycle(component)? {
+                    endless = Some((Purpose::Loop, tour));
+                    return Ok(None);
+                } else if value.is_none() {
+                    let tour = fairness.tour(component, self.pump())?.ok_or_else(witness::lost)?;
+                    endless = Some((Purpose::Pump, tour));
+                }
+                Ok(value.map(Mark::of))
+            })?;
         match (root.zip(endless), rounds) {
             (Some((root, (purpose, tour))), _) => {
                 let plan = Some(self.endless_plan(marks, root, purpose, tour)?);
