@@ -10,11 +10,14 @@ use crate::trace::lasso::{Lasso, Step};
 use rustc_hash::FxHashMap;
 
 const WORK_PER_STEP: Work = 400;
+const STEPS_PER_CHECK: usize = 16;
 
 pub enum Segment {
     /// With whether a round ends if it can.
     Step(Link, bool),
     Pump(Vec<Segment>),
+    /// This many steps round a cycle, after which the real state is back. The clocks stand still.
+    Laps(Vec<Link>, usize),
 }
 
 pub struct Plan {
@@ -117,7 +120,7 @@ impl<'a> Unfolding<'a> {
         (real, clocks)
     }
 
-    fn take(&mut self, link: Link, ends_round: bool) {
+    fn take(&mut self, link: Link, ends_round: bool) -> Result<(), Stop> {
         let (kind, members) = (self.space.kind(link), self.space.members());
         let real = |constraint| {
             members.binary_search(&constraint).map_or(constraint, |place| members[self.who[place]])
@@ -132,16 +135,30 @@ impl<'a> Unfolding<'a> {
             waits.rename(&self.clocks.clone(), &mut self.clocks, (self.space, link), swap);
         }
         self.at = link.to;
+        match self.lasso.len() % STEPS_PER_CHECK {
+            1 => self.budget.spend(WORK_PER_STEP * STEPS_PER_CHECK as Work),
+            _ => Ok(()),
+        }
     }
 
     fn unfold(&mut self, parts: &[Segment]) -> Result<(), Stop> {
-        self.budget.spend(WORK_PER_STEP * parts.len() as Work)?;
-        if Lasso::is_too_long(self.lasso.len() + parts.len(), self.space.machine().slots.len()) {
+        let steps = |part: &Segment| if let Segment::Laps(_, steps) = part { *steps } else { 1 };
+        let steps = self.lasso.len() + parts.iter().map(steps).sum::<usize>();
+        if Lasso::is_too_long(steps, self.space.machine().slots.len()) {
             return Err(too_long());
         }
         for part in parts {
             match part {
-                Segment::Step(link, ends_round) => self.take(*link, *ends_round),
+                Segment::Step(link, ends_round) => self.take(*link, *ends_round)?,
+                Segment::Laps(cycle, steps) => {
+                    let (who, waits) = (self.who.clone(), self.waits.take());
+                    cycle
+                        .iter()
+                        .cycle()
+                        .take(*steps)
+                        .try_for_each(|&link| self.take(link, false))?;
+                    (self.who, self.waits) = (who, waits);
+                }
                 Segment::Pump(cycle) => {
                     // The steps after a pump count on finding each member where it was, unless it has a clock.
                     let places = |unfolding: &Self| {

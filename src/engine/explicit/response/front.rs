@@ -1,173 +1,164 @@
-//! Spreads through a space, keeping for each state only the ways to reach it that no other outdoes.
-//!
-//! One way outdoes another if nobody has waited longer in it, and it has gone unanswered for no
-//! fewer ticks. It can then follow the other step by step. After the trigger, a way outdoes another in
-//! rounds if it has ended more, or as many and has seen each constraint that the other has: it ends each
-//! later round no later. Before the trigger an early end is no gain, so there the same constraints must
-//! have progressed in both.
+//! A label-correcting search with a Pareto front for each state: of the paths to a state, only those
+//! whose label no other dominates are continued.
 
-use super::packed::{PackedWaits, WaitTables, are_at_most};
-use crate::base::budget::Work;
-use crate::engine::explicit::store::space::Space;
+use super::graph::{Step, WaitGraph};
+use crate::base::budget::{Stop, Work};
+use crate::engine::Query;
 use crate::engine::explicit::store::states::Link;
 use std::collections::VecDeque;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub const NOWHERE: u32 = u32::MAX;
 const WORK_PER_LINK: Work = 60;
-const WORK_PER_OFFER: Work = 50;
-const WORK_PER_RIVAL: Work = 3;
+const WORK_PER_OFFER: Work = 20;
+/// A comparison with a rival takes a unit of work for this many bytes of it.
+const BYTES_PER_WORK: Work = 12;
+const WORK_PER_CHECK: Work = 100_000;
+/// The search may take one part in this many of the memory.
+const SHARE_OF_MEMORY: u64 = 4;
 
-/// What the length of a way counts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Unit {
-    Steps,
-    Ticks,
-    Rounds,
+/// What a search remembers of a path, and how it compares two paths to one state.
+pub trait Labelling {
+    type Label: Copy;
+
+    /// The label after one more step; `None` if that step breaks the fairness bound.
+    fn after(&self, label: &Self::Label, step: &Step) -> Option<Self::Label>;
+
+    /// Whether whatever can follow `other` can follow `one` too, and gives no shorter a wait.
+    fn dominates(&self, one: &Self::Label, other: &Self::Label) -> bool;
 }
 
-/// A way to reach a state.
+/// A path, as its label, its last link, and the position in the log of the path that it continues.
 #[derive(Clone, Copy)]
-pub struct ParetoLabel {
-    pub waits: PackedWaits,
-    /// The ticks since the trigger.
-    pub elapsed: u32,
-    /// The number of the way that it continues, and the last link.
+pub struct Path<L> {
+    pub label: L,
     pub parent: u32,
     pub link: Link,
 }
 
-impl ParetoLabel {
-    pub fn start(state: u32) -> Self {
-        Self { waits: 0, elapsed: 0, parent: NOWHERE, link: Link { to: state, kind: NOWHERE } }
+impl<L> Path<L> {
+    /// A path without a step. `origin` is its position in the log of an earlier search, if any.
+    pub fn at(state: u32, label: L, origin: u32) -> Self {
+        Self { label, parent: origin, link: Link { to: state, kind: NOWHERE } }
     }
 
-    #[inline]
-    fn outdoes(&self, other: &ParetoLabel, in_rounds: bool, unit: Option<Unit>) -> bool {
-        match unit {
-            _ if !in_rounds => {
-                self.elapsed >= other.elapsed && are_at_most(self.waits, other.waits)
-            }
-            None => self.waits == other.waits,
-            Some(_) => (self.elapsed, self.waits & other.waits) >= (other.elapsed, other.waits),
-        }
+    pub fn is_empty(&self) -> bool {
+        self.link.kind == NOWHERE
+    }
+
+    pub fn state(&self) -> u32 {
+        self.link.to
     }
 }
 
-#[derive(Clone, Default)]
-struct Rivals {
-    ways: Vec<ParetoLabel>,
+/// The prefixes of a logged path, from the empty one to the path itself.
+pub fn prefixes<L>(log: &[Path<L>], at: usize) -> Vec<&Path<L>> {
+    let shorter = |path: &&Path<L>| (!path.is_empty()).then(|| &log[path.parent as usize]);
+    let mut paths = Vec::from_iter(std::iter::successors(Some(&log[at]), shorter));
+    paths.reverse();
+    paths
+}
+
+/// The undominated paths to one state.
+struct Rivals<L> {
+    paths: Vec<Path<L>>,
     /// How many of the first ones have been continued.
     done: usize,
 }
 
-/// The states are served in the order of their rank, and those of one rank in turn.
-pub struct Front {
-    rivals: Vec<Rivals>,
-    queue: VecDeque<u32>,
-    batch: Vec<ParetoLabel>,
-    stored: usize,
-    /// The rivals that were met and are not yet accounted for.
-    met: usize,
-    in_rounds: bool,
-    /// `None` before the trigger.
-    pub unit: Option<Unit>,
+impl<L> Default for Rivals<L> {
+    fn default() -> Self {
+        Self { paths: Vec::new(), done: 0 }
+    }
 }
 
-impl Front {
-    pub fn new(tables: &WaitTables) -> Self {
-        Self {
-            rivals: Vec::new(),
-            queue: VecDeque::new(),
-            batch: Vec::new(),
-            stored: 0,
-            met: 0,
-            in_rounds: tables.counts_rounds(),
-            unit: None,
-        }
+pub struct Front<'a, R: Labelling> {
+    labelling: &'a R,
+    rivals: Vec<Rivals<R::Label>>,
+    /// The states that have paths to continue.
+    pub queue: VecDeque<u32>,
+    /// Every path that has been continued.
+    pub log: Vec<Path<R::Label>>,
+    stored: usize,
+    /// The work that the budget has not heard of yet.
+    work: Work,
+}
+
+impl<'a, R: Labelling> Front<'a, R> {
+    pub fn new(labelling: &'a R) -> Self {
+        let (rivals, log) = (Vec::new(), Vec::new());
+        Self { labelling, rivals, queue: VecDeque::new(), log, stored: 0, work: 0 }
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.rivals[..]) + 2 * self.stored * size_of::<ParetoLabel>()
-    }
-
-    /// Tells whether the way is the first at its state that waits to be continued.
-    pub fn offer(&mut self, way: ParetoLabel) -> bool {
-        let state = way.link.to as usize;
+    /// Keeps a path unless it is dominated. Tells whether its state has to be queued: the path is
+    /// kept, and no other there is yet to be continued.
+    pub fn offer(&mut self, path: Path<R::Label>) -> bool {
+        let (state, labelling) = (path.state() as usize, self.labelling);
         if self.rivals.len() <= state {
-            self.rivals.resize(state + 1, Rivals::default());
+            self.rivals.resize_with(state + 1, Rivals::default);
         }
-        let Rivals { ways, done } = &mut self.rivals[state];
-        self.met += ways.len();
-        if ways.iter().rev().any(|other| other.outdoes(&way, self.in_rounds, self.unit)) {
+        let Rivals { paths, done } = &mut self.rivals[state];
+        let size = size_of::<Path<R::Label>>() as Work;
+        self.work += WORK_PER_OFFER + size + size / BYTES_PER_WORK * paths.len() as Work;
+        if paths.iter().rev().any(|other| labelling.dominates(&other.label, &path.label)) {
             return false;
         }
-        let (was_idle, was_done, before, mut at) = (*done == ways.len(), *done, ways.len(), 0);
-        ways.retain(|other| {
-            let stays = !way.outdoes(other, self.in_rounds, self.unit);
-            (*done, at) = (*done - usize::from(!stays && at < was_done), at + 1);
+        let (was_done, before, mut at) = (*done, paths.len(), 0);
+        paths.retain(|other| {
+            let stays = !labelling.dominates(&path.label, &other.label);
+            *done -= usize::from(!stays && at < was_done);
+            at += 1;
             stays
         });
-        ways.push(way);
-        self.stored = self.stored + ways.len() - before;
-        was_idle
+        paths.push(path);
+        self.stored = self.stored + paths.len() - before;
+        was_done == before
     }
 
-    pub fn enqueue(&mut self, state: u32) {
-        self.queue.push_back(state);
+    /// Frees the paths to a state to which no more will come.
+    pub fn forget(&mut self, state: u32) {
+        if let Some(rivals) = self.rivals.get_mut(state as usize) {
+            self.stored -= std::mem::take(rivals).paths.len();
+        }
     }
 
-    pub fn is_idle(&self) -> bool {
-        self.queue.is_empty()
-    }
-
-    /// Gives up the ways to a state.
-    pub fn take(&mut self, state: u32) -> Vec<ParetoLabel> {
-        let ways = self.rivals.get_mut(state as usize).map(std::mem::take).unwrap_or_default().ways;
-        self.stored -= ways.len();
-        ways
-    }
-
-    /// Continues the waiting ways of the next state, and enters them in `log`. `admits` says of each
-    /// next state whether to go there, and if so whether to serve it now. Tells the work.
-    pub fn serve(
-        &mut self,
-        (space, tables): (&mut Space, &mut WaitTables),
-        log: &mut Vec<ParetoLabel>,
-
-        admits: impl Fn(u32) -> Option<bool>,
-    ) -> Work {
-        let Some(state) = self.queue.pop_front() else { return 0 };
-        let Some(rivals) = self.rivals.get_mut(state as usize) else { return 1 };
-        let (mut batch, first) = (std::mem::take(&mut self.batch), log.len() as u32);
-        rivals.ways[rivals.done..].clone_into(&mut batch);
-        rivals.done = rivals.ways.len();
-        log.extend_from_slice(&batch);
-        for at in tables.expand(space, state) {
-            let link = space.link(at);
-            tables.expand(space, link.to);
+    /// Logs the new paths to an expanded state, and continues them along each link. `admits` says
+    /// of each next state whether to go there, and if so whether to queue it.
+    pub fn serve(&mut self, graph: &WaitGraph, state: u32, admits: impl Fn(u32) -> Option<bool>) {
+        let Some(rivals) = self.rivals.get_mut(state as usize) else { return };
+        let first = self.log.len();
+        self.log.extend_from_slice(&rivals.paths[rivals.done..]);
+        rivals.done = rivals.paths.len();
+        for link in graph.space.links_from(state) {
+            self.work += WORK_PER_LINK;
             let Some(is_due) = admits(link.to) else { continue };
-            let (step, ticks) = (tables.step(space, state, link), space.kind(link).ticks);
-            for (way, parent) in batch.iter().zip(first..) {
-                let Some((waits, ends_round)) = step.take(way.waits) else { continue };
-                let counts = self.unit.is_some_and(|unit| match unit {
-                    Unit::Steps => true,
-                    Unit::Ticks => ticks,
-                    Unit::Rounds => ends_round,
-                });
-                if self.offer(ParetoLabel {
-                    waits,
-                    elapsed: way.elapsed + u32::from(counts),
-                    parent,
-                    link,
-                }) && is_due
+            let step = graph.step(state, link);
+            for parent in first..self.log.len() {
+                if let Some(label) = self.labelling.after(&self.log[parent].label, &step)
+                    && self.offer(Path { label, parent: parent as u32, link })
+                    && is_due
                 {
-                    self.enqueue(link.to);
+                    self.queue.push_back(link.to);
                 }
             }
         }
-        self.batch = batch;
-        (WORK_PER_LINK + WORK_PER_OFFER * self.batch.len() as Work)
-            * (space.span(state).len() as Work + 1)
-            + WORK_PER_RIVAL * std::mem::take(&mut self.met) as Work
+    }
+
+    /// Counts this much work besides the search's own, and now and then tells the budget.
+    pub fn spend(&mut self, work: Work, graph: &WaitGraph, query: &Query) -> Result<(), Stop> {
+        self.work += work;
+        if self.work < WORK_PER_CHECK {
+            return Ok(());
+        }
+        query.progress.states.store(self.log.len(), Relaxed);
+        query.budget.spend(std::mem::take(&mut self.work))?;
+        let paths = (self.log.len() + 2 * self.stored) * size_of::<Path<R::Label>>();
+        let bytes = graph.space.bytes() + size_of_val(&self.rivals[..]) + paths;
+        query.budget.reserve(SHARE_OF_MEMORY * bytes as u64)
+    }
+
+    /// The log, once the search is over.
+    pub fn finish(self, query: &Query) -> Result<Vec<Path<R::Label>>, Stop> {
+        query.budget.spend(self.work).map(|()| self.log)
     }
 }

@@ -201,6 +201,9 @@ impl Engine for Heaviest {
         if !is_broken {
             return Ok(Outcome::Safe);
         }
+        if *least_k != ENDLESS {
+            query.progress.least_k.get_or_init(|| *least_k);
+        }
         run(reduced, &graph, plan.as_ref().ok_or_else(lost)?, query).map(Outcome::Found)
     }
 }
