@@ -19,6 +19,8 @@ pub struct Ascent<'a> {
     pumps: SideSearch<'a>,
     bracket: Bracket,
     queries: usize,
+    /// The engine that has proved the upper end of the bracket.
+    engine: &'static str,
 }
 
 impl<'a> Ascent<'a> {
@@ -30,13 +32,24 @@ impl<'a> Ascent<'a> {
         bracket: Bracket,
     ) -> Self {
         let pumps = SideSearch::new(pumps, Bounds::any_k(b));
-        Self { late, pumps, bracket, queries: 0 }
+        Self { late, pumps, bracket, queries: 0, engine: "" }
+    }
+
+    /// Lowers the upper bound to a k that is proved to work. Then there is no pump.
+    pub fn note_proof(&mut self, k: u32, engine: &'static str, known: &mut Unsettled) {
+        (self.bracket.high, self.engine) = (Some(k), engine);
+        known.at_most = (self.late.measure == Measure::Ticks).then_some(PromptBound(k));
+        self.pumps.end();
+    }
+
+    /// Asks about this k next, and then about those near it.
+    pub fn expect(&mut self, k: u32) {
+        self.bracket.expect(k);
     }
 
     /// What holds may still be vacuous. `known` follows the bounds on the least k as they close in.
     pub fn run(mut self, known: &mut Unsettled, cx: &Context) -> Attempt {
         let in_steps = self.late.measure == Measure::Ticks;
-        let mut proof = Proof::default();
         while let Some(k) = self.bracket.next() {
             let reply = self.ask(k, cx);
             if let Some(offered) = self.late.take_offered()
@@ -45,18 +58,9 @@ impl<'a> Ascent<'a> {
                 return Ok(finding);
             }
             match reply.map(|reply| self.pumped(reply)) {
-                Ok(Reply::Safe(engine)) => {
-                    (self.bracket.high, proof.engine) = (Some(k), engine);
-                    known.at_most = in_steps.then_some(PromptBound(k));
-                    self.pumps.end();
-                }
-                Ok(Reply::Found(evidence))
-                    if evidence.measure == Measure::Rounds && evidence.run.least_k().is_some() =>
-                {
-                    self.bracket.low = k + 1;
-                }
+                Ok(Reply::Safe(engine)) => self.note_proof(k, engine, known),
                 Ok(Reply::Found(evidence)) => {
-                    if let Some(finding) = self.raise(evidence, known) {
+                    if let Some(finding) = self.note_run(k, evidence, known) {
                         return Ok(finding);
                     }
                 }
@@ -71,6 +75,7 @@ impl<'a> Ascent<'a> {
                 }
             }
         }
+        let mut proof = Proof { engine: self.engine, ..Proof::default() };
         match self.bracket.high {
             Some(high) if self.bracket.low > high => {
                 Err(Stop::Bug(format!("k = {high} was proved, and a run breaks it")))
@@ -82,6 +87,21 @@ impl<'a> Ascent<'a> {
             Some(least) => Ok(Finding::Holds(Proof { k_factor: Some(least), ..proof })),
             None => self.unless_pumped(Stop::GaveUp(self.topic()), cx),
         }
+    }
+
+    /// Takes a run that breaks k. Gives the violation if it breaks every k.
+    fn note_run(&mut self, k: u32, late: Evidence, known: &mut Unsettled) -> Option<Finding> {
+        let least = late.least_k;
+        if late.measure == Measure::Rounds && late.run.least_k().is_some() {
+            self.bracket.low = least.unwrap_or(0).max(k + 1);
+        } else if let Some(finding) = self.raise(late, known) {
+            return Some(finding);
+        }
+        if let Some(least) = least {
+            // The engine knows the least k of its own choice of indices. A witness may be missing.
+            self.expect(if self.bracket.low < least { least - 1 } else { least });
+        }
+        None
     }
 
     /// Raises the lower bound to what a late run shows. Gives the violation if the run breaks every k.

@@ -28,6 +28,11 @@ impl Bracket {
         Self { guess: Some(guess), ..Self::from(low, 1) }
     }
 
+    /// Has `guess` tested next, and then the numbers close to it.
+    pub fn expect(&mut self, guess: u32) {
+        (self.guess, self.stride) = (Some(guess), 1);
+    }
+
     /// The same, where each number below `low` is known to fail.
     pub fn raised_to(self, low: u32) -> Self {
         Self { low: self.low.max(low), ..self }
