@@ -8,6 +8,7 @@ pub mod choices;
 pub mod context;
 pub mod family;
 pub mod fault;
+pub mod law;
 pub mod nearest;
 pub mod question;
 pub mod shortest;

@@ -7,6 +7,7 @@ use super::choices::Choices;
 use super::context::{Attempt, Context, Finding, Proof, Unsettled};
 use super::family::{Family, Reply};
 use super::fault;
+use super::law::{self, Laws, ProvedLaw};
 use super::question::Request;
 use super::side::SideSearch;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
@@ -17,6 +18,10 @@ use crate::system::System;
 use crate::system::claim::Claim;
 use std::sync::Arc;
 
+/// From this b on, the search for a longest path is first tried alone. The engines that count waits
+/// step by step stand no chance there, and would only take memory.
+const LARGE_B: u32 = 1000;
+
 pub struct Size {
     /// For the first choice of indices.
     claim: Claim,
@@ -24,6 +29,9 @@ pub struct Size {
     rounds: Family,
     pumps: Family,
     runs: Family,
+    laws: Laws,
+    /// A k that is known to work under every b, and the engine that has proved it.
+    proved: Option<(PromptBound, &'static str)>,
     /// Whether it is known that no faulty state can be reached, or that does not matter.
     is_sound: bool,
     /// Whether it is known.
@@ -52,8 +60,15 @@ impl Size {
             runs: Family::new(Arc::new(choices.of_runs()), Measure::Ticks),
             steps: Family::new(Arc::clone(&choices), Measure::Ticks),
             rounds: Family::new(Arc::clone(&choices), Measure::Rounds),
+            proved: None,
+            laws: Laws::new(Arc::clone(&choices)),
             pumps: Family::new(choices, Measure::Pumps),
         })
+    }
+
+    /// Takes a proof from elsewhere: the system has no fault, and this k suffices under every b.
+    pub fn assume_proved(&mut self, k: PromptBound, engine: &'static str) {
+        (self.proved, self.is_sound, self.is_fault_free) = (Some((k, engine)), true, true);
     }
 
     /// Answers a row of the question table. A k factor is at least `least_factor`.
@@ -81,9 +96,65 @@ impl Size {
         }
     }
 
+    /// The same for the size that the user has asked about, whose answer has the law in b too.
+    pub fn answer_with_law(
+        &mut self,
+        b: Option<FairnessBound>,
+        k: Option<PromptBound>,
+        cx: &Context,
+    ) -> Attempt {
+        let mut finding = self.answer(b, k, 1, cx);
+        match (&mut finding, b) {
+            (Ok(Finding::Holds(proof)), None) if proof.k_factor.is_some() => {
+                if let Some((law, is_exact)) = self.law_if_any(cx)?.map(ProvedLaw::stated) {
+                    (proof.k_of_b, proof.k_of_b_is_exact) = (Some(law), is_exact);
+                }
+            }
+            (Err(Stop::GaveUp(_) | Stop::Memory), Some(b)) if k.is_none() && self.is_sound => {
+                let by_law = self.law_if_any(cx)?.and_then(|law| law.at_most(b));
+                self.unsettled.at_most = self.unsettled.at_most.into_iter().chain(by_law).min();
+            }
+            _ => {}
+        }
+        finding
+    }
+
+    /// The law, for an answer that can do without it.
+    fn law_if_any(&mut self, cx: &Context) -> Result<Option<ProvedLaw>, Stop> {
+        self.laws.law(cx).or_else(|stop| stop.unless_bug().map(|_| None))
+    }
+
+    /// The least k as a law in b, if one is proved and the system has no fault.
+    pub fn law(&mut self, cx: &Context) -> Result<Option<ProvedLaw>, Stop> {
+        let Some(law) = self.laws.law(cx)? else { return Ok(None) };
+        match self.rule_out_faults(None, cx) {
+            Ok(()) => Ok(Some(law)),
+            Err(Stop::GaveUp(_)) => cx.budget.check().map(|()| None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// The least k of a property that holds under b, without a witness, and at a cost that does not
+    /// grow with b. `None` leaves the question to [`Size::least`].
+    pub fn least_k_by_law(
+        &mut self,
+        b: FairnessBound,
+        cx: &Context,
+    ) -> Result<Option<PromptBound>, Stop> {
+        let Some(law) = self.law(cx)? else { return Ok(None) };
+        match law.exactly(b) {
+            Some(least) => Ok(Some(least)),
+            None => Ok(self.laws.longest_wait(b, cx)?.map(|wait| wait.least_k())),
+        }
+    }
+
     pub fn at(&mut self, bounds: Bounds, cx: &Context) -> Attempt {
         self.complete(bounds.b, cx, |size| {
-            Ok(match size.steps.decide(bounds, cx, "searching", None)? {
+            let reply = match size.proved.filter(|(k, _)| *k <= bounds.k) {
+                Some((_, engine)) => Reply::Safe(engine),
+                None => size.steps.decide(bounds, cx, "searching", None)?,
+            };
+            Ok(match reply {
                 Reply::Found(evidence) => Finding::Violated(evidence),
                 Reply::Safe(engine) => Finding::Holds(Proof { engine, ..Proof::default() }),
             })
@@ -100,9 +171,37 @@ impl Size {
     ) -> Attempt {
         self.unsettled = Unsettled::default();
         self.complete(b, cx, |size| {
+            if let Some(b) = b.filter(|b| b.0 >= LARGE_B && cx.options.engine.is_complete())
+                && let Some(proof) = size.least_at_large(b, cx)?
+            {
+                return Ok(Finding::Holds(proof));
+            }
             let late = if measure == Measure::Ticks { &mut size.steps } else { &mut size.rounds };
-            Ascent::new(late, &mut size.pumps, b, bracket).run(&mut size.unsettled, cx)
+            let mut ascent = Ascent::new(late, &mut size.pumps, b, bracket);
+            if let Some((k, engine)) = size.proved.filter(|_| measure == Measure::Ticks) {
+                ascent.note_proof(k.0, engine, &mut size.unsettled);
+                ascent.expect(k.0.saturating_sub(1));
+            }
+            ascent.run(&mut size.unsettled, cx)
         })
+    }
+
+    /// The least k of a response in steps. It has no witness if that is too long to write down.
+    fn least_at_large(&mut self, b: FairnessBound, cx: &Context) -> Result<Option<Proof>, Stop> {
+        let Some(wait) = self.laws.longest_wait(b, cx)? else { return Ok(None) };
+        let least_k = Some(wait.least_k());
+        self.unsettled.at_most = least_k.filter(|_| self.is_sound);
+        let witness = self.laws.witness(&wait, &cx.budget)?;
+        Ok(Some(Proof { engine: law::ENGINE, least_k, witness, ..Proof::default() }))
+    }
+
+    /// `undecided` is why the search for a violation has stopped, if it has.
+    fn rule_out_faults(&mut self, undecided: Option<&Stop>, cx: &Context) -> Result<(), Stop> {
+        if !self.is_sound {
+            fault::rule_out_beside(&self.claim.system, undecided, cx)?;
+            (self.is_sound, self.is_fault_free) = (true, true);
+        }
+        Ok(())
     }
 
     /// What `search` finds, unless that is no violation and there is a fault, or no run counts.
@@ -116,16 +215,11 @@ impl Size {
             .claim
             .plainly_vacuous(b)
             .map_or_else(|| search(self), |why| Ok(Finding::Vacuous(why)));
-        if !self.is_sound
-            && !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_) | Stop::Bug(_)))
+        if !matches!(finding, Ok(Finding::Violated(_)) | Err(Stop::Refused(_) | Stop::Bug(_)))
+            && let Err(stop) = self.rule_out_faults(finding.as_ref().err(), cx)
+            && (finding.is_ok() || matches!(stop, Stop::Refused(_) | Stop::Bug(_)))
         {
-            match fault::rule_out_beside(&self.claim.system, finding.as_ref().err(), cx) {
-                Ok(()) => (self.is_sound, self.is_fault_free) = (true, true),
-                Err(stop) if finding.is_ok() || matches!(stop, Stop::Refused(_) | Stop::Bug(_)) => {
-                    return Err(stop);
-                }
-                Err(_) => {}
-            }
+            return Err(stop);
         }
         match finding {
             Ok(Finding::Holds(proof)) if proof.witness.is_none() => {

@@ -15,6 +15,7 @@ mod expressions;
 mod formulas;
 mod input;
 mod language;
+mod laws;
 mod limits;
 mod lowering;
 mod manual;
