@@ -7,6 +7,7 @@ pub mod info;
 pub mod json;
 mod law;
 mod quote;
+pub mod reasons;
 pub mod run;
 mod screen;
 mod starvation;

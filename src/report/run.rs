@@ -12,6 +12,7 @@ use crate::system::Mover;
 use crate::trace::file::Trace;
 use crate::trace::lasso::{Lasso, Run};
 use crate::trace::lines::Lines;
+use crate::trace::narrate::name_for;
 use console::Style;
 use itertools::Itertools;
 
@@ -167,7 +168,8 @@ fn shape(&Exhibit { trace, run, role, .. }: &Exhibit, end: Option<usize>) -> Str
 fn start(run: &Run, detail: Detail) -> Option<String> {
     let (system, state) = (&run.claim.system, &run.lasso.steps[0].state);
     let mut open = system.shown().filter(|&slot| system.variable(slot).0.starts_anywhere());
-    let spell = |slot| format!("{} = {}", run.name_for(None, slot), system.spell_in(state, slot));
+    let spell =
+        |slot| format!("{} = {}", name_for(system, None, slot), system.spell_in(state, slot));
     let values = open.by_ref().take(detail.limit(MOST_INITIAL_VALUES)).map(spell).join(", ");
     let more = match open.count() {
         0 => String::new(),

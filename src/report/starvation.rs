@@ -1,18 +1,15 @@
 //! Who is blocked while a counterexample keeps it waiting, and why, in words.
 
-use super::quote::excerpt;
+use super::reasons::{Reasons, listed};
 use crate::system::Process;
-use crate::term::{SlotId, Term};
-use crate::trace::blocked::Hindrance;
+use crate::trace::blocked::all_hindrances;
 use crate::trace::lasso::Run;
-use crate::trace::reads::deciding;
 use itertools::Itertools;
 use std::cmp::Reverse;
 
 /// How many processes are compared, and how much is told of the one that is blocked most.
 const MOST_CANDIDATES: usize = 16;
 const MOST_HINDRANCES: usize = 2;
-const MOST_FACTS: usize = 3;
 
 /// The steps of a wait, as positions in the lasso.
 pub struct Stretch {
@@ -70,81 +67,11 @@ fn blocked_in(run: &Run, process: Process, at: usize) -> String {
     format!("{} is blocked in {}", run.claim.system.name(process), state_name(run, process, at))
 }
 
-/// The first `most` of some clauses, and how many more there are.
-fn listed(clauses: impl ExactSizeIterator<Item = String>, most: usize, separator: &str) -> String {
-    let more = clauses.len().checked_sub(most).filter(|&more| more > 0);
-    clauses.take(most).chain(more.map(|more| format!("and {more} more"))).join(separator)
-}
-
 fn why(run: &Run, process: Process, at: usize) -> String {
-    let system = &run.claim.system;
-    let clause = |hindrance: &Hindrance| match hindrance {
-        Hindrance::NoToken { holder } => {
-            format!(
-                "it needs the token, which {} holds in {}",
-                system.name(*holder),
-                state_name(run, *holder, at)
-            )
-        }
-        Hindrance::NoReceiver => {
-            let successors = system.graph.as_ref().map_or(&[][..], |x| &x.successors[process]);
-            let places = successors.iter().map(|&to| fact(run, Some(process), to, at));
-            match listed(places, MOST_FACTS, ", ") {
-                places if places.is_empty() => {
-                    "it has no successor to send the token to".to_owned()
-                }
-                places => format!("no successor can receive the token, as {places}"),
-            }
-        }
-        Hindrance::Guard { text, choices, slots } => {
-            let mut clause = format!("its guard `{}` fails", excerpt(text));
-            clause.extend(
-                (!choices.is_empty()).then(|| format!(" for every {}", choices.join(" and "))),
-            );
-            let facts = slots.iter().map(|&slot| fact(run, Some(process), slot, at));
-            clause.extend(
-                (!slots.is_empty()).then(|| format!(", as {}", listed(facts, MOST_FACTS, ", "))),
-            );
-            clause
-        }
-    };
-    match &run.hindrances(process, at)[..] {
+    let history = run.history(at);
+    let reasons = Reasons::brief(history, Some(process));
+    match &all_hindrances(history.system, history.state, process)[..] {
         [] => "it has no step to start there".to_owned(),
-        hindrances => listed(hindrances.iter().map(clause), MOST_HINDRANCES, "; "),
+        all => listed(all.iter().map(|x| reasons.hindrance(x)), MOST_HINDRANCES, "; "),
     }
-}
-
-/// ", as x = 1 (set by P at step 3)", for the variables that decide a condition. The table shows
-/// the processes' states, but a variable only where it is set.
-pub fn because(run: &Run, condition: &Term, at: usize) -> Option<String> {
-    let variables = run.claim.system.variables();
-    let reads = deciding(condition, &run.lasso.steps[at].state).into_iter().map(|read| read.slot);
-    let slots = reads
-        .filter(|slot| variables.contains(slot))
-        .map(|slot| run.claim.system.cell(slot).start)
-        .unique()
-        .collect_vec();
-    let facts = slots.iter().map(|&slot| fact(run, None, slot, at));
-    (!slots.is_empty()).then(|| format!(", as {}", listed(facts, MOST_FACTS, ", ")))
-}
-
-/// What a slot holds at step `at`, and for a variable who put it there.
-fn fact(run: &Run, blocked: Option<Process>, slot: SlotId, at: usize) -> String {
-    let (system, state) = (&run.claim.system, &run.lasso.steps[at].state);
-    if system.processes().contains(&slot) {
-        return format!("{} is in {}", system.name(slot), state_name(run, slot, at));
-    }
-    if let Some(holder) = system.holder(state).filter(|_| system.token == Some(slot)) {
-        return format!("{} has the token", system.name(holder));
-    }
-    let origin =
-        run.last_change(slot, at).map(|step| match &run.lasso.steps[step].mover.processes()[..] {
-            [mover] if Some(*mover) == blocked => format!(" (which it set at step {step})"),
-            movers => format!(
-                " (set by {} at step {step})",
-                movers.iter().map(|&x| system.name(x)).join(" and ")
-            ),
-        });
-    let value = system.spell_in(state, slot);
-    format!("{} = {value}{}", run.name_for(blocked, slot), origin.unwrap_or_default())
 }

@@ -3,7 +3,8 @@
 use super::causes::Causes;
 use super::delay::{delay, late};
 use super::quote::quote;
-use super::starvation::{Starvation, because};
+use super::reasons::Reasons;
+use super::starvation::Starvation;
 use super::ticks::Unit;
 use crate::base::bounds::PromptBound;
 use crate::base::text::count;
@@ -94,7 +95,8 @@ fn broken(run: &Run, blame: &Blame, causes: &mut Causes) -> Story {
         };
     }
     let cause = blame.trigger.map(|x| format!(", although `{}` does", show(run, x)));
-    let values = || because(run, &condition(blame.failed)?, run.position(time));
+    let reasons = Reasons::brief(run.history(run.position(time)), None);
+    let values = || condition(blame.failed).map(|condition| reasons.because(&condition));
     let cause = cause.or_else(values);
     let (shown, cause) = (show(run, blame.failed), cause.unwrap_or_default());
     let notes = match settled.filter(|&settled| settled > time) {

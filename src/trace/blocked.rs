@@ -1,24 +1,48 @@
-//! Why a process is blocked in one step of a run, read off that run alone.
+//! Why a process cannot take a transition in a given state.
 
 use super::lasso::Run;
 use super::reads::deciding;
+use crate::spec::expr::{Choice, Expr};
 use crate::spec::model::{Action, Transition};
 use crate::spec::show::Speller;
-use crate::system::Process;
 use crate::system::ground::{Grounder, World};
-use crate::term::{SlotId, State, Term};
+use crate::system::{Process, State, System};
+use crate::term::SlotId;
 use itertools::Itertools;
+use std::collections::BTreeMap;
 
 /// What keeps a process from taking one of its transitions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Hindrance {
     /// It would send or receive the token, which another process has.
-    NoToken { holder: Process },
+    NoToken {
+        holder: Process,
+    },
+    /// It would receive the token, and has it already.
+    HasToken,
     /// It has the token, and no successor can receive it.
     NoReceiver,
-    /// The part of the guard that fails, the choices for all of which it does, and the slots that
-    /// decide this.
-    Guard { text: String, choices: Vec<String>, slots: Vec<SlotId> },
+    /// A `for` has nothing to choose from.
+    NoChoice(Choice),
+    Guard(FailedTest),
+}
+
+/// One of the parts that `&` joins in a guard: the first that fails, for some values of the choices.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct FailedTest {
+    pub test: Expr,
+    /// The names of the transition's choices.
+    pub names: Vec<String>,
+    /// The values of those choices for which this is the first part to fail; `None` for all values.
+    pub choices: Option<Vec<Vec<i64>>>,
+    /// The states and variables that make it fail.
+    pub slots: Vec<SlotId>,
+}
+
+impl FailedTest {
+    pub fn text(&self, system: &System) -> String {
+        Speller { model: &system.model, bound: self.names.clone() }.show(&self.test)
+    }
 }
 
 impl Run {
@@ -28,68 +52,77 @@ impl Run {
 
     /// Blocked, and not in a final state.
     pub fn is_stalled(&self, process: Process, at: usize) -> bool {
-        self.is_blocked(process, at)
-            && !self.claim.system.is_final(process).holds(&self.lasso.steps[at].state)
+        let state = usize::from(self.lasso.steps[at].state[process]);
+        !self.claim.system.template(process).is_final[state] && self.is_blocked(process, at)
     }
+}
 
-    /// What hinders each transition out of the state in which `process` is blocked at step `at`.
-    /// Those that this process can never take count only if there are no others.
-    pub fn hindrances(&self, process: Process, at: usize) -> Vec<Hindrance> {
-        let (system, state) = (&self.claim.system, &self.lasso.steps[at].state);
-        let mut leaving =
-            system.template(process).outgoing[usize::from(state[process])].clone().collect_vec();
-        let is_possible =
-            |nth: &usize| system.commands[process].iter().any(|x| x.transition == *nth);
-        if leaving.iter().any(is_possible) {
-            leaving.retain(is_possible);
-        }
-        leaving.into_iter().filter_map(|nth| self.hindrance(process, nth, state)).unique().collect()
+/// What hinders each transition out of the state in which `process` is blocked. The transitions
+/// that a constant or the process's number rules out count only if there are no others.
+pub fn all_hindrances(system: &System, state: &State, process: Process) -> Vec<Hindrance> {
+    let mut leaving =
+        system.template(process).outgoing[usize::from(state[process])].clone().collect_vec();
+    let is_possible = |nth: &usize| system.commands[process].iter().any(|x| x.transition == *nth);
+    if leaving.iter().any(is_possible) {
+        leaving.retain(is_possible);
     }
+    let all = leaving.into_iter().flat_map(|nth| hindrances(system, state, process, nth));
+    all.filter(|hindrance| *hindrance != Hindrance::HasToken).unique().collect()
+}
 
-    fn hindrance(&self, process: Process, nth: usize, state: &State) -> Option<Hindrance> {
-        let system = &self.claim.system;
-        let transition = &system.template(process).transitions[nth];
-        let elsewhere = system.holder(state).filter(|&holder| holder != process);
-        match (transition.action, elsewhere) {
-            (Action::Send | Action::Receive, Some(holder)) => Some(Hindrance::NoToken { holder }),
-            (Action::Receive, None) => None,
-            (action, _) => self
-                .failing_guard(process, (nth, transition), state)
-                .or((action == Action::Send).then_some(Hindrance::NoReceiver)),
-        }
+/// What keeps `process` from taking the `nth` transition of its template. The process must be at
+/// the source of that transition, and unable to take it.
+pub fn hindrances(system: &System, state: &State, process: Process, nth: usize) -> Vec<Hindrance> {
+    let transition = &system.template(process).transitions[nth];
+    let elsewhere = system.holder(state).filter(|&holder| holder != process);
+    match (transition.action, elsewhere) {
+        (Action::Send | Action::Receive, Some(holder)) => vec![Hindrance::NoToken { holder }],
+        (Action::Receive, None) => vec![Hindrance::HasToken],
+        (action, _) => match of_guard(system, state, process, transition) {
+            none if none.is_empty() && action == Action::Send => vec![Hindrance::NoReceiver],
+            found => found,
+        },
     }
+}
 
-    fn failing_guard(
-        &self,
-        process: Process,
-        (nth, transition): (usize, &Transition),
-        state: &State,
-    ) -> Option<Hindrance> {
-        let system = &self.claim.system;
-        let (expr, term) = if transition.choices.is_empty() {
-            let world = World::concrete(system);
-            let mut grounder = Grounder::new(system, &world);
-            grounder.mover = Some((process, transition.from));
-            let mut parts = transition.guard.conjuncts().into_iter().map(|x| (x, grounder.term(x)));
-            parts.find(|(_, term)| !term.holds(state))?
-        } else {
-            let commands = system.commands[process].iter().filter(|x| x.transition == nth);
-            let term = Term::or(commands.map(|command| command.guard.clone()));
-            (&transition.guard, Some(term).filter(|term| !term.holds(state))?)
+/// Why the guard fails for every value of the choices, the latest failing part first. It is empty
+/// if the guard passes for one of them.
+pub fn of_guard(
+    system: &System,
+    state: &State,
+    process: Process,
+    transition: &Transition,
+) -> Vec<Hindrance> {
+    let world = World::concrete(system);
+    let mut grounder = Grounder::new(system, &world);
+    grounder.mover = Some((process, transition.from));
+    let values = |choice: &Choice| grounder.members(&choice.domain).map(|x| x.0).collect_vec();
+    let domains = transition.choices.iter().map(values).collect_vec();
+    if let Some(empty) = domains.iter().position(Vec::is_empty) {
+        return vec![Hindrance::NoChoice(transition.choices[empty].clone())];
+    }
+    let tests = transition.guard.conjuncts();
+    let mut failures: BTreeMap<usize, (Vec<Vec<i64>>, Vec<SlotId>)> = BTreeMap::new();
+    for choices in domains.into_iter().multi_cartesian_product() {
+        grounder.bound = choices.clone();
+        let mut terms = tests.iter().map(|test| grounder.term(test)).enumerate();
+        let Some((nth, term)) = terms.find(|(_, term)| !term.holds(state)) else {
+            return Vec::new();
         };
-        let choices = transition.choices.iter().map(|choice| choice.name.clone()).collect_vec();
-        let text = Speller { model: &system.model, bound: choices.clone() }.show(expr);
+        grounder.hazards.clear();
         let reads = deciding(&term, state).into_iter().filter(|read| !read.is_uncounted);
-        let slots = reads
-            .map(|read| system.cell(read.slot).start)
-            .filter(|&slot| slot != process)
-            .unique()
-            .collect();
-        Some(Hindrance::Guard { text, choices, slots })
+        let failure = failures.entry(nth).or_default();
+        failure.0.push(choices);
+        failure.1.extend(reads.map(|read| system.cell(read.slot).start));
     }
-
-    /// The last step before `at` that changes a slot.
-    pub fn last_change(&self, slot: SlotId, at: usize) -> Option<usize> {
-        (0..at).rfind(|&step| self.changes(step, slot))
-    }
+    let is_one_test = failures.len() == 1;
+    let hindrance = |(nth, (choices, slots)): (usize, (Vec<Vec<i64>>, Vec<SlotId>))| {
+        Hindrance::Guard(FailedTest {
+            test: tests[nth].clone(),
+            names: transition.choices.iter().map(|choice| choice.name.clone()).collect(),
+            choices: (!is_one_test).then_some(choices),
+            slots: slots.into_iter().filter(|&slot| slot != process).unique().collect(),
+        })
+    };
+    failures.into_iter().rev().map(hindrance).collect()
 }

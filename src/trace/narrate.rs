@@ -1,9 +1,103 @@
 //! The steps of a run in words.
 
-use super::lasso::Run;
-use crate::system::{Mover, Process, TransitionInstance};
+use super::lasso::{Run, Step};
+use crate::spec::model::Action;
+use crate::system::command::Command;
+use crate::system::{Process, State, System, TransitionInstance};
 use crate::term::SlotId;
 use itertools::Itertools;
+
+/// A longer queue is spelt with only a few items from each end.
+const LONGEST_WHOLE_QUEUE: usize = 8;
+const ITEMS_AT_EACH_END: usize = 2;
+
+/// How `step` leads to `next`; `None` if nobody moves. Of transitions with the same effect, the
+/// first stands for all.
+pub fn instance_between<'a>(
+    system: &'a System,
+    step: &Step,
+    next: &State,
+) -> Option<TransitionInstance<'a>> {
+    let mut instances = system.instances_of(step.mover).into_iter();
+    instances.find(|instance| instance.take(&step.state).as_ref() == Some(next))
+}
+
+/// A variable as `process` would write it: its own without an index, and none qualified unless
+/// two have the name.
+pub fn name_for(system: &System, process: Option<Process>, slot: SlotId) -> String {
+    let (variable, indices) = system.variable(slot);
+    let is_own = process.is_some_and(|process| system.slots_of(process).contains(&slot));
+    if system.model.variables.iter().filter(|x| x.name == variable.name).count() > 1 {
+        return system.variable_name(slot);
+    }
+    let written = &indices[if is_own { indices.len() - variable.indices.len() } else { 0 }..];
+    variable.name.clone() + &written.iter().map(|index| format!("[{index}]")).join("")
+}
+
+/// The value of the variable at `slot`, with the middle of a long queue left out:
+/// "[1, 2, …96 more…, 2, 3]".
+pub fn spell_briefly(system: &System, state: &State, slot: SlotId) -> String {
+    let Some(items) = system.items(state, slot).filter(|x| x.len() > LONGEST_WHOLE_QUEUE) else {
+        return system.spell_in(state, slot);
+    };
+    let [front, back] = [items.start, items.end - ITEMS_AT_EACH_END].map(|first| {
+        let end = first..first + ITEMS_AT_EACH_END;
+        end.map(|slot| system.spell(slot, system.number_in(state, slot))).join(", ")
+    });
+    format!("[{front}, …{} more…, {back}]", items.len() - 2 * ITEMS_AT_EACH_END)
+}
+
+/// The `name` of the variable at `slot`, inside the pushes and pops that `instance` applies to it
+/// from `state`. That expression has the variable's next value.
+fn updated(
+    system: &System,
+    (state, instance): (&State, TransitionInstance),
+    slot: SlotId,
+    name: String,
+) -> String {
+    let updates = instance.commands().flat_map(|command| &command.queue_updates);
+    let own = updates.filter(|update| update.queue.value(state) == slot as i64);
+    own.fold(name, |queue, update| match &update.pushed {
+        Some(item) => format!("push({queue}, {})", system.spell(slot, item.value(state))),
+        None => format!("pop({queue})"),
+    })
+}
+
+/// "drawn=1" or "pop(q)=[2]": what the step from `state` to `next` makes of the variable at `slot`.
+/// A variable of the process that moves has no index.
+pub fn change(
+    system: &System,
+    (state, instance, next): (&State, TransitionInstance, &State),
+    slot: SlotId,
+) -> String {
+    let mover = instance.second.is_none().then_some(instance.first.process);
+    let name = updated(system, (state, instance), slot, name_for(system, mover, slot));
+    format!("{name}={}", spell_briefly(system, next, slot))
+}
+
+/// The variables that differ between two states, each by its first slot.
+pub fn changed<'a>(
+    system: &'a System,
+    state: &'a State,
+    next: &'a State,
+) -> impl Iterator<Item = SlotId> + 'a {
+    system.shown().filter(|&slot| state[system.cell(slot)] != next[system.cell(slot)])
+}
+
+/// "Thread[1] idle -> wait", or "Node[1] done -> idle sends, Node[2] want -> crit receives".
+pub fn movement(system: &System, instance: TransitionInstance) -> String {
+    let goes = |command: &Command| {
+        let (template, transition) = (system.template(command.process), command.source(system));
+        let [from, to] = [transition.from, transition.to].map(|state| template.state_name(state));
+        let action = match command.action {
+            Action::Internal => "",
+            Action::Send => " sends",
+            Action::Receive => " receives",
+        };
+        format!("{} {from} -> {to}{action}", system.name(command.process))
+    };
+    instance.commands().map(goes).join(", ")
+}
 
 impl Run {
     /// The step that the run is at after `time` steps.
@@ -11,61 +105,19 @@ impl Run {
         self.as_word(|word| word.position(time))
     }
 
-    /// How a step is taken; `None` if nobody moves. Of transitions with the same effect, the first
-    /// stands for all.
+    /// How step `at` is taken; see [`instance_between`].
     pub fn instance(&self, at: usize) -> Option<TransitionInstance<'_>> {
-        let step = &self.lasso.steps[at];
-        let mut instances = self.claim.system.instances_of(step.mover).into_iter();
-        instances.find(|instance| instance.take(&step.state).as_ref() == Some(self.lasso.after(at)))
+        instance_between(&self.claim.system, &self.lasso.steps[at], self.lasso.after(at))
     }
 
     pub fn instances(&self) -> Vec<Option<TransitionInstance<'_>>> {
         (0..self.lasso.len()).map(|at| self.instance(at)).collect()
     }
 
-    /// The `name` of the variable at `slot`, inside the pushes and pops that `way` applies to it in
-    /// step `at`. That expression has the variable's next value.
-    pub fn updated(
-        &self,
-        at: usize,
-        instance: Option<TransitionInstance>,
-        slot: SlotId,
-        name: String,
-    ) -> String {
-        let (system, state) = (&self.claim.system, &self.lasso.steps[at].state);
-        let updates = instance
-            .into_iter()
-            .flat_map(TransitionInstance::commands)
-            .flat_map(|x| &x.queue_updates);
-        let own = updates.filter(|update| update.queue.value(state) == slot as i64);
-        own.fold(name, |queue, update| match &update.pushed {
-            Some(item) => format!("push({queue}, {})", system.spell(slot, item.value(state))),
-            None => format!("pop({queue})"),
-        })
-    }
-
     /// Whether step `at` changes a slot, or any other of the same queue.
     pub fn changes(&self, at: usize, slot: SlotId) -> bool {
         let cell = self.claim.system.cell(slot);
         self.lasso.steps[at].state[cell.clone()] != self.lasso.after(at)[cell]
-    }
-
-    /// The variables that step `at` changes, each by its first slot.
-    pub fn changed(&self, at: usize) -> impl Iterator<Item = SlotId> {
-        self.claim.system.shown().filter(move |&slot| self.changes(at, slot))
-    }
-
-    /// A variable as `process` would write it: its own without an index, and none qualified unless
-    /// two have the name.
-    pub fn name_for(&self, process: Option<Process>, slot: SlotId) -> String {
-        let system = &self.claim.system;
-        let (variable, indices) = system.variable(slot);
-        let is_own = process.is_some_and(|process| system.slots_of(process).contains(&slot));
-        if system.model.variables.iter().filter(|x| x.name == variable.name).count() > 1 {
-            return system.variable_name(slot);
-        }
-        let written = &indices[if is_own { indices.len() - variable.indices.len() } else { 0 }..];
-        variable.name.clone() + &written.iter().map(|index| format!("[{index}]")).join("")
     }
 
     /// The process that is blocked in most steps of the pumps, or else of the loop, outside a final
@@ -97,26 +149,15 @@ impl Run {
 
     /// "Thread[1] idle -> wait; drawn = 1".
     pub fn narrate(&self, at: usize) -> String {
-        let (system, step, after) =
-            (&self.claim.system, &self.lasso.steps[at], self.lasso.after(at));
-        let goes = |process: Process| {
-            let [from, to] =
-                [&step.state, after].map(|x| system.template(process).state_name(x[process]));
-            format!("{} {from} -> {to}", system.name(process))
-        };
-        let moves = match step.mover {
-            Mover::Nobody => "nobody moves".to_owned(),
-            Mover::One(process) => goes(process),
-            Mover::Pass { sender, receiver } => {
-                format!("{} sends, {} receives", goes(sender), goes(receiver))
-            }
-        };
-        let instance = self.instance(at);
+        let (system, state, next) =
+            (&*self.claim.system, &self.lasso.steps[at].state, self.lasso.after(at));
+        let Some(instance) = self.instance(at) else { return "nobody moves".to_owned() };
         let spell = |slot| {
-            let name = self.updated(at, instance, slot, system.variable_name(slot));
-            format!("{name} = {}", system.spell_in(after, slot))
+            let name = updated(system, (state, instance), slot, system.variable_name(slot));
+            format!("{name} = {}", spell_briefly(system, next, slot))
         };
-        match self.changed(at).map(spell).join(", ") {
+        let moves = movement(system, instance);
+        match changed(system, state, next).map(spell).join(", ") {
             changes if changes.is_empty() => moves,
             changes => format!("{moves}; {changes}"),
         }

@@ -172,6 +172,35 @@ fn a_send_without_a_receiver_is_explained() {
 }
 
 #[test]
+fn a_choice_is_explained_by_what_it_lacks_or_by_the_part_of_its_guard_that_fails() {
+    let deadlock = |transition: &str, n: usize| {
+        let spec = format!(
+            "const LOW = 2  process P[n] {{ var x: 0..9 = self  initial a  {transition}  b -> a }}"
+        );
+        Workspace::new().feed(&format!("promptmc deadlock - -n {n}"), spec.as_bytes()).expect(1)
+    };
+    deadlock("a -> b for j", 1)
+        .says("P[1] is blocked in a: there is no other copy to choose for j.");
+    deadlock("a -> b for v in LOW..n", 1).says("the range LOW..n has no number to choose for v.");
+    deadlock("a -> b for j when a[j] & x[j] > LOW", 2).says(
+        "P[1] is blocked in a: its guard `x[j] > LOW` fails for every j, as x[2] = 2, LOW = 2.",
+    );
+    deadlock("a -> b for v in 0..3 when v > 1 & x == v", 1).says(
+        "its guard `x == v` fails for v = 2, 3, as x = 1; its guard `v > 1` fails for v = 0, 1.",
+    );
+}
+
+#[test]
+fn a_long_queue_is_shown_by_its_ends() {
+    let spec = b"var q: queue[40] of 0..39
+        process P { initial a  a -> a when len(q) < 40 do push(q, len(q)) }
+        fairness none  property p: G len(q) < 40";
+    let output = Workspace::new().feed("promptmc check - --full", spec).expect(1);
+    let output = output.says("as q = [0, 1, …36 more…, 38, 39]").says("=[0, 1, 2, 3, 4, 5, 6, 7]");
+    assert!(output.out.lines().all(|line| line.chars().count() <= 100), "{}", output.out);
+}
+
+#[test]
 fn a_process_that_spins_is_not_called_blocked() {
     let spec =
         b"process P[n] { initial a  a -> a  a -> b  b -> a }  property p: forall i. G F b[i]";

@@ -6,6 +6,7 @@ use crate::system::{Mover, Process, TransitionInstance};
 use crate::term::SlotId;
 use crate::trace::lasso::Run;
 use crate::trace::lines::Lines;
+use crate::trace::narrate;
 use itertools::Itertools;
 
 pub const MOVES: char = '▸';
@@ -131,19 +132,14 @@ impl<'a> Cells<'a> {
         self.spelt_out(at).0.len() < self.assigned(at).len()
     }
 
-    /// The new values. A variable of the process that moves has no index.
+    /// The new values.
     pub fn changes(self, at: usize) -> Vec<String> {
-        let (run, system) = (self.run, &self.run.claim.system);
-        let mover = run.lasso.steps[at].mover.processes().into_iter().exactly_one().ok();
-        let spell = |slot| {
-            let value = system.spell_in(run.lasso.after(at), slot);
-            format!(
-                "{}={value}",
-                run.updated(at, self.instance(at), slot, run.name_for(mover, slot))
-            )
-        };
+        let (system, lasso) = (&self.run.claim.system, &self.run.lasso);
+        let Some(instance) = self.instance(at) else { return Vec::new() };
+        let step = (&lasso.steps[at].state, instance, lasso.after(at));
         let (slots, more) = self.spelt_out(at);
-        slots.into_iter().map(spell).chain((more > 0).then(|| format!("+{more} more"))).collect()
+        let changes = slots.into_iter().map(|slot| narrate::change(system, step, slot));
+        changes.chain((more > 0).then(|| format!("+{more} more"))).collect()
     }
 
     pub fn note(self, at: usize) -> String {
