@@ -1,17 +1,25 @@
 //! The story of a response that does not come in time: how long it is missed, and by whom.
 
+use super::account::Breakdown;
 use super::causes::Causes;
-use super::starvation::{Starvation, Stretch};
-use super::story::{Story, note, show};
+use super::starvation::Starvation;
+use super::story::{Focus, Story, note, show};
 use super::ticks::Unit;
+use super::waiter;
 use crate::base::bounds::PromptBound;
 use crate::logic::formula::{Formula, Unary};
 use crate::spec::model::StateId;
-use crate::system::Process;
-use crate::system::claim::Fact;
+use crate::system::claim::{Fact, condition};
+use crate::system::{Process, TransitionInstance};
+use crate::trace::account::{Account, Stretch};
 use crate::trace::blame::Blame;
 use crate::trace::lasso::Run;
+use crate::trace::retry;
 use itertools::Itertools;
+
+/// A wait of up to this many steps is best read off its table. A longer one gets an account.
+const LONGEST_SHORT_WAIT: usize = 12;
+const THE_LOOP: &str = "the loop";
 
 /// How long a response fails to come.
 #[derive(Clone, Copy)]
@@ -50,8 +58,9 @@ pub fn delay(
     }
 }
 
+/// `instances` are [those of the run](Run::instances).
 pub fn late(
-    run: &Run,
+    (run, instances): (&Run, &[Option<TransitionInstance>]),
     blame: &Blame,
     wanted: &Formula<Fact>,
     (delay, unit): (Delay, &Unit),
@@ -66,30 +75,72 @@ pub fn late(
         ),
         Delay::Endless => (time.max(run.lasso.loop_start) + run.lasso.len(), None),
     };
-    let wait = wait(run, time, wanted, delay);
-    let waiters = waiters(run, wanted, &wait);
+    let (stretch, name) = stretch(run, time, wanted, delay);
+    let waiters = waiters(run, wanted, &stretch);
+    let named = waiters.iter().filter(|x| waiters.len() == 1 || run.claim.named.contains(x));
+    let waiter = named.copied().exactly_one().ok();
     causes.formula(wanted, time..end + 1);
     causes.moves(&waiters, time..end);
 
-    let mut notes = vec![note(run, time, "obligation begins")];
     let ticks = (time..=end).filter(|&time| run.ticks(run.position(time)));
     let ticks = ticks.unique_by(|&time| run.position(time)).zip(1..);
-    for (time, mark) in ticks.map_while(|(time, nth)| Some((time, unit.mark(nth)?))) {
-        notes.push(note(run, time, &mark));
-        causes.criterion.steps.insert(time);
-    }
+    let marks = ticks.map_while(|(time, nth)| Some((time, unit.mark(nth)?))).collect_vec();
+    causes.criterion.steps.extend(marks.iter().map(|(time, _)| time));
     let is_late = matches!(delay, Delay::Late { .. });
-    notes.extend(is_late.then(|| note(run, end, "k runs out")));
+    let runs_out = is_late.then(|| note(run, end, "k runs out"));
+
+    // A waiter that stays blocked for ever is explained by the steps that led there, not by the loop.
+    let is_endless = name == THE_LOOP;
+    let stays_blocked = |&x: &Process| stretch.steps.iter().all(|&at| run.is_stalled(x, at));
+    let span = stretch.steps.iter().max().map_or(0, |last| last.saturating_sub(time));
+    let focus = match stretch.steps.len() {
+        _ if is_endless && waiters.iter().any(stays_blocked) => Focus::Causes,
+        length if length > LONGEST_SHORT_WAIT => Focus::Account,
+        _ if stretch.is_cycle && span > LONGEST_SHORT_WAIT => Focus::Cycle,
+        _ => Focus::Causes,
+    };
+    let counts_ticks = !matches!(unit, Unit::Step) && stretch.steps.iter().any(|&at| run.ticks(at));
+    let account = Account::of(run, instances, &stretch, waiter, counts_ticks);
+    let unit_of_account = if counts_ticks { unit.clone() } else { Unit::Step };
+
     // In the paper's modes a run that counts frees each process in time, so none starves.
-    let starved =
-        (!run.claim.fairness.demands_moves()).then(|| Starvation::during(run, &wait, &waiters));
+    let gives_values = focus != Focus::Account || stretch.is_cycle;
+    let starved = (!run.claim.fairness.demands_moves())
+        .then(|| Starvation::during(run, (&stretch, name), &waiters, gives_values));
+    let retrying = |waiter: Process| {
+        let goal = (run.position(time), &condition(wanted)?);
+        let miss = retry::most_frequent(run, instances, &stretch, waiter, goal)?;
+        // One more try does not explain a wait that ends.
+        waiter::retrying(run, Some(miss).filter(|x| stretch.is_cycle || x.1 > 1)?, name, waiter)
+    };
+    let conduct =
+        waiter.and_then(|x| waiter::unscheduled(run, &stretch, name, x).or_else(|| retrying(x)));
+    let (conduct, cited) = conduct.unzip();
+
+    let marked = marks.iter().map(|(time, _)| run.position(*time));
+    let telling = match focus {
+        Focus::Causes => marked.collect_vec(),
+        Focus::Cycle => stretch.steps.clone(),
+        Focus::Account => marked.chain(account.entries.iter().map(|x| x.example)).collect(),
+    };
     // The step after the last state is one tick too many, and is worth seeing unless all steps tick.
     let last = end + usize::from(!run.claim.ticks.every_step);
     Story {
         sentence: Some(overdue(run, blame, wanted, deadline)),
-        no_bound: unit.without_bound(&ticking(run, &wait)).filter(|_| !is_late),
-        notes,
+        no_bound: unit.without_bound(&ticking(run, &stretch)).filter(|_| !is_late),
+        notes: [note(run, time, "obligation begins")].into_iter().chain(runs_out).collect(),
+        highlights: cited.into_iter().flatten().chain(telling).collect(),
+        ticks: marks.iter().map(|(time, mark)| note(run, *time, mark)).collect(),
+        breakdown: (account.total() > 0).then_some(Breakdown {
+            account,
+            stretch: name,
+            is_endless,
+            unit: unit_of_account,
+            waiter,
+        }),
+        focus,
         starved: Vec::from_iter(starved.flatten()),
+        conduct,
         deadline: (is_late && last < run.lasso.len()).then_some(last),
         ..Story::default()
     }
@@ -112,23 +163,31 @@ fn time_until(run: &Run, time: usize, wanted: &Formula<Fact>) -> usize {
     (time..time + run.lasso.len()).take_while(|&time| !has_come[run.position(time)]).count()
 }
 
-/// The steps that make up a delay which begins at `time`.
-fn wait(run: &Run, time: usize, wanted: &Formula<Fact>, delay: Delay) -> Stretch {
-    let lasso = &run.lasso;
-    match delay {
-        Delay::Late { steps, .. } => Stretch {
-            steps: (time..time + steps).map(|x| run.position(x)).collect(),
-            name: "that wait",
-        },
-        Delay::Pumped => {
-            let mut waiting = (time..time + time_until(run, time, wanted)).map(|x| run.position(x));
-            let pump = waiting.find_map(|at| lasso.pumps.iter().find(|pump| pump.contains(&at)));
+/// The steps that make up a delay which begins at `time`, and their name: a pump in the wait, or
+/// else the whole wait, or the loop if that has no end.
+fn stretch(
+    run: &Run,
+    time: usize,
+    wanted: &Formula<Fact>,
+    delay: Delay,
+) -> (Stretch, &'static str) {
+    let (lasso, length) = (&run.lasso, time_until(run, time, wanted));
+    if length == lasso.len() {
+        let steps = (lasso.loop_start..lasso.len()).collect();
+        return (Stretch { steps, is_cycle: true, sequel: Vec::new() }, THE_LOOP);
+    }
+    let mut wait = (time..time + length).map(|time| run.position(time)).collect_vec();
+    let has_come = run.as_word(|word| word.truth(wanted, None));
+    let pumps = lasso.pumps.iter().filter(|pump| !has_come[pump.start..pump.end].contains(&true));
+    let ends =
+        pumps.filter_map(|pump| Some((wait.iter().position(|at| at + 1 == pump.end)?, pump)));
+    match ends.min_by_key(|(last, _)| *last).filter(|_| matches!(delay, Delay::Pumped)) {
+        Some((last, pump)) => {
+            let (steps, sequel) = (pump.clone().collect(), wait.split_off(last + 1));
             let name = if lasso.pumps.len() == 1 { "the pump" } else { "a pump" };
-            Stretch { steps: pump.cloned().into_iter().flatten().collect(), name }
+            (Stretch { steps, is_cycle: true, sequel }, name)
         }
-        Delay::Endless => {
-            Stretch { steps: (lasso.loop_start..lasso.len()).collect(), name: "the loop" }
-        }
+        None => (Stretch { steps: wait, is_cycle: false, sequel: Vec::new() }, "the wait"),
     }
 }
 

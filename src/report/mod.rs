@@ -1,5 +1,6 @@
 //! Answers, traces and sweeps as text, JSON and plots.
 
+pub mod account;
 pub mod answer;
 mod causes;
 mod delay;
@@ -18,5 +19,6 @@ pub mod sweep;
 mod table;
 mod ticks;
 pub mod verdict;
+mod waiter;
 
 pub use screen::Screen;

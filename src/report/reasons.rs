@@ -53,9 +53,20 @@ impl<'a> Reasons<'a> {
         }
     }
 
+    /// A hindrance without the values, which hold in one step only.
+    pub fn in_general(self, hindrance: &Hindrance) -> String {
+        match hindrance {
+            Hindrance::NoToken { .. } => "it needs the token".to_owned(),
+            Hindrance::NoReceiver => "no successor can receive the token".to_owned(),
+            Hindrance::Guard(failed) => {
+                format!("its guard `{}` fails", excerpt(&failed.text(self.history.system)))
+            }
+            Hindrance::HasToken | Hindrance::NoChoice(_) => self.hindrance(hindrance),
+        }
+    }
+
     /// What follows "fails": for which choices, and because of which values.
     pub fn how(self, failed: &FailedTest) -> String {
-        let system = self.history.system;
         let tuple = |words: Vec<String>| match &words[..] {
             [one] => one.clone(),
             several => format!("({})", several.join(", ")),

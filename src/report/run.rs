@@ -1,6 +1,8 @@
-//! A counterexample or a witness for the terminal: what it shows, then its table.
+//! A counterexample or a witness for the terminal: what it shows, the account of a long wait, and
+//! then its table.
 
 use super::screen::fill;
+use super::story::Focus;
 use super::table::cells::{BLOCKED, Cells, MOVES, RECEIVES, TOKEN};
 use super::table::{PUMP, Table};
 use super::ticks::Unit;
@@ -21,6 +23,8 @@ const LEAST_TABLE_LINES: usize = 9;
 /// Unless everything is shown, this many pumps and initial values are spelt out.
 const MOST_PUMPS: usize = 4;
 const MOST_INITIAL_VALUES: usize = 8;
+/// An account has at least and at most this many rows, unless everything is shown.
+const ACCOUNT_ROWS: (usize, usize) = (3, 12);
 /// What is broken, and why, follow the verdict again below a run that scrolls.
 const REPEATED_SENTENCES: usize = 2;
 
@@ -80,31 +84,56 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     let lines = &Lines::new(&run.claim.system.model);
     let end = story.end.filter(|_| !is_full);
     let cells = Cells { run, instances, story: &story, lines, end, is_full };
-    let told = story.sentence.iter().chain(&story.no_bound);
-    let told = told.chain(story.starved.iter().map(|x| &x.sentence)).cloned();
-    let sentences = (told.clone())
+    let opening = story.sentence.iter().chain(&story.no_bound);
+    let reasons = story.starved.iter().map(|x| &x.sentence).chain(&story.conduct);
+    let told = story.sentence.iter().chain(reasons.clone()).chain(&story.no_bound).cloned();
+    let closing = (reasons.cloned())
         .chain(pumps(&run.lasso, detail))
         .chain([shape(exhibit, story.end)])
         .chain(start(run, detail));
-    let mut text = sentences.map(|sentence| screen.wrap(&sentence)).join("") + "\n";
+    let mut text = opening.map(|sentence| screen.wrap(sentence)).join("");
+    let closing = closing.map(|sentence| screen.wrap(&sentence)).join("");
     let others = if let Detail::Beside(others) = detail { others } else { 0 };
     // One line is the shell's prompt.
     let room = screen.height.saturating_sub(headline.lines().count() + others + 1);
+    if let Some(breakdown) =
+        story.breakdown.as_ref().filter(|_| story.focus == Focus::Account || is_full)
+    {
+        let with = |rows: usize| format!("\n{}\n", breakdown.show(&run.claim.system, screen, rows));
+        // The last line says what --full shows.
+        let left = room.saturating_sub(text.lines().count() + closing.lines().count() + 1);
+        let (least, most) = ACCOUNT_ROWS;
+        let rows = (least..=most).rev().find(|&rows| with(rows).lines().count() <= left);
+        text += &with(detail.limit(rows.unwrap_or(least)));
+    }
+    text += &closing;
     if is_full {
-        text += &Table::full(cells, screen).iter().map(Table::render).join("\n");
+        text.extend(Table::full(cells, screen).iter().map(|table| format!("\n{}", table.render())));
         text += &legend(cells, engine, None, screen);
     } else {
-        let hint = "(--full shows everything)";
-        let taken =
-            text.lines().count() + legend(cells, engine, Some(hint), screen).lines().count();
-        let table = Table::folded(cells, screen, room.saturating_sub(taken).max(LEAST_TABLE_LINES));
-        text += &table.render();
-        text += &legend(cells, engine, table.is_folded().then_some(hint), screen);
+        let left = room.saturating_sub(text.lines().count());
+        text += &folded(cells, engine, screen, left);
     }
     if screen.is_terminal && text.lines().count() > room {
         text += headline;
         let repeated = if role == Role::Witness { 0 } else { REPEATED_SENTENCES };
         text.extend(told.take(repeated).map(|sentence| screen.wrap(&sentence)));
+    }
+    text
+}
+
+/// The table and its legend, in `room` lines if the essential steps allow. The table of a long wait
+/// is left out rather than push the account off the screen.
+fn folded(cells: Cells, engine: Option<&str>, screen: Screen, room: usize) -> String {
+    let (hint, is_optional) = ("(--full shows everything)", cells.story.focus == Focus::Account);
+    let taken = 1 + legend(cells, engine, Some(hint), screen).lines().count();
+    let least = if is_optional { 0 } else { LEAST_TABLE_LINES };
+    let table = Table::folded(cells, screen, room.saturating_sub(taken).max(least));
+    let legend = legend(cells, engine, table.is_folded().then_some(hint), screen);
+    let text = format!("\n{}{legend}", table.render());
+    if is_optional && text.lines().count() > room {
+        let engine = engine.map(|engine| format!("engine: {engine}"));
+        return dimmed([engine, Some("(--full shows the run)".to_owned())], screen);
     }
     text
 }
@@ -189,6 +218,10 @@ fn legend(cells: Cells, engine: Option<&str>, hint: Option<&str>, screen: Screen
         engine.map(|engine| format!("engine: {engine}")),
         hint.map(str::to_owned),
     ];
+    dimmed(entries, screen)
+}
+
+fn dimmed(entries: impl IntoIterator<Item = Option<String>>, screen: Screen) -> String {
     let dim = |entry: String| format!(" {}", screen.paint(&entry, Style::new().dim()));
     fill(" ", &entries.into_iter().flatten().map(dim).collect_vec(), 1, screen.width)
 }

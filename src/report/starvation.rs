@@ -2,7 +2,8 @@
 
 use super::reasons::{Reasons, listed};
 use crate::system::Process;
-use crate::trace::blocked::all_hindrances;
+use crate::trace::account::Stretch;
+use crate::trace::blocked::{Hindrance, all_hindrances};
 use crate::trace::lasso::Run;
 use itertools::Itertools;
 use std::cmp::Reverse;
@@ -10,13 +11,6 @@ use std::cmp::Reverse;
 /// How many processes are compared, and how much is told of the one that is blocked most.
 const MOST_CANDIDATES: usize = 16;
 const MOST_HINDRANCES: usize = 2;
-
-/// The steps of a wait, as positions in the lasso.
-pub struct Stretch {
-    pub steps: Vec<usize>,
-    /// To follow "the 3 steps".
-    pub name: &'static str,
-}
 
 pub struct Starvation {
     pub process: Process,
@@ -26,8 +20,14 @@ pub struct Starvation {
 }
 
 impl Starvation {
-    /// For the one of `candidates` that is blocked in most steps of the wait, if any is.
-    pub fn during(run: &Run, wait: &Stretch, candidates: &[Process]) -> Option<Self> {
+    /// For the one of `candidates` that is blocked in most steps of the stretch called `name`, if any
+    /// is. Unless it `gives_values`, it names only the guard.
+    pub fn during(
+        run: &Run,
+        (wait, name): (&Stretch, &str),
+        candidates: &[Process],
+        gives_values: bool,
+    ) -> Option<Self> {
         let stays = |&process: &Process| {
             let stalled = wait.steps.iter().copied().filter(|&at| run.is_stalled(process, at));
             let by_state = stalled.into_group_map_by(|&at| run.lasso.steps[at].state[process]);
@@ -40,8 +40,13 @@ impl Starvation {
             all => format!("{blocked} of the {all} steps"),
         };
         let who = blocked_in(run, process, at);
-        let sentence =
-            format!("{who} in {share} of {}. At step {at} {}.", wait.name, why(run, process, at));
+        let sentence = match gives_values {
+            true => format!("{who} in {share} of {name}. At step {at} {}.", why(run, process, at)),
+            false => {
+                let why = explain(run, process, at, Reasons::in_general);
+                format!("{who} in {share} of {name}: {why}.")
+            }
+        };
         Some(Self { process, at, sentence })
     }
 
@@ -68,10 +73,20 @@ fn blocked_in(run: &Run, process: Process, at: usize) -> String {
 }
 
 fn why(run: &Run, process: Process, at: usize) -> String {
+    explain(run, process, at, Reasons::hindrance)
+}
+
+/// What blocks a process at a step, with these `words` for each hindrance.
+fn explain<'a>(
+    run: &'a Run,
+    process: Process,
+    at: usize,
+    words: fn(Reasons<'a>, &Hindrance) -> String,
+) -> String {
     let history = run.history(at);
     let reasons = Reasons::brief(history, Some(process));
     match &all_hindrances(history.system, history.state, process)[..] {
         [] => "it has no step to start there".to_owned(),
-        all => listed(all.iter().map(|x| reasons.hindrance(x)), MOST_HINDRANCES, "; "),
+        all => listed(all.iter().map(|x| words(reasons, x)), MOST_HINDRANCES, "; "),
     }
 }

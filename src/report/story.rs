@@ -1,5 +1,6 @@
 //! What went wrong in a counterexample, in a sentence and as notes on its steps.
 
+use super::account::Breakdown;
 use super::causes::Causes;
 use super::delay::{delay, late};
 use super::quote::quote;
@@ -15,9 +16,22 @@ use crate::system::claim::{Fact, condition};
 use crate::trace::blame::{self, Blame};
 use crate::trace::lasso::Run;
 use crate::trace::slice::{self, Slice};
+use std::collections::BTreeMap;
 
 /// Of the processes in a deadlock, this many are explained.
 const MOST_IN_DEADLOCK: usize = 2;
+
+/// What must be on the screen for the failure to be understood.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Focus {
+    /// Each step on which it depends.
+    #[default]
+    Causes,
+    /// The short pump or loop to which a long way leads.
+    Cycle,
+    /// The account of a wait that is too long to follow step by step.
+    Account,
+}
 
 #[derive(Default)]
 pub struct Story {
@@ -25,8 +39,17 @@ pub struct Story {
     pub sentence: Option<String>,
     /// Who makes the clock tick without end, unless it counts steps.
     pub no_bound: Option<String>,
-    /// Steps of the lasso, each with what happens there.
+    /// The steps of the lasso at which the failure begins and ends, each with what happens there.
     pub notes: Vec<(usize, String)>,
+    /// The note on each step at which the property's clock ticks, unless it counts steps.
+    pub ticks: BTreeMap<usize, String>,
+    /// Further steps that deserve a row of the table, the most deserving first.
+    pub highlights: Vec<usize>,
+    /// Where the steps of a wait go.
+    pub breakdown: Option<Breakdown>,
+    pub focus: Focus,
+    /// What the waiter does while it is not blocked: it is not scheduled, or it has to try again.
+    pub conduct: Option<String>,
     /// The processes whose being blocked is part of it.
     pub starved: Vec<Starvation>,
     /// The steps on which the failure depends.
@@ -37,7 +60,7 @@ pub struct Story {
     pub deadline: Option<usize>,
 }
 
-/// `ways` are [those of the run](Run::ways).
+/// `instances` are [those of the run](Run::instances).
 pub fn tell(
     run: &Run,
     instances: &[Option<TransitionInstance>],
@@ -53,12 +76,15 @@ pub fn tell(
                 _ => {
                     let unit = if *op == Unary::Promptly { unit } else { &Unit::Step };
                     let delay = delay(run, &blame, (*op, wanted), k);
-                    late(run, &blame, wanted, (delay, unit), &mut causes)
+                    late((run, instances), &blame, wanted, (delay, unit), &mut causes)
                 }
             }
         }
         _ => broken(run, &blame, &mut causes),
     };
+    if story.focus != Focus::Causes {
+        return story;
+    }
     story.starved.iter().for_each(|starved| causes.blocked(starved));
     Story { slice: slice::backward(run, instances, &causes.criterion), ..story }
 }

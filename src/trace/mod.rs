@@ -1,5 +1,6 @@
 //! Lassos, their file format and their replay. Nothing here knows of SAT, so it can judge the engines.
 
+pub mod account;
 pub mod blame;
 pub mod blocked;
 pub mod builder;
@@ -12,6 +13,7 @@ pub mod pumps;
 pub mod reads;
 pub mod replay;
 pub mod resolve;
+pub mod retry;
 pub mod slice;
 mod steps;
 pub mod trim;

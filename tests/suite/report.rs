@@ -1,5 +1,6 @@
 //! The terminal report.
 
+mod account;
 mod clocks;
 
 use crate::caveats::misleading;

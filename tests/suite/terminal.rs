@@ -31,20 +31,18 @@ pub fn assert_last_screen_shows(lines: &[String], wanted: &[&str]) {
 }
 
 #[test]
-fn the_last_screen_has_the_verdict_its_explanation_and_the_wait() {
+fn one_screen_has_the_verdict_and_the_account_of_a_long_wait() {
     let workspace = Workspace::new();
     let runs: [(&str, &[&str]); 4] = [
-        ("token_ring.pmc -p served -n 6 -b 20 -k 10", &["did not reach crit within 10 steps", "●"]),
-        ("readers_writers.pmc -p rests -n 6 -b 20 -k 41", &["was not back within 41 steps", "⋮"]),
-        ("readers_writers.pmc -p rests -n 14 -b 20 -k 30", &["was not back", "step P[1]"]),
-        ("mcs_lock.pmc -p served -n 4 -b 4 -k 20", &["is blocked in", "changes", "tail=", "×"]),
+        ("token_ring.pmc -p served -n 6 -b 20 -k 10", &["crit within 10 steps", "done -> idle"]),
+        ("readers_writers.pmc -p rests -n 6 -b 20 -k 41", &["obligation begins", "k runs out"]),
+        ("readers_writers.pmc -p rests -n 14 -b 20 -k 30", &["was not back", "step P[1]", "⋮"]),
+        ("mcs_lock.pmc -p served -n 4 -b 4 -k 20", &["is blocked in spin", "guard `!blocked`"]),
     ];
     for (width, (question, wanted)) in WIDTHS.into_iter().cartesian_product(runs) {
         let lines = lines(&workspace, width, &format!("check specs/{question} --minimize 0"));
-        assert_last_screen_shows(
-            &lines,
-            &["fairness): violated", "obligation begins", "k runs out"],
-        );
+        assert!(lines.len() <= ROWS_OF_OUTPUT, "{lines:#?}");
+        assert_last_screen_shows(&lines, &["fairness): violated", "steps of the wait go:"]);
         assert_last_screen_shows(&lines, wanted);
     }
 }

@@ -143,8 +143,11 @@ impl<'a> Cells<'a> {
     }
 
     pub fn note(self, at: usize) -> String {
-        let text =
-            self.story.notes.iter().filter(|note| note.0 == at).map(|note| &note.1).join("; ");
+        let here = |(step, text): &'a (usize, String)| (*step == at).then_some(text);
+        // A tick comes after the start of the obligation, and before its end.
+        let mut notes = self.story.notes.iter().map(here);
+        let (first, tick) = (notes.next().flatten(), self.story.ticks.get(&at));
+        let text = first.into_iter().chain(tick).chain(notes.flatten()).join("; ");
         if text.is_empty() { text } else { format!("◀ {text}") }
     }
 }

@@ -73,7 +73,7 @@ impl<'a> Table<'a> {
     fn new(cells: Cells<'a>, screen: Screen, rows: Vec<Range<usize>>) -> Self {
         let steps = single_steps(&rows);
         let changes = steps.iter().map(|&at| measure_text_width(&cells.changes(at).join(" ")));
-        let notes = cells.story.notes.iter().map(|note| measure_text_width(&cells.note(note.0)));
+        let notes = steps.iter().map(|&at| measure_text_width(&cells.note(at)));
         let spare = changes.chain(notes).max().unwrap_or(0).min(ROOM_FOR_CHANGES) + 1;
         let line_width =
             1 + steps.iter().map(|&at| cells.line(at).len()).fold(LINE.len(), usize::max);

@@ -1,6 +1,7 @@
 //! Which steps of a run matter most, and the folding of the rest.
 
 use super::cells::Cells;
+use crate::report::story::Focus;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -13,10 +14,13 @@ const ROWS_PER_NAMED_MOVE: usize = 4;
 /// Nobody reads more rows than this, so a larger slice keeps only its last steps.
 const MOST_CAUSES: usize = 1000;
 
-/// The steps that a note or a sentence speaks of, and those on which the failure depends.
+/// The steps that a note or a sentence speaks of, and those on which the failure depends. Of a long
+/// wait these are just its two ends, since its account tells the rest.
 pub fn essential(cells: Cells) -> impl Iterator<Item = usize> {
     let noted = cells.story.notes.iter().map(|note| note.0);
     let explained = cells.story.starved.iter().map(|starved| starved.at);
+    let explained = explained.chain(cells.story.highlights.iter().copied().take(MOST_CAUSES));
+    let explained = explained.filter(move |_| cells.story.focus != Focus::Account);
     noted.chain(explained).chain(cells.story.slice.keys().rev().take(MOST_CAUSES).copied())
 }
 
@@ -33,13 +37,10 @@ pub fn by_weight(cells: Cells, most: usize) -> Vec<usize> {
     };
     let wait = noted.clone().next().unwrap_or(0)..lasso.len();
     let named_moves = wait.filter(names_mover).take(most / ROWS_PER_NAMED_MOVE);
-    let landmarks = noted
-        .chain(blocked)
-        .chain(pumped)
-        .chain([0, lasso.loop_start])
-        .chain(named_moves)
-        .chain([lasso.len() - 1]);
-    let landmarks = landmarks.collect_vec();
+    let frame =
+        [0, lasso.loop_start, lasso.len() - 1].into_iter().filter(|_| story.focus == Focus::Causes);
+    let landmarks = noted.chain(story.highlights.iter().copied()).chain(blocked).chain(pumped);
+    let landmarks = landmarks.chain(frame).chain(named_moves).collect_vec();
     let around = |distance: usize| {
         landmarks.iter().flat_map(move |&at| [Some(at + distance), at.checked_sub(distance)])
     };
