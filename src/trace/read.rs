@@ -1,0 +1,83 @@
+//! Reads a trace file, and words what is wrong with one.
+
+use super::file::{FORMAT, Trace};
+use crate::base::error::Error;
+use crate::base::{limits, text};
+use serde::Deserialize;
+use std::path::Path;
+
+impl Trace {
+    /// Reads a trace file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::from_bytes(&text::read_file(path, limits::TRACE_BYTES)?, &path.display().to_string())
+    }
+
+    /// Reads a trace from the bytes of a file; errors call that file `origin`.
+    pub fn from_bytes(bytes: &[u8], origin: &str) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: Option<u32>,
+            results: Option<serde::de::IgnoredAny>,
+            vars: Option<serde::de::IgnoredAny>,
+        }
+        if bytes.len() > limits::TRACE_BYTES {
+            return Err(Error::new(format!("{origin} is past the limit of 1 GiB for a trace")));
+        }
+        let json = text::decode_json(bytes, origin)?;
+        let malformed =
+            |cause| Error::new(format!("{origin} is not a trace: {}", in_words(&cause, &json)));
+        let head: Head = serde_json::from_str(&json).map_err(malformed)?;
+        if head.results.is_some() || head.vars.is_some() {
+            let kind = if head.vars.is_some() { "an ITF file" } else { "a report" };
+            return Err(Error::new(format!("{origin} is {kind}, not a trace"))
+                .help("write one with `--trace FILE.json`"));
+        }
+        if let Some(format) = head.format.filter(|&format| format != FORMAT) {
+            return Err(Error::new(format!(
+                "{origin} has trace format {format}; this release reads format {FORMAT}"
+            )));
+        }
+        serde_json::from_str(&json).map_err(malformed)
+    }
+}
+
+/// What is wrong with `json`, in the terms of JSON and with the field where it is.
+fn in_words(cause: &serde_json::Error, json: &str) -> String {
+    const WORDS: [(&str, &str); 8] = [
+        ("usize", "a whole number from 0"),
+        ("u32", "a whole number from 0"),
+        ("i64", "a whole number"),
+        ("a tuple of size 2", "a list of two numbers"),
+        ("a sequence", "a list"),
+        ("a map", "an object"),
+        ("struct ", "an object"),
+        ("a boolean", "true or false"),
+    ];
+    let text = cause.to_string();
+    let place = format!(" at line {} column {}", cause.line(), cause.column());
+    let what = text.strip_suffix(&place).unwrap_or(&text);
+    let what = what.replace("unknown variant", "unknown name");
+    let Some((found, expected)) =
+        what.strip_prefix("invalid ").and_then(|x| x.split_once(' ')?.1.rsplit_once(", expected "))
+    else {
+        return what + &place;
+    };
+    let expected = WORDS.iter().find(|x| expected.starts_with(x.0)).map_or(expected, |x| x.1);
+    let found = match found.split(' ').next().unwrap_or_default() {
+        "map" => "an object".to_owned(),
+        "sequence" => "a list".to_owned(),
+        "string" => format!("the {found}"),
+        "integer" | "boolean" | "floating" => {
+            found.rsplit(' ').next().unwrap_or_default().to_owned()
+        }
+        length if length.parse::<usize>().is_ok() => format!("a list of {length}"),
+        _ => found.to_owned(),
+    };
+    let line_start: usize =
+        json.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
+    let before = json.get(..line_start + cause.column()).unwrap_or_default();
+    let field = before.rsplit_once("\":").and_then(|(head, _)| head.rsplit('"').next());
+    let field = field.map(|field| format!(" in `{field}`")).unwrap_or_default();
+    format!("expected {expected}{field}, found {found}{place}")
+}
