@@ -2,7 +2,8 @@
 
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::spec::model::Fairness;
-use serde::{Deserialize, Serialize};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -68,6 +69,32 @@ pub struct TraceStep {
     /// The value of each of [`Trace::variables`].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<TraceValue>,
+    /// The line of the spec for each of `moves`; `None` in a file of an earlier release. This and
+    /// `choices` are for the reader: a replay ignores them.
+    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "or_default")]
+    pub lines: Option<Vec<usize>>,
+    /// The value that each `for` of the step chose. Where a sender and its receiver use one name, the
+    /// receiver's is qualified, as in `Node[2].v`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "or_default")]
+    pub choices: BTreeMap<String, i64>,
+}
+
+/// Reads a field that means nothing to a replay, and so cannot make a file malformed.
+fn or_default<'de, D, T>(deserializer: D) -> Result<T, D::Error>
+where
+    D: Deserializer<'de>,
+    T: Deserialize<'de> + Default,
+{
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Field<T> {
+        Fitting(T),
+        Other(IgnoredAny),
+    }
+    Ok(match Field::deserialize(deserializer)? {
+        Field::Fitting(value) => value,
+        Field::Other(IgnoredAny) => T::default(),
+    })
 }
 
 /// The value of a variable.

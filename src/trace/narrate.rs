@@ -84,6 +84,29 @@ pub fn changed<'a>(
     system.shown().filter(|&slot| state[system.cell(slot)] != next[system.cell(slot)])
 }
 
+/// The name and the value of each choice that a step makes. A receiver's name is qualified if its
+/// sender uses the same.
+pub fn choices(system: &System, instance: TransitionInstance) -> Vec<(String, i64)> {
+    let mut all: Vec<(String, i64)> = Vec::new();
+    for command in instance.commands() {
+        for (choice, &value) in command.source(system).choices.iter().zip(&command.choices) {
+            let name = match all.iter().any(|(earlier, _)| *earlier == choice.name) {
+                true => format!("{}.{}", system.name(command.process), choice.name),
+                false => choice.name.clone(),
+            };
+            all.push((name, value));
+        }
+    }
+    all
+}
+
+/// "for v = 7", if the step makes a choice.
+pub fn chosen(system: &System, instance: TransitionInstance) -> Option<String> {
+    let all = choices(system, instance);
+    let spelt = all.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
+    (!all.is_empty()).then(|| format!("for {spelt}"))
+}
+
 /// "Thread[1] idle -> wait", or "Node[1] done -> idle sends, Node[2] want -> crit receives".
 pub fn movement(system: &System, instance: TransitionInstance) -> String {
     let goes = |command: &Command| {
@@ -156,7 +179,8 @@ impl Run {
             let name = updated(system, (state, instance), slot, system.variable_name(slot));
             format!("{name} = {}", spell_briefly(system, next, slot))
         };
-        let moves = movement(system, instance);
+        let moves =
+            [movement(system, instance)].into_iter().chain(chosen(system, instance)).join(" ");
         match changed(system, state, next).map(spell).join(", ") {
             changes if changes.is_empty() => moves,
             changes => format!("{moves}; {changes}"),

@@ -89,6 +89,47 @@ fn a_trace_that_has_its_formula_is_judged_by_that() {
     assert_eq!(workspace.run(lift).expect(0).json()["formula"], trace["formula"]);
 }
 
+#[test]
+fn a_trace_records_lines_and_choices_and_a_replay_ignores_them() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "var hit: bool = false
+         process P { initial s  final t
+           s -> s for v in 0..9 when v * v == 49 & !hit do hit := true
+           s -> t when hit }
+         fairness none  property p: G !hit",
+    );
+    let check = workspace.run("promptmc check x.pmc --full --trace x.json");
+    check.expect(1).says("3 for v = 7: hit=true");
+    let mut trace: Value = serde_json::from_str(&workspace.read("x.json")).unwrap();
+    let record = |step: &Value| json!([step["lines"], step.get("choices")]);
+    let records = Value::from_iter(trace["steps"].as_array().unwrap().iter().map(record));
+    assert_eq!(records, json!([[[3], {"v": 7}], [[4], null], [[], null]]));
+    for (lines, choices) in [(json!([99]), json!({"v": 1})), (json!("three"), json!([-1.5]))] {
+        (trace["steps"][0]["lines"], trace["steps"][0]["choices"]) = (lines, choices);
+        let replay = workspace.feed("promptmc replay x.pmc -", trace.to_string().as_bytes());
+        replay.expect(0).says("3 for v = 7: hit=true");
+    }
+}
+
+#[test]
+fn a_token_pass_records_the_lines_and_the_choices_of_both() {
+    let spec = b"topology ring  process P[n] { initial a
+          a -> a for v in 1..1 sends
+          a -> b for v in 2..2 receives
+          b -> b }
+        fairness none  property p: G none {b}";
+    let report =
+        Workspace::new().feed("promptmc check - -n 2 --format json", spec).expect(1).json();
+    let step = &report["results"][0]["counterexample"]["steps"][0];
+    let receivers = format!("{}.v", step["moves"][1].as_str().unwrap());
+    assert_eq!(
+        (&step["lines"], &step["choices"]),
+        (&json!([2, 3]), &json!({"v": 1, receivers: 2}))
+    );
+}
+
 fn retry(states: &[&str], pumps: Value) -> Value {
     let steps: Vec<Value> =
         states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();

@@ -132,14 +132,20 @@ impl<'a> Cells<'a> {
         self.spelt_out(at).0.len() < self.assigned(at).len()
     }
 
-    /// The new values.
+    /// The choices that a step makes, and the new values.
     pub fn changes(self, at: usize) -> Vec<String> {
         let (system, lasso) = (&self.run.claim.system, &self.run.lasso);
         let Some(instance) = self.instance(at) else { return Vec::new() };
         let step = (&lasso.steps[at].state, instance, lasso.after(at));
         let (slots, more) = self.spelt_out(at);
         let changes = slots.into_iter().map(|slot| narrate::change(system, step, slot));
-        changes.chain((more > 0).then(|| format!("+{more} more"))).collect()
+        let chosen = narrate::chosen(system, instance);
+        let chosen = chosen.map(|text| if changes.len() > 0 { text + ":" } else { text });
+        chosen
+            .into_iter()
+            .chain(changes)
+            .chain((more > 0).then(|| format!("+{more} more")))
+            .collect()
     }
 
     pub fn note(self, at: usize) -> String {
