@@ -1,5 +1,6 @@
 //! The trace format: a run by the names of its processes and states.
 
+use super::record::Unlisted;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::spec::model::Fairness;
 use serde::de::IgnoredAny;
@@ -41,9 +42,14 @@ pub struct Trace {
     /// The constants that were set in place of the spec's own values.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub constants: BTreeMap<String, i64>,
-    /// The stem, then the loop.
-    #[serde(deserialize_with = "super::steps::read")]
+    /// The stem, then the loop. A check leaves this list empty if it would take over a quarter of
+    /// the memory allowed; [`Trace::each_step`], a replay and serializing work all the same.
+    #[serde(deserialize_with = "super::steps::read", skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<TraceStep>,
+    /// Stands in for `steps` where that is left empty.
+    #[serde(rename(serialize = "steps"), skip_deserializing)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) unlisted: Option<Unlisted>,
     /// The step that the last one leads back to.
     #[serde(rename = "loop")]
     pub loop_start: usize,

@@ -9,15 +9,63 @@ use crate::spec::model::{Property, StateId, Type};
 use crate::system::{Process, System};
 use crate::term::{SlotId, State};
 use itertools::Itertools;
+use serde::{Serialize, Serializer};
+use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
+/// The steps of a trace in the form of a run, which takes 2 bytes for a value where a list of
+/// [`TraceStep`]s takes 24. They get their names one at a time, when they are asked for.
+#[derive(Clone)]
+pub struct Unlisted(Arc<Run>);
+
+impl Serialize for Unlisted {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(steps_of(&self.0))
+    }
+}
+
+impl PartialEq for Unlisted {
+    fn eq(&self, other: &Self) -> bool {
+        steps_of(&self.0).eq(steps_of(&other.0))
+    }
+}
+
+impl Eq for Unlisted {}
+
+impl fmt::Debug for Unlisted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(steps_of(&self.0)).finish()
+    }
+}
+
 impl Trace {
+    /// The stem and then the loop, even where [`Trace::steps`] was left empty to save memory.
+    pub fn each_step(&self) -> impl Iterator<Item = Cow<'_, TraceStep>> {
+        let unlisted = self.unlisted.iter().flat_map(|unlisted| steps_of(&unlisted.0));
+        self.steps.iter().map(Cow::Borrowed).chain(unlisted.map(Cow::Owned))
+    }
+
     pub(crate) fn of(
         run: &Run,
         property: &Property,
         b: Option<FairnessBound>,
         k: Option<PromptBound>,
     ) -> Self {
+        Self::within(u64::MAX, run, property, b, k)
+    }
+
+    /// [`Trace::of`] in a process that may take `max_bytes` of memory.
+    pub(crate) fn within(
+        max_bytes: u64,
+        run: &Run,
+        property: &Property,
+        b: Option<FairnessBound>,
+        k: Option<PromptBound>,
+    ) -> Self {
+        /// An answer can hold two traces, and a third while it replaces one.
+        const SHARE_OF_MEMORY: u64 = 4;
+        let is_listed = listed_bytes(run) <= max_bytes / SHARE_OF_MEMORY;
         let (claim, system) = (&run.claim, &run.claim.system);
         let numbers = claim.named.iter().filter_map(|&process| system.number(process));
         Self {
@@ -29,7 +77,8 @@ impl Trace {
             b,
             k,
             indices: property.indices.iter().cloned().zip(numbers).collect(),
-            steps: steps_of(run).collect(),
+            steps: if is_listed { steps_of(run).collect() } else { Vec::new() },
+            unlisted: (!is_listed).then(|| Unlisted(Arc::new(run.clone()))),
             processes: process_names(system),
             variables: system.shown().map(|slot| system.variable_name(slot).into()).collect(),
             constants: system.model.defined.clone(),
@@ -39,6 +88,16 @@ impl Trace {
             minimal: false,
         }
     }
+}
+
+/// About as much as the list of steps takes, with every queue full.
+fn listed_bytes(run: &Run) -> u64 {
+    /// The allocator's share of the lists in a step, and the short ones among them.
+    const SMALL_LISTS: usize = 100;
+    let system = &run.claim.system;
+    let names = system.len() * size_of::<Arc<str>>();
+    let values = system.variables().len() * size_of::<TraceValue>();
+    run.lasso.len() as u64 * (size_of::<TraceStep>() + SMALL_LISTS + names + values) as u64
 }
 
 fn process_names(system: &System) -> Vec<Arc<str>> {

@@ -14,6 +14,7 @@ use crate::system::{Mover, Process, System};
 use crate::term::{SlotId, State, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Why a trace is not a counterexample.
@@ -85,9 +86,11 @@ fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Flaw>
     }
     let named = named_copies(trace, &system, property)?;
     let reader = StepReader::new(trace, &system)?;
-    let read = |(at, step)| reader.read(step).map_err(|why| format!("step {at}: {why}"));
+    let read = |(at, step): (usize, Cow<TraceStep>)| {
+        reader.read(&step).map_err(|why| format!("step {at}: {why}"))
+    };
     let lasso = Lasso {
-        steps: trace.steps.iter().enumerate().map(read).try_collect()?,
+        steps: trace.each_step().enumerate().map(read).try_collect()?,
         loop_start: trace.loop_start,
         pumps: trace.pumps.iter().sorted().map(|&(start, end)| start..end).collect(),
     };
