@@ -2,21 +2,26 @@
 
 use super::args::{Format, TraceArgs};
 use super::exit::Exit;
-use super::{files, terminal};
+use super::{files, terminal, trace_file};
 use crate::base::error::Error;
 use crate::report::run::{Detail, Exhibit};
 use crate::report::{self, json, verdict};
 use crate::spec::Spec;
 use crate::trace::file::Trace;
-use crate::trace::resolve::Refusal;
+use crate::trace::replay;
+use crate::trace::resolve::{Refusal, Resolved};
 
 pub const REFUSED: u8 = 1;
 
-pub fn load(args: &TraceArgs) -> Result<(Spec, Trace), Error> {
+fn load_spec(args: &TraceArgs) -> Result<Spec, Error> {
     if files::is_dash(&args.spec) && files::is_dash(&args.file) {
         return Err(Error::new("only one of the spec and the trace can come from standard input"));
     }
-    Ok((files::load_spec(&args.spec)?, files::load_trace(&args.file)?))
+    files::load_spec(&args.spec)
+}
+
+pub fn load(args: &TraceArgs) -> Result<(Spec, Trace), Error> {
+    Ok((load_spec(args)?, trace_file::load(&args.file)?))
 }
 
 /// Tells apart bad input, which is an error, from a trace that is refused, which is a result.
@@ -38,10 +43,11 @@ pub fn heading(trace: &Trace) -> String {
 }
 
 pub fn run(args: &TraceArgs) -> Exit {
-    let (spec, mut trace) = load(args)?;
+    let Resolved { head: mut trace, run } = trace_file::resolve(&args.file, &load_spec(args)?)?;
     // That no run is shorter is the file's claim, and a replay does not check it.
     trace.minimal = false;
-    let result = judged(trace.replayed(&spec))?;
+    let checked = |run| Ok(replay::check(&run, trace.b, trace.k).map(|()| run)?);
+    let result = judged(run.and_then(checked))?;
     let screen = terminal::screen();
     let headline = |outcome: &str| screen.line("", &format!("{}: {outcome}", heading(&trace)), 2);
     terminal::print(match (&result, args.show.format) {

@@ -1,12 +1,38 @@
-//! Where `--trace` saves a run, and in which format.
+//! Trace files: reading one, and where `--trace` saves a run and in which format.
 
 use super::exit::Failure;
+use super::files::is_dash;
 use super::output::Output;
 use crate::base::error::Error;
+use crate::base::{limits, text};
 use crate::export::itf;
 use crate::report::json;
+use crate::spec::Spec;
 use crate::trace::file::Trace;
+use crate::trace::read::{self, TraceText};
+use crate::trace::resolve::Resolved;
 use std::path::Path;
+
+/// The bytes of a trace file or of standard input, and the name that errors give it.
+fn read_bytes(path: &Path) -> Result<(Vec<u8>, String), Error> {
+    if !is_dash(path) {
+        return Ok((read::read_file(path)?, path.display().to_string()));
+    }
+    let origin = "<stdin>";
+    read::check_file_size(Path::new("/dev/stdin"), origin)?;
+    Ok((text::read_at_most(std::io::stdin(), origin, limits::TRACE_BYTES)?, origin.to_owned()))
+}
+
+pub fn load(path: &Path) -> Result<Trace, Error> {
+    let (bytes, origin) = read_bytes(path)?;
+    Trace::from_bytes(&bytes, &origin)
+}
+
+/// Reads a trace as a run of `spec`, in far less memory than [`load`] takes.
+pub fn resolve(path: &Path, spec: &Spec) -> Result<Resolved, Error> {
+    let (bytes, origin) = read_bytes(path)?;
+    Resolved::new(&TraceText::new(&bytes, &origin)?, spec)
+}
 
 pub struct TraceFile {
     pub output: Output,

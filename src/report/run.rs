@@ -15,6 +15,7 @@ use crate::trace::file::Trace;
 use crate::trace::lasso::{Lasso, Run};
 use crate::trace::lines::Lines;
 use crate::trace::narrate::name_for;
+use crate::trace::slice::Slice;
 use console::Style;
 use itertools::Itertools;
 
@@ -79,7 +80,7 @@ pub fn show(exhibit: &Exhibit, screen: Screen, detail: Detail) -> String {
     let (instances, is_full) = (&run.instances(), detail == Detail::Full);
     let mut story = story::tell(run, instances, trace.k, &unit(run, trace));
     if role == Role::Witness {
-        story.slice.clear();
+        story.slice = Slice::default();
     }
     let lines = &Lines::new(&run.claim.system.model);
     let end = story.end.filter(|_| !is_full);

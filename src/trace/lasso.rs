@@ -65,15 +65,30 @@ pub struct Wait {
     pub steps: usize,
 }
 
-/// Who progresses in each step of a run.
+/// Who progresses in each step of a run, with one bit for each process in each step.
 pub struct ProgressTable {
-    steps: Vec<Vec<Process>>,
-    processes: usize,
+    words: Vec<u64>,
+    words_per_step: usize,
 }
 
 impl ProgressTable {
+    const BITS: usize = u64::BITS as usize;
+
+    fn row(&self, step: usize) -> &[u64] {
+        &self.words[step * self.words_per_step..][..self.words_per_step]
+    }
+
     pub fn has(&self, step: usize, process: Process) -> bool {
-        self.steps[step].contains(&process)
+        self.row(step)[process / Self::BITS] >> (process % Self::BITS) & 1 == 1
+    }
+
+    /// Those who progress in a step, in ascending order.
+    fn in_step(&self, step: usize) -> impl Iterator<Item = Process> {
+        self.row(step).iter().enumerate().flat_map(|(nth, &word)| {
+            let without_lowest = |bits: &u64| Some(bits & bits.checked_sub(1)?);
+            let rests = std::iter::successors(Some(word), without_lowest).filter(|&bits| bits != 0);
+            rests.map(move |bits| nth * Self::BITS + bits.trailing_zeros() as usize)
+        })
     }
 
     /// The first of `processes` that makes no progress in the steps `range`.
@@ -82,11 +97,7 @@ impl ProgressTable {
         range: Range<usize>,
         processes: impl IntoIterator<Item = Process>,
     ) -> Option<Process> {
-        let mut active = vec![false; self.processes];
-        for &process in self.steps[range].iter().flatten() {
-            active[process] = true;
-        }
-        processes.into_iter().find(|&process| !active[process])
+        processes.into_iter().find(|&process| !range.clone().any(|step| self.has(step, process)))
     }
 }
 
@@ -132,17 +143,16 @@ impl Run {
         let excuses =
             system.processes().map(|process| (process, system.excused(process, fairness)));
         let excuses: Vec<(Process, Term)> = excuses.filter(|(_, when)| !when.is_false()).collect();
-        let in_step = |step: &Step| {
-            let excused = excuses.iter().filter(|(_, when)| when.holds(&step.state));
-            excused
-                .map(|(process, _)| *process)
-                .chain(system.credited(step.mover, fairness))
-                .collect()
-        };
-        ProgressTable {
-            steps: self.lasso.steps.iter().map(in_step).collect(),
-            processes: system.len(),
+        let (bits, steps) = (ProgressTable::BITS, &self.lasso.steps);
+        let words_per_step = system.len().div_ceil(bits).max(1);
+        let mut words = vec![0; steps.len() * words_per_step];
+        for (step, row) in steps.iter().zip(words.chunks_mut(words_per_step)) {
+            let excused = excuses.iter().filter(|(_, when)| when.holds(&step.state)).map(|x| x.0);
+            for process in excused.chain(system.credited(step.mover, fairness)) {
+                row[process / bits] |= 1 << (process % bits);
+            }
         }
+        ProgressTable { words, words_per_step }
     }
 
     /// The longest wait of a covered process, the earliest among equals. Each of them must progress
@@ -157,7 +167,7 @@ impl Run {
         }
         let mut longest: Option<Wait> = None;
         for (time, &at) in once.iter().chain(again).enumerate() {
-            for &process in &progress.steps[at] {
+            for process in progress.in_step(at) {
                 let Some((began, from)) = &mut since[process] else { continue };
                 if longest.is_none_or(|wait| wait.steps < time - *began) {
                     longest = Some(Wait { process, from: *from, steps: time - *began });

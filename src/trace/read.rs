@@ -1,33 +1,64 @@
 //! Reads a trace file, and words what is wrong with one.
 
-use super::file::{FORMAT, Trace};
+use super::file::{FORMAT, Trace, TraceStep};
+use super::steps;
 use crate::base::error::Error;
 use crate::base::{limits, text};
 use serde::Deserialize;
+use std::borrow::Cow;
 use std::path::Path;
 
 impl Trace {
     /// Reads a trace file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        Self::from_bytes(&text::read_file(path, limits::TRACE_BYTES)?, &path.display().to_string())
+        Self::from_bytes(&read_file(path)?, &path.display().to_string())
     }
 
     /// Reads a trace from the bytes of a file; errors call that file `origin`.
     pub fn from_bytes(bytes: &[u8], origin: &str) -> Result<Self, Error> {
+        let text = TraceText::new(bytes, origin)?;
+        serde_json::from_str(&text.json).map_err(|cause| text.malformed(&cause))
+    }
+}
+
+/// The bytes of a trace file. One that is too large is refused before it is read.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    check_file_size(path, &path.display().to_string())?;
+    text::read_file(path, limits::TRACE_BYTES)
+}
+
+/// Passes a file whose size is unknown, such as a pipe.
+pub fn check_file_size(path: &Path, origin: &str) -> Result<(), Error> {
+    check_size(std::fs::metadata(path).map_or(0, |file| file.len()), origin)
+}
+
+fn check_size(bytes: u64, origin: &str) -> Result<(), Error> {
+    match bytes > limits::TRACE_BYTES as u64 {
+        true => Err(Error::new(format!("{origin} is past the limit of 1 GiB for a trace"))),
+        false => Ok(()),
+    }
+}
+
+/// A JSON document that claims to be a trace in the format of this release.
+pub struct TraceText<'a> {
+    json: Cow<'a, str>,
+    origin: &'a str,
+}
+
+impl<'a> TraceText<'a> {
+    /// Errors call the file `origin`.
+    pub fn new(bytes: &'a [u8], origin: &'a str) -> Result<Self, Error> {
+        /// The fields that tell a trace from the other documents that promptmc writes.
         #[derive(Deserialize)]
         struct Head {
             format: Option<u32>,
             results: Option<serde::de::IgnoredAny>,
             vars: Option<serde::de::IgnoredAny>,
         }
-        if bytes.len() > limits::TRACE_BYTES {
-            return Err(Error::new(format!("{origin} is past the limit of 1 GiB for a trace")));
-        }
-        let json = text::decode_json(bytes, origin)?;
-        let malformed =
-            |cause| Error::new(format!("{origin} is not a trace: {}", in_words(&cause, &json)));
-        let head: Head = serde_json::from_str(&json).map_err(malformed)?;
+        check_size(bytes.len() as u64, origin)?;
+        let text = Self { json: text::decode_json(bytes, origin)?, origin };
+        let head: Head = serde_json::from_str(&text.json).map_err(|x| text.malformed(&x))?;
         if head.results.is_some() || head.vars.is_some() {
             let kind = if head.vars.is_some() { "an ITF file" } else { "a report" };
             return Err(Error::new(format!("{origin} is {kind}, not a trace"))
@@ -38,7 +69,16 @@ impl Trace {
                 "{origin} has trace format {format}; this release reads format {FORMAT}"
             )));
         }
-        serde_json::from_str(&json).map_err(malformed)
+        Ok(text)
+    }
+
+    /// The trace without its steps, which go to `take` one at a time.
+    pub fn stream(&self, take: &mut dyn FnMut(TraceStep)) -> Result<Trace, Error> {
+        steps::stream(&self.json, take).map_err(|cause| self.malformed(&cause))
+    }
+
+    fn malformed(&self, cause: &serde_json::Error) -> Error {
+        Error::new(format!("{} is not a trace: {}", self.origin, in_words(cause, &self.json)))
     }
 }
 

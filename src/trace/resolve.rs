@@ -2,8 +2,9 @@
 
 use super::file::{Trace, TraceStep, TraceValue};
 use super::lasso::{Lasso, Run, Step};
+use super::read::TraceText;
 use super::replay::{self, Flaw, refute};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Stop};
 use crate::base::error::Error;
 use crate::base::limits;
 use crate::spec::Spec;
@@ -14,7 +15,6 @@ use crate::system::{Mover, Process, System};
 use crate::term::{SlotId, State, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Why a trace is not a counterexample.
@@ -64,12 +64,60 @@ impl Trace {
     }
 
     pub(crate) fn replayed(&self, spec: &Spec) -> Result<Run, Refusal> {
+        let run = self.resolved(spec, |take| {
+            self.each_step().for_each(|step| take(&step));
+            Ok(())
+        })?;
+        replay::check(&run, self.b, self.k)?;
+        Ok(run)
+    }
+
+    /// The run that the trace names, which has yet to be checked. `list` hands over each step.
+    fn resolved(
+        &self,
+        spec: &Spec,
+        list: impl FnOnce(&mut dyn FnMut(&TraceStep)) -> Result<(), Error>,
+    ) -> Result<Run, Refusal> {
         let property = self.property_in(spec).map_err(Refusal::BadInput)?;
         let spec = &self.spec_for(spec).map_err(Refusal::BadInput)?;
         limits::check_copies(self.n).map_err(Refusal::BadInput)?;
-        let run = resolve(self, spec, &property)?;
-        replay::check(&run, self.b, self.k)?;
-        Ok(run)
+        let refuted = |stop: Stop| Refusal::Refuted(stop.to_string());
+        let system = System::new(&spec.model, self.n, &Budget::ample()).map_err(refuted)?;
+        if system.token.is_some() && !self.fairness.allows_token() {
+            return Err(Refusal::Refuted(STRONG_WITH_TOKEN.to_owned()));
+        }
+        let named = named_copies(self, &system, &property)?;
+        let reader = StepReader::new(self, &system)?;
+        let (mut steps, mut flaw) = (Vec::new(), None);
+        let mut take = |step: &TraceStep| match reader.read(step) {
+            Ok(step) => steps.push(step),
+            Err(why) => _ = flaw.get_or_insert_with(|| format!("step {}: {why}", steps.len())),
+        };
+        list(&mut take).map_err(Refusal::BadInput)?;
+        if let Some(flaw) = flaw {
+            return Err(Refusal::Refuted(flaw));
+        }
+        let pumps = self.pumps.iter().sorted().map(|&(start, end)| start..end).collect();
+        let lasso = Lasso { steps, loop_start: self.loop_start, pumps };
+        let claim = Claim::new(&system, self.fairness, &property, named, &Budget::ample());
+        Ok(Run { claim: Arc::new(claim.map_err(refuted)?), lasso })
+    }
+}
+
+/// A trace file that was turned into a run step by step, so that it never was a list of names.
+pub struct Resolved {
+    /// The trace without its steps.
+    pub head: Trace,
+    /// It has yet to be checked.
+    pub run: Result<Run, Refusal>,
+}
+
+impl Resolved {
+    pub fn new(text: &TraceText, spec: &Spec) -> Result<Self, Error> {
+        // The steps may come before the fields that give them their meaning, so it takes two passes.
+        let head = text.stream(&mut drop)?;
+        let run = head.resolved(spec, |take| text.stream(&mut |step| take(&step)).map(drop));
+        Ok(Self { head, run })
     }
 }
 
@@ -77,25 +125,6 @@ impl From<Flaw> for Refusal {
     fn from(flaw: Flaw) -> Self {
         Self::Refuted(flaw.0)
     }
-}
-
-fn resolve(trace: &Trace, spec: &Spec, property: &Property) -> Result<Run, Flaw> {
-    let system = System::new(&spec.model, trace.n, &Budget::ample()).map_err(|x| x.to_string())?;
-    if system.token.is_some() && !trace.fairness.allows_token() {
-        refute!("{STRONG_WITH_TOKEN}");
-    }
-    let named = named_copies(trace, &system, property)?;
-    let reader = StepReader::new(trace, &system)?;
-    let read = |(at, step): (usize, Cow<TraceStep>)| {
-        reader.read(&step).map_err(|why| format!("step {at}: {why}"))
-    };
-    let lasso = Lasso {
-        steps: trace.each_step().enumerate().map(read).try_collect()?,
-        loop_start: trace.loop_start,
-        pumps: trace.pumps.iter().sorted().map(|&(start, end)| start..end).collect(),
-    };
-    let claim = Claim::new(&system, trace.fairness, property, named, &Budget::ample());
-    Ok(Run { claim: Arc::new(claim.map_err(|stop| stop.to_string())?), lasso })
 }
 
 fn named_copies(trace: &Trace, system: &System, property: &Property) -> Result<Vec<Process>, Flaw> {

@@ -24,8 +24,23 @@ pub struct Criterion {
     pub steps: BTreeSet<usize>,
 }
 
-/// The positions of the steps in the slice, each with the slots whose assignment there matters.
-pub type Slice = BTreeMap<usize, BTreeSet<SlotId>>;
+/// Nobody reads more rows than this, so a larger slice keeps the details of its last steps only.
+pub const MOST_DETAILED: usize = 1000;
+
+#[derive(Default)]
+pub struct Slice {
+    /// For each position of the lasso, whether its step is in the slice. An empty slice may have none.
+    members: Vec<bool>,
+    /// The positions of the last steps in the slice, each with the slots whose assignment there matters.
+    pub latest: BTreeMap<usize, BTreeSet<SlotId>>,
+}
+
+impl Slice {
+    /// How many of these steps are in the slice.
+    pub fn count_in(&self, steps: Range<usize>) -> usize {
+        self.members.get(steps).unwrap_or_default().iter().filter(|&&is_in| is_in).count()
+    }
+}
 
 /// The reads whose cause has not been reached yet.
 #[derive(Default)]
@@ -50,7 +65,7 @@ impl Pending {
     }
 }
 
-/// `ways` are [those of the run](Run::ways).
+/// `instances` are [those of the run](Run::instances).
 pub fn backward(
     run: &Run,
     instances: &[Option<TransitionInstance>],
@@ -59,7 +74,8 @@ pub fn backward(
     let (lasso, processes) = (&run.lasso, run.claim.system.len());
     let ends = criterion.values.iter().map(|(_, times)| times.end);
     let end = ends.chain(criterion.steps.last().map(|time| time + 2)).max().unwrap_or(0);
-    let (mut pending, mut slice) = (Pending::default(), Slice::new());
+    let mut pending = Pending::default();
+    let mut slice = Slice { members: vec![false; lasso.len()], latest: BTreeMap::new() };
     for time in (1..end).rev() {
         for (term, _) in criterion.values.iter().filter(|(_, times)| times.contains(&time)) {
             pending.add(term, &lasso.steps[run.position(time)].state, processes);
@@ -71,7 +87,10 @@ pub fn backward(
         if causes.is_empty() && !criterion.steps.contains(&(time - 1)) {
             continue;
         }
-        slice.entry(at).or_default().extend(causes.iter().map(|update| update.slot));
+        slice.members[at] = true;
+        if slice.latest.len() < MOST_DETAILED {
+            slice.latest.entry(at).or_default().extend(causes.iter().map(|update| update.slot));
+        }
         let guards = instance.commands().flat_map(|command| [&command.ready, &command.guard]);
         for term in guards.chain(causes.iter().flat_map(|update| [&update.when, &update.value])) {
             pending.add(term, state, processes);

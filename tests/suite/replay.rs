@@ -130,6 +130,17 @@ fn a_token_pass_records_the_lines_and_the_choices_of_both() {
     );
 }
 
+#[test]
+fn a_file_of_over_a_gibibyte_is_refused_before_it_is_read() {
+    let workspace = Workspace::new();
+    // The file is a hole, which takes no room on the disk. Read, it would break the shell's limit.
+    std::fs::File::create(workspace.path("x.json")).unwrap().set_len((1 << 30) + 1).unwrap();
+    for trace in ["x.json", "- < x.json"] {
+        let line = format!("ulimit -d 300000; promptmc replay specs/token_ring.pmc {trace}");
+        workspace.shell(&line).expect(2).says("is past the limit of 1 GiB for a trace");
+    }
+}
+
 fn retry(states: &[&str], pumps: Value) -> Value {
     let steps: Vec<Value> =
         states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();

@@ -96,7 +96,7 @@ impl<'a> Cells<'a> {
     /// Whether the failure depends on what a step assigns to the variable at a slot.
     fn matters(self, at: usize, slot: SlotId) -> bool {
         let cell = self.run.claim.system.cell(slot);
-        self.story.slice.get(&at).is_some_and(|slots| slots.range(cell).next().is_some())
+        self.story.slice.latest.get(&at).is_some_and(|slots| slots.range(cell).next().is_some())
     }
 
     /// The variables that a step assigns, in ascending order.

@@ -163,7 +163,7 @@ impl<'a> Table<'a> {
             steps => Some(format!(", {} blocked in {steps}", run.claim.system.name(process))),
         };
         let starved = self.cells.story.starved.first().and_then(|starved| blocked(starved.process));
-        let causes = match self.cells.story.slice.range(row.clone()).count() {
+        let causes = match self.cells.story.slice.count_in(row.clone()) {
             0 => String::new(),
             causes => format!(", of which the failure depends on {causes}"),
         };

@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use crate::report::story::Focus;
+use crate::trace::slice::MOST_DETAILED;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -11,17 +12,14 @@ const STEPS_OF_PUMP: usize = 4;
 /// The moves of the named copies take at most one in this many rows.
 const ROWS_PER_NAMED_MOVE: usize = 4;
 
-/// Nobody reads more rows than this, so a larger slice keeps only its last steps.
-const MOST_CAUSES: usize = 1000;
-
 /// The steps that a note or a sentence speaks of, and those on which the failure depends. Of a long
 /// wait these are just its two ends, since its account tells the rest.
 pub fn essential(cells: Cells) -> impl Iterator<Item = usize> {
     let noted = cells.story.notes.iter().map(|note| note.0);
     let explained = cells.story.starved.iter().map(|starved| starved.at);
-    let explained = explained.chain(cells.story.highlights.iter().copied().take(MOST_CAUSES));
+    let explained = explained.chain(cells.story.highlights.iter().copied().take(MOST_DETAILED));
     let explained = explained.filter(move |_| cells.story.focus != Focus::Account);
-    noted.chain(explained).chain(cells.story.slice.keys().rev().take(MOST_CAUSES).copied())
+    noted.chain(explained).chain(cells.story.slice.latest.keys().rev().copied())
 }
 
 /// Up to `most` steps, in the order in which they deserve a row: the landmarks, then ever more
