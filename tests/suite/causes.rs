@@ -161,3 +161,16 @@ fn an_assignment_that_changes_nothing_is_shown_if_it_matters_or_on_request() {
     assert!(row("").ends_with("5  y=0"), "{}", row(""));
     assert!(row("--full").ends_with("5  y=0 noise=0"), "{}", row("--full"));
 }
+
+#[test]
+fn a_move_that_is_made_many_times_in_a_row_is_shown_by_its_first_and_last() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "var x: 0..200 = 0  process P { initial a  a -> a when x < 200 do x := x + 1 }
+         fairness none  property p: G x < 200",
+    );
+    let lines = lines(&workspace, 80, "check x.pmc");
+    assert!(lines.len() <= ROWS_OF_OUTPUT, "{lines:#?}");
+    assert_last_screen_shows(&lines, &["x=1 ", "of which the failure depends on", "x=200"]);
+}

@@ -12,6 +12,9 @@ const STEPS_OF_PUMP: usize = 4;
 /// The moves of the named copies take at most one in this many rows.
 const ROWS_PER_NAMED_MOVE: usize = 4;
 
+/// Where one move is made many times in a row, this many at each end stand for all.
+const ENDS_OF_REPETITION: usize = 3;
+
 /// The steps that a note or a sentence speaks of, and those on which the failure depends. Of a long
 /// wait these are just its two ends, since its account tells the rest.
 pub fn essential(cells: Cells) -> impl Iterator<Item = usize> {
@@ -19,7 +22,15 @@ pub fn essential(cells: Cells) -> impl Iterator<Item = usize> {
     let explained = cells.story.starved.iter().map(|starved| starved.at);
     let explained = explained.chain(cells.story.highlights.iter().copied().take(MOST_DETAILED));
     let explained = explained.filter(move |_| cells.story.focus != Focus::Account);
-    noted.chain(explained).chain(cells.story.slice.latest.keys().rev().copied())
+    let causes = cells.story.slice.latest.keys().rev().copied();
+    noted.chain(explained).chain(causes.filter(move |&at| !is_repetition(cells, at)))
+}
+
+/// Whether a step lies well inside a stretch in which one process takes one transition again and again.
+fn is_repetition(cells: Cells, at: usize) -> bool {
+    let transition = |at: usize| cells.instances[at].map(|x| (x.mover(), x.first.transition));
+    let around = at.checked_sub(ENDS_OF_REPETITION).map(|first| first..=at + ENDS_OF_REPETITION);
+    around.is_some_and(|steps| *steps.end() < cells.len() && steps.map(transition).all_equal())
 }
 
 /// Up to `most` steps, in the order in which they deserve a row: the landmarks, then ever more
