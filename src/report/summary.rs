@@ -30,7 +30,10 @@ impl Summary {
     pub fn add(&mut self, request: &Request, answer: Result<&Answer, &Error>) {
         let outcome = match answer {
             Ok(answer) if answer.caveats.is_empty() => {
-                verdict::outcome(answer, request, self.screen)
+                let outcome = verdict::outcome(answer, request, self.screen);
+                let kinds = answer.notes.iter().map(|note| note.kind).unique().join(", ");
+                let notes = count(answer.notes.len(), "note");
+                if kinds.is_empty() { outcome } else { format!("{outcome}; {notes}: {kinds}") }
             }
             // The bounds are left out, so that the caveats are never what is cut off.
             Ok(answer) => {
