@@ -2,6 +2,7 @@
 
 mod account;
 mod clocks;
+mod step;
 
 use crate::caveats::misleading;
 use crate::support::Workspace;
@@ -50,15 +51,11 @@ fn a_large_run_folds_to_the_width_and_keeps_its_landmarks() {
             .expect(1)
             .says("--full")
             .says("more")
+            .says("obligation begins")
             .says("k runs out");
         assert!(
             output.out.lines().count() < 50
                 && output.out.lines().all(|line| line.chars().count() <= width),
-            "{}",
-            output.out
-        );
-        assert!(
-            [0, 1, 202].iter().all(|step| step_numbers(&output.out).contains(step)),
             "{}",
             output.out
         );

@@ -34,7 +34,7 @@ pub fn assert_last_screen_shows(lines: &[String], wanted: &[&str]) {
 fn one_screen_has_the_verdict_and_the_account_of_a_long_wait() {
     let workspace = Workspace::new();
     let runs: [(&str, &[&str]); 4] = [
-        ("token_ring.pmc -p served -n 6 -b 20 -k 10", &["crit within 10 steps", "done -> idle"]),
+        ("token_ring.pmc -p served -n 6 -b 20 -k 15", &["crit within 15 steps", "idle sends"]),
         ("readers_writers.pmc -p rests -n 6 -b 20 -k 41", &["obligation begins", "k runs out"]),
         ("readers_writers.pmc -p rests -n 14 -b 20 -k 30", &["was not back", "step P[1]", "⋮"]),
         ("mcs_lock.pmc -p served -n 4 -b 4 -k 20", &["is blocked in spin", "guard `!blocked`"]),
