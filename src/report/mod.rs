@@ -13,7 +13,7 @@ pub mod run;
 mod screen;
 mod starvation;
 pub mod stats;
-mod story;
+pub mod story;
 pub mod summary;
 pub mod sweep;
 mod table;
@@ -21,4 +21,4 @@ mod ticks;
 pub mod verdict;
 mod waiter;
 
-pub use screen::Screen;
+pub use screen::{Screen, fill};

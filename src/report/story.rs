@@ -2,7 +2,7 @@
 
 use super::account::Breakdown;
 use super::causes::Causes;
-use super::delay::{delay, late};
+use super::delay::{Delay, delay, late};
 use super::quote::quote;
 use super::reasons::Reasons;
 use super::starvation::Starvation;
@@ -87,6 +87,21 @@ pub fn tell(
     }
     story.starved.iter().for_each(|starved| causes.blocked(starved));
     Story { slice: slice::backward(run, instances, &causes.criterion), ..story }
+}
+
+/// The step of a counterexample at which its failure is complete: an invariant is broken, or k runs
+/// out. For a wait without a bound, it is the last step.
+pub fn culmination(run: &Run, k: Option<PromptBound>) -> usize {
+    let blame = blame::find(run, k);
+    match blame.failed {
+        Formula::Unary(op @ (Unary::Promptly | Unary::Eventually), wanted) => {
+            match delay(run, &blame, (*op, wanted), k) {
+                Delay::Late { steps, .. } => run.position(blame.time + steps),
+                Delay::Pumped | Delay::Endless => run.lasso.len() - 1,
+            }
+        }
+        _ => run.position(blame.settled_at(run).unwrap_or(blame.time)),
+    }
 }
 
 fn stalled(run: &Run, time: usize, subject: Subject) -> Story {

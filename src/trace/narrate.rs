@@ -3,6 +3,7 @@
 use super::lasso::{Run, Step};
 use crate::spec::model::Action;
 use crate::system::command::Command;
+use crate::system::ground::assign;
 use crate::system::{Process, State, System, TransitionInstance};
 use crate::term::SlotId;
 use itertools::Itertools;
@@ -101,10 +102,28 @@ pub fn choices(system: &System, instance: TransitionInstance) -> Vec<(String, i6
 }
 
 /// "for v = 7", if the step makes a choice.
-pub fn chosen(system: &System, instance: TransitionInstance) -> Option<String> {
+fn chosen(system: &System, instance: TransitionInstance) -> Option<String> {
     let all = choices(system, instance);
     let spelt = all.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
     (!all.is_empty()).then(|| format!("for {spelt}"))
+}
+
+/// The choices that `instance` makes from `state`, and then its [changes](change).
+pub fn effects(system: &System, state: &State, instance: TransitionInstance) -> Vec<String> {
+    let next = assign(instance.updates(), state);
+    let changes =
+        changed(system, state, &next).map(|x| change(system, (state, instance, &next), x));
+    after_choices(system, instance, changes.collect())
+}
+
+/// The words `changes`, after "for v = 7:" if the step makes a choice.
+pub fn after_choices(
+    system: &System,
+    instance: TransitionInstance,
+    changes: Vec<String>,
+) -> Vec<String> {
+    let colon = if changes.is_empty() { "" } else { ":" };
+    chosen(system, instance).map(|text| text + colon).into_iter().chain(changes).collect()
 }
 
 /// "Thread[1] idle -> wait", or "Node[1] done -> idle sends, Node[2] want -> crit receives".

@@ -42,7 +42,8 @@ pub fn check(run: &Run, b: Option<FairnessBound>, k: Option<PromptBound>) -> Res
 
 /// The part of [`check`] that does not look at the property.
 pub fn check_run(run: &Run, b: Option<FairnessBound>) -> Result<(), Flaw> {
-    check_steps(run)?;
+    check_start(run)?;
+    first_flawed_step(run).map_or(Ok(()), |(_, flaw)| Err(flaw))?;
     check_pumps(run)?;
     check_fairness(run, b)
 }
@@ -57,7 +58,8 @@ pub fn check_plain_pumps(run: &Run, b: Option<FairnessBound>) -> Result<(), Flaw
     if broken { Ok(()) } else { Err("the run does not plainly break every k".into()) }
 }
 
-fn check_steps(run: &Run) -> Result<(), Flaw> {
+/// The part of [`check`] that asks for an initial state, and a loop that starts within the lasso.
+pub fn check_start(run: &Run) -> Result<(), Flaw> {
     let (system, lasso) = (&*run.claim.system, &run.lasso);
     let first = &lasso.steps.first().ok_or("the trace has no steps")?.state;
     if lasso.loop_start >= lasso.len() {
@@ -75,17 +77,23 @@ fn check_steps(run: &Run) -> Result<(), Flaw> {
         let (name, value) = (system.variable_name(id), system.spell_in(first, id));
         refute!("step 0: `{name}` starts as {value}, which is not its initial value");
     }
-    for (at, step) in lasso.steps.iter().enumerate() {
-        match check_step(&run.claim, &step.state, step.mover, lasso.after(at)) {
-            Ok(()) => {}
-            Err(why) if at + 1 < lasso.len() => refute!("step {at}: {why}"),
-            Err(why) => refute!(
-                "step {at} does not lead back to the loop's start, step {}: {why}",
-                lasso.loop_start
-            ),
-        }
-    }
     Ok(())
+}
+
+/// The first step that the system cannot take, in a run that has passed [`check_start`].
+pub fn first_flawed_step(run: &Run) -> Option<(usize, Flaw)> {
+    let lasso = &run.lasso;
+    lasso.steps.iter().enumerate().find_map(|(at, step)| {
+        let why = check_step(&run.claim, &step.state, step.mover, lasso.after(at)).err()?;
+        let start = lasso.loop_start;
+        let flaw = match at + 1 < lasso.len() {
+            true => format!("step {at}: {why}"),
+            false => {
+                format!("step {at} does not lead back to the loop's start, step {start}: {why}")
+            }
+        };
+        Some((at, Flaw(flaw)))
+    })
 }
 
 fn check_step(claim: &Claim, state: &State, mover: Mover, next: &State) -> Result<(), Flaw> {

@@ -139,13 +139,8 @@ impl<'a> Cells<'a> {
         let step = (&lasso.steps[at].state, instance, lasso.after(at));
         let (slots, more) = self.spelt_out(at);
         let changes = slots.into_iter().map(|slot| narrate::change(system, step, slot));
-        let chosen = narrate::chosen(system, instance);
-        let chosen = chosen.map(|text| if changes.len() > 0 { text + ":" } else { text });
-        chosen
-            .into_iter()
-            .chain(changes)
-            .chain((more > 0).then(|| format!("+{more} more")))
-            .collect()
+        let more = (more > 0).then(|| format!("+{more} more"));
+        narrate::after_choices(system, instance, changes.chain(more).collect())
     }
 
     pub fn note(self, at: usize) -> String {
