@@ -7,7 +7,7 @@
 mod model;
 
 use super::kernel::flat::{Flat, QuantifierId};
-use super::kernel::ground::{Base, Ground, Occurrence};
+use super::kernel::ground::{Base, Ground, Occurrence, ZERO};
 use super::kernel::order::Point;
 use super::kernel::{Implication, Instantiation, Theory};
 use super::language::Range;
@@ -93,6 +93,8 @@ impl<'a> Search<'a> {
             is_quantified: Vec::new(),
             model: PartialModel::default(),
         };
+        // There is always a first copy to try, even where no formula names one.
+        search.ground.order.position(&mut search.ground.gates, ZERO.plus(1));
         let broken = !search.ground.holds((implication.conclusion, Vec::new()));
         let taken = step.map(|step| search.ground.holds((step.is_taken, Vec::new())));
         search.note_news(0);

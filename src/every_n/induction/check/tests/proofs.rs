@@ -160,3 +160,10 @@ fn the_last_transition_is_checked_too() {
                 property p: G none {b}  property lemma: G none {b}";
     assert!(matches!(prove(text, SatSolver::Auto), Err(Obligation::Kept { transition: 1, .. })));
 }
+
+#[test]
+fn the_first_copy_is_tried_where_no_formula_names_it() {
+    let text = "process P[n >= 2] { var has: bool = (self == 1)  initial a  a -> a }
+                property p: G some {j: has[j]}  property lemma: G some {j: has[j]}";
+    assert!(prove(text, SatSolver::Auto).is_ok());
+}
