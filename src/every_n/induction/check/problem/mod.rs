@@ -202,7 +202,13 @@ impl Problem {
             offset += most * (size.offset - i64::from(waiter.is_some()));
             let names = members.map(|members| (Name(0), members)).into_iter().collect_vec();
             let name = &self.system.model.templates[template].name;
-            let name = format!("no {name} has more than {most} entries during a wait");
+            let often = match most {
+                0 => String::new(),
+                1 => " more than once".to_owned(),
+                2 => " more than twice".to_owned(),
+                _ => format!(" more than {most} times"),
+            };
+            let name = format!("no {name} enters{often} during a wait");
             self.add_goal(
                 Part::Bound,
                 name,
