@@ -8,7 +8,6 @@ use crate::base::{limits, text};
 use crate::spec::Spec;
 use crate::spec::clock::Clock;
 use crate::spec::model::Property;
-use crate::trace::file::Trace;
 use itertools::Itertools;
 use std::io;
 use std::path::Path;
@@ -46,15 +45,6 @@ pub fn add_formula(spec: &Spec, formula: &str) -> Result<Spec, Error> {
     let extended = spec.with_formula(formula)?;
     extended.warnings().iter().filter(|x| !spec.warnings().contains(x)).for_each(terminal::warn);
     Ok(extended)
-}
-
-pub fn load_trace(path: &Path) -> Result<Trace, Error> {
-    match is_dash(path) {
-        true => {
-            Trace::from_bytes(&text::read_at_most(io::stdin(), STDIN, limits::TRACE_BYTES)?, STDIN)
-        }
-        false => Trace::load(path),
-    }
 }
 
 /// The properties named with -p, or else all of them.

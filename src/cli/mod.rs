@@ -19,6 +19,7 @@ mod progress;
 mod range;
 mod replay;
 mod schedule;
+mod step;
 mod sweep;
 mod terminal;
 mod trace_file;
@@ -62,6 +63,7 @@ fn dispatch(command: Command, interrupts: &Interrupts) -> Exit {
         Command::Sweep(args) => sweep::run(&args, interrupts),
         Command::Export(args) => export::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Step(args) => step::run(&args),
         Command::Lift(args) => lift::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Example { name } => example::run(name.as_deref()),

@@ -9,6 +9,7 @@ pub use export::*;
 pub use sweep::*;
 
 use super::range::{self, Setting};
+use super::step::{STEP_EXAMPLES, StepArgs};
 use crate::base::bounds::Depth;
 use crate::base::budget::Cancel;
 use crate::base::error::Error;
@@ -54,6 +55,9 @@ pub enum Command {
     /// Check from the definitions alone that a trace is a counterexample
     #[command(after_help = "Example:\n  promptmc replay lock.pmc trace.json")]
     Replay(TraceArgs),
+    /// Walk through a system by hand, from an initial state or along a trace
+    #[command(after_help = STEP_EXAMPLES)]
+    Step(StepArgs),
     /// Build the same violation with more copies, without search
     #[command(
         after_help = "Example:\n  promptmc lift lock.pmc trace.json -n 50 --format json > large.json"
