@@ -120,7 +120,7 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
         return announce(request, answer, cx);
     };
     let evidence = Evidence { run: needed_pumps(evidence.run.clone(), &evidence), ..evidence };
-    attach(answer, request, &evidence, false)?;
+    attach(answer, request, &evidence, false, cx)?;
     announce(request, answer, cx)?;
     if answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness) {
         shorten(request, answer, evidence, cx)?;
@@ -236,6 +236,7 @@ fn attach(
     request: &Request,
     evidence: &Evidence,
     minimal: bool,
+    cx: &Context,
 ) -> Result<(), Stop> {
     let Evidence { run, bounds, measure, .. } = evidence;
     let b = bounds.b.or_else(|| run.least_b());
@@ -243,7 +244,7 @@ fn attach(
         request.k.or((*measure == Measure::Ticks && request.property.formula.is_prompt())
             .then_some(bounds.k));
     replay::check(run, b, k).map_err(|why| Stop::Bug(format!("a run failed its replay: {why}")))?;
-    let mut trace = Trace::of(run, &request.property, b, k);
+    let mut trace = Trace::within(cx.budget.max_bytes(), run, &request.property, b, k);
     trace.minimal = minimal;
     *if answer.verdict == Verdict::Violated {
         &mut answer.counterexample
@@ -274,7 +275,15 @@ fn shorten(
     if request.wants_nearest {
         let b = request.b.or(answer.least_b);
         let nearest = nearest::counterexample(&choices, &evidence, b, &cx.within(Some(time / 2)))?;
-        let trace = |run: Run| Trace::of(&run, &request.property, b.or(run.least_b()), request.k);
+        let trace = |run: Run| {
+            Trace::within(
+                cx.budget.max_bytes(),
+                &run,
+                &request.property,
+                b.or(run.least_b()),
+                request.k,
+            )
+        };
         answer.nearest = nearest.map(trace);
         if answer.nearest.is_some() && !request.wants_lasso {
             return Ok(());
@@ -284,5 +293,11 @@ fn shorten(
         true => shortest::halt(&choices, &evidence, cx),
         false => shortest::lasso(&choices, &evidence, time, &in_time),
     }?;
-    attach(answer, request, &Evidence { run: needed_pumps(run, &evidence), ..evidence }, minimal)
+    attach(
+        answer,
+        request,
+        &Evidence { run: needed_pumps(run, &evidence), ..evidence },
+        minimal,
+        cx,
+    )
 }

@@ -26,7 +26,7 @@ pub fn write(out: &mut dyn Write, trace: &Trace, source: &str) -> io::Result<()>
         "A counterexample to {} under {} fairness, from promptmc{pumps}",
         trace.property, trace.fairness
     );
-    let first = trace.steps.first().map(|step| variables(trace, step)).unwrap_or_default();
+    let first = trace.each_step().next().map(|step| variables(trace, &step)).unwrap_or_default();
     let document = Document {
         meta: json!({ "format": "ITF", "source": source, "description": description }),
         vars: first.keys().cloned().collect(),
@@ -38,8 +38,8 @@ pub fn write(out: &mut dyn Write, trace: &Trace, source: &str) -> io::Result<()>
 }
 
 fn states<S: Serializer>(trace: &Trace, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(trace.steps.iter().enumerate().map(|(index, step)| {
-        let mut state = variables(trace, step);
+    serializer.collect_seq(trace.each_step().enumerate().map(|(index, step)| {
+        let mut state = variables(trace, &step);
         state.insert("#meta".to_owned(), json!({ "index": index }));
         state
     }))
