@@ -1,5 +1,8 @@
 //! Shortens a counterexample, to a proved minimum if the time allows.
 //!
+//! A long run of a response is first cut down [without a solver](script). A SAT search then bisects on the
+//! length, unless the run is still too long to unroll in that time.
+//!
 //! An abstraction that drops waits or processes shows each lasso with the same stem and the same loop. So
 //! its shortest lasso whose loop has the system's [shape](crate::machine::shape) is a lower bound, and
 //! often the outline of a real one. An abstraction that counts copies need not close its loop in the same
@@ -14,6 +17,7 @@ use crate::base::budget::{Budget, Stop, Work};
 use crate::encode::Span;
 use crate::engine::Setup;
 use crate::engine::bmc::{LassoSearch, lasso_search};
+use crate::engine::explicit::script;
 use crate::machine::problem::{Measure, Problem};
 use crate::sat::SatSolver;
 use crate::system::Mover;
@@ -27,9 +31,16 @@ use unfair::Unfair;
 
 /// An abstraction gets the time of this many attempts.
 const ATTEMPTS_PER_ABSTRACTION: Work = 4;
+/// Cutting moves out of a run gets the time of this many, if the run has more than this many steps.
+const ATTEMPTS_FOR_CUTS: Work = 3;
+const SHORT_RUN: usize = 64;
+/// SAT is left out unless one attempt allows this much work for each pair of steps. With the default time
+/// that is a run of 1,000 steps.
+const WORK_PER_PAIR_OF_STEPS: Work = 250;
 
 pub struct Shortening {
     pub bounds: Bounds,
+    pub measure: Measure,
     /// The work for any one attempt that the result does not hinge on.
     pub patience: Work,
     pub budget: Budget,
@@ -52,6 +63,10 @@ impl Shortening {
         mut best: Run,
         mut choices: impl Iterator<Item = Result<Setup, Stop>>,
     ) -> Result<(Run, bool), Stop> {
+        match self.cut(&best) {
+            Ok(shorter) => best = shorter.unwrap_or(best),
+            Err(stop) => return stop.unless_bug().map(|_| (best, false)),
+        }
         let proved = choices.try_for_each(|setup| {
             let setup = setup?;
             // Most of the work is to refute lengths, at which CaDiCaL is the faster.
@@ -67,12 +82,31 @@ impl Shortening {
         let stop = proved.err().map(Stop::unless_bug).transpose()?;
         Ok((best, stop.is_none()))
     }
+
+    /// A shorter run about the same processes, with the moves left out that its wait can do without.
+    fn cut(&self, run: &Run) -> Result<Option<Run>, Stop> {
+        if run.lasso.len() <= SHORT_RUN || run.claim.formula.responses().is_none() {
+            return Ok(None);
+        }
+        let problem = Problem::new(Arc::clone(&run.claim), self.measure, &self.budget)?;
+        let work = self.patience.saturating_mul(ATTEMPTS_FOR_CUTS);
+        let shorter = script::shorten(&problem, &run.lasso, self.bounds, work, &self.budget)?;
+        let Some(shorter) = shorter.map(|lasso| run.with(lasso)) else { return Ok(None) };
+        match self.measure.confirm(&shorter, self.bounds) {
+            Ok(()) => Ok(Some(shorter)),
+            Err(why) => Err(Stop::Bug(format!("a shortened run failed its replay: {why}"))),
+        }
+    }
 }
 
 impl Descent<'_> {
     fn run(mut self) -> Result<(), Stop> {
         let (problem, bounds, budget) = (&self.setup.problem, self.task.bounds, &self.task.budget);
         *self.best = self.trimmed(self.best.clone());
+        let pairs = (self.best.lasso.len() as Work).pow(2);
+        if !self.is_done() && pairs * WORK_PER_PAIR_OF_STEPS > self.task.patience {
+            return Err(Stop::GaveUp("the run is too long for SAT to shorten".to_owned()));
+        }
         let exact = Abstraction::exact(problem, bounds);
         let mut abstractions = Abstraction::coarse_to_fine(problem, bounds);
         abstractions.retain(|_| problem.measure == Measure::Ticks);

@@ -34,6 +34,7 @@ pub fn lasso(
     });
     let shortening = Shortening {
         bounds: evidence.bounds,
+        measure: evidence.measure,
         patience: Work::try_from(time.as_nanos()).unwrap_or(Work::MAX) / ATTEMPTS,
         budget: budget.clone(),
     };

@@ -1,8 +1,12 @@
 //! Shortens a counterexample without a solver, by cutting out cycles that it does not need.
 
 use super::lasso::{Lasso, Run};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Work};
 use rustc_hash::FxHashMap;
+
+/// The work of replaying one step, and what each process adds to that.
+const WORK_PER_STEP: Work = 600;
+const WORK_PER_PROCESS: Work = 100;
 
 /// Drops each pump that `run` does not need in order to stay `valid`.
 pub fn drop_idle_pumps(mut run: Run, valid: impl Fn(&Run) -> bool) -> Run {
@@ -26,7 +30,8 @@ pub fn drop_idle_pumps(mut run: Run, valid: impl Fn(&Run) -> bool) -> Run {
 /// Takes shortcuts between equal states for as long as the result is `valid` and the budget lasts.
 pub fn trim(mut run: Run, valid: impl Fn(&Run) -> bool, budget: &Budget) -> Run {
     loop {
-        let in_time = |lasso: &Lasso| budget.spend(1_000 * lasso.len() as u64).is_ok();
+        let per_step = WORK_PER_STEP + WORK_PER_PROCESS * run.claim.system.len() as Work;
+        let in_time = |lasso: &Lasso| budget.spend(per_step * lasso.len() as Work).is_ok();
         let shorter =
             shortcuts(&run.lasso).take_while(in_time).map(|lasso| run.with(lasso)).find(&valid);
         match shorter {
