@@ -22,8 +22,7 @@ pub mod search;
 pub mod script;
 
 // Simulation.
-pub mod guide;
-pub mod policy;
-pub mod simulate;
+mod policy;
+mod simulate;
 pub mod simulation;
 pub mod stepper;

@@ -68,9 +68,9 @@ impl<'a> Policy<'a> {
         self.shuffle_key(state)
     }
 
-    /// The choices of the tableau to try; without a guide, not always the most eager one.
-    pub fn allowed(&mut self, choices: Range<usize>, guided: bool) -> Range<usize> {
-        let hesitates = !guided && choices.len() > 1 && self.random.u8(..) < self.hesitation;
+    /// The choices of the tableau to try. Now and then the most eager one is left out.
+    pub fn allowed(&mut self, choices: Range<usize>) -> Range<usize> {
+        let hesitates = choices.len() > 1 && self.random.u8(..) < self.hesitation;
         choices.start + usize::from(hesitates)..choices.end
     }
 

@@ -8,6 +8,7 @@ use super::mutate::Mutator;
 use super::play::{Padding, Score, Terms, b_to_keep, patience};
 use super::player::Player;
 use super::rules::Priorities;
+use super::simulation::no_run;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::{Query, Refuter, Setup};
 use crate::machine::problem::{Measure, Problem};
@@ -61,10 +62,6 @@ impl SchedulerSearch {
     pub fn new(setup: Setup) -> Self {
         Self { problem: setup.problem, climbs: None }
     }
-}
-
-fn no_run() -> Stop {
-    Stop::GaveUp("the search without SAT found no answer".to_owned())
 }
 
 /// Whether earliest-deadline-first can take each prefix on to a run that counts, faults aside.

@@ -1,8 +1,8 @@
-//! Guided simulation: a depth-first search of the real system, restarted with new preferences.
+//! Simulation for any formula: a depth-first search of the system together with the formula's monitor,
+//! restarted with new preferences.
 //!
 //! It never proves anything, and a lasso is returned only once it has passed the replay.
 
-use super::guide::{Guide, Outlook};
 use super::policy::{Policy, Situation, Times};
 use super::stepper::Stepper;
 use crate::base::bounds::Bounds;
@@ -10,7 +10,6 @@ use crate::base::budget::{Budget, Stop};
 use crate::engine::explicit::product::explore::BATCH;
 use crate::engine::explicit::product::monitor::Monitor;
 use crate::engine::explicit::store::rules::MoveId;
-use crate::engine::explicit::store::space::Space;
 use crate::engine::explicit::store::states::CLOCK;
 use crate::machine::problem::Problem;
 use crate::machine::starts::Starts;
@@ -26,7 +25,7 @@ const MOST_STARTS: usize = 64;
 const SHARE: usize = 8;
 /// An attempt has room for each process to take this many steps besides the waits of the property.
 const STEPS_PER_PROCESS: usize = 24;
-/// Without a guide, a wait is followed for at most this many steps for each one of the quota.
+/// A wait is followed for at most this many steps for each one of the quota.
 const WAIT_PER_QUOTA: usize = 16;
 /// How many of the latest visits to a state are tried as the start of a loop.
 const LOOP_CANDIDATES: usize = 3;
@@ -49,10 +48,9 @@ struct Frame {
     point: Point,
     /// Of the point without its debts.
     key: u64,
-    outlook: Outlook,
     moves: Vec<MoveId>,
     choices: Range<usize>,
-    /// Counts through the choices and moves, once for each rank that the guide can give a successor.
+    /// Counts through the pairs of a choice of the tableau and a move.
     tried: usize,
     /// Who takes the step being tried, and the untils that it fulfils.
     taken: (Mover, u64),
@@ -64,7 +62,6 @@ struct DepthFirst<'a> {
     simulator: &'a Simulator,
     monitor: Monitor,
     budget: &'a Budget,
-    guide: Option<(&'a Guide, &'a Space)>,
     path: Vec<Frame>,
     /// Where on the path each key occurs.
     visits: FxHashMap<u64, Vec<usize>>,
@@ -84,8 +81,8 @@ impl Simulator {
     /// `attempts` counts those made so far, and seeds the next.
     pub fn search(
         &self,
-        (bounds, budget): (Bounds, &Budget),
-        guide: Option<(&Guide, &Space)>,
+        bounds: Bounds,
+        budget: &Budget,
         quota: usize,
         attempts: &mut u64,
     ) -> Result<Option<Lasso>, Stop> {
@@ -96,8 +93,7 @@ impl Simulator {
         let (monitor, constraints) = (Monitor::new(problem, bounds)?, machine.constraints.len());
         let frame_bytes = 2 * size_of::<Frame>() + 2 * machine.slots.len() + 32 * constraints;
         let most_steps = budget.max_bytes() as usize / SHARE / frame_bytes;
-        let waiting = problem.prompt_depth * bounds.k.0 as usize;
-        let waiting = if guide.is_some() { waiting } else { waiting.min(WAIT_PER_QUOTA * quota) };
+        let waiting = (problem.prompt_depth * bounds.k.0 as usize).min(WAIT_PER_QUOTA * quota);
         let straight = 2 * waiting + STEPS_PER_PROCESS * constraints + BATCH;
         let (row, times) = (monitor.first_row(0), vec![Times::default(); constraints]);
         let start =
@@ -107,7 +103,6 @@ impl Simulator {
             simulator: self,
             monitor,
             budget,
-            guide,
             path: Vec::new(),
             visits: FxHashMap::default(),
             exhausted: FxHashSet::default(),
@@ -117,8 +112,7 @@ impl Simulator {
         while spent < quota {
             let mut policy = Policy::new(claim, &machine.moves, *attempts);
             let steps = most_steps.min(straight << (*attempts + 1).trailing_zeros());
-            let start =
-                starts.iter().min_by_key(|x| (search.outlook(x), policy.start_key(&x.state)));
+            let start = starts.iter().min_by_key(|x| policy.start_key(&x.state));
             match search.attempt(start.unwrap_or(&starts[0]).clone(), &mut policy, steps) {
                 Ok(None) => (spent, *attempts) = (spent + steps.max(1), *attempts + 1),
                 Err(Stop::GaveUp(_)) => break,
@@ -137,13 +131,6 @@ impl Point {
 }
 
 impl DepthFirst<'_> {
-    fn outlook(&self, point: &Point) -> Outlook {
-        let look = |(guide, space): (&Guide, &Space)| {
-            guide.outlook(space, &self.monitor, &point.state, &point.row)
-        };
-        self.guide.map_or(Outlook::Unseen, look)
-    }
-
     fn attempt(
         &mut self,
         mut next: Point,
@@ -172,8 +159,7 @@ impl DepthFirst<'_> {
     fn enter(&mut self, mut point: Point, policy: &mut Policy) -> Result<(), Stop> {
         let (here, mut moves) = (self.simulator.stepper.at(&point.state), Vec::new());
         here.moves(&mut moves);
-        let choices =
-            policy.allowed(self.monitor.choices(&point.row, here.letter())?, self.guide.is_some());
+        let choices = policy.allowed(self.monitor.choices(&point.row, here.letter())?);
         let now = self.path.len() as u32 + 1;
         for constraint in here.excused() {
             point.times[constraint].progressed = now;
@@ -185,15 +171,14 @@ impl DepthFirst<'_> {
             times: &point.times,
             is_settled: self.monitor.is_settled(&point.row),
             is_waiting: self.monitor.is_waiting(&point.row),
-            may_delay: self.guide.is_none() && self.monitor.bounds.b.is_some(),
+            may_delay: self.monitor.bounds.b.is_some(),
         };
         policy.order(&situation, &mut moves);
-        let (key, outlook) = (point.hash(self.monitor.debts()), self.outlook(&point));
+        let key = point.hash(self.monitor.debts());
         self.visits.entry(key).or_default().push(self.path.len());
         self.path.push(Frame {
             point,
             key,
-            outlook,
             moves,
             choices,
             tried: 0,
@@ -203,16 +188,16 @@ impl DepthFirst<'_> {
         Ok(())
     }
 
-    /// Takes the next untried step from the last frame, those that the guide likes best first.
+    /// Takes the next untried step from the last frame.
     fn advance(&mut self, next: &mut Point) -> bool {
         let Some(mut frame) = self.path.pop() else { return false };
         let (stepper, monitor, now) =
             (&self.simulator.stepper, &self.monitor, self.path.len() as u32 + 1);
         let (here, options) =
             (stepper.at(&frame.point.state), frame.moves.len() * frame.choices.len());
-        let (ranks, mut found) = (if self.guide.is_some() { 3 } else { 1 }, false);
-        while !found && frame.tried < ranks * options {
-            let (rank, option) = (frame.tried / options, frame.tried % options);
+        let mut found = false;
+        while !found && frame.tried < options {
+            let option = frame.tried;
             frame.tried += 1;
             let choice = monitor.tableau.choices[frame.choices.start + option / frame.moves.len()];
             let step = frame.moves[option % frame.moves.len()];
@@ -234,12 +219,7 @@ impl DepthFirst<'_> {
             ) {
                 continue;
             }
-            let deserved = match self.outlook(next) {
-                Outlook::Bleak => 2,
-                _ if self.guide.is_none() || monitor.is_settled(&frame.point.row) => 0,
-                outlook => usize::from(outlook >= frame.outlook),
-            };
-            found = deserved == rank && !self.exhausted.contains(&next.hash(monitor.width()));
+            found = !self.exhausted.contains(&next.hash(monitor.width()));
             frame.taken = (stepper.mover(step), monitor.tableau.untils & !choice.pending);
         }
         if let Mover::One(process) | Mover::Pass { receiver: process, .. } = frame.taken.0 {
