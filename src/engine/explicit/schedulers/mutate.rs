@@ -16,8 +16,6 @@ use crate::term::{SlotId, State};
 use fastrand::Rng;
 use std::sync::Arc;
 
-/// The most waits that may precede the one that counts.
-const MOST_SKIPS: usize = 2;
 /// The mask that tells the tail from the other stages, and not these from each other.
 const BEFORE_TAIL: u64 = STAGE.coarser(1).mask();
 /// How many moves of a log are looked at to see which features vary.
@@ -41,6 +39,8 @@ const ALL_KINDS: u8 = 8;
 const BOTH_STAGES: u8 = 20;
 /// That a fresh strategy delays one more kind of move.
 const ANOTHER_DELAY: u8 = 65;
+/// That one more wait is taken into the lead-in, once their number is drawn anew.
+const ANOTHER_SKIP: u8 = 60;
 
 /// All that decides a run.
 #[derive(Clone, Debug)]
@@ -94,8 +94,13 @@ impl Mutator {
             let (kind, mask) = (self.random.choice(0..self.kinds), BEFORE_TAIL | NAMED.mask());
             rules.push(PriorityRule { kind, mask, bonus: -self.random.i64(1..UNIT), ..any });
         }
-        let skips = if self.chance(25) { self.random.usize(..=MOST_SKIPS) } else { 0 };
+        let skips = if self.chance(25) { self.skips() } else { 0 };
         Strategy { opening: Opening { start, skips }, rules }
+    }
+
+    /// A number of waits to precede the one that counts.
+    fn skips(&mut self) -> usize {
+        (0..).take_while(|_| self.chance(ANOTHER_SKIP)).count()
     }
 
     /// Gives a slot one of the initial values that the rest of `state` allows it.
@@ -131,7 +136,7 @@ impl Mutator {
         let Strategy { opening, rules } = strategy;
         let old = self.random.choice(0..rules.len());
         match (self.random.u8(..100), old) {
-            (0, _) => opening.skips = self.random.usize(..=MOST_SKIPS),
+            (0, _) => opening.skips = self.skips(),
             (1..15, _) if !self.open.is_empty() => {
                 let slot = self.open[self.random.usize(..self.open.len())];
                 self.redraw(&mut opening.start, slot);

@@ -21,7 +21,7 @@ use std::sync::atomic::Ordering::Relaxed;
 /// A gain is unlikely after this much work without one, or after this many runs for each kind of move and
 /// each process; unless the best run has so many choices that half their square is more.
 const STALE_WORK: Work = 3_000_000_000;
-const STALE_RUNS: usize = 16;
+const STALE_RUNS: usize = 96;
 /// Beside a complete method, the search goes on for this many times as long.
 const OVERTIME: usize = 8;
 /// A wait may go on for this many times the k that was asked, and this many times the patience.
