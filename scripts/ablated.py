@@ -34,7 +34,7 @@ PARTS: list[Part] = [
     method("longest", AUTO),
     rows("graph", [AUTO], 'row.method.name == "graph" && on == On::System'),
     rows("simulation", [AUTO], 'row.method.name == "simulation" && on == On::System'),
-    rows("guided simulation", [AUTO], "on == On::Guide"),
+    method("schedulers", AUTO),
     rows("fewer processes", [AUTO, SAT], "on == On::FewerProcesses"),
     rows("fewer waits", [AUTO, SAT], "on == On::FewerWaits"),
     rows("counted copies", [AUTO], "on == On::Counters"),

@@ -1,7 +1,6 @@
 //! What an engine is given.
 
 use super::explicit::Shared;
-use crate::abstraction::Abstraction;
 use crate::base::bounds::{Bounds, Depth};
 use crate::base::budget::{Budget, Stop};
 use crate::base::locks::lock;
@@ -54,8 +53,6 @@ pub struct Query {
     pub max_depth: Depth,
     /// No lasso is expected beyond this depth, and some other engine is working on a proof.
     pub unlikely_from: Option<Depth>,
-    /// An abstraction that has a counterexample, which a simulation can follow.
-    pub guide: Option<Abstraction>,
     pub progress: Arc<Progress>,
     pub shared: Arc<Shared>,
 }
@@ -67,7 +64,6 @@ impl Query {
             budget,
             max_depth,
             unlikely_from: None,
-            guide: None,
             progress: Arc::default(),
             shared: Arc::default(),
         }

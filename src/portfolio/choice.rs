@@ -13,9 +13,9 @@ pub enum EngineChoice {
     Kind,
     /// SAT: bmc, kind, and PDR with k-liveness and rlive. Given time, this decides every question at a fixed size.
     Pdr,
-    /// No SAT: guided simulation alone, which only refutes.
+    /// No SAT: the search over schedulers and simulation, which only refute.
     Simulation,
-    /// No SAT: abstractions of the unobserved processes, and simulation guided by them.
+    /// No SAT: abstractions of the unobserved processes, and simulation.
     Abstraction,
     /// No SAT: a search of all states, up to symmetry.
     Graph,

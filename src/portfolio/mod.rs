@@ -57,7 +57,7 @@ pub struct Decision {
     pub least_k: Option<u32>,
 }
 
-type Key = (&'static str, Option<Abstraction>, bool);
+type Key = (&'static str, Option<Abstraction>);
 
 pub struct Portfolio {
     pub problem: Arc<Problem>,
@@ -130,7 +130,7 @@ impl Portfolio {
         {
             self.open(abstraction, bounds);
         }
-        self.idle.retain(|(_, key, _), _| key.as_ref().is_none_or(|x| self.tried.contains(x)));
+        self.idle.retain(|(_, key), _| key.as_ref().is_none_or(|x| self.tried.contains(x)));
     }
 
     fn open(&mut self, abstraction: Abstraction, bounds: Bounds) {
@@ -158,19 +158,17 @@ impl Portfolio {
                 && (row.when)(&self.problem, query.bounds)
         });
         for row in rows.unique_by(|row| row.method.name) {
-            let is_guide = on == On::Guide;
-            let worker = self.idle.remove(&(row.method.name, abstraction.clone(), is_guide));
+            let worker = self.idle.remove(&(row.method.name, abstraction.clone()));
             let worker = worker.unwrap_or_else(|| {
                 Worker::new(Recipe {
                     method: row.method,
                     setup: Setup { problem: Arc::clone(&self.problem), solver: self.config.solver },
-                    abstraction: abstraction.clone().filter(|_| !is_guide),
+                    abstraction: abstraction.clone(),
                     #[cfg(test)]
                     tamper: self.config.tamper,
                 })
             });
-            let guide = abstraction.clone().filter(|_| is_guide);
-            let query = Query { guide, progress: Arc::default(), ..query.clone() };
+            let query = Query { progress: Arc::default(), ..query.clone() };
             self.tasks.push(Task::new((row, on), abstraction.clone(), worker, query));
         }
     }
@@ -204,7 +202,7 @@ impl Portfolio {
         while let Some(at) = self.tasks.iter().position(|task| task.result.is_some()) {
             let mut task = self.tasks.remove(at);
             let (engine, on) = (task.row.method.engine, task.on);
-            let abstraction = task.abstraction.clone().filter(|_| on != On::Guide);
+            let abstraction = task.abstraction.clone();
             let least_k = task.query.progress.least_k.get().copied().filter(|_| on == On::System);
             let result = task.result.take()?;
             self.retire(task, &describe(&result));
@@ -250,9 +248,6 @@ impl Portfolio {
         if let Some(finer) = finer {
             self.open(finer, bounds);
         }
-        if !coarse.counts_the_rest {
-            self.assign(On::Guide, Some(coarse));
-        }
         None
     }
 
@@ -277,7 +272,7 @@ impl Portfolio {
         self.cleared = self.cleared.max(cleared_by(&task));
         self.offered.extend(offered_by(&task));
         let (method, on, bytes) = (task.row.method.name, task.on, task.query.budget.resident());
-        let key = (method, task.abstraction.clone(), on == On::Guide);
+        let key = (method, task.abstraction.clone());
         let (worker, work, time) = task.end();
         self.spent += work;
         self.idle.insert(key, worker);

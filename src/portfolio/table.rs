@@ -34,8 +34,6 @@ pub enum On {
     FewerProcesses,
     /// One that counts the unobserved copies.
     Counters,
-    /// The system, with an abstraction that has a spurious counterexample as a guide.
-    Guide,
 }
 
 /// Makes an engine. That happens on the thread where it will work, since a SAT solver cannot move.
@@ -115,11 +113,9 @@ pub const TABLE: &[Row] = &[
     //  method       on                 when             chosen by                          share
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
     row(SCHEDULERS,  &[System],         pumpable,        SIMULATING,                         256),
-    row(SCHEDULERS,  &[System],         any_response,    SIMULATING,                        2048),
+    row(SCHEDULERS,  &[System],         large_response,  SIMULATING,                        4096),
+    row(SCHEDULERS,  &[System],         any_response,    SIMULATING,                         768),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
-    row(SIMULATION,  &[Guide],          invariant,       &[Auto, Abstraction],               128),
-    row(SIMULATION,  &[Guide],          plain_response,  &[Auto, Abstraction],               256),
-    row(SIMULATION,  &[Guide],          always,          &[Auto, Abstraction],              1536),
     row(COMPONENTS,  &[System],         plain_response,  SEARCHING,                         8192),
     row(LONGEST,     &[System],         response,        SEARCHING,                         2048),
     row(REACH,       WHOLE,             invariant,       SEARCHING,                         2048),
@@ -131,8 +127,10 @@ pub const TABLE: &[Row] = &[
     row(GRAPH,       WHOLE,             other_formula,   SEARCHING,                         1024),
     row(GRAPH,       &[EveryN],         always,          &[Counting],                       1024),
     row(SIMULATION,  &[System],         invariant,       SIMULATING,                         128),
-    row(SIMULATION,  &[System],         plain_response,  SIMULATING,                         256),
-    row(SIMULATION,  &[System],         always,          SIMULATING,                         512),
+    row(SIMULATION,  &[System],         in_rounds,       SIMULATING,                         256),
+    row(SIMULATION,  &[System],         no_response,     SIMULATING,                         512),
+    // In a tiny system under a tight b, it finds a few runs that the search over schedulers misses.
+    row(SIMULATION,  &[System],         always,          &[Simulation, Abstraction, Counting], 128),
     row(COUNTING,    &[Counters],       always,          &[Auto, Abstraction, Counting],     512),
     row(ABSTRACTION, &[FewerWaits],     always,          &[Auto, Abstraction],               512),
 
@@ -222,9 +220,23 @@ fn any_response(problem: &Arc<Problem>, _: Bounds) -> bool {
     SchedulerSearch::applies(problem)
 }
 
+/// From this many processes on, a complete search of a lock's waits seldom ends.
+fn large_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    any_response(problem, bounds) && problem.machine.constraints.len() >= 8
+}
+
 /// The search for pumps, beside which the same method mostly works on a given k and finds them too.
 fn pumpable(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     any_response(problem, bounds) && !provable(problem, bounds)
+}
+
+fn in_rounds(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    plain_response(problem, bounds) && no_response(problem, bounds)
+}
+
+/// The search over schedulers does not apply: the formula is of another kind, or k counts rounds.
+fn no_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    !any_response(problem, bounds)
 }
 
 fn other_formula(problem: &Arc<Problem>, bounds: Bounds) -> bool {
@@ -239,7 +251,6 @@ impl On {
             EveryN | Counters => "counted copies",
             FewerWaits => "fewer waits",
             FewerProcesses => "fewer processes",
-            Guide => "a guide",
         }
     }
 }

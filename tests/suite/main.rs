@@ -17,6 +17,7 @@ mod input;
 mod language;
 mod laws;
 mod limits;
+mod long_waits;
 mod lowering;
 mod manual;
 mod notes;

@@ -72,10 +72,6 @@ impl Explorer {
         self.rows.get(node as u32)
     }
 
-    pub fn find(&self, row: &[u32]) -> Option<usize> {
-        self.rows.find(row).map(|node| node as usize)
-    }
-
     pub fn product<'a>(&'a self, space: &'a StateGraph) -> Product<'a> {
         Product { graph: &self.graph, space, choices: &self.monitor.tableau.choices }
     }

@@ -1,13 +1,13 @@
 //! A graph of states that is built as far as a search asks for it.
 
-use super::expand::{Canonical, Expander};
+use super::expand::Expander;
 use super::rules::Interest;
 use super::rules::alphabet;
 use super::states::StateGraph;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::machine::problem::Problem;
 use crate::machine::starts::Starts;
-use crate::term::{State, Value};
+use crate::term::State;
 use std::ops::Range;
 
 /// What it costs to enter one state alone, besides its successors.
@@ -66,15 +66,6 @@ impl Space {
         self.work += WORK_PER_STATE;
         self.find_twins();
         id
-    }
-
-    /// The number of this state's canonical form, if that has been stored.
-    pub fn find(&self, state: &[Value]) -> Option<u32> {
-        let mut words = self.packing.packed(state);
-        if let Some(group) = &self.machine().group {
-            Canonical::new(group).apply(&self.packing, &mut words);
-        }
-        self.store.find(&words)
     }
 
     /// Works out the links from a state, unless that has been done; and gives their numbers.

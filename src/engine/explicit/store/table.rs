@@ -83,14 +83,6 @@ impl Store {
         words
     }
 
-    pub fn find(&self, state: &[u64]) -> Option<u32> {
-        if let Probe::Found(id) = self.probe::<0>(state, self.home(state)) {
-            Some(id)
-        } else {
-            None
-        }
-    }
-
     /// Frees the table. After that the states can only be read.
     pub fn close(&mut self) {
         self.table = Vec::new();
