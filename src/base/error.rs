@@ -109,6 +109,15 @@ impl Error {
         self
     }
 
+    /// For an error in text that was added to the spec: `origin` names that text in place of `-e`.
+    pub(crate) fn added_by(mut self, origin: &str) -> Self {
+        let related = self.0.related.iter_mut().map(|(place, _)| place);
+        for place in self.0.place.iter_mut().chain(related).filter(|place| place.origin == "-e") {
+            place.origin = origin.to_owned();
+        }
+        self
+    }
+
     /// Marks a fault to which a path of this many steps leads.
     pub(crate) fn reached_in(mut self, steps: usize) -> Self {
         self.0.fault_steps = Some(steps);
