@@ -1,8 +1,9 @@
 //! Hill climbing over schedulers, against one response.
 //!
 //! A change is kept if the score rises. At the same score it needs fewer rules, or a run that is no longer.
-//! When the score has stopped rising, the climb starts again: afresh, or from the best scheduler less some
-//! of its rules.
+//! When the score has stopped rising, the climb starts again: afresh, from the best scheduler less some
+//! of its rules, or from the best one that sends the waiter along some other *route* through its template.
+//! The longest routes are tried first, since a detour that is hard to reach seldom pays at once (MAP-Elites).
 
 use super::deadlines::Time;
 use super::mutate::{Mutator, Strategy};
@@ -11,16 +12,20 @@ use super::player::{Player, Stage};
 use super::rules::{Log, Priorities};
 use crate::base::budget::{Budget, Stop};
 use crate::system::State;
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::collections::BTreeMap;
 
 /// A climb ends after this many runs without a gain, for each kind of move. Every second one may take
 /// twice as many, every fourth four times, and so on.
 const STALE_RUNS_PER_KIND: usize = 15;
+const MOST_ELITES: usize = 256;
 
 // Chances, in percent.
 /// That a climb starts from the best scheduler, and that each of its rules is then dropped.
 const FROM_THE_BEST: u8 = 30;
 const DROP_RULE: u8 = 20;
+/// That any other climb starts from the best scheduler for one of the waiter's routes.
+const FROM_AN_ELITE: u8 = 65;
 /// That a fresh scheduler is tried in place of a change.
 const FRESH: u8 = 12;
 /// That a change is kept although it adds a rule and gains nothing.
@@ -62,6 +67,8 @@ pub struct Climb {
     /// Of the current strategy's run.
     log: Log,
     pub best: Scored,
+    /// For each route of the waiter, the best scheduler and how many climbs have started from it.
+    elites: BTreeMap<u64, (Scored, u32)>,
     /// How many moves there were to choose from, all along the best run's wait.
     pub choices: usize,
     /// The runs since the last start, and since the last gain.
@@ -81,6 +88,7 @@ impl Climb {
             current: Scored::unplayed(plain.clone()),
             log: Log::default(),
             best: Scored::unplayed(plain),
+            elites: BTreeMap::new(),
             choices: 0,
             runs: 0,
             stale: 0,
@@ -93,6 +101,7 @@ impl Climb {
         self.best = Scored::unplayed(self.best.strategy.clone());
         (self.current, self.must_close) = (self.best.clone(), must_close);
         (self.runs, self.stale, self.choices) = (0, 0, 0);
+        self.elites.clear();
     }
 
     /// Plays the best scheduler again, after the terms have come to allow a longer wait.
@@ -124,7 +133,18 @@ impl Climb {
         let score = runner.play(&strategy, &self.terms, budget)?;
         let next = Scored { strategy, score, steps: runner.player.wait.end };
         (self.runs, self.stale) = (self.runs + 1, self.stale + 1);
+        self.note_elite(runner.player.waiters_route(), &next);
         Ok(self.accepts(&next) && self.move_to(next, &mut runner.priorities.log))
+    }
+
+    fn note_elite(&mut self, route: u64, next: &Scored) {
+        let (starts, is_better) = match self.elites.get(&route) {
+            Some((elite, starts)) => (*starts, elite.score < next.score),
+            None => (0, self.elites.len() < MOST_ELITES),
+        };
+        if is_better && matches!(next.score, Score::Wait(_)) {
+            self.elites.insert(route, (next.clone(), starts));
+        }
     }
 
     fn accepts(&mut self, next: &Scored) -> bool {
@@ -163,6 +183,13 @@ impl Climb {
         if self.mutator.chance(FROM_THE_BEST) {
             strategy = self.best.strategy.clone();
             strategy.rules.retain(|_| !self.mutator.chance(DROP_RULE));
+        } else if self.mutator.chance(FROM_AN_ELITE) {
+            let promise = |(route, (elite, starts)): &(&u64, &mut (Scored, u32))| {
+                (route.count_ones() / (1 + *starts), Reverse(*starts), elite.score)
+            };
+            if let Some((_, (elite, starts))) = self.elites.iter_mut().max_by_key(promise) {
+                (strategy, *starts) = (elite.strategy.clone(), *starts + 1);
+            }
         }
         self.current = Scored::unplayed(strategy);
         (self.runs, self.stale, self.restarts) = (0, 0, self.restarts + 1);

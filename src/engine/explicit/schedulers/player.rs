@@ -1,7 +1,7 @@
 //! Builds a run one step at a time. An [`Adversary`] picks each move, from those that fairness allows: a
 //! process whose deadline has come goes first, and so does one that a cycle would starve.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, MoveFacts};
 use super::deadlines::{Deadlines, Time};
 use super::stalls::Stalls;
 use super::visits::{Repeat, Visits};
@@ -162,6 +162,15 @@ impl Player {
     pub fn ticks_in(&self, steps: Range<Time>) -> Time {
         let steps = self.steps[steps.start as usize..steps.end as usize].iter();
         steps.filter(|&&step| self.cursor.facts[step as usize].ticks).count() as Time
+    }
+
+    /// The kinds of move that the named processes make in the wait, as a bit for each. Past 64 they share bits.
+    pub fn waiters_route(&self) -> u64 {
+        let steps = self.steps[self.wait.start as usize..self.wait.end as usize].iter();
+        let is_named =
+            |x: &&MoveFacts| x.mover.starter().is_some_and(|x| self.claim.named.contains(&x));
+        let own = steps.map(|&step| &self.cursor.facts[step as usize]).filter(is_named);
+        own.fold(0, |route, facts| route | 1 << (facts.kind % u64::BITS))
     }
 
     /// Once nobody is due and some process can idle, a stall can begin, and so does a new round. All who
