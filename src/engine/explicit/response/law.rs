@@ -21,20 +21,22 @@ use super::stalls::Stalls;
 use super::witness::lost;
 use super::zone::{LineOrder, WaitVector, WithinBound, Zones};
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::base::limits;
 use crate::engine::Query;
 use std::cmp::min_by_key;
 use std::collections::BTreeMap;
 
-/// The searches that are tried in turn. The smaller the first b, the more paths are undominated.
-const ORDERS: [LineOrder; 3] = [
-    LineOrder { from: 12, tight_at: 12 },
-    LineOrder { from: 24, tight_at: 24 },
-    LineOrder { from: 24, tight_at: HUGE_B },
-];
+/// The values of b under which the bounds of one search after another are tight. A small one lets the
+/// law begin early, and mostly gives the best law. If it is too small, the search swells.
+const TIGHT_AT: [i32; 3] = [12, 48, HUGE_B];
+/// So each search but the last gets this many times the work that finding the states took, and at
+/// least the second amount.
+const TRIAL: (Work, Work) = (4, 30_000_000);
 /// With no more paths to the states than this, the search can afford to cover each b from 0 on.
 const FEW_PATHS: usize = 2000;
+/// With more than this, it cannot afford the first trial.
+const MANY_PATHS: usize = 50_000;
 /// Showing a law exact takes a search for each remainder by the stride.
 const MOST_STRIDE: usize = 6;
 
@@ -104,15 +106,17 @@ impl LabelSearch {
         exploring: &Query,
         query: &Query,
     ) -> Result<Lines, Stop> {
+        let before = query.budget.spent();
         let reached = reach(&mut self.graph, &WithinBound::<N> { b: HUGE_B }, [0; N], exploring)?;
+        let trial = TRIAL.1.max(TRIAL.0 * (query.budget.spent() - before));
         check_lengths(&reached)?;
         let live = self.live_states(&query.budget)?;
         let mut lines = Lines::default();
         for &response in &self.responses {
             let is_live = |state| live[state as usize];
-            let region = Region::new(&self.graph.space, response, is_live, &query.budget)?;
+            let region = &Region::new(&self.graph.space, response, is_live, &query.budget)?;
             let search = LawSearch { search: self, reached: &reached, live: &live, region, query };
-            lines = lines.join(search.lines()?);
+            lines = lines.join(search.lines(trial)?);
         }
         Ok(lines)
     }
@@ -123,24 +127,25 @@ struct LawSearch<'a, const N: usize> {
     search: &'a LabelSearch,
     reached: &'a [Path<WaitVector<N>>],
     live: &'a [bool],
-    region: Region,
+    region: &'a Region,
     query: &'a Query,
 }
 
 impl<const N: usize> LawSearch<'_, N> {
-    /// Bounds that are tight under a small b let the law begin early, and mostly give the best one.
-    /// Until a lasso shows that they do, those that are tight under a larger b are tried.
-    fn lines(&self) -> Result<Lines, Stop> {
+    /// Tries ever tighter bounds until a lasso reaches the law. `trial` limits each try but the last.
+    fn lines(&self, trial: Work) -> Result<Lines, Stop> {
         let (space, budget) = (&self.search.graph.space, &self.query.budget);
-        let real = Stalls::of_one_step(space, &self.region, true);
-        let generous = real.on_every_cycle(space, &self.region, budget)?;
+        let real = Stalls::of_one_step(space, self.region, true);
+        let generous = real.on_every_cycle(space, self.region, budget)?;
         let mut best: Option<Lines> = None;
-        for mut order in ORDERS {
-            if self.reached.len() <= FEW_PATHS {
-                order.from = 0;
-            }
-            let lines = match self.lines_in(order, &real, generous.as_ref().unwrap_or(&real)) {
-                Err(Stop::GaveUp(_)) if order.tight_at < HUGE_B => continue,
+        let (paths, stalls) = (self.reached.len(), generous.as_ref().unwrap_or(&real));
+        for &tight_at in &TIGHT_AT[usize::from(paths > MANY_PATHS)..] {
+            let from = if paths <= FEW_PATHS { 0 } else { tight_at.min(TIGHT_AT[1]) };
+            let is_last = tight_at == HUGE_B;
+            let budget = if is_last { budget.clone() } else { budget.limited(trial) };
+            let search = LawSearch { query: &Query { budget, ..self.query.clone() }, ..*self };
+            let lines = match search.lines_in(LineOrder { from, tight_at }, &real, stalls) {
+                Err(Stop::GaveUp(_) | Stop::Work) if !is_last => continue,
                 lines => lines?,
             };
             let lines = best.take().into_iter().fold(lines, Lines::better);
@@ -151,8 +156,8 @@ impl<const N: usize> LawSearch<'_, N> {
         }
         let mut lines = best.ok_or_else(lost)?;
         if generous.is_some() {
-            let stalls = real.with_cycles(space, &self.region, MOST_STRIDE, budget)?;
-            if stalls.on_every_cycle(space, &self.region, budget)?.is_none() {
+            let stalls = real.with_cycles(space, self.region, MOST_STRIDE, budget)?;
+            if stalls.on_every_cycle(space, self.region, budget)?.is_none() {
                 lines.reached_from = self.reached_by_laps(lines.steepest(), &stalls)?;
             }
         }
@@ -196,7 +201,7 @@ impl<const N: usize> LawSearch<'_, N> {
         zones: &Zones<'s, N>,
     ) -> Result<(Waiting<'_, Zones<'s, N>>, Option<LateLasso>), Stop> {
         let (graph, budget) = (&self.search.graph, &self.query.budget);
-        let waiting = Waiting::search(graph, &self.region, self.reached, zones, self.query)?;
+        let waiting = Waiting::search(graph, self.region, self.reached, zones, self.query)?;
         let waiting = waiting.map_err(|_| Stop::GaveUp("the wait has a pump".to_owned()))?;
         let late = late::longest(&waiting, zones, 0, &mut self.continuation(zones.b), budget)?;
         Ok((waiting, late))
