@@ -45,7 +45,8 @@ struct Unfolding<'a> {
 }
 
 pub fn too_long() -> Stop {
-    Stop::GaveUp("a counterexample is too long to write down".to_owned())
+    const LIMIT: &str = "its steps × (32 + processes + variables) are past the limit of 50,000,000";
+    Stop::GaveUp(format!("a counterexample is too long to write down: {LIMIT}"))
 }
 
 impl Plan {

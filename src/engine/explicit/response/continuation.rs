@@ -10,7 +10,6 @@ use super::line::LONGEST_PATH;
 use super::zone::{WaitVector, advance, are_at_most};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::engine::explicit::store::states::{Link, Mask, mask};
-use crate::engine::explicit::unfold::too_long;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -110,7 +109,7 @@ impl<'a, const N: usize> Continuation<'a, N> {
                 links[first..].reverse();
                 return Ok(Some(here.point));
             } else if here.steps > LONGEST_PATH {
-                return Err(too_long());
+                return Err(Stop::GaveUp("a round is too long to search for".to_owned()));
             }
             self.budget.spend(WORK_PER_LINK * (1 + graph.space.span(state).len() as Work))?;
             for link in graph.space.links_from(state) {
