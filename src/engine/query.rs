@@ -30,6 +30,8 @@ pub struct Progress {
     pub is_near_the_end: AtomicBool,
     /// Set by an engine that finds a run, and knows more: each k below this one is broken too.
     pub least_k: OnceLock<u32>,
+    /// Set by an engine that gives up, and knows that each other engine would for the same reason.
+    pub is_hopeless: AtomicBool,
     offered: Mutex<Option<Lasso>>,
 }
 

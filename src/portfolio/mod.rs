@@ -204,6 +204,7 @@ impl Portfolio {
             let (engine, on) = (task.row.method.engine, task.on);
             let abstraction = task.abstraction.clone();
             let least_k = task.query.progress.least_k.get().copied().filter(|_| on == On::System);
+            let is_hopeless = on == On::System && task.query.progress.is_hopeless.load(Relaxed);
             let result = task.result.take()?;
             self.retire(task, &describe(&result));
             let outcome = match (result, abstraction) {
@@ -215,6 +216,7 @@ impl Portfolio {
                     None => continue,
                 },
                 (Err(stop @ (Stop::Bug(_) | Stop::Timeout | Stop::Cancelled)), _) => Err(stop),
+                (Err(stop), _) if is_hopeless => Err(stop),
                 // Why an abstraction has failed says nothing about the problem.
                 (Err(stop), abstraction) => {
                     self.stops

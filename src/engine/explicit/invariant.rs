@@ -11,7 +11,7 @@
 use super::close::extend;
 use super::reachability::ReachabilitySearch;
 
-use super::unfold::Stem;
+use super::unfold::{Stem, too_long};
 use crate::abstraction::reduce::Reduced;
 use crate::base::budget::{Budget, Stop};
 use crate::engine::{Engine, Query, Setup};
@@ -22,6 +22,7 @@ use crate::term::Term;
 use crate::term::estimate::Estimator;
 use itertools::Itertools;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// How many broken states are tried as the start of a continuation.
 const MOST_PATHS: usize = 4;
@@ -108,9 +109,16 @@ impl Engine for Reachability {
             Some(search) => search,
             unset => unset.insert(BrokenStates::new(&self.problem, &query.budget)?),
         };
+        let each_path_counts = query.bounds.b.is_none()
+            && self.problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
         for nth in 0..if self.problem.claim.is_some() { MOST_PATHS } else { 1 } {
             if let Some(nearest) = search.nearest.as_mut().filter(|_| nth == search.paths.len()) {
-                match nearest.next(usize::MAX, &query.progress, &query.budget)? {
+                let path = nearest.next(usize::MAX, &query.progress, &query.budget);
+                if nth == 0 && each_path_counts && path.as_ref().err() == Some(&too_long()) {
+                    // The property is broken, and no counterexample is shorter than this one.
+                    query.progress.is_hopeless.store(true, Relaxed);
+                }
+                match path? {
                     Some(path) => search.paths.push(search.named(path)),
                     None => {
                         if !nearest.has_met_fault() {

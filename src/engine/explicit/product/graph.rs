@@ -96,7 +96,9 @@ impl<E> OrElseGraph<E> {
 impl<E: Engine> Engine for OrElseGraph<E> {
     fn decide(&mut self, query: &Query) -> Result<Outcome, Stop> {
         match self.first.decide(query) {
-            Err(Stop::GaveUp(_)) => self.graph.decide(query),
+            Err(Stop::GaveUp(_)) if !query.progress.is_hopeless.load(Relaxed) => {
+                self.graph.decide(query)
+            }
             result => result,
         }
     }
