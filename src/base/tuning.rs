@@ -49,9 +49,9 @@ pub const CAUSE_OF_VACUITY: Work = 200 * MILLION;
 /// Looking for a factor for every n that is better than the one for the n that was asked.
 pub const BETTER_FACTOR: Work = 100 * MILLION;
 /// The law in b, and each least k that is sought with it.
-pub const LAW: Work = 2 * BILLION;
+pub const LAW: Work = 800 * MILLION;
 /// Of that, finding the states for one choice of indices. It is all that a large system wastes.
-pub const LAW_STATES: Work = 150 * MILLION;
+pub const LAW_STATES: Work = 100 * MILLION;
 
 // Every n without a cutoff, where no search is sure to end.
 
