@@ -1,23 +1,24 @@
 //! Proofs for every n by induction: lemmas are learnt at small n, and checked with n left open.
 //!
-//! Only [`check`] needs trust. This file lets it and the [learner](learn) take turns, one part of the
-//! proof after another, and says what stood in the way where they fail.
+//! Only [`check`] needs trust. It and the [learner](learn) take [`turns`] on one part of the proof
+//! after another. If they fail, they try again with lemmas that can say more.
 
 #[allow(unused_imports)]
 pub mod check;
 mod learn;
 mod obstacle;
 mod show;
+mod turns;
 
 use crate::base::bounds::Law;
-use crate::base::budget::{Budget, Stop, Work};
+use crate::base::budget::{Stop, Work};
 use crate::portfolio::stats::Activity;
 use crate::query::answer::Answer;
 use crate::query::context::Context;
 use crate::query::question::Request;
 use crate::spec::clock::Clock;
 use crate::spec::model::{Fairness, Model, Property, Type};
-use check::{Checker, Effort, Formula, Ghosts, Outside, Part, Problem, Proof};
+use check::{Checker, Formula, Ghosts, Outside, Part, Problem, Proof};
 use itertools::Itertools;
 use learn::Learner;
 use obstacle::Obstacle;
@@ -26,14 +27,14 @@ use std::sync::Arc;
 pub const ENGINE: &str = "induction";
 pub const BASIS: &str = "by induction";
 /// For all of learning and checking.
-pub const WORK: Work = 8_000_000_000;
+pub const WORK: Work = 6_000_000_000;
+/// For each setting after the first. Those seldom help, and do so soon.
+const WORK_PER_RETRY: Work = 1_000_000_000;
 
-/// The lemmas are made inductive up to this n at first, and then up to the second.
-const SMALL_SIZES: [usize; 2] = [4, 5];
 /// How often one process may enter during a wait of another, at most.
 const MOST_ENTRIES: usize = 3;
-/// How often the learner may add a lemma because the check got stuck.
-const MOST_REPAIRS: usize = 12;
+/// The choice of ghosts has no bearing on whether the method applies.
+const ANY_GHOSTS: Ghosts = Ghosts { entries: 1, arrival: false };
 
 /// What induction has shown, for every n at which the property makes sense.
 #[derive(Default)]
@@ -63,16 +64,23 @@ impl Findings {
     }
 }
 
-/// What the lemmas may speak of.
+/// What the lemmas may speak of, and how they are chosen.
 #[derive(Clone, Copy)]
-struct Language {
+struct Setting {
     copies: usize,
     has_arrival: bool,
+    is_choosy: bool,
 }
 
 /// Why the question is not within the method, if it is not.
 pub fn outside(model: &Arc<Model>, property: &Property, fairness: Fairness) -> Option<Outside> {
-    Problem::new(model, property, fairness, 0, Ghosts { entries: 1, arrival: false }).err()
+    Problem::new(model, property, fairness, 0, ANY_GHOSTS).err()
+}
+
+/// Whether the question is within the method, and no loop is in the way of a complete proof.
+pub fn may_prove(Request { model, property, fairness, .. }: &Request) -> bool {
+    Problem::new(model, property, *fairness, 0, ANY_GHOSTS)
+        .is_ok_and(|problem| problem.endless.is_none())
 }
 
 pub fn does_not_apply(why: &Outside) -> String {
@@ -83,30 +91,33 @@ pub fn counts_entries(property: &Property) -> bool {
     matches!(property.clock, Clock::Entries(_)) && property.formula.is_prompt()
 }
 
-/// The languages to try, in their order. Where copies point at copies they tend to form a queue,
-/// and no formula about a few neighbours says who is ahead in that.
-fn languages(request: &Request) -> Vec<Language> {
+/// The settings to try, in their order. Where copies point at copies they tend to form a queue, and
+/// no formula about a few neighbours says who is ahead in that.
+fn settings(request: &Request) -> [Setting; 3] {
     let model = &request.model;
-    let own = model.variables.iter().filter(|x| x.owner == Some(model.main()));
-    let has_queue = own.into_iter().any(|x| matches!(x.values, Type::Copy));
+    let mut own = model.variables.iter().filter(|x| x.owner == Some(model.main()));
+    let has_queue = own.any(|x| matches!(x.values, Type::Copy));
     let is_response = !request.property.formula.is_invariant();
-    let all = [(2, has_queue && is_response), (2, has_queue), (3, has_queue)];
-    all.into_iter().dedup().map(|(copies, has_arrival)| Language { copies, has_arrival }).collect()
+    [
+        Setting { copies: 2, has_arrival: has_queue && is_response, is_choosy: false },
+        Setting { copies: 2, has_arrival: has_queue, is_choosy: true },
+        Setting { copies: 3, has_arrival: has_queue, is_choosy: true },
+    ]
 }
 
 /// Only an internal error is an error. Any other reason to stop is told in the findings.
 pub fn prove(request: &Request, cx: &Context) -> Result<Findings, Stop> {
     cx.listener.status("learning an inductive invariant");
     let subject = Activity { n: None, method: ENGINE, on: "the protocol" };
-    cx.account(subject, || in_each_language(request, cx))
+    cx.account(subject, || in_each_setting(request, cx))
 }
 
-fn in_each_language(request: &Request, cx: &Context) -> Result<Findings, Stop> {
+fn in_each_setting(request: &Request, cx: &Context) -> Result<Findings, Stop> {
     let Request { model, property, fairness, .. } = request;
     let (mut best, mut entries) = (None::<(usize, Findings)>, 0);
-    let mut languages = languages(request).into_iter().peekable();
-    while let Some(&Language { copies, has_arrival }) = languages.peek() {
-        let ghosts = Ghosts { entries, arrival: has_arrival };
+    let mut settings = settings(request).into_iter().peekable();
+    while let Some(&setting) = settings.peek() {
+        let ghosts = Ghosts { entries, arrival: setting.has_arrival };
         let problem = match Problem::new(model, property, *fairness, 0, ghosts) {
             Ok(problem) => problem,
             Err(why) => {
@@ -117,7 +128,8 @@ fn in_each_language(request: &Request, cx: &Context) -> Result<Findings, Stop> {
             }
         };
         let mut proof = None;
-        let obstacle = match attempt(&problem, request, copies, &mut proof, cx) {
+        let limited = if best.is_some() { cx.limited(WORK_PER_RETRY) } else { cx.clone() };
+        let obstacle = match attempt(&problem, request, setting, &mut proof, &limited) {
             Ok(obstacle) => obstacle,
             Err(stop) => Some(Obstacle::Stopped(stop.unless_bug()?, None)),
         };
@@ -134,10 +146,10 @@ fn in_each_language(request: &Request, cx: &Context) -> Result<Findings, Stop> {
         if best.as_ref().is_none_or(|best| best.0 < proved) {
             best = Some((proved, findings(&problem, proof.as_ref(), obstacle.as_ref(), cx)));
         }
-        if !obstacle.is_some_and(|obstacle| obstacle.may_yield()) {
+        if !obstacle.is_some_and(|obstacle| obstacle.may_yield()) || cx.budget.check().is_err() {
             break;
         }
-        languages.next();
+        settings.next();
     }
     Ok(best.map(|best| best.1).unwrap_or_default())
 }
@@ -166,7 +178,7 @@ fn findings(
 fn attempt(
     problem: &Problem,
     request: &Request,
-    copies: usize,
+    setting: Setting,
     proof: &mut Option<Proof>,
     cx: &Context,
 ) -> Result<Option<Obstacle>, Stop> {
@@ -183,50 +195,20 @@ fn attempt(
     }
     let others = request.model.properties.iter().filter(|x| x.formula != request.property.formula);
     let hints = others.filter_map(|other| problem.invariant(other)).collect_vec();
-    let vocabulary = learn::vocabulary(problem, copies, &hints, budget)?;
-    let (mut learner, mut checker) =
-        (Learner::new(problem, &vocabulary, solver), Checker::new(problem, solver));
+    let vocabulary = learn::vocabulary(problem, setting.copies, &hints, budget)?;
+    let (mut learner, mut checker) = (
+        Learner::new(problem, &vocabulary, setting.is_choosy, solver),
+        Checker::new(problem, solver),
+    );
     for count in 1..=parts.len() {
-        match prove_parts(problem, &parts[..count], &mut learner, &mut checker, budget) {
-            Ok(Ok(found)) => *proof = Some(found),
+        match turns::prove(problem, &parts[..count], &mut learner, &mut checker, budget) {
+            Ok(Ok(found)) => {
+                learner.keep(&parts[..count]);
+                *proof = Some(found);
+            }
             Ok(Err(obstacle)) => return Ok(Some(obstacle)),
             Err(stop) => return Ok(Some(Obstacle::Stopped(stop.unless_bug()?, learner.last))),
         }
     }
     Ok(problem.endless.as_ref().map(|_| Obstacle::Loop))
-}
-
-fn prove_parts(
-    problem: &Problem,
-    parts: &[Part],
-    learner: &mut Learner,
-    checker: &mut Checker,
-    budget: &Budget,
-) -> Result<Result<Proof, Obstacle>, Stop> {
-    let goals = problem.goals.iter().positions(|goal| parts.contains(&goal.part)).collect_vec();
-    let [mut last, largest] = SMALL_SIZES.map(|n| n.max(problem.system.least_n));
-    learner.sample(largest, &goals, budget)?;
-    let (mut effort, mut repairs) = (Effort::Quick, 0);
-    loop {
-        let lemmas = match learner.learn(&goals, last, budget)? {
-            Ok(lemmas) => lemmas,
-            Err(broken) => return Ok(Err(Obstacle::Broken(broken))),
-        };
-        let failure = match checker.check(&lemmas, parts, effort, budget)? {
-            Ok(proof) => {
-                learner.keep(&goals);
-                return Ok(Ok(proof));
-            }
-            Err(failure) => failure,
-        };
-        if last < largest {
-            last += 1;
-        } else if repairs < MOST_REPAIRS && learner.learn_from(&failure.model, budget)? {
-            repairs += 1;
-        } else if effort == Effort::Quick {
-            effort = Effort::Full;
-        } else {
-            return Ok(Err(Obstacle::Unchecked(failure.obligation, last)));
-        }
-    }
 }

@@ -28,7 +28,12 @@ impl Obstacle {
 
     /// Whether lemmas that can say more might get past it.
     pub fn may_yield(&self) -> bool {
-        matches!(self, Self::Broken(Broken { from: Some(_), .. }) | Self::Unchecked(..))
+        matches!(
+            self,
+            Self::Broken(Broken { from: Some(_), .. })
+                | Self::Unchecked(..)
+                | Self::Stopped(Stop::Work, _)
+        )
     }
 
     /// The `proof` has the parts that were proved before it.

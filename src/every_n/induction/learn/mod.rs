@@ -12,6 +12,7 @@ mod atoms;
 mod cube;
 mod formulas;
 mod ground;
+mod repair;
 mod sample;
 mod separate;
 mod size;
@@ -19,8 +20,8 @@ mod solver;
 mod table;
 mod usage;
 
-use super::check::{Formula, PartialModel, Problem};
-use crate::base::budget::{Budget, Stop};
+use super::check::{Formula, Part, Problem};
+use crate::base::budget::{Budget, Stop, Work};
 use crate::sat::SatSolver;
 pub use atoms::Vocabulary;
 use atoms::{Cost, Kind};
@@ -28,6 +29,7 @@ use cube::{Cube, Literal};
 use fastrand::Rng;
 use ground::Time;
 use itertools::Itertools;
+use sample::Sampler;
 use separate::{Target, separate};
 use size::Size;
 pub use solver::Counterexample;
@@ -35,14 +37,31 @@ use solver::StepSolver;
 use table::{Row, Table};
 pub use usage::counting_round;
 
-/// No lemma costs more: about eight plain atoms.
-const MOST_COST: Cost = 18;
-/// A long clause that rules out a model of the check is mostly true of small sizes only.
-const MOST_COST_FROM_THE_CHECK: Cost = 10;
-/// The most states to sample at one size, and how many in a row may give nothing new.
-const SAMPLES: (usize, usize) = (12_000, 2_000);
-/// The same after a state that no lemma rules out.
-const SUCCESSORS: (usize, usize) = (600, 200);
+/// No lemma costs more: about seven plain atoms.
+const MOST_COST: Cost = 15;
+/// A learner that is not choosy gives up at this many lemmas.
+const TOO_MANY_LEMMAS: usize = 150;
+/// The states to sample at each size at first, and after a state that no lemma rules out.
+const SAMPLES: usize = 10_000;
+const SUCCESSORS: usize = 600;
+/// Many lemmas are a sign of false ones. The samples are doubled at this many, and at each double.
+const MANY_LEMMAS: usize = 60;
+/// A question to the solver that takes more is mostly about pigeonholes, and has no counterexample.
+/// The check for every n has the last word on it anyway.
+const WORK_PER_QUESTION: Work = 10_000_000;
+const WORK_FOR_PRUNING: Work = 200_000_000;
+/// A choosy learner looks at this many clauses that rule out a state, which cost at most this much
+/// more than the cheapest.
+const CANDIDATES: usize = 4;
+const DEARER: Cost = 3;
+
+/// What there is for one small size.
+struct Small<'a> {
+    size: Size<'a>,
+    /// Of the reachable states.
+    sampler: Sampler,
+    solver: Option<StepSolver>,
+}
 
 struct Claim {
     cube: Cube,
@@ -50,7 +69,7 @@ struct Claim {
     time: Time,
     is_universal: bool,
     cost: Cost,
-    /// Whether a sample breaks it.
+    /// Whether a sample breaks it, or it is given up.
     is_refuted: bool,
     /// A small instance proves too much with lemmas that claim something to exist, since its chains
     /// end. So those are used only for a claim that the others cannot support.
@@ -65,21 +84,28 @@ pub struct Learner<'a> {
     vocabulary: &'a Vocabulary,
     solver: SatSolver,
     /// From the least n on.
-    sizes: Vec<(Size<'a>, Option<StepSolver>)>,
+    sizes: Vec<Small<'a>>,
+    /// How many lemmas have been learnt, and how often the samples have been doubled.
+    learnt: usize,
+    doublings: usize,
+    /// Whether it prefers a lemma that needs no further one to the cheapest. That keeps the lemmas few,
+    /// but favours those that are inductive only because a small size runs out of copies.
+    is_choosy: bool,
     table: Table,
     /// The goals in their order, and then the lemmas.
     claims: Vec<Claim>,
-    /// Lemmas that are kept whether or not a small size needs them.
+    /// The claims that earlier parts of the proof rest on.
     pinned: Vec<usize>,
-    /// The goals that a sample breaks, each with the state from which that was reached, unless it is
-    /// reachable.
-    broken: Vec<(usize, usize, Option<Counterexample>)>,
+    /// The lemmas that were tried for the sake of the check, each with whether it is still on offer.
+    extras: Vec<(usize, bool)>,
+    broken: Vec<Broken>,
     /// The last counterexample to induction.
     pub last: Option<Counterexample>,
     rng: Rng,
 }
 
 /// A sample breaks a goal.
+#[derive(Clone)]
 pub struct Broken {
     pub goal: usize,
     pub n: usize,
@@ -103,15 +129,24 @@ pub fn vocabulary(
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(problem: &'a Problem, vocabulary: &'a Vocabulary, solver: SatSolver) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        vocabulary: &'a Vocabulary,
+        is_choosy: bool,
+        solver: SatSolver,
+    ) -> Self {
         let mut learner = Self {
             problem,
             vocabulary,
             solver,
             sizes: Vec::new(),
+            learnt: 0,
+            doublings: 0,
+            is_choosy,
             table: Table::new(vocabulary.atoms.len()),
             claims: Vec::new(),
             pinned: Vec::new(),
+            extras: Vec::new(),
             broken: Vec::new(),
             last: None,
             rng: Rng::with_seed(0),
@@ -139,8 +174,7 @@ impl<'a> Learner<'a> {
 
     /// The first of the `goals` that a sample breaks.
     pub fn broken(&self, goals: &[usize]) -> Option<Broken> {
-        let (goal, n, from) = self.broken.iter().find(|x| goals.contains(&x.0))?.clone();
-        Some(Broken { goal, n, from })
+        self.broken.iter().find(|broken| goals.contains(&broken.goal)).cloned()
     }
 
     /// Samples the reachable states of each size up to `last`, unless they break one of the `goals`.
@@ -150,30 +184,45 @@ impl<'a> Learner<'a> {
             if self.broken(goals).is_none() {
                 let size = Size::new(system, self.vocabulary, n, budget)?;
                 let starts = sample::starts(&size.ground.instance, &mut self.rng);
-                self.sizes.push((size, None));
-                self.admit(n, starts, None, budget)?;
+                self.sizes.push(Small { size, sampler: Sampler::new(starts), solver: None });
+                self.sample_more(self.sizes.len() - 1, SAMPLES, budget)?;
             }
         }
         Ok(())
     }
 
-    /// Adds the `states` to the samples, with some that follow them.
-    fn admit(
+    fn sample_more(&mut self, nth: usize, more: usize, budget: &Budget) -> Result<(), Stop> {
+        let (Small { size, sampler, .. }, known) = (&mut self.sizes[nth], self.table.len());
+        sampler.run(more, size, &mut self.table, &mut self.rng, budget)?;
+        self.refute(known, nth, None, budget)
+    }
+
+    /// Adds a state that no lemma rules out to the samples, with some that follow it.
+    fn admit(&mut self, found: &Counterexample, nth: usize, budget: &Budget) -> Result<(), Stop> {
+        let (size, known) = (&mut self.sizes[nth].size, self.table.len());
+        let next = found.step.clone().and_then(|(transition, mut names)| {
+            let transition = &self.problem.system.transitions[transition];
+            size.ground.instance.step(&found.state, transition, &mut names)
+        });
+        let mut sampler = Sampler::new(next.into_iter().chain([found.state.clone()]).collect());
+        sampler.run(SUCCESSORS, size, &mut self.table, &mut self.rng, budget)?;
+        self.refute(known, nth, Some(found), budget)
+    }
+
+    /// Drops the claims that the rows after the first `known` break. Those are of the `nth` size.
+    fn refute(
         &mut self,
-        n: usize,
-        states: Vec<Vec<super::check::Cell>>,
+        known: usize,
+        nth: usize,
         from: Option<&Counterexample>,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (size, _) = &mut self.sizes[n - self.problem.system.least_n];
-        let first = self.table.len() / 64;
-        let limits = if from.is_some() { SUCCESSORS } else { SAMPLES };
-        sample::explore(size, states, limits, &mut self.table, &mut self.rng, budget)?;
-        budget.spend((10 * self.claims.len() * (self.table.filled.len() - first)) as u64)?;
+        let (first, n) = (known / 64, self.problem.system.least_n + nth);
+        budget.spend((10 * self.claims.len() * (self.table.filled.len() - first)) as Work)?;
         for (id, claim) in self.claims.iter_mut().enumerate().filter(|x| !x.1.is_refuted) {
             claim.is_refuted = self.table.has_match(&claim.cube.0, first);
             if claim.is_refuted && id < self.problem.goals.len() {
-                self.broken.push((id, n, from.cloned()));
+                self.broken.push(Broken { goal: id, n, from: from.cloned() });
             }
         }
         for id in 0..self.claims.len() {
@@ -199,14 +248,15 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Lemmas that are inductive and imply the `goals` at each size up to `last`, which is sampled.
+    /// Finds lemmas that are inductive and imply the `goals` at each size up to `last`, which is sampled.
     pub fn learn(
         &mut self,
         goals: &[usize],
         last: usize,
         budget: &Budget,
-    ) -> Result<Result<Vec<Formula>, Broken>, Stop> {
+    ) -> Result<Result<(), Broken>, Stop> {
         let sizes = last + 1 - self.problem.system.least_n;
+        let mut has_changed = false;
         loop {
             if let Some(broken) = self.broken(goals) {
                 return Ok(Err(broken));
@@ -216,12 +266,37 @@ impl<'a> Learner<'a> {
             budget.spend(50 * self.claims.len() as u64)?;
             let open = needed.iter().copied().filter(|&id| self.claims[id].settled < sizes);
             let Some(id) = open.min_by_key(|&id| self.claims[id].settled) else { break };
+            if self.learnt > TOO_MANY_LEMMAS && !self.is_choosy {
+                return Err(Stop::Work);
+            } else if self.learnt > MANY_LEMMAS << self.doublings {
+                for nth in 0..sizes.min(self.claims[id].settled + 2) {
+                    self.sample_more(nth, (2 * SAMPLES) << self.doublings, budget)?;
+                }
+                self.doublings += 1;
+                continue;
+            }
             self.settle(id, needed, budget)?;
+            has_changed = true;
         }
-        self.prune(goals, budget)?;
-        let lemmas = self.needed(goals).into_iter().filter(|&id| id >= self.problem.goals.len());
-        let lemmas = lemmas.sorted_by_key(|&id| (self.claims[id].cost, id));
-        Ok(Ok(lemmas.map(|id| self.claims[id].cube.lemma(self.vocabulary)).collect()))
+        if has_changed {
+            budget.slice(WORK_FOR_PRUNING, |budget| self.prune(goals, budget))?;
+        }
+        Ok(Ok(()))
+    }
+
+    /// Those that the `goals` need, and the extra ones.
+    fn offered(&self, goals: &[usize]) -> Vec<usize> {
+        let extras =
+            self.extras.iter().filter(|x| x.1 && !self.claims[x.0].is_refuted).map(|x| x.0);
+        let all = self.needed(goals).into_iter().chain(extras).unique();
+        all.filter(|&id| id >= self.problem.goals.len()).collect()
+    }
+
+    /// The lemmas for the check, the cheapest first.
+    pub fn lemmas(&self, goals: &[usize]) -> Vec<Formula> {
+        let sorted =
+            self.offered(goals).into_iter().sorted_by_key(|&id| (self.claims[id].cost, id));
+        sorted.map(|id| self.claims[id].cube.lemma(self.vocabulary)).collect()
     }
 
     fn may_support(&self, lemma: usize, id: usize) -> bool {
@@ -231,30 +306,34 @@ impl<'a> Learner<'a> {
     }
 
     /// Whether a claim follows from itself and the `lemmas` at the `nth` size, and from which of them.
+    /// `None` if that is too hard to tell.
     fn ask(
         &mut self,
         id: usize,
         lemmas: &[usize],
         nth: usize,
         budget: &Budget,
-    ) -> Result<Result<Vec<usize>, Counterexample>, Stop> {
+    ) -> Result<Option<Result<Vec<usize>, Counterexample>>, Stop> {
         let claim = &self.claims[id];
         let usable = lemmas.iter().copied().chain([id]).filter(|&x| self.may_support(x, id));
         let order = |&x: &usize| (x != id, !claim.support.contains(&x), self.claims[x].cost, x);
         let lemmas =
             usable.sorted_by_key(order).dedup().map(|x| (x, &self.claims[x].cube)).collect_vec();
-        let (size, solver) = &mut self.sizes[nth];
+        let Small { size, solver, .. } = &mut self.sizes[nth];
         let is_symmetric = self.vocabulary.is_symmetric;
         let solver = solver
             .get_or_insert_with(|| StepSolver::new(size, self.problem, is_symmetric, self.solver));
-        solver.ask(size, &lemmas, ((id, &claim.cube), claim.time), budget)
+        let claim = ((id, &claim.cube), claim.time);
+        budget.slice(WORK_PER_QUESTION, |budget| solver.ask(size, &lemmas, claim, budget))
     }
 
     /// Adds to the `lemmas` until a claim follows from them at its next size, or the samples grow.
     fn settle(&mut self, id: usize, mut lemmas: Vec<usize>, budget: &Budget) -> Result<(), Stop> {
         let nth = self.claims[id].settled;
         loop {
-            let found = match self.ask(id, &lemmas, nth, budget)? {
+            let answer = self.ask(id, &lemmas, nth, budget)?;
+            let all = || lemmas.iter().copied().filter(|&x| self.may_support(x, id)).collect();
+            let found = match answer.unwrap_or_else(|| Ok(all())) {
                 Ok(used) => {
                     let claim = &mut self.claims[id];
                     claim.support = claim.support.iter().copied().chain(used).unique().collect();
@@ -264,24 +343,15 @@ impl<'a> Learner<'a> {
                 Err(found) => found,
             };
             self.last = Some(found.clone());
-            let rows = self.sizes[nth].0.rows_of(&found.state, budget)?;
-            let mut lemma = self.rule_out(&rows, id, budget)?;
+            let rows = self.sizes[nth].size.rows_of(&found.state, budget)?;
+            let mut lemma = self.rule_out(&rows, id, &lemmas, budget)?;
             if lemma.is_none() && !self.claims[id].needs_existentials {
                 self.claims[id].needs_existentials = true;
-                lemma = self.rule_out(&rows, id, budget)?;
+                lemma = self.rule_out(&rows, id, &lemmas, budget)?;
                 self.claims[id].needs_existentials = lemma.is_some();
             }
             let Some(lemma) = lemma else {
-                let instance = &self.sizes[nth].0.ground.instance;
-                let next = found.step.clone().and_then(|(transition, mut names)| {
-                    instance.step(
-                        &found.state,
-                        &instance.system.transitions[transition],
-                        &mut names,
-                    )
-                });
-                let states = next.into_iter().chain([found.state.clone()]).collect();
-                self.admit(found.n, states, Some(&found), budget)?;
+                self.admit(&found, nth, budget)?;
                 return match self.claims[id].is_refuted {
                     true => Ok(()),
                     false => {
@@ -298,6 +368,7 @@ impl<'a> Learner<'a> {
         &mut self,
         rows: &[(Row, bool)],
         id: usize,
+        lemmas: &[usize],
         budget: &Budget,
     ) -> Result<Option<usize>, Stop> {
         budget.spend((5 * rows.len() * self.claims.len()) as u64)?;
@@ -314,11 +385,42 @@ impl<'a> Learner<'a> {
             });
             Target { values, usable: Row::of(usable.map(|x| x.0)) }
         });
-        let cube =
-            separate(&targets.collect_vec(), MOST_COST, &self.table, self.vocabulary, budget)?;
+        let (mut targets, mut most, mut best) = (targets.collect_vec(), MOST_COST, None);
+        for _ in 0..CANDIDATES {
+            let cube = separate(&targets, most, &self.table, self.vocabulary, budget)?;
+            let Some(cube) = cube else { break };
+            targets.iter_mut().for_each(|target| target.avoid(&cube));
+            let new = self.add_claim(cube, Time::After);
+            most = most.min(self.claims[new].cost + DEARER);
+            if !self.is_choosy
+                || self.is_inductive(new, lemmas, (self.claims[id].settled + 1).max(2), budget)?
+            {
+                best = Some(new);
+                break;
+            }
+            // Only the cheapest is kept, in case none is inductive.
+            self.claims[new].is_refuted = *best.get_or_insert(new) != new;
+        }
+        self.learnt += 1;
         // A goal that is about more copies than the atoms are has to be its own lemma.
         let itself = (any && id < self.problem.goals.len()).then(|| self.claims[id].cube.clone());
-        Ok(cube.or(itself).map(|cube| self.add_claim(cube, Time::After)))
+        Ok(best.or_else(|| itself.map(|cube| self.add_claim(cube, Time::After))))
+    }
+
+    /// Whether a lemma needs none but the `others`, at the first `sizes`.
+    fn is_inductive(
+        &mut self,
+        id: usize,
+        others: &[usize],
+        sizes: usize,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
+        for nth in 0..sizes.min(self.sizes.len()) {
+            if let Some(Err(_)) = self.ask(id, others, nth, budget)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Drops the lemmas that the others make needless, the dearest first. Those are the ones most
@@ -336,7 +438,7 @@ impl<'a> Learner<'a> {
             'users: for id in users.collect_vec() {
                 let mut support = Vec::new();
                 for nth in 0..self.claims[id].settled {
-                    let Ok(used) = self.ask(id, &others, nth, budget)? else { break 'users };
+                    let Some(Ok(used)) = self.ask(id, &others, nth, budget)? else { break 'users };
                     support.extend(used);
                 }
                 self.claims[id].support = support.into_iter().unique().collect();
@@ -345,41 +447,9 @@ impl<'a> Learner<'a> {
         Ok(())
     }
 
-    /// Keeps the lemmas that the `goals` rest on from now on, since they are proved.
-    pub fn keep(&mut self, goals: &[usize]) {
-        self.pinned = self.needed(goals);
-    }
-
-    /// Adds a lemma that rules out the model on which the check for every n got stuck, if there is
-    /// a short one that is new. Its elements play the part of the copies.
-    pub fn learn_from(&mut self, model: &PartialModel, budget: &Budget) -> Result<bool, Stop> {
-        const MOST_CHOICES: usize = 300;
-        const WORK_PER_ATOM: u64 = 300;
-        let Vocabulary { names, atoms, .. } = self.vocabulary;
-        let formulas = atoms.iter().map(atoms::Atom::formula).collect_vec();
-        let choices = names.iter().map(|name| model.members(name.1)).multi_cartesian_product();
-        let nearest = choices.sorted_by_key(|choice| choice.iter().map(|x| x.1).max());
-        let mut targets = Vec::new();
-        for choice in nearest.take(MOST_CHOICES) {
-            budget.spend(WORK_PER_ATOM * atoms.len() as u64)?;
-            let bound = names.iter().zip(&choice).map(|(name, x)| (name.0, x.0)).collect_vec();
-            let mut target = Target { values: Row::default(), usable: Row::default() };
-            for atom in self.problem.goals.len()..atoms.len() {
-                if let Some(value) = model.holds(&formulas[atom], &bound) {
-                    target.usable.insert(atom);
-                    target.values = target.values.or(&Row::of(value.then_some(atom)));
-                }
-            }
-            targets.push(target);
-        }
-        let cube =
-            separate(&targets, MOST_COST_FROM_THE_CHECK, &self.table, self.vocabulary, budget)?;
-        let Some(cube) = cube else { return Ok(false) };
-        let old =
-            (self.problem.goals.len()..self.claims.len()).find(|&x| self.claims[x].cube == cube);
-        let lemma = old.unwrap_or_else(|| self.add_claim(cube, Time::After));
-        let is_new = !self.pinned.contains(&lemma);
-        self.pinned.push(lemma);
-        Ok(is_new)
+    /// Keeps the lemmas that these `parts` rest on from now on, since they are proved.
+    pub fn keep(&mut self, parts: &[Part]) {
+        let goals = self.problem.goals.iter().positions(|goal| parts.contains(&goal.part));
+        self.pinned = self.needed(&goals.collect_vec());
     }
 }

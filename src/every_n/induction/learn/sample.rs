@@ -14,6 +14,8 @@ use rustc_hash::FxHashSet;
 
 /// The next state to go on from is one of this many recent ones.
 const RECENT: usize = 200;
+/// The search ends once one part in this many of its states have given nothing new, one after another.
+const PATIENCE_PARTS: usize = 5;
 const STARTS: usize = 200;
 const WORK_PER_MOVE: Work = 40;
 const WORK_PER_CELL: Work = 30;
@@ -43,40 +45,66 @@ fn successors(
     Ok(found)
 }
 
-/// Enters the `roots` into the table, and states that follow them: up to `most`, or until `patience`
-/// states in a row have given nothing new.
-pub fn explore(
-    size: &mut Size,
-    roots: Vec<Vec<Cell>>,
-    (most, patience): (usize, usize),
-    table: &mut Table,
-    rng: &mut Rng,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    let mut seen: FxHashSet<Vec<Cell>> = roots.iter().cloned().collect();
-    let (mut waiting, mut novel, mut dull) = (roots, Vec::new(), Vec::new());
-    let mut last_news = 0;
-    while !waiting.is_empty() {
-        let batch = waiting.split_off(waiting.len().saturating_sub(64));
-        let (mut is_novel, mut work) = ([false; 64], 0);
-        size.rows(&batch, budget, |lane, row| {
-            let is_new = table.insert(row);
-            is_novel[lane] |= is_new;
-            work += if is_new { WORK_PER_NEW_ROW } else { WORK_PER_ROW };
-        })?;
-        budget.spend(work)?;
-        for (state, is_novel) in batch.into_iter().zip(is_novel) {
-            last_news = if is_novel { seen.len() } else { last_news };
-            if is_novel { &mut novel } else { &mut dull }.push(state);
-        }
-        while waiting.len() < 64 && seen.len() < most.min(last_news + patience) {
-            let pool = if novel.is_empty() { &mut dull } else { &mut novel };
-            let Some(at) = rng.choice(pool.len().saturating_sub(RECENT)..pool.len()) else { break };
-            let next = successors(&size.ground.instance, &pool.swap_remove(at), budget)?;
-            waiting.extend(next.into_iter().filter(|next| seen.insert(next.clone())));
+/// A search from some states, which can be taken up again.
+pub struct Sampler {
+    seen: FxHashSet<Vec<Cell>>,
+    /// The states that are not yet in the table.
+    waiting: Vec<Vec<Cell>>,
+    /// The states to go on from: those that have given a new row, and the others.
+    novel: Vec<Vec<Cell>>,
+    dull: Vec<Vec<Cell>>,
+}
+
+impl Sampler {
+    pub fn new(roots: Vec<Vec<Cell>>) -> Self {
+        Self {
+            seen: roots.iter().cloned().collect(),
+            waiting: roots,
+            novel: Vec::new(),
+            dull: Vec::new(),
         }
     }
-    Ok(())
+
+    /// Enters about this many `more` states into the table, or fewer if they give nothing new.
+    pub fn run(
+        &mut self,
+        more: usize,
+        size: &mut Size,
+        table: &mut Table,
+        rng: &mut Rng,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let (end, patience) = (self.seen.len() + more, more / PATIENCE_PARTS);
+        let mut last_news = self.seen.len();
+        loop {
+            while self.waiting.len() < 64 && self.seen.len() < end.min(last_news + patience) {
+                let pool = if self.novel.is_empty() { &mut self.dull } else { &mut self.novel };
+                let Some(at) = rng.choice(pool.len().saturating_sub(RECENT)..pool.len()) else {
+                    break;
+                };
+                let next = successors(&size.ground.instance, &pool.swap_remove(at), budget)?;
+                self.waiting.extend(next.into_iter().filter(|next| self.seen.insert(next.clone())));
+            }
+            if self.waiting.is_empty() {
+                return Ok(());
+            }
+            let batch = self.waiting.split_off(self.waiting.len().saturating_sub(64));
+            let (mut is_novel, mut work) = ([false; 64], 0);
+            size.rows(&batch, budget, |lane, row| {
+                let is_new = table.insert(row);
+                is_novel[lane] |= is_new;
+                work += if is_new { WORK_PER_NEW_ROW } else { WORK_PER_ROW };
+            })?;
+            budget.spend(work)?;
+            if is_novel.contains(&true) {
+                last_news = self.seen.len();
+            }
+            for (state, is_novel) in batch.into_iter().zip(is_novel) {
+                let pool = if is_novel { &mut self.novel } else { &mut self.dull };
+                pool.push(state);
+            }
+        }
+    }
 }
 
 /// For each variable of a copy, the states of the copy in which a random walk sees it take several values.

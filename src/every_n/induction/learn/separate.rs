@@ -29,6 +29,15 @@ pub struct Target {
     pub usable: Row,
 }
 
+impl Target {
+    /// Makes the next cube differ from this one, by ruling out its dearest literal.
+    pub fn avoid(&mut self, cube: &Cube) {
+        if let Some(dearest) = cube.0.last().filter(|_| cube.matches(&self.values)) {
+            dearest.atoms.iter().for_each(|&atom| self.usable.remove(atom));
+        }
+    }
+}
+
 /// The cheapest cube for one of the `targets`, if there is one that costs no more than `most`.
 pub fn separate(
     targets: &[Target],

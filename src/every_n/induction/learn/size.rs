@@ -68,6 +68,7 @@ impl<'a> Size<'a> {
         }
         let (formula, names) = (self.vocabulary.atoms[atom].formula(), &self.vocabulary.names);
         let used = names.iter().positions(|x| mentions(&formula, &Term::Name(x.0))).collect_vec();
+        let mut signals = Vec::new();
         let work = 2 * WORK_PER_PART * parts(&formula, self.ground.instance.n);
         let (mut known, mut bindings) = (FxHashMap::default(), Bindings::default());
         for choice in &self.choices {
@@ -77,8 +78,9 @@ impl<'a> Size<'a> {
                 used.iter().for_each(|&nth| _ = bindings.set(names[nth].0, choice[nth]));
                 known.insert(key.clone(), self.ground.holds(&formula, time, &mut bindings));
             }
-            self.signals[time as usize][atom].push(known[&key]);
+            signals.push(known[&key]);
         }
+        self.signals[time as usize][atom] = signals;
         Ok(())
     }
 

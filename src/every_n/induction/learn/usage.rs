@@ -38,7 +38,8 @@ impl Usage {
             (0..=symbol.indices.len()).for_each(|_| _ = usage.member());
         }
         for (id, symbol) in system.symbols.iter().enumerate() {
-            if let Some(initial) = &symbol.initial {
+            // `self` as an initial value often just makes the values distinct.
+            if let Some(initial) = symbol.initial.as_ref().filter(|x| !matches!(x, Term::Name(_))) {
                 usage.assignment(system, id, initial, &Scope::new());
             }
         }
