@@ -91,15 +91,19 @@ fn stages(request: &Request, wanted: usize) -> Vec<Stage> {
     let mut stages = vec![Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE)];
     if is_invariant {
         stages.push(Stage::Try(Method::Counting, tuning::QUICK_COUNTING));
-        stages.push(Stage::Try(Method::Views, views / 4));
     }
-    stages.extend(if has_factor {
-        [glance, counting, induction]
-    } else {
-        [glance, induction, counting]
-    });
+    stages.push(glance);
+    stages.extend(has_factor.then_some(counting));
+    // Views end waits by other arguments than induction does, and soon if they can.
+    if !is_invariant && !induction::counts_entries(&request.property) {
+        stages.push(Stage::Try(Method::Views, views / 10));
+    }
+    stages.push(induction);
+    // Where an invariant has a proof by views, that is mostly the quicker one.
+    stages.extend(is_invariant.then_some(Stage::Try(Method::Views, views)));
+    stages.extend((!has_factor).then_some(counting));
+    stages.extend((!is_invariant).then_some(Stage::Try(Method::Views, views)));
     stages.extend([
-        Stage::Try(Method::Views, views),
         Stage::Sizes(SMALL_SIZES.max(wanted), tuning::PER_LATER_SIZE),
         Stage::Persist(Method::Views),
         Stage::Persist(Method::Counting),
@@ -142,6 +146,13 @@ impl<'a> SearchForEveryN<'a> {
             }
             Stage::Persist(_) if cx.options.timeout.is_none() => Ok(None),
             Stage::Persist(method) => self.provers[method as usize].attempt(&self.sizes, cx),
+            // Induction has tried lemmas about three copies.
+            Stage::Refine(Method::Views, _)
+                if self.request.property.formula.is_invariant()
+                    && self.provers[Method::Induction as usize].applies() =>
+            {
+                Ok(None)
+            }
             Stage::Refine(method, work) => {
                 self.provers[method as usize].refine(&self.sizes, &cx.limited(work))
             }
@@ -190,6 +201,10 @@ impl<'a> SearchForEveryN<'a> {
                 self.run(Stage::Try(Method::Induction, induction::WORK))?;
             }
             self.provers[Method::Induction as usize].findings.enter(self.request, answer);
+            let other = answer.basis.as_mut().filter(|basis| *basis != induction::BASIS);
+            if let Some(basis) = other.filter(|_| answer.k_of_n.is_some()) {
+                *basis = format!("{basis}, and {}", induction::BASIS);
+            }
         }
         Ok(finding)
     }

@@ -76,11 +76,8 @@ fn a_wait_that_never_ends_is_a_violation_without_any_tick() {
 
 #[test]
 fn for_every_n_the_answer_gives_the_values_at_small_sizes() {
-    let command = "promptmc check specs/ticket_lock.pmc -p served --fairness weak";
-    Workspace::new()
-        .run(&format!("{command} --clock 'entries {{crit}}'"))
-        .expect(3)
-        .says("where the least k is 0, 1, 2, 3");
+    let command = "promptmc check specs/knuth_lock.pmc -p overtaken --effort 0.05";
+    Workspace::new().run(command).expect(3).says("where the least k is 1, 3");
 }
 
 #[test]

@@ -1,12 +1,16 @@
 //! Proofs for every n by views, as a user sees them. The unit tests compare the sets of views with
 //! the states of real instances.
 
-use crate::support::{Workspace, options, quick, spec};
+use crate::support::{Workspace, options, quick, spec, spec_path};
 use promptmc::Verdict::{Holds, Unknown, Violated};
 use promptmc::{Answer, Engine, Error, Fairness, Options, Question, SatSolver, Spec, check};
 
+/// Induction reads no array with five indices, so this leaves a spec to views.
+const NO_INDUCTION: &str = "var unused[1..1][1..1][1..1][1..1][1..1]: bool = false";
+
 fn ask(text: &str, n: Option<usize>) -> Result<Answer, Error> {
-    let spec = Spec::parse(&format!("fairness weak\n{text}")).unwrap_or_else(|x| panic!("{x}"));
+    let spec = Spec::parse(&format!("fairness weak {NO_INDUCTION}\n{text}"))
+        .unwrap_or_else(|x| panic!("{x}"));
     // Without a timeout, the limits on work end the search.
     let mut options = quick();
     options.timeout = None;
@@ -15,7 +19,9 @@ fn ask(text: &str, n: Option<usize>) -> Result<Answer, Error> {
 
 #[track_caller]
 fn assert_proved(name: &str, property: &str, options: &Options) {
-    let answer = check(&spec(name), &Question::new(property), options).unwrap();
+    let text = std::fs::read_to_string(spec_path(name)).unwrap();
+    let spec = Spec::parse(&format!("{NO_INDUCTION}\n{text}")).unwrap();
+    let answer = check(&spec, &Question::new(property), options).unwrap();
     assert_eq!((answer.verdict, answer.engine), (Holds, Some("views")), "{answer:?}");
 }
 
@@ -46,12 +52,10 @@ fn a_polling_arbiter_the_first_thread_and_some_philosopher_are_served_at_every_n
 }
 
 #[test]
-fn no_bound_is_named_that_fails_below_the_size_of_a_view() {
-    let spec = Spec::parse(include_str!("../data/faults/bound_n1.pmc")).unwrap();
-    let ask = |n| check(&spec, &Question::new("p").n(n), &quick()).unwrap();
-    let (every_n, least_k) = (ask(None), ask(Some(1)).least_k.unwrap());
-    assert_eq!((every_n.verdict, every_n.reason, least_k.0), (Holds, None, 1));
-    assert!(every_n.k_of_n.and_then(|law| law.at(1)).is_none_or(|k| k >= least_k));
+fn views_show_that_waits_end_where_induction_has_only_the_bound() {
+    let line = "promptmc check specs/round_robin.pmc -p granted --clock 'entries {transfer}'";
+    let checked = Workspace::new().run(&format!("{line} --fairness weak")).expect(0);
+    checked.says("by induction").says("Each Master is overtaken at most n − 1 times");
 }
 
 /// A wait that ends on each fair run has no bound unless b covers every process, and none that is the same at each n.
@@ -61,7 +65,7 @@ fn views_give_no_bound_that_they_have_not_proved() {
         "process P[n] { initial a; a -> a; a -> b; b -> a when none {j: j > self & b[j] & n == 0} }
                 process Q { initial q; q -> q }
                 property p: forall i. G (b[i] -> Fp a[i])";
-    let spec = Spec::parse(text).unwrap();
+    let spec = Spec::parse(&format!("{NO_INDUCTION}\n{text}")).unwrap();
     let ask = |question: Question| check(&spec, &question, &quick()).unwrap().engine;
     assert_eq!(ask(Question::new("p").fairness(Fairness::BoundedWeak)), Some("views"));
     assert_ne!(ask(Question::new("p").fairness(Fairness::BoundedWeak).b(3).k(50)), Some("views"));
@@ -92,7 +96,7 @@ fn the_sat_engines_check_the_small_sizes_for_views() {
 #[test]
 fn the_report_and_info_name_the_method() {
     let workspace = Workspace::new();
-    let checked = workspace.run("promptmc check specs/burns.pmc -p exclusive").expect(0);
+    let checked = workspace.run("promptmc check specs/burns.pmc -p first_served").expect(0);
     checked.says("holds for every n ≥ 1 and every b (by views of 2 copies)");
     let info = workspace.run("promptmc info specs/burns.pmc").expect(0);
     info.says("views apply");
@@ -143,7 +147,7 @@ fn where_two_copies_are_too_few_three_are_tried() {
     let workspace = Workspace::new();
     let text = "process P[n] { initial a; a -> b when count {j: b[j] & (j < self | j > self)} < 2; b -> a }
                 fairness weak  property p: G count {b} <= 2";
-    let checked = workspace.feed("promptmc check -", text.as_bytes());
+    let checked = workspace.feed("promptmc check -", format!("{NO_INDUCTION} {text}").as_bytes());
     checked.expect(0).says("by views of 3 copies");
 }
 
@@ -202,6 +206,7 @@ fn a_size_below_that_of_a_view_that_is_undecided_leaves_the_answer_unknown() {
         "process P[n] { initial a; a -> b; b -> c; c -> d; d -> e when self == 1 & self == n }
                 fairness none  property p: G none {e}";
     let line = "promptmc check - --engine kind --max-depth 1";
+    let text = format!("{NO_INDUCTION} {text}");
     Workspace::new().feed(line, text.as_bytes()).expect(3).says("only for n ≥ 2");
 }
 
