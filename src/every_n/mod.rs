@@ -8,6 +8,7 @@ mod induction;
 pub mod info;
 pub mod lift;
 mod no_cutoff;
+mod one_size;
 mod prover;
 mod reduced_graph;
 mod sizes;
@@ -15,3 +16,4 @@ pub mod vacuity;
 mod views;
 
 pub use decide::{decide, factor};
+pub use one_size::at_one_size;
