@@ -185,7 +185,7 @@ fn search(
     match Hubs::new(request).filter(|_| n > SMALL_GRAPH) {
         None => {
             let mut size = Size::of(request, n, &cx.budget)?;
-            let finding = size.answer_with_law(request.b, request.k, cx);
+            let finding = every_n::at_one_size(request, &mut size, cx);
             *unsettled = size.unsettled;
             finding
         }
