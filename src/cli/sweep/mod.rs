@@ -1,7 +1,7 @@
 //! `sweep`: collects the rows, and sends them to the screen, a file and a plot.
 
 mod agenda;
-mod caveats;
+mod doubts;
 mod merge;
 mod meta;
 mod plan;
@@ -23,6 +23,7 @@ use crate::query::answer::Verdict;
 use crate::query::context::{Context, NoListener};
 use crate::query::question::Options;
 use crate::report::sweep::axes::Axes;
+use crate::report::sweep::findings::Doubt;
 use crate::report::sweep::grid::Grid;
 use crate::report::sweep::rows::Layout;
 use crate::report::{self, Screen};
@@ -69,11 +70,10 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     if args.merge.is_empty() {
         compute(&mut sink, args, &options)?;
     }
-    let unfinished =
-        caveats::add(&mut sink.grid, args.search.timeout, &Context::new(&options, &NoListener));
+    let unfinished = doubts::add(&mut sink.grid, args.search.timeout, &options);
 
     // The rows and the plot are each written whatever becomes of the other.
-    let notes: Vec<String> = sink.note().into_iter().chain(unfinished).collect();
+    let remarks: Vec<String> = sink.note().into_iter().chain(unfinished).collect();
     let written = write_rows(&mut sink, &output, layout);
     if let Some(plot) =
         plot.filter(|_| sink.refusal.is_none() || sink.grid.walks().next().is_some())
@@ -88,23 +88,25 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     }
     written?;
     if layout.is_some() || !output.is_stdout() {
-        for found in &sink.grid.caveats {
-            terminal::warn(&Error::new(format!(
-                "{}: {}",
-                report::sweep::text::place(found),
-                found.caveat.message
-            )));
+        for Doubt { place, message, .. } in sink.grid.findings.doubts(terminal::screen()) {
+            terminal::warn(&Error::new(format!("{place}: {message}")));
         }
     }
-    for note in &notes {
-        terminal::note(note);
+    for remark in &remarks {
+        terminal::note(remark);
     }
-    let grid = &sink.grid;
-    let mut flaws = Vec::from_iter((!notes.is_empty()).then_some(Verdict::Unknown));
-    flaws.extend((0..axes.cells()).map(|x| grid.verdict(x)).filter(|&x| args.fails_on(x)).dedup());
-    let is_doubted = grid.caveats.iter().any(|found| options.fails_on(found.caveat.kind));
-    flaws.extend(is_doubted.then_some(Verdict::Vacuous));
-    Ok(exit_code(&flaws))
+    Ok(outcome(&sink.grid, !remarks.is_empty(), args, &options))
+}
+
+/// The exit code.
+fn outcome(grid: &Grid, is_unfinished: bool, args: &SweepArgs, options: &Options) -> u8 {
+    let verdicts = (0..grid.axes.cells()).map(|cell| grid.verdict(cell));
+    let mut flaws = verdicts.filter(|&verdict| args.fails_on(verdict)).dedup().collect_vec();
+    flaws.extend(is_unfinished.then_some(Verdict::Unknown));
+    let caveats = grid.findings.caveats.iter().map(|found| found.caveat.kind);
+    let mut kinds = caveats.chain(grid.findings.notes.iter().map(|found| found.note.kind));
+    flaws.extend(kinds.any(|kind| options.fails_on(kind)).then_some(Verdict::Vacuous));
+    exit_code(&flaws)
 }
 
 fn options(args: &SweepArgs, interrupts: &Interrupts) -> Result<Options, Error> {

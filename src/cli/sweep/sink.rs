@@ -60,7 +60,7 @@ impl Stream {
                 grid.rows(self.written..grid.axes.cells()),
                 &mut self.written,
             )?;
-            out.write_all(self.layout.footer(&grid.caveats).as_bytes())
+            out.write_all(self.layout.footer(&grid.findings).as_bytes())
         })
     }
 }

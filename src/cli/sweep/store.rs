@@ -10,6 +10,7 @@ use crate::base::text;
 use crate::cli::args::SweepArgs;
 use crate::cli::output::{self, cannot_write, has_content};
 use crate::report::json;
+use crate::report::sweep::findings::Findings;
 use crate::report::sweep::grid::Grid;
 use crate::report::sweep::rows::Layout;
 use serde::Deserialize;
@@ -95,9 +96,10 @@ impl Store {
 
     pub fn finish(self, grid: &Grid) -> Result<(), Error> {
         // Release 0.1.0 resumes a file only if its complete lines are rows or the plain footer, so
-        // a footer with caveats gets no line end.
-        let footer = self.layout.footer(&grid.caveats);
-        let footer = if grid.caveats.is_empty() { &footer } else { footer.trim_end() };
+        // any other footer gets no line end.
+        let footer = self.layout.footer(&grid.findings);
+        let is_plain = footer == self.layout.footer(&Findings::default());
+        let footer = if is_plain { &footer } else { footer.trim_end() };
         let written = output::replace(&self.path, |out| {
             out.write_all(self.layout.header(&grid.more_columns()).as_bytes())?;
             self.layout.write(out, &grid.more_columns(), grid.all_rows(), &mut 0)?;

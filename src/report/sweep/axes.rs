@@ -1,5 +1,6 @@
 //! Which cells a sweep has, and their fixed order: by property, n, swept constants, b and k.
 
+use super::findings::WalkName;
 use super::grid::CellOutcome;
 use super::rows::{LOWER_BOUND_COLUMN, More, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
@@ -58,6 +59,13 @@ pub struct Point {
     pub request: Arc<Request>,
     pub n: usize,
     pub setting: usize,
+}
+
+impl Point {
+    /// That of the property.
+    pub fn name(&self) -> &str {
+        &self.request.property.name
+    }
 }
 
 pub struct Axes {
@@ -142,6 +150,12 @@ impl Axes {
             .chain(constants.iter().map(|(name, value)| format!("{name} = {value}")))
             .chain([verdict::asked(None, b, None, request.fairness)]);
         format!("{} ({})", request.property.name, asked.join(", "))
+    }
+
+    pub fn name(&self, point: &Point) -> WalkName {
+        let constants = self.constants.values(point.setting).into_iter();
+        let constants = constants.map(|(name, value)| (name.to_owned(), value)).collect();
+        WalkName { property: point.name().to_owned(), n: point.n, constants }
     }
 
     /// The columns after those that every sweep has.

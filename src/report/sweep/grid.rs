@@ -2,7 +2,8 @@
 //! limit, so a cell takes four bytes and rows are made on demand.
 
 use super::axes::{Axes, Point};
-use super::rows::{CellCaveat, Layout, Row};
+use super::findings::Findings;
+use super::rows::{Layout, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::Verdict;
 use itertools::Itertools;
@@ -29,7 +30,7 @@ pub struct Grid<'a> {
     outcomes: Vec<CellOutcome>,
     /// Whether CSV and TSV have the column for lower bounds.
     pub has_lower_bounds: bool,
-    pub caveats: Vec<CellCaveat>,
+    pub findings: Findings,
 }
 
 /// The results for one property, n and setting.
@@ -64,7 +65,7 @@ impl<'a> Grid<'a> {
             cells: vec![None; axes.cells()],
             outcomes: Vec::new(),
             has_lower_bounds,
-            caveats: Vec::new(),
+            findings: Findings::default(),
         }
     }
 
@@ -102,7 +103,7 @@ impl<'a> Grid<'a> {
     pub fn write(&self, out: &mut dyn Write, layout: Layout) -> io::Result<()> {
         out.write_all(layout.header(&self.more_columns()).as_bytes())?;
         layout.write(out, &self.more_columns(), self.all_rows(), &mut 0)?;
-        out.write_all(layout.footer(&self.caveats).as_bytes())
+        out.write_all(layout.footer(&self.findings).as_bytes())
     }
 
     /// How many cells are unknown or were not reached.

@@ -1,6 +1,7 @@
 //! The results of a sweep as rows, tables and plots.
 
 pub mod axes;
+pub mod findings;
 pub mod grid;
 pub mod growth;
 pub mod laws;

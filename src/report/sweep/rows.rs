@@ -1,15 +1,14 @@
 //! The rows of a sweep, written as CSV, TSV, JSON and JSON Lines. Each format has one row on a line,
 //! so a file that was cut off loses only its last line.
 
+use super::findings::Findings;
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::Verdict;
-use crate::query::caveat::Caveat;
 use crate::spec::model::Fairness;
 use itertools::Itertools;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -68,19 +67,6 @@ impl<'de> Deserialize<'de> for More {
     }
 }
 
-/// A caveat of a property, with the cell at which it was found.
-#[derive(Clone, Debug, Serialize)]
-pub struct CellCaveat {
-    pub property: String,
-    pub n: Option<usize>,
-    pub b: Option<FairnessBound>,
-    /// Those that are swept.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub constants: BTreeMap<String, i64>,
-    #[serde(flatten)]
-    pub caveat: Caveat,
-}
-
 /// Also takes `18.0`, which pandas writes in a column that has nulls.
 fn whole<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D) -> Result<Option<T>, D::Error> {
     let Some(number) = Option::<f64>::deserialize(json)? else { return Ok(None) };
@@ -110,13 +96,14 @@ impl Layout {
         }
     }
 
-    /// Only JSON has a place for the caveats.
-    pub fn footer(self, caveats: &[CellCaveat]) -> String {
-        match self {
-            Layout::Json if caveats.is_empty() => "]}\n".to_owned(),
-            Layout::Json => format!("],\"caveats\":{}}}\n", serde_json::json!(caveats)),
-            _ => String::new(),
+    /// Only JSON has a place for the findings.
+    pub fn footer(self, findings: &Findings) -> String {
+        if self != Layout::Json {
+            return String::new();
         }
+        let object = serde_json::json!(findings).to_string();
+        let keys_and_brace = &object[1..];
+        format!("]{}{keys_and_brace}\n", if keys_and_brace == "}" { "" } else { "," })
     }
 
     /// Writes `rows` as they follow `written` earlier ones, and counts them in.

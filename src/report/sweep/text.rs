@@ -4,7 +4,6 @@ use super::axes::Axes;
 use super::grid::{Grid, Line, Walk};
 use super::growth::Fit;
 use super::laws;
-use super::rows::CellCaveat;
 use crate::query::answer::Verdict;
 use crate::query::question::Request;
 use crate::report::ticks::Unit;
@@ -47,10 +46,10 @@ pub fn write(out: &mut dyn Write, grid: &Grid, screen: Screen) -> io::Result<()>
             against_b(out, &walk, axes, screen)?;
         }
     }
-    for (place, found) in &grid.caveats.iter().chunk_by(|found| place(found)) {
+    for (place, doubts) in &grid.findings.doubts(screen).chunk_by(|doubt| doubt.place.clone()) {
         writeln!(out, "\n{}", screen.paint(&place, Style::new().bold()))?;
-        for found in found {
-            write!(out, "{}", verdict::caveat(&found.caveat, screen))?;
+        for doubt in doubts {
+            write!(out, "{}", doubt.paragraph)?;
         }
     }
     Ok(())
@@ -66,15 +65,6 @@ fn against_b(out: &mut dyn Write, walk: &Walk, axes: &Axes, screen: Screen) -> i
     let Some(observed) = laws::fit(walk) else { return Ok(()) };
     let note = format!("Observed on the swept range, not proved beyond it: {observed}");
     write!(out, "{}", screen.wrap(&note))
-}
-
-/// "served (n = 3, b = 4)".
-pub fn place(found: &CellCaveat) -> String {
-    let constants = found.constants.iter().map(|(name, value)| format!("{name} = {value}"));
-    match verdict::bounds(found.n, found.b, None).chain(constants).join(", ") {
-        cell if cell.is_empty() => found.property.clone(),
-        cell => format!("{} ({cell})", found.property),
-    }
 }
 
 fn b_label(line: &Line) -> String {
