@@ -45,7 +45,7 @@ fn spin_agrees_on_both_sides_of_the_least_k() {
         "token_ring.pmc -p served -n 2 -b 3 --fairness bounded-weak",
         "dijkstra_ring.pmc -p stabilises -n 3",
         "knuth_lock.pmc -p overtaken -n 3",
-        "ricart_agrawala.pmc -p overtaken -n 2",
+        "bakery.pmc -p overtaken -n 2",
         "ticket_lock.pmc -p served -n 3 --fairness strong --clock 'entries {crit}'",
         "mcs_lock.pmc -p served -n 2 --fairness weak --clock 'moves i'",
     ] {
