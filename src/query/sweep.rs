@@ -1,11 +1,14 @@
 //! A sweep at one n, as a walk along the boundary between `violated` and `holds`.
 //!
-//! The least k grows with b, so each b starts from the last one's boundary and guesses that it goes
-//! on in a straight line. That mostly settles a whole row of cells with one lasso and one proof.
+//! Where a law in b is proved, it gives the least k of each b, or a quick search does. Elsewhere the
+//! walk uses that the least k grows with b: each b starts from the last one's boundary and guesses
+//! that it goes on in a straight line. That mostly settles a whole row of cells with one lasso and
+//! one proof.
 
 use super::answer::Verdict;
 use super::bracket::Bracket;
-use super::context::{Attempt, Context, Finding};
+use super::context::{Context, Finding};
+use super::law::ProvedLaw;
 use super::question::Request;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
@@ -55,6 +58,8 @@ pub struct Walk<'a> {
     /// The solvers, kept from one query to the next while there is room for them.
     size: Option<Size>,
     prompt: bool,
+    /// Whether [`Walk::seek_law`] has found one.
+    has_law: bool,
     /// Each k below this was violated at a smaller b.
     violated_below: u32,
     /// The last two points (b, least k) on the boundary.
@@ -70,10 +75,35 @@ impl<'a> Walk<'a> {
             n,
             size: None,
             prompt: request.property.formula.is_prompt(),
+            has_law: false,
             violated_below: 0,
             boundary: Vec::new(),
             timeout,
         }
+    }
+
+    /// Tries to prove a law in b, which the lines after this then use. An error is an internal one:
+    /// after any other, such as a fault, each line finds its own answer.
+    pub fn seek_law(&mut self, cx: &Context) -> Result<Option<ProvedLaw>, Stop> {
+        let law = self.ask(cx, |size, cx| size.law(cx));
+        let law = law.or_else(|stop| stop.unless_bug().map(|_| None))?;
+        self.has_law = law.is_some();
+        Ok(law)
+    }
+
+    /// Whether the law has settled the line, or has left it open for a reason.
+    fn by_law(&mut self, b: Option<FairnessBound>, line: &mut Line, cx: &Context) -> bool {
+        let Some(b) = b.filter(|_| self.has_law) else { return false };
+        match self.ask(cx, |size, cx| size.least_k_by_law(b, cx)) {
+            Ok(Some(k)) if k.0 < line.violated_below => {
+                let why = format!("the law in b gives k = {k}, which a smaller b breaks");
+                line.reason = Some(Stop::Bug(why).to_string());
+            }
+            Ok(Some(k)) => (line.violated_below, line.safe_from) = (k.0, Some(k.0)),
+            Err(bug @ Stop::Bug(_)) => line.reason = Some(bug.to_string()),
+            Ok(None) | Err(_) => return false,
+        }
+        true
     }
 
     fn bracket(&self, b: Option<FairnessBound>, low: u32) -> Bracket {
@@ -104,7 +134,7 @@ impl<'a> Walk<'a> {
             reason: None,
             refusal: None,
         };
-        if line.violated_below < u32::MAX {
+        if line.violated_below < u32::MAX && !self.by_law(b, &mut line, cx) {
             match ks {
                 _ if !self.prompt => self.cells(b, &[PromptBound(0)], &mut line, cx),
                 Some(ks) => self.cells(b, ks, &mut line, cx),
@@ -118,11 +148,11 @@ impl<'a> Walk<'a> {
 
     /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
     /// they also held what earlier queries left in them, this one is tried again without.
-    fn ask(
+    fn ask<T>(
         &mut self,
         cx: &Context,
-        mut query: impl FnMut(&mut Size, &Context) -> Attempt,
-    ) -> Attempt {
+        mut query: impl FnMut(&mut Size, &Context) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
         let cx = &cx.for_another_question().within(self.timeout);
         loop {
             let is_fresh = self.size.is_none();

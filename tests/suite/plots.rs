@@ -76,7 +76,7 @@ fn a_fit_reaches_the_last_row_or_is_not_given() {
     let line = "promptmc sweep specs/slow_lock.pmc -n 2 -b 1..6 -o out.csv --resume --engine bmc";
     workspace.run(&format!("{line} --max-depth 1"));
     for (least, fit) in [
-        ([1, 2, 3, 5, 7, 9], Some("k = 2b - 3 for b in 3..6")),
+        ([1, 2, 3, 5, 7, 9], Some("a fit, not a proof: k = 2b - 3 for b in 3..6")),
         ([1, 2, 3, 4, 6, 9], None),
         ([1, 2, 3, 4, 5, 7], None),
     ] {
@@ -103,6 +103,6 @@ fn a_closed_pipe_does_not_cost_the_plot() {
     for format in ["table", "csv"] {
         let line = format!("{SWEEP} -p rests -n 3 -b 8..12 --format {format} --plot {format}.svg");
         workspace.run_unread(&line).expect(141);
-        assert!(workspace.read(&format!("{format}.svg")).contains("k = 2b + 2 for b in 8..12"));
+        assert!(workspace.read(&format!("{format}.svg")).contains("proved: k ≤ 2(b + 1)"));
     }
 }

@@ -2,6 +2,7 @@
 
 mod constants;
 mod gates;
+mod laws;
 mod lower_bounds;
 mod resuming;
 
@@ -101,11 +102,11 @@ fn the_table_and_the_plot_show_the_boundary() {
     workspace
         .run(&format!("{line} -k 15..30 --plot map.svg"))
         .says("1 ---------------- 8 ███············· holds from k = 18")
-        .says("k = 2b + 2 for b in 8..12");
+        .says("Proved: k ≤ 2(b + 1)");
     workspace
         .run(&format!("{line} --plot least.svg"))
         .says("1 vacuous 8 18 █")
-        .says("k = 2b + 2 for b in 8..12");
+        .says("Proved: k ≤ 2(b + 1)");
     assert!(!workspace.run(&format!("{line} -k 0..30:5")).out.contains("Observed"));
     for file in ["map.svg", "least.svg"] {
         let text = workspace.read(file);
@@ -117,7 +118,7 @@ fn the_table_and_the_plot_show_the_boundary() {
             .map(str::trim)
             .collect_vec();
         assert!(
-            ["rests (n = 3, global fairness)", "k = 2b + 2 for b in 8..12", "vacuous", "violated"]
+            ["rests (n = 3, global fairness)", "proved", "vacuous", "violated"]
                 .iter()
                 .all(|label| labels.contains(label)),
             "{labels:?}"
@@ -232,14 +233,15 @@ fn a_closed_pipe_ends_the_program_quietly() {
 }
 
 #[test]
-fn a_law_names_only_the_values_that_were_swept() {
+fn a_fit_names_only_the_values_that_were_swept() {
     let spec = b"process P[n] { initial a; a -> b when all {a}; b -> c; c -> a }
         property back: forall i. G (a[i] -> Fp b[i])";
     for (bs, law) in [
         ("3..12:3", "k = b + 1 for b = 3, 6, 9, 12\n"),
         ("3..18:3,24", "k = b + 1 for b = 3, 6, …, 18, 24\n"),
     ] {
-        let table = Workspace::new().feed(&format!("promptmc sweep - -n 2 -b {bs}"), spec).out;
+        let table =
+            Workspace::new().feed(&format!("promptmc sweep - -n 2 -b {bs} --engine pdr"), spec).out;
         assert!(table.contains(law), "{table}");
     }
 }

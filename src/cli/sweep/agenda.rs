@@ -30,6 +30,16 @@ pub struct Agenda {
 }
 
 impl Agenda {
+    /// With no cell to do.
+    pub fn empty() -> Self {
+        Self { wanted: Vec::new(), passes: Vec::new() }
+    }
+
+    /// The pass of each line of a walk.
+    pub fn lines(&self, walk: usize) -> &[Option<Pass>] {
+        self.passes.get(walk).map_or(&[], Vec::as_slice)
+    }
+
     pub fn new(grid: &Grid, timeout: Option<Duration>) -> Self {
         /// The seconds in a file are rounded, and divided among the cells of a line.
         const NEARLY: f64 = 0.9;

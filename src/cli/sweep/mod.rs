@@ -67,13 +67,14 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     let store = store.transpose()?;
     let stream = layout.filter(|_| output.is_stdout()).map(|layout| Stream::start(layout, &grid));
     let mut sink = Sink::new(grid, store, stream, plot.is_some());
-    if args.merge.is_empty() {
-        compute(&mut sink, args, &options)?;
-    }
+    let format = sink.store.as_ref().filter(|_| layout.is_some()).map(Store::layout).or(layout);
+    let shows_laws = plot.is_some() || format.is_none_or(|format| format == Layout::Json);
+    compute(&mut sink, args, shows_laws, &options)?;
     let unfinished = doubts::add(&mut sink.grid, args.search.timeout, &options);
 
     // The rows and the plot are each written whatever becomes of the other.
-    let remarks: Vec<String> = sink.note().into_iter().chain(unfinished).collect();
+    let remarks: Vec<String> =
+        sink.note().into_iter().chain(sink.errors.drain(..)).chain(unfinished).collect();
     let written = write_rows(&mut sink, &output, layout);
     if let Some(plot) =
         plot.filter(|_| sink.refusal.is_none() || sink.grid.walks().next().is_some())
@@ -160,13 +161,21 @@ fn open_store(
     Store::open(&store::beside(path, ".jsonl"), Layout::Jsonl, args, grid)
 }
 
-fn compute(sink: &mut Sink, args: &SweepArgs, options: &Options) -> Result<(), Failure> {
+fn compute(
+    sink: &mut Sink,
+    args: &SweepArgs,
+    shows_laws: bool,
+    options: &Options,
+) -> Result<(), Failure> {
     let (axes, cx) = (sink.grid.axes, Context::new(options, &NoListener));
     // Each walk keeps a thread busy. Without --threads, --jobs may exceed the cores.
     let most = args.search.threads.and(options.threads).map_or(usize::MAX, usize::from);
     let jobs = args.jobs.map_or(cx.budget.threads(), usize::from).min(most);
-    let agenda = Agenda::new(&sink.grid, args.search.timeout);
-    let pool = Pool { axes, agenda, timeout: args.search.timeout, cx };
+    let agenda = match args.merge.is_empty() {
+        true => Agenda::new(&sink.grid, args.search.timeout),
+        false => Agenda::empty(),
+    };
+    let pool = Pool { axes, agenda, shows_laws, timeout: args.search.timeout, cx };
     heap::keep_lean(pool.cx.budget.max_bytes());
     std::thread::scope(|scope| {
         let (sender, results) = channel();

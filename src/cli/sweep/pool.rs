@@ -4,14 +4,22 @@
 //! is put off, and goes on alone once the others are done.
 
 use super::agenda::{Agenda, Pass};
+use crate::base::budget::Stop;
 use crate::query::answer::Verdict;
 use crate::query::context::Context;
+use crate::query::law::ProvedLaw;
 use crate::query::sweep::{Line, Walk};
 use crate::report::sweep::axes::Axes;
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
+
+pub enum News {
+    Line(Batch),
+    /// The law in b of a walk. An error is an internal one.
+    Law(usize, Result<ProvedLaw, Stop>),
+}
 
 /// What was found for the wanted cells of one line.
 pub struct Batch {
@@ -27,15 +35,17 @@ pub struct Batch {
 pub struct Pool<'a> {
     pub axes: &'a Axes,
     pub agenda: Agenda,
+    /// Whether the output has a place for laws, so that a walk whose cells are all decided needs one too.
+    pub shows_laws: bool,
     pub timeout: Option<Duration>,
     pub cx: Context<'a>,
 }
 
-/// The lines of a walk that belong to one pass, from `first_line` on.
+/// The law of a walk, and its lines that belong to one pass, from `first_line` on.
 #[derive(Clone, Copy)]
 struct Task {
     walk: usize,
-    pass: Pass,
+    pass: Option<Pass>,
     first_line: usize,
 }
 
@@ -46,15 +56,20 @@ enum Company {
 }
 
 impl Pool<'_> {
-    pub fn run(&self, jobs: usize, results: &Sender<Batch>) {
+    pub fn run(&self, jobs: usize, results: &Sender<News>) {
         for pass in Pass::ALL {
             let walks = self.agenda.passes.iter().positions(|lines| lines.contains(&Some(pass)));
-            let tasks = walks.map(|walk| Task { walk, pass, first_line: 0 }).collect_vec();
+            let tasks =
+                walks.map(|walk| Task { walk, pass: Some(pass), first_line: 0 }).collect_vec();
             self.run_tasks(&tasks, jobs.min(tasks.len()), results);
         }
+        let is_decided = |&walk: &usize| self.agenda.lines(walk).iter().all(Option::is_none);
+        let decided = (0..self.axes.walks.len()).filter(|walk| self.shows_laws && is_decided(walk));
+        let tasks = decided.map(|walk| Task { walk, pass: None, first_line: 0 }).collect_vec();
+        self.run_tasks(&tasks, jobs.min(tasks.len()), results);
     }
 
-    fn run_tasks(&self, tasks: &[Task], jobs: usize, results: &Sender<Batch>) {
+    fn run_tasks(&self, tasks: &[Task], jobs: usize, results: &Sender<News>) {
         let next_task = AtomicUsize::new(0);
         let company = if jobs > 1 { Company::WithOthers } else { Company::Alone };
         let work = || {
@@ -81,12 +96,17 @@ impl Pool<'_> {
     }
 
     /// Gives what is left of the task, if it was put off.
-    fn walk(&self, task: Task, company: Company, results: &Sender<Batch>) -> Option<Task> {
+    fn walk(&self, task: Task, company: Company, results: &Sender<News>) -> Option<Task> {
         let (axes, point) = (self.axes, &self.axes.walks[task.walk]);
         let request = axes.request(point);
         let mut walk = Walk::new(&request, point.n, self.timeout);
-        let passes = &self.agenda.passes[task.walk];
-        let lines = (task.first_line..passes.len()).filter(|&line| passes[line] == Some(task.pass));
+        if axes.may_have_law(point)
+            && let Some(law) = walk.seek_law(&self.cx).transpose()
+        {
+            _ = results.send(News::Law(task.walk, law));
+        }
+        let passes = task.pass.map_or(&[][..], |_| self.agenda.lines(task.walk));
+        let lines = (task.first_line..passes.len()).filter(|&line| passes[line] == task.pass);
         for line in lines.take_while(|_| !self.is_cancelled()) {
             let wanted = axes.line(task.walk, line).filter(|&cell| self.agenda.wanted[cell]);
             let cells = wanted.map(|cell| axes.k(cell)).collect_vec();
@@ -106,7 +126,8 @@ impl Pool<'_> {
                 self.cx.options.cancel.cancel();
             }
             let interrupted = self.is_cancelled();
-            _ = results.send(Batch { walk: task.walk, line, found, seconds, interrupted });
+            let batch = Batch { walk: task.walk, line, found, seconds, interrupted };
+            _ = results.send(News::Line(batch));
         }
         None
     }

@@ -1,13 +1,16 @@
 //! Takes in the results of a sweep as they come: into the grid, the file and standard output.
 
-use super::pool::Batch;
+use super::pool::{Batch, News};
 use super::store::Store;
+use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::base::text::count;
 use crate::cli::exit::Failure;
 use crate::cli::progress::ProgressLine;
 use crate::cli::terminal;
 use crate::query::answer::Verdict;
+use crate::query::law::ProvedLaw;
+use crate::report::sweep::findings::WalkLaw;
 use crate::report::sweep::grid::{CellOutcome, Grid};
 use crate::report::sweep::rows::Layout;
 use std::sync::Arc;
@@ -25,6 +28,8 @@ pub struct Sink<'a> {
     pub stream: Option<Stream>,
     /// The fault that ended the sweep, and the setting that has it.
     pub refusal: Option<(Error, usize)>,
+    /// The internal errors that belong to no cell.
+    pub errors: Vec<String>,
     /// Whether the work is of use even if the stream fails.
     outlives_stream: bool,
 }
@@ -72,10 +77,10 @@ impl<'a> Sink<'a> {
         stream: Option<Stream>,
         outlives_stream: bool,
     ) -> Self {
-        Self { grid, store, stream, refusal: None, outlives_stream }
+        Self { grid, store, stream, refusal: None, errors: Vec::new(), outlives_stream }
     }
 
-    pub fn collect(&mut self, results: Receiver<Batch>) -> Result<(), Failure> {
+    pub fn collect(&mut self, results: Receiver<News>) -> Result<(), Failure> {
         let (progress, mut done) = (ProgressLine::new(Some(self.grid.undecided() as u64)), 0);
         loop {
             if let Some(stream) = &mut self.stream {
@@ -90,9 +95,12 @@ impl<'a> Sink<'a> {
                 // The searches go on while the disk works, and the lines that they find meanwhile
                 // share the next wait for it. So a slow disk does not slow the sweep down.
                 Ok(first) => {
-                    let waiting: Vec<Batch> = results.try_iter().collect();
-                    for batch in std::iter::once(first).chain(waiting) {
-                        done += self.take(batch)? as u64;
+                    let waiting: Vec<News> = results.try_iter().collect();
+                    for news in std::iter::once(first).chain(waiting) {
+                        match news {
+                            News::Line(batch) => done += self.take(batch)? as u64,
+                            News::Law(walk, law) => self.take_law(walk, law),
+                        }
                     }
                     self.store.iter().try_for_each(Store::sync)?;
                 }
@@ -100,6 +108,16 @@ impl<'a> Sink<'a> {
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             }
             progress.advance_to(done);
+        }
+    }
+
+    fn take_law(&mut self, walk: usize, law: Result<ProvedLaw, Stop>) {
+        let (axes, point) = (self.grid.axes, &self.grid.axes.walks[walk]);
+        match law {
+            Ok(law) => {
+                _ = self.grid.findings.laws.insert(walk, WalkLaw::new(axes.name(point), law))
+            }
+            Err(bug) => self.errors.push(format!("note: {}: {bug}", axes.title(point, true, None))),
         }
     }
 

@@ -81,6 +81,11 @@ impl Store {
         Ok(Self { path: path.to_owned(), layout, file, written, _meta: meta })
     }
 
+    /// That of the file, which may be older than this run.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
     pub fn append(&mut self, grid: &Grid, cells: &[usize]) -> Result<(), Error> {
         let (columns, rows) = (grid.more_columns(), grid.rows(cells.iter().copied()));
         output::buffered(&self.file, |out| {

@@ -107,6 +107,11 @@ impl Axes {
         self.ks.as_ref().map(|ks| ks[cell % ks.len()])
     }
 
+    /// A law in b is sought only where b is swept.
+    pub fn may_have_law(&self, point: &Point) -> bool {
+        self.bs.len() > 1 && point.request.property.formula.is_prompt()
+    }
+
     pub fn seeks_least_k(&self, cell: usize) -> bool {
         self.ks.is_none() && self.walks[cell / self.bs.len()].request.property.formula.is_prompt()
     }

@@ -1,19 +1,51 @@
 //! What a sweep finds besides its rows. Only the table and the JSON document have a place for it.
 
-use crate::base::bounds::FairnessBound;
+use crate::base::bounds::{FairnessBound, Law};
 use crate::query::caveat::{Caveat, Note};
+use crate::query::law::ProvedLaw;
 use crate::report::{Screen, answer, verdict};
 use itertools::Itertools;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use std::collections::BTreeMap;
 
 /// As JSON, these are the keys that follow `results`.
 #[derive(Default, Serialize)]
 pub struct Findings {
+    /// By the number of their walk.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty", serialize_with = "values")]
+    pub laws: BTreeMap<usize, WalkLaw>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub caveats: Vec<CellCaveat>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<CellNote>,
+}
+
+fn values<S: Serializer>(laws: &BTreeMap<usize, WalkLaw>, json: S) -> Result<S::Ok, S::Error> {
+    json.collect_seq(laws.values())
+}
+
+/// A proved law in b, under the keys that it has in the result of a check.
+#[derive(Clone, Debug, Serialize)]
+pub struct WalkLaw {
+    #[serde(flatten)]
+    pub walk: WalkName,
+    pub k_of_b: Law,
+    pub k_of_b_is_exact: bool,
+}
+
+impl WalkLaw {
+    pub fn new(walk: WalkName, proved: ProvedLaw) -> Self {
+        let (k_of_b, k_of_b_is_exact) = proved.stated();
+        Self { walk, k_of_b, k_of_b_is_exact }
+    }
+
+    /// "k ≤ 14b + 15 from b = 2 on, which is the least k".
+    pub fn describe(&self) -> String {
+        let bound = self.k_of_b.spell("b", 0);
+        let range = if self.k_of_b.from == 0 { " for every b" } else { "" };
+        let exact = if self.k_of_b_is_exact { ", which is the least k" } else { "" };
+        format!("{bound}{range}{exact}")
+    }
 }
 
 /// What tells a walk from the others.

@@ -2,7 +2,7 @@
 //! limit, so a cell takes four bytes and rows are made on demand.
 
 use super::axes::{Axes, Point};
-use super::findings::Findings;
+use super::findings::{Findings, WalkLaw};
 use super::rows::{Layout, Row};
 use crate::base::bounds::{FairnessBound, PromptBound};
 use crate::query::answer::Verdict;
@@ -39,6 +39,7 @@ pub struct Walk<'a> {
     pub x: i64,
     /// Those that were reached, by ascending b.
     pub lines: Vec<Line>,
+    pub law: Option<WalkLaw>,
 }
 
 /// The results for one b.
@@ -125,7 +126,8 @@ impl<'a> Grid<'a> {
     pub fn walks(&self) -> impl Iterator<Item = Walk<'a>> {
         let walks = self.axes.walks.iter().enumerate().map(|(walk, point)| {
             let lines = (0..self.axes.bs.len()).filter_map(|line| self.line(walk, line));
-            Walk { point, x: self.axes.locate(point).1, lines: lines.collect() }
+            let law = self.findings.laws.get(&walk).cloned();
+            Walk { point, law, x: self.axes.locate(point).1, lines: lines.collect() }
         });
         walks.filter(|walk| !walk.lines.is_empty())
     }

@@ -62,6 +62,9 @@ fn against_b(out: &mut dyn Write, walk: &Walk, axes: &Axes, screen: Screen) -> i
         let rows = walk.lines.iter().filter_map(|line| Some((line.b?.0.into(), line)));
         bars(out, &walk.point.request, "b", &rows.collect_vec(), screen)?;
     }
+    if let Some(law) = &walk.law {
+        return write!(out, "{}", screen.wrap(&format!("Proved: {}", law.describe())));
+    }
     let Some(observed) = laws::fit(walk) else { return Ok(()) };
     let note = format!("Observed on the swept range, not proved beyond it: {observed}");
     write!(out, "{}", screen.wrap(&note))

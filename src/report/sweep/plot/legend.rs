@@ -14,6 +14,7 @@ pub enum Sign {
     LeastK,
     LowerBound,
     Fit,
+    Law,
 }
 
 pub fn signs(panels: &[Panel]) -> Vec<Sign> {
@@ -22,9 +23,15 @@ pub fn signs(panels: &[Panel]) -> Vec<Sign> {
         Sign::LeastK => !panel.boundary.is_empty(),
         Sign::LowerBound => !panel.lower_bounds.is_empty(),
         Sign::Fit => panel.fit.is_some(),
+        Sign::Law => panel.law.is_some(),
     };
     let cells = [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown];
-    let all = cells.map(Sign::Cell).into_iter().chain([Sign::LeastK, Sign::LowerBound, Sign::Fit]);
+    let all = cells.map(Sign::Cell).into_iter().chain([
+        Sign::LeastK,
+        Sign::LowerBound,
+        Sign::Fit,
+        Sign::Law,
+    ]);
     all.filter(|&sign| panels.iter().any(|panel| has(panel, sign))).collect()
 }
 
@@ -50,6 +57,10 @@ pub fn draw(area: &Area, signs: &[Sign]) -> Drawn {
             Sign::Fit => {
                 area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK))?;
                 "fit"
+            }
+            Sign::Law => {
+                area.draw(&PathElement::new([(x, 13), (x + 14, 13)], BLACK.stroke_width(2)))?;
+                "proved"
             }
         };
         area.draw(&Text::new(label, (x + 20, 7), (FONT, 16)))?;

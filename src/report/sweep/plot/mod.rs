@@ -6,6 +6,7 @@ mod scale;
 
 use super::axes::Axes;
 use super::grid::Grid;
+use crate::base::bounds::Law;
 use crate::base::error::Error;
 use crate::query::answer::Verdict;
 use crate::report::Screen;
@@ -162,6 +163,10 @@ fn chart(
         let curve = xs.map(|x| chart.backend_coord(&(x, fit.at(x)))).collect_vec();
         root.draw(&PathElement::new(curve, BLACK))?;
     }
+    if let Some(ends) = panel.law.and_then(|law| visible_part(law, x, y)) {
+        let line = ends.map(|point| chart.backend_coord(&point));
+        root.draw(&PathElement::new(line, BLACK.stroke_width(2)))?;
+    }
     let pixel = |&(column, k): &(i64, u32)| chart.backend_coord(&(column as f64, k.into()));
     for point in panel.boundary.iter().map(pixel).dedup() {
         root.draw(&Circle::new(point, 2, BLACK.filled()))?;
@@ -170,6 +175,18 @@ fn chart(
         root.draw(&TriangleMarker::new(point, 4, BLACK.filled()))?;
     }
     Ok(())
+}
+
+/// The ends of that part of a law's line which is proved and lies within the axes.
+fn visible_part(law: Law, x: &Scale, y: &Scale) -> Option<[(f64, f64); 2]> {
+    let (slope, offset) = (f64::from(law.slope), law.offset as f64);
+    let (mut first, mut last) = (x.range.start.max(law.from.into()), x.range.end);
+    if slope > 0.0 {
+        first = first.max((y.range.start - offset) / slope);
+        last = last.min((y.range.end - offset) / slope);
+    }
+    let is_visible = first < last && (slope > 0.0 || y.range.contains(&offset));
+    is_visible.then(|| [first, last].map(|b| (b, slope * b + offset)))
 }
 
 /// Few enough that none falls between two whole numbers.

@@ -1,6 +1,7 @@
 //! What each panel of a plot shows. Its axes are quantities that the answer depends on, and it has a
 //! mark only where something was established.
 
+use crate::base::bounds::Law;
 use crate::query::answer::Verdict;
 use crate::query::question::Request;
 use crate::report::sweep::axes::{Axes, Point};
@@ -46,6 +47,8 @@ pub struct Panel {
     pub lower_bounds: Vec<(i64, u32)>,
     /// The curve that the points of `boundary` follow.
     pub fit: Option<Fit>,
+    /// A proved bound on those points.
+    pub law: Option<Law>,
 }
 
 /// The cells of one column from `low` to `high`, which all have this verdict.
@@ -103,7 +106,11 @@ impl Panel {
         let fit = Fit::of(walks).filter(|_| across == Quantity::X);
         let unit = Unit::in_general(model, property).plural();
         let mut captions = Vec::from_iter(unit.map(|unit| format!("k counts {unit}")));
-        captions.extend(laws::fit(first));
+        let law = first.law.as_ref().filter(|_| across == Quantity::B);
+        let proved = law.map(|law| format!("proved: {}", law.describe()));
+        captions
+            .extend(proved.or_else(|| Some(format!("a fit, not a proof: {}", laws::fit(first)?))));
+        let law = law.map(|law| law.k_of_b);
         captions.extend(
             fit.as_ref().map(|fit| format!("a fit, not a proof: {}", fit.describe(axes.x_name()))),
         );
@@ -124,6 +131,7 @@ impl Panel {
             boundary: Vec::new(),
             lower_bounds: Vec::new(),
             fit,
+            law: law.filter(|_| up != Quantity::Nothing),
         };
         for walk in walks {
             for line in &walk.lines {

@@ -31,7 +31,11 @@ impl Scale {
         if quantity != Quantity::LeastK {
             return Self::over(marks.map(|mark| (mark.low, mark.high.unwrap_or(mark.low))));
         }
-        let highest = marks.map(|mark| mark.low).fold(1, i64::max) as f64;
+        // A law that is not exact lies above the points.
+        let at_last_b = |panel: &Panel| panel.law?.at(panel.marks.last()?.column as u32);
+        let laws = panels.iter().filter(|x| x.up == quantity).filter_map(at_last_b);
+        let heights = marks.map(|mark| mark.low).chain(laws.map(|k| k.0.into()));
+        let highest = heights.fold(1, i64::max) as f64;
         Self { range: -0.5..highest * (1.0 + HEADROOM) + 0.5, reach: 0.5, least: 0 }
     }
 
