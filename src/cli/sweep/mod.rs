@@ -89,8 +89,11 @@ pub fn run(args: &SweepArgs, interrupts: &Interrupts) -> Exit {
     }
     written?;
     if layout.is_some() || !output.is_stdout() {
-        for Doubt { place, message, .. } in sink.grid.findings.doubts(terminal::screen()) {
-            terminal::warn(&Error::new(format!("{place}: {message}")));
+        for Doubt { place, kind, message, .. } in sink.grid.findings.doubts(terminal::screen()) {
+            match kind.is_note() {
+                true => terminal::note(&format!("note: {place}: {message}")),
+                false => terminal::warn(&Error::new(format!("{place}: {message}"))),
+            }
         }
     }
     for remark in &remarks {

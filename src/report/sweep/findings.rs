@@ -1,7 +1,7 @@
 //! What a sweep finds besides its rows. Only the table and the JSON document have a place for it.
 
 use crate::base::bounds::{FairnessBound, Law};
-use crate::query::caveat::{Caveat, Note};
+use crate::query::caveat::{Caveat, CaveatKind, Note};
 use crate::query::law::ProvedLaw;
 use crate::report::{Screen, answer, verdict};
 use itertools::Itertools;
@@ -82,6 +82,7 @@ pub struct CellNote {
 pub struct Doubt<'a> {
     /// "served (n = 3, b = 4)".
     pub place: String,
+    pub kind: CaveatKind,
     pub message: &'a str,
     /// The message with its kind, wrapped.
     pub paragraph: String,
@@ -102,6 +103,7 @@ impl Findings {
     pub fn doubts(&self, screen: Screen) -> impl Iterator<Item = Doubt<'_>> {
         let caveats = self.caveats.iter().map(move |found| Doubt {
             place: found.walk.place(found.b),
+            kind: found.caveat.kind,
             message: &found.caveat.message,
             paragraph: verdict::caveat(&found.caveat, screen),
         });
@@ -110,6 +112,7 @@ impl Findings {
         };
         caveats.chain(self.notes.iter().enumerate().filter(is_new).map(move |(_, found)| Doubt {
             place: found.walk.place(found.at_b),
+            kind: found.note.kind,
             message: &found.note.message,
             paragraph: answer::note(&found.note, screen),
         }))

@@ -38,7 +38,7 @@ const SLOW_BUG: &str = "const LIMIT = 5  var x: 0..LIMIT = 0
     process Q { initial ok  ok -> ok when x < LIMIT do x := x + 1  ok -> bad when x == LIMIT - 1
         ok -> bad when x == 1 & x == 2
         bad -> bad }
-    property safe: G !bad  property also: G ok";
+    fairness bounded-weak  property safe: G !bad  property also: G ok";
 
 #[test]
 fn a_sweep_has_notes_as_it_has_caveats() {
