@@ -1,4 +1,4 @@
-//! What a scheduler's rule can ask about a move in a moment, as *features* packed into one word.
+//! What a scheduler's rule can ask about a move, as *features* packed into one word.
 
 use super::cursor::MoveFacts;
 use super::player::Moment;

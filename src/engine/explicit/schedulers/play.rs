@@ -18,6 +18,7 @@ use crate::term::compile::Code;
 const REPEATS_PER_PROCESS: usize = 24;
 /// Far above any wait that can be written out, and far below an overflow.
 const MOST_STALL_STEPS: Time = 1 << 28;
+const MOST_PATIENCE: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Score {
@@ -60,7 +61,8 @@ pub struct Terms {
 pub fn patience(claim: &Claim) -> Time {
     let processes = claim.system.len();
     let states = claim.system.templates().map(|template| template.states.len()).max();
-    (8 * processes * states.unwrap_or(1) + 4 * processes.min(128) * processes) as Time
+    let steps = 8 * processes * states.unwrap_or(1) + 4 * processes.min(128) * processes;
+    steps.min(MOST_PATIENCE) as Time
 }
 
 /// The b that the runs keep. A pump has to keep some b, so where the query leaves it open, a roomy one.

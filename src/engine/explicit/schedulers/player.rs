@@ -45,6 +45,16 @@ pub struct Moment<'a> {
     pub is_forced: bool,
     /// The process that moved last without idling, or that received the token.
     pub last: Option<Process>,
+    start: &'a State,
+    moved: &'a [Time],
+}
+
+impl Moment<'_> {
+    /// Whether the process has moved, and has come back to its first state or to one where it can idle.
+    pub fn has_returned(&self, process: Process) -> bool {
+        let is_home = self.cursor.state[process] == self.start[process];
+        self.moved[process] > 0 && (is_home || self.cursor.enabled[process].idle.is_some())
+    }
 }
 
 /// A scheduler of the protocol's processes.
@@ -221,6 +231,8 @@ impl Player {
             round: self.round,
             is_forced,
             last: self.last,
+            start: &self.start,
+            moved: &self.moved,
         };
         let step = match self.candidates[..] {
             [] => self.cursor.rest().filter(|_| self.stage == Stage::Tail),

@@ -4,6 +4,7 @@
 //! Without rules, whoever is due goes first and the waiter goes last, and ties go to the process that has
 //! gone longest without progress. In the tail only the last of these holds, which is round-robin.
 
+use super::cursor::MoveFacts;
 use super::features::{DUE, FeatureReader, NAMED};
 use super::player::{Adversary, Moment, Stage};
 use crate::engine::explicit::store::rules::MoveId;
@@ -11,6 +12,9 @@ use std::ops::Range;
 
 /// The priority that being due is worth. Other amounts are measured against it.
 pub const UNIT: i64 = 1 << 12;
+/// After this many moves for each process and each kind, a lead-in stops sending processes round again.
+/// In a large system it would take long to repeat a state, and so to give the waiter its turn.
+const LONG_LEAD_IN: usize = 2;
 /// A log takes no more decisions once it has this many candidates.
 const MOST_LOGGED: usize = 1 << 18;
 
@@ -87,12 +91,16 @@ impl Priorities {
     }
 }
 
-fn plain_priority(features: u64, is_idle: bool, moment: &Moment) -> i64 {
+fn plain_priority(features: u64, facts: &MoveFacts, moment: &Moment) -> i64 {
+    let is_long =
+        moment.picks as usize > LONG_LEAD_IN * moment.cursor.kinds * moment.cursor.enabled.len();
+    let has_returned = || facts.mover.starter().is_some_and(|mover| moment.has_returned(mover));
     let has = |mask: u64| i64::from(features & mask != 0);
     match moment.stage {
         Stage::Tail => 0,
-        _ if is_idle && moment.is_forced => 8 * UNIT,
-        _ if is_idle => -8 * UNIT,
+        _ if facts.is_idle && moment.is_forced => 8 * UNIT,
+        _ if facts.is_idle => -8 * UNIT,
+        Stage::LeadIn if is_long && has(NAMED.mask()) == 0 && has_returned() => -8 * UNIT,
         Stage::Wait if moment.round.is_none() => -4 * UNIT * has(NAMED.mask()),
         _ => UNIT * has(DUE.mask()) - UNIT / 4 * has(NAMED.mask()),
     }
@@ -110,7 +118,7 @@ impl Adversary for Priorities {
             let facts = &moment.cursor.facts[step as usize];
             let mover = facts.mover.starter()?;
             let features = self.reader.of(facts, mover, moment);
-            let mut priority = plain_priority(features, facts.is_idle, moment);
+            let mut priority = plain_priority(features, facts, moment);
             let mut tie_break = TieBreak::Oldest;
             for (rule, at) in &self.by_kind[facts.kind as usize] {
                 if (features ^ rule.features) & rule.mask == 0 {
