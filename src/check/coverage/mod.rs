@@ -16,6 +16,7 @@ use crate::base::paths;
 use crate::base::tuning::PER_EXPLANATION;
 use crate::query::context::Context;
 use crate::spec::model::Model;
+use crate::trace::lines::Lines;
 use goal::{Goal, TransitionId};
 use itertools::Itertools;
 use reach::reach;
@@ -92,16 +93,16 @@ impl Coverage {
         sizes: RangeInclusive<usize>,
         cx: &Context,
     ) -> Result<Self, Stop> {
-        let line_ends = model.source.bytes().positions(|x| x == b'\n').collect_vec();
+        let lines = Lines::new(model);
         let values = sizes.clone().map(|n| model.values_at(n)).collect_vec();
         let is_off = |id: &TransitionId| {
             values.iter().all(|x| switches::is_switched_off(x, id.template, id.get(model)))
         };
-        let entry = |(start, ids): (usize, Vec<TransitionId>)| {
+        let entry = |(_, ids): (usize, Vec<TransitionId>)| {
             let template = &model.templates[ids[0].template];
             let name = |state| template.state_name(state).to_owned();
             Entry {
-                line: line_ends.partition_point(|&end| end < start) + 1,
+                line: lines.of(ids[0].get(model)),
                 process: template.name.clone(),
                 from: ids.iter().map(|id| name(id.get(model).from)).collect(),
                 to: name(ids[0].get(model).to),
