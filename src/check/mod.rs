@@ -122,7 +122,9 @@ fn fill_in(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), S
     let evidence = Evidence { run: needed_pumps(evidence.run.clone(), &evidence), ..evidence };
     attach(answer, request, &evidence, false, cx)?;
     announce(request, answer, cx)?;
-    if answer.counterexample.is_some() || (answer.witness.is_some() && request.wants_witness) {
+    // After a timeout or Ctrl-C the witness of a lower bound goes out as it is.
+    let shortens_witness = request.wants_witness && cx.budget.check().is_ok();
+    if answer.counterexample.is_some() || (answer.witness.is_some() && shortens_witness) {
         shorten(request, answer, evidence, cx)?;
     }
     Ok(())
