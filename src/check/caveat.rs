@@ -121,6 +121,7 @@ fn at_small_sizes(request: &Request, other: &Request, cx: &Context) -> Result<Op
     Ok(None)
 }
 
+/// The modes that make every process move drop the runs on which one stays blocked. `bounded-weak` counts them.
 fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     if !request.fairness.demands_moves() {
         return Ok(Vec::new());
@@ -143,6 +144,7 @@ fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     Ok(Vec::from_iter(at_small_sizes(request, &weak, cx)?.map(describe)))
 }
 
+/// Strong fairness counts infinite runs alone, and so none that ends in a deadlock.
 fn deadlock(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let property =
         Property::built_in(Property::DEADLOCK_FREE, &request.model, request.model.least_n)
@@ -185,6 +187,7 @@ fn show(request: &Request, formula: &Formula<Atom>) -> String {
     console::truncate_str(&text, MOST_CHARS, "…").into_owned()
 }
 
+/// `A -> B` says nothing if no run that counts meets A.
 fn assumption(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let Formula::Binary(Binary::Implies, assumed, promised) = &request.property.formula else {
         return Ok(Vec::new());
@@ -208,6 +211,7 @@ fn assumption(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     )])
 }
 
+/// `G (p -> Fp q)` says nothing if p never occurs.
 fn triggers(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let (triggers, mut messages) = (request.property.formula.triggers(), Vec::new());
     let which = if triggers.len() == 1 {
@@ -224,7 +228,7 @@ fn triggers(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     Ok(messages)
 }
 
-/// The places that an expression names.
+/// The states, of any template, that an expression names.
 fn places_in(request: &Request, expr: &Expr) -> Vec<Place> {
     match &expr.kind {
         ExprKind::InState { template, state, .. } => {
@@ -235,7 +239,7 @@ fn places_in(request: &Request, expr: &Expr) -> Vec<Place> {
     }
 }
 
-/// The places of which an expression with this value says that nobody is there.
+/// The states that are empty wherever `expr` has this `value`, as far as its form shows.
 fn denied_by(request: &Request, expr: &Expr, value: bool) -> Vec<Place> {
     match (&expr.kind, value) {
         (ExprKind::InState { .. } | ExprKind::Among(Quantifier::Some, _), false)
@@ -259,6 +263,7 @@ fn denied_by(request: &Request, expr: &Expr, value: bool) -> Vec<Place> {
     }
 }
 
+/// A state that the property names and that is never reached, unless that is just what it claims.
 fn unreached(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let (model, property) = (&request.model, &request.property);
     let denied = property.formula.constants().into_iter().flat_map(|(atom, value)| match atom {
@@ -273,7 +278,7 @@ fn unreached(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
         let (template, state) = model.locate(place);
         let never =
             Request { property: Property::never_in(model, template, state), ..request.clone() };
-        // Some sizes can be told only under the question's own fairness.
+        // Reachability may have no proof for every n, where the question's own fairness has a cutoff.
         let (finding, how) =
             match ask(&Request { fairness: Fairness::None, b: None, ..never.clone() }, cx) {
                 Err(Stop::GaveUp(_)) if request.n.is_none() => {

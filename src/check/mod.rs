@@ -1,4 +1,5 @@
-//! From a question to its answer: picks the search, then shortens the run and writes it down.
+//! From a question to its answer. This picks the search for one size or for every n, looks for the
+//! [caveats](caveat) and [notes] of a `holds`, and shortens the run and writes it down as a trace.
 
 pub mod caveat;
 mod command;
@@ -74,7 +75,7 @@ pub fn reachable_states(
     Ok(counted.map(|(states, _)| states).map_err(|stop| stop.to_string()))
 }
 
-/// The same, with whether one of the states is faulty.
+/// [`reachable_states`], and whether one of them is faulty.
 pub fn states_and_fault(
     spec: &Spec,
     n: usize,
@@ -88,6 +89,7 @@ pub fn states_and_fault(
     }))
 }
 
+/// Answers a question that fits its spec. An internal error becomes an `unknown` that says so.
 pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
     let (began, cx) = (Instant::now(), &cx.for_another_question());
     let mut answer = Answer::open(request);
@@ -163,18 +165,20 @@ fn announce(request: &Request, answer: &mut Answer, cx: &Context) -> Result<(), 
     Ok(())
 }
 
-/// Rounds end at other times in another argument, so the factor for every n may be the better one.
+/// The proof with the smaller of two factors: its own, and that of a proof for every n. The latter
+/// counts the rounds of fewer processes, and so may need fewer.
 fn tightened(proof: Proof, request: &Request, cx: &Context) -> Result<Proof, Stop> {
     let Some(own) = proof.k_factor.filter(|&own| own > 1) else { return Ok(proof) };
     let for_every_n = every_n::factor(request, &cx.limited(BETTER_FACTOR))?;
     Ok(Proof { k_factor: Some(own.min(for_every_n.unwrap_or(own))), ..proof })
 }
 
+/// The bare finding, without caveats, notes or a trace.
 pub fn decide(request: &Request, answer: &mut Answer, cx: &Context) -> Attempt {
     search(request, answer, &mut Unsettled::default(), cx)
 }
 
-/// The same. If it was asked for the least k and stops without it, `unsettled` says how far it came.
+/// [`decide`]. If it was asked for the least k and stops without it, `unsettled` says how far it came.
 fn search(
     request: &Request,
     answer: &mut Answer,
@@ -228,6 +232,7 @@ fn record(finding: Attempt, request: &Request, answer: &mut Answer) -> Option<Ev
     evidence
 }
 
+/// The run without the pumps that it does not need to break every k.
 fn needed_pumps(run: Run, evidence: &Evidence) -> Run {
     drop_idle_pumps(run, |run| replay::check_plain_pumps(run, evidence.bounds.b).is_ok())
 }
