@@ -129,14 +129,20 @@ fn blocked(request: &Request, cx: &Context) -> Result<Vec<String>, Stop> {
     let weak = Request { fairness: Fairness::BoundedWeak, b: None, ..request.clone() };
     let describe = |run: Run| {
         let (system, fairness) = (&run.claim.system, request.fairness);
+        let command = command::check(&weak, system.n);
         let who = match run.most_blocked() {
             Some((process, at)) => {
                 let state = system.template(process).state_name(run.lasso.steps[at].state[process]);
                 format!("{} is blocked in {state}", system.name(process))
             }
-            None => "the token is not passed on".to_owned(),
+            None if system.token.is_some() => "the token is not passed on".to_owned(),
+            // The run may need a larger b or fewer copies than were asked for, or a block that ends.
+            None => {
+                return format!(
+                    "It fails under bounded-weak fairness for some b. To see it: `{command}`"
+                );
+            }
         };
-        let command = command::check(&weak, system.n);
         format!(
             "It fails on a run on which {who}, and which {fairness} fairness discards or cuts short. To see it: `{command}`"
         )

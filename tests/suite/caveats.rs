@@ -119,6 +119,14 @@ fn the_command_in_a_caveat_shows_the_run() {
 }
 
 #[test]
+fn a_caveat_speaks_of_no_token_where_there_is_none() {
+    let spec = b"var x: 0..4 = 0  process P { initial a  a -> a do x := 0 }
+        process Q { initial ok  ok -> ok do x := (x + 1) % 5 }  property p: G x < 4";
+    let output = Workspace::new().feed("promptmc check - -b 2 --strict", spec).expect(4);
+    output.says("Caveat (blocked): It fails under bounded-weak fairness for some b.");
+}
+
+#[test]
 fn the_verdict_line_names_the_size_from_which_no_run_counts() {
     for (name, property, from, sizes) in
         [("vacuous_from_2", "live", 2, "n = 1"), ("two_seats", "served", 3, "n = 1 to 2")]
