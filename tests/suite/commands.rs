@@ -111,6 +111,32 @@ fn a_witness_is_shortened_only_on_request() {
 }
 
 #[test]
+fn an_unsettled_least_k_has_a_witness_like_any_other() {
+    let line =
+        "promptmc check specs/ticket_lock.pmc -p served -n 2 -b 2 --engine bmc --max-depth 20";
+    let workspace = Workspace::new();
+    let result = &workspace.run(&format!("{line} --format json")).expect(3).json()["results"][0];
+    let too_small = result["witness"]["k"].as_u64().unwrap();
+    assert_eq!(result["k_at_least"], too_small + 1);
+    workspace.run(line).expect(3).says("(--witness shows a run that needs k = ");
+    workspace
+        .run(&format!("{line} --witness"))
+        .expect(3)
+        .says("is too small")
+        .says("obligation begins");
+}
+
+#[test]
+fn a_certificate_is_saved_or_has_standard_output_to_itself() {
+    let line = "promptmc check specs/test_and_set.pmc -p exclusive --certificate";
+    let workspace = Workspace::new();
+    workspace.run(&format!("{line} p.smt2 --full")).expect(0).says("(by induction) The proof has");
+    let piped = workspace.run(&format!("{line} -")).expect(0);
+    assert!(piped.out.contains("(check-sat)") && piped.err.contains("holds"), "{piped:?}");
+    assert_eq!(piped.out, workspace.read("p.smt2"));
+}
+
+#[test]
 fn a_certificate_that_makes_no_sense_is_refused_before_the_work() {
     let workspace = Workspace::new();
     for (arguments, message) in [

@@ -320,7 +320,13 @@ fn short_forms_cost_nothing() {
         ),
     ];
     for (short, long) in pairs {
-        assert_eq!(info(short, "-n 3"), info(long, "-n 3"));
+        // The table of transitions follows the text.
+        let [short_info, long_info] = [short, long].map(|spec| {
+            let mut info = info(spec, "-n 3");
+            info["transitions"].take();
+            info
+        });
+        assert_eq!(short_info, long_info);
         assert!(info(short, "")["properties"][0]["cutoff"].is_number());
     }
 }

@@ -198,7 +198,9 @@ fn a_check_that_runs_out_is_listed_and_fail_on_finishes_it() {
     let report = feed(spec, "--effort 0.01 --format json").json();
     assert_eq!(report["results"][0]["unchecked"], json!(["unfired"]));
     assert_eq!(note_on(spec, "--effort 0.01 --fail-on unfired", "unfired"), Value::Null);
-    let stopped = feed(spec, "--fail-on unfired --engine kind --max-depth 5").expect(3);
+    let stopped =
+        feed(&spec.replace("2000", "200"), "--fail-on unfired --engine kind --max-depth 5")
+            .expect(3);
     stopped.says("the check for the note `unfired` did not finish");
 }
 
