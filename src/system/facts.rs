@@ -22,6 +22,8 @@ impl Obstacle {
     pub fn describe(&self, model: &Model) -> String {
         if self.span.0.is_empty() {
             return self.what.to_owned();
+        } else if self.span.0.start > model.file_text().len() {
+            return format!("{} (in the formula)", self.what);
         }
         let line = model.source[..self.span.0.start].matches('\n').count() + 1;
         format!("{} (line {line})", self.what)

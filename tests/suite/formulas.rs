@@ -35,6 +35,15 @@ fn a_formula_may_end_with_a_clock() {
 }
 
 #[test]
+fn an_obstacle_in_the_formula_has_no_line_of_the_file() {
+    let line = "promptmc check x.pmc -e 'G F sum {j: crit[j] ? 1 : 0} < n + 1' --effort 0.001";
+    let workspace = workspace();
+    workspace.write("x.pmc", "process P[n] { initial idle  idle -> crit  crit -> idle }");
+    let output = workspace.run(line).says("(in the formula)");
+    assert!(!output.out.contains("line "), "{output:?}");
+}
+
+#[test]
 fn errors_point_into_the_formula() {
     for (formula, flags, message, place) in [
         ("forall i. G !crti[i]", "", "did you mean `crit`?", "-e:1:14"),

@@ -31,7 +31,8 @@ pub struct Outside {
 
 impl Outside {
     pub(super) fn at(model: &Model, span: &Span, why: impl Into<String>) -> Self {
-        Self { line: Some(line_at(model, span.0.start)), why: why.into() }
+        let is_in_file = span.0.start <= model.file_text().len();
+        Self { line: is_in_file.then(|| line_at(model, span.0.start)), why: why.into() }
     }
 
     pub(super) fn because(why: impl Into<String>) -> Self {
