@@ -10,5 +10,7 @@ ERRORS: list[Planted] = [
             "nth == 2", "nth == 1", SWITCHES),
     Planted("switches: a sample size decides for every n", "system/switches.rs",
             "self.layout.stands_for_other_sizes", "false", SWITCHES),
+    Planted("server: a column is a character", "cli/lsp/document.rs",
+            "c.len_utf16() as u32", "u32::from(c != '\\n')", "editors::an_error_is_marked"),
 ]
 # fmt: on
