@@ -1,26 +1,24 @@
-//! Finds the declarations and the keywords of a text that may have syntax errors.
-//!
-//! The grammar reads one item at a time. Where it cannot, reading goes on at the start of a later
-//! line (panic-mode recovery), so an error costs only the item in which it stands.
+//! Records the declarations and the keywords of each item that [`super::recovery`] finds.
 
+use super::recovery::parse;
 use super::{Category, Declaration, DeclarationId, Item, Outline, Role};
 use crate::base::text::normal_name;
-use crate::spec::syntax::{Grammar, Pair, Rule, child, children, span};
-use pest::Parser as _;
-use pest::error::InputLocation;
+use crate::spec::syntax::{Pair, Rule, child, children, span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
-struct Reader<'a> {
-    outline: &'a mut Outline,
-    text: &'a str,
-    /// The latest process, and whether its closing brace is still to come.
+/// Fills in an outline, one item after another.
+pub struct Reader<'a> {
+    pub outline: &'a mut Outline,
+    pub text: &'a str,
+    /// The latest process.
     process: Option<DeclarationId>,
-    is_in_process: bool,
+    /// Whether its closing brace is still to come.
+    pub is_in_process: bool,
     states: FxHashMap<(Option<DeclarationId>, String), DeclarationId>,
     listed_states: FxHashSet<usize>,
     /// Where the text that the grammar was last given starts. Its positions count from there.
-    base: usize,
+    pub base: usize,
 }
 
 /// Fills in the items and the declarations. Returns where each name in a list of states starts.
@@ -39,75 +37,13 @@ pub fn find(outline: &mut Outline, text: &str) -> FxHashSet<usize> {
     reader.listed_states
 }
 
-impl<'a> Reader<'a> {
-    fn read_items(&mut self) {
-        // An unfinished expression must not take the next line's `process` or `var` for an operand.
-        let headings = (0..self.outline.code.len()).filter(|&token| self.is_heading(token));
-        let cuts: Vec<usize> = headings.map(|token| self.outline.code[token].span.start).collect();
-        let mut token = 0;
-        while token < self.outline.code.len() {
-            let start = self.outline.code[token].span.start;
-            let cut = cuts.get(cuts.partition_point(|&cut| cut <= start));
-            let rest = &self.text[start..cut.copied().unwrap_or(self.text.len())];
-            self.base = start;
-            let resume = self.read_item(token, rest).unwrap_or_else(|error_at| {
-                let next_line = rest.find('\n').unwrap_or(rest.len());
-                start + rest[..error_at].rfind('\n').unwrap_or(next_line)
-            });
-            token = self.outline.token_from(resume).max(token + 1);
-        }
-    }
-
-    /// Whether a line starts here with a keyword and the name that it declares.
-    fn is_heading(&self, token: usize) -> bool {
-        let code = &self.outline.code;
-        let breaks_before = |token: usize| {
-            token == 0 || self.text[code[token - 1].span.end..code[token].span.start].contains('\n')
-        };
-        let headings = ["process", "property", "const", "var", "def", "fairness", "topology"];
-        headings.contains(&self.outline.spelling(token))
-            && self.is_name(token + 1)
-            && breaks_before(token)
-            && !breaks_before(token + 1)
-    }
-
-    fn is_name(&self, token: usize) -> bool {
+impl Reader<'_> {
+    pub fn is_name(&self, token: usize) -> bool {
         self.outline.code.get(token).is_some_and(|token| token.role == Role::Unknown)
     }
 
-    /// Reads the item at the start of `rest`. Returns its end, or else where in `rest` the error is.
-    fn read_item(&mut self, token: usize, rest: &'a str) -> Result<usize, usize> {
-        let rule = match self.outline.spelling(token) {
-            ";" => return Ok(self.base + 1),
-            "}" => {
-                self.is_in_process = false;
-                self.outline.items.push(Item { start: self.base + 1, owner: None });
-                return Ok(self.base + 1);
-            }
-            "process" if self.is_name(token + 1) => return Ok(self.read_process(token, rest)),
-            "const" => Rule::constant,
-            "var" => Rule::variable,
-            "def" => Rule::definition,
-            "property" => Rule::property,
-            "fairness" => Rule::fairness,
-            "topology" => Rule::topology,
-            "initial" => Rule::initial,
-            "final" => Rule::finals,
-            _ => Rule::transition,
-        };
-        // Most keywords may also name the source of a transition.
-        match parse(rule, rest).or_else(|_| parse(Rule::transition, rest)) {
-            Ok(item) => Ok(self.record(&item)),
-            Err(_) if matches!(rule, Rule::constant | Rule::definition | Rule::property) => {
-                self.record_unfinished(rule, token);
-                Err(0)
-            }
-            Err(error_at) => Err(error_at),
-        }
-    }
-
     /// Reads `process NAME[SIZE] {`, of which the last two parts may be missing.
-    fn read_process(&mut self, token: usize, rest: &str) -> usize {
+    pub fn read_process(&mut self, token: usize, rest: &str) -> usize {
         let name = self.outline.code[token + 1].span.clone();
         let bracket = self.outline.code.get(token + 2).map(|token| token.span.start - self.base);
         let size = bracket.and_then(|at| Some((at, parse(Rule::copies, rest.get(at..)?).ok()?)));
@@ -137,7 +73,7 @@ impl<'a> Reader<'a> {
 
     /// Declares what can be told from the tokens of a `const`, a `def` or a `property` whose
     /// expression is not complete: its name, and its parameters or indices.
-    fn record_unfinished(&mut self, rule: Rule, token: usize) {
+    pub fn record_unfinished(&mut self, rule: Rule, token: usize) {
         self.begin_item(rule);
         if !self.is_name(token + 1) {
             return;
@@ -161,7 +97,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Records what an item declares and which of its words are keywords. Returns its end.
-    fn record(&mut self, item: &Pair) -> usize {
+    pub fn record(&mut self, item: &Pair) -> usize {
         self.begin_item(item.as_rule());
         let whole = self.place(item);
         // A word is a keyword unless the grammar read it as a name.
@@ -306,16 +242,5 @@ fn category_of(item: Rule) -> Category {
         Rule::variable => Category::Variable,
         Rule::definition => Category::Definition,
         _ => Category::Property,
-    }
-}
-
-/// What `rule` matches at the start of `text`, or else the position of the error.
-fn parse(rule: Rule, text: &str) -> Result<Pair<'_>, usize> {
-    match Grammar::parse(rule, text) {
-        Ok(mut pairs) => pairs.next().ok_or(0),
-        Err(error) => {
-            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            Err(at)
-        }
     }
 }

@@ -7,6 +7,7 @@
 
 mod declarations;
 mod lookup;
+mod recovery;
 mod tokens;
 pub mod vocabulary;
 
