@@ -41,7 +41,7 @@ type Use = (usize, Option<Vec<Point>>);
 /// The lower, the sooner an instance is added. Those that the model breaks have 0.
 type Cost = usize;
 
-/// The cost of each level of depth, and of each comparison that keeps an instance from being broken.
+/// The cost of each level of depth.
 const PER_LEVEL: Cost = 10;
 
 /// What has been done about one occurrence of a quantifier.
@@ -236,25 +236,24 @@ impl<'a> Search<'a> {
         for (position, holds) in self.relevant() {
             let ((id, arguments), own) =
                 (&ground.occurrences[position].0, &self.progress[position]);
+            let arguments = arguments.iter().map(|&x| self.model.element(ground, x)).collect_vec();
             if !holds {
                 if own.refuted.is_none() && own.depth <= DEEPEST + 1 {
-                    wanted.push((
-                        PER_LEVEL * own.depth + PER_LEVEL / 2,
-                        (position, None),
-                        own.depth,
-                    ));
+                    // A witness can wait if the model has a counterexample without it.
+                    let delay = if evaluator.is_refuted(*id, &arguments) { 2 } else { 0 };
+                    let cost = PER_LEVEL * (own.depth + delay) + PER_LEVEL / 2;
+                    wanted.push((cost, (position, None), own.depth));
                 }
                 continue;
             }
-            let arguments = arguments.iter().map(|&x| self.model.element(ground, x)).collect_vec();
             let mut broken = Vec::new();
-            evaluator.doubts(*id, &arguments, &mut |members: &[Member], distance| {
+            evaluator.doubts(*id, &arguments, &mut |members: &[Member], is_broken| {
                 let depths = || members.iter().map(|member| member.depth);
                 let deepest = depths().max().unwrap_or(0).max(own.depth.saturating_sub(1));
-                let cost = PER_LEVEL * (deepest + distance) + depths().sum::<usize>();
+                let cost = PER_LEVEL * (deepest + 1) + depths().sum::<usize>();
                 let instance = (position, Some(members.iter().map(|x| x.point).collect()));
                 let depth = if members.is_empty() { own.depth } else { deepest + 1 };
-                match distance == 0 {
+                match is_broken {
                     _ if self.done.contains(&instance) => {}
                     true => broken.push((cost, instance, depth)),
                     false if deepest <= DEEPEST => wanted.push((cost, instance, depth)),

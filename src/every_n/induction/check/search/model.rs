@@ -226,38 +226,26 @@ impl<'a> Evaluator<'a> {
             // The model may lack a counterexample, so it never shows a quantifier true.
             Flat::All(id, arguments) => {
                 let arguments = arguments.iter().map(|x| self.value(x, slots)).collect_vec();
-                let mut result = None;
-                self.doubts(*id, &arguments, &mut |_, distance| {
-                    result = result.or((distance == 0).then_some(false));
-                });
-                result
+                self.is_refuted(*id, &arguments).then_some(false)
             }
             _ => None,
         }
     }
 
-    /// How many comparisons that the model leaves open have to go one way for the formula to have
-    /// the value `wanted`.
-    fn distance(&self, formula: &Flat, wanted: bool, slots: &[Element]) -> usize {
-        const NEVER: usize = 1 << 16;
-        match formula {
-            Flat::Not(inner) => self.distance(inner, !wanted, slots),
-            Flat::And(parts) | Flat::Or(parts) => {
-                let each = parts.iter().map(|part| self.distance(part, wanted, slots));
-                let needs_all = wanted == matches!(formula, Flat::And(_));
-                if needs_all { each.sum() } else { each.min().unwrap_or(NEVER) }
-            }
-            _ => self.truth(formula, slots).map_or(1, |value| NEVER * usize::from(value != wanted)),
-        }
+    /// Whether the model has members of which the quantifier's body is false.
+    pub fn is_refuted(&self, id: QuantifierId, arguments: &[Element]) -> bool {
+        let mut is_refuted = false;
+        self.doubts(id, arguments, &mut |_, is_false| is_refuted |= is_false);
+        is_refuted
     }
 
-    /// Gives `found` each choice of members of which the quantifier's body is not true, and its
-    /// [distance](Self::distance) from being false.
+    /// Gives `found` each choice of members of which the quantifier's body is not true, and whether
+    /// it is false.
     pub fn doubts(
         &self,
         id: QuantifierId,
         arguments: &[Element],
-        found: &mut dyn FnMut(&[Member], usize),
+        found: &mut dyn FnMut(&[Member], bool),
     ) {
         let unbound = self.quantifiers.all[id].ranges.iter().map(|_| &Element::Unknown);
         let mut slots = unbound.chain(arguments).copied().collect_vec();
@@ -269,16 +257,13 @@ impl<'a> Evaluator<'a> {
         id: QuantifierId,
         slots: &mut [Element],
         chosen: &mut Vec<Member>,
-        found: &mut dyn FnMut(&[Member], usize),
+        found: &mut dyn FnMut(&[Member], bool),
     ) {
         let quantifier = &self.quantifiers.all[id];
         let truth = self.truth(&quantifier.body, slots);
         match quantifier.ranges.get(chosen.len()) {
             _ if truth == Some(true) => {}
-            None => found(
-                chosen,
-                if truth.is_some() { 0 } else { self.distance(&quantifier.body, false, slots) },
-            ),
+            None => found(chosen, truth.is_some()),
             Some(&range) => {
                 for &member in self.model.candidates(range) {
                     slots[chosen.len()] = member.element;
