@@ -10,6 +10,7 @@ ORDER = TESTS + "rules::the_integers_have_their_order"
 CELLS = TESTS + "rules::cells_are_in_their_types"
 QUANTIFIERS = TESTS + "rules::quantifiers_keep_to_their_ranges"
 FACTS = TESTS + "rules::the_facts_about_finite_sets"
+TRUE = TESTS + "rules::each_fact_and_each_given_lemma"
 LARGE = TESTS + "proofs::a_bug_that_needs_many_copies"
 PARTS = TESTS + "proofs::waits_end_only_with_the_bound"
 MODES = TESTS + "goals::a_wait_ends_only_if_the_fairness_mode"
@@ -112,7 +113,9 @@ ERRORS: list[Planted] = [
     planted("a quantifier has no range", "kernel/flat.rs",
             "!range.contains(&Term::Name(name))", "Formula::Const(false)", QUANTIFIERS),
     planted("an empty set has a least member", "kernel/finite.rs",
-            "any(0, is_member(&X))", "Formula::Const(true)", FACTS),
+            "any(0, is_member(&X))", "Formula::Const(true)", TRUE),
+    planted("copies that share a value are counted as if they did not", "kernel/finite.rs",
+            "held(&X).equals(&held(&Y)).implies(X.equals(&Y))", "Formula::Const(true)", TRUE),
     planted("n + 1 values are matched with n copies", "kernel/finite.rs",
             "high.offset == low.offset - 1", "true", FACTS),
     planted("the kernel trusts the search", "kernel/mod.rs",

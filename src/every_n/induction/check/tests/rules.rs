@@ -5,11 +5,13 @@ use super::super::kernel::Theory;
 use super::super::proof::Obligation;
 use super::super::search::Search;
 use super::super::{Bindings, Cell, Checker, Effort, Formula, Instance, Part, Problem};
+use super::super::{Symbol, Term};
 use super::{parse, problem, random};
 use crate::base::budget::Budget;
 use crate::sat::SatSolver;
 use crate::spec::model::Fairness;
 use fastrand::Rng;
+use itertools::Itertools;
 
 /// Whether the check finds a condition true in every state, with no lemmas.
 fn is_valid(condition: &str, effort: Effort) -> bool {
@@ -113,6 +115,57 @@ fn the_facts_about_finite_sets_say_no_more_than_is_true() {
 fn any_state(instance: &Instance, rng: &mut Rng) -> Vec<Cell> {
     let values = instance.cells.iter().map(|cell| instance.system.symbols[cell.0].values);
     values.map(|values| rng.i64(values.at(instance.n)) as Cell).collect()
+}
+
+/// Whether some choice of the functions after the first `known` symbols makes `fact` true.
+fn can_hold(instance: &Instance, known: usize, state: &[Cell], fact: &Formula) -> bool {
+    let mut own = Vec::new();
+    fact.visit(&mut |term| match term {
+        Term::Read(symbol, _) if *symbol >= known => own.push(*symbol),
+        _ => {}
+    });
+    let cells = own.into_iter().unique().flat_map(|symbol| instance.cells_of(symbol)).collect_vec();
+    let values =
+        |&cell: &usize| instance.system.symbols[instance.cells[cell].0].values.at(instance.n);
+    cells.iter().map(values).multi_cartesian_product().any(|choice| {
+        let mut state = state.to_vec();
+        cells.iter().zip(choice).for_each(|(&cell, value)| state[cell] = value as Cell);
+        instance.holds(fact, &state, &mut Bindings::default())
+    })
+}
+
+#[test]
+fn each_fact_and_each_given_lemma_is_true_along_random_runs() {
+    let spec = parse(
+        "process P[n] {
+           var t: 0..n - 1 = any  var u: 1..n = any  var f: 0..n = any  var g: 1..n + 1 = any
+           initial a  a -> b when self <= n  b -> c  b, c -> a
+         }
+         property p: G true",
+    );
+    let (property, ghosts) = (spec.property("p").unwrap(), Ghosts { entries: 1, arrival: true });
+    let problem = Problem::new(&spec.model, property, Fairness::Weak, 1, ghosts).unwrap();
+    let (theory, mut system) = (Theory::new(&problem.system).unwrap(), problem.system.clone());
+    let known = system.symbols.len();
+    for function in &theory.functions[known..] {
+        let (indices, values) = (function.indices.clone(), function.values);
+        system.symbols.push(Symbol { indices, values, initial: None, ..system.symbols[1].clone() });
+    }
+    assert_eq!(theory.facts.len(), 4 + 6 + 2 * 11);
+    let mut rng = Rng::with_seed(16);
+    for _ in 0..40 {
+        let instance = Instance::new(&system, rng.usize(1..=3));
+        let any = any_state(&instance, &mut rng);
+        let mut state = instance.initial_state(|cell| any[cell].into());
+        for _ in 0..rng.usize(..8) {
+            let mut next = Vec::new();
+            instance.steps(&state, |_, _, after| next.push(after));
+            state = rng.choice(next).unwrap();
+        }
+        for fact in theory.facts.iter().map(|fact| &fact.0.formula).chain(&problem.given) {
+            assert!(can_hold(&instance, known, &state, fact), "{fact:?} in {state:?}");
+        }
+    }
 }
 
 /// Looks for a step of this transition, from any state, that breaks the lemma. Returns how many
