@@ -1,6 +1,7 @@
 //! The search over schedulers, and the shortening of the long runs that it finds.
 
-use crate::support::{options, spec};
+use crate::support::{options, quick, spec};
+use itertools::Itertools;
 use promptmc::Verdict::{Unknown, Violated};
 use promptmc::{Answer, Engine, Fairness, Question, SatSolver, Spec, Trace, check};
 use std::time::Duration;
@@ -34,7 +35,7 @@ fn the_worst_wait_is_found_where_the_least_k_is_known() {
     for (name, n, b, least_k) in [
         ("ticket_lock", 5, 10, 79),
         ("mcs_lock", 4, 8, 73),
-        ("batch_lock", 3, 4, 47),
+        ("batch_lock", 5, 10, 227),
         ("token_ring", 6, 30, 25),
         ("arbiter", 8, 30, 62),
     ] {
@@ -124,6 +125,51 @@ fn each_response_of_a_conjunction_is_tried() {
     late_run(&Spec::parse(text).unwrap(), &Question::new("p").n(3).b(9).k(29));
 }
 
+#[test]
+fn a_trigger_without_a_g_counts_in_the_first_state_only() {
+    let text = "process P[n] { initial a  a -> a  a -> b  b -> a }
+        fairness global
+        property now: forall i. b[i] -> Fp a[i]
+        property ever: forall i. G (b[i] -> Fp a[i])";
+    let (spec, ask) = (Spec::parse(text).unwrap(), |name| Question::new(name).n(2).b(5).k(3));
+    late_run(&spec, &ask("ever"));
+    assert_no_run(&spec, &ask("now"));
+}
+
+/// The guest is enabled only while the door is open, which it is in one state of the door's cycle.
+#[test]
+fn a_loop_under_strong_fairness_serves_whoever_is_enabled_anywhere_in_it() {
+    let text = "process Door { initial shut  shut -> ajar  ajar -> open  open -> shut }
+        process Guest { initial out  out -> inside when open  inside -> inside }
+        property p: G (out -> F inside)";
+    let (spec, ask) = (Spec::parse(text).unwrap(), |mode| Question::new("p").fairness(mode));
+    late_run(&spec, &ask(Fairness::Weak));
+    assert_no_run(&spec, &ask(Fairness::Strong));
+}
+
+/// A run that failed its replay would be an internal error.
+#[test]
+fn every_run_keeps_a_tight_b_and_most_reach_the_least_k() {
+    let modes = [Fairness::BoundedWeak, Fairness::Global, Fairness::Local];
+    let (mut asked, mut found) = (0, 0);
+    for name in ["ticket_lock", "mcs_lock", "test_and_set", "token_ring"] {
+        for (mode, (n, b)) in modes.into_iter().cartesian_product([(3, 3), (4, 4)]) {
+            let (spec, question) = (spec(name), Question::new("served").n(n).b(b).fairness(mode));
+            let known = check(&spec, &question, &quick()).unwrap();
+            let question = match known.least_k {
+                Some(least_k) if least_k.0 > 0 => question.k(least_k.0 - 1),
+                None if known.verdict == Violated => question,
+                _ => continue,
+            };
+            let answer = search(&spec, &question);
+            let reason = answer.reason.unwrap_or_default();
+            assert!(!reason.contains("internal error"), "{name}, {mode}, n = {n}: {reason}");
+            (asked, found) = (asked + 1, found + usize::from(answer.verdict == Violated));
+        }
+    }
+    assert!(asked >= 16 && found + 3 >= asked, "{found} of {asked}");
+}
+
 fn shortened(name: &str, question: &Question) -> Trace {
     let mut options = options(Engine::Simulation, SatSolver::Auto, true);
     options.minimize = Duration::from_secs(2);
@@ -139,4 +185,16 @@ fn shortening_leaves_out_the_threads_that_play_no_part() {
     let has_moved = |&nth: &usize| trace.steps.iter().any(|step| &*step.state[nth] != "idle");
     assert_eq!((0..8).filter(has_moved).count(), 3);
     assert!(trace.steps.len() < 1_501 + 50 && !trace.minimal, "{}", trace.steps.len());
+}
+
+#[test]
+fn a_short_run_is_proved_shortest_whoever_found_it() {
+    let question = Question::new("served").n(3).b(4).k(8);
+    let run = |engine| {
+        let answer =
+            check(&spec("ticket_lock"), &question, &options(engine, SatSolver::Auto, true));
+        let trace = answer.unwrap().counterexample.unwrap();
+        (trace.steps.len(), trace.minimal)
+    };
+    assert_eq!([run(Engine::Simulation), run(Engine::Bmc)], [(12, true); 2]);
 }
