@@ -37,8 +37,8 @@ impl Breakdown {
         let (total, stretch) = (self.unit.amount(self.account.total()), self.stretch);
         let endless = if self.is_endless { "The wait never ends. " } else { "" };
         let title = match (self.account.basis, self.account.total()) {
-            (Basis::CriticalPath, 1) => format!("{endless}Where the {total} of {stretch} goes:"),
-            (Basis::CriticalPath, _) => format!("{endless}Where the {total} of {stretch} go:"),
+            (Basis::Due, 1) => format!("{endless}Where the {total} of {stretch} goes:"),
+            (Basis::Due, _) => format!("{endless}Where the {total} of {stretch} go:"),
             _ => format!("{endless}The moves behind the {total} in {stretch}:"),
         };
         let table = layout(self.columns(system, &self.rows(most_rows)), screen);
@@ -68,12 +68,14 @@ impl Breakdown {
             (heading.to_owned(), side, rows.iter().map(|row| cell(row)).collect_vec())
         };
         let (left, right) = (Alignment::Left, Alignment::Right);
-        let is_path = self.account.basis == Basis::CriticalPath;
+        let has_turns = self.account.basis == Basis::Due;
         let mut columns = vec![
-            column(if is_path { "steps" } else { "times" }, right, &|row| amount(row).to_string()),
+            column(if has_turns { "steps" } else { "times" }, right, &|row| {
+                amount(row).to_string()
+            }),
             column("", right, &|row| format!("{}%", (amount(row) * 100 + total / 2) / total)),
         ];
-        if is_path {
+        if has_turns {
             columns.push(column("times", right, &|row| turns(row).count().to_string()));
             columns.push(column("each", right, &each));
         }
@@ -104,7 +106,7 @@ impl Breakdown {
             }
             _ => {
                 let numbers = row.iter().map(|entry| lines.of(transition(entry))).sorted().dedup();
-                format!("{} moves: line {}", row.len(), numbers.format(", "))
+                format!("{} moves, lines {}", row.len(), numbers.format(", "))
             }
         }));
         columns
@@ -126,14 +128,14 @@ impl Breakdown {
         }
     }
 
-    /// How much of the critical path is moves, and how much is delay.
+    /// How much of the stretch is moves, and how much is delay.
     fn delays(&self) -> Option<String> {
         let made = self.account.entries.iter().filter(|entry| entry.heading.is_made);
         let moves: usize = made.map(|entry| entry.turns.len()).sum();
         let delayed = self.account.total() - moves;
         let delay =
             if self.account.has_spins { "they are put off" } else { "the scheduler puts them off" };
-        (self.account.basis == Basis::CriticalPath && delayed > 0 && moves > 0).then(|| {
+        (self.account.basis == Basis::Due && delayed > 0 && moves > 0).then(|| {
             format!("The moves take {}; {delay} for the other {delayed}.", count(moves, "step"))
         })
     }

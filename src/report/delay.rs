@@ -100,7 +100,8 @@ pub fn late(
         _ => Focus::Causes,
     };
     let counts_ticks = !matches!(unit, Unit::Step) && stretch.steps.iter().any(|&at| run.ticks(at));
-    let account = Account::of(run, instances, &stretch, waiter, counts_ticks);
+    let goal = condition(wanted);
+    let account = Account::of(run, instances, &stretch, (waiter, goal.as_ref()), counts_ticks);
     let unit_of_account = if counts_ticks { unit.clone() } else { Unit::Step };
 
     // In the paper's modes a run that counts frees each process in time, so none starves.
@@ -108,7 +109,7 @@ pub fn late(
     let starved = (!run.claim.fairness.demands_moves())
         .then(|| Starvation::during(run, (&stretch, name), &waiters, gives_values));
     let retrying = |waiter: Process| {
-        let goal = (run.position(time), &condition(wanted)?);
+        let goal = (run.position(time), goal.as_ref()?);
         let miss = retry::most_frequent(run, instances, &stretch, waiter, goal)?;
         // One more try does not explain a wait that ends.
         waiter::retrying(run, Some(miss).filter(|x| stretch.is_cycle || x.1 > 1)?, name, waiter)

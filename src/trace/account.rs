@@ -1,20 +1,15 @@
 //! Where the steps of a wait go. Each step is charged to exactly one move, so the entries of an
 //! [`Account`] add up to the wait.
 //!
-//! A process *can advance* if it has an enabled move that changes the state. One that can only spin
-//! on a self loop waits just as a blocked one does.
-//!
-//! A step is charged to the waiter if it can advance. The other steps are charged along the
-//! *critical path*, which is read backwards from the step that frees the waiter: the process that
-//! moves in that step is charged for as long as it could have advanced, then the process whose move
-//! freed that one, and so on.
-//!
-//! Under a clock there is nothing to search for: each tick is charged to the move that ticks.
+//! A step is charged to the next move of the process that is [due](super::due) in it. Under a clock
+//! there is nothing to search for: each tick is charged to the move that ticks.
 
+use super::due::{self, Root, advance};
 use super::lasso::Run;
 use crate::spec::model::StateId;
 use crate::system::command::Command;
-use crate::system::{Mover, Process, State, System, TransitionInstance};
+use crate::system::{Mover, Process, TransitionInstance};
+use crate::term::Term;
 use itertools::Itertools;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,7 +26,8 @@ pub struct Stretch {
 /// The rule by which an account charges.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Basis {
-    CriticalPath,
+    /// Each step goes to the next move of the process that is due.
+    Due,
     /// Each tick of a clock goes to the move that ticks.
     Ticks,
     /// Nobody ever frees the waiter, so each step goes to the move that is made in it.
@@ -84,12 +80,13 @@ struct Charge<'a> {
 }
 
 impl Account {
-    /// `instances` are [those of the run](Run::instances). Unless it `counts_ticks`, each step counts.
+    /// `instances` are [those of the run](Run::instances). The wait is for `goal`, if that is a
+    /// condition on one state. Unless it `counts_ticks`, each step counts.
     pub fn of(
         run: &Run,
         instances: &[Option<TransitionInstance>],
         stretch: &Stretch,
-        waiter: Option<Process>,
+        (waiter, goal): (Option<Process>, Option<&Term>),
         counts_ticks: bool,
     ) -> Self {
         let system = &*run.claim.system;
@@ -106,8 +103,8 @@ impl Account {
         };
         let (basis, charges) = match counts_ticks {
             true => (Basis::Ticks, made(&ticks)),
-            false => match along_critical_path(run, instances, stretch, waiter) {
-                Some(charges) => (Basis::CriticalPath, charges),
+            false => match to_those_due(run, instances, stretch, (waiter, goal)) {
+                Some(charges) => (Basis::Due, charges),
                 None => (Basis::Moves, made(&|_, _| true)),
             },
         };
@@ -148,89 +145,40 @@ impl Account {
     }
 }
 
-/// The first move that `process` can start in `state` and that changes the state.
-pub fn advance<'a>(
-    system: &'a System,
-    state: &State,
-    process: Process,
-) -> Option<TransitionInstance<'a>> {
-    let is_enabled = |instance: &TransitionInstance| {
-        instance.commands().all(|x| x.ready.holds(state) && x.guard.holds(state))
-    };
-    let changes = |instance: &TransitionInstance| {
-        instance
-            .updates()
-            .any(|x| x.when.holds(state) && x.value.value(state) != i64::from(state[x.slot]))
-    };
-    system.instances(process).find(|instance| is_enabled(instance) && changes(instance))
-}
-
-/// A charge for each step of the stretch; `None` if nothing ever frees the waiter.
-fn along_critical_path<'a>(
+/// A charge for each step of the stretch, in whole turns; `None` if nothing ever frees the waiter.
+fn to_those_due<'a>(
     run: &'a Run,
     instances: &[Option<TransitionInstance<'a>>],
     Stretch { steps, is_cycle, sequel }: &Stretch,
-    waiter: Option<Process>,
+    (waiter, goal): (Option<Process>, Option<&Term>),
 ) -> Option<Vec<Charge<'a>>> {
     let (system, lasso) = (&*run.claim.system, &run.lasso);
-    if *is_cycle && let Some(waiter) = waiter {
-        let can_advance = |&at: &usize| advance(system, &lasso.steps[at].state, waiter).is_some();
-        if let Some(any) = steps.iter().position(can_advance) {
-            // A cycle has no last step, so it is read back from the end of one of the waiter's turns.
-            let ends_turn = |&at: &usize| {
-                let moves = lasso.steps[at].mover.starter() == Some(waiter);
-                let goes_on = advance(system, lasso.after(at), waiter).is_some();
-                can_advance(&at)
-                    && (!goes_on || (moves && lasso.steps[at].state != *lasso.after(at)))
-            };
-            let mut steps = steps.clone();
-            let last = steps.iter().position(ends_turn).unwrap_or(any);
-            steps.rotate_left(last + 1);
-            return read_backwards(run, instances, &steps, Some(waiter));
-        }
-    }
-    if *is_cycle && sequel.is_empty() {
-        return None;
-    }
-    let whole = [&steps[..], sequel].concat();
+    let second_lap = if *is_cycle { &steps[..] } else { &[] };
+    let ahead = [steps, second_lap, sequel].concat();
     // What the waiter could do is beside the point if another process's move ends the wait.
-    let last_movers = lasso.steps[*whole.last()?].mover.processes();
-    let mut charges =
-        read_backwards(run, instances, &whole, waiter.filter(|x| last_movers.contains(x)))?;
-    charges.truncate(steps.len());
-    Some(charges)
-}
-
-/// Charges `steps`, in the last of which the waiter can advance, or else the state changes.
-fn read_backwards<'a>(
-    run: &'a Run,
-    instances: &[Option<TransitionInstance<'a>>],
-    steps: &[usize],
-    waiter: Option<Process>,
-) -> Option<Vec<Charge<'a>>> {
-    let system = &*run.claim.system;
-    let mut charges: Vec<Charge> = Vec::with_capacity(steps.len());
-    for &at in steps.iter().rev() {
-        let step = &run.lasso.steps[at];
-        let made = instances[at]
-            .filter(|_| step.state != *run.lasso.after(at))
-            .map(|instance| instance.first);
-        let next = charges.last().map(|charge| charge.command);
-        // The receiver of the token has waited for the sender, whatever else it could have done.
-        let receives =
-            |process| matches!(step.mover, Mover::Pass { receiver, .. } if receiver == process);
-        let candidates = waiter.into_iter().chain(next.map(|command| command.process));
-        let enabled = candidates
-            .filter(|&process| !receives(process))
-            .find_map(|process| advance(system, &step.state, process));
-        let due = enabled.map(|instance| instance.first).or(made)?;
-        let is_dues = |command: &&Command| command.process == due.process;
-        charges.push(match (made.filter(is_dues), next.filter(is_dues)) {
-            (Some(command), _) => Charge { at, command, ends_turn: true },
-            (None, Some(command)) => Charge { at, command, ends_turn: false },
-            (None, None) => Charge { at, command: due, ends_turn: true },
-        });
+    let last_movers = lasso.steps[*ahead.last()?].mover.processes();
+    let is_endless = *is_cycle && sequel.is_empty();
+    let root = match (waiter.filter(|waiter| is_endless || last_movers.contains(waiter)), goal) {
+        (Some(waiter), _) => Root::Waiter(waiter),
+        (None, Some(goal)) => Root::Goal(goal),
+        (None, None) => Root::Waiter(*last_movers.first()?),
+    };
+    let due = due::in_each_step(run, &ahead, steps.len(), root)?;
+    let charge = |(nth, (&at, &process)): (usize, (&usize, &Process))| {
+        let state = &lasso.steps[at].state;
+        let made = instances[at].filter(|x| x.first.process == process && state != lasso.after(at));
+        let command = made.or_else(|| advance(system, state, process))?.first;
+        Some(Charge {
+            at,
+            command,
+            ends_turn: made.is_some() || due[(nth + 1) % due.len()] != process,
+        })
+    };
+    let mut charges: Vec<Charge> =
+        steps.iter().zip(&due).enumerate().map(charge).collect::<Option<_>>()?;
+    // In a cycle, a turn may go on from the last step into the first.
+    if let Some(last) = charges.iter().rposition(|charge| charge.ends_turn).filter(|_| *is_cycle) {
+        charges.rotate_left(last + 1);
     }
-    charges.reverse();
     Some(charges)
 }

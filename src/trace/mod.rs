@@ -4,6 +4,7 @@ pub mod account;
 pub mod blame;
 pub mod blocked;
 pub mod builder;
+pub mod due;
 pub mod file;
 pub mod history;
 pub mod lasso;

@@ -13,6 +13,13 @@ pub struct Read {
     pub is_uncounted: bool,
 }
 
+impl Read {
+    /// The slot's whole value matters.
+    pub fn exactly(slot: SlotId) -> Self {
+        Self { slot, lacks: None, is_uncounted: false }
+    }
+}
+
 /// What has to be explained of a number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Why {

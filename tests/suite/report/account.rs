@@ -105,6 +105,11 @@ fn the_rows_add_up_to_the_wait_on_random_runs() {
         let start = report.split_once("at step ").unwrap().1.split(' ').next().unwrap();
         let lengths = lengths(&trace, start.parse().unwrap(), clock, &of);
         assert!(sum(&rows) == total && lengths.contains(&total), "{lengths:?} {text}\n{report}");
+        // In steps, a wait that ends has someone who is due in each of them.
+        assert!(
+            of == "loop" || clock != "steps" || report.contains("Where the"),
+            "{text}\n{report}"
+        );
         assert!(answer.least_k.is_none_or(|k| total <= k.0 as usize), "{text}\n{report}");
         seen.extend([of, fairness.to_string(), clock.to_owned(), format!("token: {has_token}")]);
     }
@@ -169,6 +174,42 @@ fn a_step_is_charged_to_the_end_of_the_chain_and_never_to_a_bystander() {
             "3 14% 1 3 Waiter itself 2 w -> done when some {helped}",
         ]
     );
+}
+
+/// `Reader` is the last to hold up `Writer`, but before that it only went its own way.
+#[test]
+fn a_process_is_charged_only_while_somebody_waits_for_it() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "process Waiter { initial w  final done  w -> done when some {gone} }
+         process Writer { initial slow  final gone
+           slow -> drain
+           drain -> gone when none {read} }
+         process Reader { initial idle  idle -> read
+           read -> idle }
+         fairness none  property p: G (w -> Fp done)",
+    );
+    let step =
+        |state: [&str; 3], mover: &str| serde_json::json!({"state": state, "moves": [mover]});
+    let mut steps =
+        (0..15).map(|nth| step(["w", "slow", ["idle", "read"][nth % 2]], "Reader")).collect_vec();
+    steps.extend([
+        step(["w", "slow", "read"], "Writer"),
+        step(["w", "drain", "read"], "Reader"),
+        step(["w", "drain", "idle"], "Writer"),
+        step(["w", "gone", "idle"], "Waiter"),
+        step(["done", "gone", "idle"], "Reader"),
+        step(["done", "gone", "read"], "Reader"),
+    ]);
+    let trace = serde_json::json!({
+        "format": 1, "property": "p", "fairness": "none", "n": 0, "b": null, "k": 18,
+        "processes": ["Waiter", "Writer", "Reader"], "steps": steps, "loop": 19,
+    });
+    workspace.write("x.json", trace.to_string());
+    let rows = account(&workspace.run("promptmc replay x.pmc x.json").expect(0).out).unwrap().2;
+    assert_eq!(rows[0], "16 84% 1 16 Writer 3 slow -> drain");
+    assert!(rows.contains(&"1 5% 1 1 Reader 6 read -> idle".to_owned()), "{rows:?}");
 }
 
 #[test]
