@@ -141,6 +141,70 @@ fn a_file_of_over_a_gibibyte_is_refused_before_it_is_read() {
     }
 }
 
+#[test]
+fn a_trace_too_large_to_list_within_the_memory_limit_is_reported_and_written() {
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "var pad[1..1000]: bool = false  var x: 0..3000 = 0
+         process P { initial a  a -> a when x < 3000 do x := x + 1 }
+         fairness none  property p: G x < 3000",
+    );
+    // A list of these steps takes 72 MB, and a report that kept two would die of the shell's limit.
+    let check = "promptmc check x.pmc --engine graph --threads 1 --max-memory 60M --trace x.json";
+    workspace
+        .shell(&format!("ulimit -d 150000; {check}"))
+        .expect(1)
+        .says("does not hold at step 3000");
+    let replay = workspace.shell("ulimit -d 70000; promptmc replay x.pmc x.json");
+    replay.expect(0).says("does not hold at step 3000");
+}
+
+#[test]
+fn values_must_follow_from_the_steps_and_so_must_a_halt() {
+    let spec = "var x: 0..2 = 0
+        process P { initial a  a -> a  a -> b do x := x + 1  b -> a }
+        process Q { initial q  q -> q }
+        property p: G Fp x == 2";
+    let replay = |spec: &str, steps: &[(&str, i64, &str)], more: Value| {
+        let step = |&(state, x, mover): &(&str, i64, &str)| json!({"state": [state, "q"], "values": [x], "moves": Vec::from_iter(mover.split_whitespace())});
+        let mut trace = json!({"format": 1, "property": "p", "fairness": "none", "n": 0, "b": null,
+            "k": 0, "processes": ["P", "Q"], "variables": ["x"], "loop": steps.len() - 1,
+            "steps": Value::from_iter(steps.iter().map(step))});
+        trace.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        let workspace = Workspace::new();
+        workspace.write("x.pmc", spec);
+        workspace.feed("promptmc replay x.pmc -", trace.to_string().as_bytes())
+    };
+    let refused = |steps: &[(&str, i64, &str)], more: Value| replay(spec, steps, more).expect(1);
+    replay(spec, &[("a", 0, "P"), ("b", 1, "Q")], json!({})).expect(0);
+    refused(&[("a", 0, "P"), ("b", 2, "Q")], json!({})).says("`x` should be 1 next, not 2");
+    refused(&[("a", 0, "P"), ("b", 3, "Q")], json!({})).says("3 is not a value of `x`");
+    refused(&[("a", 0, "")], json!({})).says("this is no deadlock: P can");
+    let to_fault = [("a", 0, "P"), ("b", 1, "P"), ("a", 1, "P"), ("b", 2, "P"), ("a", 2, "Q")];
+    refused(&to_fault, json!({})).says("no run passes through this faulty state");
+    let pump = json!({"clock": "moves P", "pumps": [[0, 1]]});
+    refused(&[("a", 0, "Q"), ("a", 0, "Q")], pump).says("has no step that the clock counts");
+    // Q waits one step at each end of the loop, and so two in a row.
+    let around = json!({"fairness": "global", "b": 1, "loop": 0});
+    refused(&[("a", 0, "P"), ("a", 0, "Q"), ("a", 0, "P")], around).says("Q waits 2 steps");
+
+    let ring = json!({"format": 1, "property": "p", "fairness": "none", "n": 2, "b": null, "k": null,
+        "processes": ["P[1]", "P[2]"], "loop": 0,
+        "steps": [{"state": ["has", "has"], "token": "P[1]", "moves": ["P[1]"]}]});
+    let workspace = Workspace::new();
+    workspace.write(
+        "x.pmc",
+        "topology ring  property p: G count {has} == 1
+         process P[n] { initial has when token  initial lacks when !token
+           has -> has  has -> lacks sends  lacks -> has receives }",
+    );
+    workspace
+        .feed("promptmc replay x.pmc -", ring.to_string().as_bytes())
+        .expect(1)
+        .says("P[2] starts in has, which is not");
+}
+
 fn retry(states: &[&str], pumps: Value) -> Value {
     let steps: Vec<Value> =
         states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();
