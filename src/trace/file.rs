@@ -42,11 +42,10 @@ pub struct Trace {
     /// The constants that were set in place of the spec's own values.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub constants: BTreeMap<String, i64>,
-    /// The stem, then the loop. A check leaves this list empty if it would take over a quarter of
-    /// the memory allowed; [`Trace::each_step`], a replay and serializing work all the same.
+    /// The stem, then the loop.
     #[serde(deserialize_with = "super::steps::read", skip_serializing_if = "Vec::is_empty")]
     pub steps: Vec<TraceStep>,
-    /// Stands in for `steps` where that is left empty.
+    /// Stands in for `steps` where that list would take too much memory. No trace leaves the crate so.
     #[serde(rename(serialize = "steps"), skip_deserializing)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) unlisted: Option<Unlisted>,

@@ -40,8 +40,15 @@ impl fmt::Debug for Unlisted {
 }
 
 impl Trace {
-    /// The stem and then the loop, even where [`Trace::steps`] was left empty to save memory.
-    pub fn each_step(&self) -> impl Iterator<Item = Cow<'_, TraceStep>> {
+    /// Fills in [`Trace::steps`], where that was left empty to save memory.
+    pub(crate) fn list_steps(&mut self) {
+        if let Some(Unlisted(run)) = self.unlisted.take() {
+            self.steps = steps_of(&run).collect();
+        }
+    }
+
+    /// The stem and then the loop, even where [`Trace::steps`] was left empty.
+    pub(crate) fn each_step(&self) -> impl Iterator<Item = Cow<'_, TraceStep>> {
         let unlisted = self.unlisted.iter().flat_map(|unlisted| steps_of(&unlisted.0));
         self.steps.iter().map(Cow::Borrowed).chain(unlisted.map(Cow::Owned))
     }
@@ -55,7 +62,8 @@ impl Trace {
         Self::within(u64::MAX, run, property, b, k)
     }
 
-    /// [`Trace::of`] in a process that may take `max_bytes` of memory.
+    /// [`Trace::of`] in a process that may take `max_bytes` of memory. If the list of steps would take
+    /// too much of that, it is left empty, and the trace keeps the run.
     pub(crate) fn within(
         max_bytes: u64,
         run: &Run,
