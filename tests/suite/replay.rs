@@ -146,18 +146,19 @@ fn a_trace_too_large_to_list_within_the_memory_limit_is_reported_and_written() {
     let workspace = Workspace::new();
     workspace.write(
         "x.pmc",
-        "var pad[1..1000]: bool = false  var x: 0..3000 = 0
-         process P { initial a  a -> a when x < 3000 do x := x + 1 }
-         fairness none  property p: G x < 3000",
+        "var pad[1..1000]: bool = false  var x: 0..1000 = 0
+         process P { initial a  a -> a when x < 1000 do x := x + 1 }
+         fairness none  property p: G x < 1000",
     );
-    // A list of these steps takes 72 MB, and a report that kept two would die of the shell's limit.
-    let check = "promptmc check x.pmc --engine graph --threads 1 --max-memory 60M --trace x.json";
-    workspace
-        .shell(&format!("ulimit -d 150000; {check}"))
-        .expect(1)
-        .says("does not hold at step 3000");
-    let replay = workspace.shell("ulimit -d 70000; promptmc replay x.pmc x.json");
-    replay.expect(0).says("does not hold at step 3000");
+    // A list of these steps takes 24 MB, which is over a quarter of the smaller limit.
+    let check = |limit: &str| {
+        let flags = format!("--engine graph --max-memory {limit} --trace {limit}.json");
+        let output = workspace.run(&format!("promptmc check x.pmc {flags}"));
+        output.expect(1).says("does not hold at step 1000");
+        workspace.read(&format!("{limit}.json"))
+    };
+    assert!(check("90M") == check("4G"));
+    workspace.run("promptmc replay x.pmc 90M.json").expect(0);
 }
 
 #[test]

@@ -269,10 +269,8 @@ fn one_size_gets_no_worse_factor_than_every_n() {
     let spec = b"topology ring  process P[n] { initial a  a -> a sends  a -> a receives }
         property p: forall i. G Fp token[i]";
     for size in ["", "-n 5", "-n 6"] {
-        Workspace::new()
-            .feed(&format!("promptmc check - {size}"), spec)
-            .expect(0)
-            .says("with k ≤ b + 1");
+        let output = Workspace::new().feed(&format!("promptmc check - {size} --format json"), spec);
+        assert_eq!(output.expect(0).json()["results"][0]["k_factor"], 1, "{size}");
     }
 }
 
