@@ -141,7 +141,9 @@ impl<'a> Table<'a> {
     fn rule(&self, label: &str) -> String {
         let start = format!("  ── {label} ");
         let dashes = self.width().saturating_sub(measure_text_width(&start) + 1);
-        self.screen.paint(&(start + &"─".repeat(dashes.max(2))), Style::new().dim()) + "\n"
+        let room = self.screen.width.saturating_sub(measure_text_width(&start));
+        let rule = start + &"─".repeat(dashes.max(2).min(room));
+        self.screen.paint(rule.trim_end(), Style::new().dim()) + "\n"
     }
 
     fn bar(&self, row: &Range<usize>) -> String {
