@@ -82,7 +82,7 @@ pub fn line(answer: &Answer, request: &Request, screen: Screen) -> String {
         + &clock(answer.clock.as_deref());
     let line = format!("{name} ({asked}): {}{basis}", outcome(answer, request, screen));
     let remarks = [
-        answer.reason.clone(),
+        reason(answer),
         longest_wait(answer, request),
         law_in_b(answer),
         law_in_n(answer, request),
@@ -111,6 +111,13 @@ pub fn outcome(answer: &Answer, request: &Request, screen: Screen) -> String {
         _ => text.extend(unsettled(answer)),
     }
     text
+}
+
+/// The answer's reason, without the bounds on the least k if the verdict line gives them.
+fn reason(answer: &Answer) -> Option<String> {
+    let is_repeated =
+        |clause: &&str| clause.starts_with("the least k is ") && unsettled(answer).is_some();
+    Some(answer.reason.as_ref()?.split("; ").filter(|clause| !is_repeated(clause)).join("; "))
 }
 
 /// What is proved of a least k that the search did not settle.
