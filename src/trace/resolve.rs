@@ -81,8 +81,12 @@ impl Trace {
         let property = self.property_in(spec).map_err(Refusal::BadInput)?;
         let spec = &self.spec_for(spec).map_err(Refusal::BadInput)?;
         limits::check_copies(self.n).map_err(Refusal::BadInput)?;
-        let refuted = |stop: Stop| Refusal::Refuted(stop.to_string());
-        let system = System::new(&spec.model, self.n, &Budget::ample()).map_err(refuted)?;
+        // A lack of memory says nothing about the trace.
+        let refusal = |stop: Stop| match stop {
+            Stop::Memory => Refusal::BadInput(Error::new(stop.to_string())),
+            _ => Refusal::Refuted(stop.to_string()),
+        };
+        let system = System::new(&spec.model, self.n, &Budget::ample()).map_err(refusal)?;
         if system.token.is_some() && !self.fairness.allows_token() {
             return Err(Refusal::Refuted(STRONG_WITH_TOKEN.to_owned()));
         }
@@ -100,7 +104,7 @@ impl Trace {
         let pumps = self.pumps.iter().sorted().map(|&(start, end)| start..end).collect();
         let lasso = Lasso { steps, loop_start: self.loop_start, pumps };
         let claim = Claim::new(&system, self.fairness, &property, named, &Budget::ample());
-        Ok(Run { claim: Arc::new(claim.map_err(refuted)?), lasso })
+        Ok(Run { claim: Arc::new(claim.map_err(refusal)?), lasso })
     }
 }
 
