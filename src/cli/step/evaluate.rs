@@ -22,7 +22,10 @@ use std::sync::Arc;
 
 pub fn print(walk: &Walk, text: &str, screen: Screen) -> Result<String, Error> {
     match whole_array(walk, &normal_name(text)) {
-        elements if elements.is_empty() => Ok(format!("{text} = {}\n", value(walk, text)?)),
+        elements if elements.is_empty() => {
+            let value = value(walk, text).map_err(|error| error.added_by("print"))?;
+            Ok(format!("{text} = {value}\n"))
+        }
         elements => Ok(fill("", &elements, 2, screen.width)),
     }
 }
