@@ -39,14 +39,14 @@ use std::time::Instant;
 /// the spec [has a fault](Error::is_fault).
 pub fn check(spec: &Spec, question: &Question, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&question.pose(spec)?, &Context::new(options, &NoListener))
+    answer_for_caller(&question.pose(spec)?, options)
 }
 
 /// Asks whether the system with `n` copies can reach a state in which nothing moves and some
 /// process is not in a final state. If so, the verdict is [`Verdict::Violated`], and the counterexample is a shortest path there.
 pub fn deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&pose_deadlock(spec, n)?, &Context::new(options, &NoListener))
+    answer_for_caller(&pose_deadlock(spec, n)?, options)
 }
 
 pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Request, Error> {
@@ -57,7 +57,7 @@ pub fn pose_deadlock(spec: &Spec, n: usize) -> Result<Request, Error> {
 /// for ever outside a final state. If so, the verdict is [`Verdict::Violated`].
 pub fn local_deadlock(spec: &Spec, n: usize, options: &Options) -> Result<Answer, Error> {
     options.solver.check_built_in()?;
-    answer(&pose_local_deadlock(spec, n)?, &Context::new(options, &NoListener))
+    answer_for_caller(&pose_local_deadlock(spec, n)?, options)
 }
 
 pub fn pose_local_deadlock(spec: &Spec, n: usize) -> Result<Request, Error> {
@@ -90,6 +90,13 @@ pub fn states_and_fault(
 }
 
 /// Answers a question that fits its spec. An internal error becomes an `unknown` that says so.
+/// A caller of the library reads [`Trace::steps`], so that list is filled in whatever its size.
+fn answer_for_caller(request: &Request, options: &Options) -> Result<Answer, Error> {
+    let mut answer = answer(request, &Context::new(options, &NoListener))?;
+    answer.counterexample.iter_mut().chain(&mut answer.witness).for_each(Trace::list_steps);
+    Ok(answer)
+}
+
 pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
     let (began, cx) = (Instant::now(), &cx.for_another_question());
     let mut answer = Answer::open(request);
