@@ -89,7 +89,6 @@ pub fn states_and_fault(
     }))
 }
 
-/// Answers a question that fits its spec. An internal error becomes an `unknown` that says so.
 /// A caller of the library reads [`Trace::steps`], so that list is filled in whatever its size.
 fn answer_for_caller(request: &Request, options: &Options) -> Result<Answer, Error> {
     let mut answer = answer(request, &Context::new(options, &NoListener))?;
@@ -97,6 +96,7 @@ fn answer_for_caller(request: &Request, options: &Options) -> Result<Answer, Err
     Ok(answer)
 }
 
+/// Answers a question that fits its spec. An internal error becomes an `unknown` that says so.
 pub fn answer(request: &Request, cx: &Context) -> Result<Answer, Error> {
     let (began, cx) = (Instant::now(), &cx.for_another_question());
     let mut answer = Answer::open(request);
