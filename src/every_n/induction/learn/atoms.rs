@@ -1,11 +1,12 @@
 //! The atoms of which lemmas are made, each with a cost. The learner takes the cheapest clause that
 //! serves, so the costs say which lemmas are likely to be true at every n.
 //!
-//! Nothing here knows a protocol. The atoms speak of a few bound names, of the cells that those
-//! names and the spec's own index expressions select, and of the spec's own conditions.
+//! Nothing here knows a protocol. The atoms compare the [subjects](super::subjects) in the ways in
+//! which the spec does, say that some process exists, or repeat the spec's own conditions.
 
-use super::formulas::{is_universal, members, mentions, substitute, substitute_in};
-use super::usage::{Domain, Scope, Usage, is_constant};
+use super::formulas::{is_universal, members, mentions, substitute};
+use super::subjects::{FEW_VALUES, MOST_NAMES, Subject, Subjects};
+use super::usage::{Usage, is_constant};
 use crate::every_n::induction::check::{
     Formula, Name, Problem, Range, Role, Sort, SymbolId, Term, TransitionSystem,
 };
@@ -20,11 +21,6 @@ const EXISTENTIAL: Cost = 4;
 const HINT: Cost = 5;
 /// The dearest atoms beyond this many are left out.
 pub const MOST_ATOMS: usize = 511;
-const MOST_NAMES: usize = 4;
-/// A range with more members is treated like one that grows with n.
-const FEW_VALUES: usize = 12;
-/// A cell or a condition of the spec that can be filled in in more ways is left out.
-const MOST_INSTANCES: usize = 100;
 /// The name that an existential atom binds.
 const WITNESS: Name = Name(MOST_NAMES + 1);
 
@@ -68,22 +64,10 @@ pub struct Vocabulary {
     pub is_symmetric: bool,
 }
 
-/// A term that atoms may speak of.
-#[derive(Clone)]
-struct Subject {
-    term: Term,
-    domain: Domain,
-    /// What it adds to the cost of an atom.
-    extra: Cost,
-}
-
 struct Builder<'a> {
     system: &'a TransitionSystem,
-    usage: Usage,
-    names: Vec<(Name, Range)>,
-    /// The bound names, and the processes that the property names.
-    roots: Vec<Subject>,
-    subjects: Vec<Subject>,
+    usage: &'a Usage,
+    subjects: &'a Subjects<'a>,
     atoms: Vec<Atom>,
 }
 
@@ -98,11 +82,8 @@ impl Vocabulary {
     ) -> Self {
         let (system, usage) = (&problem.system, Usage::of(problem));
         let is_symmetric = usage.is_symmetric(usage.of_index(system.model.main(), 0));
-        let [roots, subjects] = [Vec::new(), Vec::new()];
-        let mut all =
-            Builder { system, usage, names: Vec::new(), roots, subjects, atoms: Vec::new() };
-        all.add_roots(copies);
-        all.add_cells();
+        let subjects = Subjects::new(system, &usage, copies);
+        let mut all = Builder { system, usage: &usage, subjects: &subjects, atoms: Vec::new() };
         all.add_values();
         all.add_comparisons();
         all.add_conditions();
@@ -119,122 +100,11 @@ impl Vocabulary {
         let goals = goals.map(|(nth, goal)| whole(&goal.formula, HINT, Kind::Goal(nth)));
         let others = all.atoms.into_iter().unique_by(Atom::formula);
         let atoms = goals.chain(others).take(MOST_ATOMS).collect();
-        Self { names: all.names, copies, atoms, is_symmetric }
+        Self { names: subjects.names.clone(), copies, atoms, is_symmetric }
     }
 }
 
 impl Builder<'_> {
-    fn is_wide(&self, range: Range) -> bool {
-        range.members().is_none() || members(range, 0) > FEW_VALUES
-    }
-
-    fn has_few_values(&self, symbol: SymbolId) -> bool {
-        let symbol = &self.system.symbols[symbol];
-        matches!(symbol.sort, Sort::State(_) | Sort::Enumeration) || !self.is_wide(symbol.values)
-    }
-
-    /// The symbol that a subject reads, if that has few values.
-    fn narrow_symbol(&self, term: &Term) -> Option<SymbolId> {
-        let Term::Read(symbol, _) = term else { return None };
-        self.has_few_values(*symbol).then_some(*symbol)
-    }
-
-    /// Besides those for copies, there is a name for each other domain that is an index or a circle.
-    fn add_roots(&mut self, copies: usize) {
-        let (usage, symbols) = (&self.usage, || self.system.symbols.iter().enumerate());
-        let main = usage.of_index(self.system.model.main(), 0);
-        let indices = symbols().flat_map(|(id, symbol)| {
-            symbol.indices.iter().enumerate().map(move |(nth, &x)| (usage.of_index(id, nth), x))
-        });
-        let circles = symbols().map(|(id, symbol)| (usage.of_value(id), symbol.values));
-        let others = indices.chain(circles.filter(|x| usage.is_cyclic(x.0)));
-        let others = others.filter(|x| x.0 != main && self.is_wide(x.1)).unique_by(|x| x.0);
-        let all = std::iter::repeat_n((main, Range::COPIES), copies).chain(others).collect_vec();
-        for (nth, (domain, range)) in all.into_iter().take(MOST_NAMES).enumerate() {
-            self.names.push((Name(nth), range));
-            self.roots.push(Subject { term: Term::Name(Name(nth)), domain, extra: 0 });
-        }
-        for (id, _) in symbols().filter(|x| matches!(x.1.role, Role::Index(_))) {
-            let term = Term::Read(id, Vec::new());
-            self.roots.push(Subject { term, domain: usage.of_value(id), extra: 0 });
-        }
-        self.subjects.clone_from(&self.roots);
-    }
-
-    /// What may stand for an index or a bound name of the spec.
-    fn fillers(&self, domain: Domain, range: Range) -> Vec<Term> {
-        match range.members().filter(|_| !self.is_wide(range)) {
-            Some(few) => few.map(Term::Number).collect(),
-            None => {
-                self.roots.iter().filter(|x| x.domain == domain).map(|x| x.term.clone()).collect()
-            }
-        }
-    }
-
-    /// The ways to fill in those names of `scope` that `formula` has.
-    fn instances(&self, formula: &Formula, scope: &Scope) -> Vec<Vec<(Name, Term)>> {
-        let free =
-            scope.iter().rev().unique_by(|x| x.0).filter(|x| mentions(formula, &Term::Name(x.0)));
-        let options = free.map(|&(name, range, member)| {
-            self.fillers(self.usage.domain(member), range).into_iter().map(move |term| (name, term))
-        });
-        let all = options.multi_cartesian_product().take(MOST_INSTANCES + 1).collect_vec();
-        if all.len() > MOST_INSTANCES { Vec::new() } else { all }
-    }
-
-    fn add_cell(&mut self, term: Term, extra: Cost) {
-        if let Term::Read(symbol, _) = term
-            && self.subjects.len() < MOST_ATOMS
-            && self.subjects.iter().all(|known| known.term != term)
-        {
-            self.subjects.push(Subject { domain: self.usage.of_value(symbol), term, extra });
-        }
-    }
-
-    fn add_cells(&mut self) {
-        let symbols = || self.system.symbols.iter().enumerate();
-        for (id, symbol) in symbols() {
-            let indices = symbol.indices.iter().enumerate();
-            let options = indices.map(|(nth, &x)| self.fillers(self.usage.of_index(id, nth), x));
-            for indices in options.multi_cartesian_product().take(MOST_INSTANCES).collect_vec() {
-                if symbol.role != Role::Earlier || indices[0] != indices[1] {
-                    self.add_cell(
-                        Term::Read(id, indices),
-                        Cost::from(symbol.role == Role::Earlier),
-                    );
-                }
-            }
-        }
-        // One step along a pointer: along each shared one, and along the others where the spec takes it.
-        let pointers = self.subjects[self.roots.len()..].to_vec();
-        for Subject { term: pointer, domain, .. } in pointers {
-            let Term::Read(_, owner) = &pointer else { continue };
-            for (id, symbol) in symbols() {
-                let fits = !symbol.indices.is_empty() && self.usage.of_index(id, 0) == domain;
-                let is_shared =
-                    !owner.iter().any(|x| self.fillers(domain, Range::COPIES).contains(x));
-                let is_pointer = self.usage.of_value(id) == domain;
-                if fits && symbol.indices.len() == 1 && is_shared && !is_pointer {
-                    self.add_cell(Term::Read(id, vec![pointer.clone()]), 1);
-                } else if fits
-                    && symbol.role == Role::Earlier
-                    && matches!(owner[..], [Term::Name(_)])
-                {
-                    let others = self.fillers(domain, Range::COPIES).into_iter();
-                    for other in others.filter(|x| matches!(x, Term::Name(_)) && *x != owner[0]) {
-                        self.add_cell(Term::Read(id, vec![other.clone(), pointer.clone()]), 1);
-                        self.add_cell(Term::Read(id, vec![pointer.clone(), other]), 1);
-                    }
-                }
-            }
-        }
-        for (cell, scope) in std::mem::take(&mut self.usage.cells) {
-            for instance in self.instances(&Formula::Equal(cell.clone(), Term::Size), &scope) {
-                self.add_cell(substitute_in(&cell, &instance), 1);
-            }
-        }
-    }
-
     /// That each index in `test` is in its range, where the types do not see to that.
     fn guard(&self, test: &Formula) -> Formula {
         let mut demands = Vec::new();
@@ -243,8 +113,8 @@ impl Builder<'_> {
             for (index, range) in indices.iter().zip(&self.system.symbols[*symbol].indices) {
                 let known = match index.split() {
                     (Some(Term::Read(pointer, _)), _) => self.system.symbols[*pointer].values,
-                    (Some(Term::Name(name)), _) if name.0 < self.names.len() => {
-                        self.names[name.0].1
+                    (Some(Term::Name(name)), _) if name.0 < self.subjects.names.len() => {
+                        self.subjects.names[name.0].1
                     }
                     _ => continue,
                 };
@@ -270,15 +140,15 @@ impl Builder<'_> {
         let guard = if is_open { self.guard(&test) } else { Formula::Const(true) };
         // A lemma about every copy is better than one about the waiter.
         let is_named = |x: &Subject| matches!(x.term, Term::Read(..)) && mentions(&test, &x.term);
-        let cost = cost + Cost::from(self.roots.iter().any(is_named));
+        let cost = cost + Cost::from(self.subjects.roots.iter().any(is_named));
         self.atoms.push(Atom { guard, test, cost, kind });
     }
 
     fn add_values(&mut self) {
-        for Subject { term, extra, .. } in self.subjects[self.roots.len()..].to_vec() {
+        for Subject { term, extra, .. } in self.subjects.cells().iter().cloned() {
             let Term::Read(id, _) = term else { continue };
             let symbol = &self.system.symbols[id];
-            if !self.has_few_values(id) {
+            if !self.subjects.has_few_values(id) {
                 for constant in self.usage.constants(id).unique().cloned().collect_vec() {
                     let cost = PLAIN + extra + Cost::from(constant != Term::Number(0));
                     self.add(term.equals(&constant), cost, Kind::Other);
@@ -299,10 +169,11 @@ impl Builder<'_> {
             let symbol = &self.system.symbols[id];
             symbol.sort == Sort::Copy && symbol.values.low.offset == 0
         };
-        let subjects = self.subjects.iter().map(|x| (x.clone(), may_be_nobody(x))).collect_vec();
+        let subjects =
+            self.subjects.all.iter().map(|x| (x.clone(), may_be_nobody(x))).collect_vec();
         for domain in subjects.iter().map(|x| x.0.domain).unique() {
             let own = subjects.iter().filter(|x| x.0.domain == domain).collect_vec();
-            let is_narrow = own.iter().all(|x| self.narrow_symbol(&x.0.term).is_some());
+            let is_narrow = own.iter().all(|x| self.subjects.narrow_symbol(&x.0.term).is_some());
             if is_narrow && !self.usage.is_compared(domain) {
                 continue;
             }
@@ -331,11 +202,12 @@ impl Builder<'_> {
     /// The spec's own conditions, where the atoms so far cannot say the same.
     fn add_conditions(&mut self) {
         let is_plain = |term: &Term| matches!(term, Term::Name(_) | Term::Read(..));
-        for (condition, scope) in std::mem::take(&mut self.usage.conditions) {
-            let cost = match &condition {
+        for (condition, scope) in &self.usage.conditions {
+            let cost = match condition {
                 Formula::Equal(x, y) | Formula::AtMost(x, y) => {
-                    let is_value =
-                        |x: &Term, y: &Term| self.narrow_symbol(x).is_some() && is_constant(y);
+                    let is_value = |x: &Term, y: &Term| {
+                        self.subjects.narrow_symbol(x).is_some() && is_constant(y)
+                    };
                     if (is_plain(x) && is_plain(y)) || is_value(x, y) || is_value(y, x) {
                         continue;
                     }
@@ -343,8 +215,8 @@ impl Builder<'_> {
                 }
                 _ => EXISTENTIAL + 1,
             };
-            for instance in self.instances(&condition, &scope) {
-                self.add(substitute(&condition, &instance), cost, Kind::Other);
+            for instance in self.subjects.instances(condition, scope) {
+                self.add(substitute(condition, &instance), cost, Kind::Other);
             }
         }
     }
@@ -362,7 +234,7 @@ impl Builder<'_> {
                         self.add(some(cell.is(state)), EXISTENTIAL, Kind::Occupied);
                     }
                 }
-                Role::Variable(_) if self.has_few_values(id) => {
+                Role::Variable(_) if self.subjects.has_few_values(id) => {
                     let is_later = |&value: &i64| symbol.initial != Some(Term::Number(value));
                     for value in symbol.values.at(0).filter(is_later).take(FEW_VALUES) {
                         self.add(some(cell.is(value)), EXISTENTIAL + 1, Kind::Other);
@@ -377,7 +249,8 @@ impl Builder<'_> {
                         Term::Read(_, indices) => indices.is_empty(),
                         _ => true,
                     };
-                    let held = self.subjects.iter().filter(|x| x.domain == self.usage.of_value(id));
+                    let held =
+                        self.subjects.all.iter().filter(|x| x.domain == self.usage.of_value(id));
                     for value in held.filter(is_shared).map(|x| x.term.clone()).collect_vec() {
                         let holds = Formula::and([is_live.clone(), cell.equals(&value)]);
                         self.add(some(holds), EXISTENTIAL, Kind::Other);
@@ -391,7 +264,7 @@ impl Builder<'_> {
 
 /// That the three differ, and that one who goes upwards and round from the first meets the second
 /// before the third.
-pub fn in_cyclic_order([x, y, z]: [&Term; 3]) -> Formula {
+fn in_cyclic_order([x, y, z]: [&Term; 3]) -> Formula {
     let rises = |[x, y, z]: [&Term; 3]| Formula::and([x.less(y), y.less(z)]);
     Formula::or([[x, y, z], [y, z, x], [z, x, y]].map(rises))
 }
