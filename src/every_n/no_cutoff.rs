@@ -85,24 +85,19 @@ fn stages(request: &Request, wanted: usize) -> Vec<Stage> {
     let counting = Stage::Try(Method::Counting, tuning::COUNTING);
     let induction = Stage::Try(Method::Induction, induction::WORK);
     let glance = Stage::Glance(SMALL_SIZES, tuning::GLANCE_AT_SIZES);
-    // Counting alone gives a factor, and a worse one if it is cut short. So it gives way to the other
-    // methods only where there is no factor.
-    let has_factor = request.property.formula.is_prompt() && request.fairness.is_bounded();
+    let by_views = Stage::Try(Method::Views, views);
     let mut stages = vec![Stage::Sizes(FIRST_SIZES, tuning::PER_FIRST_SIZE)];
     if is_invariant {
-        stages.push(Stage::Try(Method::Counting, tuning::QUICK_COUNTING));
+        let quickly = Stage::Try(Method::Counting, tuning::QUICK_COUNTING);
+        stages.extend([quickly, glance, induction, by_views, counting]);
+    } else if induction::counts_entries(&request.property) && !request.fairness.is_bounded() {
+        // Induction alone gives a bound here.
+        stages.extend([glance, induction, counting, by_views]);
+    } else {
+        // Counting alone gives a factor, and a worse one if it is cut short. Views are quicker to
+        // prove a response than induction is to give up on one.
+        stages.extend([glance, counting, by_views, induction]);
     }
-    stages.push(glance);
-    stages.extend(has_factor.then_some(counting));
-    // Views end waits by other arguments than induction does, and soon if they can.
-    if !is_invariant && !induction::counts_entries(&request.property) {
-        stages.push(Stage::Try(Method::Views, views / 10));
-    }
-    stages.push(induction);
-    // Where an invariant has a proof by views, that is mostly the quicker one.
-    stages.extend(is_invariant.then_some(Stage::Try(Method::Views, views)));
-    stages.extend((!has_factor).then_some(counting));
-    stages.extend((!is_invariant).then_some(Stage::Try(Method::Views, views)));
     stages.extend([
         Stage::Sizes(SMALL_SIZES.max(wanted), tuning::PER_LATER_SIZE),
         Stage::Persist(Method::Views),

@@ -70,7 +70,7 @@ impl Obstacle {
                 format!("it needs that {}, which is false at n = {n}", problem.goals[*goal].name)
             }
             Self::Broken(Broken { goal, from: Some(found), .. }) => format!(
-                "no lemma rules out {}, and after that it need not be that {}; {ADVICE}",
+                "no lemma rules out {}, and then the claim that {} can fail; {ADVICE}",
                 place(found),
                 problem.goals[*goal].name
             ),

@@ -5,7 +5,7 @@
 //! which the spec does, say that some process exists, or repeat the spec's own conditions.
 
 use super::formulas::{is_universal, members, mentions, substitute};
-use super::subjects::{FEW_VALUES, MOST_NAMES, Subject, Subjects};
+use super::subjects::{FEW_VALUES, MOST_NAMES, MOST_PLACES, Subject, Subjects};
 use super::usage::{Usage, is_constant};
 use crate::every_n::induction::check::{
     Formula, Name, Problem, Range, Role, Sort, SymbolId, Term, TransitionSystem,
@@ -202,7 +202,7 @@ impl Builder<'_> {
     /// The spec's own conditions, where the atoms so far cannot say the same.
     fn add_conditions(&mut self) {
         let is_plain = |term: &Term| matches!(term, Term::Name(_) | Term::Read(..));
-        for (condition, scope) in &self.usage.conditions {
+        for (condition, scope) in self.usage.conditions.iter().take(MOST_PLACES) {
             let cost = match condition {
                 Formula::Equal(x, y) | Formula::AtMost(x, y) => {
                     let is_value = |x: &Term, y: &Term| {

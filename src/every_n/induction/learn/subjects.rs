@@ -14,6 +14,8 @@ pub const MOST_NAMES: usize = 4;
 pub const FEW_VALUES: usize = 12;
 /// A cell or a condition of the spec that can be filled in in more ways is left out.
 const MOST_INSTANCES: usize = 100;
+/// Only this many of the spec's cells, and of its conditions, are looked at.
+pub const MOST_PLACES: usize = 1_000;
 
 /// A term that atoms may speak of.
 #[derive(Clone)]
@@ -152,7 +154,7 @@ impl<'a> Subjects<'a> {
                 }
             }
         }
-        for (cell, scope) in &self.usage.cells {
+        for (cell, scope) in self.usage.cells.iter().take(MOST_PLACES) {
             for instance in self.instances(&Formula::Equal(cell.clone(), Term::Size), scope) {
                 self.add_cell(substitute_in(cell, &instance), 1);
             }
