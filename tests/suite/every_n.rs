@@ -1,5 +1,7 @@
 //! Cutoffs, the hub reduction and lifting against the reference checker, on seeded random specs.
 
+mod induction;
+
 use crate::reference::random::{self, Class, pick};
 use crate::reference::runs::assert_counterexample;
 use crate::support::{brief, options, quick};
