@@ -168,15 +168,27 @@ fn compare(
     tally.require(&format!("{engine:?}"), required);
 }
 
-/// Asks about every n, which lets cutoffs, counting and views take what they can.
+/// A spec with any number of copies. Most random specs fail at once, and an answer for every n has
+/// then nothing to get wrong. So for five seeds in six, it is drawn until its two least sizes hold.
+fn for_every_n(draw: fn(&mut Rng, bool) -> Draw, seed: u64) -> Trial {
+    let random = &mut Rng::with_seed(seed);
+    loop {
+        let (protocol, fairness, ..) = draw(random, false);
+        let is_fixed = protocol.replicated().is_none_or(|main| main.least_n.is_none())
+            || matches!(protocol.topology, Some(Topology::Graph(_)));
+        let (least, trial) = (protocol.least_n(), Trial::new(seed, protocol, fairness));
+        if !is_fixed && (seed.is_multiple_of(6) || (least..least + 2).all(|n| trial.holds_at(n))) {
+            return trial;
+        }
+    }
+}
+
+/// Asks about every n, which lets cutoffs, counting, views and induction take what they can.
 fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
     let (mut tally, options) = (Tally::new(usual_seeds), brief());
     for seed in tally.seeds() {
-        let (protocol, fairness, ..) = draw(&mut Rng::with_seed(seed), false);
-        let is_fixed = protocol.replicated().is_none_or(|main| main.least_n.is_none())
-            || matches!(protocol.topology, Some(Topology::Graph(_)));
-        let trial = Trial::new(seed, protocol, fairness);
-        if let Some(Ok(answer)) = (!is_fixed).then(|| trial.try_ask(&options)) {
+        let trial = for_every_n(draw, seed);
+        if let Ok(answer) = trial.try_ask(&options) {
             tally.note(answer.verdict);
             if matches!(answer.verdict, Holds | Vacuous) {
                 let least = trial.protocol.least_n();
@@ -184,7 +196,7 @@ fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
             }
         }
     }
-    tally.require("every n", &[("violated", 20.0), ("sizes", 5.0)]);
+    tally.require("every n", &[("holds", 25.0), ("violated", 8.0), ("sizes", 75.0)]);
 }
 
 /// What a complete engine is compared on.
@@ -378,7 +390,7 @@ fn exhaustive_the_other_engines_agree_with_the_reference_on_messages() {
 #[test]
 #[ignore = "long"]
 fn answers_for_every_n_agree_with_the_reference_on_messages() {
-    compare_for_every_n(with_messages, 60);
+    compare_for_every_n(with_messages, 30);
 }
 
 #[test]
@@ -407,5 +419,5 @@ fn the_other_engines_agree_with_the_reference_on_clocks() {
 #[test]
 #[ignore = "long"]
 fn answers_for_every_n_agree_with_the_reference_on_clocks() {
-    compare_for_every_n(with_a_clock, 60);
+    compare_for_every_n(with_a_clock, 30);
 }

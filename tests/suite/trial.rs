@@ -79,6 +79,13 @@ impl Trial {
         System::explore(&self.protocol, self.fairness, n, AT_EACH_SIZE)
     }
 
+    /// Whether the reference can afford size n, and finds that it holds and has no fault.
+    pub fn holds_at(&self, n: usize) -> bool {
+        self.at_size(n).is_some_and(|system| {
+            system.fault_steps.is_none() && system.verdict(None, FOR_EVER) == Some(Holds)
+        })
+    }
+
     /// Compares size n with an answer for every n, which found no violation there.
     pub fn assert_safe(&self, n: usize, answer: &Answer, tally: &mut Tally) {
         let Some(system) = self.at_size(n) else { return };
