@@ -1,7 +1,7 @@
 //! Proofs for every n by views, as a user sees them. The unit tests compare the sets of views with
 //! the states of real instances.
 
-use crate::support::{Workspace, options, quick, spec, spec_path};
+use crate::support::{Workspace, brief, options, quick, spec, spec_path};
 use promptmc::Verdict::{Holds, Unknown, Violated};
 use promptmc::{Answer, Engine, Error, Fairness, Options, Question, SatSolver, Spec, check};
 
@@ -189,6 +189,24 @@ fn exhaustive_what_goes_wrong_first_at_ten_copies_is_found_there() {
                 assert!(text == LATE[6] && error.message().contains("at n = 10"), "{error}")
             }
         }
+    }
+}
+
+/// An initial value, a wait in which a copy is blocked, and entries without end.
+const LARGE: [&str; 3] = [
+    "process P[n] { var far: bool = (self > 6); initial a; a -> a }  property p: forall i. G !far[i]",
+    "process P[n] { initial a; a -> b when self != 7 }  property p: forall i. F b[i]",
+    "process P[n] { initial a; a -> c when self == 7; c -> a; a -> b; b -> d }
+     property p: forall i. G (b[i] -> Fp d[i]) clock entries {c}",
+];
+
+#[test]
+fn what_only_a_large_size_has_is_never_proved() {
+    for text in LARGE {
+        let spec = Spec::parse(&format!("fairness weak {NO_INDUCTION} {text}")).unwrap();
+        let ask = |n| check(&spec, &Question::new("p").n(n), &brief()).unwrap().verdict;
+        assert_eq!(ask(Some(7)), Violated, "{text}");
+        assert!(matches!(ask(None), Violated | Unknown), "{text}");
     }
 }
 
