@@ -3,6 +3,7 @@
 from .entry import Planted
 
 LARGE = "views::what_only_a_large_size_has"
+PARTS = "every_n::induction::an_unknown_says"
 
 # fmt: off
 ERRORS: list[Planted] = [
@@ -17,5 +18,5 @@ ERRORS: list[Planted] = [
     Planted("views: small sizes show all initial views", "every_n/views/initial.rs",
             "2 * plan.reach + 1", "1", LARGE),
     Planted("induction: a part of a proof is taken for the whole", "every_n/induction/mod.rs",
-            "is_complete: proof.is_complete()", "is_complete: true", "induction::an_unknown_says"),
+            "is_complete: proof.is_complete()", "is_complete: true", PARTS),
 ]
