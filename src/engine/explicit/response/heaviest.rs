@@ -26,22 +26,25 @@ use crate::trace::lasso::Lasso;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 
-struct Answer {
+struct PassResult {
     weight: Weight,
-    /// Whether one of the close calls comes true, once that has been asked.
+    /// Whether the round that is under way at some trigger adds one to the least k. That takes a
+    /// search of its own, which is made only if a query depends on it.
     has_one_more: OnceLock<bool>,
 }
 
-struct Question {
+/// One formula and one way to weigh its paths, with the result once some search has it.
+struct SharedPass {
     formula: Vec<NnfNode<Term>>,
     scale: Scale,
-    answer: OnceLock<Answer>,
+    result: OnceLock<PassResult>,
 }
 
-/// The passes over one graph. The search for pumps asks what the search for a k does.
+/// The passes over one graph. The searches for a pump and for the least k need the same one.
 #[derive(Default)]
-pub struct Passes(Mutex<Vec<Arc<Question>>>);
+pub struct Passes(Mutex<Vec<Arc<SharedPass>>>);
 
+/// The engine that `--stats` calls `components`.
 pub struct Heaviest {
     problem: Arc<Problem>,
     graph: Option<(Reduced, Arc<JointGraph>)>,
@@ -64,8 +67,9 @@ fn renames(machine: &Machine, constraints: &[ConstraintId]) -> bool {
 }
 
 impl Heaviest {
-    /// The labels of rounds cannot follow a renaming. The search of labels can, so this method does
-    /// without the symmetry only where that one does not apply.
+    /// A pass cannot count [rounds](super::rounds) if the symmetry renames the processes that they wait
+    /// for. Such a problem is left to [`Longest`](super::Longest), unless it has a clock, which that
+    /// engine cannot combine with rounds. The pass then does without the symmetry.
     pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
         let (machine, constraints) = (&problem.machine, awaited(problem).unwrap_or_default());
         b.is_none()
@@ -80,7 +84,7 @@ impl Heaviest {
         Self { problem: setup.problem, graph: None }
     }
 
-    /// The problem with a graph that suits it. No waits are part of that graph.
+    /// The problem without its dead variables, and without a symmetry that the pass cannot follow.
     fn reduce(problem: &Problem, bounds: Bounds, budget: &Budget) -> Result<Reduced, Stop> {
         let mut exact = Abstraction::exact(problem, bounds).apply(problem, budget)?;
         if renames(&exact.machine, &awaited(problem).unwrap_or_default()) {
@@ -90,37 +94,37 @@ impl Heaviest {
     }
 }
 
-impl Question {
+impl SharedPass {
     fn of(problem: &Problem, graph: &CompleteGraph) -> Arc<Self> {
         let ticks = graph.states.kinds().iter().map(|kind| ticks(&problem.machine, kind.step));
         let scale = Scale { ticks: ticks.collect(), constraints: awaited(problem) };
         let (formula, mut all) = (&problem.negation.nodes, lock(&graph.passes.0));
         let known = all.iter().find(|x| x.formula == *formula && x.scale == scale).cloned();
         known.unwrap_or_else(|| {
-            all.push(Arc::new(Self { formula: formula.clone(), scale, answer: OnceLock::new() }));
+            all.push(Arc::new(Self { formula: formula.clone(), scale, result: OnceLock::new() }));
             Arc::clone(&all[all.len() - 1])
         })
     }
 
     /// Makes the pass unless another search has finished it. One that has only begun it may be
     /// paused for long, so nobody waits for it.
-    fn answer(
+    fn result(
         &self,
         problem: &Problem,
         graph: &CompleteGraph,
         query: &Query,
-    ) -> Result<&Answer, Stop> {
+    ) -> Result<&PassResult, Stop> {
         let budget = &query.budget;
         query.progress.is_near_the_end.store(true, Relaxed);
-        if let Some(answer) = self.answer.get() {
-            return Ok(answer);
+        if let Some(result) = self.result.get() {
+            return Ok(result);
         }
         let is_lenient =
             problem.claim.as_ref().is_some_and(|claim| claim.fairness.admits_deadlock());
         let (scale, conditions) = (&self.scale, &alphabet(problem)?);
         let pass = Pass { graph, scale, conditions, is_lenient, budget };
         let weight = pass.weigh(&responses(problem)?.ok_or_else(no_run)?)?;
-        Ok(self.answer.get_or_init(|| Answer { weight, has_one_more: OnceLock::new() }))
+        Ok(self.result.get_or_init(|| PassResult { weight, has_one_more: OnceLock::new() }))
     }
 }
 
@@ -128,15 +132,15 @@ fn no_run() -> Stop {
     Stop::GaveUp("no fair continuation of the longest path was found".to_owned())
 }
 
-impl Answer {
+impl PassResult {
     fn has_one_more(
         &self,
         scale: &Scale,
         graph: &CompleteGraph,
         budget: &Budget,
     ) -> Result<bool, Stop> {
-        let close_calls = &self.weight.close_calls;
-        let Some(constraints) = scale.constraints.as_ref().filter(|_| !close_calls.is_empty())
+        let one_more_if = &self.weight.one_more_if;
+        let Some(constraints) = scale.constraints.as_ref().filter(|_| !one_more_if.is_empty())
         else {
             return Ok(false);
         };
@@ -144,11 +148,12 @@ impl Answer {
             return Ok(known);
         }
         let rounds = Rounds::new(&graph.states, constraints, &scale.ticks);
-        let found = rounds.can_complete(&graph.states, close_calls, graph.levels[0], budget)?;
+        let found = rounds.can_complete(&graph.states, one_more_if, graph.levels[0], budget)?;
         Ok(*self.has_one_more.get_or_init(|| found))
     }
 }
 
+/// The run of the system that follows a plan. A plan without a loop is continued to a fair one.
 fn run(
     reduced: &Reduced,
     graph: &CompleteGraph,
@@ -188,14 +193,14 @@ impl Engine for Heaviest {
         if !graph.has_fault {
             query.shared.note_fault_free(&self.problem);
         }
-        let question = Question::of(&self.problem, &graph);
-        let answer = question.answer(&self.problem, &graph, query)?;
-        let Weight { least_k, plan, .. } = &answer.weight;
+        let shared = SharedPass::of(&self.problem, &graph);
+        let result = shared.result(&self.problem, &graph, query)?;
+        let Weight { least_k, plan, .. } = &result.weight;
         let is_broken = match self.problem.measure {
             Measure::Pumps => *least_k == ENDLESS,
             Measure::Ticks | Measure::Rounds | Measure::Cycles => {
                 k < *least_k
-                    || (k == *least_k && answer.has_one_more(&question.scale, &graph, budget)?)
+                    || (k == *least_k && result.has_one_more(&shared.scale, &graph, budget)?)
             }
         };
         if !is_broken {

@@ -38,9 +38,10 @@ pub struct Weight {
     pub least_k: u32,
     /// A run that breaks every smaller k, or how one begins. In rounds, just some run that counts.
     pub plan: Option<Plan>,
-    /// In rounds: the triggers from which `least_k` is broken too, if a run comes there in a round
-    /// that one of these sets completes.
-    pub close_calls: FxHashMap<u32, Vec<Seen>>,
+    /// In rounds: for some triggers, the sets of processes that can progress before the whole rounds of
+    /// a longest wait. If the round that is under way at the trigger lacks no more than such a set, it
+    /// ends during the wait too, and the least k is one higher.
+    pub one_more_if: FxHashMap<u32, Vec<Seen>>,
 }
 
 pub struct Pass<'a> {
@@ -102,7 +103,8 @@ impl Pass<'_> {
         }
     }
 
-    /// Gives the triggers. A tick into an answered state counts, and the end of a round does not.
+    /// Marks the states in which the response is answered, and gives the triggers. A tick into an
+    /// answered state is part of the wait, and a round that ends there is not.
     fn mark_answered(&self, response: &Response, marks: &mut [Mark]) -> Result<Vec<u32>, Stop> {
         let answered = if self.scale.constraints.is_some() { Mark::BARRED } else { Mark::of(0) };
         let (initial, mut triggers) = (self.graph.levels[0], Vec::new());
@@ -192,7 +194,7 @@ impl Pass<'_> {
         // In the first state nobody has progressed yet.
         for (trigger, (whole, sets)) in labels().filter(|_| response.at_any_time) {
             if whole + 1 == weight.least_k && sets != [0] {
-                weight.close_calls.entry(trigger).or_default().extend(sets);
+                weight.one_more_if.entry(trigger).or_default().extend(sets);
             }
         }
         Ok(())

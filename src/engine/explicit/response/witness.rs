@@ -1,4 +1,4 @@
-//! The paths behind the numbers that the search of components has found.
+//! Recovers a path from the weights that the [pass](super::pass) has left on the states.
 
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::components::Mark;
@@ -11,6 +11,7 @@ use std::cell::Cell;
 const WORK_PER_LINK: Work = 3;
 const WORK_PER_STATE: Work = 200;
 
+/// For a run that a search has shown to exist, and then cannot produce.
 pub fn lost() -> Stop {
     Stop::Bug("the longest path lost its counterexample".to_owned())
 }
