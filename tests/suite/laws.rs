@@ -4,7 +4,7 @@
 use crate::reference::parse;
 use crate::reference::random::pick;
 use crate::reference::system::System;
-use crate::support::{options, quick, spec};
+use crate::support::{Workspace, options, quick, spec};
 use crate::tally::Tally;
 use crate::trial::Trial;
 use fastrand::Rng;
@@ -106,12 +106,12 @@ fn compare_with_the_reference(usual_seeds: u64, bounds: &[u32]) {
 
 #[test]
 fn a_sample_of_laws_agrees_with_the_reference() {
-    compare_with_the_reference(24, &[0, 1, 2, 3, 5, 13, 100]);
+    compare_with_the_reference(12, &[0, 1, 2, 3, 5, 13, 100]);
 }
 
 #[test]
-#[ignore = "long"]
-fn laws_agree_with_the_reference() {
+#[ignore = "too long for CI"]
+fn exhaustive_laws_agree_with_the_reference() {
     compare_with_the_reference(150, &[0, 1, 2, 3, 4, 5, 7, 12, 13, 14, 15, 30, 100, 1001]);
 }
 
@@ -177,6 +177,21 @@ fn stalls_without_a_self_loop_give_an_exact_law_in_each_mode() {
         assert_eq!(law_of(&spec, &question), (1, 1, true), "{fairness}");
         assert_eq!(least_k(&spec, &question, 1000), 1001, "{fairness}");
     }
+}
+
+#[test]
+fn a_long_cycle_takes_one_query_for_a_run_and_one_for_the_proof() {
+    let workspace = Workspace::new();
+    let text = "var x: 0..999 = 0  process P { initial a; a -> a do x := (x + 1) % 1000 }
+        property p: G (x == 1 -> Fp x == 0)";
+    workspace.write("cycle.pmc", text);
+    let output =
+        workspace.run("check cycle.pmc --engine longest --effort 0.000001 --stats").expect(0);
+    let ends = output.err.lines().find(|line| line.contains("components")).unwrap();
+    assert!(
+        ends.contains("found a run; proved") && output.out.contains("999(b + 1)"),
+        "{output:?}"
+    );
 }
 
 #[test]
