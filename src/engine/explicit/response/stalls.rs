@@ -60,19 +60,26 @@ impl Stalls {
                 visited.into_iter().for_each(|state| is_tried[state] = true);
                 continue;
             };
-            cycle.iter().for_each(|link| is_tried[link.to as usize] = true);
-            // A lap may leave the processes renamed. The real cycle lasts until they are back.
-            let steps = Plan::along(start, cycle.clone(), 0).unfold(graph, None, budget)?.len();
+            // A lap may leave the processes renamed. The real cycle lasts until its state is back.
+            let period = |state, cycle: &[Link]| {
+                Plan::along(state, cycle.to_vec(), 0).unfold(graph, None, budget).map(|x| x.len())
+            };
+            let steps = period(start, &cycle)?;
             let stride = self.stride as usize / gcd(self.stride as usize, steps) * steps;
             if stride > most_stride {
+                cycle.iter().for_each(|link| is_tried[link.to as usize] = true);
                 continue;
             }
             self.stride = stride as i32;
             for _ in 0..cycle.len() {
                 let state = cycle[0].to;
                 cycle.rotate_left(1);
-                self.is_allowed[state as usize] = true;
-                self.cycles.insert(state, cycle.clone());
+                // A state that tells more processes apart than `start` does may take more laps.
+                if graph.members().is_empty() || stride % period(state, &cycle)? == 0 {
+                    is_tried[state as usize] = true;
+                    self.is_allowed[state as usize] = true;
+                    self.cycles.insert(state, cycle.clone());
+                }
             }
         }
         Ok(self)
