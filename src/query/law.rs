@@ -12,6 +12,7 @@ use crate::engine::Query;
 use crate::engine::explicit::response::{LabelSearch, Lines, Worst};
 use crate::machine::problem::Measure;
 use crate::portfolio::stats::Activity;
+use crate::spec::model::Covered;
 use std::sync::Arc;
 
 pub const ENGINE: &str = "longest";
@@ -52,6 +53,8 @@ pub struct Laws {
     proved: Option<Option<ProvedLaw>>,
     /// For the first choices of indices, the searches with the states that they have found.
     searches: Vec<LabelSearch>,
+    /// Whether those searches have proved too large, or do not apply.
+    has_given_up: bool,
 }
 
 /// The longest wait under one b, and the number of the choice of indices that has it.
@@ -69,7 +72,7 @@ impl LongestWait {
 
 impl Laws {
     pub fn new(choices: Arc<Choices>) -> Self {
-        Self { choices, proved: None, searches: Vec::new() }
+        Self { choices, proved: None, searches: Vec::new(), has_given_up: false }
     }
 
     /// `None` if the property is no response in steps under a mode with b, if the engines are those
@@ -78,18 +81,31 @@ impl Laws {
         if let Some(proved) = self.proved {
             return Ok(proved);
         }
-        let proved = self.attempt("law in b", &cx.limited(LAW), Self::search)?;
+        let cx = &cx.limited(LAW);
+        let mut proved = self.attempt("law in b", cx, |laws, cx| laws.search(false, cx))?;
         if proved.is_none() {
-            self.searches.clear();
+            self.give_up_exact_searches();
+            if self.choices.fairness.covered() == Covered::Everyone {
+                proved = self.attempt("law in b", cx, |laws, cx| laws.search(true, cx))?;
+            }
         }
         Ok(*self.proved.insert(proved))
     }
 
-    fn search(&mut self, cx: &Context) -> Result<ProvedLaw, Stop> {
+    fn give_up_exact_searches(&mut self) {
+        (self.searches, self.has_given_up) = (Vec::new(), true);
+    }
+
+    /// A `coarse` search leaves out the waits of the copies that the property does not name.
+    fn search(&mut self, coarse: bool, cx: &Context) -> Result<ProvedLaw, Stop> {
         let mut lines = Lines::default();
         for nth in 0..self.choices.len() {
-            let (exploring, query) = (query(ANY_B, &cx.limited(LAW_STATES)), query(ANY_B, cx));
-            lines = lines.join(self.label_search(nth, cx)?.lines(&exploring, &query)?);
+            let limit = if coarse { LAW_STATES / 10 } else { LAW_STATES };
+            let (exploring, query) = (query(ANY_B, &cx.limited(limit)), query(ANY_B, cx));
+            lines = lines.join(match coarse {
+                true => self.new_search(nth, true, cx)?.lines(&exploring, &query)?,
+                false => self.exact_search(nth, cx)?.lines(&exploring, &query)?,
+            });
         }
         let (line, from) = (lines.steepest(), lines.bounds_from());
         let law = Law { slope: line.slope as u32, offset: line.offset.into(), from };
@@ -103,13 +119,13 @@ impl Laws {
         b: FairnessBound,
         cx: &Context,
     ) -> Result<Option<LongestWait>, Stop> {
-        if self.proved == Some(None) {
+        if self.has_given_up {
             return Ok(None);
         }
         let Some(longest) =
             self.attempt(ENGINE, &cx.limited(LAW), |laws, cx| laws.measure(b, cx))?
         else {
-            self.searches.clear();
+            self.give_up_exact_searches();
             return Ok(None);
         };
         let least = longest.as_ref().map_or(PromptBound(0), LongestWait::least_k);
@@ -125,7 +141,7 @@ impl Laws {
     fn measure(&mut self, b: FairnessBound, cx: &Context) -> Result<Option<LongestWait>, Stop> {
         let mut longest: Option<LongestWait> = None;
         for choice in 0..self.choices.len() {
-            let worst = self.label_search(choice, cx)?.worst(&query(b, cx))?;
+            let worst = self.exact_search(choice, cx)?.worst(&query(b, cx))?;
             if worst.least_k() > longest.as_ref().map_or(0, |wait| wait.least_k().0) {
                 longest = Some(LongestWait { b, choice, worst });
             }
@@ -134,15 +150,16 @@ impl Laws {
     }
 
     /// The search for one choice of indices. They are first asked for in order.
-    fn label_search(&mut self, choice: usize, cx: &Context) -> Result<&mut LabelSearch, Stop> {
+    fn exact_search(&mut self, choice: usize, cx: &Context) -> Result<&mut LabelSearch, Stop> {
         if choice == self.searches.len() {
-            let problem = self.choices.problem(choice, Measure::Ticks, &cx.budget)?;
-            if !problem.machine.every_step_ticks || !LabelSearch::applies(&problem, Some(ANY_B)) {
-                return Err(Stop::GaveUp("the property is no response in steps".to_owned()));
-            }
-            self.searches.push(LabelSearch::new(&problem, Some(ANY_B), &cx.budget)?);
+            self.searches.push(self.new_search(choice, false, cx)?);
         }
         Ok(&mut self.searches[choice])
+    }
+
+    fn new_search(&self, choice: usize, coarse: bool, cx: &Context) -> Result<LabelSearch, Stop> {
+        let problem = self.choices.problem(choice, Measure::Ticks, &cx.budget)?;
+        LabelSearch::frugal(&problem, coarse, &cx.budget)
     }
 
     /// A replayed run with that wait; `None` if it is too long to write down.

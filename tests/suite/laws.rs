@@ -137,7 +137,8 @@ fn the_shipped_locks_have_exact_laws() {
     ] {
         let (spec, question) = (spec(lock), Question::new("served").n(3));
         assert_eq!(law_of(&spec, &question), (slope, offset, true), "{lock}");
-        for b in [30, 127] {
+        let from = check(&spec, &question, &longest()).unwrap().k_of_b.unwrap().from;
+        for b in [from, 30, 127] {
             assert_eq!(least_k(&spec, &question, b), slope * b + offset as u32, "{lock}");
         }
     }
@@ -179,14 +180,30 @@ fn stalls_without_a_self_loop_give_an_exact_law_in_each_mode() {
     }
 }
 
+/// Copies that one state of a cycle does not tell apart may differ in the next one.
+#[test]
+fn a_stall_lasts_until_the_copies_are_back_in_their_places() {
+    let (spec, question) = (spec("readers_writers"), Question::new("rests").n(4));
+    assert_eq!(law_of(&spec, &question).0, 2);
+    for b in [13, 14, 15, 41] {
+        assert_eq!(least_k(&spec, &question, b), 2 * b + 2, "b = {b}");
+    }
+}
+
+#[test]
+fn with_too_many_waits_the_law_counts_only_those_of_the_named_copy() {
+    assert_eq!(law_of(&spec("readers_writers"), &Question::new("rests").n(6)), (2, 2, false));
+}
+
 #[test]
 fn a_long_cycle_takes_one_query_for_a_run_and_one_for_the_proof() {
     let workspace = Workspace::new();
     let text = "var x: 0..999 = 0  process P { initial a; a -> a do x := (x + 1) % 1000 }
         property p: G (x == 1 -> Fp x == 0)";
     workspace.write("cycle.pmc", text);
-    let output =
-        workspace.run("check cycle.pmc --engine longest --effort 0.000001 --stats").expect(0);
+    let output = workspace
+        .run("promptmc check cycle.pmc --engine longest --effort 0.000001 --stats")
+        .expect(0);
     let ends = output.err.lines().find(|line| line.contains("components")).unwrap();
     assert!(
         ends.contains("found a run; proved") && output.out.contains("999(b + 1)"),

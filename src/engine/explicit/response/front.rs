@@ -14,6 +14,8 @@ const WORK_PER_OFFER: Work = 20;
 /// A comparison with a rival takes a unit of work for this many bytes of it.
 const BYTES_PER_WORK: Work = 12;
 const WORK_PER_CHECK: Work = 100_000;
+/// This many paths are cheap, however few the states.
+const SPARE_PATHS: usize = 2000;
 /// The search may take one part in this many of the memory.
 const SHARE_OF_MEMORY: u64 = 4;
 
@@ -149,6 +151,10 @@ impl<'a, R: Labelling> Front<'a, R> {
         self.work += work;
         if self.work < WORK_PER_CHECK {
             return Ok(());
+        }
+        let room = |most: usize| most * graph.space.len() + SPARE_PATHS;
+        if graph.most_paths_per_state.is_some_and(|most| self.log.len() > room(most)) {
+            return Err(Stop::GaveUp("too many paths are undominated".to_owned()));
         }
         query.progress.states.store(self.log.len(), Relaxed);
         query.budget.spend(std::mem::take(&mut self.work))?;

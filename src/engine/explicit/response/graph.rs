@@ -15,6 +15,8 @@ pub const MOST_TRACKED: usize = 16;
 pub struct WaitGraph {
     pub space: Space,
     pub waits: Waits,
+    /// A search gives up once it has continued more paths than this for each state.
+    pub most_paths_per_state: Option<usize>,
     /// Who progresses by each kind of link so far, and who by the traits of a state.
     credited: Vec<Tracked>,
     excused: Vec<Tracked>,
@@ -30,7 +32,13 @@ impl WaitGraph {
             )));
         }
         let space = Space::new(problem, budget)?;
-        Ok(Self { space, waits, credited: Vec::new(), excused: Vec::new() })
+        Ok(Self {
+            space,
+            waits,
+            most_paths_per_state: None,
+            credited: Vec::new(),
+            excused: Vec::new(),
+        })
     }
 
     /// Works out the steps from a state, unless that has been done.

@@ -146,6 +146,7 @@ impl<const N: usize> LawSearch<'_, N> {
             let search = LawSearch { query: &Query { budget, ..self.query.clone() }, ..*self };
             let lines = match search.lines_in(LineOrder { from, tight_at }, &real, stalls) {
                 Err(Stop::GaveUp(_) | Stop::Work) if !is_last => continue,
+                Err(Stop::GaveUp(_)) if best.is_some() => continue,
                 lines => lines?,
             };
             let lines = best.take().into_iter().fold(lines, Lines::better);
@@ -155,10 +156,13 @@ impl<const N: usize> LawSearch<'_, N> {
             best = Some(lines);
         }
         let mut lines = best.ok_or_else(lost)?;
-        if generous.is_some() {
+        if generous.is_some() && self.search.is_exact() {
             let stalls = real.with_cycles(space, self.region, MOST_STRIDE, budget)?;
             if stalls.on_every_cycle(space, self.region, budget)?.is_none() {
-                lines.reached_from = self.reached_by_laps(lines.steepest(), &stalls)?;
+                lines.reached_from = match self.reached_by_laps(lines.steepest(), &stalls) {
+                    Err(Stop::GaveUp(_)) => None,
+                    from => from?,
+                };
             }
         }
         Ok(lines)
@@ -184,7 +188,9 @@ impl<const N: usize> LawSearch<'_, N> {
             lines.add(if own <= law { own } else { end.min(law) });
         }
         lines.add(law);
-        lines.reached_from = self.reached_from(law, late.route, &self.zones(HUGE_B, real))?;
+        if self.search.is_exact() {
+            lines.reached_from = self.reached_from(law, late.route, &self.zones(HUGE_B, real))?;
+        }
         Ok(lines)
     }
 

@@ -70,7 +70,7 @@ pub struct LabelSearch {
 
 impl LabelSearch {
     /// Whether the search applies to the problem under such a b.
-    pub fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
+    fn applies(problem: &Problem, b: Option<FairnessBound>) -> bool {
         let has_waits = match problem.measure {
             Measure::Ticks => b.is_some(),
             Measure::Rounds => problem.machine.every_step_ticks && tracks_everyone(problem),
@@ -80,11 +80,39 @@ impl LabelSearch {
     }
 
     /// Of `b` it matters only whether there is one.
-    pub fn new(problem: &Problem, b: Option<FairnessBound>, budget: &Budget) -> Result<Self, Stop> {
+    fn new(problem: &Problem, b: Option<FairnessBound>, budget: &Budget) -> Result<Self, Stop> {
+        Self::tracking(problem, &Abstraction::exact(problem, Bounds::any_k(b)), b, budget)
+    }
+
+    /// A search in steps that gives up where the waits make far more paths than there are states. If
+    /// it is `coarse`, b bounds only the observed processes. That adds runs, so it gives upper bounds.
+    pub fn frugal(problem: &Problem, coarse: bool, budget: &Budget) -> Result<Self, Stop> {
+        const MOST_PATHS_PER_STATE: usize = 40;
+        let b = Some(FairnessBound(0));
+        let Some(claim) =
+            problem.claim.as_ref().filter(|x| x.ticks.every_step && Self::applies(problem, b))
+        else {
+            return Err(Stop::GaveUp("the property is no response in steps".to_owned()));
+        };
+        let mut abstraction = Abstraction::exact(problem, Bounds::any_k(b));
+        if coarse {
+            abstraction.tracked = claim.observed();
+        }
+        let mut search = Self::tracking(problem, &abstraction, b, budget)?;
+        search.graph.most_paths_per_state = Some(MOST_PATHS_PER_STATE);
+        Ok(search)
+    }
+
+    /// The abstraction must keep every process.
+    fn tracking(
+        problem: &Problem,
+        abstraction: &Abstraction,
+        b: Option<FairnessBound>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let no_response = || Stop::Bug("a longest path was sought without a response".to_owned());
         let responses = responses(problem)?.ok_or_else(no_response)?;
-        let exact = Abstraction::exact(problem, Bounds::any_k(b)).apply(problem, budget)?;
-        let reduced = Reduced::new(exact, budget)?;
+        let reduced = Reduced::new(abstraction.apply(problem, budget)?, budget)?;
         Ok(Self { graph: WaitGraph::new(&reduced.problem, b, budget)?, reduced, responses })
     }
 
@@ -160,6 +188,11 @@ impl LabelSearch {
     pub(super) fn live_states(&self, budget: &Budget) -> Result<Vec<bool>, Stop> {
         let claim = self.reduced.problem.claim.as_ref();
         live_states(&self.graph.space, claim.is_some_and(|x| x.fairness.admits_deadlock()), budget)
+    }
+
+    /// Whether b bounds the same processes here as in the system, so that each run is the system's.
+    pub(super) fn is_exact(&self) -> bool {
+        self.reduced.problem.machine.constraints.iter().all(|x| x.tracked == x.covered)
     }
 
     /// The loop of the lasso lets the tracked processes progress. It need not be fair to the others.
