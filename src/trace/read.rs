@@ -5,6 +5,7 @@ use super::steps;
 use crate::base::error::Error;
 use crate::base::{limits, text};
 use serde::Deserialize;
+use serde_json::error::Category;
 use std::borrow::Cow;
 use std::path::Path;
 
@@ -78,7 +79,21 @@ impl<'a> TraceText<'a> {
     }
 
     fn malformed(&self, cause: &serde_json::Error) -> Error {
-        Error::new(format!("{} is not a trace: {}", self.origin, in_words(cause, &self.json)))
+        /// How much of the text at a syntax error is quoted.
+        const QUOTED_CHARS: usize = 20;
+        let error =
+            Error::new(format!("{} is not a trace: {}", self.origin, in_words(cause, &self.json)));
+        let line = self.json.lines().nth(cause.line().saturating_sub(1)).unwrap_or_default();
+        let there = line.get(cause.column().saturating_sub(1)..).unwrap_or_default();
+        let there: String = there.chars().take(QUOTED_CHARS).filter(|c| !c.is_control()).collect();
+        match cause.classify() {
+            _ if self.json.trim().is_empty() => error.help("the file is empty"),
+            Category::Eof => error.help("the file is cut off"),
+            Category::Syntax => {
+                error.help(format!("a trace is plain JSON, and this is not: {there}"))
+            }
+            Category::Data | Category::Io => error,
+        }
     }
 }
 

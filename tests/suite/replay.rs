@@ -206,6 +206,22 @@ fn values_must_follow_from_the_steps_and_so_must_a_halt() {
         .says("P[2] starts in has, which is not");
 }
 
+#[test]
+fn a_file_that_is_not_json_is_refused_with_the_cause() {
+    let whole = drained().to_string();
+    for (text, cause) in [
+        (String::new(), "the file is empty"),
+        (whole[..whole.len() / 2].to_owned(), "the file is cut off"),
+        (format!("```json\n{whole}\n```"), "plain JSON, and this is not: ```json"),
+        (whole.replace("null", "NaN"), "plain JSON, and this is not: NaN"),
+    ] {
+        for command in ["replay", "lift -n 3"] {
+            let line = format!("promptmc {command} specs/writer_and_readers.pmc -");
+            Workspace::new().feed(&line, text.as_bytes()).expect(2).says(cause);
+        }
+    }
+}
+
 fn retry(states: &[&str], pumps: Value) -> Value {
     let steps: Vec<Value> =
         states.iter().map(|state| json!({"state": [state], "moves": ["P[1]"]})).collect();
