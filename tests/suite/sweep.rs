@@ -293,7 +293,10 @@ fn a_file_that_was_saved_again_keeps_its_rows() {
     }
     workspace.run(&format!("{SWEEP} -o out.json")).expect(0);
     let document: Value = serde_json::from_str(&workspace.read("out.json")).unwrap();
-    for form in [format!("{document:#}"), document.to_string().replace(":12,", ":12.0,")] {
+    for form in [
+        format!("{document:#}"),
+        document.to_string().replace(":12,", ":12.0,").replace("\"n\":2,", "\"n\":2.0,"),
+    ] {
         workspace.write("out.json", form);
         workspace.run(&format!("{SWEEP} -o out.json --resume")).expect(0);
         let resumed: Value = serde_json::from_str(&workspace.read("out.json")).unwrap();

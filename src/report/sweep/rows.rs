@@ -25,6 +25,7 @@ pub const MORE_KEYS: [&str; 2] = [LOWER_BOUND_COLUMN, "why_unknown"];
 pub struct Row<Name> {
     pub property: Name,
     pub fairness: Fairness,
+    #[serde(deserialize_with = "size")]
     pub n: usize,
     #[serde(default, deserialize_with = "whole")]
     pub b: Option<FairnessBound>,
@@ -71,9 +72,14 @@ impl<'de> Deserialize<'de> for More {
 fn whole<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D) -> Result<Option<T>, D::Error> {
     let Some(number) = Option::<f64>::deserialize(json)? else { return Ok(None) };
     if f64::from(number as u32) != number {
-        return Err(D::Error::custom(format!("{number} cannot be a bound")));
+        return Err(D::Error::custom(format!("{number} cannot be a size or a bound")));
     }
     serde_json::from_value((number as u32).into()).map(Some).map_err(D::Error::custom)
+}
+
+/// Also takes `3.0`.
+fn size<'de, D: Deserializer<'de>>(json: D) -> Result<usize, D::Error> {
+    whole(json)?.ok_or_else(|| D::Error::custom("`n` cannot be null"))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
