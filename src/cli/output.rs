@@ -122,7 +122,7 @@ impl Output {
     }
 }
 
-/// Fails as the write itself would, but changes nothing.
+/// What `path` names. It fails where a write would, but changes nothing.
 fn kind_of(path: &Path) -> io::Result<FileKind> {
     if is_dash(path) || is_open_as(path, Handle::stdout) {
         return Ok(FileKind::Stdout);

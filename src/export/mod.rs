@@ -53,11 +53,12 @@ impl Instance {
         };
         let problems: Vec<Problem> =
             (0..choices.len()).map(|nth| problem(choices.claim(nth, budget)?)).try_collect()?;
-        // The copies that one choice leaves alike, another names.
+        // The symmetry group of one choice swaps copies that another choice names.
         let mut machine = Machine::clone(&problems[0].machine);
         machine.group.take_if(|_| problems.len() > 1);
         let bounds = Bounds { b: request.b, k: request.k.unwrap_or(PromptBound(0)) };
-        // Windows cannot follow the choice of indices.
+        // Under local fairness the choice of indices decides whose waits are bounded, and only
+        // latched counters can depend on that choice.
         let counters = if problems.len() > 1 { Counters::Latched } else { counters };
         let encoding =
             Encoding::any_of(&problems.iter().collect_vec(), Span::only(bounds), counters, budget)?;

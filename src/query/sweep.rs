@@ -146,8 +146,9 @@ impl<'a> Walk<'a> {
         line
     }
 
-    /// Once the memory has run out, the solvers are dropped, or all later queries would fail too. If
-    /// they also held what earlier queries left in them, this one is tried again without.
+    /// Runs a query on the walk's solvers, within the timeout. If the memory runs out, the solvers are
+    /// dropped, or all later queries would fail too. The query is then tried once more on new solvers,
+    /// unless it already had new ones.
     fn ask<T>(
         &mut self,
         cx: &Context,

@@ -1,4 +1,6 @@
-//! `sweep`: collects the rows, and sends them to the screen, a file and a plot.
+//! The command `sweep`. [`plan`] turns the flags into cells, [`pool`] decides them on threads, and
+//! [`sink`] takes in the results, which [`store`] keeps in a file. Then [`doubts`] adds the caveats and
+//! notes. [`crate::report::sweep`] says what cells, lines and walks are.
 
 mod agenda;
 mod doubts;
@@ -37,7 +39,7 @@ use std::sync::mpsc::channel;
 use std::time::Duration;
 use store::Store;
 
-/// `None` for the table.
+/// The format of the rows, from `--format` or else from the name of the file; `None` for the table.
 fn layout(args: &SweepArgs, output: &Output) -> Option<Layout> {
     match args.format {
         Some(SweepFormat::Table) => None,

@@ -1,7 +1,7 @@
 //! Runs the walks of a sweep on threads, and sends each line as soon as it is known.
 //!
-//! The memory limit is one for all threads, so a line that runs into it may not be to blame. Its walk
-//! is put off, and goes on alone once the others are done.
+//! All threads share one memory limit, so a line may run into it because of what other walks hold.
+//! Such a walk is put off, and goes on alone once the others are done.
 
 use super::agenda::{Agenda, Pass};
 use crate::base::budget::Stop;
@@ -26,9 +26,9 @@ pub struct Batch {
     pub walk: usize,
     pub line: usize,
     pub found: Line,
-    /// For each cell. They are decided together, so they share the line's time.
+    /// The time for one cell. The cells of a line are decided together, and share its time evenly.
     pub seconds: f64,
-    /// The cells that are unknown were not given their chance.
+    /// Whether the sweep was cancelled meanwhile, so that an unknown cell did not get its full time.
     pub interrupted: bool,
 }
 

@@ -30,14 +30,16 @@ pub struct Sink<'a> {
     pub refusal: Option<(Error, usize)>,
     /// The internal errors that belong to no cell.
     pub errors: Vec<String>,
-    /// Whether the work is of use even if the stream fails.
+    /// Whether the sweep goes on after standard output is closed, as it does for a plot.
     outlives_stream: bool,
 }
 
 /// Rows on standard output, in their order.
 pub struct Stream {
     layout: Layout,
+    /// How many rows have been printed, which is also the number of the next cell.
     written: usize,
+    /// The first failure to print. Nothing is printed after it.
     state: Result<(), Failure>,
 }
 

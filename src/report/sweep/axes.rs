@@ -33,7 +33,7 @@ impl Constants {
         chosen
     }
 
-    /// The one with these values, if they are all swept.
+    /// The setting with these values; `None` if one of them is not in its range.
     pub fn setting(&self, value_of: impl Fn(&str) -> Option<i64>) -> Option<usize> {
         self.0.iter().try_fold(0, |setting, (name, values)| {
             Some(setting * values.len() + values.binary_search(&value_of(name)?).ok()?)
@@ -55,30 +55,31 @@ impl Constants {
 
 /// What one walk is about. It has a line for each b.
 pub struct Point {
-    /// One for each property. [`Axes::request`] adds n and the constants.
+    /// All walks of a property share it. [`Axes::request`] adds n and the constants.
     pub request: Arc<Request>,
     pub n: usize,
     pub setting: usize,
 }
 
 impl Point {
-    /// That of the property.
+    /// The name of the property.
     pub fn name(&self) -> &str {
         &self.request.property.name
     }
 }
 
 pub struct Axes {
-    /// Before the swept constants are set.
+    /// The spec before the swept constants are set.
     pub spec: Spec,
     pub constants: Constants,
-    /// Those of this shard.
+    /// The walks of this shard.
     pub walks: Vec<Point>,
     pub bs: Vec<Option<FairnessBound>>,
-    /// Without them, a line is one cell, which asks for the least k.
+    /// Without `-k`, a line is one cell, which asks for the least k.
     pub ks: Option<Vec<PromptBound>>,
-    /// These two speak of the whole sweep, so that all shards look alike.
+    /// Whether some property of the whole sweep has a clock. Every shard then has the column.
     pub has_clock: bool,
+    /// Whether the whole sweep has several n, even if this shard has one.
     pub has_several_n: bool,
 }
 
@@ -116,7 +117,7 @@ impl Axes {
         self.ks.is_none() && self.walks[cell / self.bs.len()].request.property.formula.is_prompt()
     }
 
-    /// It is made on demand, since each setting has a model of its own.
+    /// The question of a walk. It is made on demand, since each setting has a model of its own.
     pub fn request(&self, point: &Point) -> Request {
         let spec = self.constants.define(&self.spec, point.setting);
         let model = spec.expect("the plan has tried each setting").model;
@@ -157,6 +158,7 @@ impl Axes {
         format!("{} ({})", request.property.name, asked.join(", "))
     }
 
+    /// The property, the n and the swept constants of a walk.
     pub fn name(&self, point: &Point) -> WalkName {
         let constants = self.constants.values(point.setting).into_iter();
         let constants = constants.map(|(name, value)| (name.to_owned(), value)).collect();

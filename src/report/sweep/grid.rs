@@ -25,7 +25,7 @@ pub struct CellOutcome {
 
 pub struct Grid<'a> {
     pub axes: &'a Axes,
-    /// A place in `outcomes`, from 1. Neighbours mostly share one.
+    /// For each cell, its position in `outcomes`, from 1. Neighbouring cells mostly share one.
     cells: Vec<Option<NonZeroU32>>,
     outcomes: Vec<CellOutcome>,
     /// Whether CSV and TSV have the column for lower bounds.
@@ -36,8 +36,9 @@ pub struct Grid<'a> {
 /// The results for one property, n and setting.
 pub struct Walk<'a> {
     pub point: &'a Point,
+    /// Its n, or its value of the constant that [takes the place of n](Axes::x_name).
     pub x: i64,
-    /// Those that were reached, by ascending b.
+    /// The lines that have a row, by ascending b.
     pub lines: Vec<Line>,
     pub law: Option<WalkLaw>,
 }
@@ -70,7 +71,7 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// `None` also past the last cell.
+    /// `None` if the cell has no row yet, or is past the last one.
     pub fn get(&self, cell: usize) -> Option<&CellOutcome> {
         Some(&self.outcomes[(*self.cells.get(cell)?)?.get() as usize - 1])
     }
@@ -122,7 +123,7 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// Those that were reached.
+    /// The walks that have a row.
     pub fn walks(&self) -> impl Iterator<Item = Walk<'a>> {
         let walks = self.axes.walks.iter().enumerate().map(|(walk, point)| {
             let lines = (0..self.axes.bs.len()).filter_map(|line| self.line(walk, line));
