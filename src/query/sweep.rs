@@ -84,8 +84,17 @@ impl<'a> Walk<'a> {
 
     /// Tries to prove a law in b, which the lines after this then use. An error is an internal one:
     /// after any other, such as a fault, each line finds its own answer.
-    pub fn seek_law(&mut self, cx: &Context) -> Result<Option<ProvedLaw>, Stop> {
-        let law = self.ask(cx, |size, cx| size.law(cx));
+    pub fn seek_law(
+        &mut self,
+        largest_b: Option<FairnessBound>,
+        cx: &Context,
+    ) -> Result<Option<ProvedLaw>, Stop> {
+        // Where it shows without any work that all cells are vacuous, a law would go unused.
+        let law = self.ask(cx, |size, cx| match size.has_run(largest_b, &cx.limited(1)) {
+            Ok(false) => Ok(None),
+            Err(bug @ Stop::Bug(_)) => Err(bug),
+            Ok(true) | Err(_) => size.law(cx),
+        });
         let law = law.or_else(|stop| stop.unless_bug().map(|_| None))?;
         self.has_law = law.is_some();
         Ok(law)

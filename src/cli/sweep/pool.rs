@@ -101,7 +101,7 @@ impl Pool<'_> {
         let request = axes.request(point);
         let mut walk = Walk::new(&request, point.n, self.timeout);
         if axes.may_have_law(point)
-            && let Some(law) = walk.seek_law(&self.cx).transpose()
+            && let Some(law) = walk.seek_law(axes.bs[axes.bs.len() - 1], &self.cx).transpose()
         {
             _ = results.send(News::Law(task.walk, law));
         }
