@@ -12,10 +12,15 @@ use super::law::ProvedLaw;
 use super::question::Request;
 use super::size::Size;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
-use crate::base::budget::Stop;
+use crate::base::budget::{Stop, Work};
 use crate::base::error::Error;
 use crate::machine::problem::Measure;
 use std::time::Duration;
+
+/// Up to this b, a map of given k mostly takes a few milliseconds for each b without any law. The
+/// law then gets only this much work, or a law that is out of reach would take most of the sweep's time.
+const SMALL_B: u32 = 64;
+const LAW_IN_A_SMALL_MAP: Work = 40_000_000;
 
 /// What is known of one (n, b).
 #[derive(Clone, Debug)]
@@ -82,13 +87,17 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Tries to prove a law in b, which the lines after this then use. An error is an internal one:
+    /// Tries to prove a law in b, which the lines after this then use. `is_map` says that
+    /// the values of k are given. An error is an internal one:
     /// after any other, such as a fault, each line finds its own answer.
     pub fn seek_law(
         &mut self,
         largest_b: Option<FairnessBound>,
+        is_map: bool,
         cx: &Context,
     ) -> Result<Option<ProvedLaw>, Stop> {
+        let is_cheap = is_map && largest_b.is_some_and(|b| b.0 <= SMALL_B);
+        let cx = &if is_cheap { cx.limited(LAW_IN_A_SMALL_MAP) } else { cx.clone() };
         // Where it shows without any work that all cells are vacuous, a law would go unused.
         let law = self.ask(cx, |size, cx| match size.has_run(largest_b, &cx.limited(1)) {
             Ok(false) => Ok(None),

@@ -101,7 +101,8 @@ impl Pool<'_> {
         let request = axes.request(point);
         let mut walk = Walk::new(&request, point.n, self.timeout);
         if axes.may_have_law(point)
-            && let Some(law) = walk.seek_law(axes.bs[axes.bs.len() - 1], &self.cx).transpose()
+            && let Some(law) =
+                walk.seek_law(axes.bs[axes.bs.len() - 1], axes.ks.is_some(), &self.cx).transpose()
         {
             _ = results.send(News::Law(task.walk, law));
         }
