@@ -24,11 +24,15 @@ ENGINES = ["graph", "longest", "pdr", "bmc", "kind", "abstraction", "simulation"
 def peers_alone(bench: Bench) -> None:
     """Fills the file of the peers' times. With their own models this does not run promptmc."""
     head("", "Question", "n, b, k", "Each peer's seconds")
-    for row in bench.chosen([*rows.HELD_OUT, *rows.TUNED]):
+    for row in bench.chosen([*rows.UNSEEN, *rows.HELD_OUT, *rows.TUNED]):
         if row.verdict != "vacuous":
             outcomes = bench.peers.race(row).outcomes.items()
             times = (f"{name} {x.kind} {x.seconds:.2g}" for name, x in outcomes)
             line(*row.question(), ", ".join(times))
+
+
+def unseen(bench: Bench) -> None:
+    bench.race(rows.UNSEEN)
 
 
 def held_out(bench: Bench) -> None:
@@ -270,6 +274,7 @@ def growth(bench: Bench) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "peers": peers_alone,
+    "unseen": unseen,
     "held-out": held_out,
     "held-out-sat": held_out_sat,
     "users": users,

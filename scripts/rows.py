@@ -183,6 +183,22 @@ HELD_OUT = [
     ]
 ]
 
+# Nothing was tuned on these invariants: the specs were written to measure other methods. Each size is
+# the least at which the protocol has over 250,000 states.
+UNSEEN = [
+    row._replace(spec=f"tests/data/held_out/{row.spec}.pmc")
+    for row in [
+        invariant("S1", "long_waits/cohort_lock", "exclusive", 5),
+        invariant("S2", "long_waits/handoff_mutex", "exclusive", 6),
+        invariant("S3", "long_waits/hemlock", "exclusive", 6),
+        invariant("S4", "long_waits/islip", "requested", 4),
+        invariant("S5", "long_waits/queued_rwlock", "exclusive", 5),
+        invariant("S6", "long_waits/reciprocating_lock", "exclusive", 7),
+        invariant("S7", "every_n/deferred_replies", "asked", 5),
+        invariant("S8", "every_n/epoch_lock", "asked", 8),
+    ]
+]
+
 OTHER_SIZES = [
     least("", "barrier", "released", 15, 50, 51),
     least("", "bus_arbiter", "freed", 10, 35, 36),
