@@ -243,6 +243,7 @@ impl<'a> Search<'a> {
                     let delay = if evaluator.is_refuted(*id, &arguments) { 2 } else { 0 };
                     let cost = PER_LEVEL * (own.depth + delay) + PER_LEVEL / 2;
                     wanted.push((cost, (position, None), own.depth));
+                    budget.spend(WORK_PER_COMPARISON * evaluator.visits.take())?;
                 }
                 continue;
             }

@@ -9,6 +9,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 
+/// Nested quantifiers take exponential time, so after this many comparisons no more members are tried.
+const MOST_VISITS: u64 = 100_000;
+
 /// A value in a partial model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Element {
@@ -156,7 +159,7 @@ pub struct Evaluator<'a> {
     model: &'a PartialModel,
     quantifiers: &'a Quantifiers,
     step: Option<&'a Step>,
-    /// How many comparisons it has made.
+    /// How many comparisons it has made since this was last taken.
     pub visits: Cell<u64>,
 }
 
@@ -259,7 +262,11 @@ impl<'a> Evaluator<'a> {
         chosen: &mut Vec<Member>,
         found: &mut dyn FnMut(&[Member], bool),
     ) {
+        if self.visits.get() > MOST_VISITS {
+            return;
+        }
         let quantifier = &self.quantifiers.all[id];
+        self.visits.set(self.visits.get() + 1);
         let truth = self.truth(&quantifier.body, slots);
         match quantifier.ranges.get(chosen.len()) {
             _ if truth == Some(true) => {}

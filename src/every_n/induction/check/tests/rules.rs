@@ -13,8 +13,7 @@ use crate::spec::model::Fairness;
 use fastrand::Rng;
 use itertools::Itertools;
 
-/// Whether the check finds a condition true in every state, with no lemmas.
-fn is_valid(condition: &str, effort: Effort) -> bool {
+fn problem_of(condition: &str) -> Problem {
     let spec = parse(&format!(
         "var x: 0..n = any  var y: 0..n = any  var z: 0..n = any  var few: 1..3 = any
          process P[n >= 2] {{
@@ -23,7 +22,12 @@ fn is_valid(condition: &str, effort: Effort) -> bool {
          }}
          property p: G ({condition})"
     ));
-    let problem = problem(&spec, Fairness::Weak);
+    problem(&spec, Fairness::Weak)
+}
+
+/// Whether the check finds a condition true in every state, with no lemmas.
+fn is_valid(condition: &str, effort: Effort) -> bool {
+    let problem = problem_of(condition);
     let mut checker = Checker::new(&problem, SatSolver::Auto);
     checker.check(&[], &[Part::Safety], effort, &Budget::ample()).unwrap().is_ok()
 }
@@ -84,10 +88,13 @@ fn quantifiers_keep_to_their_ranges_and_their_arguments() {
 }
 
 #[test]
-fn nested_quantifiers_over_few_numbers_are_not_all_written_out() {
+fn deeply_nested_quantifiers_keep_to_the_budget() {
     let nest =
         |body: &str| (0..12).fold(body.to_owned(), |x, j| format!("all {{j{j} in 0..3: {x}}}"));
-    judge(&[(&nest("j0 <= 3"), &nest("j0 <= 2"))]);
+    let problem = problem_of(&nest("j0 <= 2"));
+    let (mut checker, budget) = (Checker::new(&problem, SatSolver::Auto), Budget::ample());
+    let outcome = checker.check(&[], &[Part::Safety], Effort::Quick, &budget.limited(10_000_000));
+    assert!(!matches!(outcome, Ok(Ok(_))) && budget.spent() < 20_000_000, "{}", budget.spent());
 }
 
 #[test]
