@@ -2,10 +2,10 @@
 //! some n, the property has to hold there, within the bound that they give.
 
 use super::super::{Bindings, Instance, Problem};
-use super::{parse, problem, random};
+use super::{options, parse, problem, random};
 use crate::spec::Spec;
 use crate::spec::model::Fairness;
-use crate::{Options, Question, Verdict};
+use crate::{Question, Verdict};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -26,9 +26,8 @@ fn goals_hold(problem: &Problem, n: usize) -> bool {
 
 /// Whether exact search finds no fault and no violation, and no more ticks than the goals allow.
 fn is_true(spec: &Spec, problem: &Problem, fairness: Fairness, n: usize) -> bool {
-    let options = Options { minimize: std::time::Duration::ZERO, ..Options::default() };
     let question = Question::new("p").n(n).fairness(fairness);
-    let Ok(answer) = crate::check(spec, &question, &options) else { return false };
+    let Ok(answer) = crate::check(spec, &question, &options()) else { return false };
     assert_ne!(answer.verdict, Verdict::Unknown, "{}", spec.model.source);
     let most = problem.ticks.map(|(slope, offset)| slope * n as i64 + offset);
     let is_within = answer.least_k.zip(most).is_none_or(|(k, most)| i64::from(k.0) <= most);

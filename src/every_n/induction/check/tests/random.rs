@@ -232,3 +232,56 @@ pub fn lock_spec(rng: &mut Rng) -> String {
     ];
     format!("{text}property p: {}\n", one(rng, &properties))
 }
+
+/// A lock that is right, with a few changes. Some of those take effect only from six copies on.
+pub fn changed_lock(rng: &mut Rng) -> String {
+    let locks = [
+        [
+            "idle -> wait",
+            "wait -> crit when owner == nobody do owner := self",
+            "crit -> done do owner := nobody",
+            "done -> done",
+        ],
+        [
+            "idle -> wait when none {wait} do owner := self",
+            "wait -> crit when none {crit}",
+            "crit -> done",
+            "done -> idle",
+        ],
+        [
+            "idle -> wait when !shut",
+            "wait -> crit when none {crit} & all {j: j < self -> !wait[j]} do shut := true",
+            "crit -> done",
+            "done -> idle when none {wait, crit} do shut := false",
+        ],
+    ];
+    let mut lines = locks[rng.usize(..locks.len())].map(str::to_owned).to_vec();
+    for _ in 0..rng.usize(1..=2) {
+        let when = one(rng, &["n > 5", "self == 6", "self > 4 & self < n", "n == 6 & self == 1"]);
+        let line = rng.usize(..lines.len());
+        let (from, to) = (
+            one(rng, &["idle", "wait", "crit", "done"]),
+            one(rng, &["idle", "wait", "crit", "done"]),
+        );
+        let update =
+            one(rng, &["", "", "do owner := nobody", "do owner := self + 1", "do shut := !shut"]);
+        match rng.u8(..4) {
+            0 => lines[line] = lines[line].replace("when ", &format!("when {when} | ")),
+            1 => lines[line] = lines[line].replace("when ", &format!("when !({when}) & ")),
+            _ => lines.push(format!("{from} -> {to} when {when} {update}")),
+        }
+    }
+    let properties = [
+        "G count {crit} <= 1",
+        "forall i, j. G !(crit[i] & crit[j])",
+        "forall i. G (wait[i] -> Fp crit[i]) clock entries {crit}",
+        "forall i. G (wait[i] -> F crit[i])",
+        "forall i, j. G (wait[i] & done[j] -> (!crit[j] W crit[i]))",
+    ];
+    format!(
+        "var owner: copy = nobody\nvar shut: bool = false\nprocess P[n] {{\n  initial idle\n  {}\n}}\n\
+         property p: {}\n",
+        lines.join("\n  "),
+        one(rng, &properties)
+    )
+}
