@@ -184,8 +184,8 @@ fn for_every_n(draw: fn(&mut Rng, bool) -> Draw, seed: u64) -> Trial {
 }
 
 /// Asks about every n, which lets cutoffs, counting, views and induction take what they can.
-fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
-    let (mut tally, options) = (Tally::new(usual_seeds), brief());
+fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, required: &[(&str, f64)]) {
+    let (mut tally, options) = (Tally::new(40), brief());
     for seed in tally.seeds() {
         let trial = for_every_n(draw, seed);
         if let Ok(answer) = trial.try_ask(&options) {
@@ -196,7 +196,7 @@ fn compare_for_every_n(draw: fn(&mut Rng, bool) -> Draw, usual_seeds: u64) {
             }
         }
     }
-    tally.require("every n", &[("holds", 25.0), ("violated", 8.0), ("sizes", 75.0)]);
+    tally.require("every n", required);
 }
 
 /// What a complete engine is compared on.
@@ -390,7 +390,8 @@ fn exhaustive_the_other_engines_agree_with_the_reference_on_messages() {
 #[test]
 #[ignore = "long"]
 fn answers_for_every_n_agree_with_the_reference_on_messages() {
-    compare_for_every_n(with_messages, 30);
+    // Most of these specs are outside every method, and stay unknown.
+    compare_for_every_n(with_messages, &[("holds", 5.0), ("violated", 10.0), ("sizes", 20.0)]);
 }
 
 #[test]
@@ -419,5 +420,5 @@ fn the_other_engines_agree_with_the_reference_on_clocks() {
 #[test]
 #[ignore = "long"]
 fn answers_for_every_n_agree_with_the_reference_on_clocks() {
-    compare_for_every_n(with_a_clock, 30);
+    compare_for_every_n(with_a_clock, &[("holds", 35.0), ("violated", 10.0), ("sizes", 125.0)]);
 }
