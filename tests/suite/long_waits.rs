@@ -83,6 +83,7 @@ fn no_run_goes_through_a_faulty_state() {
     let result = check(&Spec::parse(text).unwrap(), &Question::new("p").n(2).b(3).k(2), &options);
     let reason = result.map_or_else(|fault| fault.to_string(), |x| x.reason.unwrap_or_default());
     assert!(reason.contains("found no answer") || reason.contains("0..1"), "{reason}");
+    assert!(!reason.contains("internal error"), "{reason}");
 }
 
 #[test]
@@ -134,6 +135,22 @@ fn a_trigger_without_a_g_counts_in_the_first_state_only() {
     let (spec, ask) = (Spec::parse(text).unwrap(), |name| Question::new(name).n(2).b(5).k(3));
     late_run(&spec, &ask("ever"));
     assert_no_run(&spec, &ask("now"));
+}
+
+/// Seven clients idle, which takes most of each window of eleven steps.
+#[test]
+fn those_who_idle_in_a_stall_keep_b_too() {
+    late_run(&spec("arbiter"), &Question::new("served").n(8).b(10).k(20));
+}
+
+/// The idler is served each third step, so the first cycle of the wheel would break b when repeated.
+#[test]
+fn a_loop_keeps_b_from_one_lap_into_the_next() {
+    let text = "var done: bool = false
+        process Wheel { initial a  a -> b  b -> c  c -> d  d -> e  e -> a }
+        process Idler { initial rest  rest -> rest }
+        property p: G Fp done clock moves Wheel";
+    late_run(&Spec::parse(text).unwrap(), &Question::new("p").b(2).k(9));
 }
 
 /// The guest is enabled only while the door is open, which it is in one state of the door's cycle.
@@ -189,12 +206,12 @@ fn shortening_leaves_out_the_threads_that_play_no_part() {
 
 #[test]
 fn a_short_run_is_proved_shortest_whoever_found_it() {
-    let question = Question::new("served").n(3).b(4).k(8);
+    let question = Question::new("served").n(3).b(4).k(6);
     let run = |engine| {
         let answer =
             check(&spec("ticket_lock"), &question, &options(engine, SatSolver::Auto, true));
         let trace = answer.unwrap().counterexample.unwrap();
         (trace.steps.len(), trace.minimal)
     };
-    assert_eq!([run(Engine::Simulation), run(Engine::Bmc)], [(12, true); 2]);
+    assert_eq!([run(Engine::Simulation), run(Engine::Bmc)], [(10, true); 2]);
 }
