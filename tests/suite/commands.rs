@@ -27,7 +27,11 @@ fn exit_codes_follow_the_verdicts() {
         ("readers_writers.pmc -p rests -n 3 -b 1 -k 8", 4, "b = 1 is too small"),
         ("slow_lock.pmc -n 3 -b 3", 4, "there are fair runs, but none keeps this bound"),
         ("readers_writers.pmc -p rests -n 2 -k 7", 1, "the least b that breaks it is 3"),
-        ("readers_writers.pmc -p rests -n 2", 0, "holds for every b, with k ≤ 3(b + 1)"),
+        (
+            "readers_writers.pmc -p rests -n 2",
+            0,
+            "holds for every b, with k ≤ 2(b + 1) from b = 2 on",
+        ),
         (
             "readers_writers.pmc -p rests",
             0,

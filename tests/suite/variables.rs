@@ -109,7 +109,10 @@ fn a_local_deadlock_is_found_and_explained() {
     workspace.run("promptmc replay x.pmc t.json").expect(0);
     let line = "promptmc deadlock specs/philosophers.pmc -n 2 --local -D LEFTY=0";
     let found = workspace.run(line).expect(1).says("for ever from step");
-    found.says("fails for every f, as taken[").says("= true (set by Philosopher[");
+    found
+        .says("its guard `!taken[f]` fails for")
+        .says("as taken[")
+        .says("= true (set by Philosopher[");
     let line = "promptmc deadlock specs/ticket_lock.pmc -n 3 --local";
     workspace.run(line).expect(0).says("no process stays blocked for ever");
 }
