@@ -101,7 +101,13 @@ pub struct Examined {
 /// The results of the check for `unfired` on the last model, by the sizes that it looked at. They
 /// do not depend on the property, so the properties of a spec share them.
 #[derive(Default)]
-pub struct UnfiredCache(Mutex<Vec<(Arc<Model>, RangeInclusive<usize>, Examined)>>);
+pub struct UnfiredCache(Mutex<Vec<Remembered>>);
+
+struct Remembered {
+    model: Arc<Model>,
+    sizes: RangeInclusive<usize>,
+    examined: Examined,
+}
 
 impl UnfiredCache {
     pub fn get_or(
@@ -111,16 +117,20 @@ impl UnfiredCache {
         check: impl FnOnce() -> Result<Examined, Stop>,
     ) -> Result<Examined, Stop> {
         if let Some(known) =
-            lock(&self.0).iter().find(|x| Arc::ptr_eq(&x.0, model) && x.1 == *sizes)
+            lock(&self.0).iter().find(|x| Arc::ptr_eq(&x.model, model) && x.sizes == *sizes)
         {
-            return Ok(known.2.clone());
+            return Ok(known.examined.clone());
         }
         let examined = check()?;
         // The next property may have more time or memory left.
         if budget.check().is_ok() && examined.unfinished != Some(Stop::Memory) {
             let mut known = lock(&self.0);
-            known.retain(|x| Arc::ptr_eq(&x.0, model));
-            known.push((Arc::clone(model), sizes.clone(), examined.clone()));
+            known.retain(|x| Arc::ptr_eq(&x.model, model));
+            known.push(Remembered {
+                model: Arc::clone(model),
+                sizes: sizes.clone(),
+                examined: examined.clone(),
+            });
         }
         Ok(examined)
     }

@@ -50,7 +50,7 @@ fn at_size(request: &Request, n: usize, cx: &Context) -> Result<Option<String>, 
         };
         let never_blocked = throughout_waits(&claim, &system.enabled[process]);
         if let Some(run) = probe::counterexample(never_blocked, request.b, cx)? {
-            let size = request.n.is_none().then(|| format!("At n = {n}, ")).unwrap_or_default();
+            let size = if request.n.is_none() { format!("At n = {n}, ") } else { String::new() };
             let state = where_blocked(&claim, process, &run).map(|state| format!(" in {state}"));
             return Ok(Some(format!(
                 "{size}{} can be blocked{} while it waits, and the clock then stands still. So this bound does not show it wait-free.",

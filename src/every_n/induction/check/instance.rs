@@ -128,6 +128,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Every initial state. There can be very many, so they are made as they are asked for.
+    #[cfg(test)]
     pub fn initial_states(&self) -> impl Iterator<Item = Vec<Cell>> {
         let symbol = |cell: usize| &self.system.symbols[self.cells[cell].0];
         let open = (0..self.cells.len()).filter(move |&cell| symbol(cell).initial.is_none());
