@@ -22,7 +22,7 @@ ERRORS: list[Planted] = [
             "base/components.rs", "top.low < first", "false", REDUCTIONS),
     Planted("dead variables: a step kills what it leaves", "abstraction/reduce/liveness.rs",
             "!is_written(slot)", "false", REDUCTIONS),
-    Planted("report: a short way need not count", "engine/explicit/close.rs",
+    Planted("report: a short way need not count", "engine/close/round_robin.rs",
             "replay::check_run(run, b).is_ok()", "true", "causes::a_short_way"),
     Planted("table: equal hashes are equal states", "engine/explicit/store/table.rs",
             "self.is_state::<W>((entry & mask) - 1, state)", "true", TABLE),

@@ -1,6 +1,7 @@
 //! The methods that decide one problem at given bounds. The [portfolio](crate::portfolio) runs them.
 
 pub mod bmc;
+pub mod close;
 mod exclusions;
 pub mod explicit;
 pub mod few;

@@ -1,21 +1,17 @@
 //! Bounded model checking in two halves: first a prefix that is late, then a loop from its last
 //! state. Each half is far easier than the whole lasso. A prefix may be doomed; then a longer one is sought.
 
-use super::bmc::roomy_loop;
+use super::close::by_sat::close;
 use super::exclusions;
-use crate::base::bounds::Depth;
-use crate::base::budget::{Budget, Stop, Work};
+use crate::base::budget::{Stop, Work};
 use crate::base::tuning::PER_PREFIX;
 use crate::encode::commute::Sorting;
-use crate::encode::lasso::LassoEncoder;
 use crate::encode::unroll::{Start, Unroller};
 use crate::engine::{Query, Refuter, Setup, Spanned};
 use crate::sat::{SatSolver, Solver};
-use crate::system::claim::Claim;
 use crate::trace::lasso::Lasso;
-use std::rc::Rc;
 
-type Paths = Unroller<Box<dyn Solver>>;
+pub type Paths = Unroller<Box<dyn Solver>>;
 
 /// Even an easy formula takes work in proportion to its size.
 const WORK_PER_VARIABLE: Work = 15_000;
@@ -31,7 +27,7 @@ impl Prefix {
     }
 }
 
-fn solver(setup: &Setup) -> Box<dyn Solver> {
+pub fn solver(setup: &Setup) -> Box<dyn Solver> {
     setup.solver.or(SatSolver::Varisat).create()
 }
 
@@ -87,27 +83,4 @@ impl Refuter for Prefix {
         }
         Err(Stop::GaveUp(format!("the search reached depth {}", query.max_depth)))
     }
-}
-
-/// A lasso from the state before step `from` of the path just found, if one turns up soon.
-fn close(
-    (setup, claim): (&Setup, &Claim),
-    paths: &Paths,
-    from: usize,
-    query: &Query,
-    patience: Work,
-) -> Result<Option<Lasso>, Stop> {
-    const LENGTHS: usize = 3;
-    let room = Query { max_depth: Depth(query.max_depth.0 - from), ..query.clone() };
-    let first = roomy_loop(&setup.problem.machine) + claim.system.len();
-    for length in room.depths(first).take(LENGTHS) {
-        // Each attempt starts afresh, since the clauses of another would slow it down.
-        let (encoding, start) = (Rc::clone(&paths.encoding), paths.resume_at(from));
-        let mut search = LassoEncoder::new(&setup.problem.machine, encoding, solver(setup), start);
-        let find = |budget: &Budget| search.find(Depth(length), query.bounds, budget);
-        if let Some(Some(lasso)) = query.budget.slice(patience, find)? {
-            return Ok(Some(lasso));
-        }
-    }
-    Ok(None)
 }

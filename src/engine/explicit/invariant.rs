@@ -1,15 +1,15 @@
 //! An invariant as plain reachability.
 //!
 //! If no state that breaks it can be reached, it holds under every fairness. Otherwise a shortest
-//! path to one is [extended](super::close) to a run that counts. Under the weak modes and `none`
+//! path to one is [extended](crate::engine::close::round_robin) to a run that counts. Under the weak modes and `none`
 //! that fails only through a fault or a b; where it fails, this method gives up.
 //!
 //! The copies that the property names differ from the others only in the formula, and not in their
 //! steps. So the search treats all copies as symmetric, and asks of each state whether it breaks the
 //! invariant under any choice of the named ones.
 
-use super::close::extend;
 use super::reachability::ReachabilitySearch;
+use crate::engine::close::round_robin::extend;
 
 use super::unfold::{Stem, too_long};
 use crate::abstraction::reduce::Reduced;

@@ -1,16 +1,15 @@
 //! The searches over explicit states, which use what a general solver cannot know.
 
 // What the searches are built from.
-pub mod close;
-mod store;
-mod unfold;
+pub(super) mod store;
+pub(super) mod unfold;
 
 // The searches, by the kind of property that they serve.
 mod invariant;
-mod product;
+pub(super) mod product;
 pub mod reachability;
 pub mod response;
-mod schedulers;
+pub(super) mod schedulers;
 
 pub use invariant::Reachability;
 pub use product::graph::{GraphSearch, OrElseGraph};

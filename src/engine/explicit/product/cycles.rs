@@ -11,7 +11,6 @@
 use super::edges::{Product, Yield};
 use crate::base::budget::{Budget, Stop, Work};
 use crate::base::components::components;
-use crate::base::paths::shortest_path;
 use crate::engine::explicit::store::states::{Mask, mask};
 use rustc_hash::FxHashMap;
 
@@ -34,9 +33,9 @@ pub struct Goal {
 }
 
 pub struct Cycles {
-    goal: Goal,
+    pub goal: Goal,
     /// The edges on such cycles.
-    alive: Vec<bool>,
+    pub alive: Vec<bool>,
     component: Vec<u32>,
     yields: FxHashMap<u32, Yield>,
     /// For each node in a component, the members that can progress; if threads are needed.
@@ -166,7 +165,7 @@ impl Cycles {
     }
 
     /// The constraints that can progress on a cycle through `node`.
-    fn granted(&self, product: Product, node: usize) -> Mask {
+    pub fn granted(&self, product: Product, node: usize) -> Mask {
         let progress = self.yields[&self.component[node]].progress;
         match &self.threads {
             Some(threads) => {
@@ -185,51 +184,6 @@ impl Cycles {
         demanded & self.goal.watched & !self.granted(product, node) == 0
             && self.goal.untils & !all.fulfilled == 0
             && product.drains(edge) & !all.filled == 0
-    }
-
-    /// A cycle from `start` that fulfils the untils, and on which each constraint progresses that can.
-    pub fn tour(&self, product: Product, start: usize) -> Option<Vec<usize>> {
-        let (graph, members) = (product.graph, product.space.members());
-        let (places, others) = (members.len().max(1), !mask(members.iter().copied()));
-        let (mut wanted, mut untils) =
-            (self.granted(product, start) & self.goal.watched, self.goal.untils);
-        let (mut tour, mut at) = (Vec::new(), start);
-        // The search follows one member, so its nodes are a node of the product and a place there.
-        let onward = |from: usize| {
-            let edges = graph.from(from / places).filter(|&edge| self.alive[edge]);
-            edges.map(move |edge| {
-                ((from, edge), graph.target(edge) * places + product.follow(edge, from % places))
-            })
-        };
-        while wanted != 0 || untils != 0 {
-            let followed = members.iter().position(|member| wanted >> member & 1 == 1);
-            let helps = |(from, edge): (usize, usize), _| {
-                let (gives, member) = (
-                    product.gives(from / places, edge),
-                    followed.map_or(0, |_| 1 << members[from % places]),
-                );
-                gives.progress & (wanted & others | member) != 0 || gives.fulfilled & untils != 0
-            };
-            for (_, edge) in shortest_path(at * places + followed.unwrap_or(0), onward, helps)? {
-                let gives = product.gives(at, edge);
-                (wanted, untils) = (wanted & !gives.progress, untils & !gives.fulfilled);
-                let waiting = (0..members.len()).filter(|&place| wanted >> members[place] & 1 == 1);
-                wanted = wanted & others
-                    | mask(waiting.map(|place| members[product.follow(edge, place)]));
-                at = graph.target(edge);
-                tour.push(edge);
-            }
-        }
-        if tour.is_empty() || at != start {
-            let inside = |node| {
-                graph
-                    .from(node)
-                    .filter(|&edge| self.alive[edge])
-                    .map(|edge| (edge, graph.target(edge)))
-            };
-            tour.extend(shortest_path(at, inside, |_, node| node == start)?);
-        }
-        Some(tour)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::{Bounds, FairnessBound};
 use crate::base::budget::{Budget, Stop};
 use crate::base::locks::lock;
-use crate::engine::explicit::close::extend;
+use crate::engine::close::round_robin::extend;
 use crate::engine::explicit::store::rules::alphabet;
 use crate::engine::explicit::store::shared::{CompleteGraph, JointGraph};
 use crate::engine::explicit::store::states::{Mask, ticks};

@@ -1,12 +1,12 @@
 //! From the zones of a search to a real run: picks the longest wait after which a run goes on, and
 //! fills in its stalls.
 
-use super::continuation::{Continuation, Point, Tail};
 use super::front::Labelling;
 use super::graph::WaitGraph;
 use super::labels::{Route, Waiting};
 use super::zone::{WaitVector, WithinBound, Zone, Zones};
 use crate::base::budget::{Budget, Stop};
+use crate::engine::close::within_b::{Continuation, Point, Tail};
 use crate::engine::explicit::store::states::Link;
 use crate::engine::explicit::unfold::{Plan, Segment};
 use std::collections::BinaryHeap;

@@ -10,7 +10,6 @@
 //! does so are the solutions of linear inequalities. So if it does at two values of b, it does at each
 //! one between them that leaves the same remainder by the stride.
 
-use super::continuation::Continuation;
 use super::front::Path;
 use super::labels::{Route, Waiting, reach};
 use super::late::{self, LateLasso};
@@ -24,6 +23,7 @@ use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Stop, Work};
 use crate::base::limits;
 use crate::engine::Query;
+use crate::engine::close::within_b::Continuation;
 use std::cmp::min_by_key;
 use std::collections::BTreeMap;
 

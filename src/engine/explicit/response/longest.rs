@@ -5,7 +5,6 @@
 //! them that keeps b, or ends a round, breaks every k if it is fair. Under a clock such a cycle may
 //! count for nothing, so the steps are measured first.
 
-use super::continuation::Continuation;
 use super::graph::WaitGraph;
 use super::labels::{Waiting, reach};
 use super::late::{self, Timetable};
@@ -20,6 +19,7 @@ use crate::abstraction::Abstraction;
 use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::{Bounds, FairnessBound, PromptBound};
 use crate::base::budget::{Budget, Stop};
+use crate::engine::close::within_b::Continuation;
 use crate::engine::explicit::unfold::Plan;
 use crate::engine::{Engine, Query, Setup};
 use crate::machine::problem::{Measure, Outcome, Problem};

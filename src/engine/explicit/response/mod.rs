@@ -4,16 +4,15 @@
 //! and where a symmetry renames the processes that rounds wait for, it is the [longest] path by a
 //! search of [labels]. The same search gives the least k as a [law] in b.
 
-mod continuation;
 mod fairness;
 mod front;
-mod graph;
+pub(in crate::engine) mod graph;
 mod heaviest;
 mod labels;
 mod late;
 mod law;
 mod letters;
-mod line;
+pub(in crate::engine) mod line;
 mod longest;
 mod pass;
 mod region;
@@ -21,7 +20,7 @@ mod round_labels;
 mod rounds;
 mod stalls;
 mod witness;
-mod zone;
+pub(in crate::engine) mod zone;
 
 use crate::machine::problem::Problem;
 pub use heaviest::{Heaviest, Passes};

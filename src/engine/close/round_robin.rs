@@ -3,11 +3,11 @@
 //! The choice of a step depends only on the state and on whose turn it is, so the run closes a loop.
 //! That loop is weakly fair. Whether it counts under another mode, and keeps b, the replay decides.
 
-use super::schedulers::stepper::Stepper;
-use super::unfold::Stem;
 use crate::abstraction::reduce::Reduced;
 use crate::base::bounds::FairnessBound;
 use crate::base::budget::{Budget, Stop, Work};
+use crate::engine::explicit::schedulers::stepper::Stepper;
+use crate::engine::explicit::unfold::Stem;
 use crate::trace::lasso::{Lasso, Step};
 use crate::trace::replay;
 use rustc_hash::{FxBuildHasher, FxHashMap};

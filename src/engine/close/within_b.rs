@@ -5,10 +5,10 @@
 //! round can be completed, all that this search has met is doomed, and the round before is chosen
 //! anew. So a run is found whenever there is one.
 
-use super::graph::{Step, WaitGraph};
-use super::line::LONGEST_PATH;
-use super::zone::{WaitVector, advance, are_at_most};
 use crate::base::budget::{Budget, Stop, Work};
+use crate::engine::explicit::response::graph::{Step, WaitGraph};
+use crate::engine::explicit::response::line::LONGEST_PATH;
+use crate::engine::explicit::response::zone::{WaitVector, advance, are_at_most};
 use crate::engine::explicit::store::states::{Link, Mask, mask};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
