@@ -75,7 +75,7 @@ impl Stalls {
                 let state = cycle[0].to;
                 cycle.rotate_left(1);
                 // A state that tells more processes apart than `start` does may take more laps.
-                if graph.members().is_empty() || stride % period(state, &cycle)? == 0 {
+                if graph.members().is_empty() || stride.is_multiple_of(period(state, &cycle)?) {
                     is_tried[state as usize] = true;
                     self.is_allowed[state as usize] = true;
                     self.cycles.insert(state, cycle.clone());
