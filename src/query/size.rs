@@ -110,9 +110,20 @@ impl Size {
                     (proof.k_of_b, proof.k_of_b_is_exact) = (Some(law), is_exact);
                 }
             }
-            (Err(Stop::GaveUp(_) | Stop::Memory), Some(b)) if k.is_none() && self.is_sound => {
+            (Err(Stop::GaveUp(_) | Stop::Memory), Some(b))
+                if k.is_none() && self.is_sound && cx.options.engine.is_complete() =>
+            {
                 let by_law = self.law_if_any(cx)?.and_then(|law| law.at_most(b));
                 self.unsettled.at_most = self.unsettled.at_most.into_iter().chain(by_law).min();
+                if by_law.is_some() && by_law == self.unsettled.at_least() {
+                    let (least_k, witness) = (by_law, self.unsettled.witness.take());
+                    return Ok(Finding::Holds(Proof {
+                        engine: law::ENGINE,
+                        least_k,
+                        witness,
+                        ..Proof::default()
+                    }));
+                }
             }
             _ => {}
         }
