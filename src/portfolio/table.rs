@@ -113,6 +113,7 @@ pub const TABLE: &[Row] = &[
     //  method       on                 when             chosen by                          share
     row(SIMULATION,  &[System],         any_run,         SIMULATING,                        4096),
     row(SCHEDULERS,  &[System],         pumpable,        SIMULATING,                         256),
+    row(SCHEDULERS,  &[System],         large_without_b, SIMULATING,                       32768),
     row(SCHEDULERS,  &[System],         large_response,  SIMULATING,                        4096),
     row(SCHEDULERS,  &[System],         any_response,    SIMULATING,                         768),
     row(ABSTRACTION, &[FewerProcesses], always,          &[Auto, Abstraction],              2048),
@@ -228,6 +229,11 @@ fn large_response(problem: &Arc<Problem>, bounds: Bounds) -> bool {
 /// The search for pumps, beside which the same method mostly works on a given k and finds them too.
 fn pumpable(problem: &Arc<Problem>, bounds: Bounds) -> bool {
     any_response(problem, bounds) && !provable(problem, bounds)
+}
+
+/// The search of components has a large share here, and takes it once for each choice of indices.
+fn large_without_b(problem: &Arc<Problem>, bounds: Bounds) -> bool {
+    large_response(problem, bounds) && plain_response(problem, bounds)
 }
 
 fn in_rounds(problem: &Arc<Problem>, bounds: Bounds) -> bool {
