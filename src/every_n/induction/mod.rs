@@ -3,7 +3,6 @@
 //! Only [`check`] needs trust. It and the [learner](learn) take [`turns`] on one part of the proof
 //! after another. If they fail, they try again with lemmas that can say more.
 
-#[allow(unused_imports)]
 pub mod check;
 mod learn;
 mod obstacle;

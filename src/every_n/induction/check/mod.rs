@@ -21,12 +21,12 @@ mod system;
 
 pub use checker::{Checker, Effort, Failure};
 pub use instance::{Bindings, Cell, Instance};
-pub use language::{End, Formula, Name, Range, SymbolId, Term};
-pub use problem::{Ghosts, Goal, Part, Problem};
+pub use language::{Formula, Name, Range, SymbolId, Term};
+pub use problem::{Ghosts, Part, Problem};
 pub use proof::{Obligation, Proof};
 pub use read::Outside;
-pub use search::{Element, PartialModel};
-pub use system::{MOST_INDICES, MOVER, Role, Sort, Symbol, Transition, TransitionSystem, index};
+pub use search::PartialModel;
+pub use system::{MOVER, Role, Sort, TransitionSystem};
 
 #[cfg(test)]
 mod tests;

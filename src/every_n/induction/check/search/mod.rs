@@ -15,7 +15,7 @@ use super::system::Sort;
 use crate::base::budget::{Budget, Stop, Work};
 use crate::sat::{Lit, SatSolver};
 use itertools::Itertools;
-pub use model::{Element, PartialModel};
+pub use model::PartialModel;
 use model::{Evaluator, Member, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;

@@ -1,11 +1,12 @@
 //! Each rule of the kernel has a claim that needs it, and one that is false by a hair.
 
 use super::super::Ghosts;
+use super::super::Term;
 use super::super::kernel::Theory;
 use super::super::proof::Obligation;
 use super::super::search::Search;
+use super::super::system::Symbol;
 use super::super::{Bindings, Cell, Checker, Effort, Formula, Instance, Part, Problem};
-use super::super::{Symbol, Term};
 use super::{parse, problem, random};
 use crate::base::budget::Budget;
 use crate::sat::SatSolver;
