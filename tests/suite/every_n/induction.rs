@@ -238,7 +238,7 @@ fn info_names_the_line_that_is_in_the_way() {
 #[test]
 #[ignore = "long"]
 fn the_bound_settles_the_least_k_of_a_large_size() {
-    let question = Question::new("overtaken").fairness(Fairness::Weak).n(24);
-    let answer = proved("batch_lock", question, &patient());
-    assert_eq!((answer.least_k, answer.k_of_n), (Some(PromptBound(46)), None));
+    let question = Question::new("overtaken").fairness(Fairness::Weak).n(32);
+    let answer = proved("mcs_lock", question, &patient());
+    assert_eq!((answer.least_k, answer.k_of_n), (Some(PromptBound(31)), None));
 }
