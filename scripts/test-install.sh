@@ -15,7 +15,7 @@ test_crate() {
     --manifest-path "$scratch"/package/promptmc-*/Cargo.toml -- -D warnings
 }
 
-# The dev profile reuses what the tests have built, and the packages then reuse this build.
+# The dev profile reuses the dependencies that the tests have built, and the packages then reuse this build.
 test_cargo_install() {
   cargo install --quiet --locked --debug --path "$checkout" --root "$scratch/cargo"
   cargo/bin/promptmc init
@@ -48,6 +48,8 @@ test_archive() {
   bash -c 'source prefix/share/bash-completion/completions/promptmc && complete -p promptmc'
 }
 
+# Nothing here is timed, and optimising the crate once more would take minutes.
+export CARGO_PROFILE_DEV_OPT_LEVEL=0
 cd "$scratch"
 test_crate
 test_cargo_install
