@@ -93,6 +93,9 @@ fn stages(request: &Request, wanted: usize) -> Vec<Stage> {
     } else if induction::counts_entries(&request.property) && !request.fairness.is_bounded() {
         // Induction alone gives a bound here.
         stages.extend([glance, induction, counting, by_views]);
+    } else if induction::counts_entries(&request.property) {
+        // Induction is tried for its bound even after a proof by views, so it may as well go first.
+        stages.extend([glance, counting, induction, by_views]);
     } else {
         // Counting alone gives a factor, and a worse one if it is cut short. Views are quicker to
         // prove a response than induction is to give up on one.
