@@ -20,7 +20,7 @@ use std::time::Duration;
 /// Up to this b, a map of given k mostly takes a few milliseconds for each b without any law. The
 /// law then gets only this much work, or a law that is out of reach would take most of the sweep's time.
 const SMALL_B: u32 = 64;
-const LAW_IN_A_SMALL_MAP: Work = 40_000_000;
+const LAW_IN_A_SMALL_MAP: Work = 10_000_000;
 
 /// What is known of one (n, b).
 #[derive(Clone, Debug)]
