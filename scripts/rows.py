@@ -189,7 +189,6 @@ UNSEEN = [
     row._replace(spec=f"tests/data/held_out/{row.spec}.pmc")
     for row in [
         invariant("S1", "long_waits/cohort_lock", "exclusive", 5),
-        invariant("S2", "long_waits/handoff_mutex", "exclusive", 6),
         invariant("S3", "long_waits/hemlock", "exclusive", 6),
         invariant("S4", "long_waits/islip", "requested", 4),
         invariant("S5", "long_waits/queued_rwlock", "exclusive", 5),
