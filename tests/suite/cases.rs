@@ -303,8 +303,8 @@ fn auto_answers_every_case_with_messages_and_roles() {
 
 /// Only k-induction soon shows that a b is just too small for any run.
 #[test]
-#[ignore = "long"]
-fn pdr_finds_that_a_tight_b_leaves_no_run() {
+#[ignore = "too long for CI"]
+fn exhaustive_pdr_finds_that_a_tight_b_leaves_no_run() {
     let is_tight = |case: &Case| {
         case.fairness == Fairness::BoundedWeak
             && case.expect.verdict == Expected::Verdict(Verdict::Vacuous)

@@ -350,8 +350,8 @@ fn counted_copies_agree_with_the_reference() {
 }
 
 #[test]
-#[ignore = "long"]
-fn counted_copies_agree_with_the_reference_on_variables() {
+#[ignore = "too long for CI"]
+fn exhaustive_counted_copies_agree_with_the_reference_on_variables() {
     compare(Engine::Counting, with_variables, 200, &[("by counting", 3.0)]);
 }
 
@@ -407,8 +407,8 @@ fn pdr_agrees_with_the_reference_on_clocks() {
 }
 
 #[test]
-#[ignore = "long"]
-fn the_other_engines_agree_with_the_reference_on_clocks() {
+#[ignore = "too long for CI"]
+fn exhaustive_the_other_engines_agree_with_the_reference_on_clocks() {
     compare(Engine::Graph, with_a_clock, 200, &every_row_and_clock());
     compare(Engine::Longest, with_a_clock, 100, &[("decided", 70.0)]);
     compare(Engine::Kind, with_a_clock, 60, &[("violated", 15.0), ("holds", 5.0)]);

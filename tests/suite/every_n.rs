@@ -20,8 +20,8 @@ fn trial(seed: u64, classes: &[Class], modes: &[Fairness]) -> Trial {
 }
 
 #[test]
-#[ignore = "long"]
-fn a_verdict_for_every_n_holds_above_the_cutoff() {
+#[ignore = "too long for CI"]
+fn exhaustive_a_verdict_for_every_n_holds_above_the_cutoff() {
     let (mut tally, mut above) = (Tally::new(100), Tally::new(100));
     for seed in tally.seeds() {
         let mut trial = trial(

@@ -300,8 +300,8 @@ fn reduced_and_unreduced_searches_agree_on_invariants() {
 }
 
 #[test]
-#[ignore = "long"]
-fn reduced_and_unreduced_searches_agree_on_overtakings() {
+#[ignore = "too long for CI"]
+fn exhaustive_reduced_and_unreduced_searches_agree_on_overtakings() {
     compare(24, &RESPONSES[2..]);
 }
 

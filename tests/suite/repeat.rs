@@ -94,7 +94,7 @@ fn promised(command: &str) -> Vec<Value> {
 #[test]
 #[cfg(target_os = "linux")]
 #[ignore = "long, and needs taskset"]
-fn the_shipped_specs_get_the_same_answers_on_one_core() {
+fn exhaustive_the_shipped_specs_get_the_same_answers_on_one_core() {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     let allowed = status.split_once("Cpus_allowed_list:").unwrap().1.trim_start();
     let core: String = allowed.chars().take_while(char::is_ascii_digit).collect();
